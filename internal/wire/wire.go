@@ -1,0 +1,99 @@
+// Package wire writes and reads the contents of a section: little-endian
+// 64-bit words, and byte strings that follow their length and are padded with
+// zeros to a whole word. Reading copies nothing.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+)
+
+// ErrCorrupt is wrapped by every error that comes from a damaged index.
+var ErrCorrupt = errors.New("index is damaged")
+
+// Corruptf returns an error that wraps ErrCorrupt.
+func Corruptf(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
+}
+
+// A Writer assembles a section. The zero value is ready for use.
+type Writer struct {
+	data []byte
+}
+
+// Word appends one word.
+func (w *Writer) Word(v uint64) { w.data = binary.LittleEndian.AppendUint64(w.data, v) }
+
+// Int appends a number that is not negative.
+func (w *Writer) Int(v int) { w.Word(uint64(v)) }
+
+// Bytes appends a byte string.
+func (w *Writer) Bytes(b []byte) {
+	w.Int(len(b))
+	w.data = append(w.data, b...)
+	w.data = append(w.data, make([]byte, -len(b)&7)...)
+}
+
+// Data returns all that was written.
+func (w *Writer) Data() []byte { return w.data }
+
+// A Reader takes a section apart. After the first failure every read returns
+// zero, so one check of Err or Close can follow many reads.
+type Reader struct {
+	name string
+	data []byte
+	at   int
+	err  error
+}
+
+// NewReader returns a Reader whose errors name the section.
+func NewReader(name string, data []byte) *Reader { return &Reader{name: name, data: data} }
+
+// Word reads one word.
+func (r *Reader) Word() uint64 {
+	if len(r.data)-r.at < 8 {
+		r.Failf("it ends inside a word")
+	}
+	if r.err != nil {
+		return 0
+	}
+	r.at += 8
+	return binary.LittleEndian.Uint64(r.data[r.at-8:])
+}
+
+// Int reads a number and fails if it exceeds limit.
+func (r *Reader) Int(limit int) int {
+	v := r.Word()
+	if limit < 0 || v > uint64(limit) {
+		r.Failf("found %d where at most %d can stand", v, limit)
+		return 0
+	}
+	return int(v)
+}
+
+// Bytes reads a byte string. The result shares the section's memory.
+func (r *Reader) Bytes() []byte {
+	n := r.Int((len(r.data) - r.at - 8) &^ 7)
+	b := r.data[r.at : r.at+n : r.at+n]
+	r.at += n + -n&7
+	return b
+}
+
+// Failf records that the section is damaged, unless a failure came before.
+func (r *Reader) Failf(format string, args ...any) {
+	if r.err == nil {
+		r.err = Corruptf("section %q, byte %d: %s", r.name, r.at, fmt.Sprintf(format, args...))
+	}
+}
+
+// Err returns the first failure.
+func (r *Reader) Err() error { return r.err }
+
+// Close returns the first failure; bytes left unread count as one.
+func (r *Reader) Close() error {
+	if r.at != len(r.data) {
+		r.Failf("%d bytes follow its contents", len(r.data)-r.at)
+	}
+	return r.err
+}
