@@ -52,7 +52,8 @@ type Reader interface {
 	NewFinder() (Finder, error)
 	// Decode returns the grammar and order that were encoded, up to the
 	// numbering of symbols: rows and columns keep their places, so equal
-	// strings may not be in ascending order of their entries.
+	// strings may not be in ascending order of their entries. It fails unless
+	// everything else that the layout stores agrees with them.
 	Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error)
 }
 

@@ -1,0 +1,7 @@
+package registry
+
+import "github.com/gidx-pipe/gidx/stages/structures"
+
+func grids() Set[structures.Grid] {
+	return nil
+}

@@ -1,0 +1,7 @@
+package registry
+
+import "github.com/gidx-pipe/gidx/stages/builder"
+
+func importers() Set[builder.Builder] {
+	return nil
+}

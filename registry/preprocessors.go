@@ -1,0 +1,7 @@
+package registry
+
+import "github.com/gidx-pipe/gidx/stages/preprocess"
+
+func preprocessors() Set[preprocess.Preprocessor] {
+	return nil
+}

@@ -1,0 +1,7 @@
+package registry
+
+import "github.com/gidx-pipe/gidx/stages/order"
+
+func sorters() Set[order.Sorter] {
+	return nil
+}
