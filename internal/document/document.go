@@ -1,0 +1,39 @@
+// Package document describes a document apart from its text: what the input
+// formats find out about it, and what an index keeps in order to give it back.
+package document
+
+import "hash/crc32"
+
+// Info is a document's metadata.
+type Info struct {
+	// Name is the record's id or the file's path. It may hold any bytes, and
+	// other documents may have the same.
+	Name string
+	// Header is a sequence's whole header line, without the leading > or @
+	// and the line end. It normally starts with Name.
+	Header string
+	// Sequence marks a FASTA or FASTQ record. Its bytes a to z are indexed as
+	// A to Z, and searches ignore case in it.
+	Sequence bool
+	// LineWidth is the length of a sequence's lines, or 0 if it is on one.
+	LineWidth int
+	// Lower lists where a sequence had lower case. The runs ascend, are not
+	// empty and do not overlap. Extraction turns A to Z within them into a to
+	// z, and leaves other bytes alone.
+	Lower []Run
+	// Length is the number of bytes indexed.
+	Length int64
+	// CRC is the checksum of the bytes indexed: see [UpdateCRC].
+	CRC uint32
+}
+
+// A Run is the half-open range [Start, End) of offsets in a document.
+type Run struct {
+	Start, End int64
+}
+
+// UpdateCRC returns the CRC-32C of a text, given that of its start and the
+// bytes that follow. The empty text has 0.
+func UpdateCRC(crc uint32, more []byte) uint32 {
+	return crc32.Update(crc, crc32.MakeTable(crc32.Castagnoli), more)
+}
