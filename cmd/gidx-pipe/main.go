@@ -8,22 +8,43 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/safetext"
 )
+
+// Exit statuses. An interrupt gives what shells expect of SIGINT.
+const (
+	exitNoMatch     = 1
+	exitError       = 2
+	exitInterrupted = 130
+)
+
+// version is set by a release build: -ldflags "-X main.version=v1.2.3".
+var version string
 
 // errNoMatch ends a command with status 1 and no message.
 var errNoMatch = errors.New("nothing matches")
+
+// A usageError is a mistake in the command line. It is printed with a hint.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 // app is what every command shares. Results go to stdout, all else to stderr.
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	terminal       bool // stdout is one
 	log            hclog.Logger
+	logLevel       hclog.Level
 	quiet          bool
+	started        bool // cobra has accepted the command line
 }
 
 func main() { os.Exit(run()) }
@@ -31,33 +52,83 @@ func main() { os.Exit(run()) }
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
-	switch err := a.root().ExecuteContext(ctx); {
-	case err == nil:
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills the process
+
+	// A closed pipe must fail the write, not kill us before plugins are shut down.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+
+	a := &app{stdin: os.Stdin, stdout: standardOutput{}, stderr: os.Stderr, terminal: isTerminal(os.Stdout)}
+	cmd, err := a.root().ExecuteContextC(ctx)
+	switch {
+	case err == nil, errors.Is(err, errClosedPipe):
 		return 0
 	case errors.Is(err, errNoMatch):
-		return 1
-	default:
-		_, _ = fmt.Fprintln(a.stderr, "gidx-pipe:", err)
-		return 2
+		return exitNoMatch
+	case ctx.Err() != nil:
+		if !errors.Is(err, context.Canceled) {
+			a.printError(err)
+		}
+		return exitInterrupted
 	}
+	a.printError(err)
+	if !a.started || errors.As(err, new(usageError)) {
+		_, _ = fmt.Fprintf(a.stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+	}
+	return exitError
+}
+
+func (a *app) printError(err error) {
+	_, _ = fmt.Fprintln(a.stderr, "gidx-pipe:", safetext.Message(err.Error()))
 }
 
 func (a *app) root() *cobra.Command {
 	var level string
 	root := &cobra.Command{
-		Use:           "gidx-pipe",
-		Short:         "Build and search a compressed index of a repetitive collection",
+		Use:   "gidx-pipe",
+		Short: "Build and search a compressed index of a repetitive collection",
+		Long: `gidx-pipe turns a repetitive collection (genomes, versions of documents, logs)
+into one small file. Any substring can be counted and located in that file, and
+every byte extracted from it, without decompressing the rest.
+
+Exit status: 0 on success, 1 when locate, docs or grep find nothing, 2 on an error.`,
+		Example: `  gidx-pipe build -o genomes.gidx genomes.fa.gz
+  gidx-pipe locate genomes.gidx ACGTTGCA
+  gidx-pipe extract genomes.gidx sample1:100-200`,
+		Version:       versionString(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			a.log = hclog.New(&hclog.LoggerOptions{Output: a.stderr, Level: hclog.LevelFromString(level)})
+			// Cobra checks these later, when they would not count as usage errors.
+			if err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
+				return err
+			}
+			a.logLevel = hclog.LevelFromString(level)
+			if a.quiet && !cmd.Flags().Changed("log-level") {
+				a.logLevel = hclog.Error
+			}
+			a.started, a.log = true, a.newLogger(a.stderr)
 			cmd.SetContext(hclog.WithContext(cmd.Context(), a.log))
 			return nil
 		},
 	}
-	root.PersistentFlags().StringVar(&level, "log-level", "info", "trace, debug, info, warn, error or off")
+	choiceFlag(root, root.PersistentFlags(), &level, "log-level", "least severe messages to print",
+		"info", "trace", "debug", "warn", "error", "off")
 	root.PersistentFlags().BoolVar(&a.quiet, "quiet", false, "print only results and errors")
 	root.AddCommand(slices.Concat(a.buildCommands(), a.queryCommands(), a.pluginCommands(), a.compareCommands(), a.batchCommands())...)
 	return root
+}
+
+// newLogger returns a logger at the chosen level whose lines cannot drive a terminal.
+func (a *app) newLogger(out io.Writer) hclog.Logger {
+	return hclog.New(&hclog.LoggerOptions{Output: safetext.NewWriter(out), Level: a.logLevel, TimeFormat: "15:04:05.000"})
+}
+
+func versionString() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
 }
