@@ -3,5 +3,7 @@ package registry
 import "github.com/gidx-pipe/gidx/stages/preprocess"
 
 func preprocessors() Set[preprocess.Preprocessor] {
-	return nil
+	return Set[preprocess.Preprocessor]{
+		FromStruct[preprocess.Preprocessor]("normalize", "the paper's normal form, cut at document boundaries", preprocess.Normalize{}),
+	}
 }

@@ -3,5 +3,7 @@ package registry
 import "github.com/gidx-pipe/gidx/stages/order"
 
 func sorters() Set[order.Sorter] {
-	return nil
+	return Set[order.Sorter]{
+		FromStruct[order.Sorter]("grammar", "sorts on the grammar alone, in parallel", order.Grammar{}),
+	}
 }

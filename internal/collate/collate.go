@@ -1,0 +1,137 @@
+// Package collate compares and sorts the expansions of a normal grammar without
+// its text.
+//
+// A comparison has three tiers. The first few bytes of every string are packed
+// in an integer key. Where keys tie, two stacks walk the expansions, skip equal
+// symbols and open the longer one (walk.go), which is fast unless long equal
+// strings are parsed differently. A walk that takes too many steps gives way to
+// a search by fingerprints (search.go), whose time is polylogarithmic.
+package collate
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/rules"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+)
+
+// stop ends each rule in Strings.seq.
+const stop = math.MaxUint32
+
+// Strings is one side of the grid: the strings to be sorted, each of which is
+// named by an entry of an order. It is safe for concurrent use.
+//
+// Both sides are the same problem, that of ordering suffixes of rules: a row is
+// a whole rule of the mirrored grammar.
+type Strings struct {
+	g        *preprocess.Grammar
+	mirrored bool
+	// seq holds the rules, each followed by stop, so a position alone names a
+	// suffix. A terminal's rule is the terminal itself, and is never opened.
+	seq     []uint32
+	symbols []symbol
+	// A key holds the first keyLetters letters of a string from its top bit
+	// down. A letter is its terminal plus 1, so that 0 can mean the end.
+	letterBits, keyLetters int
+	keyMask                uint64
+}
+
+type symbol struct {
+	key    uint64
+	length int64
+	start  uint32 // of its rule, in seq
+}
+
+// Rows returns the expansions of the symbols of g, read backwards. An entry is
+// a symbol.
+func Rows(ctx context.Context, g *preprocess.Grammar) (*Strings, error) {
+	return newStrings(ctx, g, true)
+}
+
+// Columns returns the expansions of the proper suffixes of the rules of g. An
+// entry is a position in g.RHS that does not start a rule.
+func Columns(ctx context.Context, g *preprocess.Grammar) (*Strings, error) {
+	return newStrings(ctx, g, false)
+}
+
+func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Strings, error) {
+	if int64(len(g.RHS))+int64(len(g.Ends)) > rules.MaxSize {
+		return nil, rules.ErrTooLarge
+	}
+	s := &Strings{
+		g: g, mirrored: mirrored,
+		seq:        make([]uint32, 0, len(g.RHS)+len(g.Ends)+len(g.Alphabet)),
+		symbols:    make([]symbol, len(g.Ends)),
+		letterBits: max(1, bits.Len(uint(len(g.Alphabet)))),
+	}
+	s.keyLetters = 64 / s.letterBits
+	s.keyMask = math.MaxUint64 << (64 % s.letterBits)
+	for x := range g.Alphabet {
+		s.symbols[x] = symbol{uint64(x+1) << (64 - s.letterBits), 1, uint32(len(s.seq))}
+		s.seq = append(s.seq, uint32(x), stop)
+	}
+	for x := len(g.Alphabet); x < len(g.Ends); x++ {
+		if x&rules.PollMask == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		defined := symbol{start: uint32(len(s.seq))}
+		s.seq = append(s.seq, g.Rule(uint32(x))...)
+		rule := s.seq[defined.start:]
+		if mirrored {
+			slices.Reverse(rule)
+		}
+		for _, child := range slices.Backward(rule) {
+			defined.key = s.prepend(child, defined.key)
+			defined.length += s.symbols[child].length
+		}
+		s.symbols[x], s.seq = defined, append(s.seq, stop)
+	}
+	return s, ctx.Err()
+}
+
+// prepend returns the key of x's expansion followed by a string with that key.
+func (s *Strings) prepend(x uint32, key uint64) uint64 {
+	first := &s.symbols[x]
+	return first.key | key>>(uint(min(first.length, 64))*uint(s.letterBits))&s.keyMask
+}
+
+// whole reports whether a key holds all of its string, and the end.
+func (s *Strings) whole(key uint64) bool {
+	return key&^(s.keyMask<<s.letterBits) == 0
+}
+
+// Len returns the number of strings.
+func (s *Strings) Len() int {
+	if s.mirrored {
+		return len(s.symbols)
+	}
+	return len(s.g.RHS) - (len(s.symbols) - len(s.g.Alphabet))
+}
+
+// each passes visit every string's entry, position in seq and key. Positions
+// grow with entries.
+func (s *Strings) each(ctx context.Context, visit func(entry, position uint32, key uint64)) error {
+	visited := 0
+	for x, defined := range s.symbols {
+		if s.mirrored {
+			if x&rules.PollMask == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			visit(uint32(x), defined.start, defined.key)
+			continue
+		}
+		var key uint64
+		start, rule := s.g.Start(uint32(x)), s.g.Rule(uint32(x))
+		for i := len(rule) - 1; i > 0; i, visited = i-1, visited+1 {
+			if visited&rules.PollMask == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			key = s.prepend(rule[i], key)
+			visit(start+uint32(i), defined.start+uint32(i), key)
+		}
+	}
+	return nil
+}
