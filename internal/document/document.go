@@ -17,6 +17,8 @@ type Info struct {
 	Sequence bool
 	// LineWidth is the length of a sequence's lines, or 0 if it is on one.
 	LineWidth int
+	// CRLF says that a sequence's lines ended with \r\n.
+	CRLF bool
 	// Lower lists where a sequence had lower case. The runs ascend, are not
 	// empty and do not overlap. Extraction turns A to Z within them into a to
 	// z, and leaves other bytes alone.
