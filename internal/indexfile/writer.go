@@ -1,0 +1,146 @@
+package indexfile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"syscall"
+
+	"github.com/natefinch/atomic"
+)
+
+// A Writer replaces an index file atomically. From Create until Commit or Abort
+// it holds the target's lock, so what the caller reads from the target in
+// between is what Commit replaces.
+type Writer struct {
+	*Encoder
+	path   string // as the user gave it
+	target string // with symbolic links followed
+	temp   *os.File
+	lock   *lock // nil once the Writer is done
+}
+
+// Create starts a new index for path, which need not exist. It waits for any
+// other writer of that index, and removes what a killed one left.
+func Create(ctx context.Context, path string) (*Writer, error) {
+	w := &Writer{path: path, target: resolve(path)}
+	w.Encoder = NewEncoder(tempFile{w})
+	if err := w.checkTarget(); err != nil {
+		return nil, w.explain(err)
+	}
+	tempPath, lockPath := sidecars(w.target)
+	var err error
+	if w.lock, err = acquire(ctx, lockPath, path); err != nil {
+		return nil, w.explain(err)
+	}
+	if err = os.Remove(tempPath); err == nil || errors.Is(err, fs.ErrNotExist) {
+		w.temp, err = os.OpenFile(tempPath, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	}
+	if err != nil {
+		w.lock.release()
+		return nil, w.explain(err)
+	}
+	// A private index stays private, also while it is written. File systems
+	// without permissions refuse, and then there is nothing to keep.
+	if old, err := os.Stat(w.target); err == nil {
+		_ = w.temp.Chmod(old.Mode().Perm())
+	}
+	return w, nil
+}
+
+func (w *Writer) checkTarget() error {
+	info, err := os.Stat(w.path)
+	switch {
+	case w.path == "":
+		return errors.New("the path is empty")
+	case os.IsPathSeparator(w.path[len(w.path)-1]) || err == nil && info.IsDir():
+		return errors.New("it is a directory; name a file")
+	case err == nil && !info.Mode().IsRegular():
+		return errors.New("it is a device, pipe or socket; name a regular file")
+	case !errors.Is(err, fs.ErrNotExist):
+		return err
+	}
+	dir := filepath.Dir(w.target)
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("directory %s: %w", dir, fs.ErrNotExist)
+	}
+	return nil
+}
+
+// Commit finishes the index, makes it durable and puts it in the target's
+// place. Whether or not it succeeds, it leaves nothing else behind.
+func (w *Writer) Commit(ctx context.Context) error {
+	defer w.Abort()
+	if err := w.Finish(ctx); err != nil {
+		return err
+	}
+	for _, step := range []func() error{
+		w.temp.Sync,
+		w.temp.Close,
+		ctx.Err,
+		w.checkTarget,
+		func() error { return atomic.ReplaceFile(w.temp.Name(), w.target) },
+	} {
+		if err := step(); err != nil {
+			return w.explain(err)
+		}
+	}
+	if err := syncDirectory(filepath.Dir(w.target)); err != nil {
+		return fmt.Errorf("%s was written, but may not survive a power failure: %w", w.path, err)
+	}
+	return nil
+}
+
+// Abort leaves the target as it was and removes the Writer's files. After
+// Commit or Abort it does nothing.
+func (w *Writer) Abort() {
+	if w.lock == nil {
+		return
+	}
+	// What cannot be removed now is removed by the next writer.
+	_ = w.temp.Close()
+	_ = os.Remove(w.temp.Name())
+	w.lock.release()
+	w.lock = nil
+}
+
+// syncDirectory makes a rename durable, where the system has a way to.
+func syncDirectory(path string) error {
+	if runtime.GOOS == "windows" { // ReplaceFile writes through
+		return nil
+	}
+	dir, err := os.Open(path)
+	if err == nil {
+		err = errors.Join(dir.Sync(), dir.Close())
+	}
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) || errors.Is(err, fs.ErrPermission) {
+		return nil
+	}
+	return err
+}
+
+// explain words an error in terms of the index, not of the files beside it.
+func (w *Writer) explain(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+		return fmt.Errorf("cannot write %s: the disk is full after %d bytes (%w); free some space or write elsewhere", w.path, w.size, err)
+	}
+	return fmt.Errorf("cannot write %s: %w", w.path, err)
+}
+
+// tempFile is the stream that a Writer's Encoder writes to.
+type tempFile struct{ w *Writer }
+
+func (t tempFile) Write(p []byte) (int, error) {
+	n, err := t.w.temp.Write(p)
+	if err != nil {
+		err = t.w.explain(err)
+	}
+	return n, err
+}
