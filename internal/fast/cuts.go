@@ -1,0 +1,159 @@
+package fast
+
+import (
+	"context"
+	"fmt"
+	"math"
+)
+
+// maxPattern is the longest pattern whose offsets fit the memo of a reading.
+const maxPattern = memoEpochs - 2
+
+// fewColumns is the most columns whose rows are checked one by one, which is
+// cheaper than a binary search over all rows.
+const fewColumns = 8
+
+// A Finder searches an Index. It is not safe for concurrent use.
+type Finder struct {
+	index    *Index
+	rules    *rules
+	sides    *sides
+	filter   *filter
+	forward  reading
+	backward reading
+	hashes   []uint64
+	lefts    []int32
+	climb    *climb
+}
+
+// NewFinder returns the working state for searches by one goroutine.
+func (x *Index) NewFinder() (*Finder, error) {
+	s, err := x.sides()
+	if err != nil {
+		return nil, err
+	}
+	filter, err := x.filter()
+	if err != nil {
+		return nil, err
+	}
+	return &Finder{
+		index: x, rules: &x.rules, sides: s, filter: filter,
+		forward:  reading{rules: &x.rules, firsts: s.firsts},
+		backward: reading{rules: &x.rules, backward: true},
+	}, nil
+}
+
+// A Range of rows or columns is half-open.
+type Range struct{ Start, End int }
+
+func (r Range) empty() bool { return r.Start >= r.End }
+
+// Cuts calls found for each cut of pattern that may have points, with the
+// length of its left part and its rectangle.
+func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, rows, columns Range)) error {
+	if len(pattern) > maxPattern {
+		return fmt.Errorf("a pattern of %d bytes is over the limit of %d", len(pattern), maxPattern)
+	}
+	if !f.hashPrefixes(pattern) {
+		return nil
+	}
+	f.lefts = f.filter.sift(f.hashes, f.lefts[:0])
+	if len(f.lefts) == 0 {
+		return nil
+	}
+	f.forward.reset(pattern)
+	f.backward.reset(pattern)
+	for i, left := range f.lefts {
+		if i%64 == 63 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if rows, columns := f.rectangle(int(left), len(pattern)-int(left)); !rows.empty() && !columns.empty() {
+			found(int(left), rows, columns)
+		}
+	}
+	if f.forward.damaged || f.backward.damaged {
+		return errTooTall
+	}
+	return nil
+}
+
+// rectangle searches for the longer part of a cut first, as that is the one
+// more likely to match nothing.
+func (f *Finder) rectangle(left, right int) (rows, columns Range) {
+	if left > right {
+		if rows = f.search(&f.backward, right); rows.empty() {
+			return rows, columns
+		}
+		return rows, f.search(&f.forward, left)
+	}
+	columns = f.search(&f.forward, left)
+	if columns.End-columns.Start > fewColumns {
+		return f.search(&f.backward, right), columns
+	}
+	rows.Start = math.MaxInt
+	for column := columns.Start; column < columns.End; column++ {
+		row := int(f.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
+		if (row < rows.Start || row >= rows.End) && f.rules.bytes.of.Get(row) >= uint64(left) &&
+			f.backward.compare(row, -1, right) == match {
+			rows = Range{min(rows.Start, row), max(rows.End, row+1)}
+		}
+	}
+	return rows, columns
+}
+
+// probe compares row or column i, as the reading's direction has it, with the
+// text from an offset on.
+func (f *Finder) probe(r *reading, i, at int) verdict {
+	if r.backward {
+		return r.compare(i, -1, at)
+	}
+	position := int(f.sides.positions.Get(i))
+	return r.compare(int(f.rules.rhs.Get(position)), position, at)
+}
+
+// search returns the rows or columns that start with the text from an offset on.
+func (f *Finder) search(r *reading, at int) Range {
+	keys, step, n := f.sides.columnKeys, columnStep, f.sides.positions.Len()
+	if r.backward {
+		keys, step, n = f.sides.rowKeys, rowStep, f.sides.weights.Len()
+	}
+	least, greatest := f.sides.keys(r.text[at:])
+	first := keys.countBelow(least)
+	last := first
+	if first < keys.len() && keys.at(first) <= greatest {
+		if last++; last < keys.len() && keys.at(last) <= greatest {
+			last = keys.len()
+			if greatest < math.MaxUint64 {
+				last = keys.countBelow(greatest + 1)
+			}
+		}
+	}
+	lo, hi := max(0, (first-1)*step+1), min(last*step, n)
+	if last > first && len(r.text)-at <= f.sides.keyBytes {
+		// The keys hold all of the text, so the entries that have one match.
+		return Range{f.bound(r, at, lo, first*step, match), f.bound(r, at, (last-1)*step+1, hi, greater)}
+	}
+	for lo < hi {
+		switch mid := (lo + hi) / 2; f.probe(r, mid, at) {
+		case match:
+			return Range{f.bound(r, at, lo, mid, match), f.bound(r, at, mid+1, hi, greater)}
+		case greater:
+			hi = mid
+		default:
+			lo = mid + 1
+		}
+	}
+	return Range{}
+}
+
+// bound returns the first entry in [lo, hi) whose verdict is at least v, or hi.
+func (f *Finder) bound(r *reading, at, lo, hi int, v verdict) int {
+	for lo < hi {
+		if mid := (lo + hi) / 2; f.probe(r, mid, at) >= v {
+			hi = mid
+		} else {
+			lo = mid + 1
+		}
+	}
+	return lo
+}

@@ -1,0 +1,105 @@
+package fast
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+)
+
+// Decode returns the grammar and its order. It fails unless encoding them
+// again gives the very same sections.
+func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
+	s, err := x.sides()
+	if err != nil {
+		return nil, nil, err
+	}
+	o := new(order.Order)
+	g, err := x.rules.decode(o)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := x.decodeColumns(s, g, o); err != nil {
+		return nil, nil, err
+	}
+	sections, err := Encode(ctx, g, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, want := range sections {
+		stored, err := x.section(want.Name)
+		if err != nil {
+			return nil, nil, err
+		}
+		if !bytes.Equal(stored, want.Data) {
+			return nil, nil, wire.Corruptf("section %q does not follow from the grammar", want.Name)
+		}
+	}
+	return g, o, nil
+}
+
+// decode numbers the symbols by length, which is bottom-up, and sets o.Rows.
+func (r *rules) decode(o *order.Order) (*preprocess.Grammar, error) {
+	n := r.symbols()
+	rows := make([]uint32, n)
+	for row := range rows {
+		rows[row] = uint32(row)
+	}
+	slices.SortFunc(rows, func(a, b uint32) int {
+		return cmp.Or(cmp.Compare(r.bytes.of.Get(int(a)), r.bytes.of.Get(int(b))), cmp.Compare(a, b))
+	})
+	o.Rows = make([]uint32, n)
+	for symbol, row := range rows {
+		o.Rows[row] = uint32(symbol)
+	}
+	g := &preprocess.Grammar{Ends: make([]uint32, n), RHS: make([]uint32, 0, r.rhs.Len())}
+	for symbol, row := range rows {
+		start, end := int(r.starts.Get(int(row))), int(r.starts.Get(int(row)+1))
+		if b := byte(r.words.at(int(row))); r.bytes.of.Get(int(row)) == 1 && symbol == len(g.Alphabet) &&
+			(symbol == 0 || g.Alphabet[symbol-1] < b) {
+			g.Alphabet = append(g.Alphabet, b)
+			continue
+		}
+		if end-start < 2 || end-start > r.rhs.Len()-len(g.RHS) {
+			return nil, wire.Corruptf("section %q: the rule of symbol %d spans %d to %d", rulesSection, row, start, end)
+		}
+		rest := r.bytes.of.Get(int(row))
+		for position := start; position < end; position++ {
+			child := int(r.rhs.Get(position))
+			if o.Rows[child] >= uint32(symbol) || r.bytes.of.Get(child) > rest || rest > maxLength {
+				return nil, wire.Corruptf("section %q: symbol %d is shorter than its rule", rulesSection, row)
+			}
+			g.RHS, rest = append(g.RHS, o.Rows[child]), rest-r.bytes.of.Get(child)
+		}
+		g.Ends[symbol] = uint32(len(g.RHS))
+	}
+	for document := range r.roots.Len() {
+		root := preprocess.Empty
+		if row := r.roots.Get(document); row > 0 {
+			root = o.Rows[row-1]
+		}
+		g.Roots = append(g.Roots, root)
+	}
+	return g, nil
+}
+
+// maxLength is the longest expansion of a valid grammar.
+const maxLength = 1 << 62
+
+func (x *Index) decodeColumns(s *sides, g *preprocess.Grammar, o *order.Order) error {
+	o.Columns = make([]uint32, s.positions.Len())
+	for column := range o.Columns {
+		position := int(s.positions.Get(column))
+		row := s.owner(position)
+		symbol, i := o.Rows[row], position-int(x.rules.starts.Get(row))
+		if i < 1 || i >= len(g.Rule(symbol)) {
+			return wire.Corruptf("section %q: column %d is no suffix of a rule", sidesSection, column)
+		}
+		o.Columns[column] = g.Start(symbol) + uint32(i)
+	}
+	return nil
+}

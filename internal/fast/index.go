@@ -1,0 +1,56 @@
+package fast
+
+import (
+	"sync"
+
+	"github.com/gidx-pipe/gidx/internal/wire"
+)
+
+// The sections. Each kind of query checks only those that it reads.
+const (
+	rulesSection  = "rules"
+	linesSection  = "lines"
+	sidesSection  = "sides"
+	filterSection = "filter"
+	usesSection   = "uses"
+)
+
+// An Index is an open layout. It is safe for concurrent use.
+type Index struct {
+	section func(name string) ([]byte, error)
+	rules   rules
+	lines   func() (*measure, error)
+	sides   func() (*sides, error)
+	filter  func() (*filter, error)
+	uses    func() (*uses, error)
+}
+
+// A part is the contents of one section.
+type part interface {
+	read(in *wire.Reader)
+	write(w *wire.Writer)
+}
+
+// Open reads the sections that Encode wrote, in place.
+func Open(section func(name string) ([]byte, error)) (*Index, error) {
+	x := &Index{section: section}
+	x.lines = lazily(x, linesSection, new(measure))
+	x.sides = lazily(x, sidesSection, new(sides))
+	x.filter = lazily(x, filterSection, new(filter))
+	x.uses = lazily(x, usesSection, new(uses))
+	return x, x.load(rulesSection, &x.rules)
+}
+
+func lazily[P part](x *Index, name string, p P) func() (P, error) {
+	return sync.OnceValues(func() (P, error) { return p, x.load(name, p) })
+}
+
+func (x *Index) load(name string, p part) error {
+	data, err := x.section(name)
+	if err != nil {
+		return err
+	}
+	in := wire.NewReader(name, data)
+	p.read(in)
+	return in.Close()
+}
