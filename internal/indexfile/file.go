@@ -39,6 +39,8 @@ type Stored struct {
 	Resumes bool
 
 	file    *File
+	head    *Stored      // where the document of piece 0 begins
+	before  atomic.Int64 // the result of Before plus one, once it is known
 	offsets []int
 	checked []atomic.Bool
 	pieces  atomic.Pointer[Pieces]
@@ -132,6 +134,10 @@ func (f *File) parse() error {
 		// A document takes three bytes or more for its name.
 		if text += s.TextBytes; text > MaxText || f.Documents+s.Ending() > end {
 			r.Failf("segment %d has more text or documents than can be", s.Number)
+		}
+		s.head = s
+		if split {
+			s.head = f.Segments[s.Number-1].headOf(s.First)
 		}
 		s.checked = make([]atomic.Bool, len(s.Sections))
 		f.Segments, f.Documents, split = append(f.Segments, s), f.Documents+s.Ending(), s.Continues

@@ -3,7 +3,6 @@ package indexfile
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"runtime/debug"
 	"unsafe"
@@ -14,11 +13,14 @@ import (
 // Guard runs read, which may use sections that hold nonsense or that vanish
 // under it. A runtime panic or memory fault becomes an error, and so does any
 // result from a file that has changed. Errors start with the file's path.
-func (f *File) Guard(read func() error) error { return f.GuardUnless(new(bool), read) }
+func (f *File) Guard(read func() error) error { return f.guard(nil, new(bool), read) }
 
-// GuardUnless is like Guard, but lets a panic pass if it comes while *foreign is
-// set: read sets it around calls to code that is not to be covered.
-func (f *File) GuardUnless(foreign *bool, read func() error) (err error) {
+// Guard is like [File.Guard], and blames this segment for damage. It lets a
+// panic pass if it comes while *foreign is set: read sets that around calls to
+// code that is not to be covered.
+func (s *Stored) Guard(foreign *bool, read func() error) error { return s.file.guard(s, foreign, read) }
+
+func (f *File) guard(s *Stored, foreign *bool, read func() error) (err error) {
 	before, returned := debug.SetPanicOnFault(true), false
 	defer func() {
 		debug.SetPanicOnFault(before)
@@ -26,6 +28,9 @@ func (f *File) GuardUnless(foreign *bool, read func() error) (err error) {
 			if cause := recover(); cause != nil {
 				err = f.explainPanic(cause)
 			}
+		}
+		if err != nil && s != nil {
+			err = s.Blame(err)
 		}
 		if err != nil {
 			err = f.Blame(err)
@@ -65,28 +70,29 @@ func (f *File) explainPanic(cause any) error {
 	}
 	if fault, ok := cause.(interface{ Addr() uintptr }); ok {
 		if at := fault.Addr() - uintptr(unsafe.Pointer(unsafe.SliceData(f.data))); at < uintptr(len(f.data)) {
-			return wire.Corruptf("%s: byte %d cannot be read; the file was truncated while it was open, or its disk failed", f.partAt(int(at)), at)
+			return f.explainFault(int(at))
 		}
 	}
 	return wire.Corruptf("its sections have valid checksums, but do not fit together (%v)", failure)
 }
 
-// partAt names the part of the file that holds a byte.
-func (f *File) partAt(offset int) string {
+// explainFault names the part of the file that holds an unreadable byte.
+func (f *File) explainFault(offset int) error {
+	const cause = "byte %d cannot be read; the file was truncated while it was open, or its disk failed"
 	for _, s := range f.Segments {
 		for i, start := range s.offsets {
 			if start <= offset && offset < start+s.Sections[i].Bytes() {
-				return fmt.Sprintf("segment %d, section %q", s.Number, s.Sections[i].Name)
+				return s.Blame(wire.Corruptf("section %q: "+cause, s.Sections[i].Name, offset))
 			}
 		}
 	}
-	switch {
-	case offset < HeaderSize:
-		return "header"
-	case offset < len(f.data)-TrailerSize:
-		return "contents"
+	part := "trailer"
+	if offset < HeaderSize {
+		part = "header"
+	} else if offset < len(f.data)-TrailerSize {
+		part = "contents"
 	}
-	return "trailer"
+	return wire.Corruptf("%s: "+cause, part, offset)
 }
 
 // Blame adds the file's path to an error, unless it has it or is a context's.

@@ -1,0 +1,127 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+)
+
+// groupSize is how many patterns a segment is asked for at once: enough to
+// spread the cost of calling a plugin's grid, few enough to share out.
+const groupSize = 256
+
+// A call is one search of an Index. It is cut into tasks, each a group of
+// patterns in one segment, numbered by group and then by segment. Calls are
+// pooled: whatever goroutines or callbacks may see has to be on the heap.
+type call struct {
+	*Index
+	ctx      context.Context
+	patterns [][]byte
+	group    int
+
+	// Room for the pattern and the count of a call with only one.
+	onePattern [1][]byte
+	oneCount   [1]int64
+
+	counts  []int64          // the result of Count
+	tallies [][]DocumentHits // that of Tally, by pattern and then by segment
+	hits    []Hit            // that of AppendHits
+	yield   func(pattern int, hits []Hit) bool
+	foreign bool // yield is running
+}
+
+var calls = sync.Pool{New: func() any { return new(call) }}
+
+// begin starts a call, which the caller must end unless there is an error.
+func (x *Index) begin(ctx context.Context, patterns [][]byte) (*call, error) {
+	for i, pattern := range patterns {
+		if len(pattern) == 0 {
+			return nil, fmt.Errorf("%w: patterns[%d]", ErrEmptyPattern, i)
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := x.open.enter(); err != nil {
+		return nil, err
+	}
+	c := calls.Get().(*call)
+	c.Index, c.ctx, c.patterns, c.group = x, ctx, patterns, groupSize
+	return c, nil
+}
+
+// beginOne is begin for a single pattern.
+func (x *Index) beginOne(ctx context.Context, pattern []byte) (*call, error) {
+	if len(pattern) == 0 {
+		return nil, ErrEmptyPattern
+	}
+	c, err := x.begin(ctx, nil)
+	if err == nil {
+		c.onePattern[0] = pattern
+		c.patterns = c.onePattern[:]
+	}
+	return c, err
+}
+
+func (c *call) end() {
+	c.open.leave()
+	*c = call{}
+	calls.Put(c)
+}
+
+func (c *call) tasks() int {
+	if len(c.patterns) == 1 { // spares the commonest call a division
+		return len(c.searched)
+	}
+	return (len(c.patterns) + c.group - 1) / c.group * len(c.searched)
+}
+
+// task returns a task's place in c.searched and its range of patterns.
+func (c *call) task(number int) (segment, from, to int) {
+	if number >= len(c.searched) {
+		number, from = number%len(c.searched), number/len(c.searched)*c.group
+	}
+	return number, from, min(from+c.group, len(c.patterns))
+}
+
+// run does every task, in any order, and returns the first error.
+func (c *call) run(do func(c *call, task int) error) error {
+	tasks := c.tasks()
+	if workers := min(c.open.threads, tasks); workers > 1 {
+		return c.runParallel(workers, tasks, do)
+	}
+	for task := range tasks {
+		if err := do(c, task); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// runParallel makes the caller one of the workers, so that it never waits for a
+// thread to wake when the tasks are short.
+func (c *call) runParallel(workers, tasks int, do func(c *call, task int) error) error {
+	var (
+		next    atomic.Int64
+		failure atomic.Pointer[error]
+		helpers sync.WaitGroup
+	)
+	work := func() {
+		for task := int(next.Add(1)) - 1; task < tasks && failure.Load() == nil; task = int(next.Add(1)) - 1 {
+			if err := do(c, task); err != nil {
+				failure.CompareAndSwap(nil, new(err))
+			}
+		}
+	}
+	defer helpers.Wait() // even in a panic, the file must outlive them
+	for range workers - 1 {
+		helpers.Go(work)
+	}
+	work()
+	helpers.Wait()
+	if err := failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}

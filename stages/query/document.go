@@ -1,0 +1,194 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/wire"
+)
+
+// A Document describes one document of an index, and reads its bytes while the
+// index is open. It is safe for concurrent use.
+type Document struct {
+	// Number is the document's place in the index, from 0.
+	Number int
+	// Name is the record's id or the file's path. It may hold any bytes, and
+	// other documents may have the same.
+	Name string
+	// Length is the number of bytes; of a sequence, without header and line ends.
+	Length int64
+	// Sequence marks a FASTA or FASTQ record. The fields below are for those.
+	Sequence bool
+	// Header is the header line, without the leading > or @ and the line end.
+	Header string
+	// LineWidth is the length of the record's lines, or 0 if it was on one.
+	LineWidth int
+	// CRLF says that its lines ended with "\r\n".
+	CRLF bool
+
+	index *Index
+}
+
+// ReadAt implements [io.ReaderAt]. Sequences come back in their original case.
+func (d Document) ReadAt(p []byte, offset int64) (int, error) {
+	if offset < 0 {
+		return 0, fmt.Errorf("reading document %d: offset %d is negative", d.Number, offset)
+	}
+	offset = min(offset, d.Length)
+	n := int(min(int64(len(p)), d.Length-offset))
+	if err := d.index.Extract(p[:n], d.Number, offset); err != nil {
+		return 0, err
+	}
+	if n < len(p) {
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+// NewReader returns a reader of the whole document, which can also seek. Large
+// reads are faster for each byte than small ones.
+func (d Document) NewReader() *io.SectionReader { return io.NewSectionReader(d, 0, d.Length) }
+
+// NumDocuments returns the number of documents.
+func (x *Index) NumDocuments() int { return x.open.Documents }
+
+// Document returns a document by its number.
+func (x *Index) Document(number int) (Document, error) {
+	return at(x, number, func(place indexfile.Place) (Document, error) {
+		info, err := place.Describe()
+		return Document{number, info.Name, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, x}, err
+	})
+}
+
+// Documents yields every document in order, or up to the first error.
+func (x *Index) Documents() iter.Seq2[Document, error] {
+	return func(yield func(Document, error) bool) {
+		for number := range x.NumDocuments() {
+			if d, err := x.Document(number); !yield(d, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// Lookup returns the numbers of the documents that have a name, in ascending
+// order. It finds none for an unknown name, which is no error.
+func (x *Index) Lookup(name string) ([]int, error) {
+	return get(x.open, func() ([]int, error) { return x.open.Lookup(name) })
+}
+
+// Name returns a document's name, in less time than [Index.Document].
+func (x *Index) Name(document int) (string, error) { return at(x, document, indexfile.Place.Name) }
+
+// Length returns a document's length, in less time than [Index.Document].
+func (x *Index) Length(document int) (int64, error) { return at(x, document, indexfile.Place.Length) }
+
+// at returns something about one document.
+func at[T any](x *Index, number int, do func(indexfile.Place) (T, error)) (T, error) {
+	return get(x.open, func() (result T, err error) {
+		place, err := x.open.Place(number)
+		if err != nil {
+			return result, err
+		}
+		return do(place)
+	})
+}
+
+// Extract fills dst with the bytes of a document from offset on, with sequences
+// in their original case. Unlike [Document.ReadAt], it fails unless the whole
+// range lies within the document.
+func (x *Index) Extract(dst []byte, document int, offset int64) error {
+	return x.open.read(func() error {
+		place, err := x.open.placeRange(document, offset, len(dst))
+		if err != nil || len(dst) == 0 {
+			return err
+		}
+		if err := x.open.extract(context.Background(), dst, place, offset); err != nil {
+			return err
+		}
+		return place.RestoreCase(dst, offset)
+	})
+}
+
+// placeRange finds a document, and fails unless it has size bytes from offset on.
+func (f *openFile) placeRange(document int, offset int64, size int) (indexfile.Place, error) {
+	place, err := f.Place(document)
+	if err != nil {
+		return place, err
+	}
+	length, err := place.Length()
+	if err == nil && (offset < 0 || offset > length-int64(size)) {
+		err = fmt.Errorf("document %d has %d bytes, so it has no %d bytes at offset %d", document, length, size, offset)
+	}
+	return place, err
+}
+
+// extract fills dst with indexed bytes, from as many pieces as it takes. The
+// range must lie within the document.
+func (f *openFile) extract(ctx context.Context, dst []byte, place indexfile.Place, offset int64) error {
+	number, err := place.SegmentAt(offset)
+	for ; len(dst) > 0 && err == nil; number++ {
+		var n int
+		n, err = f.segments[number].extract(ctx, dst, place.Number, offset)
+		dst, offset = dst[n:], offset+int64(n)
+	}
+	return err
+}
+
+// extract fills as much of dst as the segment holds, and returns how much.
+func (s *segment) extract(ctx context.Context, dst []byte, document int, offset int64) (int, error) {
+	start, end, err := s.Span(document)
+	if err != nil || offset == end {
+		return 0, err
+	}
+	reader, err := s.reader(ctx)
+	if err != nil {
+		return 0, err
+	}
+	n := int(min(int64(len(dst)), end-offset))
+	if err := reader.Extract(dst[:n], document-s.First, offset-start); err != nil {
+		return 0, s.Blame(err)
+	}
+	return n, nil
+}
+
+// Line returns the number, from 1, of the line of a document that holds the byte
+// at offset: one more than the line feeds before it. The offset may also be the
+// document's length. The time does not grow with the offset.
+func (x *Index) Line(document int, offset int64) (int64, error) {
+	return get(x.open, func() (int64, error) {
+		place, err := x.open.placeRange(document, offset, 0)
+		if err != nil {
+			return 0, err
+		}
+		last, err := place.SegmentAt(offset)
+		line := int64(1)
+		for number := place.Head.Number; number <= last && err == nil; number++ {
+			var n int64
+			n, err = x.open.segments[number].newlines(document, offset)
+			line += n
+		}
+		return line, err
+	})
+}
+
+// newlines counts the line feeds before offset in the segment's piece.
+func (s *segment) newlines(document int, offset int64) (int64, error) {
+	start, end, err := s.Span(document)
+	size := min(offset, end) - start
+	if err != nil || size == 0 {
+		return 0, err
+	}
+	reader, err := s.reader(context.Background())
+	if err != nil {
+		return 0, err
+	}
+	n, err := reader.Newlines(document-s.First, size)
+	if err == nil && (n < 0 || n > size) {
+		err = wire.Corruptf("the layout gives %d line feeds in %d bytes", n, size)
+	}
+	return n, s.Blame(err)
+}

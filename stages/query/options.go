@@ -1,0 +1,71 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// An Option changes how [Open] and [FromBytes] open an index.
+type Option func(*settings)
+
+type settings struct {
+	threads int
+	layouts func(context.Context, string) (structures.Layout, error)
+	grids   func(context.Context, string) (structures.Grid, error)
+}
+
+func settingsOf(options []Option) settings {
+	var s settings
+	for _, option := range options {
+		option(&s)
+	}
+	if s.threads <= 0 {
+		s.threads = runtime.GOMAXPROCS(0)
+	}
+	return s
+}
+
+// WithThreads lets one call search up to n segments, or groups of patterns, at
+// once. With 1 a search runs on its caller's goroutine and starts no other. The
+// default, also for 0, is GOMAXPROCS. Results do not depend on it.
+func WithThreads(n int) Option { return func(s *settings) { s.threads = n } }
+
+// WithGrids supplies the grids that are not built in, such as a plugin's, whose
+// name is "NAME/IMPL". Find is called when a segment that names such a grid is
+// first searched, with the context of that search, and perhaps for several
+// segments at once. Reading documents and [Index.Stats] never call it.
+//
+// The name comes from the file: do not use it as a path or a command.
+func WithGrids(find func(ctx context.Context, name string) (structures.Grid, error)) Option {
+	return func(s *settings) { s.grids = find }
+}
+
+// WithLayouts is like [WithGrids] for layouts, which reading documents takes too.
+func WithLayouts(find func(ctx context.Context, name string) (structures.Layout, error)) Option {
+	return func(s *settings) { s.layouts = find }
+}
+
+// implementation returns the layout or grid that a segment names.
+func implementation[T any](ctx context.Context, kind, name string, builtin map[string]T, find func(context.Context, string) (T, error)) (T, error) {
+	found, ok := builtin[name]
+	if ok {
+		return found, nil
+	}
+	if find != nil {
+		var err error
+		if found, err = find(ctx, name); err != nil {
+			return found, fmt.Errorf("the index needs %s %q: %w", kind, name, err)
+		}
+	}
+	if any(found) == nil {
+		return found, fmt.Errorf("the index needs %s %q, which was not supplied when it was opened; built in are %s",
+			kind, name, strings.Join(slices.Sorted(maps.Keys(builtin)), ", "))
+	}
+	return found, nil
+}

@@ -1,0 +1,178 @@
+package query
+
+import (
+	"context"
+	"encoding/binary"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/wire"
+)
+
+// maxPooled is the most bytes of buffers with which a searcher is used again.
+// One huge query must not leave its memory live.
+const maxPooled = 1 << 20
+
+// A searcher answers for one segment in terms of the whole index. On top of the
+// search itself it folds case, keeps the selected documents, renumbers pieces
+// and finds the matches that run on into the next segment.
+//
+// Searchers are pooled, and what a callback needs stands in their fields, so a
+// call allocates nothing.
+type searcher struct {
+	target
+	*searchable
+	core  *search.Searcher
+	table *indexfile.Pieces // once needTable was called
+
+	// The strings that stand for the patterns of a call, and what each is for.
+	spellings [][]byte
+	origins   []origin
+	upper     []byte
+
+	seam    seam
+	counter counter
+	tallier tallier
+	locator locator
+}
+
+// An origin says which pattern a spelling stands for, and in which documents.
+type origin struct {
+	pattern int
+	kinds   kinds
+}
+
+// with runs do on a searcher, under a guard that spares code marked as foreign.
+func (t target) with(ctx context.Context, patterns [][]byte, foreign *bool, do func(*searcher) error) error {
+	return t.Guard(foreign, func() error {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s, _ := t.searchers.Get().(*searcher)
+		if s == nil {
+			var err error
+			if s, err = t.newSearcher(ctx); err != nil {
+				return err
+			}
+		}
+		s.target = t
+		s.spell(patterns)
+		// A searcher that failed or panicked may be in any state, and is dropped.
+		if err := do(s); err != nil {
+			return err
+		}
+		if s.footprint() <= maxPooled {
+			clear(s.spellings)
+			t.searchers.Put(s)
+		}
+		return nil
+	})
+}
+
+func (s *segment) newSearcher(ctx context.Context) (*searcher, error) {
+	layout, err := s.reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	searchable, err := s.searchable(ctx)
+	if err != nil {
+		return nil, err
+	}
+	core, err := search.New(layout, searchable.grid)
+	if err != nil {
+		return nil, err
+	}
+	r := &searcher{searchable: searchable, core: core}
+	r.counter.add, r.tallier.add, r.locator.take = r.addToCount, r.addToTally, r.takeHits
+	return r, nil
+}
+
+func (s *searcher) footprint() int {
+	return s.core.Footprint() + cap(s.upper) + cap(s.seam.window) + 8*cap(s.seam.borders) +
+		16*(cap(s.seam.hits)+cap(s.tallier.list)) + 8*cap(s.tallier.dense)
+}
+
+// spell lists what to search for. Sequences are indexed in upper case, so a
+// pattern with lower case has one spelling for them and one for the rest.
+func (s *searcher) spell(patterns [][]byte) {
+	s.spellings, s.origins, s.upper = s.spellings[:0], s.origins[:0], s.upper[:0]
+	add := func(spelling []byte, pattern int, in kinds) {
+		if in &= s.kinds; in != 0 {
+			s.spellings, s.origins = append(s.spellings, spelling), append(s.origins, origin{pattern, in})
+		}
+	}
+	for i, pattern := range patterns {
+		if s.kinds == plain || !hasLower(pattern) {
+			add(pattern, i, plain|sequence)
+			continue
+		}
+		add(pattern, i, plain)
+		start := len(s.upper)
+		s.upper = appendUpper(s.upper, pattern)
+		add(s.upper[start:], i, sequence)
+	}
+}
+
+// filtered reports whether some of what a spelling finds must be dropped.
+func (s *searcher) filtered(spelling int) bool {
+	return s.only != nil || s.origins[spelling].kinds != s.kinds
+}
+
+// keeps reports whether a spelling's occurrences in a piece count.
+func (s *searcher) keeps(spelling, piece int) bool {
+	if !s.selects(piece) {
+		return false
+	}
+	wanted := s.origins[spelling].kinds
+	switch {
+	case wanted == s.kinds:
+		return true
+	case s.Continues && piece == s.Pieces-1:
+		return wanted == s.splitKind
+	}
+	return wanted == kindOf(s.table.Sequences.Get(piece) == 1)
+}
+
+// needTable loads the document table, which a plain count does without.
+func (s *searcher) needTable() (err error) {
+	if s.table == nil {
+		s.table, err = s.Table()
+	}
+	return err
+}
+
+// checkTally fails unless a piece can hold so many occurrences.
+func (s *searcher) checkTally(piece int, hits int64) error {
+	if uint(piece) >= uint(s.Pieces) || uint64(hits) > s.table.Lengths.Get(piece) {
+		return wire.Corruptf("the layout gives %d occurrences in piece %d of %d, which cannot be", hits, piece, s.Pieces)
+	}
+	return nil
+}
+
+// lowerBits has 0x20 in each byte of word that is a to z. Patterns can be long
+// and are searched in microseconds, so case is folded a word at a time.
+func lowerBits(word uint64) uint64 {
+	const ones = 0x0101010101010101
+	low := word & (0x7f * ones)
+	return (low + (0x80-'a')*ones) &^ (low + (0x7f-'z')*ones) &^ word & (0x80 * ones) >> 2
+}
+
+func hasLower(text []byte) bool {
+	var found uint64
+	for ; len(text) >= 8; text = text[8:] {
+		found |= lowerBits(binary.LittleEndian.Uint64(text))
+	}
+	return found != 0 || slices.ContainsFunc(text, func(b byte) bool { return b-'a' < 26 })
+}
+
+func appendUpper(dst, text []byte) []byte {
+	for ; len(text) >= 8; text = text[8:] {
+		word := binary.LittleEndian.Uint64(text)
+		dst = binary.LittleEndian.AppendUint64(dst, word^lowerBits(word))
+	}
+	for _, b := range text {
+		dst = append(dst, b^byte(lowerBits(uint64(b))))
+	}
+	return dst
+}

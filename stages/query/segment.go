@@ -1,0 +1,120 @@
+package query
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// A segment opens its layout when it is first read, and its grid when it is
+// first searched. Its methods need the file's Guard.
+type segment struct {
+	*indexfile.Stored
+	file *openFile
+
+	layout    atomic.Pointer[structures.Reader]
+	search    atomic.Pointer[searchable]
+	opening   chan struct{} // a lock on opening the grid that a context can interrupt
+	searchers sync.Pool
+}
+
+// searchable is what searching a segment takes beside its layout.
+type searchable struct {
+	grid structures.Reporter
+	// kinds are those of all pieces, and splitKind that of the last if it
+	// continues; its document is described in a later segment.
+	kinds, splitKind kinds
+}
+
+// kinds is a set of kinds of document.
+type kinds uint8
+
+const (
+	plain kinds = 1 << iota
+	sequence
+)
+
+func kindOf(isSequence bool) kinds {
+	if isSequence {
+		return sequence
+	}
+	return plain
+}
+
+// reader returns the open layout. Two goroutines may both open it: it holds no
+// resource, and one of the two is kept.
+func (s *segment) reader(ctx context.Context) (structures.Reader, error) {
+	if reader := s.layout.Load(); reader != nil {
+		return *reader, nil
+	}
+	layout, err := implementation(ctx, "layout", s.Uses(indexfile.LayoutStage), builtinLayouts, s.file.layouts)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := layout.Open(s.Section)
+	if err != nil {
+		return nil, s.Blame(err)
+	}
+	s.layout.CompareAndSwap(nil, &reader)
+	return *s.layout.Load(), nil
+}
+
+// searchable opens the grid. A failure is not remembered, since it may be that
+// of one context.
+func (s *segment) searchable(ctx context.Context) (*searchable, error) {
+	if search := s.search.Load(); search != nil {
+		return search, nil
+	}
+	select {
+	case s.opening <- struct{}{}:
+		defer func() { <-s.opening }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if search := s.search.Load(); search != nil {
+		return search, nil
+	}
+	search := &searchable{}
+	if err := s.findKinds(search); err != nil {
+		return nil, err
+	}
+	section, err := s.Section(indexfile.GridSection)
+	if err != nil {
+		return nil, err
+	}
+	grid, err := implementation(ctx, "grid", s.Uses(indexfile.GridStage), builtinGrids, s.file.grids)
+	if err != nil {
+		return nil, err
+	}
+	if search.grid, err = grid.Open(ctx, section); err != nil {
+		return nil, err
+	}
+	s.search.Store(search)
+	return search, nil
+}
+
+func (s *segment) findKinds(search *searchable) error {
+	if s.Sequences > 0 {
+		search.kinds |= sequence
+	}
+	if s.Sequences < s.Ending() {
+		search.kinds |= plain
+	}
+	if !s.Continues {
+		return nil
+	}
+	place, err := s.file.Place(s.lastDocument())
+	if err != nil {
+		return err
+	}
+	isSequence, err := place.Sequence()
+	search.splitKind = kindOf(isSequence)
+	search.kinds |= search.splitKind
+	return err
+}
+
+// lastDocument returns the document of the segment's last piece.
+func (s *segment) lastDocument() int { return s.First + s.Pieces - 1 }

@@ -1,0 +1,155 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"slices"
+)
+
+// DocumentHits says how often a pattern occurs in a document.
+type DocumentHits struct {
+	// Document is the number of the document, from 0.
+	Document int
+	// Hits is the number of occurrences, at least 1.
+	Hits int64
+}
+
+// Tally returns the documents that hold a pattern, in ascending order. It does
+// not enumerate the occurrences.
+func (x *Index) Tally(ctx context.Context, pattern []byte) ([]DocumentHits, error) {
+	c, err := x.beginOne(ctx, pattern)
+	if err != nil {
+		return nil, err
+	}
+	defer c.end()
+	tallies, err := c.tallyAll()
+	if err != nil {
+		return nil, err
+	}
+	return tallies[0], nil
+}
+
+// TallyMany returns the [Index.Tally] of each pattern. It shares them out among
+// threads, and asks a grid about many at once.
+func (x *Index) TallyMany(ctx context.Context, patterns [][]byte) ([][]DocumentHits, error) {
+	c, err := x.begin(ctx, patterns)
+	if err != nil {
+		return nil, err
+	}
+	defer c.end()
+	return c.tallyAll()
+}
+
+func (c *call) tallyAll() ([][]DocumentHits, error) {
+	segments := len(c.searched)
+	c.tallies = make([][]DocumentHits, len(c.patterns)*segments)
+	if err := c.run((*call).tally); err != nil {
+		return nil, err
+	}
+	if segments == 1 {
+		return c.tallies, nil
+	}
+	joined := make([][]DocumentHits, len(c.patterns))
+	for i := range joined {
+		joined[i] = addUp(slices.Concat(c.tallies[i*segments : (i+1)*segments]...))
+	}
+	return joined, nil
+}
+
+// addUp merges, in place, neighbours that are of one document.
+func addUp(list []DocumentHits) []DocumentHits {
+	merged := list[:0]
+	for _, entry := range list {
+		if last := len(merged) - 1; last >= 0 && merged[last].Document == entry.Document {
+			merged[last].Hits += entry.Hits
+		} else {
+			merged = append(merged, entry)
+		}
+	}
+	return merged
+}
+
+func (c *call) tally(task int) error {
+	segment, from, to := c.task(task)
+	return c.searched[segment].with(c.ctx, c.patterns[from:to], new(bool), func(s *searcher) error {
+		if err := s.needTable(); err != nil {
+			return err
+		}
+		t := &s.tallier
+		t.pattern, t.results = 0, make([][]DocumentHits, to-from)
+		if err := s.core.Tally(c.ctx, s.spellings, t.add); err != nil || t.err != nil {
+			return cmp.Or(err, t.err)
+		}
+		t.flush(s.First)
+		for spelling, origin := range s.origins {
+			across, err := s.acrossSplit(c.ctx, spelling)
+			if err != nil {
+				return err
+			}
+			if result := &t.results[origin.pattern]; len(across) > 0 {
+				*result = addUp(append(*result, DocumentHits{s.lastDocument(), int64(len(across))}))
+			}
+		}
+		for i, result := range t.results {
+			c.tallies[(from+i)*len(c.searched)+segment] = result
+		}
+		t.results = nil
+		return nil
+	})
+}
+
+// A tallier is a searcher's state while it tallies. The numbers of one pattern
+// come in any order. A few are listed and sorted, so that a rare pattern costs
+// nothing per document; many are added up in an array.
+type tallier struct {
+	pattern int
+	list    []DocumentHits // by piece
+	dense   []int64        // by piece, or empty while the list is in use
+	results [][]DocumentHits
+	add     func(spelling, piece int, hits int64)
+	err     error
+}
+
+// denseShare is how many pieces of the array cost what one listed number does.
+const denseShare = 32
+
+func (s *searcher) addToTally(spelling, piece int, hits int64) {
+	t := &s.tallier
+	if err := s.checkTally(piece, hits); err != nil {
+		t.err = err
+		return
+	}
+	if hits == 0 || !s.keeps(spelling, piece) {
+		return
+	}
+	if pattern := s.origins[spelling].pattern; pattern != t.pattern {
+		t.flush(s.First)
+		t.pattern = pattern
+	}
+	if len(t.dense) > 0 {
+		t.dense[piece] += hits
+	} else if t.list = append(t.list, DocumentHits{piece, hits}); len(t.list) > s.Pieces/denseShare+1 {
+		t.dense = append(t.dense, make([]int64, s.Pieces)...)
+		for _, entry := range t.list {
+			t.dense[entry.Document] += entry.Hits
+		}
+		t.list = t.list[:0]
+	}
+}
+
+// flush stores the result of the current pattern. First is the document of
+// piece 0.
+func (t *tallier) flush(first int) {
+	slices.SortFunc(t.list, func(a, b DocumentHits) int { return cmp.Compare(a.Document, b.Document) })
+	t.list = addUp(t.list)
+	for piece, hits := range t.dense {
+		if hits > 0 {
+			t.list = append(t.list, DocumentHits{piece, hits})
+		}
+	}
+	for i := range t.list {
+		t.list[i].Document += first
+	}
+	t.results[t.pattern] = append([]DocumentHits(nil), t.list...)
+	t.list, t.dense = t.list[:0], t.dense[:0]
+}
