@@ -13,6 +13,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -33,10 +34,16 @@ type Strings struct {
 	// suffix. A terminal's rule is the terminal itself, and is never opened.
 	seq     []uint32
 	symbols []symbol
-	// A key holds the first keyLetters letters of a string from its top bit
+	// A key holds as many letters of a string as fit, from its top bit
 	// down. A letter is its terminal plus 1, so that 0 can mean the end.
-	letterBits, keyLetters int
-	keyMask                uint64
+	letterBits int
+	keyMask    uint64
+	// patience is how many steps any walk may take.
+	patience int
+
+	once      sync.Once // computes the fingerprints when first needed
+	prints    *fingerprints
+	printsErr error
 }
 
 type symbol struct {
@@ -62,12 +69,11 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		return nil, rules.ErrTooLarge
 	}
 	s := &Strings{
-		g: g, mirrored: mirrored,
+		g: g, mirrored: mirrored, patience: usualPatience,
 		seq:        make([]uint32, 0, len(g.RHS)+len(g.Ends)+len(g.Alphabet)),
 		symbols:    make([]symbol, len(g.Ends)),
 		letterBits: max(1, bits.Len(uint(len(g.Alphabet)))),
 	}
-	s.keyLetters = 64 / s.letterBits
 	s.keyMask = math.MaxUint64 << (64 % s.letterBits)
 	for x := range g.Alphabet {
 		s.symbols[x] = symbol{uint64(x+1) << (64 - s.letterBits), 1, uint32(len(s.seq))}

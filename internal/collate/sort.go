@@ -12,9 +12,10 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
-
-	"github.com/gidx-pipe/gidx/internal/rules"
 )
+
+// pollEvery is how many comparisons pass between looks at the context.
+const pollEvery = 256
 
 // An item is a string being sorted, by key and then by tail.
 type item struct {
@@ -48,7 +49,7 @@ func (s *Strings) Sort(ctx context.Context, threads int, done func(strings int))
 // distribute returns all strings in buckets by the top bits of their keys, the
 // bounds of those buckets that hold any, and the entry at each position.
 func (s *Strings) distribute(ctx context.Context) (items []item, buckets []int, entryAt []uint32, err error) {
-	shift := 64 - 12
+	const shift = 64 - 12
 	next := make([]int, 1<<(64-shift))
 	if err := s.each(ctx, func(_, _ uint32, key uint64) { next[key>>shift]++ }); err != nil {
 		return nil, nil, nil, err
@@ -75,7 +76,7 @@ func (s *Strings) inParallel(ctx context.Context, threads, count int, run func(c
 	var taken atomic.Int64
 	for range min(threads, count) {
 		workers.Go(func() error {
-			c := &comparer{Strings: s}
+			c := s.newComparer()
 			for task := int(taken.Add(1)) - 1; task < count && ctx.Err() == nil; task = int(taken.Add(1)) - 1 {
 				if err := run(c, task); err != nil {
 					return err
@@ -112,13 +113,16 @@ func (c *comparer) sort(ctx context.Context, items []item) error {
 func (c *comparer) split(ctx context.Context, group []item) error {
 	pivot := uint32(group[rand.IntN(len(group))].tail)
 	for i := range group {
-		if i&rules.PollMask == 0 && ctx.Err() != nil {
+		if i%pollEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		position := uint32(group[i].tail)
 		var d difference
 		if position != pivot {
-			d = c.compare(position, pivot)
+			var err error
+			if d, err = c.compare(ctx, position, pivot); err != nil {
+				return err
+			}
 		}
 		// Below the pivot, more in common with it means larger; above, smaller.
 		key := uint64(1) << 63

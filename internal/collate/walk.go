@@ -1,6 +1,17 @@
 package collate
 
-import "math/bits"
+import (
+	"context"
+	"math/bits"
+)
+
+const (
+	// usualPatience is the number of steps that cost about as much as a short
+	// search by fingerprints.
+	usualPatience = 128
+	// longestWalk keeps one walk short enough for cancellation to be prompt.
+	longestWalk = 1 << 18
+)
 
 // A difference is where two strings part: their common length, and the letter
 // that follows in each, or 0 if it ends there.
@@ -13,14 +24,40 @@ type difference struct {
 type comparer struct {
 	*Strings
 	stackA, stackB []uint32 // where to go on once the open rules end
+	// credit is how many steps beyond their patience all walks together may
+	// still take. It starts at about the cost of computing the fingerprints, so
+	// a grammar with few hard comparisons never pays for them.
+	credit int
+	// lastA and lastB are where the last search found its difference.
+	lastA, lastB place
+}
+
+func (s *Strings) newComparer() *comparer {
+	return &comparer{Strings: s, credit: s.patience / 8 * len(s.seq)}
 }
 
 // compare finds the difference between the suffixes at positions p and q.
-func (c *comparer) compare(p, q uint32) difference {
+func (c *comparer) compare(ctx context.Context, p, q uint32) (difference, error) {
+	limit := min(c.patience+c.credit, longestWalk)
+	d, steps := c.walk(p, q, limit)
+	if steps < limit {
+		c.credit -= max(0, steps-c.patience)
+		return d, nil
+	}
+	c.credit = 0
+	c.once.Do(func() { c.prints, c.printsErr = newFingerprints(ctx, c.Strings) })
+	if c.printsErr != nil {
+		return d, c.printsErr
+	}
+	return c.search(p, q, d.common), nil
+}
+
+// walk looks for the difference in fewer than limit steps. If it takes them
+// all, it returns only a length that the strings are known to share.
+func (c *comparer) walk(p, q uint32, limit int) (d difference, steps int) {
 	seq, symbols := c.seq, c.symbols
 	stackA, stackB := c.stackA[:0], c.stackB[:0]
-	var d difference
-	for {
+	for ; steps < limit; steps++ {
 		x, y := seq[p], seq[q]
 		if x == stop && len(stackA) > 0 {
 			p, stackA = stackA[len(stackA)-1], stackA[:len(stackA)-1]
@@ -61,7 +98,7 @@ func (c *comparer) compare(p, q uint32) difference {
 		}
 	}
 	c.stackA, c.stackB = stackA, stackB
-	return d
+	return d, steps
 }
 
 // letter returns letter i of a key.
