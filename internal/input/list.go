@@ -1,0 +1,320 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bmatcuk/doublestar/v4"
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/source"
+)
+
+// A Unit is a part of the input that can be read on its own: a file, a run of
+// a FASTA file's records, a version of a file in git, or a pipe.
+type Unit struct {
+	// File is the absolute path of the file or repository, or "-".
+	File string `json:"file"`
+	// Name is what the user, and any plain document made of it, calls it.
+	Name string `json:"name"`
+	// Size and Modified are the whole file's, when it was listed.
+	Size     int64     `json:"size"`
+	Modified time.Time `json:"modified,omitzero"`
+	// Offset and Length are a run of records, unless Length is 0.
+	Offset int64 `json:"offset,omitempty"`
+	Length int64 `json:"length,omitempty"`
+	// Blob is the id of a git object.
+	Blob string `json:"blob,omitempty"`
+	// Pipe marks what can be read only once, and has no size.
+	Pipe bool `json:"pipe,omitempty"`
+	// Sift says that Config.Include has yet to choose among the members,
+	// should the file be an archive.
+	Sift bool `json:"sift,omitempty"`
+}
+
+// Bytes returns how many raw bytes reading u consumes, or 0 for a pipe.
+func (u Unit) Bytes() int64 {
+	if u.Length > 0 {
+		return u.Length
+	}
+	return u.Size
+}
+
+// List returns the input in the order in which it is read. It fails if
+// anything that c names is missing or unreadable.
+func List(ctx context.Context, c Config) ([]Unit, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	allowed, err := resolveRoots(c.Roots)
+	if err != nil {
+		return nil, err
+	}
+	l := &lister{ctx: ctx, config: c, roots: allowed, notes: newNotes(hclog.FromContext(ctx))}
+	l.findOutputs()
+	for _, given := range c.Paths {
+		if err := l.addGiven(given); err != nil {
+			return nil, err
+		}
+	}
+	if c.Git != "" {
+		if err := l.addGit(); err != nil {
+			return nil, fmt.Errorf("git repository %s: %w", c.Git, err)
+		}
+	}
+	l.notes.summarise()
+	return l.units, nil
+}
+
+type lister struct {
+	ctx    context.Context
+	config Config
+	roots  roots
+	notes  *notes
+	units  []Unit
+
+	outputs, sidecars []fs.FileInfo
+	// trees are the real paths of the directory that the user named and of
+	// those that links have led to from there.
+	trees []string
+}
+
+// A found file has three paths: for the system, for the user, and for globs.
+type found struct {
+	file, name, below string
+	// given says that the user named this very file.
+	given bool
+}
+
+func (f found) fail(err error) error { return fmt.Errorf("%s: %w", f.name, source.Cause(err)) }
+
+func (l *lister) findOutputs() {
+	for _, output := range l.config.Outputs {
+		if info, err := os.Stat(output); err == nil {
+			l.outputs = append(l.outputs, info)
+		}
+		for _, sidecar := range indexfile.Sidecars(output) {
+			if info, err := os.Stat(sidecar); err == nil {
+				l.sidecars = append(l.sidecars, info)
+			}
+		}
+	}
+}
+
+func (l *lister) addGiven(given string) error {
+	if given == stdinPath {
+		return l.addPipe(found{file: stdinPath, name: stdinName})
+	}
+	file, err := l.config.locate(given)
+	if err != nil {
+		return err
+	}
+	if _, err := os.Lstat(file); err != nil && strings.ContainsAny(given, "*?[{") {
+		return l.addGlob(given)
+	}
+	return l.addTop(found{file: file, name: given, given: true})
+}
+
+func (l *lister) addGlob(glob string) error {
+	prefix, pattern := doublestar.SplitPattern(filepath.ToSlash(glob))
+	dir, err := l.config.locate(prefix)
+	if err == nil {
+		err = l.roots.check(dir)
+	}
+	var hits []string
+	if err == nil {
+		hits, err = doublestar.Glob(cancellableFS{l.ctx, os.DirFS(dir)}, pattern, doublestar.WithNoFollow(), doublestar.WithFailOnIOErrors())
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", glob, err)
+	} else if len(hits) == 0 {
+		return fmt.Errorf("%s: no such file, and none matches it as a glob", glob)
+	}
+	// In this order a directory comes just before what it holds.
+	slices.SortFunc(hits, func(a, b string) int { return slices.Compare(strings.Split(a, "/"), strings.Split(b, "/")) })
+	last := ""
+	for _, hit := range slices.Compact(hits) {
+		if last == "." || last != "" && strings.HasPrefix(hit, last+"/") {
+			continue
+		}
+		last = hit
+		if err := l.addTop(found{file: join(dir, hit), name: childName(prefix, hit), below: hit}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// cancellableFS ends a glob's search of a large tree with its context.
+type cancellableFS struct {
+	ctx context.Context
+	fs.FS
+}
+
+func (c cancellableFS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(c.FS, name) }
+
+func (c cancellableFS) ReadDir(name string) ([]fs.DirEntry, error) {
+	if err := c.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return fs.ReadDir(c.FS, name)
+}
+
+func childName(dir, name string) string {
+	switch {
+	case name == ".":
+		return dir
+	case dir == "." || dir == "./":
+		return name
+	}
+	return strings.TrimRight(filepath.ToSlash(dir), "/") + "/" + name
+}
+
+func (l *lister) addTop(f found) error {
+	l.trees = nil
+	return l.add(f, true)
+}
+
+// add lists a file or directory. Only one that may be a link can lead outside
+// the roots or round in a loop.
+func (l *lister) add(f found, mayBeLink bool) error {
+	if err := l.ctx.Err(); err != nil {
+		return err
+	}
+	if l.config.excludes(f.below, f.name) {
+		l.notes.filter(f.name)
+		return nil
+	}
+	info, err := os.Stat(f.file)
+	if err != nil && !f.given && isLink(f.file) && !errors.Is(err, fs.ErrPermission) {
+		l.notes.skip(f.name, "a symbolic link that is broken or loops")
+		return nil
+	}
+	if mayBeLink {
+		if err := l.roots.check(f.file); err != nil {
+			return f.fail(err)
+		}
+	}
+	switch {
+	case err != nil:
+		return f.fail(err)
+	case info.IsDir():
+		return l.addDirectory(f, mayBeLink)
+	case info.Mode().IsRegular():
+		return l.addFile(f, info)
+	case !f.given:
+		l.notes.skip(f.name, "a device, pipe or socket")
+		return nil
+	case info.Mode()&fs.ModeNamedPipe != 0:
+		return l.addPipe(f)
+	}
+	return f.fail(errors.New("it is a device or socket, which is not read; to index what it gives, pipe it to -"))
+}
+
+func isLink(file string) bool {
+	info, err := os.Lstat(file)
+	return err == nil && info.Mode()&fs.ModeSymlink != 0
+}
+
+func (l *lister) addPipe(f found) error {
+	if len(l.roots) > 0 {
+		return f.fail(errPipeConfined)
+	}
+	l.units = append(l.units, Unit{File: f.file, Name: f.name, Pipe: true, Sift: len(l.config.Include) > 0})
+	return nil
+}
+
+var errPipeConfined = errors.New("a pipe cannot be read where input is confined to allowed directories")
+
+func (l *lister) addDirectory(dir found, mayBeLink bool) error {
+	if mayBeLink {
+		if fresh, err := l.enterTree(dir); err != nil || !fresh {
+			return err
+		}
+	}
+	entries, err := os.ReadDir(dir.file) // sorted by name
+	if err != nil {
+		return dir.fail(err)
+	}
+	for _, e := range entries {
+		child := found{file: join(dir.file, e.Name()), name: childName(dir.name, e.Name()), below: path.Join(dir.below, e.Name())}
+		if err := l.add(child, e.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// enterTree reports whether a directory is apart from all that are being read.
+// That ends loops, and also mazes of links with exponentially many paths.
+func (l *lister) enterTree(dir found) (bool, error) {
+	target, err := filepath.EvalSymlinks(dir.file)
+	if err != nil {
+		return false, dir.fail(err)
+	}
+	parent, err := filepath.EvalSymlinks(dir.file[:strings.LastIndexByte(dir.file, filepath.Separator)+1])
+	if err != nil {
+		return false, dir.fail(err)
+	}
+	for _, tree := range l.trees {
+		_, inside := below(tree, target)
+		_, aboveLink := below(target, parent)
+		_, aboveStart := below(target, l.trees[0])
+		if inside || aboveLink || aboveStart {
+			l.notes.skip(dir.name, "a symbolic link that loops, or leads to a directory that is read anyway")
+			return false, nil
+		}
+	}
+	l.trees = append(l.trees, target)
+	return true, nil
+}
+
+func (l *lister) addFile(f found, info fs.FileInfo) error {
+	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
+	if slices.ContainsFunc(l.sidecars, same) {
+		return nil
+	}
+	if slices.ContainsFunc(l.outputs, same) {
+		return l.skipOutput(f, info)
+	}
+	if f.given {
+		f.below = filepath.Base(f.name)
+	}
+	included := l.config.includes(f.below, f.name)
+	if !included && !f.given || l.config.excludes(f.below, f.name) {
+		l.notes.filter(f.name)
+		return nil
+	}
+	// A build should not fail after an hour on a file that it could never read.
+	if info.Mode().Perm()&0o004 == 0 {
+		file, err := os.Open(f.file)
+		if err != nil {
+			return f.fail(err)
+		}
+		_ = file.Close()
+	}
+	l.units = append(l.units, Unit{File: f.file, Name: f.name, Size: info.Size(), Modified: info.ModTime().UTC(), Sift: !included})
+	return nil
+}
+
+// skipOutput passes over the index that is being replaced. Anything else at
+// the output's path is the user's data, which would be lost unread.
+func (l *lister) skipOutput(f found, info fs.FileInfo) error {
+	index, err := indexfile.Open(f.file)
+	if err == nil {
+		_ = index.Close()
+	} else if errors.Is(err, indexfile.ErrNotIndex) && info.Size() > 0 {
+		return f.fail(errors.New("it is both an input and the output; choose another output"))
+	}
+	l.notes.log.Info("skipped the output file", "path", f.name)
+	return nil
+}

@@ -1,0 +1,92 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/gidx-pipe/gidx/internal/fastx"
+	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/textfile"
+)
+
+// Split cuts an uncompressed FASTA file into units that give the same
+// documents, each ending at the first record boundary after size bytes. It
+// reads only around the cuts. Any other unit comes back whole.
+func Split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
+	if u.Pipe || u.Blob != "" || u.Length > 0 || u.Size <= size || size <= 0 {
+		return []Unit{u}, nil
+	}
+	parts, err := split(ctx, c, u, size)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", u.Name, source.Cause(err))
+	}
+	return parts, nil
+}
+
+func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
+	allowed, err := resolveRoots(c.Roots)
+	if err != nil {
+		return nil, err
+	}
+	handle, err := openListed(allowed, u, true)
+	if err != nil {
+		return nil, err
+	}
+	defer handle.Close() //nolint:errcheck // it was only read
+	buf := make([]byte, source.HeadSize)
+	n, err := handle.ReadAt(buf, 0)
+	if err != nil && err != io.EOF {
+		return nil, err
+	}
+	if !isBareFASTA(buf[:n], u.Name, c.format()) {
+		return []Unit{u}, nil
+	}
+	var parts []Unit
+	for part := u; part.Offset < u.Size; part.Offset += part.Length {
+		end, err := nextRecord(ctx, io.NewSectionReader(handle, 0, u.Size), part.Offset+size, buf)
+		if err != nil {
+			return nil, err
+		}
+		part.Length = end - part.Offset
+		parts = append(parts, part)
+	}
+	return parts, nil
+}
+
+// isBareFASTA reports whether a file is read as FASTA with no decoder between.
+func isBareFASTA(head []byte, name, format string) bool {
+	if source.Compressor(head) != "" || archiveKind(head, name) != "" || textfile.Wide(head) != nil {
+		return false
+	}
+	if format == formatAuto {
+		format, _ = fastx.Detect(head, name) // reading the file reports a doubt
+	}
+	return format == fastx.FASTA
+}
+
+// nextRecord returns the offset of the first > that begins a line at or after
+// from, which is positive, or else the file's size.
+func nextRecord(ctx context.Context, file *io.SectionReader, from int64, buf []byte) (int64, error) {
+	// Blocks overlap by a byte, so each > is seen with what precedes it.
+	for at := from - 1; at+1 < file.Size(); at += int64(len(buf) - 1) {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		n, err := file.ReadAt(buf, at)
+		if err != nil && err != io.EOF {
+			return 0, err
+		}
+		for i := 1; i < n; i++ {
+			k := bytes.IndexByte(buf[i:n], '>')
+			if k < 0 {
+				break
+			}
+			if i += k; buf[i-1] == '\n' || buf[i-1] == '\r' {
+				return at + int64(i), nil
+			}
+		}
+	}
+	return file.Size(), nil
+}

@@ -1,0 +1,215 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/internal/document"
+	"github.com/gidx-pipe/gidx/internal/fastx"
+	"github.com/gidx-pipe/gidx/internal/source"
+)
+
+// A Stream is a sequence of documents, as a builder reads them. Only Progress
+// and Estimate may be called while another method runs. After an error, every
+// call returns it.
+type Stream struct {
+	ctx    context.Context
+	config Config
+	notes  *notes
+	units  *unitReader
+
+	// open holds the archives being read, outermost first, and then the file
+	// that the current document comes from.
+	open []*file
+	// body is the current document, and records is set if it is a sequence.
+	body    io.Reader
+	records *fastx.Reader
+	info    document.Info
+	err     error
+
+	done atomic.Int64
+}
+
+// Open lists the input, so that a missing one fails now, and returns its
+// documents. Reading ends with an error once ctx is done.
+func Open(ctx context.Context, c Config) (*Stream, error) {
+	units, err := List(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	return newStream(ctx, c, units, false)
+}
+
+// OpenUnits returns the documents of some of the units that List or Split gave
+// for c. A file that has changed since then is an error.
+func OpenUnits(ctx context.Context, c Config, units []Unit) (*Stream, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	return newStream(ctx, c, units, true)
+}
+
+func newStream(ctx context.Context, c Config, units []Unit, unchanged bool) (*Stream, error) {
+	allowed, err := resolveRoots(c.Roots)
+	if err != nil {
+		return nil, err
+	}
+	s := &Stream{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx))}
+	s.units = &unitReader{ctx: ctx, config: c, roots: allowed, all: units, unchanged: unchanged, done: &s.done}
+	for _, u := range units {
+		s.units.total += u.Bytes()
+	}
+	if slices.ContainsFunc(units, func(u Unit) bool { return u.Pipe }) {
+		s.units.total = 0
+	}
+	return s, nil
+}
+
+// Next moves to the next document, and returns io.EOF after the last.
+func (s *Stream) Next() error {
+	if s.body != nil && s.err == nil {
+		_, _ = io.Copy(io.Discard, s) // Read keeps the error
+	}
+	if s.err != nil {
+		return s.err
+	}
+	if s.err = s.advance(); s.err == nil && len(s.info.Name) > MaxName {
+		s.err = fmt.Errorf("the name %.60q... has %d bytes; the limit is %d", s.info.Name, len(s.info.Name), MaxName)
+	}
+	switch s.err {
+	case nil:
+		s.notes.name(s.info.Name, s.top().place)
+	case io.EOF:
+		s.notes.summarise()
+	}
+	return s.err
+}
+
+// advance opens and closes files until one gives a document.
+func (s *Stream) advance() error {
+	for s.body = nil; s.body == nil; {
+		var next *file
+		err := s.ctx.Err()
+		switch top := s.top(); {
+		case err != nil:
+			return err
+		case top == nil:
+			if next, err = s.units.next(); err != nil {
+				return err
+			}
+		case top.members != nil:
+			next, err = s.nextMember(top)
+		case s.records != nil:
+			err = s.nextRecord(top)
+		default:
+			err = io.EOF
+		}
+		if next != nil {
+			s.open = append(s.open, next)
+			err = s.enter(next)
+		} else if err == io.EOF {
+			s.pop()
+			continue
+		}
+		if err != nil {
+			return s.explain(err)
+		}
+	}
+	return nil
+}
+
+func (s *Stream) top() *file {
+	if len(s.open) == 0 {
+		return nil
+	}
+	return s.open[len(s.open)-1]
+}
+
+func (s *Stream) pop() {
+	s.top().Close()
+	s.open, s.records = s.open[:len(s.open)-1], nil
+}
+
+func (s *Stream) nextRecord(f *file) error {
+	err := s.records.Next()
+	if line := s.records.Untidy(); err == io.EOF && line != 0 {
+		s.notes.once("comments, blanks and uneven line widths among sequences are not kept", "first", f.place, "line", line)
+	}
+	if err != nil {
+		return err
+	}
+	s.body, s.info = s.records, s.records.Info()
+	if s.info.Name == "" {
+		s.info.Name = f.name
+	} else if f.recordPrefix != "" {
+		s.info.Name = f.recordPrefix + s.info.Name
+	}
+	return nil
+}
+
+// Read reads the current document, and returns io.EOF at its end.
+func (s *Stream) Read(p []byte) (int, error) {
+	if s.err != nil {
+		return 0, s.err
+	}
+	if s.body == nil {
+		return 0, io.EOF
+	}
+	n, err := s.body.Read(p)
+	s.info.Length += int64(n)
+	if err == io.EOF {
+		if s.records != nil {
+			record := s.records.Info()
+			s.info.Lower, s.info.LineWidth = record.Lower, record.LineWidth
+		}
+		s.body = nil
+	} else if err != nil {
+		s.err = s.explain(err)
+		err = s.err
+	}
+	return n, err
+}
+
+// explain adds the place to an error, and the way round a wrong guess.
+func (s *Stream) explain(err error) error {
+	if s.ctx.Err() != nil {
+		return s.ctx.Err()
+	}
+	advice := ""
+	if _, undecodable := errors.AsType[*source.DataError](err); undecodable || errors.Is(err, source.ErrTooDeep) {
+		advice = `; to index files as they are, set input.format to "raw", or for an archive's members to "tar" or "zip"`
+	}
+	return fmt.Errorf("%s: %w%s", s.top().place, err, advice)
+}
+
+// Info describes the current document, except for its CRC. Name, Header and
+// Sequence are set by Next, and the rest once Read has returned io.EOF.
+func (s *Stream) Info() document.Info { return s.info }
+
+// Progress returns how many raw bytes have been consumed, and of how many. The
+// total is 0 if it is unknown.
+func (s *Stream) Progress() (done, total int64) {
+	done, total = s.done.Load(), s.units.total
+	if total > 0 {
+		done = min(done, total) // a file may have grown
+	}
+	return done, total
+}
+
+// Close releases the files and ends any git process.
+func (s *Stream) Close() error {
+	for len(s.open) > 0 {
+		s.pop()
+	}
+	s.units.close()
+	if s.err == nil {
+		s.err = errors.New("the input is closed")
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"sync/atomic"
+
+	"github.com/gidx-pipe/gidx/internal/source"
+)
+
+// unitReader opens units in turn, and counts the raw bytes read from them.
+type unitReader struct {
+	ctx    context.Context
+	config Config
+	roots  roots
+	all    []Unit
+	// unchanged says that files must still be as they were listed.
+	unchanged bool
+
+	opened int   // units
+	passed int64 // their bytes
+	total  int64
+	done   *atomic.Int64
+	blobs  *blobReader
+}
+
+func (r *unitReader) next() (*file, error) {
+	if r.total > 0 {
+		r.done.Store(r.passed) // parts of a zip archive are read twice or never
+	}
+	if r.opened == len(r.all) {
+		return nil, io.EOF
+	}
+	u := r.all[r.opened]
+	f := &file{name: u.Name, place: u.Name, format: r.config.format(), sift: u.Sift}
+	var err error
+	switch {
+	case u.Blob != "":
+		err = r.openBlob(f, u)
+	case u.Pipe:
+		err = r.openPipe(f, u)
+	default:
+		err = r.openFile(f, u)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", u.Name, source.Cause(err))
+	}
+	r.opened++
+	r.passed += u.Bytes()
+	return f, nil
+}
+
+func (r *unitReader) openPipe(f *file, u Unit) error {
+	if len(r.roots) > 0 {
+		return errPipeConfined
+	}
+	if u.File == stdinPath {
+		f.place = source.Name(stdinPath)
+	}
+	f.Reader = source.Pipe(r.ctx, func() (io.ReadCloser, error) {
+		if u.File != stdinPath {
+			pipe, err := os.Open(u.File)
+			return counted{pipe, r.done}, source.Cause(err)
+		}
+		if r.config.Stdin != nil {
+			return counted{io.NopCloser(r.config.Stdin), r.done}, nil
+		}
+		return counted{io.NopCloser(os.Stdin), r.done}, nil
+	})
+	return nil
+}
+
+func (r *unitReader) openFile(f *file, u Unit) error {
+	handle, err := openListed(r.roots, u, r.unchanged)
+	if err != nil {
+		return err
+	}
+	at := countedAt{handle, r.done}
+	length := int64(math.MaxInt64) // a log may have grown, and files in /proc have no size
+	if u.Length > 0 {
+		length, f.records = u.Length, true
+		f.place = fmt.Sprintf("%s, counting from byte %d", u.Name, u.Offset)
+	}
+	f.Reader, f.seekable = source.New(r.ctx, io.NewSectionReader(at, u.Offset, length)), io.NewSectionReader(at, 0, u.Size)
+	f.OnClose(func() { _ = handle.Close() })
+	return nil
+}
+
+func openListed(allowed roots, u Unit, unchanged bool) (*os.File, error) {
+	if unchanged {
+		if err := allowed.check(u.File); err != nil {
+			return nil, err
+		}
+		// Before opening, which would block had the file become a pipe.
+		info, err := os.Stat(u.File)
+		if err != nil {
+			return nil, err
+		}
+		if !info.Mode().IsRegular() || info.Size() != u.Size || !info.ModTime().Equal(u.Modified) {
+			return nil, errors.New("it has changed since the input was listed; run the job again")
+		}
+	}
+	return allowed.open(u.File)
+}
+
+func (r *unitReader) openBlob(f *file, u Unit) (err error) {
+	if r.blobs == nil || r.blobs.left == 0 {
+		r.close()
+		if r.blobs, err = openBlobs(r.ctx, r.roots, r.all[r.opened:]); err != nil {
+			return err
+		}
+	}
+	blob, err := r.blobs.next(u)
+	if err != nil {
+		return err
+	}
+	f.Reader, f.memberPrefix, f.recordPrefix = source.New(r.ctx, counted{io.NopCloser(blob), r.done}), u.Name+"/", u.Name+"/"
+	if f.format == formatAuto {
+		// A version is one document with its exact bytes, and nobody can
+		// repair a broken archive that was committed years ago.
+		f.format = formatRaw
+	}
+	return nil
+}
+
+func (r *unitReader) close() {
+	if r.blobs != nil {
+		r.blobs.close()
+		r.blobs = nil
+	}
+}
+
+type counted struct {
+	io.ReadCloser
+	done *atomic.Int64
+}
+
+func (c counted) Read(p []byte) (int, error) {
+	n, err := c.ReadCloser.Read(p)
+	c.done.Add(int64(n))
+	return n, source.Cause(err)
+}
+
+type countedAt struct {
+	file *os.File
+	done *atomic.Int64
+}
+
+func (c countedAt) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := c.file.ReadAt(p, offset)
+	c.done.Add(int64(n))
+	return n, source.Cause(err)
+}

@@ -1,0 +1,125 @@
+package region
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/textfile"
+)
+
+// maxLine leaves room for the longest name with every byte escaped.
+const maxLine = 16 << 20
+
+// BED reads the rows of a BED file as regions.
+type BED struct {
+	name    string
+	file    *source.Reader
+	text    *textfile.Scanner
+	catalog Catalog
+	line    []byte
+}
+
+// OpenBED opens a BED file, which may be compressed, or stdin if path is "-".
+func OpenBED(ctx context.Context, path string, stdin io.Reader, c Catalog) (*BED, error) {
+	name := source.Name(path)
+	file, err := source.Open(ctx, path, stdin)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if err := file.DecodeText(); err != nil {
+		file.Close()
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return &BED{name: name, file: file, text: textfile.NewScanner(file.Reader), catalog: c}, nil
+}
+
+// Close releases the file.
+func (b *BED) Close() error {
+	b.file.Close()
+	return nil
+}
+
+// Next returns the next row, or io.EOF. It passes over blank lines, comments,
+// and track and browser lines.
+func (b *BED) Next() (Region, error) {
+	for {
+		var err error
+		if b.line, err = b.text.NextLine(b.line, maxLine); err == io.EOF {
+			return Region{}, err
+		} else if err != nil {
+			return Region{}, fmt.Errorf("%s: %w", b.name, err)
+		}
+		line := strings.TrimPrefix(string(b.line), textfile.BOM)
+		r, err := b.parseRow(splitRow(line))
+		if err == nil { // even if it looks like a remark: a document has that name
+			return r, nil
+		}
+		if !isRemark(line) {
+			return Region{}, fmt.Errorf("%s: line %d: %w", b.name, b.text.Line, err)
+		}
+	}
+}
+
+// splitRow splits at tabs, so that names may hold spaces, or else at blanks.
+func splitRow(line string) []string {
+	if fields := strings.Split(strings.TrimRight(line, " \t"), "\t"); len(fields) >= 3 {
+		return fields
+	}
+	return strings.Fields(line)
+}
+
+func isRemark(line string) bool {
+	words := strings.Fields(line)
+	if len(words) == 0 || words[0][0] == '#' {
+		return true
+	}
+	return (words[0] == "track" || words[0] == "browser") && (len(words) == 1 || !isDigits(words[1]))
+}
+
+func (b *BED) parseRow(fields []string) (r Region, err error) {
+	if len(fields) < 3 {
+		return r, fmt.Errorf("found %d of the 3 columns that BED needs: document, start and end, separated by tabs", len(fields))
+	}
+	for i, position := range []*int64{&r.Start, &r.End} {
+		var ok bool
+		if *position, ok = parseNumber(strings.TrimSpace(fields[1+i])); !ok {
+			return r, fmt.Errorf("column %d is %.40q, not a position (a line of column titles must start with #)", 2+i, fields[1+i])
+		}
+	}
+	if r.Doc, err = b.document(fields[0]); err != nil {
+		return r, err
+	}
+	switch length := b.catalog.Length(r.Doc); {
+	case r.Start > r.End:
+		return r, fmt.Errorf("the start %d is after the end %d", r.Start, r.End)
+	case r.Start > length, r.Start == length && r.End > length:
+		return r, fmt.Errorf("the start is %d, but %q has %d bytes", r.Start, fields[0], length)
+	case r.End > length:
+		r.End, r.Clipped = length, true
+	}
+	if len(fields) > 3 && fields[3] != "." {
+		r.Name = fields[3]
+	}
+	if len(fields) > 5 {
+		strand := strings.TrimSpace(fields[5])
+		if r.Reverse = strand == "-"; !r.Reverse && strand != "+" && strand != "." && strand != "" {
+			return r, fmt.Errorf("column 6 is %.40q, not a strand: +, - or a full stop", strand)
+		}
+	}
+	return r, nil
+}
+
+// document finds a name as it stands, or as locate prints it, or else without
+// blanks around it.
+func (b *BED) document(field string) (int, error) {
+	doc, err := Document(field, b.catalog)
+	if !errors.Is(err, errUnknown) {
+		return doc, err
+	}
+	return Document(safetext.ParseField(strings.TrimSpace(field)), b.catalog)
+}

@@ -1,0 +1,158 @@
+// Package region resolves the ways users name a part of a document: regions
+// as samtools writes them, and BED files.
+//
+// Where documents share a name, name#2 is the second of them.
+package region
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// A Catalog lists the documents of an index.
+type Catalog interface {
+	// Find returns the numbers of the documents with that name, in order.
+	Find(name string) []int
+	// Length returns a document's length.
+	Length(doc int) int64
+}
+
+// A Region is a range within a document.
+type Region struct {
+	Doc int
+	// Start and End count from 0, and End is exclusive.
+	Start, End int64
+	// Whole says that no range was given.
+	Whole bool
+	// Clipped says that the range given went past the document's end.
+	Clipped bool
+	// Name and Reverse come from the name and strand columns of BED.
+	Name    string
+	Reverse bool
+}
+
+var errUnknown = errors.New("no document is named")
+
+// Document returns the document called name, or else the k-th of those called
+// base if name is base#k or {base}#k. A name that several share is an error.
+func Document(name string, c Catalog) (int, error) {
+	switch docs := c.Find(name); len(docs) {
+	case 0:
+	case 1:
+		return docs[0], nil
+	default:
+		return 0, fmt.Errorf("%d documents are named %q: choose one with %q to %q",
+			len(docs), name, numbered(name, 1, c), numbered(name, len(docs), c))
+	}
+	if i := strings.LastIndexByte(name, '#'); i >= 0 && isDigits(name[i+1:]) {
+		base := name[:i]
+		if inner, ok := unbrace(base); ok && len(c.Find(base)) == 0 {
+			base = inner
+		}
+		docs := c.Find(base)
+		if k, err := strconv.Atoi(name[i+1:]); err == nil && k >= 1 && k <= len(docs) {
+			return docs[k-1], nil
+		} else if len(docs) > 0 {
+			return 0, fmt.Errorf("there is no %q: the documents named %q are numbered 1 to %d", name, base, len(docs))
+		}
+	}
+	return 0, fmt.Errorf("%w %q (gidx-pipe docs lists the names)", errUnknown, name)
+}
+
+// numbered spells the k-th document of a name so that no other answers to it.
+func numbered(name string, k int, c Catalog) string {
+	if plain := fmt.Sprintf("%s#%d", name, k); len(c.Find(plain)) == 0 {
+		return plain
+	}
+	return fmt.Sprintf("{%s}#%d", name, k)
+}
+
+func unbrace(s string) (string, bool) {
+	if len(s) < 2 || s[0] != '{' || s[len(s)-1] != '}' {
+		return s, false
+	}
+	return s[1 : len(s)-1], true
+}
+
+// braced is Document for a name that may stand in braces.
+func braced(name string, c Catalog) (int, error) {
+	doc, err := Document(name, c)
+	if inner, ok := unbrace(name); ok && errors.Is(err, errUnknown) {
+		return Document(inner, c)
+	}
+	return doc, err
+}
+
+// Parse resolves name, name:from-to, name:from, name:from- or name:-to, where
+// positions count from 1, include both ends and may hold commas. A name may
+// hold colons; braces around it settle what could be read both ways.
+func Parse(text string, c Catalog) (Region, error) {
+	whole, wholeErr := braced(text, c)
+	isName := !errors.Is(wholeErr, errUnknown)
+	if i := strings.LastIndexByte(text, ':'); i >= 0 {
+		name, span := text[:i], text[i+1:]
+		doc, err := braced(name, c)
+		from, to, isSpan := parseSpan(span)
+		switch known := !errors.Is(err, errUnknown); {
+		case isName && known && isSpan:
+			return Region{}, fmt.Errorf("region %q is ambiguous: write %q for the document of that name, or %q for the range",
+				text, "{"+text+"}", "{"+name+"}:"+span)
+		case isName, !known && !isSpan:
+		case err != nil:
+			return Region{}, fmt.Errorf("region %q: %w", text, err)
+		case !isSpan:
+			return Region{}, fmt.Errorf("region %q: %q is not a range: write from-to, counting from 1", text, span)
+		default:
+			r, err := resolve(doc, from, to, c.Length(doc))
+			if err != nil {
+				err = fmt.Errorf("region %q: %w", text, err)
+			}
+			return r, err
+		}
+	}
+	if wholeErr != nil {
+		return Region{}, wholeErr
+	}
+	return Region{Doc: whole, End: c.Length(whole), Whole: true}, nil
+}
+
+// open stands for an end of a range that was left out.
+const open = -1
+
+func parseSpan(span string) (from, to int64, ok bool) {
+	left, right, _ := strings.Cut(span, "-")
+	from, to, ok = open, open, true
+	if left != "" {
+		from, ok = parseNumber(left)
+	}
+	if right != "" && ok {
+		to, ok = parseNumber(right)
+	}
+	return from, to, ok
+}
+
+func parseNumber(s string) (int64, bool) {
+	s = strings.ReplaceAll(s, ",", "")
+	n, err := strconv.ParseInt(s, 10, 64)
+	return n, err == nil && isDigits(s)
+}
+
+func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+
+func resolve(doc int, from, to, length int64) (Region, error) {
+	switch {
+	case from == 0 || to == 0:
+		return Region{}, errors.New("positions count from 1")
+	case to != open && from > to:
+		return Region{}, fmt.Errorf("it starts at %d, after its end at %d", from, to)
+	case from > length:
+		return Region{}, fmt.Errorf("it starts at %d, but the document has %d bytes", from, length)
+	}
+	r := Region{Doc: doc, Start: max(from-1, 0), End: length, Whole: from == open && to == open, Clipped: to > length}
+	if to != open {
+		r.End = min(to, length)
+	}
+	return r, nil
+}

@@ -1,0 +1,203 @@
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+// A DataError reports that a stream is not what its first bytes promised.
+type DataError struct {
+	Format string
+	Err    error
+}
+
+func (e *DataError) Error() string {
+	if errors.Is(e.Err, io.ErrUnexpectedEOF) {
+		return fmt.Sprintf("the %s data is truncated (%v)", e.Format, e.Err)
+	}
+	return fmt.Sprintf("cannot decode the %s data (%v)", e.Format, e.Err)
+}
+
+func (e *DataError) Unwrap() error { return e.Err }
+
+// Blame returns err as a DataError of the format, unless it is nil, the end of
+// the stream, a cancellation, or already the fault of another layer.
+func Blame(format string, err error) error {
+	if err == nil || err == io.EOF || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	if _, blamed := errors.AsType[*DataError](err); blamed {
+		return err
+	}
+	return &DataError{format, err}
+}
+
+// Blamed returns a reader that passes the errors of r through Blame.
+func Blamed(format string, r io.Reader) io.Reader { return blamed{format, r} }
+
+type blamed struct {
+	format string
+	r      io.Reader
+}
+
+func (b blamed) Read(p []byte) (int, error) {
+	n, err := b.r.Read(p)
+	return n, Blame(b.format, err)
+}
+
+// Compressor names the compressor whose signature begins head, or returns "".
+func Compressor(head []byte) string {
+	at := func(offset int, magic string) bool {
+		return len(head) >= offset+len(magic) && string(head[offset:offset+len(magic)]) == magic
+	}
+	switch {
+	case at(0, "\x1f\x8b\x08"):
+		return "gzip"
+	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && head[0]>>4 == 5: // or a skippable frame
+		return "zstd"
+	case at(0, "\xfd7zXZ\x00"):
+		return "xz"
+	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17\x72\x45\x38\x50\x90")): // a block, or the end
+		return "bzip2"
+	}
+	return ""
+}
+
+// Decompress stacks decoders on s while it begins with a compressor's
+// signature, and returns how many. More than limit is ErrTooDeep.
+func (s *Reader) Decompress(limit int) (int, error) {
+	for layers := 0; ; layers++ {
+		head, err := s.Head()
+		format := Compressor(head)
+		if err != nil || format == "" {
+			return layers, err
+		}
+		if layers >= limit {
+			return layers, ErrTooDeep
+		}
+		r, err := s.decoder(format)
+		if err != nil {
+			return layers, Blame(format, unexpected(err))
+		}
+		s.Stack(Blamed(format, r))
+	}
+}
+
+func (s *Reader) decoder(format string) (io.Reader, error) {
+	switch format {
+	case "gzip":
+		g := &gzipMembers{r: s.Reader}
+		return g, g.open()
+	case "xz":
+		end := &xzEnd{r: s.Reader}
+		var err error
+		end.decoder, err = xz.NewReader(readerFunc(end.feed))
+		return end, err
+	case "bzip2":
+		return bzip2.NewReader(s.Reader), nil
+	}
+	// The window allows for zstd --long=31. In its low-memory mode the decoder
+	// moves the whole window for every megabyte, which long windows cannot bear.
+	d, err := zstd.NewReader(s.Reader,
+		zstd.WithDecoderMaxWindow(1<<31), zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false))
+	if err == nil {
+		s.OnClose(d.Close)
+	}
+	return d, err
+}
+
+func unexpected(err error) error {
+	if err == io.EOF {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+// SkipZeros consumes zero bytes, and returns io.EOF if nothing else follows.
+func SkipZeros(r *bufio.Reader) error {
+	for {
+		if _, err := r.Peek(1); err != nil {
+			return err
+		}
+		window, _ := r.Peek(r.Buffered())
+		rest := bytes.TrimLeft(window, "\x00")
+		if _, err := r.Discard(len(window) - len(rest)); err != nil || len(rest) > 0 {
+			return err
+		}
+	}
+}
+
+// gzipMembers reads gzip a member at a time, to allow zeros after one and to
+// notice a bgzip file that was cut between blocks.
+type gzipMembers struct {
+	r      *bufio.Reader
+	member gzip.Reader
+	// unfinished holds after a bgzip block with data: the last one is empty.
+	bgzip, unfinished bool
+}
+
+func (g *gzipMembers) open() error {
+	if err := g.member.Reset(g.r); err != nil {
+		return unexpected(err)
+	}
+	g.member.Multistream(false)
+	g.bgzip, g.unfinished = bytes.HasPrefix(g.member.Extra, []byte("BC\x02\x00")), false
+	return nil
+}
+
+func (g *gzipMembers) Read(p []byte) (int, error) {
+	for {
+		n, err := g.member.Read(p)
+		g.unfinished = g.unfinished || g.bgzip && n > 0
+		if err != io.EOF {
+			return n, err
+		}
+		switch err = SkipZeros(g.r); {
+		case err == nil:
+			err = g.open()
+		case err == io.EOF && g.unfinished:
+			err = fmt.Errorf("no bgzip end-of-file block: %w", io.ErrUnexpectedEOF)
+		}
+		if n > 0 || err != nil {
+			return n, err
+		}
+	}
+}
+
+// xzEnd checks that an xz stream ends with its footer, because the decoder
+// takes a cut at some boundaries for the end.
+type xzEnd struct {
+	r       io.Reader
+	decoder io.Reader
+	last    [2]byte // the last bytes that are not padding
+}
+
+func (x *xzEnd) feed(p []byte) (int, error) {
+	n, err := x.r.Read(p)
+	data := bytes.TrimRight(p[:n], "\x00")
+	for _, b := range data[max(0, len(data)-2):] {
+		x.last = [2]byte{x.last[1], b}
+	}
+	return n, err
+}
+
+func (x *xzEnd) Read(p []byte) (int, error) {
+	n, err := x.decoder.Read(p)
+	if string(x.last[:]) != "YZ" {
+		err = unexpected(err)
+	}
+	return n, err
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
