@@ -69,7 +69,7 @@ func (x *Index) LocateMany(ctx context.Context, patterns [][]byte, yield func(pa
 		return err
 	}
 	defer c.end()
-	c.yield = func(pattern int, hits []Hit) bool { return yield(pattern, hits) }
+	c.yield = yield
 	return c.locateAll()
 }
 

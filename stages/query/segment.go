@@ -106,11 +106,7 @@ func (s *segment) findKinds(search *searchable) error {
 	if !s.Continues {
 		return nil
 	}
-	place, err := s.file.Place(s.lastDocument())
-	if err != nil {
-		return err
-	}
-	isSequence, err := place.Sequence()
+	isSequence, err := s.file.isSequence(s.lastDocument())
 	search.splitKind = kindOf(isSequence)
 	search.kinds |= search.splitKind
 	return err
@@ -118,3 +114,11 @@ func (s *segment) findKinds(search *searchable) error {
 
 // lastDocument returns the document of the segment's last piece.
 func (s *segment) lastDocument() int { return s.First + s.Pieces - 1 }
+
+func (f *openFile) isSequence(document int) (bool, error) {
+	place, err := f.Place(document)
+	if err != nil {
+		return false, err
+	}
+	return place.Sequence()
+}
