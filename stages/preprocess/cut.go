@@ -7,19 +7,30 @@ package preprocess
 
 import (
 	"context"
+	"errors"
+	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/rules"
 )
 
-// widestCut is the most symbols that opening a rule may expose.
-const widestCut = 8
+const (
+	// widestCut is the most symbols that opening a rule may expose.
+	widestCut = 8
+	// stepsPerCut is what a cut may cost on average, for each bit in the length
+	// of the text so far. One in an AVL grammar costs less than 3.
+	stepsPerCut = 8
+)
 
-// cut adds a rule for each document that needs one, and returns the roots.
-func (d *draft) cut(ctx context.Context, lengths []int64) ([]uint32, error) {
+var errTooTall = errors.New("the grammar is too tall for its cuts")
+
+// cut adds a rule for each document that needs one, and returns the roots. It
+// gives errTooTall once it has spent O(N) steps more than the cuts' allowance.
+func (d *draft) cut(ctx context.Context, lengths []int64, allowance int64) ([]uint32, error) {
 	roots := make([]uint32, len(lengths))
 	stack := [][]uint32{d.start}
 	var root []uint32
-	steps := 0
+	var steps, passed int64
+	budget := 4*int64(len(d.rhs)+len(d.start)) + 1<<12
 	for document, length := range lengths {
 		root = root[:0]
 		for missing := length; missing > 0; steps++ {
@@ -37,6 +48,13 @@ func (d *draft) cut(ctx context.Context, lengths []int64) ([]uint32, error) {
 			} else {
 				stack = append(stack, d.narrow(symbol))
 			}
+		}
+		if length > 0 {
+			passed += length
+			budget = min(budget+allowance*int64(bits.Len64(uint64(passed))), rules.MaxLength)
+		}
+		if steps > budget {
+			return nil, errTooTall
 		}
 		from := len(d.rhs)
 		d.rhs = append(d.rhs, root...)
