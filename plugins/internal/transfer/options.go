@@ -1,0 +1,78 @@
+package transfer
+
+import (
+	"fmt"
+	"regexp"
+
+	"github.com/gidx-pipe/gidx/plugins/internal/pb"
+	"github.com/gidx-pipe/gidx/registry"
+)
+
+var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
+
+// CheckName accepts the name of a plugin, an implementation or an option. Such
+// a name is never a path, and is safe to print.
+func CheckName(name string) error {
+	if !validName.MatchString(name) {
+		return fmt.Errorf(`%.80q is not a valid name: use 1 to 64 letters, digits, "-", "_" and ".", starting with a letter or digit`, name)
+	}
+	return nil
+}
+
+// StageName returns what a configuration calls a stage.
+func StageName(stage pb.Stage) string {
+	switch stage {
+	case pb.Stage_STAGE_BUILDER:
+		return "builder"
+	case pb.Stage_STAGE_PREPROCESS:
+		return "preprocess"
+	case pb.Stage_STAGE_ORDER:
+		return "order"
+	case pb.Stage_STAGE_GRID:
+		return "grid"
+	}
+	return fmt.Sprint("stage ", int(stage))
+}
+
+// EncodeValue converts the value of an option.
+func EncodeValue(value any) (*pb.Value, error) {
+	switch v := value.(type) {
+	case bool:
+		return &pb.Value{Kind: &pb.Value_Flag{Flag: v}}, nil
+	case int64:
+		return &pb.Value{Kind: &pb.Value_Integer{Integer: v}}, nil
+	case float64:
+		return &pb.Value{Kind: &pb.Value_Number{Number: v}}, nil
+	case string:
+		return &pb.Value{Kind: &pb.Value_Text{Text: v}}, nil
+	case []string:
+		return &pb.Value{Kind: &pb.Value_Texts{Texts: &pb.Texts{Items: v}}}, nil
+	}
+	return nil, fmt.Errorf("an option is a bool, int64, float64, string or []string, not a %T", value)
+}
+
+// DecodeValue undoes EncodeValue. It returns nil for a value of no kind.
+func DecodeValue(value *pb.Value) any {
+	switch v := value.GetKind().(type) {
+	case *pb.Value_Flag:
+		return v.Flag
+	case *pb.Value_Integer:
+		return v.Integer
+	case *pb.Value_Number:
+		return v.Number
+	case *pb.Value_Text:
+		return v.Text
+	case *pb.Value_Texts:
+		return v.Texts.GetItems()
+	}
+	return nil
+}
+
+// Values returns the options of a choice.
+func Values(choice *pb.Choice) registry.Values {
+	values := registry.Values{}
+	for name, value := range choice.GetOptions() {
+		values[name] = DecodeValue(value)
+	}
+	return values
+}
