@@ -259,12 +259,21 @@ func (e *encoder) encodeUses() *uses {
 		longest = max(longest, length)
 	}
 	total := int(starts[n])
-	u.targets, u.offsets = packed.New(total, uint64(n+len(e.g.Roots))), packed.New(total, uint64(longest))
+	u.targetBits = uint(bits.Len(uint(n + len(e.g.Roots))))
+	wide := int(u.targetBits)+bits.Len64(uint64(longest)) > packed.MaxWidth
+	if wide {
+		u.records, u.offsets = packed.New(total+spareUses, u.targetMask()|0xff), packed.New(total, uint64(longest))
+	} else {
+		u.records = packed.New(total+spareUses, uint64(longest)<<u.targetBits|0xff)
+	}
 	add := func(symbol uint32, target uint32, offset int64) {
-		next := &starts[e.rowOf[symbol]]
-		u.targets.Set(int(*next), uint64(target))
-		u.offsets.Set(int(*next), uint64(offset))
-		*next++
+		use := int(starts[e.rowOf[symbol]])
+		starts[e.rowOf[symbol]]++
+		if wide {
+			u.offsets.Set(use, uint64(offset))
+			offset = 0
+		}
+		u.records.Set(use, uint64(offset)<<u.targetBits|uint64(target))
 	}
 	for row, symbol := range e.o.Rows {
 		var offset int64

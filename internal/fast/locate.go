@@ -3,38 +3,7 @@ package fast
 import (
 	"context"
 	"slices"
-
-	"github.com/gidx-pipe/gidx/internal/packed"
-	"github.com/gidx-pipe/gidx/internal/wire"
 )
-
-// uses lists, for each symbol, the places where it is used.
-//
-// A target below the number of symbols is a rule; the others are documents,
-// counted from there. A root whose only use is its document is never a target:
-// the document stands in for it. Every rule that is a target therefore has two
-// uses or more, and a climb takes fewer than two steps per occurrence, however
-// tall the grammar.
-type uses struct {
-	starts  packed.Array // for each symbol, and one more: where its uses start
-	targets packed.Array
-	offsets packed.Array // where the symbol stands in the target's expansion
-}
-
-func (u *uses) write(w *wire.Writer) {
-	u.starts.Write(w)
-	u.targets.Write(w)
-	u.offsets.Write(w)
-}
-
-func (u *uses) read(in *wire.Reader) {
-	u.starts, u.targets, u.offsets = packed.Read(in), packed.Read(in), packed.Read(in)
-	if u.targets.Len() != u.offsets.Len() || u.targets.Len() > 1 && u.targets.Width() == 0 {
-		in.Failf("it has %d targets and %d offsets", u.targets.Len(), u.offsets.Len())
-	}
-}
-
-var errUses = wire.Corruptf("section %q disagrees with the number of occurrences", usesSection)
 
 // A Hit is an occurrence of a pattern.
 type Hit struct {
@@ -42,59 +11,25 @@ type Hit struct {
 	Offset   int64
 }
 
-const (
-	// round is the most uses that are followed at a time. Those of one round
-	// do not depend on each other, so their cache misses overlap.
-	round = 512
-	// burst is how many uses of a symbol are queued without asking how many
-	// it has: most have fewer, and the branch would be mispredicted.
-	burst = 4
-)
-
-// A pending is an occurrence at an offset of a symbol, some of whose uses are
-// still to be followed.
-type pending struct {
-	from, to int
-	offset   int64
-}
-
 // A climb follows occurrences up the grammar to the documents.
+//
+// It works in rounds of many occurrences, whose cache misses overlap, and
+// always on the newest, so that its memory does not grow with their number.
+// An occurrence in a rule is an item: a word laid out like a record of uses,
+// so that adding its offset to one of the rule's records gives the next item.
 type climb struct {
-	uses    *uses
-	stack   []pending
+	round
+	items   []uint64
+	lists   []list
 	missing int64 // the hits that the weights promise and that have not come yet
-
-	// In these three, the Document of a Hit is a use, a rule and a document.
-	queue [round + burst]Hit
-	inner [round]Hit
-	hits  [round]Hit
 }
 
-// Count returns how often the rules that hold the given columns occur.
-func (f *Finder) Count(columns []uint32) int64 {
-	var total uint64
-	for _, column := range columns {
-		total += f.sides.weights.Get(f.sides.owner(int(f.sides.positions.Get(int(column)))))
-	}
-	return int64(total)
-}
-
-// Terminal returns the symbol of a byte, if it occurs.
-func (f *Finder) Terminal(b byte) (symbol int, ok bool) {
-	f.backward.reset([]byte{b})
-	if f.sides.codes[b] == 0 {
-		return 0, false
-	}
-	rows := f.search(&f.backward, 0)
-	return rows.Start, !rows.empty()
-}
-
-// Weight returns how often a symbol occurs in the text.
-func (f *Finder) Weight(symbol int) int64 { return int64(f.sides.weights.Get(symbol)) }
-
-// Owner returns the symbol whose rule holds a column.
-func (f *Finder) Owner(column uint32) int {
-	return f.sides.owner(int(f.sides.positions.Get(int(column))))
+// A list is an occurrence in a symbol with too many uses for one step of a
+// round. It is taken in parts, each time the items above floor are gone.
+type list struct {
+	from, to int
+	offset   uint64
+	floor    int
 }
 
 // Begin starts a climb. Seed and SeedColumns give it occurrences, and Climb
@@ -105,17 +40,26 @@ func (f *Finder) Begin() error {
 		if err != nil {
 			return err
 		}
-		f.climb = &climb{uses: u}
+		if u.starts.Len() != f.rules.symbols()+1 {
+			return errUses
+		}
+		f.climb = new(climb)
+		f.climb.prepare(u)
 	}
-	f.climb.stack, f.climb.missing = f.climb.stack[:0], 0
+	c := f.climb
+	c.items, c.lists, c.missing = c.items[:0], c.lists[:0], 0
 	return nil
 }
 
 // Seed adds an occurrence at an offset of a symbol.
-func (f *Finder) Seed(symbol int, offset int64) {
+func (f *Finder) Seed(symbol int, offset uint64) {
 	c := f.climb
-	c.stack = append(c.stack, pending{int(c.uses.starts.Get(symbol)), int(c.uses.starts.Get(symbol + 1)), offset})
+	c.lists = append(c.lists, c.listOf(symbol, offset))
 	c.missing += f.Weight(symbol)
+}
+
+func (c *climb) listOf(symbol int, offset uint64) list {
+	return list{int(c.uses.starts.Get(symbol)), int(c.uses.starts.Get(symbol + 1)), offset, len(c.items)}
 }
 
 // SeedColumns adds the occurrences that start left bytes before the columns.
@@ -123,7 +67,7 @@ func (f *Finder) SeedColumns(columns []uint32, left int) {
 	for _, column := range columns {
 		position := int(f.sides.positions.Get(int(column)))
 		symbol := f.sides.owner(position)
-		f.Seed(symbol, int64(f.rules.before(&f.rules.bytes, int(f.rules.starts.Get(symbol)), position))-int64(left))
+		f.Seed(symbol, f.rules.before(&f.rules.bytes, int(f.rules.starts.Get(symbol)), position)-uint64(left))
 	}
 }
 
@@ -131,10 +75,10 @@ func (f *Finder) SeedColumns(columns []uint32, left int) {
 // reports whether yield wants more.
 func (f *Finder) Climb(ctx context.Context, yield func([]Hit) bool) (bool, error) {
 	c := f.climb
-	deepest := len(c.stack) + round*(f.rules.height+1)
-	for rounds := 1; len(c.stack) > 0; rounds++ {
-		hits, inner := c.follow(c.dequeue(), f.rules.symbols())
-		if c.missing -= int64(len(hits)); !c.push(inner) || c.missing < 0 || len(c.stack) > deepest {
+	deepest := len(c.lists) + 2*roundUses*(f.rules.height+1)
+	for rounds := 1; len(c.items)+len(c.lists) > 0; rounds++ {
+		hits, ok := c.step()
+		if c.missing -= int64(len(hits)); !ok || c.missing < 0 || len(c.items)+len(c.lists) > deepest {
 			return false, errUses
 		}
 		if len(hits) > 0 && !yield(hits) {
@@ -150,54 +94,92 @@ func (f *Finder) Climb(ctx context.Context, yield func([]Hit) bool) (bool, error
 	return true, nil
 }
 
-// dequeue takes up to a round of uses off the top of the stack. Going depth
-// first keeps the stack small, whatever the number of occurrences.
-func (c *climb) dequeue() []Hit {
-	n, top := 0, len(c.stack)
-	for ; top > 0 && n < round; top-- {
-		p := &c.stack[top-1]
-		take := min(p.to-p.from, round-n)
-		for i := 0; ; i += burst {
-			q := (*[burst]Hit)(c.queue[n+i:])
-			q[0], q[1] = Hit{p.from + i, p.offset}, Hit{p.from + i + 1, p.offset}
-			q[2], q[3] = Hit{p.from + i + 2, p.offset}, Hit{p.from + i + 3, p.offset}
-			if i+burst >= take {
-				break
-			}
-		}
-		n += take
-		if p.from += take; p.from < p.to {
-			break
-		}
+// step follows up to a round of uses, and returns those that reach a document.
+// It fails on a rule with fewer than two uses, through which a climb could go
+// round for ever.
+func (c *climb) step() (hits []Hit, ok bool) {
+	if c.uses.offsets.Len() > 0 {
+		return c.wideStep()
 	}
-	c.stack = c.stack[:top]
-	return c.queue[:n]
+	floor, n := 0, 0
+	if len(c.lists) > 0 {
+		floor = c.lists[len(c.lists)-1].floor
+	}
+	if len(c.items) == floor {
+		n = c.takeLists()
+	} else if n, ok = c.takeItems(floor); !ok {
+		return nil, false
+	}
+	top := len(c.items)
+	c.items = slices.Grow(c.items, n+lanes)
+	rules := c.split(n, c.items[top:cap(c.items)])
+	c.items = c.items[:top+rules]
+	return c.hits[:n-rules], true
 }
 
-// follow sorts the targets of the queued uses into documents and rules. It
-// writes each to both lists and advances one, so as not to branch.
-func (c *climb) follow(queue []Hit, symbols int) (hits, inner []Hit) {
-	targets, offsets := &c.uses.targets, &c.uses.offsets
-	var h, r uint
-	for _, q := range queue {
-		target, offset := int(targets.Get(q.Document)), q.Offset+int64(offsets.Get(q.Document))
-		c.hits[h%round], c.inner[r%round] = Hit{target - symbols, offset}, Hit{target, offset}
-		isRule := uint(target-symbols) >> 63
-		h, r = h+1-isRule, r+isRule
+// takeItems puts the uses of the newest items in c.reached, and returns their
+// number.
+func (c *climb) takeItems(floor int) (n int, ok bool) {
+	base := max(floor, len(c.items)-roundItems)
+	items := c.items[base:]
+	c.lookUp(items)
+	for left := len(items); ; left-- {
+		if left, n = c.expand(items[:left], n); left == 0 || n > roundUses-fewUses {
+			c.items = c.items[:base+left]
+			return n, true
+		}
+		c.items = c.items[:base+left-1]
+		long := c.listOf(int(items[left-1]&c.targetMask), items[left-1]>>c.targetBits)
+		if long.to-long.from < 2 {
+			return 0, false
+		}
+		if n = c.take(&long, n); long.from < long.to {
+			c.lists = append(c.lists, long)
+			return n, true
+		}
 	}
-	return c.hits[:h], c.inner[:r]
 }
 
-// push puts occurrences in rules on the stack, and reports whether each rule
-// has the two uses that make a climb end.
-func (c *climb) push(inner []Hit) bool {
-	top, starts, spare := len(c.stack), &c.uses.starts, 0
-	c.stack = slices.Grow(c.stack, len(inner))[:top+len(inner)]
-	added := c.stack[top:]
-	for i, o := range inner {
-		from, to := int(starts.Get(o.Document)), int(starts.Get(o.Document+1))
-		added[i] = pending{from, to, o.Offset}
-		spare |= to - from - 2
+// takeLists does the same for the newest lists.
+func (c *climb) takeLists() (n int) {
+	for top := len(c.lists) - 1; top >= 0 && c.lists[top].floor == len(c.items) && n < roundUses; top-- {
+		if n = c.take(&c.lists[top], n); c.lists[top].from >= c.lists[top].to {
+			c.lists = c.lists[:top]
+		}
 	}
-	return spare >= 0
+	return n
+}
+
+// take moves as many uses of l as fit to c.reached[n:], and returns the new n.
+func (c *climb) take(l *list, n int) int {
+	records, offset := &c.uses.records, l.offset<<c.targetBits
+	from, to := l.from, min(l.to, l.from+roundUses-n)
+	for ; from < to; from, n = from+1, n+1 {
+		c.reached[n] = records.Get(from) + offset
+	}
+	l.from = from
+	return n
+}
+
+// wideStep is step for texts so long that an item cannot hold an offset. It
+// goes one use at a time.
+func (c *climb) wideStep() (hits []Hit, ok bool) {
+	hits = c.hits[:0]
+	for steps := 0; steps < roundUses && len(c.lists) > 0; steps++ {
+		top := &c.lists[len(c.lists)-1]
+		target, offset := c.uses.records.Get(top.from), top.offset+c.uses.offsets.Get(top.from)
+		if top.from++; top.from >= top.to {
+			c.lists = c.lists[:len(c.lists)-1]
+		}
+		if target >= c.symbols {
+			hits = append(hits, Hit{int(target - c.symbols), int64(offset)})
+			continue
+		}
+		next := c.listOf(int(target), offset)
+		if next.to-next.from < 2 {
+			return nil, false
+		}
+		c.lists = append(c.lists, next)
+	}
+	return hits, true
 }

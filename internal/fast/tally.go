@@ -30,7 +30,7 @@ func (f *Finder) Tally(ctx context.Context, counts map[int]int64, add func(docum
 		count := counts[next.symbol]
 		delete(counts, next.symbol)
 		for use, end := int(u.starts.Get(next.symbol)), int(u.starts.Get(next.symbol+1)); use < end; use++ {
-			target := int(u.targets.Get(use))
+			target := int(u.records.Get(use) & u.targetMask())
 			if target >= symbols {
 				add(target-symbols, count)
 				continue

@@ -87,6 +87,10 @@ func (a *Array) Get(i int) uint64 {
 	return load(a.data, bit>>3) >> (bit & 7) & a.mask
 }
 
+// Bytes returns the bit string and the spare bytes after it, for code that
+// decodes many elements at once.
+func (a *Array) Bytes() []byte { return a.data }
+
 // Set stores v, which must fit the width, as element i.
 func (a *Array) Set(i int, v uint64) {
 	if uint(i) >= a.n {
