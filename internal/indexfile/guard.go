@@ -73,6 +73,9 @@ func (f *File) explainPanic(cause any) error {
 			return f.explainFault(int(at))
 		}
 	}
+	if f.Guard(func() error { return nil }) != nil {
+		return errChanged
+	}
 	return wire.Corruptf("its sections have valid checksums, but do not fit together (%v)", failure)
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -27,8 +28,7 @@ type Writer struct {
 // Create starts a new index for path, which need not exist. It waits for any
 // other writer of that index, and removes what a killed one left.
 func Create(ctx context.Context, path string) (*Writer, error) {
-	w := &Writer{path: path, target: resolve(path)}
-	w.Encoder = NewEncoder(tempFile{w})
+	w := &Writer{Encoder: new(Encoder), path: path, target: resolve(path)}
 	if err := w.checkTarget(); err != nil {
 		return nil, w.explain(err)
 	}
@@ -44,6 +44,7 @@ func Create(ctx context.Context, path string) (*Writer, error) {
 		w.lock.release()
 		return nil, w.explain(err)
 	}
+	w.out = explained{w.temp, w}
 	// A private index stays private, also while it is written. File systems
 	// without permissions refuse, and then there is nothing to keep.
 	if old, err := os.Stat(w.target); err == nil {
@@ -134,13 +135,16 @@ func (w *Writer) explain(err error) error {
 	return fmt.Errorf("cannot write %s: %w", w.path, err)
 }
 
-// tempFile is the stream that a Writer's Encoder writes to.
-type tempFile struct{ w *Writer }
+// explained is a stream whose errors a Writer explains.
+type explained struct {
+	out io.Writer
+	by  *Writer
+}
 
-func (t tempFile) Write(p []byte) (int, error) {
-	n, err := t.w.temp.Write(p)
+func (e explained) Write(p []byte) (int, error) {
+	n, err := e.out.Write(p)
 	if err != nil {
-		err = t.w.explain(err)
+		err = e.by.explain(err)
 	}
 	return n, err
 }
