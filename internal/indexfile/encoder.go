@@ -58,7 +58,7 @@ func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 			return err
 		}
 		if entry.Ending() > 0 && s.Table.firstSize != e.splitLen+s.Table.lengths[0] {
-			return fmt.Errorf("document %q has %d bytes, and its pieces %d", s.Table.name(0), s.Table.firstSize, e.splitLen+s.Table.lengths[0])
+			return fmt.Errorf("document %q has %d bytes, and its pieces %d", s.Table.Name(0), s.Table.firstSize, e.splitLen+s.Table.lengths[0])
 		}
 		for _, section := range slices.Concat(s.Table.sections(), s.Sections) {
 			crc, err := e.write(ctx, section.Data, make([]byte, -len(section.Data)&7))

@@ -104,6 +104,15 @@ func bit(set bool) uint8 {
 // Lengths returns the length of each piece. The caller must not change them.
 func (t *Table) Lengths() []int64 { return t.lengths }
 
+// Name returns the name of the document of a piece, or "" if the table has none:
+// that of a piece which continues is not known yet.
+func (t *Table) Name(piece int) string {
+	if piece < 0 || piece >= len(t.nameEnds) {
+		return ""
+	}
+	return string(t.name(uint32(piece)))
+}
+
 // Bytes returns the size of what the table holds. It depends on the documents
 // alone.
 func (t *Table) Bytes() int64 {
@@ -132,7 +141,7 @@ func (t *Table) sections() []structures.Section {
 	byName := make([]uint32, len(t.nameEnds))
 	for i := range byName {
 		byName[i] = uint32(i)
-		list.add(string(t.name(uint32(i))))
+		list.add(t.Name(i))
 	}
 	slices.SortFunc(byName, func(a, b uint32) int {
 		return cmp.Or(bytes.Compare(t.name(a), t.name(b)), cmp.Compare(a, b))
