@@ -23,6 +23,8 @@ const (
 const (
 	// longRun is a number of residues in a row that no word of prose reaches.
 	longRun = 20
+	// peptide is a length that suffices in upper case under one-word headers.
+	peptide = 8
 	// conclusive is how many residues, with nothing amiss, settle the matter.
 	conclusive = 240
 )
@@ -84,24 +86,36 @@ func (e *evidence) weighFASTA(header []byte, lines *sampleLines) {
 			break
 		}
 	}
+	if otherLine == 0 {
+		e.weighResidues(clean, headers)
+	} else if resembleSequences(clean, other, headers) {
+		e.line, e.doubt = otherLine, "it looks like sequences, but this line has more than residues"
+	}
+}
+
+// weighResidues judges a sample that is valid FASTA, as a short text can be.
+func (e *evidence) weighResidues(c composition, headers headerStyle) {
+	bare := !headers.quotes && !headers.described
 	switch {
-	case otherLine != 0:
-		if clean.longest >= longRun && clean.letters > other.letters/2 || clean.nucleotides(4) && !headers.quotes ||
-			other.nucleotides(8) || other.inBlocks() {
-			e.line, e.doubt = otherLine, "it looks like sequences, but this line has more than residues"
-		}
-	case clean.letters == 0:
-		if e.sure = clean.symbols > 0 && !headers.prose && !headers.quotes; !e.sure && !headers.prose && !headers.quotes {
-			e.doubt = "it has headers but no sequence"
-		}
-	case clean.longest >= longRun, clean.nucleotides(1) && (clean.lower == 0 || clean.longest > 4):
+	case c.letters == 0 && !bare:
+	case c.letters == 0:
+		e.sure, e.doubt = c.symbols > 0, "it has headers but no sequence"
+	case c.nucleotides(1) && (c.lower == 0 || c.longest > 4 || !headers.quotes),
+		c.longest >= longRun && (c.lower == 0 || c.letters >= 2*longRun || !headers.quotes),
+		c.longest >= peptide && c.lower == 0 && bare:
 		e.sure = true
-	case headers.quotes:
-	case !headers.prose && (clean.lower == 0 || clean.nucleotides(1) || headers.numbered):
-		e.sure = true
-	default:
+	case !headers.quotes:
 		e.doubt = "its sequences are short enough to be words"
 	}
+}
+
+// resembleSequences judges a sample that is not valid FASTA, by the lines that
+// are residues and by the others.
+func resembleSequences(clean, other composition, headers headerStyle) bool {
+	if clean.longest >= longRun && clean.letters > other.letters/2 || other.nucleotides(longRun) || other.inBlocks() {
+		return true
+	}
+	return !headers.quotes && (clean.nucleotides(4) || other.nucleotides(4))
 }
 
 func (e *evidence) weighFASTQ(header []byte, lines *sampleLines) {
@@ -133,20 +147,13 @@ func (e *evidence) weighFASTQ(header []byte, lines *sampleLines) {
 
 // headerStyle is what the lines that start with > are like.
 type headerStyle struct {
-	quotes   bool // one starts with a blank or a second >
-	prose    bool // one has several words, of which the first is no identifier
-	numbered bool // one starts with an identifier
+	quotes    bool // one starts with a blank or a second >
+	described bool // one has more than a word
 }
 
 func (h *headerStyle) add(header []byte) {
-	if len(header) == 0 || isBlank(header[0]) || header[0] == '>' {
-		h.quotes = true
-		return
-	}
-	word := firstWord(string(header))
-	identifier := strings.ContainsAny(word, "0123456789_|")
-	h.numbered = h.numbered || identifier
-	h.prose = h.prose || !identifier && len(word) < len(header)
+	h.quotes = h.quotes || len(header) == 0 || isBlank(header[0]) || header[0] == '>'
+	h.described = h.described || bytes.ContainsAny(header, " \t")
 }
 
 // composition counts the kinds of bytes in some lines.

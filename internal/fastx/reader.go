@@ -54,8 +54,9 @@ type record struct {
 
 	column int64 // residues so far on this line
 	width  int64 // residues on the first line, once it has ended
-	// shortLine is a line of less than width, which only the last should be.
-	shortLine int64
+	// shortLine is the first line of less than width, which only the last
+	// should be, and shortEnd is the record's length after it.
+	shortLine, shortEnd int64
 }
 
 // NewReader returns a Reader of UTF-8 text.
@@ -187,9 +188,6 @@ func (r *Reader) copyLines(p []byte) (n int) {
 		column = 0
 		lines++
 	}
-	if n > 0 && r.shortLine != 0 {
-		r.noteUntidy(r.shortLine)
-	}
 	r.text.Window, r.column = window, column
 	r.text.Line += lines
 	r.info.Length += int64(n)
@@ -264,8 +262,8 @@ func (r *Reader) closeLine() {
 		r.width = r.column
 	case r.column > r.width:
 		r.noteUntidy(r.text.Line)
-	case r.column < r.width:
-		r.shortLine = r.text.Line
+	case r.column < r.width && r.shortLine == 0:
+		r.shortLine, r.shortEnd = r.text.Line, r.info.Length
 	}
 	r.column = 0
 }
@@ -273,6 +271,9 @@ func (r *Reader) closeLine() {
 func (r *Reader) closeRecord() {
 	if r.column > 0 {
 		r.closeLine()
+	}
+	if r.shortLine != 0 && r.shortEnd < r.info.Length {
+		r.noteUntidy(r.shortLine)
 	}
 	r.setCase('A')
 	if r.info.Length > r.width {
@@ -303,7 +304,7 @@ func (r *Reader) skipQualities() error {
 }
 
 func (r *Reader) noteUntidy(line int64) {
-	if r.untidy == 0 {
+	if r.untidy == 0 || line < r.untidy {
 		r.untidy = line
 	}
 }

@@ -10,44 +10,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/bmatcuk/doublestar/v4"
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/internal/source"
 )
-
-// A Unit is a part of the input that can be read on its own: a file, a run of
-// a FASTA file's records, a version of a file in git, or a pipe.
-type Unit struct {
-	// File is the absolute path of the file or repository, or "-".
-	File string `json:"file"`
-	// Name is what the user, and any plain document made of it, calls it.
-	Name string `json:"name"`
-	// Size and Modified are the whole file's, when it was listed.
-	Size     int64     `json:"size"`
-	Modified time.Time `json:"modified,omitzero"`
-	// Offset and Length are a run of records, unless Length is 0.
-	Offset int64 `json:"offset,omitempty"`
-	Length int64 `json:"length,omitempty"`
-	// Blob is the id of a git object.
-	Blob string `json:"blob,omitempty"`
-	// Pipe marks what can be read only once, and has no size.
-	Pipe bool `json:"pipe,omitempty"`
-	// Sift says that Config.Include has yet to choose among the members,
-	// should the file be an archive.
-	Sift bool `json:"sift,omitempty"`
-}
-
-// Bytes returns how many raw bytes reading u consumes, or 0 for a pipe.
-func (u Unit) Bytes() int64 {
-	if u.Length > 0 {
-		return u.Length
-	}
-	return u.Size
-}
 
 // List returns the input in the order in which it is read. It fails if
 // anything that c names is missing or unreadable.
@@ -122,51 +90,6 @@ func (l *lister) addGiven(given string) error {
 		return l.addGlob(given)
 	}
 	return l.addTop(found{file: file, name: given, given: true})
-}
-
-func (l *lister) addGlob(glob string) error {
-	prefix, pattern := doublestar.SplitPattern(filepath.ToSlash(glob))
-	dir, err := l.config.locate(prefix)
-	if err == nil {
-		err = l.roots.check(dir)
-	}
-	var hits []string
-	if err == nil {
-		hits, err = doublestar.Glob(cancellableFS{l.ctx, os.DirFS(dir)}, pattern, doublestar.WithNoFollow(), doublestar.WithFailOnIOErrors())
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", glob, err)
-	} else if len(hits) == 0 {
-		return fmt.Errorf("%s: no such file, and none matches it as a glob", glob)
-	}
-	// In this order a directory comes just before what it holds.
-	slices.SortFunc(hits, func(a, b string) int { return slices.Compare(strings.Split(a, "/"), strings.Split(b, "/")) })
-	last := ""
-	for _, hit := range slices.Compact(hits) {
-		if last == "." || last != "" && strings.HasPrefix(hit, last+"/") {
-			continue
-		}
-		last = hit
-		if err := l.addTop(found{file: join(dir, hit), name: childName(prefix, hit), below: hit}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// cancellableFS ends a glob's search of a large tree with its context.
-type cancellableFS struct {
-	ctx context.Context
-	fs.FS
-}
-
-func (c cancellableFS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(c.FS, name) }
-
-func (c cancellableFS) ReadDir(name string) ([]fs.DirEntry, error) {
-	if err := c.ctx.Err(); err != nil {
-		return nil, err
-	}
-	return fs.ReadDir(c.FS, name)
 }
 
 func childName(dir, name string) string {

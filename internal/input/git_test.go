@@ -1,0 +1,114 @@
+package input
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+type repository struct {
+	t    *testing.T
+	dir  string
+	time int
+}
+
+func newRepository(t *testing.T) *repository {
+	if _, err := exec.LookPath("git"); err != nil {
+		t.Skip("git is not installed")
+	}
+	t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
+	r := &repository{t: t, dir: t.TempDir()}
+	r.git("init", "-b", "main")
+	return r
+}
+
+func (r *repository) git(args ...string) string {
+	r.t.Helper()
+	r.time++
+	cmd := exec.Command("git", append([]string{"-C", r.dir, "-c", "user.name=Test", "-c", "user.email=test@example.com"}, args...)...)
+	cmd.Env = append(os.Environ(), fmt.Sprintf("GIT_COMMITTER_DATE=%d +0000", 1e9+r.time))
+	out, err := cmd.CombinedOutput()
+	if err != nil {
+		r.t.Fatalf("git %s: %v: %s", args, err, out)
+	}
+	return strings.TrimSpace(string(out))
+}
+
+// commit writes pairs of a name and contents, and returns the commit's id.
+func (r *repository) commit(pairs ...string) string {
+	for i := 0; i < len(pairs); i += 2 {
+		write(r.t, r.dir, pairs[i], pairs[i+1])
+	}
+	r.git("add", "-A")
+	r.git("commit", "-m", "change")
+	return r.git("rev-parse", "HEAD")
+}
+
+func TestGitGivesEachDistinctVersionOnce(t *testing.T) {
+	r := newRepository(t)
+	read(t, Config{Git: r.dir}).expect(t, "")
+
+	first := r.commit("a", "1", "d/é s.fa", ">s\nacgt\n", "empty", "")
+	r.git("checkout", "-b", "side")
+	side := r.commit("b", "side")
+	r.git("checkout", "main")
+	second := r.commit("a", "2")
+	r.git("rm", "empty")
+	r.commit("a", "1")
+	r.git("merge", "--no-commit", "side")
+	merge := r.commit("d/c", "only in the merge")
+	r.git("checkout", "-b", "unmerged")
+	last := r.commit("b", "\x1f\x8b\x08")
+	r.git("checkout", "main")
+	r.git("notes", "add", "-m", "no file")
+	write(t, r.dir, "a", "never committed")
+	r.git("stash")
+
+	sub := first + ":d/é s.fa=>s\nacgt\n|"
+	tail := side + ":b=side|" + second + ":a=2|" + merge + ":d/c=only in the merge|" + last + ":b=\x1f\x8b\x08|"
+	all := first + ":a=1|" + sub + first + ":empty=|" + tail
+	read(t, Config{Git: r.dir}).expect(t, all)
+	read(t, Config{Git: filepath.Join(r.dir, ".git"), Roots: []string{r.dir}}).expect(t, all)
+	read(t, Config{Git: r.dir, GitPaths: []string{"./a"}}).expect(t, first+":a=1|"+second+":a=2|")
+	read(t, Config{Base: r.dir, Git: "d"}).expect(t, sub+merge+":d/c=only in the merge|")
+	read(t, Config{Git: r.dir, GitPaths: []string{"d/"}, Exclude: []string{"c"}}).expect(t, sub, "left out")
+	read(t, Config{Git: r.dir, GitPaths: []string{"*.fa"}, Format: "fasta"}).expect(t, first+":d/é s.fa/s=ACGT|")
+	read(t, Config{Git: r.dir, GitPaths: []string{"a", "typo"}}).expectError(t, "no commit has a file at typo")
+	read(t, Config{Git: filepath.Join(r.dir, "d"), Roots: []string{filepath.Join(r.dir, "d")}}).expectError(t, "outside")
+
+	units, err := List(t.Context(), Config{Git: r.dir})
+	check(t, err)
+	readUnits(t, Config{}, units[3:]).expect(t, tail)
+
+	check(t, os.Remove(filepath.Join(r.dir, ".git", "objects", units[0].Blob[:2], units[0].Blob[2:])))
+	_, err = List(t.Context(), Config{Git: r.dir})
+	result{err: err}.expectError(t, first+":a", "missing")
+	readUnits(t, Config{}, units).expectError(t, first+":a", "missing")
+}
+
+func TestGitRunsNothingThatTheRepositoryConfigures(t *testing.T) {
+	r := newRepository(t)
+	commit := r.commit(".gitattributes", "* diff=x filter=x")
+	marker := filepath.Join(t.TempDir(), "ran")
+	for _, key := range []string{"core.fsmonitor", "core.pager", "diff.external", "diff.x.textconv", "filter.x.smudge", "remote.origin.uploadpack"} {
+		r.git("config", key, "touch '"+filepath.ToSlash(marker)+"' #")
+	}
+	read(t, Config{Git: r.dir}).expect(t, commit+":.gitattributes=* diff=x filter=x|")
+
+	// A partial clone would fetch the object that it lacks.
+	blob := r.git("rev-parse", "HEAD:.gitattributes")
+	r.git("config", "remote.origin.url", r.dir)
+	r.git("config", "remote.origin.promisor", "true")
+	check(t, os.Remove(filepath.Join(r.dir, ".git", "objects", blob[:2], blob[2:])))
+	read(t, Config{Git: r.dir}).expectError(t, blob)
+	if _, err := os.Stat(marker); err == nil {
+		t.Error("a configured command ran")
+	}
+}
+
+func TestGitNeedsARepository(t *testing.T) {
+	read(t, Config{Git: filepath.Join(newRepository(t).dir, "gone")}).expectError(t, "git repository", "gone")
+}
