@@ -1,0 +1,115 @@
+// Package dac stores numbers of very different sizes in Brisaboa, Ladra and
+// Navarro's directly addressable codes.
+//
+// Level 0 packs the lowest bits of every number, and a bitmap marks those that
+// go on in the next level, where rank finds them. The widths are the ones that
+// take least room in at most maxLevels levels, so Get takes constant time.
+// Elements count from 0.
+package dac
+
+import (
+	"math/bits"
+
+	"github.com/gidx-pipe/gidx/internal/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
+	"github.com/gidx-pipe/gidx/internal/wire"
+)
+
+const maxLevels = 4
+
+// An Array is an immutable list of numbers that are not negative.
+type Array struct {
+	levels []level
+}
+
+type level struct {
+	digits packed.Array
+	more   bitvec.Vector // absent from the last level
+}
+
+// New returns the array of values.
+func New(values []int64) Array {
+	var longer [64]int // how many values reach a level that starts at each bit
+	total := 0
+	for _, v := range values {
+		total = max(total, bits.Len64(uint64(v)))
+		for bit := range max(1, bits.Len64(uint64(v))) {
+			longer[bit]++
+		}
+	}
+	widths, _ := bestWidths(longer[:total], maxLevels)
+	var a Array
+	for _, width := range widths {
+		l := level{digits: packed.New(len(values), 1<<width-1)}
+		var more bitvec.Builder
+		var rest []int64
+		width = l.digits.Width()
+		for i, v := range values {
+			l.digits.Set(i, uint64(v)&(1<<width-1))
+			if more.Append(v>>width != 0); v>>width != 0 {
+				rest = append(rest, v>>width)
+			}
+		}
+		l.more, values = more.Vector(bitvec.None, bitvec.None), rest
+		a.levels = append(a.levels, l)
+	}
+	return a
+}
+
+// bestWidths splits len(longer) bits among levels so that they cost least.
+func bestWidths(longer []int, levels int) (widths []int, cost int) {
+	const levelCost = 2000 // the headers of a level, in bits
+	widths = []int{len(longer)}
+	if len(longer) > 0 {
+		cost = longer[0] * len(longer)
+	}
+	for width := 1; width < len(longer) && levels > 1; width++ {
+		own := longer[0]*(width+1) + levelCost
+		if own >= cost {
+			break
+		}
+		if rest, restCost := bestWidths(longer[width:], levels-1); own+restCost < cost {
+			widths, cost = append([]int{width}, rest...), own+restCost
+		}
+	}
+	return widths, cost
+}
+
+// Len returns the number of elements.
+func (a *Array) Len() int { return a.levels[0].digits.Len() }
+
+// Get returns element i.
+func (a *Array) Get(i int) int64 {
+	var v uint64
+	for depth, shift := 0, 0; ; depth++ {
+		l := &a.levels[depth]
+		v |= l.digits.Get(i) << shift
+		if depth == len(a.levels)-1 || !l.more.Get(i) {
+			return int64(v)
+		}
+		i, shift = l.more.Rank1(i), shift+l.digits.Width()
+	}
+}
+
+// Write appends the array to w.
+func (a *Array) Write(w *wire.Writer) {
+	w.Int(len(a.levels) - 1)
+	for depth := range a.levels {
+		a.levels[depth].digits.Write(w)
+		if depth < len(a.levels)-1 {
+			a.levels[depth].more.Write(w)
+		}
+	}
+}
+
+// Read returns the array that Write wrote, in place.
+func Read(r *wire.Reader) Array {
+	a := Array{make([]level, r.Int(maxLevels-1)+1)}
+	for depth := range a.levels {
+		a.levels[depth].digits = packed.Read(r)
+		if depth < len(a.levels)-1 {
+			a.levels[depth].more = bitvec.Read(r)
+		}
+	}
+	return a
+}

@@ -1,0 +1,176 @@
+// Package patricia is Morrison's Patricia tree over sorted strings that it does
+// not store, searched blindly as in Ferragina and Grossi's string B-tree.
+//
+// It holds the shape of the strings' compacted trie in DFUDS, the first byte of
+// each edge and the string depth of each branching node, about 22 bits for each
+// string. A search follows the key's bytes at the branching depths to a leaf,
+// has the caller compare the key with that one string, and from where they
+// differ knows the key's place among all of them: O(m) steps and one comparison.
+//
+// Only the first Depth bytes of a string count. Strings are numbered from 0.
+package patricia
+
+import (
+	"bytes"
+	"sort"
+
+	"github.com/gidx-pipe/gidx/internal/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
+	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/internal/wire"
+)
+
+// Depth is the number of bytes by which strings are told apart.
+const Depth = 64
+
+// End stands for the byte after the end of a string.
+const End = -1
+
+// A Tree is an immutable index of at least one string.
+type Tree struct {
+	shape dfuds.Tree
+	// labels has the first byte of each edge, less End, by the parent's
+	// preorder and then from left to right.
+	labels packed.Array
+	depths packed.Array // of the branching nodes, in preorder
+	// firsts marks the first of each group of equal strings, which share a
+	// leaf, and then the end.
+	firsts bitvec.Vector
+}
+
+// A Builder takes strings in ascending order. The zero value is empty.
+type Builder struct {
+	last   []byte
+	forks  []fork
+	firsts bitvec.Builder
+	begun  bool
+}
+
+// A fork is where two neighbouring leaves part, and the bytes they go on with.
+type fork struct{ depth, left, right int16 }
+
+// Add appends the first Depth bytes of s.
+func (b *Builder) Add(s []byte) {
+	s = s[:min(len(s), Depth)]
+	distinct := !b.begun || !bytes.Equal(s, b.last)
+	if b.firsts.Append(distinct); distinct && b.begun {
+		depth := 0
+		for byteAt(s, depth) == byteAt(b.last, depth) {
+			depth++
+		}
+		b.forks = append(b.forks, fork{int16(depth), int16(byteAt(b.last, depth)), int16(byteAt(s, depth))})
+	}
+	b.last, b.begun = append(b.last[:0], s...), true
+}
+
+func byteAt(s []byte, i int) int {
+	if i < len(s) {
+		return int(s[i])
+	}
+	return End
+}
+
+// Tree returns the tree of the strings, and spends the Builder.
+func (b *Builder) Tree() Tree {
+	var degrees, labels, depths []uint32
+	// Each level of the recursion is deeper in the strings, so Depth bounds it.
+	var visit func(forks []fork)
+	visit = func(forks []fork) {
+		if len(forks) == 0 {
+			degrees = append(degrees, 0)
+			return
+		}
+		depth := forks[0].depth
+		for _, f := range forks {
+			depth = min(depth, f.depth)
+		}
+		var children [][]fork
+		start := 0
+		for i, f := range forks {
+			if f.depth == depth {
+				if start == 0 {
+					labels = append(labels, uint32(f.left-End))
+				}
+				labels = append(labels, uint32(f.right-End))
+				children, start = append(children, forks[start:i]), i+1
+			}
+		}
+		degrees, depths = append(degrees, uint32(len(children)+1)), append(depths, uint32(depth))
+		for _, child := range append(children, forks[start:]) {
+			visit(child)
+		}
+	}
+	visit(b.forks)
+	b.firsts.Append(true)
+	return Tree{dfuds.New(degrees), packed.Of(labels), packed.Of(depths), b.firsts.Vector(bitvec.None, bitvec.Quick)}
+}
+
+// Search returns the range [from, to) of the strings that start with key, which
+// has at most Depth bytes. If there are none, both are the number of smaller
+// strings. It calls compare once, for the length of the prefix that string i
+// shares with key, and the byte of the string that follows it, or End.
+func (t *Tree) Search(key []byte, compare func(i int) (shared, next int)) (from, to int) {
+	var path [Depth + 1]branch
+	n := 0
+	for path[0] = t.branch(dfuds.Root); path[n].depth < len(key); n++ {
+		k, found := t.edge(&path[n], int(key[path[n].depth]))
+		if !found {
+			break
+		}
+		path[n+1] = t.branch(t.shape.Child(path[n].node, k))
+	}
+	shared, next := compare(t.firsts.Select1(path[n].leaf))
+	for n > 0 && path[n-1].depth >= shared {
+		n--
+	}
+	// Every string below b shares that much with the key, and no other does.
+	b := &path[n]
+	first, end := b.leaf, b.leaf+t.shape.NumLeaves(b.node)
+	switch {
+	case shared == len(key):
+		return t.firsts.Select1(first), t.firsts.Select1(end)
+	case b.depth == shared:
+		if k, _ := t.edge(b, int(key[shared])); k < t.shape.Degree(b.node) {
+			end = t.shape.LeafRank(t.shape.Child(b.node, k))
+		}
+	case int(key[shared]) < next:
+		end = first
+	}
+	from = t.firsts.Select1(end)
+	return from, from
+}
+
+// A branch is a node with its leftmost leaf and its depth, which is Depth for a leaf.
+type branch struct {
+	node        dfuds.Node
+	leaf, depth int
+}
+
+func (t *Tree) branch(v dfuds.Node) branch {
+	b := branch{v, t.shape.LeafRank(v), Depth}
+	if t.shape.Degree(v) > 0 {
+		b.depth = int(t.depths.Get(v.Preorder() - b.leaf))
+	}
+	return b
+}
+
+// edge returns the first child of b whose byte is at least c, and if it is c.
+func (t *Tree) edge(b *branch, c int) (k int, found bool) {
+	first, label := b.node.EdgesBefore(), uint64(c-End)
+	degree := t.shape.Degree(b.node)
+	k = sort.Search(degree, func(k int) bool { return t.labels.Get(first+k) >= label })
+	return k, k < degree && t.labels.Get(first+k) == label
+}
+
+// Write appends the tree to w.
+func (t *Tree) Write(w *wire.Writer) {
+	t.shape.Write(w)
+	t.labels.Write(w)
+	t.depths.Write(w)
+	t.firsts.Write(w)
+}
+
+// Read returns the tree that Write wrote, in place.
+func Read(r *wire.Reader) Tree {
+	return Tree{dfuds.Read(r), packed.Read(r), packed.Read(r), bitvec.Read(r)}
+}
