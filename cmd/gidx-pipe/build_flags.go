@@ -1,0 +1,87 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/pipeline"
+)
+
+// configFlags turns a command line into a configuration: the file first, then
+// --set, then the flags that stand for one key each, then the inputs.
+type configFlags struct {
+	file string
+	set  []string
+}
+
+// configKey is the annotation that gives the key that a flag stands for.
+const configKey = "config-key"
+
+func standsFor(cmd *cobra.Command, flag, key string) {
+	_ = cmd.Flags().SetAnnotation(flag, configKey, []string{key}) // the flag exists
+}
+
+func outputFlag(cmd *cobra.Command, usage string) {
+	cmd.Flags().StringP("output", "o", "", strings.Replace(usage, "index", "`INDEX`", 1))
+	standsFor(cmd, "output", "output.path")
+}
+
+func (f *configFlags) addStageFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVarP(&f.file, "config", "c", "", "configuration `FILE`, in TOML")
+	_ = cmd.MarkFlagFilename("config", "toml") // the flag exists
+	flags.StringArrayVar(&f.set, "set", nil, "set a configuration key, as `KEY=VALUE`; may be repeated")
+	flags.Int("threads", 0, "compute on at most `N` threads (default: all cores)")
+	standsFor(cmd, "threads", "threads")
+	flags.String("memory", "", "memory budget, a `SIZE` such as 2GiB (default: half of what the machine allows)")
+	standsFor(cmd, "memory", "memory")
+}
+
+func addInputFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.String("git", "", "index every version of the files in `REPO`; the arguments are then paths within it")
+	flags.StringArray("include", nil, "in directories, archives and repositories, read only what matches `GLOB`; may be repeated")
+	flags.StringArray("exclude", nil, "leave out what matches `GLOB`; may be repeated")
+	choiceFlag(cmd, flags, new(string), "format", "format of the inputs", input.Formats...)
+	flags.String("encoding", "", "convert text from the encoding `NAME`, such as utf-16, to UTF-8")
+	for _, name := range []string{"git", "include", "exclude", "format", "encoding"} {
+		standsFor(cmd, name, "input."+name)
+	}
+}
+
+func (f *configFlags) config(cmd *cobra.Command, inputs []string) (config pipeline.Config, err error) {
+	over, err := pipeline.ParseOverrides(f.set...)
+	if err != nil {
+		return config, usageError{err}
+	}
+	if f.file != "" {
+		if config, err = pipeline.LoadConfig(f.file); err != nil {
+			return config, err
+		}
+	}
+	const place, none = "the command line", ""
+	if cmd.Flags().Changed("git") {
+		over = over.With("input.paths", []string{}, place).With("input.git_paths", inputs, place)
+	} else if len(inputs) > 0 {
+		over = over.With("input.paths", inputs, place).With("input.git", none, place).With("input.git_paths", []string{}, place)
+	}
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if key := flag.Annotations[configKey]; key != nil {
+			over = over.With(key[0], flagValue(cmd.Flags(), flag), "--"+flag.Name)
+		}
+	})
+	return config.Merge(over), nil
+}
+
+func flagValue(flags *pflag.FlagSet, flag *pflag.Flag) any {
+	if list, ok := flag.Value.(pflag.SliceValue); ok {
+		return list.GetSlice()
+	}
+	if number, err := flags.GetInt(flag.Name); err == nil {
+		return number
+	}
+	return flag.Value.String()
+}

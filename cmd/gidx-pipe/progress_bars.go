@@ -1,0 +1,109 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+
+	"github.com/gidx-pipe/gidx/pipeline"
+)
+
+// bars draws a bar for each step under way. A finished step leaves a line with
+// its figures above them, as does whatever is written to bars.
+type bars struct {
+	terminal  io.Writer
+	container *mpb.Progress
+	active    map[string]*mpb.Bar // by stage
+
+	mutex  sync.Mutex // for the log, which plugins write to at any time
+	closed bool
+}
+
+func newBars(terminal io.Writer) *bars {
+	container := mpb.New(mpb.WithOutput(terminal), mpb.WithRefreshRate(100*time.Millisecond))
+	return &bars{terminal: terminal, container: container, active: map[string]*mpb.Bar{}}
+}
+
+const titleWidth = 25
+
+func (b *bars) observe(event pipeline.Event) {
+	step := event.Step
+	bar := b.active[step.Stage]
+	switch {
+	case event.Kind == pipeline.Started:
+		b.start(step)
+	case bar == nil:
+	case event.Kind == pipeline.Progressed:
+		bar.SetTotal(event.Total, false)
+		bar.SetCurrent(event.Done)
+	default:
+		bar.Abort(true)
+		delete(b.active, step.Stage)
+		line := fmt.Sprintf("%-*s %7s %8s", titleWidth, title(step), rounded(step.Elapsed), humanize.Bytes(uint64(step.Bytes)))
+		for list := figures(step); len(list) > 2; list = list[2:] {
+			line += fmt.Sprintf(" %v=%v", list[0], list[1])
+		}
+		_, _ = fmt.Fprintln(b, line)
+	}
+}
+
+func (b *bars) start(step pipeline.Step) {
+	start := time.Now()
+	bar, spinner := mpb.BarStyle().Build(), mpb.SpinnerStyle().PositionLeft().Build()
+	filler := mpb.BarFillerFunc(func(w io.Writer, s decor.Statistics) error {
+		if s.Total > 0 {
+			return bar.Fill(w, s)
+		}
+		return spinner.Fill(w, s)
+	})
+	added, err := b.container.Add(0, filler,
+		mpb.PrependDecorators(decor.Name(title(step), decor.WC{W: titleWidth, C: decor.DindentRight})),
+		mpb.AppendDecorators(decor.Any(func(s decor.Statistics) string {
+			return pace(step, s.Current, s.Total, time.Since(start))
+		}, decor.WC{W: 32})))
+	if err == nil { // a terminal that has gone away does not fail a build
+		b.active[step.Stage] = added
+	}
+}
+
+// pace words a step's work so far, its rate and the time that is left.
+func pace(step pipeline.Step, done, total int64, elapsed time.Duration) string {
+	if done <= 0 || elapsed <= 0 {
+		return elapsed.Round(time.Second).String()
+	}
+	rate := float64(done) / elapsed.Seconds()
+	text := fmt.Sprintf("%s  %s/s  ", amount(step, done), amount(step, int64(rate)))
+	if total < done {
+		return text + elapsed.Round(time.Second).String()
+	}
+	left := time.Duration(float64(total-done) / rate * float64(time.Second))
+	return text + left.Round(time.Second).String() + " left"
+}
+
+func (b *bars) Write(p []byte) (int, error) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.closed {
+		return b.terminal.Write(p)
+	}
+	return b.container.Write(p)
+}
+
+// close removes the bars that are left. It may be called again.
+func (b *bars) close() {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.closed {
+		return
+	}
+	b.closed = true
+	for _, bar := range b.active {
+		bar.Abort(true)
+	}
+	b.container.Wait()
+}

@@ -1,0 +1,72 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// checkLayout fails unless a layout's sections decode to what it was given.
+func checkLayout(ctx context.Context, layout structures.Layout, sections []structures.Section, g *preprocess.Grammar, o *order.Order) error {
+	reserved := []string{"", indexfile.GridSection, indexfile.TableSection, indexfile.NamesSection, indexfile.CaseSection}
+	byName := map[string][]byte{}
+	for _, section := range sections {
+		if _, twice := byName[section.Name]; twice || slices.Contains(reserved, section.Name) {
+			return fmt.Errorf("the section name %q is reserved, or used twice", section.Name)
+		}
+		byName[section.Name] = section.Data
+	}
+	reader, err := layout.Open(func(name string) ([]byte, error) {
+		if data, ok := byName[name]; ok {
+			return data, nil
+		}
+		return nil, fmt.Errorf("there is no section %q", name)
+	})
+	if err != nil {
+		return err
+	}
+	decoded, decodedOrder, err := reader.Decode(ctx)
+	if err != nil {
+		return err
+	}
+	if !sameButForNumbering(g, o, decoded, decodedOrder) {
+		return errors.New("it decodes to another grammar or order than it was given")
+	}
+	return nil
+}
+
+// sameButForNumbering compares two sorted grammars in O(N) time. Rows keep
+// their places, which tells how the symbols of g were renumbered in h.
+func sameButForNumbering(g *preprocess.Grammar, gOrder *order.Order, h *preprocess.Grammar, hOrder *order.Order) bool {
+	if !slices.Equal(g.Alphabet, h.Alphabet) || len(g.Ends) != len(h.Ends) || len(gOrder.Rows) != len(hOrder.Rows) {
+		return false
+	}
+	symbols := make([]uint32, len(g.Ends))
+	for row, symbol := range gOrder.Rows {
+		symbols[symbol] = hOrder.Rows[row]
+	}
+	sameSymbol := func(a, b uint32) bool {
+		if a == preprocess.Empty {
+			return a == b
+		}
+		return symbols[a] == b
+	}
+	positions := make([]uint32, len(g.RHS))
+	for i, renumbered := range symbols {
+		symbol := uint32(i)
+		if i < len(g.Alphabet) && renumbered != symbol || !slices.EqualFunc(g.Rule(symbol), h.Rule(renumbered), sameSymbol) {
+			return false
+		}
+		for position := g.Start(symbol); position < g.Ends[symbol]; position++ {
+			positions[position] = position - g.Start(symbol) + h.Start(renumbered)
+		}
+	}
+	return slices.EqualFunc(g.Roots, h.Roots, sameSymbol) &&
+		slices.EqualFunc(gOrder.Columns, hOrder.Columns, func(a, b uint32) bool { return positions[a] == b })
+}

@@ -1,0 +1,124 @@
+package pipeline
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/settings"
+)
+
+// A Config is a set of the keys that docs/configuration.md lists, each with
+// its value and the place where it was given. Its methods return new values,
+// so one Config can be the base of many. The zero value means the defaults.
+//
+// Keys and values are checked by [Config.Resolve].
+type Config struct {
+	list []settings.Setting
+}
+
+// maxConfigBytes keeps a collection that is given as the configuration by
+// mistake from being read into memory.
+const maxConfigBytes = 16 << 20
+
+// LoadConfig reads a TOML file. Paths in it are relative to its directory.
+func LoadConfig(path string) (Config, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return Config{}, fmt.Errorf("reading the configuration: %w", err)
+	}
+	defer func() { _ = file.Close() }()
+	data, err := io.ReadAll(io.LimitReader(file, maxConfigBytes+1))
+	if err != nil {
+		return Config{}, fmt.Errorf("reading the configuration: %w", err)
+	}
+	if len(data) > maxConfigBytes {
+		return Config{}, fmt.Errorf("%s: over %s, which is too large for a configuration; want a TOML file", path, size(maxConfigBytes))
+	}
+	return ParseConfig(path, data)
+}
+
+// ParseConfig reads TOML as if it were the file at path, which need not exist.
+func ParseConfig(path string, data []byte) (Config, error) {
+	list, err := settings.Parse(data, path, filepath.Dir(path))
+	return Config{list}, err
+}
+
+// ParseOverrides reads arguments of the form KEY=VALUE, as --set takes them.
+// Of two with one key the later counts.
+func ParseOverrides(arguments ...string) (Config, error) {
+	var c Config
+	for _, argument := range arguments {
+		setting, err := settings.ParseAssignment(argument)
+		if err != nil {
+			return Config{}, err
+		}
+		c = c.with(setting)
+	}
+	return c, nil
+}
+
+// With returns c with one dotted key set to a bool, an int, an int64, a
+// float64, a string or a []string. Errors about it will begin with place, which
+// may be empty.
+func (c Config) With(key string, value any, place string) Config {
+	return c.with(settings.Setting{Key: strings.Split(key, "."), Value: settings.Plain(value), Place: place})
+}
+
+func (c Config) with(setting settings.Setting) Config {
+	c = c.without(func(s settings.Setting) bool { return slices.Equal(s.Key, setting.Key) })
+	return Config{append(c.list, setting)}
+}
+
+func (c Config) without(unwanted func(settings.Setting) bool) Config {
+	return Config{slices.DeleteFunc(slices.Clone(c.list), unwanted)}
+}
+
+func (c Config) find(key ...string) (settings.Setting, bool) {
+	for _, s := range c.list {
+		if slices.Equal([]string(s.Key), key) {
+			return s, true
+		}
+	}
+	return settings.Setting{Key: key}, false
+}
+
+// Merge returns c with the keys of over on top. A list replaces a list. Where
+// over chooses another implementation for a stage, the options that c gave the
+// old one are dropped.
+func (c Config) Merge(over Config) Config {
+	for _, stage := range stageNames {
+		if _, chosen := over.find(stage, "use"); chosen && over.use(stage) != c.use(stage) {
+			c = c.without(func(s settings.Setting) bool { return s.Under(stage, "options") })
+		}
+	}
+	for _, setting := range over.list {
+		c = c.with(setting)
+	}
+	return c
+}
+
+// use returns the name of the implementation that c chooses for a stage.
+func (c Config) use(stage string) string {
+	if setting, ok := c.find(stage, "use"); ok {
+		return fmt.Sprint(setting.Like(""))
+	}
+	if stage == stageGrid {
+		return defaultGrid(c.use(stageStructures))
+	}
+	return defaultUse[stage]
+}
+
+// MarshalJSON returns c in a form that means the same in another process,
+// whatever its working directory.
+func (c Config) MarshalJSON() ([]byte, error) { return json.Marshal(c.list) }
+
+// UnmarshalJSON reads what MarshalJSON wrote.
+func (c *Config) UnmarshalJSON(data []byte) error {
+	c.list = nil // other values may share the array
+	return json.Unmarshal(data, &c.list)
+}

@@ -1,0 +1,151 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/stages"
+)
+
+// A Step is one run of a stage. Its figures are those of what the stage
+// returned, and 0 where they do not apply.
+type Step struct {
+	// Stage is "builder", "preprocess", "order", "structures" or "grid". Two
+	// more happen once for all segments: "input" reads the text, beside the
+	// builder, and "output" completes the file.
+	Stage string
+	// Name is the implementation's name.
+	Name string
+	// Segment counts the segments that this run builds, from 0.
+	Segment int
+	// Elapsed is the wall time, with that of the check.
+	Elapsed time.Duration
+	// Symbols and GrammarSize are the paper's n and N.
+	Symbols, GrammarSize int64
+	// Height is the number of rules on the longest path to a terminal.
+	Height int
+	// Bytes is the size of the result: text, arrays, sections or file.
+	Bytes int64
+}
+
+// An EventKind says what happened to a step.
+type EventKind int
+
+// A step is started, may progress, and is finished unless the run fails.
+const (
+	Started EventKind = iota
+	Progressed
+	Finished
+)
+
+// An Event tells of a step. Several steps may be under way at once.
+type Event struct {
+	Kind EventKind
+	// Step has its figures only when it is finished.
+	Step Step
+	// Done of Total units of work are complete; Total is 0 when unknown. The
+	// input's units are bytes as stored, before any decompression.
+	Done, Total int64
+}
+
+// A Report describes the index that a run wrote.
+type Report struct {
+	// Steps lists what the run did, in the order of finishing.
+	Steps []Step
+	// Documents, Segments, TextBytes and FileBytes cover the whole index,
+	// with what was appended to or copied.
+	Documents, Segments  int
+	TextBytes, FileBytes int64
+	// Elapsed is the run's wall time.
+	Elapsed time.Duration
+}
+
+// A journal collects the steps of a run, and passes its events on one at a
+// time. It drops those of a stage that outlives the run.
+type journal struct {
+	mutex   sync.Mutex
+	observe func(Event)
+	steps   []Step
+	closed  bool
+}
+
+func (j *journal) emit(event Event) {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if j.closed {
+		return
+	}
+	if event.Kind == Finished {
+		j.steps = append(j.steps, event.Step)
+	}
+	if j.observe != nil {
+		j.observe(event)
+	}
+}
+
+func (j *journal) close() {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	j.closed = true
+}
+
+// record runs work as a step, whose figures work fills in. The context that
+// work gets reports progress under that step.
+func (j *journal) record(ctx context.Context, step Step, work func(context.Context, *Step) error) error {
+	env, blank := stages.EnvOf(ctx), step
+	env.Progress = func(done, total int64) { j.emit(Event{Progressed, blank, done, total}) }
+	j.emit(Event{Kind: Started, Step: blank})
+	start := time.Now()
+	if err := work(stages.WithEnv(ctx, env), &step); err != nil {
+		return err
+	}
+	step.Elapsed = time.Since(start)
+	j.emit(Event{Kind: Finished, Step: step})
+	return nil
+}
+
+// protect calls work, and turns its panic into an error.
+func protect(ctx context.Context, work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			hclog.FromContext(ctx).Debug("panic", "stack", string(debug.Stack()))
+			err = fmt.Errorf("panic: %v (the log has the stack, at level debug)", cause)
+		}
+	}()
+	return work()
+}
+
+var errGoexit = errors.New("it ended its goroutine without returning")
+
+// grace is how long work may take to tidy up once its context is done.
+const grace = 250 * time.Millisecond
+
+// abandonable is protect that returns soon after ctx is done, even if work does
+// not. The caller must then leave alone whatever work writes to.
+func abandonable(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() {
+		err := errGoexit
+		defer func() { done <- err }()
+		err = protect(ctx, work)
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+	case <-time.After(grace):
+	}
+	return ctx.Err()
+}
+
+func size(bytes int64) string { return humanize.IBytes(uint64(bytes)) }

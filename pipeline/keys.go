@@ -1,0 +1,176 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/plugins"
+	"github.com/gidx-pipe/gidx/registry"
+)
+
+// maxThreads is far above any machine, and keeps buffers per thread finite.
+const maxThreads = 4096
+
+// A key is one thing that a configuration may set.
+type key struct {
+	// name is dotted, and has * for a name of the user's choice.
+	name string
+	// apply checks a setting of the key and stores it.
+	apply func(*Plan, settings.Setting) error
+}
+
+// keys lists them all. Stages are chosen afterwards, by [choose].
+func keys() []key {
+	list := []key{
+		{"threads", typed(setThreads)},
+		{"memory", setMemory},
+		{"input.paths", inputKey(func(f *Files, s settings.Setting, v []string) { f.Paths, f.Dir = v, s.Dir })},
+		{"input.include", inputKey(func(f *Files, _ settings.Setting, v []string) { f.Include = v })},
+		{"input.exclude", inputKey(func(f *Files, _ settings.Setting, v []string) { f.Exclude = v })},
+		{"input.format", inputKey(func(f *Files, _ settings.Setting, v string) { f.Format = v })},
+		{"input.encoding", inputKey(func(f *Files, _ settings.Setting, v string) { f.Encoding = v })},
+		{"input.git", typed(func(p *Plan, s settings.Setting, v string) error { p.Input.Git = s.Path(v); return nil })},
+		{"input.git_paths", typed(func(p *Plan, _ settings.Setting, v []string) error { p.Input.GitPaths = v; return nil })},
+		{"output.path", typed(setOutput)},
+		{"query.patterns", typed(setPatterns)},
+		{"plugins.*.command", pluginKey(setCommand)},
+		{"plugins.*.sha256", pluginKey(func(c *plugins.Config, _ settings.Setting, v string) error { c.SHA256 = v; return nil })},
+		{"plugins.*.timeout", pluginKey(setTimeout)},
+	}
+	for _, stage := range stageNames {
+		list = append(list,
+			key{stage + ".use", typed(func(*Plan, settings.Setting, string) error { return nil })},
+			key{stage + ".options.*", func(*Plan, settings.Setting) error { return nil }})
+	}
+	return list
+}
+
+// applyKey finds a setting's key, one part at a time, and applies it.
+func applyKey(p *Plan, known []key, s settings.Setting) error {
+	var choices []string
+	var deepest int
+	for _, k := range known {
+		parts := strings.Split(k.name, ".")
+		depth := 0
+		for depth < min(len(parts), len(s.Key)) && (parts[depth] == "*" || parts[depth] == s.Key[depth]) {
+			depth++
+		}
+		switch {
+		case depth == len(parts) && depth == len(s.Key):
+			return k.apply(p, s)
+		case depth == len(parts):
+			return fmt.Errorf("%s takes a value, and has no keys", s.Key[:depth])
+		case depth > deepest:
+			deepest, choices = depth, nil
+		}
+		if depth == deepest {
+			choices = append(choices, strings.Replace(parts[depth], "*", "NAME", 1))
+		}
+	}
+	slices.Sort(choices)
+	valid := strings.Join(slices.Compact(choices), ", ")
+	switch {
+	case deepest < len(s.Key):
+		return fmt.Errorf("unknown key %q; the choices are %s", s.Key[deepest], valid)
+	case s.Value != settings.Table{}:
+		return fmt.Errorf("want a table, found a value; its keys are %s", valid)
+	}
+	return nil
+}
+
+// typed checks that a value has type T, by the rules and in the words that
+// options are checked.
+func typed[T any](set func(*Plan, settings.Setting, T) error) func(*Plan, settings.Setting) error {
+	return func(p *Plan, s settings.Setting) error {
+		var model T
+		values, err := registry.Resolve([]registry.Option{{Default: model}}, registry.Values{"": s.Like(model)})
+		if err != nil {
+			return errors.Unwrap(err)
+		}
+		return set(p, s, values[""].(T))
+	}
+}
+
+// inputKey validates the one key alone, so that an error gets the right line.
+func inputKey[T any](set func(*Files, settings.Setting, T)) func(*Plan, settings.Setting) error {
+	return typed(func(p *Plan, s settings.Setting, v T) error {
+		alone := Files{Paths: []string{"."}}
+		set(&alone, s, v)
+		set(&p.Input, s, v)
+		if err := alone.config().Validate(); err != nil && !alone.empty() {
+			return errors.New(strings.TrimPrefix(err.Error(), s.Key.String()+": "))
+		}
+		return nil
+	})
+}
+
+func pluginKey[T any](set func(*plugins.Config, settings.Setting, T) error) func(*Plan, settings.Setting) error {
+	return typed(func(p *Plan, s settings.Setting, v T) error {
+		name := s.Key[1]
+		config := p.plugins[name]
+		if err := errors.Join(plugins.CheckName(name), set(&config, s, v)); err != nil {
+			return err
+		}
+		p.plugins[name] = config
+		return config.Validate()
+	})
+}
+
+func setThreads(p *Plan, _ settings.Setting, threads int64) error {
+	if threads < 0 || threads > maxThreads {
+		return fmt.Errorf("want 1 to %d, or 0 for all cores; found %d", maxThreads, threads)
+	}
+	p.Threads = int(threads)
+	return nil
+}
+
+func setMemory(p *Plan, s settings.Setting) error {
+	text := fmt.Sprint(s.Like(""))
+	bytes, err := humanize.ParseBytes(text)
+	switch {
+	case err != nil || bytes > math.MaxInt64/2:
+		return fmt.Errorf(`want a size such as "512MiB" or "4GB", found %q`, text)
+	case bytes < minMemory:
+		return fmt.Errorf(`%s is under the minimum of %s; give a unit, as in "512MiB"`, size(int64(bytes)), size(minMemory))
+	}
+	p.Memory = int64(bytes)
+	return nil
+}
+
+func setOutput(p *Plan, s settings.Setting, path string) error {
+	if path == "" || path == "-" {
+		return fmt.Errorf("want the path of a file, found %q; an index cannot go to standard output", path)
+	}
+	p.Output = s.Path(path)
+	return nil
+}
+
+func setPatterns(p *Plan, _ settings.Setting, patterns []string) error {
+	if i := slices.Index(patterns, ""); i >= 0 {
+		return fmt.Errorf("pattern %d is empty", i+1)
+	}
+	p.Patterns = patterns
+	return nil
+}
+
+func setCommand(c *plugins.Config, s settings.Setting, command []string) error {
+	if len(command) == 0 {
+		return errors.New("the list is empty; want a program and its arguments")
+	}
+	c.Command, c.Dir = command, s.Dir
+	return nil
+}
+
+func setTimeout(c *plugins.Config, _ settings.Setting, text string) (err error) {
+	if c.Timeout, err = time.ParseDuration(text); err != nil || c.Timeout <= 0 {
+		return fmt.Errorf(`want a positive time such as "30s" or "10m", found %q`, text)
+	}
+	return nil
+}

@@ -1,0 +1,166 @@
+// Package pipeline builds, extends and merges index files. It runs the stages
+// in order, checks what each returns, and keeps to a memory budget by writing
+// the index one segment at a time.
+//
+// A program either fills in a [Pipeline], whose zero value has the default
+// stages, or resolves a [Config], which is what pipeline.toml holds.
+//
+// Every run replaces its index atomically, and holds that index's lock from
+// before it reads anything. It logs through hclog.FromContext(ctx), returns
+// within a second once ctx is done, and changes no setting of the process.
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/plugins"
+	"github.com/gidx-pipe/gidx/registry"
+	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// The names of stages in configurations, events and files.
+const (
+	stageInput      = "input"
+	stageBuilder    = "builder"
+	stagePreprocess = "preprocess"
+	stageOrder      = "order"
+	stageStructures = indexfile.LayoutStage
+	stageGrid       = indexfile.GridStage
+	stageOutput     = "output"
+)
+
+// stageNames lists the stages that can be chosen, in running order.
+var stageNames = []string{stageBuilder, stagePreprocess, stageOrder, stageStructures, stageGrid}
+
+// defaultUse names the implementation of each when none is chosen. The grid's
+// follows the layout.
+var defaultUse = map[string]string{
+	stageBuilder: "chunked-repair", stagePreprocess: "normalize", stageOrder: "grammar", stageStructures: "fast",
+}
+
+func defaultGrid(layout string) string {
+	if layout == "compact" {
+		return "wavelet"
+	}
+	return "scan"
+}
+
+// A Stage is the choice of an implementation of the stage interface T. The zero
+// value chooses the default.
+type Stage[T any] struct {
+	// Name is recorded in the index, and blamed in errors. The layout and the
+	// grid are looked up by it when the index is opened.
+	Name string
+	// Options are recorded with the name.
+	Options registry.Values
+	// Impl does the work. If it is nil, it is the built-in that Name and
+	// Options describe.
+	Impl T
+}
+
+// A Pipeline is a choice of stages and resources. The same documents, stages and
+// Memory give the same file, byte for byte, whatever Threads is.
+type Pipeline struct {
+	Builder    Stage[builder.Builder]
+	Preprocess Stage[preprocess.Preprocessor]
+	Order      Stage[order.Sorter]
+	Layout     Stage[structures.Layout]
+	Grid       Stage[structures.Grid]
+
+	// Threads is how many goroutines the stages may compute on at once, or 0
+	// for GOMAXPROCS. Above 1, the input is read beside them.
+	Threads int
+	// Memory is the budget in bytes for live data, or 0 for half of what the
+	// machine or its cgroup allows. To hold the process to it, also call
+	// [runtime/debug.SetMemoryLimit].
+	Memory int64
+	// Observe, if not nil, hears of every event, one at a time, from any
+	// goroutine, and never after the run has returned. The run waits for it.
+	Observe func(Event)
+
+	host *plugins.Host // of a Plan
+}
+
+// complete returns a copy of p with the defaults filled in.
+func (p *Pipeline) complete() (*Pipeline, error) {
+	q, builtin := *p, registry.Builtin()
+	if q.Memory == 0 {
+		q.Memory = defaultMemory()
+	}
+	if q.Memory < minMemory {
+		return nil, fmt.Errorf("the memory budget of %d bytes is under the minimum of %s", q.Memory, size(minMemory))
+	}
+	return &q, errors.Join(
+		q.Builder.complete(stageBuilder, defaultUse[stageBuilder], builtin.Builders),
+		q.Preprocess.complete(stagePreprocess, defaultUse[stagePreprocess], builtin.Preprocessors),
+		q.Order.complete(stageOrder, defaultUse[stageOrder], builtin.Sorters),
+		q.Layout.complete(stageStructures, defaultUse[stageStructures], builtin.Layouts),
+		q.Grid.complete(stageGrid, defaultGrid(p.Layout.Name), builtin.Grids),
+	)
+}
+
+func (s *Stage[T]) complete(stage, fallback string, builtin registry.Set[T]) error {
+	if any(s.Impl) != nil {
+		if s.Name == "" {
+			return fmt.Errorf("%s: the stage has an Impl and no Name to record it under", stage)
+		}
+		return s.checkOptions(stage)
+	}
+	name := cmp.Or(s.Name, fallback)
+	entry, err := builtin.Lookup(name)
+	if err == nil {
+		*s, err = newStage(name, entry, s.Options)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", stage, err)
+	}
+	return nil
+}
+
+// checkOptions replaces the options with a copy of the types that a file holds.
+func (s *Stage[T]) checkOptions(stage string) error {
+	plain := registry.Values{}
+	for name, value := range s.Options {
+		switch plain[name] = settings.Plain(value); plain[name].(type) {
+		case bool, int64, float64, string, []string:
+		default:
+			return fmt.Errorf("%s %q: option %q is a %T, which an index cannot record", stage, s.Name, name, value)
+		}
+	}
+	s.Options = plain
+	return nil
+}
+
+// newStage makes an entry's implementation, with the options to record for it.
+func newStage[T any](name string, entry registry.Entry[T], given registry.Values) (Stage[T], error) {
+	s := Stage[T]{Name: name, Options: registry.Values{}}
+	values, err := registry.Resolve(entry.Options, given)
+	if err != nil {
+		return s, err
+	}
+	for _, option := range entry.Options {
+		if recordable(name, option) {
+			s.Options[option.Name] = values[option.Name]
+		}
+	}
+	s.Impl, err = entry.New(values)
+	return s, err
+}
+
+// recorded returns the stages as a segment records them.
+func (p *Pipeline) recorded() []indexfile.Stage {
+	return []indexfile.Stage{
+		{Stage: stageBuilder, Name: p.Builder.Name, Options: p.Builder.Options},
+		{Stage: stagePreprocess, Name: p.Preprocess.Name, Options: p.Preprocess.Options},
+		{Stage: stageOrder, Name: p.Order.Name, Options: p.Order.Options},
+		{Stage: stageStructures, Name: p.Layout.Name, Options: p.Layout.Options},
+		{Stage: stageGrid, Name: p.Grid.Name, Options: p.Grid.Options},
+	}
+}

@@ -1,0 +1,52 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/registry"
+)
+
+// recordable reports whether an option of an implementation may stand in an
+// index. Paths and commands may not: they are neither written nor, from a
+// crafted index, followed.
+func recordable(implementation string, option registry.Option) bool {
+	_, list := option.Default.([]string)
+	return !option.Path && option.Name != "command" && (!list || path.Base(implementation) != "command")
+}
+
+// RecordedConfig returns the stages and options that built the last segment of
+// an index file, overridden by over as in [Config.Merge]. If over chooses
+// another layout, the grid is that layout's default unless over chooses one.
+func RecordedConfig(index string, over Config) (Config, error) {
+	file, err := indexfile.Open(index)
+	if err != nil {
+		return Config{}, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	if len(file.Segments) == 0 {
+		return over, nil
+	}
+	var c Config
+	last := file.Segments[len(file.Segments)-1]
+	_, chosen := over.find(stageStructures, "use")
+	otherLayout := chosen && over.use(stageStructures) != last.Uses(stageStructures)
+	for _, stage := range last.Stages {
+		// An index is not trusted: it may set a stage's name and options, and no other key.
+		if !slices.Contains(stageNames, stage.Stage) || stage.Stage == stageGrid && otherLayout {
+			continue
+		}
+		place := fmt.Sprintf("the stages recorded in %s (--set %s.use=NAME chooses another)", index, stage.Stage)
+		c = c.with(settings.Setting{Key: []string{stage.Stage, "use"}, Value: stage.Name, Place: place, Untrusted: true})
+		for _, name := range slices.Sorted(maps.Keys(stage.Options)) {
+			c = c.with(settings.Setting{
+				Key: []string{stage.Stage, "options", name}, Value: settings.Plain(stage.Options[name]), Place: place, Untrusted: true,
+			})
+		}
+	}
+	return c.Merge(over), nil
+}

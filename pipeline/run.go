@@ -1,0 +1,177 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/stages"
+	"github.com/gidx-pipe/gidx/stages/builder"
+)
+
+var errNoInput = errors.New("no input; name a file, a directory or - for standard input, or set input.paths or input.git")
+
+// Build writes an index of source at path, in place of any index that is there.
+// A [builder.Standalone] takes a nil source.
+func (p *Pipeline) Build(ctx context.Context, path string, source Source) (*Report, error) {
+	return p.write(ctx, path, func(ctx context.Context, r *run) error { return r.index(ctx, source) })
+}
+
+// Append adds the documents of source to the index at path, as new segments.
+// The old ones are copied as they are. See [RecordedConfig] for their stages.
+func (p *Pipeline) Append(ctx context.Context, path string, source Source) (*Report, error) {
+	return p.write(ctx, path, func(ctx context.Context, r *run) error {
+		if err := r.copy(ctx, path); err != nil {
+			return err
+		}
+		return r.index(ctx, source)
+	})
+}
+
+// Merge writes an index at path that has the segments of the given indexes, in
+// order, and runs no stage. One of them may be path itself. To index their text
+// anew, give [Indexes] to [Pipeline.Build].
+func (p *Pipeline) Merge(ctx context.Context, path string, indexes ...string) (*Report, error) {
+	return p.write(ctx, path, func(ctx context.Context, r *run) error {
+		for _, index := range indexes { // so that a wrong name costs no copying
+			file, err := indexfile.Open(index)
+			if err == nil {
+				err = file.Close()
+			}
+			if err != nil {
+				return err
+			}
+		}
+		for _, index := range indexes {
+			if err := r.copy(ctx, index); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// A run is the writing of one index file.
+type run struct {
+	*Pipeline
+	path    string
+	out     *indexfile.Writer
+	journal *journal
+	report  Report
+}
+
+func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Context, *run) error) (*Report, error) {
+	start := time.Now()
+	p, err := p.complete()
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(stages.WithEnv(ctx, stages.Env{Threads: p.Threads, Memory: p.Memory}))
+	defer cancel()
+	r := &run{Pipeline: p, path: path, journal: &journal{observe: p.Observe}}
+	defer r.journal.close()
+	if r.out, err = indexfile.Create(ctx, path); err != nil {
+		return nil, err
+	}
+	defer r.out.Abort()
+	if err = checkReplaceable(path); err == nil {
+		err = fill(ctx, r)
+	}
+	if err == nil {
+		err = r.journal.record(ctx, Step{Stage: stageOutput}, r.commit)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.report.Steps, r.report.FileBytes, r.report.Elapsed = r.journal.steps, r.out.Size(), time.Since(start)
+	return &r.report, nil
+}
+
+func (r *run) commit(ctx context.Context, step *Step) error {
+	err := r.out.Commit(ctx)
+	step.Bytes = r.out.Size()
+	return err
+}
+
+// checkReplaceable guards against a slip such as "-o *.fa", which would put an
+// index in the place of its own input. A damaged index may be replaced.
+func checkReplaceable(path string) error {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		return nil
+	}
+	file, err := indexfile.Open(path)
+	if err == nil {
+		return file.Close()
+	}
+	if errors.Is(err, indexfile.ErrNotIndex) {
+		return fmt.Errorf("%w; it was left as it is: remove it, or write to another path", err)
+	}
+	return nil
+}
+
+// copy adds the segments of an index.
+func (r *run) copy(ctx context.Context, path string) error {
+	file, err := indexfile.Open(path)
+	if err != nil {
+		return err
+	}
+	r.report.Documents += file.Documents
+	r.report.Segments += len(file.Segments)
+	for _, segment := range file.Segments {
+		r.report.TextBytes += segment.TextBytes
+	}
+	return errors.Join(r.out.Copy(ctx, file), file.Close())
+}
+
+// index adds as many segments as source takes.
+func (r *run) index(ctx context.Context, source Source) error {
+	files, isFiles := source.(Files)
+	none := source == nil || isFiles && files.empty()
+	standalone, isStandalone := r.Builder.Impl.(builder.Standalone)
+	switch {
+	case isStandalone && none:
+		return r.segment(ctx, 0, &importedText{builder: standalone})
+	case isStandalone:
+		return fmt.Errorf("builder %q reads no input, but some was given; leave it out, or choose another builder", r.Builder.Name)
+	case none:
+		return errNoInput
+	}
+	text, err := r.open(ctx, source)
+	if err != nil {
+		return err
+	}
+	defer text.stop()
+	var stream *segmenter
+	for number := 0; ; number++ {
+		if _, err := text.peek(); err == io.EOF { //nolint:errorlint // readAhead never wraps it
+			return nil
+		} else if err != nil {
+			return err
+		}
+		stream = nextSegment(ctx, text, stream)
+		if err := r.segment(ctx, number, stream); err != nil {
+			return err
+		}
+	}
+}
+
+// open starts reading source, unless the builder refuses its size.
+func (r *run) open(ctx context.Context, source Source) (*readAhead, error) {
+	var documents documentStream
+	if err := abandonable(ctx, func() (err error) { // opening a named pipe may block
+		documents, err = source.open(ctx, r.Pipeline, r.path)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	if limited, ok := r.Builder.Impl.(builder.Limited); ok && documents.Estimate() > 0 {
+		if err := protect(ctx, func() error { return limited.Admit(documents.Estimate(), r.Memory) }); err != nil {
+			return nil, errors.Join(r.blame(Step{Stage: stageBuilder, Name: r.Builder.Name}, err), documents.Close())
+		}
+	}
+	return startReading(ctx, documents, r.journal), nil
+}

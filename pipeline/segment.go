@@ -1,0 +1,198 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gidx-pipe/gidx/internal/check"
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/stages"
+	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// A segment carries the values that pass from one stage to the next.
+type segment struct {
+	*run
+	number int
+	text   segmentText
+
+	raw     *builder.Grammar
+	grammar *preprocess.Grammar
+	height  int
+	order   *order.Order
+	layout  []structures.Section
+	grid    []byte
+}
+
+// segment takes a text through every stage, and writes the result.
+func (r *run) segment(ctx context.Context, number int, text segmentText) error {
+	s := &segment{run: r, number: number, text: text}
+	if err := s.step(ctx, stageBuilder, r.Builder.Name, s.build); err != nil {
+		return err
+	}
+	if err := s.step(ctx, stagePreprocess, r.Preprocess.Name, s.preprocess); err != nil {
+		return err
+	}
+	if err := s.step(ctx, stageOrder, r.Order.Name, s.sort); err != nil {
+		return err
+	}
+	if err := s.encode(ctx); err != nil {
+		return err
+	}
+	table, _ := text.documents()
+	finished := &indexfile.Segment{
+		Stages:  r.recorded(),
+		Symbols: int64(len(s.grammar.Ends)), GrammarSize: int64(len(s.grammar.RHS)), Height: int64(s.height),
+		Sections: append(slices.Clip(s.layout), structures.Section{Name: indexfile.GridSection, Data: s.grid}),
+		Table:    table,
+	}
+	s.grammar, s.order = nil, nil
+	r.report.Segments++
+	r.report.Documents += len(table.Lengths())
+	if stream, ok := text.(*segmenter); ok && stream.resumed {
+		r.report.Documents-- // the last is counted where it ends
+	}
+	for _, length := range table.Lengths() {
+		r.report.TextBytes += length
+	}
+	return r.out.Add(ctx, finished)
+}
+
+// step runs a stage, reports it, and blames it for whatever goes wrong.
+func (s *segment) step(ctx context.Context, stage, name string, work func(context.Context, *Step) error) error {
+	step := Step{Stage: stage, Name: name, Segment: s.number}
+	return s.attempt(ctx, step, func() error { return s.journal.record(ctx, step, work) })
+}
+
+func (s *segment) attempt(ctx context.Context, step Step, work func() error) error {
+	err := abandonable(ctx, work)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if fault, ok := errors.AsType[inputError](err); ok {
+		return fault.error
+	}
+	return s.blame(step, err)
+}
+
+func (r *run) blame(step Step, err error) error {
+	if err == nil {
+		return nil
+	}
+	if r.host != nil {
+		err = r.host.Explain(step.Name, err)
+	}
+	return fmt.Errorf("%s %q: %w", step.Stage, step.Name, err)
+}
+
+func (s *segment) build(ctx context.Context, step *Step) (err error) {
+	if s.raw, err = s.text.build(ctx, s.Builder.Impl); err != nil {
+		return err
+	}
+	step.Symbols, step.GrammarSize = int64(len(s.raw.Ends))+1, int64(len(s.raw.RHS)+len(s.raw.Start))
+	step.Bytes = 4 * (step.GrammarSize + int64(len(s.raw.Ends)))
+	return nil
+}
+
+func (s *segment) preprocess(ctx context.Context, step *Step) (err error) {
+	_, text := s.text.documents()
+	raw := s.raw
+	s.raw = nil // so that it can be collected as soon as the stage is done with it
+	if s.grammar, err = s.Preprocess.Impl.Preprocess(ctx, raw, slices.Clone(text.Lengths)); err != nil {
+		return err
+	}
+	if err := check.Normal(ctx, s.grammar, text); err != nil {
+		return wrongOutput(err)
+	}
+	g := s.grammar
+	s.height = g.Height()
+	step.Symbols, step.GrammarSize, step.Height = int64(len(g.Ends)), int64(len(g.RHS)), s.height
+	step.Bytes = 4 * int64(len(g.RHS)+len(g.Ends)+len(g.Roots))
+	return nil
+}
+
+func (s *segment) sort(ctx context.Context, step *Step) (err error) {
+	if s.order, err = s.Order.Impl.Sort(ctx, s.grammar); err != nil {
+		return err
+	}
+	if s.order == nil {
+		return wrongOutput(errors.New("there is no order"))
+	}
+	step.Bytes = 4 * int64(len(s.order.Rows)+len(s.order.Columns))
+	return nil
+}
+
+// encode checks the order, and builds the layout and the grid, side by side on
+// shares of the threads. A wrong order may upset the other two, so their errors
+// count only once the order has passed.
+func (s *segment) encode(ctx context.Context) error {
+	env := stages.EnvOf(ctx)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(env.Threads)
+	env.Threads = max(env.Threads/3, 1)
+	ctx = stages.WithEnv(ctx, env)
+
+	passed := make(chan struct{})
+	group.Go(func() error {
+		err := s.attempt(ctx, Step{Stage: stageOrder, Name: s.Order.Name}, func() error {
+			return wrongOutput(check.Order(ctx, s.grammar, s.order))
+		})
+		if err == nil {
+			close(passed)
+		}
+		return err
+	})
+	start := func(stage, name string, work func(context.Context, *Step) error) {
+		group.Go(func() error {
+			err := ctx.Err()
+			if err == nil {
+				err = s.step(ctx, stage, name, work)
+			}
+			if err != nil {
+				select {
+				case <-passed:
+				case <-ctx.Done():
+				}
+			}
+			return err
+		})
+	}
+	start(stageStructures, s.Layout.Name, s.encodeLayout)
+	start(stageGrid, s.Grid.Name, s.encodeGrid)
+	return group.Wait()
+}
+
+func (s *segment) encodeLayout(ctx context.Context, step *Step) (err error) {
+	if s.layout, err = s.Layout.Impl.Encode(ctx, s.grammar, s.order); err != nil {
+		return err
+	}
+	for _, section := range s.layout {
+		step.Bytes += int64(len(section.Data))
+	}
+	return wrongOutput(checkLayout(ctx, s.Layout.Impl, s.layout, s.grammar, s.order))
+}
+
+func (s *segment) encodeGrid(ctx context.Context, step *Step) (err error) {
+	points := structures.PointsOf(s.grammar, s.order)
+	if s.grid, err = s.Grid.Impl.Build(ctx, points); err != nil {
+		return err
+	}
+	step.Bytes = int64(len(s.grid))
+	opened, err := s.Grid.Impl.Open(ctx, s.grid)
+	if err != nil {
+		return fmt.Errorf("it cannot open what it built: %w", err)
+	}
+	err = wrongOutput(check.Grid(ctx, opened, points))
+	if closer, ok := opened.(io.Closer); ok {
+		err = errors.Join(err, closer.Close())
+	}
+	return err
+}

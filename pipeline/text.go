@@ -1,0 +1,75 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gidx-pipe/gidx/internal/check"
+	"github.com/gidx-pipe/gidx/internal/document"
+	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/stages/builder"
+)
+
+// A segmentText is the text of one segment, before the builder has seen it.
+type segmentText interface {
+	// build runs the builder, and checks its grammar against the text.
+	build(context.Context, builder.Builder) (*builder.Grammar, error)
+	// documents describes the text, after build.
+	documents() (*indexfile.Table, check.Text)
+}
+
+// An inputError is a fault of the source, met while a builder was reading.
+type inputError struct{ error }
+
+func (s *segmenter) build(ctx context.Context, b builder.Builder) (*builder.Grammar, error) {
+	g, err := b.Build(ctx, s)
+	switch {
+	case err != nil && s.err.Load() == nil:
+		return nil, err
+	case s.err.Load() != nil: // even if the builder swallowed it
+		return nil, *s.err.Load()
+	case !s.ended:
+		return nil, fmt.Errorf("it stopped reading after %d bytes; it must read until Next returns io.EOF", s.position)
+	}
+	_, text := s.documents()
+	return g, wrongOutput(check.Grammar(ctx, g, text))
+}
+
+func (s *segmenter) documents() (*indexfile.Table, check.Text) {
+	return &s.table, check.Text{Lengths: s.table.Lengths(), CRCs: s.crcs}
+}
+
+// importedText is the one document of a builder that reads no input. Its length
+// and checksum come from the grammar.
+type importedText struct {
+	builder builder.Standalone
+	table   indexfile.Table
+	text    check.Text
+}
+
+func (t *importedText) build(ctx context.Context, b builder.Builder) (*builder.Grammar, error) {
+	g, err := b.Build(ctx, builder.FromBytes())
+	if err != nil {
+		return nil, err
+	}
+	length, err := check.Length(ctx, g)
+	if err == nil {
+		t.text, err = check.GrammarText(ctx, g, []int64{length})
+	}
+	if err != nil {
+		return nil, wrongOutput(err)
+	}
+	t.table.Add(length, &document.Info{Name: t.builder.DocumentName(), Length: length, CRC: t.text.CRCs[0]})
+	return g, nil
+}
+
+func (t *importedText) documents() (*indexfile.Table, check.Text) { return &t.table, t.text }
+
+// wrongOutput marks the error of a check, if there is one.
+func wrongOutput(err error) error {
+	if err == nil || errors.Is(err, context.Canceled) {
+		return err
+	}
+	return fmt.Errorf("its output is wrong: %w", err)
+}
