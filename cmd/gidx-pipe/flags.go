@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -31,5 +32,23 @@ func (c choice) Set(s string) error {
 		return errors.New("the choices are " + strings.Join(c.choices, ", "))
 	}
 	*c.value = s
+	return nil
+}
+
+// A naturalFlag takes a decimal number that is not negative. A negative default
+// can then stand for a flag that was not given.
+type naturalFlag[T int | int64] struct{ value *T }
+
+func natural[T int | int64](value *T) pflag.Value { return naturalFlag[T]{value} }
+
+func (n naturalFlag[T]) String() string { return strconv.FormatInt(int64(max(*n.value, 0)), 10) }
+func (n naturalFlag[T]) Type() string   { return "N" }
+
+func (n naturalFlag[T]) Set(s string) error {
+	value, err := strconv.ParseInt(s, 10, 64)
+	if err != nil || value < 0 || int64(T(value)) != value {
+		return errors.New("want a whole number, 0 or more")
+	}
+	*n.value = T(value)
 	return nil
 }

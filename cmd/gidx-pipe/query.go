@@ -1,7 +1,186 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/catalog"
+	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/plugins"
+	"github.com/gidx-pipe/gidx/stages/query"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// interruptGrace is how long an interrupted query may take to end by itself.
+// One that waits for a pager or for typing never would.
+const interruptGrace = 300 * time.Millisecond
 
 func (a *app) queryCommands() []*cobra.Command {
-	return nil
+	return []*cobra.Command{
+		a.countCommand(), a.locateCommand(), a.docsCommand(), a.grepCommand(),
+		a.extractCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
+	}
+}
+
+// indexFlags say how a command opens its index. Each command has some of them.
+type indexFlags struct {
+	config  string
+	threads int
+	globs   []string
+	// spread is set by a command that keeps the threads busy itself. Otherwise
+	// the index uses them, for its segments.
+	spread bool
+}
+
+func (f *indexFlags) addConfig(cmd *cobra.Command, shorthand string) {
+	cmd.Flags().StringVarP(&f.config, "config", shorthand, "", "take [plugins] tables from this `FILE`, for an index with a plugin's grid")
+}
+
+func (f *indexFlags) addThreads(cmd *cobra.Command) {
+	cmd.Flags().Var(natural(&f.threads), "threads", "use at most N threads (default all cores)")
+}
+
+func (f *indexFlags) addGlob(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVarP(&f.globs, "glob", "g", nil, "only documents whose name matches `GLOB`, or with !GLOB does not; repeatable")
+}
+
+func (f *indexFlags) numThreads() int {
+	return min(cmp.Or(f.threads, runtime.GOMAXPROCS(0)), 4*runtime.NumCPU())
+}
+
+// withPlugins calls body with the option that starts an index's grid plugin
+// when a search first needs it, and shuts the plugin down afterwards.
+func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Option) error) error {
+	configs, err := pluginConfigs(f.config)
+	if err != nil {
+		return err
+	}
+	host := plugins.NewHost(configs, a.log)
+	done := make(chan error, 1)
+	go func() {
+		done <- body(query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) {
+			return host.Grid(ctx, name, nil)
+		}))
+	}()
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+		select {
+		case err = <-done:
+		case <-time.After(interruptGrace):
+			err = ctx.Err()
+		}
+	}
+	return cmp.Or(err, host.Close())
+}
+
+// withIndex calls body with the index at path, whose searches see only the
+// documents that the globs select.
+func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body func(*query.Index) error) error {
+	return a.withPlugins(ctx, f, func(grids query.Option) error {
+		threads := f.numThreads()
+		if f.spread {
+			threads = 1
+		}
+		index, err := query.Open(path, grids, query.WithThreads(threads))
+		if err != nil {
+			return err
+		}
+		view, err := within(ctx, index, f.globs)
+		if err == nil {
+			err = body(view)
+		}
+		return cmp.Or(err, index.Close())
+	})
+}
+
+func within(ctx context.Context, index *query.Index, globs []string) (*query.Index, error) {
+	if len(globs) == 0 {
+		return index, nil
+	}
+	documents, err := catalog.New(index).Select(ctx, globs)
+	if err != nil {
+		return nil, err
+	}
+	return index.Within(documents)
+}
+
+// indexArgs wants an index, and after it from least to most arguments, of which
+// what is the name. A negative most sets no limit.
+func indexArgs(what string, least, most int) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch n := len(args) - 1; {
+		case n < 0:
+			return usagef("name an INDEX")
+		case n < least:
+			return usagef("give a %s after the index", what)
+		case most >= 0 && n > most:
+			return usagef("unexpected argument %q", args[most+1])
+		}
+		return nil
+	}
+}
+
+// completeIndex offers files for the first argument, and nothing after it.
+func completeIndex(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	return nil, cobra.ShellCompDirectiveNoFileComp
+}
+
+// matched turns the result of a search into the command's.
+func matched(found bool, err error) error {
+	if err == nil && !found {
+		return errNoMatch
+	}
+	return err
+}
+
+func (a *app) verifyCommand() *cobra.Command {
+	var flags indexFlags
+	cmd := &cobra.Command{
+		Use:   "verify INDEX",
+		Short: "Check that an index is whole",
+		Long: `Check every checksum of an index, the invariants of its structures, and that each
+document comes out as it went in. Exit with status 2 if anything is wrong.`,
+		Example:           "  gidx-pipe verify logs.gidx && echo 'the originals can go'",
+		Args:              indexArgs("", 0, 0),
+		ValidArgsFunction: completeIndex,
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print JSON")
+	flags.addThreads(cmd)
+	flags.addConfig(cmd, "c")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return a.withIndex(cmd.Context(), args[0], &flags, func(index *query.Index) (err error) {
+			if err := index.Verify(cmd.Context()); err != nil {
+				return err
+			}
+			if *asJSON {
+				_, err = fmt.Fprintf(a.stdout, "{%s,\"ok\":true}\n", safetext.AppendMember(nil, "index", args[0]))
+			} else if !a.quiet {
+				_, err = fmt.Fprintf(a.stdout, "%s: ok\n", safetext.Field(args[0]))
+			}
+			return err
+		})
+	}
+	return cmd
+}
+
+// pluginConfigs returns the [plugins] tables of a file, if one is named.
+func pluginConfigs(path string) (map[string]plugins.Config, error) {
+	if path == "" {
+		return nil, nil
+	}
+	config, err := pipeline.LoadConfig(path)
+	if err != nil {
+		return nil, err
+	}
+	return config.Plugins()
 }

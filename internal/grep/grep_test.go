@@ -16,15 +16,13 @@ type countingText struct {
 	err  error
 }
 
-func (c *countingText) ReadAt(p []byte, offset int64) (int, error) {
-	if c.read += len(p); c.err != nil {
-		return 0, c.err
-	}
-	return copy(p, c.text[offset:]), nil
+func (c *countingText) Extract(dst []byte, offset int64) error {
+	c.read += copy(dst, c.text[offset:])
+	return c.err
 }
 
-func (c *countingText) Newlines(offset int64) (int64, error) {
-	return int64(strings.Count(c.text[:offset], "\n")), nil
+func (c *countingText) Line(offset int64) (int64, error) {
+	return int64(strings.Count(c.text[:offset], "\n")) + 1, nil
 }
 
 func search(t *testing.T, out io.Writer, text *countingText, pattern string, options Options) error {

@@ -3,7 +3,6 @@ package grep
 import (
 	"bytes"
 	"context"
-	"io"
 	"slices"
 )
 
@@ -16,9 +15,10 @@ const (
 
 // A Text is a document.
 type Text interface {
-	io.ReaderAt
-	// Newlines counts the line feeds before offset, without reading up to it.
-	Newlines(offset int64) (int64, error)
+	// Extract fills dst with the bytes from offset on.
+	Extract(dst []byte, offset int64) error
+	// Line returns the number, from 1, of the line at offset, without reading up to it.
+	Line(offset int64) (int64, error)
 }
 
 // A window keeps the part of a text that was read last. After an error, which
@@ -40,11 +40,8 @@ func (w *window) load(from, to int64) {
 	if w.err == nil {
 		w.err = w.ctx.Err()
 	}
-	if w.err != nil {
-		return
-	}
-	if n, err := w.text.ReadAt(w.buf, from); n < len(w.buf) {
-		w.err = err
+	if w.err == nil {
+		w.err = w.text.Extract(w.buf, from)
 	}
 }
 
@@ -104,6 +101,6 @@ func (w *window) lineNumber(offset, earlier, number int64) int64 {
 	if w.start <= earlier && offset <= w.end() {
 		return number + int64(bytes.Count(w.buf[earlier-w.start:offset-w.start], []byte{'\n'}))
 	}
-	number, w.err = w.text.Newlines(offset)
-	return number + 1
+	number, w.err = w.text.Line(offset)
+	return number
 }

@@ -22,7 +22,7 @@ func AppendMember[T string | []byte](dst []byte, key string, value T) []byte {
 			dst = append(dst, '\\', "tn  r"[r-'\t'])
 		case isUnsafe(r, size):
 			valid = valid && r != utf8.RuneError
-			dst = hex.AppendEncode(append(dst, `\u`...), []byte{byte(r >> 8), byte(r)})
+			dst = appendEscapedRune(dst, r)
 		default:
 			dst = append(dst, text[:size]...)
 		}
@@ -33,4 +33,21 @@ func AppendMember[T string | []byte](dst []byte, key string, value T) []byte {
 		dst = base64.StdEncoding.AppendEncode(dst, []byte(value))
 	}
 	return append(dst, '"')
+}
+
+// EscapeJSON returns what json.Marshal wrote, with the unsafe characters that
+// it leaves in strings escaped too.
+func EscapeJSON(text []byte) (escaped []byte) {
+	for _, r := range string(text) {
+		if isUnsafe(r, utf8.RuneLen(r)) {
+			escaped = appendEscapedRune(escaped, r)
+		} else {
+			escaped = utf8.AppendRune(escaped, r)
+		}
+	}
+	return escaped
+}
+
+func appendEscapedRune(dst []byte, r rune) []byte {
+	return hex.AppendEncode(append(dst, `\u`...), []byte{byte(r >> 8), byte(r)})
 }

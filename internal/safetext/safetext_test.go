@@ -31,7 +31,8 @@ func TestExamples(t *testing.T) {
 func checkSafe(t *testing.T, text []byte) {
 	field, member := Field(string(text)), AppendMember(nil, "v", text)
 	message := Message(string(text))
-	for _, s := range []string{field, string(member), strings.NewReplacer("\n", "", "\t", "").Replace(message)} {
+	marshalled, _ := json.Marshal(string(text))
+	for _, s := range []string{field, string(member), string(EscapeJSON(marshalled)), strings.NewReplacer("\n", "", "\t", "").Replace(message)} {
 		if !utf8.ValidString(s) || strings.ContainsFunc(s, unicode.IsControl) {
 			t.Fatalf("%q became the unsafe %q", text, s)
 		}

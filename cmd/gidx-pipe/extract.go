@@ -1,0 +1,148 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/catalog"
+	"github.com/gidx-pipe/gidx/internal/extract"
+	"github.com/gidx-pipe/gidx/internal/region"
+	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// maxCompletions bounds the names that a shell is offered.
+const maxCompletions = 1000
+
+type extractFlags struct {
+	indexFlags
+	extract.Printer
+	doc, bed, to   string
+	offset, length int64
+	force          bool
+}
+
+func (a *app) extractCommand() *cobra.Command {
+	f := extractFlags{Printer: extract.Printer{Width: -1}, offset: -1, length: -1}
+	cmd := &cobra.Command{
+		Use:   "extract INDEX [REGION...]",
+		Short: "Print or restore documents, or parts of them",
+		Long: `Print regions, or with nothing named every document in order. A REGION is name or
+name:from-to, counting from 1 and including the end, as in samtools.
+
+Sequences come out as FASTA, and other documents as their bytes.`,
+		Example: `  gidx-pipe extract genomes.gidx sample1:100-200
+  gidx-pipe extract genomes.gidx --bed hits.bed
+  gidx-pipe extract logs.gidx --doc app.log --offset 4096 --length 100
+  gidx-pipe extract logs.gidx --to restored`,
+		Args:              indexArgs("REGION", 0, -1),
+		ValidArgsFunction: completeDocuments,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.validate(cmd, args[1:]); err != nil {
+				return err
+			}
+			open := indexFlags{config: f.config, spread: true}
+			return a.withIndex(cmd.Context(), args[0], &open, func(index *query.Index) error {
+				f.Index, f.Threads = index, f.numThreads()
+				return a.extract(cmd.Context(), &f, args[1:])
+			})
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.doc, "doc", "", "the document with this `NAME`, which is never read as a region")
+	flags.Var(natural(&f.offset), "offset", "with --doc, skip N bytes")
+	flags.Var(natural(&f.length), "length", "with --doc, print N bytes")
+	flags.StringVar(&f.bed, "bed", "", "the regions of this BED `FILE`, on their strands; - is standard input")
+	flags.BoolVar(&f.Raw, "raw", false, "print sequences as bare bytes, without headers or line ends")
+	flags.BoolVarP(&f.Reverse, "reverse-complement", "i", false, "print the opposite strand")
+	flags.Var(natural(&f.Width), "line-width", "wrap FASTA at N letters, or with 0 never (default as read, and 60 for a part)")
+	flags.BoolVar(&f.JSON, "json", false, "print JSON Lines")
+	flags.StringVar(&f.to, "to", "", "write each document to a file under `DIR`")
+	flags.BoolVar(&f.force, "force", false, "with --to, replace files that exist")
+	f.addGlob(cmd)
+	f.addThreads(cmd)
+	f.addConfig(cmd, "c")
+	_ = cmd.MarkFlagDirname("to") // both flags exist
+	_ = cmd.RegisterFlagCompletionFunc("doc", completeDocuments)
+	return cmd
+}
+
+func (f *extractFlags) validate(cmd *cobra.Command, regions []string) error {
+	given, ways := cmd.Flags().Changed, min(len(regions), 1)
+	for _, name := range []string{"doc", "bed", "glob"} {
+		if given(name) {
+			ways++
+		}
+	}
+	switch {
+	case ways > 1:
+		return usagef("name what to extract in one way: regions, --doc, --bed or --glob")
+	case given("doc") && f.doc == "" || given("bed") && f.bed == "" || given("to") && f.to == "":
+		return usagef("--doc, --bed and --to cannot be empty")
+	case !given("doc") && (given("offset") || given("length")):
+		return usagef("--offset and --length need --doc")
+	case f.force && !given("to"):
+		return usagef("--force needs --to")
+	case given("to") && (given("bed") || f.JSON):
+		return usagef("--to restores whole documents, and takes neither --bed nor --json")
+	}
+	return nil
+}
+
+func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) (err error) {
+	c := catalog.New(f.Index)
+	var list []region.Region
+	switch {
+	case f.bed != "":
+		bed, err := region.OpenBED(ctx, f.bed, a.stdin, c)
+		if err != nil {
+			return err
+		}
+		return a.printRegions(ctx, f.Printer, extract.Named(c, closingAtEnd(bed)))
+	case f.doc != "":
+		list = make([]region.Region, 1)
+		list[0], err = extract.Slice(c, f.doc, f.offset, f.length)
+	case len(texts) > 0:
+		list, err = extract.Parse(c, texts)
+	default:
+		list, err = extract.Select(ctx, c, f.globs)
+	}
+	switch {
+	case err != nil:
+		return err
+	case f.to != "":
+		return f.Restore(ctx, f.to, f.force, list)
+	}
+	return a.printRegions(ctx, f.Printer, extract.List(list))
+}
+
+func (a *app) printRegions(ctx context.Context, p extract.Printer, next extract.Regions) error {
+	if !a.terminal {
+		return p.Print(ctx, a.stdout, next)
+	}
+	out := safetext.NewWriter(a.stdout)
+	return cmp.Or(p.Print(ctx, out, next), out.Flush())
+}
+
+// completeDocuments offers files for the first argument, and then the
+// documents of that index.
+func completeDocuments(_ *cobra.Command, args []string, prefix string) (labels []cobra.Completion, _ cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	index, err := query.Open(args[0])
+	if err != nil {
+		return nil, cobra.ShellCompDirectiveError
+	}
+	defer func() { _ = index.Close() }()
+	c := catalog.New(index)
+	for document := 0; document < index.NumDocuments() && len(labels) < maxCompletions && c.Err() == nil; document++ {
+		if label := safetext.Field(c.Label(document)); strings.HasPrefix(label, prefix) {
+			labels = append(labels, label)
+		}
+	}
+	return labels, cobra.ShellCompDirectiveNoFileComp
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/answer"
+	"github.com/gidx-pipe/gidx/internal/catalog"
+	"github.com/gidx-pipe/gidx/internal/patterns"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+const idHelp = `A pattern's id is the pattern itself on the command line, the record's name in a
+FASTA or FASTQ file, and otherwise its number in the file, from 1. Search ignores
+case in sequences (FASTA and FASTQ), and is exact in other documents.`
+
+// patternFlags say where patterns come from.
+type patternFlags struct {
+	file string
+	patterns.Options
+}
+
+func (f *patternFlags) addHex(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.Hex, "hex", false, "patterns are in hexadecimal")
+}
+
+func (f *patternFlags) addFile(cmd *cobra.Command) {
+	cmd.Flags().StringVarP(&f.file, "file", "f", "", "read patterns from `FILE`; - is standard input")
+	choiceFlag(cmd, cmd.Flags(), &f.Format, "pattern-format", "format of the file", patterns.Formats...)
+}
+
+// openPatterns returns the patterns of args or of the file, which closes at its end.
+func (a *app) openPatterns(ctx context.Context, f *patternFlags, args []string) (answer.Patterns, error) {
+	switch {
+	case f.file == "" && len(args) == 0:
+		return nil, usagef("give patterns after the index, or a file of them with -f")
+	case f.file == "":
+		list, err := patterns.FromArgs(args, f.Hex)
+		return answer.List(list), err
+	case len(args) > 0:
+		return nil, usagef("give patterns or -f, not both")
+	}
+	reader, err := patterns.Open(ctx, f.file, a.stdin, f.Options)
+	if err != nil {
+		return nil, err
+	}
+	return closingAtEnd(reader), nil
+}
+
+// closingAtEnd leaves closing to the goroutine that reads, which may outlast a
+// failed command.
+func closingAtEnd[T any](reader interface {
+	Next() (T, error)
+	Close() error
+},
+) func() (T, error) {
+	return func() (T, error) {
+		item, err := reader.Next()
+		if err != nil {
+			_ = reader.Close() // it was only read
+		}
+		return item, err
+	}
+}
+
+// searchFlags are common to count, locate and docs.
+type searchFlags struct {
+	indexFlags
+	patternFlags
+	bothStrands, json bool
+}
+
+func (f *searchFlags) add(cmd *cobra.Command) {
+	f.addHex(cmd)
+	f.addGlob(cmd)
+	f.addThreads(cmd)
+	f.addConfig(cmd, "c")
+	cmd.Flags().BoolVar(&f.bothStrands, "both-strands", false, "also search for the reverse complement")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON Lines")
+	cmd.ValidArgsFunction = completeIndex
+}
+
+func (a *app) newSearch(index *query.Index, f *searchFlags) answer.Search {
+	return answer.Search{Index: index, Out: a.stdout, Threads: f.numThreads(), BothStrands: f.bothStrands, JSON: f.json}
+}
+
+// withSearch calls body with the index and the patterns that args and f name.
+func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, body func(answer.Search, answer.Patterns) error) error {
+	f.spread = len(args) != 2
+	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
+		next, err := a.openPatterns(ctx, &f.patternFlags, args[1:])
+		if err != nil {
+			return err
+		}
+		return body(a.newSearch(index, f), next)
+	})
+}
+
+func (a *app) countCommand() *cobra.Command {
+	var flags searchFlags
+	cmd := &cobra.Command{
+		Use:   "count INDEX (PATTERN... | -f FILE)",
+		Short: "Count the occurrences of patterns",
+		Long:  "Print each pattern's id and its number of occurrences, overlapping ones included.\n\n" + idHelp,
+		Example: `  gidx-pipe count logs.gidx 'connection refused' timeout
+  gidx-pipe count genomes.gidx --both-strands -f primers.fa`,
+		Args: indexArgs("PATTERN", 0, -1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
+				return s.Count(cmd.Context(), next)
+			})
+		},
+	}
+	flags.add(cmd)
+	flags.addFile(cmd)
+	return cmd
+}
+
+func (a *app) locateCommand() *cobra.Command {
+	var flags searchFlags
+	var options answer.LocateOptions
+	cmd := &cobra.Command{
+		Use:   "locate INDEX (PATTERN... | -f FILE)",
+		Short: "Print where patterns occur, as BED",
+		Long: `Print a row for each hit: document, start, end and the pattern's id, and with
+--both-strands a score of 0 and the strand. Positions count from 0 and the end
+is excluded. Each pattern's rows are sorted by document and start.
+
+` + idHelp,
+		Example: `  gidx-pipe locate genomes.gidx ACGTTGCA
+  gidx-pipe locate genomes.gidx --both-strands -f primers.fa > hits.bed
+  gidx-pipe locate logs.gidx --limit 1 --hex 1b5b`,
+		Args: indexArgs("PATTERN", 0, -1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("limit") && options.Limit == 0 {
+				return usagef("--limit must be 1 or more; leave it out to get every hit")
+			}
+			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
+				return matched(s.Locate(cmd.Context(), next, options))
+			})
+		},
+	}
+	flags.add(cmd)
+	flags.addFile(cmd)
+	cmd.Flags().BoolVar(&options.Unsorted, "unsorted", false, "print each pattern's hits as they are found, in constant memory")
+	cmd.Flags().Var(natural(&options.Limit), "limit", "stop each pattern's search after any N hits")
+	return cmd
+}
+
+func (a *app) docsCommand() *cobra.Command {
+	var flags searchFlags
+	cmd := &cobra.Command{
+		Use:   "docs INDEX [PATTERN]",
+		Short: "List the documents, or those that hold a pattern",
+		Long: `Print each document's name and length, or with a pattern the name and number of
+hits of each document that holds it. Documents that share a name are shown as
+name#1, name#2 and so on, here and in every other command.`,
+		Example: `  gidx-pipe docs history.gidx --glob '*.go'
+  gidx-pipe docs genomes.gidx --both-strands ACGTTGCA`,
+		Args: indexArgs("PATTERN", 0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			list, err := patterns.FromArgs(args[1:], flags.Hex)
+			if err != nil {
+				return err
+			}
+			return a.withIndex(ctx, args[0], &flags.indexFlags, func(index *query.Index) error {
+				if len(list) > 0 {
+					return matched(a.newSearch(index, &flags).Tally(ctx, list[0]))
+				}
+				documents, err := catalog.New(index).Select(ctx, flags.globs)
+				if err != nil {
+					return err
+				}
+				return a.newSearch(index, &flags).Lengths(ctx, documents)
+			})
+		},
+	}
+	flags.add(cmd)
+	return cmd
+}

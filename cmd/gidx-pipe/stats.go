@@ -1,0 +1,115 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/space"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+func (a *app) statsCommand() *cobra.Command {
+	var flags indexFlags
+	cmd := &cobra.Command{
+		Use:   "stats INDEX",
+		Short: "Show what an index holds, and what its bytes go to",
+		Long: `Print the size of the text and of its grammar, the stages that built the index,
+and the size of each structure beside the bound of Claude and Navarro's Theorem 1.`,
+		Example:           "  gidx-pipe stats genomes.gidx\n  gidx-pipe stats genomes.gidx --json",
+		Args:              indexArgs("", 0, 0),
+		ValidArgsFunction: completeIndex,
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print JSON")
+	flags.addConfig(cmd, "c")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return a.withIndex(cmd.Context(), args[0], &flags, func(index *query.Index) error {
+			stats, err := index.Stats()
+			if err != nil {
+				return err
+			}
+			report := space.Of(stats)
+			if *asJSON {
+				return a.printJSON(report)
+			}
+			_, err = io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report))
+			return err
+		})
+	}
+	return cmd
+}
+
+// printJSON prints a value on one line that cannot drive a terminal.
+func (a *app) printJSON(value any) error {
+	line, err := json.Marshal(value)
+	if err == nil {
+		_, err = a.stdout.Write(append(safetext.EscapeJSON(line), '\n'))
+	}
+	return err
+}
+
+func statsSummary(r space.Report) string {
+	var b strings.Builder
+	row := func(name string, value int64) { fmt.Fprintf(&b, "%-24s %15s\n", name, humanize.Comma(value)) }
+	row("documents", int64(r.Documents))
+	row("of them sequences", int64(r.Sequences))
+	row("text bytes (u)", r.TextBytes)
+	row("symbols (n)", r.Symbols)
+	row("grammar size (N)", r.GrammarSize)
+	row("height", r.Height)
+	row("segments", int64(r.Segments))
+	row("file format", int64(r.Format))
+	return b.String()
+}
+
+// statsStages lists each different pipeline once.
+func statsStages(r space.Report) string {
+	var pipelines []string
+	segments := map[string]int{}
+	for _, segment := range r.SegmentList {
+		var b strings.Builder
+		for _, stage := range segment.Stages {
+			fmt.Fprintf(&b, "%-12s %s", safetext.Field(stage.Stage), safetext.Field(stage.Name))
+			for _, name := range slices.Sorted(maps.Keys(stage.Options)) {
+				b.WriteString(safetext.Field(fmt.Sprintf(" %s=%v", name, stage.Options[name])))
+			}
+			b.WriteByte('\n')
+		}
+		if segments[b.String()]++; segments[b.String()] == 1 {
+			pipelines = append(pipelines, b.String())
+		}
+	}
+	if len(pipelines) > 1 {
+		for i, p := range pipelines {
+			pipelines[i] = fmt.Sprintf("%d of the segments:\n%s", segments[p], p)
+		}
+	}
+	return strings.Join(pipelines, "\n")
+}
+
+func statsSections(r space.Report) string {
+	var b strings.Builder
+	row := func(name string, bytes int64) {
+		fmt.Fprintf(&b, "%-24s %15s %6.1f%% %15.4f\n", safetext.Field(name), humanize.Comma(bytes), 100*float64(bytes)/float64(r.FileBytes), r.Bits(bytes))
+	}
+	fmt.Fprintf(&b, "%-24s %15s %7s %15s\n", "section", "bytes", "share", "bits/text byte")
+	for _, section := range r.Sections {
+		row(section.Name, section.Bytes)
+	}
+	b.WriteByte('\n')
+	row("file", r.FileBytes)
+	row("without names and case", r.FileBytes-r.MetadataBytes)
+	row("bound of Theorem 1", r.BoundBytes)
+	if r.BoundBytes > 0 {
+		fmt.Fprintf(&b, "\nWithout names and case the file is %.2f times the bound, 2N lg n + N lg u + n lg n bits.\n",
+			float64(r.FileBytes-r.MetadataBytes)/float64(r.BoundBytes))
+	}
+	return b.String()
+}

@@ -1,0 +1,101 @@
+package answer
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"strconv"
+
+	"github.com/gidx-pipe/gidx/internal/catalog"
+	"github.com/gidx-pipe/gidx/internal/ordered"
+	"github.com/gidx-pipe/gidx/internal/safetext"
+)
+
+// rows prints hits for one goroutine. Printing costs more than finding, so all
+// of a row but its two numbers is spelled once and then copied.
+type rows struct {
+	search  Search
+	catalog *catalog.Catalog
+	heads   []string  // for each document seen, what precedes the start
+	middle  string    // between start and end
+	tails   [2][]byte // for each strand, what follows the end of a hit of id
+	id      string
+}
+
+func newRows(s Search) *rows {
+	r := &rows{search: s, catalog: catalog.New(s.Index), heads: make([]string, s.Index.NumDocuments()), middle: "\t"}
+	if s.JSON {
+		r.middle = `,"end":`
+	}
+	r.setID("")
+	return r
+}
+
+func (r *rows) print(out *ordered.Output, id string, length int, hits []hit) error {
+	if id != r.id {
+		r.setID(id)
+	}
+	for _, h := range hits {
+		if r.heads[h.document] == "" {
+			if r.heads[h.document] = r.head(h.document); r.catalog.Err() != nil {
+				return r.catalog.Err()
+			}
+		}
+		buf := appendDecimal(append(out.Buf, r.heads[h.document]...), h.offset)
+		if len(r.middle) == 1 { // saves a call of memmove
+			buf = append(buf, r.middle[0])
+		} else {
+			buf = append(buf, r.middle...)
+		}
+		out.Buf = append(appendDecimal(buf, h.offset+int64(length)), r.tails[h.variant]...)
+		if err := out.Spill(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *rows) head(document int) string {
+	label := r.catalog.Label(document)
+	if r.search.JSON {
+		return string(safetext.AppendMember([]byte("{"), "document", label)) + `,"start":`
+	}
+	return safetext.Field(label) + "\t"
+}
+
+func (r *rows) setID(id string) {
+	r.id = id
+	for strand, tail := range r.tails[:r.search.strands()] {
+		sign := "+-"[strand : strand+1]
+		if r.search.JSON {
+			tail = safetext.AppendMember(append(tail[:0], ','), "id", id)
+			if r.search.BothStrands {
+				tail = safetext.AppendMember(append(tail, ','), "strand", sign)
+			}
+			tail = append(tail, '}')
+		} else {
+			tail = append(append(tail[:0], '\t'), safetext.Field(id)...)
+			if r.search.BothStrands {
+				tail = append(append(tail, "\t0\t"...), sign...)
+			}
+		}
+		r.tails[strand] = append(tail, '\n')
+	}
+}
+
+// appendDecimal is strconv.AppendInt for n ≥ 0. It makes up to eight digits in
+// one word, with no loop to mispredict: it splits n into two lanes of four
+// digits, those into four of two, and those into eight of one, dividing all
+// lanes at once by a multiplication and a shift.
+func appendDecimal(dst []byte, n int64) []byte {
+	if n >= 1e8 {
+		return strconv.AppendInt(dst, n, 10)
+	}
+	fours := uint64(n)/1e4 | uint64(n)%1e4<<32
+	high := fours * 10486 >> 20 & 0x7f_0000007f
+	twos := high | (fours-100*high)<<16
+	high = twos * 103 >> 10 & 0x000f_000f_000f_000f
+	digits := high | (twos-10*high)<<8
+	zeros := bits.TrailingZeros64(digits|1<<56) / 8
+	dst = binary.LittleEndian.AppendUint64(dst, (digits|0x30303030_30303030)>>(8*zeros&63))
+	return dst[:len(dst)-zeros]
+}
