@@ -13,7 +13,7 @@ func TestDetect(t *testing.T) {
 		FASTA: {
 			">a\nACGT\n", ">a\nA", ">a\nacgt\n", ">a\n" + long, "\n\r\n; note\n# note\n>a\rACGT \r", "> a\nACGT\n",
 			">a human gene\nacgtacgt\n", ">sp|P1|X a protein\n" + protein + "*\n", ">p\nSIINFEKL\n", ">a\nAC--GT\n>b\n----..\n",
-			">empty\n>b\nACGT\n", ">a\nACGTRYKM\n", ">a\n------\n", ">my protein\n" + strings.ToLower(protein) + "\n",
+			">empty\n>b\nACGT\n", ">a\nACGTRYKM\n", ">a\n------\n", ">a\nACGT___NNAC\n", ">my protein\n" + strings.ToLower(protein) + "\n",
 			">a\n" + long[:300] + "\nthe parser reports this line\n",
 		},
 		FASTQ: {

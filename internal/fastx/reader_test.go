@@ -3,6 +3,7 @@ package fastx
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -39,7 +40,7 @@ func parse(t testing.TB, text string, options Options, window, chunk int) (entri
 		}
 		entries, infos = append(entries, entry{info.Header, string(s)}), append(infos, info)
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return entries, infos, r.Untidy(), err
@@ -60,7 +61,7 @@ func randomEntries(random *rand.Rand) []entry {
 	for i := range entries {
 		entries[i].header = fmt.Sprintf("id%d%s", i, []string{"", " a > b", "\tx "}[random.IntN(3)])
 		for range random.IntN(6) {
-			alphabet := []string{"ACGTNZ", "acgtnz", "AaCc-.*", "-"}[random.IntN(4)]
+			alphabet := []string{"ACGTNZ", "acgtnz", "AaCc-._~*?", "-"}[random.IntN(4)]
 			for range random.IntN(90) {
 				entries[i].sequence += string(alphabet[random.IntN(len(alphabet))])
 			}
@@ -231,7 +232,7 @@ func BenchmarkReader(b *testing.B) {
 						_, err = r.Read(buf)
 					}
 				}
-				if err := r.Next(); err != io.EOF {
+				if err := r.Next(); !errors.Is(err, io.EOF) {
 					b.Fatal(err)
 				}
 			}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"strings"
 )
 
 // caseBit is set in lower-case ASCII letters.
@@ -14,7 +15,7 @@ func isBlank(b byte) bool   { return b == ' ' || b == '\t' }
 func isComment(b byte) bool { return b == ';' || b == '#' }
 
 // isSymbol reports whether b is a gap, a stop or an unknown residue.
-func isSymbol(b byte) bool { return b == '-' || b == '.' || b == '*' || b == '?' || b == '~' }
+func isSymbol(b byte) bool { return strings.IndexByte("-._~*?", b) >= 0 }
 
 func countBlanks(text []byte) int {
 	return bytes.Count(text, []byte{' '}) + bytes.Count(text, []byte{'\t'})

@@ -94,7 +94,7 @@ type endless struct{ r io.Reader }
 
 func (e endless) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		if err = nil; n == 0 {
 			err = io.ErrUnexpectedEOF
 		}
@@ -105,7 +105,7 @@ func (e endless) Read(p []byte) (int, error) {
 func (t *tarArchive) next() (member, error) {
 	for {
 		h, err := t.entries.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			// Reading on verifies a compressor's checksum, and finds any
 			// archive that was joined to this one.
 			if err := source.SkipZeros(t.r); err != nil {
@@ -144,7 +144,7 @@ func openZip(f *file) (archive, error) {
 		}
 	}
 	z, err := zip.NewReader(f.seekable, f.seekable.Size())
-	if errors.Is(err, zip.ErrFormat) || err == io.EOF {
+	if errors.Is(err, zip.ErrFormat) || errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("no directory at its end: %w", io.ErrUnexpectedEOF)
 	} else if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, err

@@ -103,7 +103,7 @@ func collect(t *testing.T, open func(context.Context) (*Stream, error)) (r resul
 		}
 		r.docs, r.infos = r.docs+s.Info().Name+"="+string(text)+"|", append(r.infos, s.Info())
 	}
-	if r.err == io.EOF {
+	if errors.Is(r.err, io.EOF) {
 		r.err = nil
 		if done, total := s.Progress(); total > 0 && done != total {
 			t.Errorf("progress ended at %d of %d", done, total)

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -94,7 +95,7 @@ func selects(wanted, file string) bool {
 func (l *lister) addChanges(repo string, diff *bufio.Reader, wanted []string) ([]string, error) {
 	unmatched, seen := slices.Clone(wanted), map[version]bool{}
 	for c := (change{}); ; {
-		if err := c.read(diff); err == io.EOF {
+		if err := c.read(diff); errors.Is(err, io.EOF) {
 			return unmatched, nil
 		} else if err != nil {
 			return nil, err

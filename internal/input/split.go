@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -37,7 +38,7 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 	defer handle.Close() //nolint:errcheck // it was only read
 	buf := make([]byte, source.HeadSize)
 	n, err := handle.ReadAt(buf, 0)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if !isBareFASTA(buf[:n], u.Name, c.format()) {
@@ -75,7 +76,7 @@ func nextRecord(ctx context.Context, file *io.SectionReader, from int64, buf []b
 			return 0, err
 		}
 		n, err := file.ReadAt(buf, at)
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			return 0, err
 		}
 		for i := 1; i < n; i++ {

@@ -82,10 +82,10 @@ func (s *Stream) Next() error {
 	if s.err = s.advance(); s.err == nil && len(s.info.Name) > MaxName {
 		s.err = fmt.Errorf("the name %.60q... has %d bytes; the limit is %d", s.info.Name, len(s.info.Name), MaxName)
 	}
-	switch s.err {
-	case nil:
+	switch {
+	case s.err == nil:
 		s.notes.name(s.info.Name, s.top().place)
-	case io.EOF:
+	case errors.Is(s.err, io.EOF):
 		s.notes.summarise()
 	}
 	return s.err
@@ -113,7 +113,7 @@ func (s *Stream) advance() error {
 		if next != nil {
 			s.open = append(s.open, next)
 			err = s.enter(next)
-		} else if err == io.EOF {
+		} else if errors.Is(err, io.EOF) {
 			s.pop()
 			continue
 		}
@@ -138,7 +138,7 @@ func (s *Stream) pop() {
 
 func (s *Stream) nextRecord(f *file) error {
 	err := s.records.Next()
-	if line := s.records.Untidy(); err == io.EOF && line != 0 {
+	if line := s.records.Untidy(); errors.Is(err, io.EOF) && line != 0 {
 		s.notes.once("comments, blanks and uneven line widths among sequences are not kept", "first", f.place, "line", line)
 	}
 	if err != nil {
@@ -163,7 +163,7 @@ func (s *Stream) Read(p []byte) (int, error) {
 	}
 	n, err := s.body.Read(p)
 	s.info.Length += int64(n)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		if s.records != nil {
 			record := s.records.Info()
 			s.info.Lower, s.info.LineWidth = record.Lower, record.LineWidth

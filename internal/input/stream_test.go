@@ -169,7 +169,7 @@ func BenchmarkCollections(b *testing.B) {
 					n, _ := io.CopyBuffer(struct{ io.Writer }{io.Discard}, s, buf) // Next repeats an error
 					text += n
 				}
-				if check(b, s.Close()); err != io.EOF {
+				if check(b, s.Close()); !errors.Is(err, io.EOF) {
 					b.Fatal(err)
 				}
 				b.SetBytes(text)

@@ -120,7 +120,7 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 // is the name of its record, or else its number from 1.
 func (r *Reader) Next() (Pattern, error) {
 	p, err := r.next()
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return Pattern{}, err
 	} else if err != nil {
 		return Pattern{}, fmt.Errorf("%s: %w", r.name, err)

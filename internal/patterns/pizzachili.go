@@ -2,6 +2,7 @@ package patterns
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 
@@ -29,7 +30,7 @@ func openPizzaChili(file *source.Reader, maxLength int) (*pizzaChiliReader, erro
 	}
 	p := &pizzaChiliReader{text: textfile.NewScanner(file.Reader)}
 	header, err := p.text.NextLine(nil, source.HeadSize)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	_, err = fmt.Sscanf(string(bytes.TrimSpace(header)), pizzaChiliStart+"%d length=%d", &p.number, &p.length)

@@ -49,7 +49,7 @@ func (b *BED) Close() error {
 func (b *BED) Next() (Region, error) {
 	for {
 		var err error
-		if b.line, err = b.text.NextLine(b.line, maxLine); err == io.EOF {
+		if b.line, err = b.text.NextLine(b.line, maxLine); errors.Is(err, io.EOF) {
 			return Region{}, err
 		} else if err != nil {
 			return Region{}, fmt.Errorf("%s: %w", b.name, err)

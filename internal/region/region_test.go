@@ -1,6 +1,7 @@
 package region
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -89,7 +90,7 @@ func readBED(t *testing.T, text string) (regions []Region, err error) {
 	defer b.Close() //nolint:errcheck // it cannot fail
 	for {
 		r, err := b.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return regions, nil
 		} else if err != nil {
 			return regions, err

@@ -21,17 +21,19 @@ type DataError struct {
 }
 
 func (e *DataError) Error() string {
-	if errors.Is(e.Err, io.ErrUnexpectedEOF) {
+	if errors.Is(e, io.ErrUnexpectedEOF) {
 		return fmt.Sprintf("the %s data is truncated (%v)", e.Format, e.Err)
 	}
 	return fmt.Sprintf("cannot decode the %s data (%v)", e.Format, e.Err)
 }
 
-func (e *DataError) Unwrap() error { return e.Err }
+// Unwrap never gives io.EOF, which would pass for the end of the stream.
+func (e *DataError) Unwrap() error { return unexpected(e.Err) }
 
 // Blame returns err as a DataError of the format, unless it is nil, the end of
 // the stream, a cancellation, or already the fault of another layer.
 func Blame(format string, err error) error {
+	//nolint:errorlint // an io.EOF that a decoder has wrapped is no proper end
 	if err == nil || err == io.EOF || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
@@ -116,7 +118,7 @@ func (s *Reader) decoder(format string) (io.Reader, error) {
 }
 
 func unexpected(err error) error {
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return io.ErrUnexpectedEOF
 	}
 	return err
@@ -158,13 +160,13 @@ func (g *gzipMembers) Read(p []byte) (int, error) {
 	for {
 		n, err := g.member.Read(p)
 		g.unfinished = g.unfinished || g.bgzip && n > 0
-		if err != io.EOF {
+		if !errors.Is(err, io.EOF) {
 			return n, err
 		}
 		switch err = SkipZeros(g.r); {
 		case err == nil:
 			err = g.open()
-		case err == io.EOF && g.unfinished:
+		case errors.Is(err, io.EOF) && g.unfinished:
 			err = fmt.Errorf("no bgzip end-of-file block: %w", io.ErrUnexpectedEOF)
 		}
 		if n > 0 || err != nil {

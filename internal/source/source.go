@@ -118,7 +118,7 @@ func (s *Reader) Close() {
 // fewer only if they are all that is left.
 func (s *Reader) Head() ([]byte, error) {
 	head, err := s.Peek(HeadSize)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return head, err

@@ -3,6 +3,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 )
@@ -44,7 +45,7 @@ func (s *Scanner) fill() bool {
 func (s *Scanner) Err() error { return s.err }
 
 // Failed reports whether the reader has failed, as opposed to ended.
-func (s *Scanner) Failed() bool { return s.err != nil && s.err != io.EOF }
+func (s *Scanner) Failed() bool { return s.err != nil && !errors.Is(s.err, io.EOF) }
 
 // Skip consumes the next byte if it is b, and reports whether it was.
 func (s *Scanner) Skip(b byte) bool {

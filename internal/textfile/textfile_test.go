@@ -3,6 +3,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"math/rand/v2"
 	"regexp"
@@ -69,7 +70,7 @@ func TestScannerAgreesWithSplitting(t *testing.T) {
 				t.Fatalf("%q: line %d is %q, %v, numbered %d", text, i+1, got, err, s.Line)
 			}
 		}
-		if got, err := s.NextLine(nil, len(text)); err != io.EOF {
+		if got, err := s.NextLine(nil, len(text)); !errors.Is(err, io.EOF) {
 			t.Fatalf("%q: after the end came %q, %v", text, got, err)
 		}
 	}
