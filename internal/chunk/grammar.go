@@ -8,30 +8,60 @@ import (
 	"github.com/gidx-pipe/gidx/internal/repair"
 )
 
-// Grammar returns a small grammar for the tokens so far, with a symbol in Start
-// for each document that has ended and is not empty. The Parser stays usable.
-func (p *Parser) Grammar(ctx context.Context, threads int) (*repair.Grammar, error) {
-	g, err := p.pairApart(ctx, threads)
-	if err != nil {
-		return nil, err
+// A draft is a grammar for the tokens so far.
+type draft struct {
+	*repair.Grammar
+	// paired is how many symbols the chunks were when Re-Pair began.
+	paired int
+}
+
+// draft returns a grammar with a symbol in Start for each document that is not
+// empty. The parser stays usable.
+func (p *parser) draft(ctx context.Context, threads int) (d draft, err error) {
+	if d, err = p.pairApart(ctx, threads); err != nil {
+		return d, err
 	}
-	if g, err = repair.Inline(ctx, g); err != nil {
-		return nil, err
+	if d.Grammar, err = repair.Inline(ctx, d.Grammar); err != nil {
+		return d, err
 	}
 	// Inlining brings the ends of neighbouring chunks together as new pairs.
-	return repair.Shrink(ctx, g)
+	d.Grammar, err = repair.Shrink(ctx, d.Grammar)
+	return d, err
+}
+
+// polish respells the rules of the grammar for a text of the given length. A
+// pass costs more for each symbol than Re-Pair does, and gains a few per cent,
+// so a large grammar gets it only if the text is much larger still.
+func polish(ctx context.Context, g *repair.Grammar, length int64, threads int) (_ *repair.Grammar, err error) {
+	size := int64(len(g.RHS))
+	if size > 1<<20+length/8 {
+		return g, nil
+	}
+	if g, err = repair.Reparse(ctx, g, threads); err != nil || size > 3<<17+length/128 {
+		return g, err
+	}
+	if g, err = repair.Shrink(ctx, g); err != nil {
+		return nil, err
+	}
+	return repair.Reparse(ctx, g, threads)
 }
 
 // pairApart runs Re-Pair on the chunks and on the tokens. They have no symbol
 // in common, so both can run at once.
-func (p *Parser) pairApart(ctx context.Context, threads int) (*repair.Grammar, error) {
+func (p *parser) pairApart(ctx context.Context, threads int) (d draft, err error) {
 	var lower, upper *repair.Grammar
 	var start []uint32
 	chunks := uint32(len(p.chunks.ends))
+	if lower, err = repair.Dense(ctx, p.chunks.data, p.chunks.ends, threads); err != nil {
+		return d, err
+	}
+	d.paired = len(lower.RHS)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(threads)
 	group.Go(func() (err error) {
-		lower, err = repair.Pair(ctx, p.chunks.data, p.chunks.ends, repair.Terminals+chunks)
+		rhs, ends, first := lower.RHS, lower.Ends, lower.Symbols()
+		lower = nil // so that it can be collected once copied
+		lower, err = repair.Pair(ctx, rhs, ends, first)
 		return err
 	})
 	group.Go(func() (err error) {
@@ -39,7 +69,7 @@ func (p *Parser) pairApart(ctx context.Context, threads int) (*repair.Grammar, e
 		return err
 	})
 	if err := group.Wait(); err != nil {
-		return nil, err
+		return d, err
 	}
 	// Both numbered their rules from the last chunk on.
 	first, shift := repair.Terminals+chunks, uint32(len(lower.Ends))-chunks
@@ -48,13 +78,13 @@ func (p *Parser) pairApart(ctx context.Context, threads int) (*repair.Grammar, e
 	for i := range start {
 		start[i] += shift
 	}
-	lower.Start = start
-	return lower, nil
+	lower.Start, d.Grammar = start, lower
+	return d, nil
 }
 
 // pairTokens returns a grammar whose first rules, left empty, stand for the
 // chunks, and the symbols of the documents in it.
-func (p *Parser) pairTokens(ctx context.Context) (g *repair.Grammar, start []uint32, err error) {
+func (p *parser) pairTokens(ctx context.Context) (g *repair.Grammar, start []uint32, err error) {
 	g = &repair.Grammar{Ends: make([]uint32, len(p.chunks.ends))}
 	runs := defineRuns(g, p.runs)
 	runSymbols := make([]uint32, len(p.runs))

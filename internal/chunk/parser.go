@@ -1,11 +1,3 @@
-// Package chunk turns a stream of documents into a grammar without holding
-// the text, after Gagie et al., "Rpair: rescaling RePair with rsync" (2019).
-//
-// Documents are cut where their content says so, which cuts copies alike, and
-// each distinct chunk is kept once. When the sequence of chunks grows long it
-// is cut into phrases in the same way, as often as it takes. Re-Pair then runs
-// on what was kept. Parsing takes time linear in the text; all else, memory
-// included, follows the size of the distinct chunks and phrases.
 package chunk
 
 import (
@@ -31,8 +23,8 @@ type run struct {
 	b      byte
 }
 
-// A Parser reduces documents to their distinct chunks and a sequence of them.
-type Parser struct {
+// A parser reduces documents to their distinct chunks and a sequence of them.
+type parser struct {
 	cutter
 	chunks table[byte]
 	// follower has, for each chunk, one more than the chunk that last came
@@ -48,14 +40,14 @@ type Parser struct {
 	sequence
 }
 
-// NewParser returns a Parser for chunks of about the given length, 16 or more.
+// newParser returns a parser for chunks of about the given length, 16 or more.
 // It keeps sequences of up to flat tokens as they are.
-func NewParser(average, flat int) *Parser {
-	return &Parser{cutter: newCutter(average), last: -1, runNumber: map[run]uint32{}, sequence: sequence{flat: flat}}
+func newParser(average, flat int) *parser {
+	return &parser{cutter: newCutter(average), last: -1, runNumber: map[run]uint32{}, sequence: sequence{flat: flat}}
 }
 
-// Add parses the next block of the stream.
-func (p *Parser) Add(b *Block) {
+// add parses the next block of the stream.
+func (p *parser) add(b *Block) {
 	start := 0
 	for _, end := range b.Ends {
 		p.write(b.Text[start:end], true)
@@ -67,7 +59,7 @@ func (p *Parser) Add(b *Block) {
 }
 
 // write parses more of a document, which ends with it if final.
-func (p *Parser) write(text []byte, final bool) {
+func (p *parser) write(text []byte, final bool) {
 	if held := len(p.carry); held > 0 {
 		// Only the seam is copied; the parse then goes on in the block itself.
 		seam := min(len(text), p.reach())
@@ -84,7 +76,7 @@ func (p *Parser) write(text []byte, final bool) {
 
 // parse consumes text until less than reach bytes are left, or all of it if
 // final, and returns how much that is.
-func (p *Parser) parse(text []byte, final bool) int {
+func (p *parser) parse(text []byte, final bool) int {
 	rest, reach := text, p.reach()
 	for {
 		if p.open.length > 0 {
@@ -108,7 +100,7 @@ func (p *Parser) parse(text []byte, final bool) int {
 // predict consumes the chunk that followed the last one before, if text starts
 // with it. On repetitive text one comparison thus replaces the search for the
 // cut, the hash and the lookup, with the same result.
-func (p *Parser) predict(text []byte) int {
+func (p *parser) predict(text []byte) int {
 	if p.last < 0 || p.follower[p.last] == 0 {
 		return 0
 	}
@@ -124,7 +116,7 @@ func (p *Parser) predict(text []byte) int {
 }
 
 // scan consumes a chunk, or the first byte of a run.
-func (p *Parser) scan(text []byte) int {
+func (p *parser) scan(text []byte) int {
 	n, firm := p.cut(text)
 	if n == 0 {
 		p.open = run{1, text[0]}
@@ -142,7 +134,7 @@ func (p *Parser) scan(text []byte) int {
 	return n
 }
 
-func (p *Parser) closeRun() {
+func (p *parser) closeRun() {
 	number, known := p.runNumber[p.open]
 	if !known {
 		number = uint32(len(p.runs))

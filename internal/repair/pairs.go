@@ -180,14 +180,22 @@ func (p *pairing) pop() bool {
 // collect sets p.found to the occurrences of a pair that do not overlap, and
 // returns how many they are.
 func (p *pairing) collect(id uint32) uint32 {
-	found := slices.Grow(p.found[:0], int(p.arena[id+countField]))
-	var taken uint32
-	for _, at := range p.arena[id+headerWords:][:p.arena[id+sizeField]] {
-		if p.cells[at].pair == id && at != taken {
-			found = append(found, at)
-			taken = p.next(at)
+	all := p.arena[id+headerWords:][:p.arena[id+sizeField]]
+	found := slices.Grow(p.found[:0], len(all))[:len(all)]
+	n := 0
+	for _, at := range all { // no branch waits for a cell, so the misses overlap
+		found[n] = at
+		n += int((uint64(p.cells[at].pair^id) - 1) >> 63)
+	}
+	p.found = found[:n]
+	if p.cells[found[0]].symbol == p.cells[p.next(found[0])].symbol {
+		var taken uint32
+		p.found = found[:0]
+		for _, at := range found[:n] {
+			if at != taken {
+				p.found, taken = append(p.found, at), p.next(at)
+			}
 		}
 	}
-	p.found = found
-	return uint32(len(found))
+	return uint32(len(p.found))
 }

@@ -43,7 +43,7 @@ type pairing struct {
 // Pair runs Re-Pair over the right-hand sides rhs, which end at ends and hold
 // symbols below first. It returns them, shortened, and then the rules of the
 // new symbols, which count from first.
-func Pair[S byte | uint16 | uint32](ctx context.Context, rhs []S, ends []uint32, first uint32) (*Grammar, error) {
+func Pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first uint32) (*Grammar, error) {
 	p := &pairing{poller: poller{ctx: ctx}, first: first}
 	p.tally = make([]uint32, first)
 	p.cells = append(make([]cell, 0, len(rhs)+len(ends)+1), cell{symbol: separator})
@@ -64,19 +64,13 @@ func Pair[S byte | uint16 | uint32](ctx context.Context, rhs []S, ends []uint32,
 	return p.grammar(len(ends)), nil
 }
 
-func (p *pairs) next(at uint32) uint32 {
-	if symbol := p.cells[at+1].symbol; symbol >= hole {
-		return at + 1 + symbol - hole
-	}
-	return at + 1
-}
+// gap returns the length of the stretch of holes that c starts or ends, or 0.
+// Holes come at random, so a branch here would be mispredicted.
+func (c cell) gap() uint32 { return c.symbol & uint32(int32(c.symbol)>>31) &^ hole }
 
-func (p *pairs) previous(at uint32) uint32 {
-	if symbol := p.cells[at-1].symbol; symbol >= hole {
-		return at - 1 - (symbol - hole)
-	}
-	return at - 1
-}
+func (p *pairs) next(at uint32) uint32 { return at + 1 + p.cells[at+1].gap() }
+
+func (p *pairs) previous(at uint32) uint32 { return at - 1 - p.cells[at-1].gap() }
 
 // replace puts a new symbol in place of the pairs at p.found.
 func (p *pairing) replace() {

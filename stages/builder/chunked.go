@@ -6,19 +6,21 @@ import (
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/chunk"
-	"github.com/gidx-pipe/gidx/stages"
 )
 
 // ChunkedRePair is the builder "chunked-repair". It cuts the stream into chunks
 // by content, keeps each distinct chunk once and runs Re-Pair on those, so its
 // memory follows what is new in the text and not its length. Start has one
 // symbol for each document that is not empty.
+//
+// If the stream is a [Segmenter], Build ends it before the build of the segment,
+// later stages included, would outgrow the memory budget.
 type ChunkedRePair struct {
 	// Chunk is the average length of a chunk in bytes, or 0 for the default.
 	Chunk int `option:"chunk" doc:"average bytes in a chunk, 16 to 4096; longer chunks take more time and memory"`
 }
 
-const defaultChunk = 64
+const defaultChunk = 128
 
 // Validate reports an option that is out of range.
 func (c ChunkedRePair) Validate() error {
@@ -33,19 +35,11 @@ func (c ChunkedRePair) Build(ctx context.Context, docs Documents) (*Grammar, err
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	env := stages.EnvOf(ctx)
-	parser := chunk.NewParser(cmp.Or(c.Chunk, defaultChunk), 1<<20)
-	var read int64
-	err := chunk.Read(ctx, docs, 128<<10, env.Threads, func(b *chunk.Block) error {
-		parser.Add(b)
-		read += int64(len(b.Text))
-		env.Progress(read, 0)
-		return nil
-	})
-	if err != nil {
-		return nil, err
+	var end func(slack int64)
+	if segmenter, ok := docs.(Segmenter); ok {
+		end = segmenter.EndSegment
 	}
-	g, err := parser.Grammar(ctx, env.Threads)
+	g, err := chunk.Build(ctx, docs, cmp.Or(c.Chunk, defaultChunk), end)
 	if err != nil {
 		return nil, err
 	}
