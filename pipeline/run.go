@@ -8,6 +8,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -25,10 +27,14 @@ func (p *Pipeline) Build(ctx context.Context, path string, source Source) (*Repo
 // The old ones are copied as they are. See [RecordedConfig] for their stages.
 func (p *Pipeline) Append(ctx context.Context, path string, source Source) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
-		if err := r.copy(ctx, path); err != nil {
+		old, err := indexfile.Open(path)
+		if err != nil {
 			return err
 		}
-		return r.index(ctx, source)
+		if r.old, err = old, r.copy(ctx, old); err == nil {
+			err = r.index(ctx, source)
+		}
+		return errors.Join(err, old.Close())
 	})
 }
 
@@ -37,22 +43,25 @@ func (p *Pipeline) Append(ctx context.Context, path string, source Source) (*Rep
 // anew, give [Indexes] to [Pipeline.Build].
 func (p *Pipeline) Merge(ctx context.Context, path string, indexes ...string) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
-		for _, index := range indexes { // so that a wrong name costs no copying
-			file, err := indexfile.Open(index)
-			if err == nil {
-				err = file.Close()
-			}
-			if err != nil {
-				return err
-			}
+		// All are opened once first, so that a wrong name costs no copying.
+		if err := eachIndex(indexes, func(*indexfile.File) error { return nil }); err != nil {
+			return err
 		}
-		for _, index := range indexes {
-			if err := r.copy(ctx, index); err != nil {
-				return err
-			}
-		}
-		return nil
+		return eachIndex(indexes, func(file *indexfile.File) error { return r.copy(ctx, file) })
 	})
+}
+
+func eachIndex(paths []string, visit func(*indexfile.File) error) error {
+	for _, path := range paths {
+		file, err := indexfile.Open(path)
+		if err == nil {
+			err = errors.Join(visit(file), file.Close())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A run is the writing of one index file.
@@ -62,6 +71,7 @@ type run struct {
 	out     *indexfile.Writer
 	journal *journal
 	report  Report
+	old     *indexfile.File // that is appended to, until there was a warning
 }
 
 func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Context, *run) error) (*Report, error) {
@@ -114,17 +124,36 @@ func checkReplaceable(path string) error {
 }
 
 // copy adds the segments of an index.
-func (r *run) copy(ctx context.Context, path string) error {
-	file, err := indexfile.Open(path)
-	if err != nil {
-		return err
-	}
+func (r *run) copy(ctx context.Context, file *indexfile.File) error {
 	r.report.Documents += file.Documents
 	r.report.Segments += len(file.Segments)
 	for _, segment := range file.Segments {
 		r.report.TextBytes += segment.TextBytes
 	}
-	return errors.Join(r.out.Copy(ctx, file), file.Close())
+	return r.out.Copy(ctx, file)
+}
+
+// warnOfOldNames tells, once, when an append brings a name that the index has
+// already: most likely the same input was appended before.
+func (r *run) warnOfOldNames(ctx context.Context, table *indexfile.Table) error {
+	if r.old == nil {
+		return nil
+	}
+	return r.old.Guard(func() error {
+		for i := 0; i < len(table.Lengths()) && ctx.Err() == nil; i++ {
+			name := table.Name(i)
+			found, err := r.old.Lookup(name)
+			if err != nil {
+				return err
+			}
+			if len(found) > 0 && name != "" {
+				hclog.FromContext(ctx).Warn("the index has documents of the same names already: all are kept", "first", name)
+				r.old = nil
+				break
+			}
+		}
+		return nil
+	})
 }
 
 // index adds as many segments as source takes.

@@ -63,6 +63,9 @@ func (r *run) segment(ctx context.Context, number int, text segmentText) error {
 	for _, length := range table.Lengths() {
 		r.report.TextBytes += length
 	}
+	if err := r.warnOfOldNames(ctx, table); err != nil {
+		return err
+	}
 	return r.out.Add(ctx, finished)
 }
 
@@ -79,6 +82,11 @@ func (s *segment) attempt(ctx context.Context, step Step, work func() error) err
 	}
 	if fault, ok := errors.AsType[inputError](err); ok {
 		return fault.error
+	}
+	if wrong, ok := errors.AsType[*check.DocumentError](err); ok {
+		if table, _ := s.text.documents(); table.Name(wrong.Document) != "" {
+			err = fmt.Errorf("%w (that is %q)", err, table.Name(wrong.Document))
+		}
 	}
 	return s.blame(step, err)
 }
