@@ -25,6 +25,7 @@ const (
 // compared for a whole pattern close to linear in its length.
 type reading struct {
 	rules    *rules
+	axis     *axis
 	firsts   words
 	backward bool
 
@@ -113,7 +114,11 @@ func (r *reading) compareRun(length, at uint64) verdict {
 func (r *reading) compare(symbol, position, offset int) verdict {
 	g, stack, at := r.rules, r.stack[:0], uint64(offset)
 	for {
-		length, word := g.bytes.of.Get(symbol), g.words.at(symbol)
+		record := g.records.At(symbol)
+		word, length := g.records.Get(record, wordField), g.records.Get(record, lengthField)
+		if g.nibbles {
+			word = g.widen(word)
+		}
 		known, lead := length, bits.ReverseBytes64(word)
 		if r.backward {
 			lead = word << (8 * (wordBytes - min(length, wordBytes)) & 63)
@@ -128,9 +133,9 @@ func (r *reading) compare(symbol, position, offset int) verdict {
 			} else if g.isRun(symbol, word) {
 				v = r.compareRun(length, at)
 			} else if len(stack) <= g.height {
-				next := int(g.starts.Get(symbol))
+				next := int(g.records.Get(record, startField))
 				if r.backward {
-					next = int(g.starts.Get(symbol+1)) - 1
+					next = g.start(symbol+1) - 1
 				}
 				stack = append(stack, opened{symbol, next, at, at + length})
 				r.stack = stack

@@ -20,7 +20,9 @@ func (f *Finder) Terminal(b byte) (symbol int, ok bool) {
 }
 
 // Weight returns how often a symbol occurs in the text.
-func (f *Finder) Weight(symbol int) int64 { return int64(f.sides.weights.Get(symbol)) }
+func (f *Finder) Weight(symbol int) int64 {
+	return int64(f.sides.weights.Get(int(f.sides.weightOf.Get(symbol))))
+}
 
 // Owner returns the symbol whose rule holds a column.
 func (f *Finder) Owner(column uint32) int {

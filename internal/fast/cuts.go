@@ -38,8 +38,8 @@ func (x *Index) NewFinder() (*Finder, error) {
 	}
 	return &Finder{
 		index: x, rules: &x.rules, sides: s, filter: filter,
-		forward:  reading{rules: &x.rules, firsts: s.firsts},
-		backward: reading{rules: &x.rules, backward: true},
+		forward:  reading{rules: &x.rules, axis: &s.columns, firsts: s.firsts},
+		backward: reading{rules: &x.rules, axis: &s.rows, backward: true},
 	}, nil
 }
 
@@ -93,7 +93,7 @@ func (f *Finder) rectangle(left, right int) (rows, columns Range) {
 	rows.Start = math.MaxInt
 	for column := columns.Start; column < columns.End; column++ {
 		row := int(f.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
-		if (row < rows.Start || row >= rows.End) && f.rules.bytes.of.Get(row) >= uint64(left) &&
+		if (row < rows.Start || row >= rows.End) && f.rules.length(row) >= uint64(left) &&
 			f.backward.compare(row, -1, right) == match {
 			rows = Range{min(rows.Start, row), max(rows.End, row+1)}
 		}
@@ -113,11 +113,13 @@ func (f *Finder) probe(r *reading, i, at int) verdict {
 
 // search returns the rows or columns that start with the text from an offset on.
 func (f *Finder) search(r *reading, at int) Range {
-	keys, step, n := f.sides.columnKeys, columnStep, f.sides.positions.Len()
-	if r.backward {
-		keys, step, n = f.sides.rowKeys, rowStep, f.sides.weights.Len()
-	}
 	least, greatest := f.sides.keys(r.text[at:])
+	if len(r.text)-at <= f.sides.commonBytes {
+		if found, ok := r.axis.commons.find(least); ok {
+			return found
+		}
+	}
+	keys, step, n := r.axis.keys, r.axis.step, r.axis.size
 	first := keys.countBelow(least)
 	last := first
 	if first < keys.len() && keys.at(first) <= greatest {

@@ -50,7 +50,7 @@ func (r *rules) decode(o *order.Order) (*preprocess.Grammar, error) {
 		rows[row] = uint32(row)
 	}
 	slices.SortFunc(rows, func(a, b uint32) int {
-		return cmp.Or(cmp.Compare(r.bytes.of.Get(int(a)), r.bytes.of.Get(int(b))), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(r.length(int(a)), r.length(int(b))), cmp.Compare(a, b))
 	})
 	o.Rows = make([]uint32, n)
 	for symbol, row := range rows {
@@ -58,8 +58,8 @@ func (r *rules) decode(o *order.Order) (*preprocess.Grammar, error) {
 	}
 	g := &preprocess.Grammar{Ends: make([]uint32, n), RHS: make([]uint32, 0, r.rhs.Len())}
 	for symbol, row := range rows {
-		start, end := int(r.starts.Get(int(row))), int(r.starts.Get(int(row)+1))
-		if b := byte(r.words.at(int(row))); r.bytes.of.Get(int(row)) == 1 && symbol == len(g.Alphabet) &&
+		start, end := r.start(int(row)), r.start(int(row)+1)
+		if b := byte(r.word(int(row))); r.length(int(row)) == 1 && symbol == len(g.Alphabet) &&
 			(symbol == 0 || g.Alphabet[symbol-1] < b) {
 			g.Alphabet = append(g.Alphabet, b)
 			continue
@@ -67,13 +67,13 @@ func (r *rules) decode(o *order.Order) (*preprocess.Grammar, error) {
 		if end-start < 2 || end-start > r.rhs.Len()-len(g.RHS) {
 			return nil, wire.Corruptf("section %q: the rule of symbol %d spans %d to %d", rulesSection, row, start, end)
 		}
-		rest := r.bytes.of.Get(int(row))
+		rest := r.length(int(row))
 		for position := start; position < end; position++ {
 			child := int(r.rhs.Get(position))
-			if o.Rows[child] >= uint32(symbol) || r.bytes.of.Get(child) > rest || rest > maxLength {
+			if o.Rows[child] >= uint32(symbol) || r.length(child) > rest || rest > maxLength {
 				return nil, wire.Corruptf("section %q: symbol %d is shorter than its rule", rulesSection, row)
 			}
-			g.RHS, rest = append(g.RHS, o.Rows[child]), rest-r.bytes.of.Get(child)
+			g.RHS, rest = append(g.RHS, o.Rows[child]), rest-r.length(child)
 		}
 		g.Ends[symbol] = uint32(len(g.RHS))
 	}
@@ -95,7 +95,7 @@ func (x *Index) decodeColumns(s *sides, g *preprocess.Grammar, o *order.Order) e
 	for column := range o.Columns {
 		position := int(s.positions.Get(column))
 		row := s.owner(position)
-		symbol, i := o.Rows[row], position-int(x.rules.starts.Get(row))
+		symbol, i := o.Rows[row], position-x.rules.start(row)
 		if i < 1 || i >= len(g.Rule(symbol)) {
 			return wire.Corruptf("section %q: column %d is no suffix of a rule", sidesSection, column)
 		}

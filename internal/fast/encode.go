@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -47,7 +46,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Secti
 		name   string
 		encode func() part
 	}{
-		{filterSection, func() part { return e.encodeFilter() }},
+		{filterSection, func() part { return encodeFilter(g) }},
 		{usesSection, func() part { return e.encodeUses() }},
 		{sidesSection, func() part { return e.encodeSides() }},
 		{linesSection, func() part { return e.encodeLines() }},
@@ -79,15 +78,6 @@ func (e *encoder) numberRows() {
 	}
 }
 
-// byRow packs a value of each symbol in the order of the rows.
-func (e *encoder) byRow(values []int64) packed.Array {
-	ordered := make([]int64, len(values))
-	for row, symbol := range e.o.Rows {
-		ordered[row] = values[symbol]
-	}
-	return packed.Of(ordered)
-}
-
 func (e *encoder) encodeRules() {
 	n := len(e.o.Rows)
 	rhs := packed.New(int(e.starts[n]), uint64(max(n-1, 1)))
@@ -103,15 +93,13 @@ func (e *encoder) encodeRules() {
 			roots.Set(document, uint64(e.rowOf[root])+1)
 		}
 	}
-	e.rules = rules{
-		height: e.g.Height(),
-		rhs:    rhs, starts: packed.Of(e.starts), roots: roots,
-		bytes: e.encodeMeasure(e.lengths),
-	}
-	e.encodeWords()
+	e.rules = rules{height: e.g.Height(), alphabet: e.g.Alphabet, rhs: rhs, marks: e.marks(e.lengths), roots: roots}
+	e.encodeRecords()
 }
 
-func (e *encoder) encodeMeasure(of []int64) measure {
+// marks returns, for every markStep-th position, the sum of a value of each
+// symbol over those before it in its rule.
+func (e *encoder) marks(of []int64) packed.Array {
 	marks := make([]int64, ceilDiv(int(e.starts[len(of)]), markStep))
 	for symbol, row := range e.rowOf {
 		position, total := e.starts[row], int64(0)
@@ -122,170 +110,71 @@ func (e *encoder) encodeMeasure(of []int64) measure {
 			position, total = position+1, total+of[child]
 		}
 	}
-	return measure{e.byRow(of), packed.Of(marks)}
+	return packed.Of(marks)
 }
 
-func (e *encoder) encodeLines() *measure {
-	lines := make([]int64, len(e.rowOf))
+func (e *encoder) encodeLines() *lines {
+	of, byRow := make([]int64, len(e.rowOf)), make([]int64, len(e.rowOf))
 	if terminal, ok := slices.BinarySearch(e.g.Alphabet, '\n'); ok {
-		lines[terminal] = 1
-		for symbol := range lines {
+		of[terminal] = 1
+		for symbol, row := range e.rowOf {
 			for _, child := range e.g.Rule(uint32(symbol)) {
-				lines[symbol] += lines[child]
+				of[symbol] += of[child]
 			}
+			byRow[row] = of[symbol]
 		}
 	}
-	m := e.encodeMeasure(lines)
-	return &m
+	return &lines{packed.Of(byRow), e.marks(of)}
 }
 
-func (e *encoder) encodeWords() {
-	n := len(e.rowOf)
-	e.rules.words, e.rules.runs = makeWords(n), makeWords(ceilDiv(n, 64))
-	// heads has the first bytes from its low end, tails the last up to its high end.
+func (e *encoder) encodeRecords() {
+	n, byteBits := len(e.rowOf), int64(8)
+	if len(e.g.Alphabet) <= nibbleBytes {
+		byteBits = 4
+	}
+	all, firstHalf := uint64(1)<<(wordBytes*byteBits)-1, uint64(1)<<(halfBytes*byteBits)-1
+	records := packed.NewTable(n+1, [...]uint64{all, e.longest(), uint64(e.starts[n])})
+	records.Set(records.At(n), startField, uint64(e.starts[n]))
+	e.rules.runs = makeWords(ceilDiv(n, 64))
+	// heads has the first bytes from its low end, tails the last up to a word's high end.
 	heads, tails, runs := make([]uint64, n), make([]uint64, n), make([]bool, n)
 	for symbol, row := range e.rowOf {
 		var head, tail uint64
 		var filled int64
 		run := true
 		if symbol < len(e.g.Alphabet) {
-			head = uint64(e.g.Alphabet[symbol])
-			tail = head << 56
+			if head = uint64(symbol); byteBits == 8 {
+				head = uint64(e.g.Alphabet[symbol])
+			}
+			tail = head << ((wordBytes - 1) * byteBits)
 		}
 		for _, child := range e.g.Rule(uint32(symbol)) {
 			length := min(e.lengths[child], wordBytes)
-			head |= heads[child] << (8 * filled)
-			tail = tail>>(8*length) | tails[child]
+			head |= heads[child] << (filled * byteBits) & all
+			tail = tail>>(length*byteBits) | tails[child]
 			filled = min(filled+length, wordBytes)
-			run = run && runs[child] && byte(heads[child]) == byte(head)
+			run = run && runs[child] && (heads[child]^head)&(1<<byteBits-1) == 0
 		}
 		heads[symbol], tails[symbol], runs[symbol] = head, tail, run
 		if e.lengths[symbol] > wordBytes {
-			head = head&math.MaxUint32 | tail&^math.MaxUint32
+			head = head&firstHalf | tail&^firstHalf
 		}
-		e.rules.words.set(int(row), head)
+		record := records.At(int(row))
+		records.Set(record, wordField, head)
+		records.Set(record, lengthField, uint64(e.lengths[symbol]))
+		records.Set(record, startField, uint64(e.starts[row]))
 		if run {
 			e.rules.runs.setBit(int(row))
 		}
 	}
+	e.rules.records = records
 }
 
-func (e *encoder) encodeSides() *sides {
-	s := &sides{keyCode: newKeyCode(e.g.Alphabet), alphabet: e.g.Alphabet, weights: e.byRow(e.weights)}
-	s.firsts = makeWords(e.rules.rhs.Len()/64 + 1)
-	for _, start := range e.starts {
-		s.firsts.setBit(int(start))
-	}
-	ranks := make([]uint32, s.firsts.len())
-	for i := 1; i < len(ranks); i++ {
-		ranks[i] = ranks[i-1] + uint32(bits.OnesCount64(s.firsts.at(i-1)))
-	}
-	s.ranks = packed.Of(ranks)
-
-	moved := make([]uint32, len(e.g.RHS))
-	for symbol, row := range e.rowOf {
-		for i := range e.g.Rule(uint32(symbol)) {
-			moved[int(e.g.Start(uint32(symbol)))+i] = e.starts[row] + uint32(i)
-		}
-	}
-	s.positions = packed.New(len(e.o.Columns), uint64(e.rules.rhs.Len()))
-	for column, position := range e.o.Columns {
-		s.positions.Set(column, uint64(moved[position]))
-	}
-	e.encodeKeys(s)
-	return s
-}
-
-func (e *encoder) encodeKeys(s *sides) {
-	// Both arrays hold codes from the high end down: heads from the first
-	// byte forwards, tails from the last backwards.
-	heads, tails := make([]uint64, len(e.rowOf)), make([]uint64, len(e.rowOf))
-	used := ^uint64(0) << (64 - uint(s.keyBytes)*s.codeBits)
-	bitsOf := func(symbol uint32) uint { return uint(min(e.lengths[symbol], 64)) * s.codeBits }
-	for symbol := range heads {
-		if symbol < len(e.g.Alphabet) {
-			heads[symbol] = uint64(symbol+1) << (64 - s.codeBits)
-			tails[symbol] = heads[symbol]
-		}
-		var filled uint
-		for _, child := range e.g.Rule(uint32(symbol)) {
-			heads[symbol] |= heads[child] >> filled
-			tails[symbol] = tails[symbol]>>bitsOf(child) | tails[child]
-			filled = min(filled+bitsOf(child), 64)
-		}
-	}
-	s.rowKeys = makeWords(ceilDiv(len(e.o.Rows), rowStep))
-	for i := range s.rowKeys.len() {
-		s.rowKeys.set(i, tails[e.o.Rows[i*rowStep]]&used)
-	}
-	s.columnKeys = makeWords(ceilDiv(len(e.o.Columns), columnStep))
-	for i := range s.columnKeys.len() {
-		var key uint64
-		position := int(s.positions.Get(i * columnStep))
-		for filled := uint(0); filled < 64 && !s.firsts.bit(position); position++ {
-			symbol := e.o.Rows[e.rules.rhs.Get(position)]
-			key |= heads[symbol] >> filled
-			filled += bitsOf(symbol)
-		}
-		s.columnKeys.set(i, key&used)
-	}
-}
-
-func (e *encoder) encodeUses() *uses {
-	n := len(e.rowOf)
-	starts := make([]uint32, n+1)
-	for _, symbol := range e.g.RHS {
-		starts[e.rowOf[symbol]+1]++
-	}
-	targetOf := make([]uint32, n) // by row
-	for row := range targetOf {
-		targetOf[row] = uint32(row)
-	}
-	for document, root := range e.g.Roots {
-		if root == preprocess.Empty {
-			continue
-		}
-		starts[e.rowOf[root]+1]++
-		if e.weights[root] == 1 {
-			targetOf[e.rowOf[root]] = uint32(n + document)
-		}
-	}
-	for row := range n {
-		starts[row+1] += starts[row]
-	}
-	u := &uses{starts: packed.Of(starts)}
+// longest returns the length of the longest expansion.
+func (e *encoder) longest() uint64 {
 	var longest int64
 	for _, length := range e.lengths {
 		longest = max(longest, length)
 	}
-	total := int(starts[n])
-	u.targetBits = uint(bits.Len(uint(n + len(e.g.Roots))))
-	wide := int(u.targetBits)+bits.Len64(uint64(longest)) > packed.MaxWidth
-	if wide {
-		u.records, u.offsets = packed.New(total+spareUses, u.targetMask()|0xff), packed.New(total, uint64(longest))
-	} else {
-		u.records = packed.New(total+spareUses, uint64(longest)<<u.targetBits|0xff)
-	}
-	add := func(symbol uint32, target uint32, offset int64) {
-		use := int(starts[e.rowOf[symbol]])
-		starts[e.rowOf[symbol]]++
-		if wide {
-			u.offsets.Set(use, uint64(offset))
-			offset = 0
-		}
-		u.records.Set(use, uint64(offset)<<u.targetBits|uint64(target))
-	}
-	for row, symbol := range e.o.Rows {
-		var offset int64
-		for _, child := range e.g.Rule(symbol) {
-			add(child, targetOf[row], offset)
-			offset += e.lengths[child]
-		}
-	}
-	for document, root := range e.g.Roots {
-		if root != preprocess.Empty {
-			add(root, uint32(n+document), 0)
-		}
-	}
-	return u
+	return uint64(longest)
 }

@@ -2,13 +2,23 @@ package fast
 
 import (
 	"slices"
+
+	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// windows are the filter's windows, the most selective first.
-var windows = []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {4, 4}}
+// windows are the filter's windows, the most selective first. The lopsided
+// ones serve the cuts near a pattern's ends, which are most cuts of a short one.
+var windows = []window{{widestSide, widestSide}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}
 
-// filterBits is the size of the filter for each distinct key.
-var filterBits = 10
+const (
+	widestSide = 256
+	// filterBits is the size of the filter for each distinct key, which lets
+	// about 3 % of absent keys through.
+	filterBits = 8
+	// edgeBytes is the number of bytes kept at each end of each symbol, from
+	// which the small windows are hashed without a descent.
+	edgeBytes = 16
+)
 
 // A digest is the hash of a string, and hashBase to the power of its length.
 type digest struct{ hash, scale uint64 }
@@ -17,35 +27,79 @@ var emptyDigest = digest{0, 1}
 
 func (a digest) then(b digest) digest { return digest{a.hash*b.scale + b.hash, a.scale * b.scale} }
 
-// A hasher gives the hashes of the ends of expansions.
-type hasher struct {
-	*encoder
-	digests []digest
+// A hashed symbol has all that its windows need in one cache line.
+type hashed struct {
+	digest
+	length     int64
+	head, tail [edgeBytes]byte // from the front of head, up to the back of tail
+	// The shortest descendants that start and end the symbol and have at least
+	// widestSide bytes, or else itself: a descent from them is never long.
+	first, last uint32
 }
 
-func (e *encoder) newHasher() *hasher {
-	h := &hasher{e, make([]digest, len(e.rowOf))}
-	for symbol := range h.digests {
-		d := emptyDigest
-		if symbol < len(e.g.Alphabet) {
-			d = digest{uint64(e.g.Alphabet[symbol]) + 1, hashBase}
+// A hasher gives the hashes of the ends of expansions.
+type hasher struct {
+	g       *preprocess.Grammar
+	symbols []hashed
+}
+
+func newHasher(g *preprocess.Grammar) *hasher {
+	h := &hasher{g, make([]hashed, len(g.Ends))}
+	for symbol := range h.symbols {
+		s := hashed{digest: emptyDigest, first: uint32(symbol), last: uint32(symbol)}
+		rule := g.Rule(uint32(symbol))
+		if len(rule) == 0 {
+			b := g.Alphabet[symbol]
+			s.digest, s.length, s.head[0], s.tail[edgeBytes-1] = digest{uint64(b) + 1, hashBase}, 1, b, b
+			h.symbols[symbol] = s
+			continue
 		}
-		for _, child := range e.g.Rule(uint32(symbol)) {
-			d = d.then(h.digests[child])
+		for _, child := range rule {
+			s.digest, s.length = s.then(h.symbols[child].digest), s.length+h.symbols[child].length
 		}
-		h.digests[symbol] = d
+		s.head, s.tail = h.head(rule), h.tail(rule)
+		if child := &h.symbols[rule[0]]; child.length >= widestSide {
+			s.first = child.first
+		}
+		if child := &h.symbols[rule[len(rule)-1]]; child.length >= widestSide {
+			s.last = child.last
+		}
+		h.symbols[symbol] = s
 	}
 	return h
+}
+
+// head returns the first bytes that symbols expand to.
+func (h *hasher) head(symbols []uint32) [edgeBytes]byte {
+	var buffer [2 * edgeBytes]byte
+	for i, at := 0, int64(0); i < len(symbols) && at < edgeBytes; i++ {
+		*(*[edgeBytes]byte)(buffer[at:]) = h.symbols[symbols[i]].head
+		at += h.symbols[symbols[i]].length
+	}
+	return [edgeBytes]byte(buffer[:])
+}
+
+// tail returns the last bytes that symbols expand to.
+func (h *hasher) tail(symbols []uint32) [edgeBytes]byte {
+	var buffer [2 * edgeBytes]byte
+	for i, at := len(symbols)-1, int64(edgeBytes); i >= 0 && at > 0; i-- {
+		*(*[edgeBytes]byte)(buffer[at:]) = h.symbols[symbols[i]].tail
+		at -= h.symbols[symbols[i]].length
+	}
+	return [edgeBytes]byte(buffer[edgeBytes:])
 }
 
 // prefix returns the digest of the first n bytes that symbols expand to.
 func (h *hasher) prefix(symbols []uint32, n int64) digest {
 	d := emptyDigest
 	for n > 0 {
-		if s := symbols[0]; h.lengths[s] <= n {
-			d, n, symbols = d.then(h.digests[s]), n-h.lengths[s], symbols[1:]
-		} else {
-			symbols = h.g.Rule(s)
+		switch s := &h.symbols[symbols[0]]; {
+		case s.length <= n:
+			d, n, symbols = d.then(s.digest), n-s.length, symbols[1:]
+		case n <= edgeBytes:
+			return d.then(digestOf(s.head[:n]))
+		default:
+			symbols = h.g.Rule(s.first)
 		}
 	}
 	return d
@@ -55,37 +109,67 @@ func (h *hasher) prefix(symbols []uint32, n int64) digest {
 func (h *hasher) suffix(symbols []uint32, n int64) digest {
 	d := emptyDigest
 	for n > 0 {
-		if s := symbols[len(symbols)-1]; h.lengths[s] <= n {
-			d, n, symbols = h.digests[s].then(d), n-h.lengths[s], symbols[:len(symbols)-1]
-		} else {
-			symbols = h.g.Rule(s)
+		switch s := &h.symbols[symbols[len(symbols)-1]]; {
+		case s.length <= n:
+			d, n, symbols = s.then(d), n-s.length, symbols[:len(symbols)-1]
+		case n <= edgeBytes:
+			return digestOf(s.tail[edgeBytes-n:]).then(d)
+		default:
+			symbols = h.g.Rule(s.last)
 		}
 	}
 	return d
 }
 
-func (e *encoder) encodeFilter() *filter {
-	h := e.newHasher()
-	var keys []uint64
-	for symbol, length := range e.lengths {
-		rule := e.g.Rule(uint32(symbol))
+var smallPowers = func() (powers [edgeBytes + 1]uint64) {
+	for i := range powers {
+		powers[i] = power(uint64(i))
+	}
+	return powers
+}()
+
+// digestOf takes up to edgeBytes bytes.
+func digestOf(s []byte) digest {
+	d := digest{0, smallPowers[len(s)]}
+	for i, b := range s {
+		d.hash += (uint64(b) + 1) * smallPowers[len(s)-1-i]
+	}
+	return d
+}
+
+func encodeFilter(g *preprocess.Grammar) *filter {
+	h := newHasher(g)
+	keys := make([]uint64, 0, len(g.RHS))
+	for symbol := range h.symbols {
+		rule, right := g.Rule(uint32(symbol)), h.symbols[symbol].length
 		for i := 1; i < len(rule); i++ {
-			left := e.lengths[rule[i-1]]
-			length -= left
+			left := h.symbols[rule[i-1]].length
+			right -= left
 			for w, size := range windows {
-				if left >= int64(size.left) && length >= int64(size.right) {
+				if left >= int64(size.left) && right >= int64(size.right) {
 					d := h.suffix(rule[:i], int64(size.left)).then(h.prefix(rule[i:], int64(size.right)))
 					keys = append(keys, filterKey(d.hash, w))
 				}
 			}
 		}
 	}
-	slices.Sort(keys)
-	keys = slices.Compact(keys)
-	f := &filter{windows: windows, bits: makeWords(len(keys)*filterBits/64 + 1)}
+	f := &filter{windows: windows, bits: makeWords(roughlyDistinct(keys)*filterBits/64 + 1)}
 	for _, key := range keys {
 		word, mask := f.place(key)
 		f.bits.set(word, f.bits.at(word)|mask)
 	}
 	return f
+}
+
+// roughlyDistinct estimates the number of distinct keys from those that fall in
+// a sixteenth of their range.
+func roughlyDistinct(keys []uint64) int {
+	var sample []uint64
+	for _, key := range keys {
+		if key>>60 == 0 {
+			sample = append(sample, key)
+		}
+	}
+	slices.Sort(sample)
+	return len(slices.Compact(sample)) * 16
 }

@@ -17,9 +17,10 @@ const (
 
 // An Index is an open layout. It is safe for concurrent use.
 type Index struct {
+	id      uint64 // tells its recent output from that of others
 	section func(name string) ([]byte, error)
 	rules   rules
-	lines   func() (*measure, error)
+	lines   func() (*lines, error)
 	sides   func() (*sides, error)
 	filter  func() (*filter, error)
 	uses    func() (*uses, error)
@@ -33,8 +34,8 @@ type part interface {
 
 // Open reads the sections that Encode wrote, in place.
 func Open(section func(name string) ([]byte, error)) (*Index, error) {
-	x := &Index{section: section}
-	x.lines = lazily(x, linesSection, new(measure))
+	x := &Index{id: owners.Add(1), section: section}
+	x.lines = lazily(x, linesSection, new(lines))
 	x.sides = lazily(x, sidesSection, new(sides))
 	x.filter = lazily(x, filterSection, new(filter))
 	x.uses = lazily(x, usesSection, new(uses))

@@ -67,7 +67,7 @@ func (f *Finder) SeedColumns(columns []uint32, left int) {
 	for _, column := range columns {
 		position := int(f.sides.positions.Get(int(column)))
 		symbol := f.sides.owner(position)
-		f.Seed(symbol, f.rules.before(&f.rules.bytes, int(f.rules.starts.Get(symbol)), position)-uint64(left))
+		f.Seed(symbol, f.rules.offset(symbol, position)-uint64(left))
 	}
 }
 

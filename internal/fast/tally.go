@@ -16,10 +16,10 @@ func (f *Finder) Tally(ctx context.Context, counts map[int]int64, add func(docum
 	if err != nil {
 		return err
 	}
-	lengths, symbols := &f.rules.bytes.of, f.rules.symbols()
+	symbols := f.rules.symbols()
 	waiting := make(byLength, 0, len(counts))
 	for symbol := range counts {
-		waiting = append(waiting, sized{symbol, lengths.Get(symbol)})
+		waiting = append(waiting, sized{symbol, f.rules.length(symbol)})
 	}
 	heap.Init(&waiting)
 	for visited := 1; len(waiting) > 0; visited++ {
@@ -35,11 +35,11 @@ func (f *Finder) Tally(ctx context.Context, counts map[int]int64, add func(docum
 				add(target-symbols, count)
 				continue
 			}
-			if lengths.Get(target) <= next.length {
+			if f.rules.length(target) <= next.length {
 				return wire.Corruptf("section %q: symbol %d is used in one that is no longer", usesSection, next.symbol)
 			}
 			if _, waits := counts[target]; !waits {
-				heap.Push(&waiting, sized{target, lengths.Get(target)})
+				heap.Push(&waiting, sized{target, f.rules.length(target)})
 			}
 			counts[target] += count
 		}

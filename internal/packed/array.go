@@ -96,9 +96,7 @@ func (a *Array) Set(i int, v uint64) {
 	if uint(i) >= a.n {
 		panic(errRange)
 	}
-	bit := uint(i) * a.width
-	word := a.data[bit>>3:]
-	binary.LittleEndian.PutUint64(word, binary.LittleEndian.Uint64(word)&^(a.mask<<(bit&7))|v<<(bit&7))
+	store(a.data, uint(i)*a.width, a.mask, v)
 }
 
 // load reads the word at byte at. It skips the bounds checks of slicing, which
@@ -123,14 +121,28 @@ func (a *Array) Write(w *wire.Writer) {
 // empty one. Elements of width 0 take no room, so a caller that loops or
 // allocates by Len checks it first.
 func Read(r *wire.Reader) Array {
-	n, width, data := r.Int(maxLen), r.Int(64), r.Bytes()
-	if width > MaxWidth && width < 64 || len(data) != size(n, width) {
-		r.Failf("%d elements of %d bits are stored in %d bytes", n, width, len(data))
-	}
+	n, width := r.Int(maxLen), readWidth(r)
+	data := readBits(r, n, width)
 	if r.Err() != nil {
 		return Array{}
 	}
 	return view(data, n, width)
+}
+
+func readWidth(r *wire.Reader) int {
+	width := r.Int(64)
+	if width > MaxWidth && width < 64 {
+		r.Failf("no integer is stored in %d bits", width)
+	}
+	return width
+}
+
+func readBits(r *wire.Reader, n, width int) []byte {
+	data := r.Bytes()
+	if len(data) != size(n, width) {
+		r.Failf("%d elements of %d bits are stored in %d bytes", n, width, len(data))
+	}
+	return data
 }
 
 // errRange is a runtime.Error, like that of an index past the end of a slice.

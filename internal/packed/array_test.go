@@ -79,3 +79,34 @@ func BenchmarkGet(b *testing.B) {
 		a.Get(i & (1<<16 - 1))
 	}
 }
+
+func TestTableOfAnyWidths(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 500 {
+		var largest [Fields]uint64
+		for field := range largest {
+			largest[field] = math.MaxUint64 >> rng.IntN(65)
+		}
+		values := make([][Fields]uint64, 1+rng.IntN(20))
+		table := NewTable(len(values), largest)
+		for _, i := range rng.Perm(len(values)) {
+			for _, field := range rng.Perm(Fields) {
+				values[i][field] = rng.Uint64() & largest[field]
+				table.Set(table.At(i), field, values[i][field])
+			}
+		}
+		var w wire.Writer
+		table.Write(&w)
+		in := wire.NewReader("test", w.Data())
+		if table = ReadTable(in); in.Close() != nil {
+			t.Fatal(in.Err())
+		}
+		for i, record := range values {
+			for field, want := range record {
+				if got := table.Get(table.At(i), field); got != want {
+					t.Fatalf("largest %x: field %d of record %d is %d, want %d", largest, field, i, got, want)
+				}
+			}
+		}
+	}
+}

@@ -131,12 +131,15 @@ func (q *query) cursor(band int) cursor {
 	return cursor{cell, int(q.cells.Get(cell + 1)), uint32(strip) << (q.stripBits & 63)}
 }
 
+// add takes an entry if it is in the query's columns.
 func (q *query) add(c *cursor, entry int) {
 	for entry >= c.next {
 		c.cell++
 		c.next, c.high = int(q.cells.Get(c.cell+1)), c.high+1<<(q.stripBits&63)
 	}
-	q.found = append(q.found, c.high|uint32(q.lowCols.Get(entry)))
+	if column := c.high | uint32(q.lowCols.Get(entry)); column-uint32(q.start) < uint32(q.end-q.start) {
+		q.found = append(q.found, column)
+	}
 }
 
 // takeBand takes all points of a band in the query's columns.
@@ -155,15 +158,16 @@ func (q *query) takeBand(band int) {
 	}
 }
 
-// scanBand takes those whose row within the band is in [lo, hi). It tests
-// eight at a time: in each byte, row-lo must be below hi-lo.
+// scanBand takes those whose row within the band is in [lo, hi). It goes
+// through whole cells, which spares two searches, and tests eight rows at a
+// time: in each byte, row-lo must be below hi-lo.
 func (q *query) scanBand(band, lo, hi int) {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	from, to := q.entry(band, q.start), q.entry(band, q.end)
 	c := q.cursor(band)
+	from, to := int(q.cells.Get(c.cell)), int(q.cells.Get(band*q.strips+(q.end-1)>>(q.stripBits&63)+1))
 	least, width := uint64(lo)*ones, uint64(hi-lo)*ones
 	for ; from < to; from += 8 {
-		rows := binary.LittleEndian.Uint64(q.lowRows[from:])
+		rows := binary.LittleEndian.Uint64(q.lowRows[from : from+8])
 		d := ((rows | highs) - least&^highs) ^ (rows^^least)&highs
 		inside := (^d&width | ^(d^width)&^((d|highs)-width&^highs)) & highs
 		for ; inside != 0; inside &= inside - 1 {

@@ -31,6 +31,13 @@ type Searcher struct {
 	sums       []int64
 	found      structures.Found
 	primaries  structures.Primaries
+
+	// The state of Locate is here, as a closure over it would be allocated on
+	// every call.
+	yield   func(pattern int, hits []structures.Hit) bool
+	forward func([]structures.Hit) bool
+	current int
+	more    bool
 }
 
 // New returns a Searcher over a segment's layout and grid.
@@ -40,7 +47,12 @@ func New(layout structures.Reader, grid structures.Reporter) (*Searcher, error) 
 		return nil, err
 	}
 	summer, _ := grid.(structures.Summer)
-	return &Searcher{finder: finder, grid: grid, summer: summer}, nil
+	s := &Searcher{finder: finder, grid: grid, summer: summer}
+	s.forward = func(hits []structures.Hit) bool {
+		s.more = s.yield(s.current, hits)
+		return s.more
+	}
+	return s, nil
 }
 
 // Count adds the number of occurrences of patterns[i] to counts[i].
@@ -63,15 +75,12 @@ func (s *Searcher) Tally(ctx context.Context, patterns [][]byte, add func(patter
 // Locate passes every occurrence to yield, in batches that it may change but
 // not keep, until it returns false. Patterns come in order, their hits in none.
 func (s *Searcher) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []structures.Hit) bool) error {
-	current, more := 0, true
-	forward := func(hits []structures.Hit) bool {
-		more = yield(current, hits)
-		return more
-	}
+	s.yield, s.more = yield, true
+	defer func() { s.yield = nil }()
 	return s.each(ctx, patterns, nil, func(i int) (bool, error) {
-		current = i
-		err := s.finder.Locate(ctx, &s.primaries, forward)
-		return more, err
+		s.current = i
+		err := s.finder.Locate(ctx, &s.primaries, s.forward)
+		return s.more, err
 	})
 }
 

@@ -248,3 +248,49 @@ func TestFastSurvivesNonsense(t *testing.T) {
 		}
 	}
 }
+
+// Long reads copy from recent output, which must survive its ring's wrapping
+// and a change of index.
+func TestFastLongReads(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	var readers []structures.Reader
+	var texts [][][]byte
+	for _, sample := range []samples.Sample{samples.Fibonacci(31), samples.ThueMorse(20), compressed(t, oracle.Collection(2, 40000)...)} {
+		reader, _ := openFast(t, sample)
+		readers, texts = append(readers, reader), append(texts, sample.Documents())
+	}
+	for trial := range 300 {
+		i := trial / 20 % len(readers)
+		d := rng.IntN(len(texts[i]))
+		from := rng.IntN(len(texts[i][d])/2 + 1)
+		want := texts[i][d][from : from+rng.IntN(len(texts[i][d])-from+1)]
+		got := make([]byte, len(want))
+		if err := readers[i].Extract(got, d, int64(from)); err != nil || !bytes.Equal(got, want) {
+			t.Fatalf("trial %d: %d bytes of document %d from %d are wrong: %v", trial, len(want), d, from, err)
+		}
+	}
+}
+
+// Past about 2^50 bytes an offset and a target no longer share a word.
+func TestFastLocatesInTheLongestTexts(t *testing.T) {
+	g := new(builder.Grammar)
+	block := g.Add('a', 'b')
+	for range 59 {
+		block = g.Add(block, block)
+	}
+	needle := g.Add('x', 'y', 'z')
+	half := g.Add(block, needle)
+	g.Start = []uint32{half, half}
+	_, searcher := openFast(t, samples.Sample{Grammar: g, Lengths: []int64{2<<60 + 6}})
+	var got []int64
+	err := searcher.Locate(t.Context(), [][]byte{[]byte("abxy")}, func(_ int, hits []structures.Hit) bool {
+		for _, hit := range hits {
+			got = append(got, hit.Offset)
+		}
+		return true
+	})
+	slices.Sort(got)
+	if want := []int64{1<<60 - 2, 2<<60 + 1}; err != nil || !slices.Equal(got, want) {
+		t.Fatalf("hits at %v, %v; want %v", got, err, want)
+	}
+}
