@@ -10,7 +10,7 @@ import (
 // Pieces is a segment's [TableSection], read in place.
 type Pieces struct {
 	// Lengths has an entry for each piece.
-	Lengths packed.Array
+	Lengths Lengths
 	// Sequences and CRCs have one for each document that ends in the segment.
 	Sequences, CRCs packed.Array
 }
@@ -47,7 +47,7 @@ func load[T any](s *Stored, cache *atomic.Pointer[T], name string, parse func(*w
 // Table returns the lengths, kinds and checksums of the segment's documents.
 func (s *Stored) Table() (*Pieces, error) {
 	return load(s, &s.pieces, TableSection, func(r *wire.Reader) Pieces {
-		p := Pieces{readArray(r, s.Pieces), readArray(r, s.Ending()), readArray(r, s.Ending())}
+		p := Pieces{readLengths(r, s.Pieces), readArray(r, s.Ending()), readArray(r, s.Ending())}
 		// Callers size buffers and loops by the lengths, so these must agree
 		// with the contents before any is believed.
 		var text, sequences uint64

@@ -133,7 +133,7 @@ func (t *Table) describe(e *Entry) error {
 
 func (t *Table) sections() []structures.Section {
 	var table, names, runs wire.Writer
-	writeArray(&table, t.lengths)
+	writeLengths(&table, t.lengths)
 	writeArray(&table, t.sequences)
 	writeArray(&table, t.crcs)
 

@@ -6,5 +6,9 @@ import "github.com/gidx-pipe/gidx/stages/structures"
 // Opening takes no options, so zero values serve.
 var (
 	builtinLayouts = map[string]structures.Layout{"fast": structures.Fast{}}
-	builtinGrids   = map[string]structures.Grid{"scan": structures.Scan{}, "wavelet": structures.Wavelet{}}
+	builtinGrids   = map[string]structures.Grid{
+		"scan":    structures.Scan{},
+		"wavelet": structures.Wavelet{},
+		"bose":    structures.Bose{},
+	}
 )

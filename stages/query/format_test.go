@@ -7,10 +7,14 @@ package query
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/hex"
 	"encoding/json"
 	"hash/crc32"
+	"os"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -209,4 +213,13 @@ func piecesOfFast(rules *cursor) (pieces [][]byte) {
 		}
 	}
 	return pieces
+}
+
+func TestThePagesExample(t *testing.T) {
+	_, example, _ := strings.Cut(string(must(os.ReadFile("../../docs/format.md"))), "```hex")
+	example, _, _ = strings.Cut(example, "```")
+	file := must(hex.DecodeString(strings.Join(regexp.MustCompile(`\b[0-9a-f]{2}\b`).FindAllString(example, -1), "")))
+	if !bytes.Equal(file, encode()) || len(decodeByThePage(t, file)) > 0 {
+		t.Errorf("the page has %x, and an empty index is %x", file, encode())
+	}
 }

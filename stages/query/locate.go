@@ -151,7 +151,8 @@ type locator struct {
 // takeHits turns hits in pieces into hits in documents. Each step is a loop of
 // its own, so that the common case pays for the first alone.
 func (s *searcher) takeHits(spelling int, hits []Hit) bool {
-	if s.locator.err = s.checkHits(hits, len(s.spellings[spelling])); s.locator.err != nil {
+	if !s.table.Lengths.Hold(hits, len(s.spellings[spelling])) {
+		s.locator.err = wire.Corruptf("the layout and the grid give an occurrence outside its document")
 		return false
 	}
 	if s.filtered(spelling) {
@@ -173,22 +174,6 @@ func (s *searcher) takeHits(spelling int, hits []Hit) bool {
 		}
 	}
 	return s.pass(spelling, hits)
-}
-
-// checkHits fails unless each hit of a pattern of m bytes lies within its piece.
-// It gathers sign bits in place of branching. A piece that does not exist makes
-// Get panic, which the guard reports.
-func (s *searcher) checkHits(hits []Hit, m int) error {
-	lengths := s.table.Lengths
-	var signs int64
-	for _, hit := range hits {
-		last := int64(lengths.Get(hit.Document)) - int64(m)
-		signs |= last | hit.Offset | (last - hit.Offset)
-	}
-	if signs < 0 {
-		return wire.Corruptf("the layout and the grid give an occurrence outside its document")
-	}
-	return nil
 }
 
 // pass hands hits on, unless they may come from a file that has changed.

@@ -5,10 +5,10 @@ import (
 	"sync"
 )
 
-// Workers locate ahead of the caller, and relay their hits in parcels. Of w
-// workers, each does every w-th task, so the caller gets tasks in order by
-// reading from each in turn. A worker that is too far ahead waits, which bounds
-// memory at about 4 MiB for each.
+// Workers locate ahead of the caller, and relay their hits in parcels. A worker
+// that takes a task queues its channel, so the caller gets tasks in order by
+// reading from the queued channels in turn. A worker that is too far ahead
+// waits, which bounds memory at about 4 MiB for each.
 const (
 	parcelHits   = 1 << 13
 	parcelsAhead = 32
@@ -79,27 +79,49 @@ func (c *call) relay(workers, tasks int) error {
 		cancel()
 		running.Wait()
 	}()
-	couriers := make([]courier, workers)
-	for i := range couriers {
-		w := &couriers[i]
-		*w = courier{out: make(chan *parcel, parcelsAhead), gone: gone, current: newParcel()}
-		running.Go(func() {
-			defer func() { parcels.Put(w.current) }()
-			for task := i; task < tasks; task += workers {
-				more, err := c.locate(ctx, task, w, new(bool))
-				w.current.last, w.current.err = true, err
-				if !w.send() || !more || err != nil {
-					return
-				}
-			}
-		})
+	// A worker has a parcel waiting for each of its tasks but one, so this is
+	// room for every task that can be outstanding.
+	q := &queue{turns: make(chan chan *parcel, min(tasks, workers*(parcelsAhead+1))), tasks: tasks}
+	for range workers {
+		w := &courier{out: make(chan *parcel, parcelsAhead), gone: gone, current: newParcel()}
+		running.Go(func() { w.work(ctx, c, q) })
 	}
-	for task := range tasks {
-		if more, err := c.receive(couriers[task%workers].out); !more || err != nil {
+	for range tasks {
+		if more, err := c.receive(<-q.turns); !more || err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// A queue hands out tasks, and records who has each.
+type queue struct {
+	turns chan chan *parcel
+	lock  sync.Mutex
+	next  int
+	tasks int
+}
+
+func (q *queue) claim(out chan *parcel) (task int, ok bool) {
+	q.lock.Lock()
+	defer q.lock.Unlock()
+	if q.next == q.tasks {
+		return 0, false
+	}
+	q.turns <- out
+	q.next++
+	return q.next - 1, true
+}
+
+func (w *courier) work(ctx context.Context, c *call, q *queue) {
+	defer func() { parcels.Put(w.current) }()
+	for task, ok := q.claim(w.out); ok; task, ok = q.claim(w.out) {
+		more, err := c.locate(ctx, task, w, new(bool))
+		w.current.last, w.current.err = true, err
+		if !w.send() || !more || err != nil {
+			return
+		}
+	}
 }
 
 // receive hands the hits of one task to the caller.
