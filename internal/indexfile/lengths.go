@@ -42,21 +42,16 @@ func readLengths(r *wire.Reader, pieces int) Lengths {
 func (l *Lengths) Hold(hits []structures.Hit, m int) bool {
 	data, pieces := unsafe.Pointer(unsafe.SliceData(l.data)), uint(l.Len())
 	stride, mask := uint(l.Width()/8), uint64(1)<<l.Width()-1
-	// The load stays within data: eight spare bytes follow the last element.
-	length := func(piece int) uint64 { return le.Uint64((*[8]byte)(unsafe.Add(data, uint(piece)*stride))[:]) & mask }
-	// A pattern is shorter than 2^62 bytes, so an offset that is not negative
-	// cannot wrap. Negative ones are gathered, which saves a branch.
-	var offsets int64
-	for ; len(hits) >= 2; hits = hits[2:] {
-		a, b := hits[0], hits[1]
-		if uint(a.Document) >= pieces || uint64(a.Offset)+uint64(m) > length(a.Document) ||
-			uint(b.Document) >= pieces || uint64(b.Offset)+uint64(m) > length(b.Document) {
+	for i := range hits {
+		piece, offset := uint(hits[i].Document), uint64(hits[i].Offset)
+		if piece >= pieces {
 			return false
 		}
-		offsets |= a.Offset | b.Offset
+		// The load stays within data: eight spare bytes follow the last element.
+		length := le.Uint64((*[8]byte)(unsafe.Add(data, piece*stride))[:]) & mask
+		if offset > length || length-offset < uint64(m) {
+			return false
+		}
 	}
-	if len(hits) == 1 {
-		return offsets >= 0 && l.Hold([]structures.Hit{hits[0], hits[0]}, m)
-	}
-	return offsets >= 0
+	return true
 }

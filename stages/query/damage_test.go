@@ -87,7 +87,7 @@ func TestAFlipInAnyByteNeverGivesAWrongAnswer(t *testing.T) {
 				if a.err == nil && (i == len(got)-1 || !reflect.DeepEqual(a, want[i])) {
 					t.Fatalf("%v, byte %d of %s: query %d gives %v, want %v", d, at, parts[at], i, a, want[i])
 				}
-				if a.err != nil && !(errors.Is(a.err, ErrCorrupt) && says(a.err, parts[at])) {
+				if a.err != nil && (!errors.Is(a.err, ErrCorrupt) || !says(a.err, parts[at])) {
 					t.Fatalf("%v, byte %d of %s: query %d: %v", d, at, parts[at], i, a.err)
 				}
 			}
@@ -267,8 +267,8 @@ func TestPanicsOfTheCallerPassThrough(t *testing.T) {
 					t.Errorf("%d threads: the caller's panic was swallowed", threads)
 				}
 			}()
-			for hit := range x.Locate(t.Context(), []byte("la")) {
-				t.Log([]int{}[hit.Document])
+			for hit, err := range x.Locate(t.Context(), []byte("la")) {
+				t.Log([]int{}[hit.Document], err)
 			}
 		}()
 		checkSearches(t, x, [][]byte{[]byte("la")}, func(p []byte) []Hit { return scan(small, p) })
