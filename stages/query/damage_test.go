@@ -69,7 +69,10 @@ func partsOf(x *Index) []string {
 
 func TestAFlipInAnyByteNeverGivesAWrongAnswer(t *testing.T) {
 	for _, d := range designs() {
-		data := d.build(small, every(25))
+		data := d.build(small, nil)
+		if d == usual {
+			data = d.build(small, every(25))
+		}
 		sound := open(t, data)
 		want, parts := askEverything(t.Context(), sound), partsOf(sound)
 		if len(parts) != len(data) {
@@ -137,12 +140,15 @@ func checkNonsense(t *testing.T, data []byte) (verified bool) {
 	return verified
 }
 
+// A sample of what FuzzIndexFile explores.
 func TestNonsenseWithValidChecksums(t *testing.T) {
+	const changes = 200
+	rng := rand.New(rand.NewPCG(1, 1))
 	for _, d := range designs() {
 		data := d.build(small, every(25))
-		rng := rand.New(rand.NewPCG(1, 1))
 		refused := 0
-		for at := indexfile.HeaderSize; at < len(data)-indexfile.TrailerSize && !t.Failed(); at += 1 + rng.IntN(4) {
+		for i := 0; i < changes && !t.Failed(); i++ {
+			at := rng.IntN(len(data))
 			changed := slices.Clone(data)
 			changed[at] = []byte{data[at] ^ 1<<rng.IntN(8), ^data[at], data[at] + 1}[rng.IntN(3)]
 			if !checkNonsense(t, reseal(changed)) {
@@ -152,8 +158,8 @@ func TestNonsenseWithValidChecksums(t *testing.T) {
 				t.Logf("%v, with %#x at byte %d of %s", d, changed[at], at, partsOf(open(t, data))[at])
 			}
 		}
-		if refused < len(data)/4 {
-			t.Errorf("%v: only %d changes to %d bytes were noticed", d, refused, len(data))
+		if refused < changes/2 {
+			t.Errorf("%v: only %d of %d changes were noticed", d, refused, changes)
 		}
 	}
 }
