@@ -43,10 +43,34 @@ func (c *cursor) array() []int {
 	if len(data) != (len(values)*width+63)/64*8+8 {
 		panic("an array has the wrong size")
 	}
-	for bit := range len(values) * width {
-		values[bit/width] |= int(data[bit/8]>>(bit%8)&1) << (bit % width)
+	for i := range values {
+		values[i] = field(data, i*width, width)
 	}
 	return values
+}
+
+func field(data []byte, from, width int) (value int) {
+	for i := range width {
+		value |= int(data[(from+i)/8]>>((from+i)%8)&1) << i
+	}
+	return value
+}
+
+func (c *cursor) table() [][3]int {
+	records, widths, data := make([][3]int, c.word()), []int{c.word(), c.word(), c.word()}, c.bytes()
+	at := 0
+	for i := range records {
+		for j, width := range widths {
+			if width == 64 {
+				at += -at & 7
+			}
+			records[i][j], at = field(data, at, width), at+width
+		}
+		if slices.Contains(widths, 64) {
+			at += -at & 7
+		}
+	}
+	return records
 }
 
 func (c *cursor) strings(count int) (list []string) {
@@ -174,7 +198,7 @@ func documentsByThePage(t *testing.T, sections map[string]*cursor, texts [][]byt
 }
 
 func TestDecodeByThePage(t *testing.T) {
-	docs := slices.Clone(small)
+	docs := append(slices.Clone(small), source{"letters", []byte("the quick brown fox jumps over the lazy dog"), false})
 	for i := range 20 { // more than a block of names
 		docs = append(docs, source{"s" + string(rune('z'-i)) + ".fa", []byte("aC"), true})
 	}
@@ -193,15 +217,20 @@ func TestDecodeByThePage(t *testing.T) {
 // piecesOfFast expands the roots in the section "rules" of the fast layout.
 func piecesOfFast(rules *cursor) (pieces [][]byte) {
 	rules.word() // the height
-	rhs, starts, roots, lengths := rules.array(), rules.array(), rules.array(), rules.array()
+	alphabet, records, rhs := rules.bytes(), rules.table(), rules.array()
 	rules.array() // the marks
-	words := rules.bytes()
+	rules.bytes() // the runs
+	roots := rules.array()
+	const sample, length, start = 0, 1, 2
 	var expand func(text []byte, symbol int) []byte
 	expand = func(text []byte, symbol int) []byte {
-		if lengths[symbol] == 1 {
-			return append(text, words[8*symbol])
+		record := records[symbol]
+		if record[length] == 1 && len(alphabet) <= 16 {
+			return append(text, alphabet[record[sample]&15])
+		} else if record[length] == 1 {
+			return append(text, byte(record[sample]))
 		}
-		for _, child := range rhs[starts[symbol]:starts[symbol+1]] {
+		for _, child := range rhs[record[start]:records[symbol+1][start]] {
 			text = expand(text, child)
 		}
 		return text
