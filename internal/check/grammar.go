@@ -3,7 +3,6 @@ package check
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/crc"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -24,14 +23,13 @@ func Grammar(ctx context.Context, g *builder.Grammar, want Text) error {
 		return err
 	}
 	d := newDigests(len(survey.Lengths))
-	for b := range uint32(builder.Terminals) {
-		d.set(b, crc.Of([]byte{byte(b)}), 1)
+	for b := range builder.Terminals {
+		d.defineTerminal(b, byte(b))
 	}
-	for i, symbol := range survey.BottomUp {
-		if i&rules.PollMask == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	for _, symbol := range survey.BottomUp {
+		if err := d.define(ctx, symbol, g.Rule(symbol), survey.Lengths[symbol]); err != nil {
+			return err
 		}
-		d.set(symbol, d.sum(g.Rule(symbol)), survey.Lengths[symbol])
 	}
 	// Joining the documents' checksums spares cutting the rules, which is only
 	// needed to say which document is wrong.
@@ -39,8 +37,8 @@ func Grammar(ctx context.Context, g *builder.Grammar, want Text) error {
 	for document, length := range want.Lengths {
 		sum = d.joiner.Join(sum, want.CRCs[document], d.joiner.Shift(length))
 	}
-	if d.sum(g.Start) == sum {
-		return nil
+	if whole, err := d.sum(ctx, g.Start); err != nil || whole == sum {
+		return err
 	}
 	got, err := GrammarText(ctx, g, want.Lengths)
 	if err != nil {

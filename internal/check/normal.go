@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/gidx-pipe/gidx/internal/crc"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -35,13 +34,10 @@ func NormalText(ctx context.Context, g *preprocess.Grammar) (Text, error) {
 	}
 	d := newDigests(len(g.Ends))
 	for symbol, length := range lengths {
-		if symbol&rules.PollMask == 0 && ctx.Err() != nil {
-			return Text{}, ctx.Err()
-		}
 		if symbol < len(g.Alphabet) {
-			d.set(uint32(symbol), crc.Of(g.Alphabet[symbol:symbol+1]), 1)
-		} else {
-			d.set(uint32(symbol), d.sum(g.Rule(uint32(symbol))), length)
+			d.defineTerminal(symbol, g.Alphabet[symbol])
+		} else if err := d.define(ctx, uint32(symbol), g.Rule(uint32(symbol)), length); err != nil {
+			return Text{}, err
 		}
 	}
 	t := Text{make([]int64, len(g.Roots)), make([]uint32, len(g.Roots))}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/collate"
+	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -67,6 +68,8 @@ func (s side) check(ctx context.Context, g *preprocess.Grammar, anyTies bool) er
 	}
 	for i, entry := range s.entries {
 		switch {
+		case i&rules.PollMask == 0 && ctx.Err() != nil:
+			return ctx.Err()
 		case int(entry) >= len(s.barred):
 			return fmt.Errorf("%s %d is %s %d, but there are only %d", s.name, i, s.entry, entry, len(s.barred))
 		case s.barred[entry] == startsRule:

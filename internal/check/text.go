@@ -5,9 +5,11 @@
 package check
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/crc"
+	"github.com/gidx-pipe/gidx/internal/rules"
 )
 
 // Text stands for documents that are no longer at hand.
@@ -67,6 +69,7 @@ func (t Text) matches(want Text) error {
 type digests struct {
 	joiner  *crc.Joiner
 	symbols []digest
+	joins   int
 }
 
 type digest struct {
@@ -74,22 +77,33 @@ type digest struct {
 	shift crc.Shift
 }
 
-func newDigests(symbols int) digests {
-	return digests{crc.Tables(), make([]digest, symbols)}
+func newDigests(symbols int) *digests {
+	return &digests{joiner: crc.Tables(), symbols: make([]digest, symbols)}
 }
 
-func (d digests) set(symbol, sum uint32, length int64) {
-	d.symbols[symbol] = digest{sum, d.joiner.Shift(length)}
+func (d *digests) defineTerminal(symbol int, b byte) {
+	d.symbols[symbol] = digest{crc.Of([]byte{b}), d.joiner.Shift(1)}
 }
 
-// sum returns the checksum of the symbols' expansions, end to end.
-func (d digests) sum(symbols []uint32) uint32 {
+// sum returns the checksum of the symbols' expansions, end to end. One rule may
+// be most of a grammar, so it looks at ctx on the way.
+func (d *digests) sum(ctx context.Context, symbols []uint32) (uint32, error) {
 	if len(symbols) == 0 {
-		return 0
+		return 0, nil
 	}
 	sum := d.symbols[symbols[0]].sum
 	for _, symbol := range symbols[1:] {
+		if d.joins++; d.joins&rules.PollMask == 0 && ctx.Err() != nil {
+			return 0, ctx.Err()
+		}
 		sum = d.joiner.Join(sum, d.symbols[symbol].sum, d.symbols[symbol].shift)
 	}
-	return sum
+	return sum, nil
+}
+
+// define sets the checksum of a symbol from its rule.
+func (d *digests) define(ctx context.Context, symbol uint32, rule []uint32, length int64) error {
+	sum, err := d.sum(ctx, rule)
+	d.symbols[symbol] = digest{sum, d.joiner.Shift(length)}
+	return err
 }

@@ -13,6 +13,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sort"
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/rules"
@@ -80,16 +81,16 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		s.seq = append(s.seq, uint32(x), stop)
 	}
 	for x := len(g.Alphabet); x < len(g.Ends); x++ {
-		if x&rules.PollMask == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
 		defined := symbol{start: uint32(len(s.seq))}
 		s.seq = append(s.seq, g.Rule(uint32(x))...)
 		rule := s.seq[defined.start:]
 		if mirrored {
 			slices.Reverse(rule)
 		}
-		for _, child := range slices.Backward(rule) {
+		for i, child := range slices.Backward(rule) {
+			if (int(defined.start)+i-x)&rules.PollMask == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
 			defined.key = s.prepend(child, defined.key)
 			defined.length += s.symbols[child].length
 		}
@@ -117,26 +118,36 @@ func (s *Strings) Len() int {
 	return len(s.g.RHS) - (len(s.symbols) - len(s.g.Alphabet))
 }
 
-// each passes visit every string's entry, position in seq and key. Positions
-// grow with entries.
-func (s *Strings) each(ctx context.Context, visit func(entry, position uint32, key uint64)) error {
-	visited := 0
-	for x, defined := range s.symbols {
-		if s.mirrored {
+// each passes visit the entry, position in seq and key of the strings in one of
+// several parts, which can run at once. Positions grow with entries.
+func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, position uint32, key uint64)) error {
+	if s.mirrored {
+		for x := len(s.symbols) * part / parts; x < len(s.symbols)*(part+1)/parts; x++ {
 			if x&rules.PollMask == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
-			visit(uint32(x), defined.start, defined.key)
-			continue
+			visit(uint32(x), s.symbols[x].start, s.symbols[x].key)
 		}
-		var key uint64
-		start, rule := s.g.Start(uint32(x)), s.g.Rule(uint32(x))
-		for i := len(rule) - 1; i > 0; i, visited = i-1, visited+1 {
-			if visited&rules.PollMask == 0 && ctx.Err() != nil {
-				return ctx.Err()
+		return nil
+	}
+	// Keys grow leftwards, and one depends on at most 64 symbols.
+	from, to := len(s.seq)*part/parts, len(s.seq)*(part+1)/parts
+	end := min(to+64, len(s.seq))
+	owner := sort.Search(len(s.symbols), func(x int) bool { return int(s.symbols[x].start) >= end }) - 1
+	var key uint64
+	for p := end - 1; p >= max(from, 1); p-- {
+		switch {
+		case p&rules.PollMask == 0 && ctx.Err() != nil:
+			return ctx.Err()
+		case s.seq[p] == stop:
+			key = 0
+		case s.seq[p-1] == stop:
+			owner--
+		default:
+			if key = s.prepend(s.seq[p], key); p < to {
+				// Beyond g.RHS, seq has a stop for each rule before, and the terminals.
+				visit(uint32(p-owner-len(s.g.Alphabet)), uint32(p), key)
 			}
-			key = s.prepend(rule[i], key)
-			visit(start+uint32(i), defined.start+uint32(i), key)
 		}
 	}
 	return nil

@@ -6,28 +6,53 @@ type place struct {
 	offset int64
 }
 
+// hints remember where searches found their differences. They are only guesses
+// at the next one: a wrong hint costs a probe.
+type hints struct {
+	lastA, lastB place
+	// diagonals is a hash table without keys. Pairs of strings that lie the same
+	// distance apart in the same two rules tend to end at the same mismatch.
+	diagonals [1 << diagonalBits]int64
+}
+
+const diagonalBits = 16
+
+// diagonal returns the slot for an offset in the symbol of a. Rules that match
+// in several stretches get a slot for every few thousand bytes.
+func (h *hints) diagonal(a, b place) *int64 {
+	const odd = 0x9e3779b97f4a7c15
+	hash := ((uint64(a.symbol)<<32|uint64(b.symbol))*odd + uint64(a.offset-b.offset)) * odd
+	return &h.diagonals[(hash+uint64(a.offset>>12))*odd>>(64-diagonalBits)]
+}
+
 // search finds the difference between the suffixes at positions p and q, which
 // share at least known bytes, with O(lg u) probes of their fingerprints.
 func (c *comparer) search(p, q uint32, known int64) difference {
-	f := c.prints
+	if c.hints == nil {
+		c.hints = new(hints)
+	}
+	f, h := c.prints, c.hints
 	a, b := place{f.owners[p], f.offsets[p]}, place{f.owners[q], f.offsets[q]}
 	shorter := min(c.symbols[a.symbol].length-a.offset, c.symbols[b.symbol].length-b.offset)
 	s := bisection{f: f, p: p, q: q, least: known, most: shorter}
 	// The usual answers take one probe each. In a run or a period, string after
 	// string differs at the place where it breaks off.
-	if a.symbol == c.lastA.symbol {
-		s.probe(c.lastA.offset - a.offset)
+	if a.symbol == h.lastA.symbol {
+		s.probe(h.lastA.offset - a.offset)
 	}
-	if b.symbol == c.lastB.symbol {
-		s.probe(c.lastB.offset - b.offset)
+	if b.symbol == h.lastB.symbol {
+		s.probe(h.lastB.offset - b.offset)
 	}
+	diagonal := h.diagonal(a, b)
+	s.probe(*diagonal - a.offset)
 	// One string, or else its first symbol, is a prefix of the other.
 	s.probe(shorter)
 	s.probe(min(c.symbols[c.seq[p]].length, c.symbols[c.seq[q]].length))
 	for stride := int64(1); !s.found; stride += min(stride, shorter-stride) {
 		s.probe(s.least + min(stride-1, (s.most-s.least)/2))
 	}
-	c.lastA, c.lastB = place{a.symbol, a.offset + s.common}, place{b.symbol, b.offset + s.common}
+	h.lastA, h.lastB = place{a.symbol, a.offset + s.common}, place{b.symbol, b.offset + s.common}
+	*diagonal = h.lastA.offset
 	return s.difference
 }
 

@@ -27,7 +27,7 @@ type item struct {
 // strings in ascending order. Its goroutines tell done how many more strings
 // are in place.
 func (s *Strings) Sort(ctx context.Context, threads int, done func(strings int)) ([]uint32, error) {
-	items, buckets, entryAt, err := s.distribute(ctx)
+	items, buckets, entryAt, err := s.distribute(ctx, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -48,26 +48,40 @@ func (s *Strings) Sort(ctx context.Context, threads int, done func(strings int))
 
 // distribute returns all strings in buckets by the top bits of their keys, the
 // bounds of those buckets that hold any, and the entry at each position.
-func (s *Strings) distribute(ctx context.Context) (items []item, buckets []int, entryAt []uint32, err error) {
-	const shift = 64 - 12
-	next := make([]int, 1<<(64-shift))
-	if err := s.each(ctx, func(_, _ uint32, key uint64) { next[key>>shift]++ }); err != nil {
+func (s *Strings) distribute(ctx context.Context, threads int) (items []item, buckets []int, entryAt []uint32, err error) {
+	const bucketBits = 12
+	// Each part counts its strings, and then fills its own stretch of each bucket.
+	next := make([][1 << bucketBits]uint32, s.parts(threads))
+	err = s.inParallel(ctx, threads, len(next), func(_ *comparer, part int) error {
+		return s.each(ctx, part, len(next), func(_, _ uint32, key uint64) { next[part][key>>(64-bucketBits)]++ })
+	})
+	if err != nil {
 		return nil, nil, nil, err
 	}
-	total := 0
-	for bucket, size := range next {
-		if size > 0 {
-			buckets = append(buckets, total)
+	var total uint32
+	buckets = []int{0}
+	for bucket := range 1 << bucketBits {
+		for part := range next {
+			next[part][bucket], total = total, total+next[part][bucket]
 		}
-		next[bucket], total = total, total+size
+		if int(total) > buckets[len(buckets)-1] {
+			buckets = append(buckets, int(total))
+		}
 	}
 	items, entryAt = make([]item, total), make([]uint32, len(s.seq))
-	err = s.each(ctx, func(entry, position uint32, key uint64) {
-		items[next[key>>shift]] = item{key, uint64(position)}
-		next[key>>shift]++
-		entryAt[position] = entry
+	err = s.inParallel(ctx, threads, len(next), func(_ *comparer, part int) error {
+		return s.each(ctx, part, len(next), func(entry, position uint32, key uint64) {
+			slot := &next[part][key>>(64-bucketBits)]
+			items[*slot], entryAt[position] = item{key, uint64(position)}, entry
+			*slot++
+		})
 	})
-	return items, append(buckets, total), entryAt, err
+	return items, buckets, entryAt, err
+}
+
+// parts returns the number of parts into which a pass over the strings is split.
+func (s *Strings) parts(threads int) int {
+	return min(threads, 1+len(s.seq)/256)
 }
 
 // inParallel runs the tasks numbered below count, with a comparer for each thread.

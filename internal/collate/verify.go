@@ -6,6 +6,9 @@ import (
 	"slices"
 )
 
+// stretch is how many neighbours a thread compares at a time.
+const stretch = pollEvery
+
 // A Descent is a place where a list of entries is out of order.
 type Descent struct {
 	// Index is that of the entry that belongs before the one at Index-1.
@@ -23,34 +26,47 @@ func (s *Strings) FirstDescent(ctx context.Context, threads int, entries []uint3
 		size = len(s.symbols)
 	}
 	items := make([]item, size)
-	if err := s.each(ctx, func(entry, position uint32, key uint64) { items[entry] = item{key, uint64(position)} }); err != nil {
+	parts := s.parts(threads)
+	err := s.inParallel(ctx, threads, parts, func(_ *comparer, part int) error {
+		return s.each(ctx, part, parts, func(entry, position uint32, key uint64) { items[entry] = item{key, uint64(position)} })
+	})
+	if err != nil {
 		return nil, err
 	}
-	const stretch = 16 * pollEvery
 	descents := make([]*Descent, (len(entries)+stretch-1)/stretch)
-	err := s.inParallel(ctx, threads, len(descents), func(c *comparer, task int) error {
-		for i := max(1, task*stretch); i < min(len(entries), (task+1)*stretch); i++ {
-			if i%pollEvery == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			a, b := items[entries[i-1]], items[entries[i]]
-			order := cmp.Compare(a.key, b.key)
-			if order == 0 && !s.whole(a.key) {
-				d, err := c.compare(ctx, uint32(a.tail), uint32(b.tail))
-				if err != nil {
-					return err
-				}
-				order = cmp.Compare(d.a, d.b)
-			}
-			if order > 0 || order == 0 && !anyTies && a.tail > b.tail {
-				descents[task] = &Descent{i, order == 0}
-				break
-			}
+	err = s.inParallel(ctx, threads, len(descents), func(c *comparer, task int) (err error) {
+		// Gathering first lets the cache misses overlap.
+		var gathered [stretch + 1]item
+		first := task * stretch
+		listed := entries[first:min(len(entries), first+stretch+1)]
+		for i, entry := range listed {
+			gathered[i] = items[entry]
 		}
-		return nil
+		if descents[task], err = c.firstDescent(ctx, gathered[:len(listed)], anyTies); descents[task] != nil {
+			descents[task].Index += first
+		}
+		return err
 	})
 	if first := slices.IndexFunc(descents, func(d *Descent) bool { return d != nil }); err == nil && first >= 0 {
 		return descents[first], nil
 	}
 	return nil, err
+}
+
+func (c *comparer) firstDescent(ctx context.Context, items []item, anyTies bool) (*Descent, error) {
+	for i := 1; i < len(items); i++ {
+		a, b := items[i-1], items[i]
+		order := cmp.Compare(a.key, b.key)
+		if order == 0 && !c.whole(a.key) {
+			d, err := c.compare(ctx, uint32(a.tail), uint32(b.tail))
+			if err != nil {
+				return nil, err
+			}
+			order = cmp.Compare(d.a, d.b)
+		}
+		if order > 0 || order == 0 && !anyTies && a.tail > b.tail {
+			return &Descent{i, order == 0}, nil
+		}
+	}
+	return nil, nil
 }

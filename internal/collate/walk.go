@@ -28,8 +28,9 @@ type comparer struct {
 	// still take. It starts at about the cost of computing the fingerprints, so
 	// a grammar with few hard comparisons never pays for them.
 	credit int
-	// lastA and lastB are where the last search found its difference.
-	lastA, lastB place
+	// searched says that the last comparison needed fingerprints.
+	searched bool
+	hints    *hints
 }
 
 func (s *Strings) newComparer() *comparer {
@@ -39,8 +40,11 @@ func (s *Strings) newComparer() *comparer {
 // compare finds the difference between the suffixes at positions p and q.
 func (c *comparer) compare(ctx context.Context, p, q uint32) (difference, error) {
 	limit := min(c.patience+c.credit, longestWalk)
+	if c.searched {
+		limit = c.patience / 8 // hard comparisons come in crowds
+	}
 	d, steps := c.walk(p, q, limit)
-	if steps < limit {
+	if c.searched = steps == limit; !c.searched {
 		c.credit -= max(0, steps-c.patience)
 		return d, nil
 	}

@@ -28,7 +28,7 @@ func Trivial(docs ...[]byte) Sample {
 }
 
 // Fibonacci returns one document, the k-th Fibonacci word: "b", "a", "ab",
-// "aba", "abaab" for k = 0 to 4. It passes 2^40 bytes at k = 58, and k may be
+// "aba", "abaab" for k = 0 to 4. It passes 2^40 bytes at k = 59, and k may be
 // at most 89.
 func Fibonacci(k int) Sample {
 	g := &builder.Grammar{}

@@ -131,7 +131,7 @@ func manyCuts(size int) map[string]samples.Sample {
 		"repeated wide rule": {Grammar: wide, Lengths: []int64{int64(size) * int64(size-1)}},
 		"left chain":         samples.LeftChain(size),
 		"right chain":        samples.RightChain(size),
-		"Fibonacci":          samples.Fibonacci(58),
+		"Fibonacci":          samples.Fibonacci(59),
 	}
 	for name, s := range cases {
 		cases[name] = recut(s, int64(size))
