@@ -225,7 +225,7 @@ func (s *sampleLines) next() ([]byte, bool) {
 		line := bytes.Trim(s.rest[:end], " \t")
 		s.rest = bytes.TrimPrefix(bytes.TrimPrefix(s.rest[end:], []byte("\r")), []byte("\n"))
 		s.number++
-		if line = bytes.TrimPrefix(line, []byte(textfile.BOM)); len(line) > 0 && !isComment(line[0]) {
+		if line = bytes.TrimPrefix(line, []byte(textfile.BOM)); len(line) > 0 && !IsComment(line[0]) {
 			return line, true
 		}
 	}

@@ -137,7 +137,7 @@ func (r *Reader) skipFiller() bool {
 	switch b := r.text.Window[0]; {
 	case isBlank(b):
 		return r.text.Skip(b)
-	case isComment(b):
+	case IsComment(b):
 		r.skipLine()
 		return true
 	case b == textfile.BOM[0]:
@@ -221,7 +221,7 @@ func (r *Reader) step(p []byte) (int, error) {
 		r.text.EndLine()
 	case r.column > 0 && isBlank(b):
 		return 0, r.skipBlanks()
-	case isSymbol(b), r.options.AnySymbol && b > ' ' && b < 0x7f && b != '>' && (r.column > 0 || !isComment(b)):
+	case isSymbol(b), r.options.AnySymbol && b > ' ' && b < 0x7f && b != '>' && (r.column > 0 || !IsComment(b)):
 		p[0], r.text.Window = b, r.text.Window[1:]
 		r.column++
 		r.info.Length++

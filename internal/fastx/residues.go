@@ -10,9 +10,11 @@ import (
 // caseBit is set in lower-case ASCII letters.
 const caseBit = 0x20
 
-func isLetter(b byte) bool  { return (b|caseBit)-'a' < 26 }
-func isBlank(b byte) bool   { return b == ' ' || b == '\t' }
-func isComment(b byte) bool { return b == ';' || b == '#' }
+func isLetter(b byte) bool { return (b|caseBit)-'a' < 26 }
+func isBlank(b byte) bool  { return b == ' ' || b == '\t' }
+
+// IsComment reports whether a line that starts with b is a comment.
+func IsComment(b byte) bool { return b == ';' || b == '#' }
 
 // isSymbol reports whether b is a gap, a stop or an unknown residue.
 func isSymbol(b byte) bool { return strings.IndexByte("-._~*?", b) >= 0 }

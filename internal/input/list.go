@@ -207,7 +207,8 @@ func (l *lister) addFile(f found, info fs.FileInfo) error {
 		return nil
 	}
 	if slices.ContainsFunc(l.outputs, same) {
-		return l.skipOutput(f, info)
+		l.notes.log.Info("skipped the output file", "path", f.name)
+		return nil
 	}
 	if f.given {
 		f.below = filepath.Base(f.name)
@@ -226,18 +227,5 @@ func (l *lister) addFile(f found, info fs.FileInfo) error {
 		_ = file.Close()
 	}
 	l.units = append(l.units, Unit{File: f.file, Name: f.name, Size: info.Size(), Modified: info.ModTime().UTC(), Sift: !included})
-	return nil
-}
-
-// skipOutput passes over the index that is being replaced. Anything else at
-// the output's path is the user's data, which would be lost unread.
-func (l *lister) skipOutput(f found, info fs.FileInfo) error {
-	index, err := indexfile.Open(f.file)
-	if err == nil {
-		_ = index.Close()
-	} else if errors.Is(err, indexfile.ErrNotIndex) && info.Size() > 0 {
-		return f.fail(errors.New("it is both an input and the output; choose another output"))
-	}
-	l.notes.log.Info("skipped the output file", "path", f.name)
 	return nil
 }

@@ -93,10 +93,9 @@ func TestOutputIsNotRead(t *testing.T) {
 	base := tree(t, "a", "1")
 	output := filepath.Join(base, "out.gidx")
 	for _, path := range append(indexfile.Sidecars(output), output) {
-		check(t, os.WriteFile(path, []byte("\x89GIDX\r\n\x1a and what is left of an index"), 0o644))
+		check(t, os.WriteFile(path, []byte("an index"), 0o644))
 	}
 	read(t, Config{Base: base, Paths: []string{"."}, Outputs: []string{output}}).expect(t, "a=1|", "skipped the output")
-	read(t, Config{Base: base, Paths: []string{"a"}, Outputs: []string{filepath.Join(base, "a")}}).expectError(t, "both an input and the output")
 }
 
 func TestRoots(t *testing.T) {

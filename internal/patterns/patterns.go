@@ -40,6 +40,9 @@ type Options struct {
 	Format string
 	// Hex says that each line spells a pattern in hexadecimal.
 	Hex bool
+	// Sequences says that the patterns are for an index of nothing else. No
+	// sequence holds a blank, so lines are trimmed, and comments passed over.
+	Sequences bool
 
 	maxLength int // lowered by tests
 }
@@ -89,6 +92,8 @@ type Reader struct {
 	// next returns a pattern whose ID is empty if the file gives it none.
 	next  func() (Pattern, error)
 	count int64
+
+	warnedOfBytes, warnedOfBlanks bool
 }
 
 // Open opens a pattern file, which may be compressed, or stdin if path is "-".
@@ -121,6 +126,9 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 func (r *Reader) Next() (Pattern, error) {
 	p, err := r.next()
 	if errors.Is(err, io.EOF) {
+		if r.count == 0 {
+			r.log.Warn("the file holds no patterns", "file", r.name)
+		}
 		return Pattern{}, err
 	} else if err != nil {
 		return Pattern{}, fmt.Errorf("%s: %w", r.name, err)
@@ -185,30 +193,42 @@ func (r *Reader) lines() func() (Pattern, error) {
 	if r.options.Hex {
 		limit *= 3 // two digits and a blank
 	}
-	warned := r.options.Hex
 	return func() (Pattern, error) {
 		for {
 			line, err := text.NextLine(nil, limit)
 			if err != nil {
 				return Pattern{}, err
 			}
-			if !warned && !utf8.Valid(line) {
-				warned = true
-				r.log.Warn("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", text.Line)
-			}
-			if r.options.Hex {
-				if line, err = decodeHex(line); err == nil && len(line) > r.options.maxLength {
-					err = r.tooLong()
-				}
-			}
-			if err != nil {
+			if line, err = r.fromLine(line, text.Line); err != nil {
 				return Pattern{}, fmt.Errorf("line %d: %w", text.Line, err)
-			}
-			if len(line) > 0 {
+			} else if len(line) > 0 {
 				return Pattern{Text: line}, nil
 			}
 		}
 	}
+}
+
+// fromLine returns the pattern on a line, which is empty if there is none.
+func (r *Reader) fromLine(line []byte, number int64) ([]byte, error) {
+	switch {
+	case r.options.Hex:
+		pattern, err := decodeHex(line)
+		if err == nil && len(pattern) > r.options.maxLength {
+			err = r.tooLong()
+		}
+		return pattern, err
+	case r.options.Sequences:
+		if line = bytes.Trim(line, " \t"); len(line) > 0 && fastx.IsComment(line[0]) {
+			return nil, nil
+		}
+	case !r.warnedOfBytes && !utf8.Valid(line):
+		r.warnedOfBytes = true
+		r.log.Warn("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", number)
+	case !r.warnedOfBlanks && (line[len(line)-1] == ' ' || line[len(line)-1] == '\t'):
+		r.warnedOfBlanks = true
+		r.log.Warn("a pattern ends with a blank, which is searched for too", "file", r.name, "line", number)
+	}
+	return line, nil
 }
 
 func (r *Reader) tooLong() error {

@@ -68,6 +68,7 @@ func TestOptionsAndOddBytes(t *testing.T) {
 	}{
 		{"", Options{}, ""},
 		{"a\x00\xff\n \n", Options{}, "1=a\x00\xff|2= |"},
+		{"# primers\nACGT \n \t\n; more\n acg\t\n", Options{Sequences: true}, "1=ACGT|2=acg|"},
 		{">a\nACGT\n", Options{Format: lines}, "1=>a|2=ACGT|"},
 		{">\nuser_17\n", Options{Format: "fasta"}, "1=user_17|"},
 		{"000aFF\n \n0x41 42\n", Options{Hex: true}, "1=\x00\n\xff|2=AB|"},

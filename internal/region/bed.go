@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"strconv"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/safetext"
@@ -87,7 +89,7 @@ func (b *BED) parseRow(fields []string) (r Region, err error) {
 	}
 	for i, position := range []*int64{&r.Start, &r.End} {
 		var ok bool
-		if *position, ok = parseNumber(strings.TrimSpace(fields[1+i])); !ok {
+		if *position, ok = parsePosition(bare(fields[1+i])); !ok {
 			return r, fmt.Errorf("column %d is %.40q, not a position (a line of column titles must start with #)", 2+i, fields[1+i])
 		}
 	}
@@ -102,11 +104,11 @@ func (b *BED) parseRow(fields []string) (r Region, err error) {
 	case r.End > length:
 		r.End, r.Clipped = length, true
 	}
-	if len(fields) > 3 && fields[3] != "." {
-		r.Name = fields[3]
+	if len(fields) > 3 && bare(fields[3]) != "." {
+		r.Name = bare(fields[3])
 	}
 	if len(fields) > 5 {
-		strand := strings.TrimSpace(fields[5])
+		strand := bare(fields[5])
 		if r.Reverse = strand == "-"; !r.Reverse && strand != "+" && strand != "." && strand != "" {
 			return r, fmt.Errorf("column 6 is %.40q, not a strand: +, - or a full stop", strand)
 		}
@@ -114,12 +116,32 @@ func (b *BED) parseRow(fields []string) (r Region, err error) {
 	return r, nil
 }
 
-// document finds a name as it stands, or as locate prints it, or else without
-// blanks around it.
+// bare strips the blanks and quotes that R and spreadsheets put around a field.
+func bare(field string) string {
+	field = strings.TrimSpace(field)
+	if len(field) >= 2 && field[0] == '"' && field[len(field)-1] == '"' {
+		return field[1 : len(field)-1]
+	}
+	return field
+}
+
+// parsePosition also takes a whole number as R (1e+05) or pandas (7.0) writes it.
+func parsePosition(field string) (int64, bool) {
+	if n, ok := parseNumber(field); ok {
+		return n, true
+	}
+	const exact = 1 << 53
+	f, err := strconv.ParseFloat(field, 64)
+	// In 1.000 the point may well be a thousands separator.
+	spelled := strings.ContainsAny(field, "eE") || strings.HasSuffix(field, ".0")
+	return int64(f), err == nil && spelled && f >= 0 && f < exact && f == math.Trunc(f)
+}
+
+// document finds a name as it stands, or as locate prints it, or else bare.
 func (b *BED) document(field string) (int, error) {
 	doc, err := Document(field, b.catalog)
 	if !errors.Is(err, errUnknown) {
 		return doc, err
 	}
-	return Document(safetext.ParseField(strings.TrimSpace(field)), b.catalog)
+	return Document(safetext.ParseField(bare(field)), b.catalog)
 }

@@ -100,7 +100,7 @@ func readBED(t *testing.T, text string) (regions []Region, err error) {
 }
 
 const sampleBED = "browser position chr1:1-2\ntrack name=x\n#chrom\tstart\tend\n\n \t\nchr1\t0\t10\nchr1  5 5 gap\n" +
-	"my file\t1\t2\tmy gene\t0\t-\textra\ndup#2\t4000\t6000\t.\t0\t+ \n#odd\t1\t2\ntrack\t1\t2\na\\tb\t1\t2\n#chr1\t1\t2"
+	"my file\t1\t2\tmy gene\t0\t-\textra\n\"dup#2\"\t4e+03\t6000.0\t.\t0\t\"+\" \n#odd\t1\t2\ntrack\t1\t2\na\\tb\t1\t2\n#chr1\t1\t2"
 
 func TestBED(t *testing.T) {
 	want := []Region{
@@ -118,7 +118,7 @@ func TestBED(t *testing.T) {
 func TestBEDErrors(t *testing.T) {
 	for row, want := range map[string]string{
 		"chr1,1,2": "found 1 of the 3 columns", "chrom\tstart\tend": `column 2 is "start"`, "chr1\t1\t-2": `column 3 is "-2"`,
-		"chr9\t1\t2": "no document", "dup\t1\t2": "2 documents", "chr1\t3\t2": "the start 3 is after",
+		"chr1\t1.000\t2": "column 2", "chr1\t1\t15e-1": "column 3", "chr9\t1\t2": "no document", "dup\t1\t2": "2 documents", "chr1\t3\t2": "the start 3 is after",
 		"chr1\t5000\t5001": "the start is 5000", "chr1\t1\t2\tn\t0\tminus": "column 6", "track\t2\t1": "the start 2",
 	} {
 		want = "standard input: line 3: " + want
