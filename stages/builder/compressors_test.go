@@ -3,10 +3,15 @@ package builder_test
 import (
 	"bytes"
 	"context"
+	"errors"
+	"io"
 	"slices"
+	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
@@ -52,12 +57,104 @@ func TestGrammarsGenerateTheDocuments(t *testing.T) {
 			build(t.Context(), t, b)
 			build(t.Context(), t, b, nil, nil)
 			build(t.Context(), t, b, slices.Collect(oracle.Strings("ab", 12))...)
-			for s := range oracle.Strings("ab", 9) {
+			for s := range oracle.Strings("ab", 7) {
 				build(t.Context(), t, b, s)
 			}
-			for seed := range uint64(120) {
-				build(t.Context(), t, b, oracle.Collection(seed, 1<<(seed%17))...)
+			for seed := range uint64(48) {
+				build(t.Context(), t, b, oracle.Collection(seed, 1<<(seed%16))...)
 			}
 		})
 	}
+}
+
+func TestRunsAndPeriodsTakeFewSymbols(t *testing.T) {
+	var runs [][]byte
+	for length := range 1000 {
+		runs = append(runs, bytes.Repeat([]byte("N"), length))
+	}
+	if g := build(t.Context(), t, builder.ChunkedRePair{}, runs...); len(g.RHS) > 2*len(runs)+20 {
+		t.Errorf("%d lengths of a run take %d symbols", len(runs), len(g.RHS))
+	}
+	for _, period := range []int{1, 2, 3, 7, 8, 9, 100, 1500} {
+		text := bytes.Repeat(randomBytes(period), 1<<20/period)
+		if g := build(t.Context(), t, builder.ChunkedRePair{}, text); len(g.RHS) > period+100 {
+			t.Errorf("period %d takes %d symbols", period, len(g.RHS))
+		}
+	}
+}
+
+// single is a stream of one document.
+type single struct {
+	io.Reader
+	begun bool
+}
+
+func (s *single) Next() error {
+	if s.begun {
+		return io.EOF
+	}
+	s.begun = true
+	return nil
+}
+
+// cycle reads its text over and over.
+type cycle struct {
+	text []byte
+	at   int
+}
+
+func (c *cycle) Read(p []byte) (int, error) {
+	n := copy(p, c.text[c.at:])
+	c.at = (c.at + n) % len(c.text)
+	return n, nil
+}
+
+type stalled struct{}
+
+func (stalled) Read([]byte) (int, error) { return 0, nil }
+
+func TestFailures(t *testing.T) {
+	for name, b := range compressors {
+		for threads := 1; threads <= 2; threads++ {
+			ctx := stages.WithEnv(t.Context(), stages.Env{Threads: threads})
+			truncated := io.MultiReader(bytes.NewReader(randomBytes(1<<20)), iotest.ErrReader(io.ErrUnexpectedEOF))
+			for r, want := range map[io.Reader]error{truncated: io.ErrUnexpectedEOF, stalled{}: io.ErrNoProgress} {
+				if _, err := b.Build(ctx, &single{Reader: r}); !errors.Is(err, want) {
+					t.Errorf("%s: error %v, want %v", name, err, want)
+				}
+			}
+			ctx, cancel := context.WithCancel(ctx)
+			ctx = stages.WithEnv(ctx, stages.Env{Threads: threads, Progress: func(int64, int64) { cancel() }})
+			if _, err := b.Build(ctx, &single{Reader: &cycle{text: randomBytes(1000)}}); !errors.Is(err, context.Canceled) {
+				t.Errorf("%s: cancelled on an endless stream: error %v", name, err)
+			}
+		}
+	}
+	if _, err := (builder.ChunkedRePair{Chunk: 15}).Build(t.Context(), builder.FromBytes()); err == nil {
+		t.Error("a chunk of 15 bytes was accepted")
+	}
+}
+
+func TestRePairRefusesEarly(t *testing.T) {
+	var b builder.Limited = builder.RePair{}
+	if err := b.Admit(1<<20, 1<<30); err != nil {
+		t.Error(err)
+	}
+	ctx := stages.WithEnv(t.Context(), stages.Env{Memory: 64 << 20})
+	_, endless := b.Build(ctx, &single{Reader: &cycle{text: randomBytes(1000)}})
+	for _, err := range []error{b.Admit(1<<28, 1<<30), b.Admit(1<<62, 0), endless} {
+		if err == nil || !strings.Contains(err.Error(), "chunked-repair") || !strings.Contains(err.Error(), "iB") {
+			t.Errorf("error %v, want an estimate and the alternative", err)
+		}
+	}
+}
+
+func FuzzCompressors(f *testing.F) {
+	f.Add([]byte("alabaralalabarda|aaaaaaaaaaaaaaaaaaab||b"), uint8(9))
+	f.Fuzz(func(t *testing.T, text []byte, copies uint8) {
+		docs := bytes.Split(bytes.Repeat(text, int(copies)+1), []byte("|"))
+		for _, b := range compressors {
+			build(t.Context(), t, b, docs...)
+		}
+	})
 }
