@@ -106,8 +106,7 @@ func (a *app) summarize(path string, report *pipeline.Report) {
 	case report.Documents == 0:
 		a.log.Warn("the index has no documents")
 	case report.FileBytes > report.TextBytes:
-		a.log.Warn("the index is larger than the text: the input is small or repeats little, so a plain search may serve you better",
-			"index", file, "text", text)
+		a.log.Warn("the index is larger than the text: the input is small, or repeats little")
 	}
 }
 

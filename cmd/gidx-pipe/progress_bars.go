@@ -29,7 +29,11 @@ func newBars(terminal io.Writer) *bars {
 	return &bars{terminal: terminal, container: container, active: map[string]*mpb.Bar{}}
 }
 
-const titleWidth = 25
+const (
+	titleWidth = 25
+	// echo is what a terminal prints at the cursor on Ctrl-C.
+	echo = "^C"
+)
 
 func (b *bars) observe(event pipeline.Event) {
 	step := event.Step
@@ -56,6 +60,7 @@ func (b *bars) start(step pipeline.Step) {
 	start := time.Now()
 	bar, spinner := mpb.BarStyle().Build(), mpb.SpinnerStyle().PositionLeft().Build()
 	filler := mpb.BarFillerFunc(func(w io.Writer, s decor.Statistics) error {
+		s.AvailableWidth = max(s.AvailableWidth-len(echo), 0) // or a line that it shifts would wrap
 		if s.Total > 0 {
 			return bar.Fill(w, s)
 		}
@@ -102,6 +107,7 @@ func (b *bars) close() {
 		return
 	}
 	b.closed = true
+	_, _ = io.WriteString(b.terminal, "\r") // back over any echo, so that the bars are erased whole
 	for _, bar := range b.active {
 		bar.Abort(true)
 	}

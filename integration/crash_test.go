@@ -1,0 +1,193 @@
+//go:build unix
+
+package integration
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// writers are the commands that replace out/x.gidx in a crashSite.
+var writers = map[string][]string{
+	"build":   {"build", "-o", "out/x.gidx", "old.txt", "new.txt"},
+	"append":  {"append", "out/x.gidx", "new.txt"},
+	"merge":   {"merge", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
+	"rebuild": {"merge", "--rebuild", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
+}
+
+// A crashSite is a directory with inputs, and an index alone in out/.
+type crashSite struct {
+	*testing.T
+	dir, index string
+	old        []byte
+}
+
+func newCrashSite(t *testing.T) crashSite {
+	s := crashSite{T: t, dir: t.TempDir()}
+	s.index = filepath.Join(s.dir, "out", "x.gidx")
+	for i, name := range []string{"old", "new"} {
+		text := make([]byte, 8000)
+		_, _ = rand.NewChaCha8([32]byte{byte(i)}).Read(text)
+		writeFile(t, s.dir, name+".txt", "text "+string(text))
+		mustRun(t, s.dir, "gidx-pipe", "build", "-o", name+".gidx", name+".txt")
+	}
+	s.old = s.read("old.gidx")
+	s.reset()
+	return s
+}
+
+func (s crashSite) read(name string) []byte {
+	data, err := os.ReadFile(filepath.Join(s.dir, name))
+	check(s, err)
+	return data
+}
+
+func (s crashSite) reset() { writeFile(s, s.dir, "out/x.gidx", string(s.old)) }
+
+func (s crashSite) leftovers() []string {
+	files, err := filepath.Glob(filepath.Join(s.dir, "out", "*"))
+	check(s, err)
+	return slices.DeleteFunc(files, func(file string) bool { return file == s.index })
+}
+
+func (s crashSite) wantIndexAlone(want []byte) {
+	s.Helper()
+	if got := s.read("out/x.gidx"); !bytes.Equal(got, want) || len(s.leftovers()) > 0 {
+		s.Fatalf("the index has %d bytes, want %d; beside it are %q", len(got), len(want), s.leftovers())
+	}
+}
+
+func (s crashSite) command(args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(s.Context(), "gidx-pipe", args...)
+	cmd.Dir = s.dir
+	return cmd
+}
+
+// startWriting returns once cmd has a file beside the index, or has ended. The
+// channel is closed when it has ended.
+func (s crashSite) startWriting(cmd *exec.Cmd) <-chan struct{} {
+	check(s, cmd.Start())
+	ended := make(chan struct{})
+	go func() {
+		_ = cmd.Wait() // callers look at ProcessState
+		close(ended)
+	}()
+	for len(s.leftovers()) == 0 {
+		select {
+		case <-ended:
+			return ended
+		case <-time.After(100 * time.Microsecond):
+		}
+	}
+	return ended
+}
+
+func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
+	for name, args := range writers {
+		t.Run(name, func(t *testing.T) {
+			s := newCrashSite(t)
+			ended, start := s.startWriting(s.command(args...)), time.Now()
+			<-ended
+			span, whole := time.Since(start), s.read("out/x.gidx")
+			if got := mustRun(t, s.dir, "gidx-pipe", "extract", "out/x.gidx"); got != string(s.read("old.txt"))+string(s.read("new.txt")) {
+				t.Fatal("the finished index has the wrong text")
+			}
+			random, caught := rand.New(rand.NewPCG(1, uint64(len(name)))), 0
+			for round := 0; round < 8 || caught == 0; round++ {
+				if round == 200 {
+					t.Fatal("no kill came while the index was being written")
+				}
+				s.reset()
+				cmd := s.command(args...)
+				ended := s.startWriting(cmd)
+				time.Sleep(time.Duration(random.Float64() * 1.2 * float64(span) / float64(1+round/8)))
+				_ = cmd.Process.Kill() // it may have ended
+				<-ended
+				if len(s.leftovers()) > 0 {
+					caught++
+				}
+				if bytes.Equal(s.read("out/x.gidx"), whole) {
+					s.reset()
+				} else if !bytes.Equal(s.read("out/x.gidx"), s.old) {
+					t.Fatalf("round %d left neither the old index nor the new one", round)
+				}
+				mustRun(t, s.dir, "gidx-pipe", args...)
+				s.wantIndexAlone(whole)
+			}
+		})
+	}
+}
+
+// A small tmpfs in a mount namespace of the test's own is a disk that fills up.
+func TestFullDiskLeavesOldIndex(t *testing.T) {
+	if err := exec.Command("unshare", "-rm", "mount", "-t", "tmpfs", "none", t.TempDir()).Run(); err != nil {
+		t.Skip("cannot mount a private file system:", err)
+	}
+	const script = `mount -t tmpfs -o size=$0 none out && cp old.gidx out/x.gidx || exit
+		gidx-pipe "$@"; echo status $?; ls -A out; cmp old.gidx out/x.gidx &&
+		mount -o remount,size=50m out && gidx-pipe --quiet "$@" && gidx-pipe docs out/x.gidx`
+	s := newCrashSite(t)
+	for name, args := range writers {
+		for _, room := range []int{0, len(s.old) / 2, len(s.old) * 5 / 4} {
+			got := run(t, s.dir, "unshare", append([]string{"-rm", "sh", "-c", script, fmt.Sprint(len(s.old) + room)}, args...)...)
+			if got.stdout != "status 2\nx.gidx\nold.txt\t8005\nnew.txt\t8005\n" || !strings.Contains(got.stderr, "the disk is full") {
+				t.Errorf("%s with %d bytes free: %+v", name, room, got)
+			}
+		}
+	}
+}
+
+// A limit on file size makes writes fail midway where nothing can be mounted.
+func TestFailedWriteLeavesOldIndex(t *testing.T) {
+	s := newCrashSite(t)
+	for name, args := range writers {
+		got := run(t, s.dir, "sh", append([]string{"-c", `ulimit -f 20 && exec gidx-pipe "$@"`, "sh"}, args...)...)
+		if got.status != 2 || !strings.Contains(got.stderr, "cannot write out/x.gidx") {
+			t.Errorf("%s: %+v", name, got)
+		}
+		s.wantIndexAlone(s.old)
+	}
+}
+
+func TestInterruptedWriterLeavesNothing(t *testing.T) {
+	s := newCrashSite(t)
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+		for _, args := range [][]string{{"build", "-o", "out/x.gidx", "-"}, {"append", "out/x.gidx", "new.txt", "-"}} {
+			cmd := s.command(args...)
+			_, err := cmd.StdinPipe() // which stays open and silent
+			check(t, err)
+			ended := s.startWriting(cmd)
+			check(t, cmd.Process.Signal(signal))
+			<-ended
+			if cmd.ProcessState.ExitCode() != 130 {
+				t.Errorf("%q: %v", args, cmd.ProcessState)
+			}
+			s.wantIndexAlone(s.old)
+		}
+	}
+}
+
+func TestConcurrentWritersLoseNothing(t *testing.T) {
+	s := newCrashSite(t)
+	var running []*exec.Cmd
+	for _, name := range []string{"append", "merge", "rebuild", "append", "rebuild", "merge"} {
+		running = append(running, s.command(writers[name]...))
+		check(t, running[len(running)-1].Start())
+	}
+	for _, cmd := range running {
+		check(t, cmd.Wait())
+	}
+	got := mustRun(t, s.dir, "gidx-pipe", "docs", "out/x.gidx")
+	if !strings.HasPrefix(got, "old.txt") || strings.Count(got, "new.txt") != len(running) || len(s.leftovers()) > 0 {
+		t.Errorf("got documents\n%sand leftovers %q", got, s.leftovers())
+	}
+}

@@ -1,0 +1,38 @@
+package pipeline_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/pipeline"
+)
+
+func BenchmarkBuild(b *testing.B) {
+	data := os.Getenv("GIDX_DATA")
+	if data == "" {
+		b.Skip("GIDX_DATA does not name a folder of collections")
+	}
+	for _, glob := range []string{"genomes.fa*", "history.tar*", "viruses.fa*", "logs.tar*"} {
+		b.Run(glob, func(b *testing.B) {
+			files, _ := filepath.Glob(filepath.Join(data, glob))
+			if len(files) == 0 {
+				b.Skip("no such collection")
+			}
+			for b.Loop() {
+				_, report := build(b, pipeline.Pipeline{}, pipeline.Files{Paths: files[:1]})
+				b.SetBytes(report.TextBytes)
+			}
+		})
+	}
+}
+
+func BenchmarkMillionTinyDocuments(b *testing.B) {
+	docs, text := make([][]byte, 1_000_000), noise(1, 1000+12)
+	for i := range docs {
+		docs[i] = text[i%1000:][:12]
+	}
+	for b.Loop() {
+		build(b, pipeline.Pipeline{Memory: 256 << 20}, source(docs))
+	}
+}
