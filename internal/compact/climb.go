@@ -89,9 +89,7 @@ func (c *climber) Terminal(b byte) iter.Seq[Use] {
 
 // leafUses passes each leaf that is labelled symbol to yield, while it agrees.
 func (c *climber) leafUses(symbol int, yield func(Use) bool) {
-	leaves := c.leaves.Occurrences(symbol)
-	for k := range min(leaves.Count, c.leaves.Len()) {
-		leaf := leaves.Select(k)
+	for leaf := range c.leaves.Select(symbol, 0) {
 		if !yield(c.useOf(c.shape.Node(c.defines.Select0(leaf)), c.start(leaf))) {
 			return
 		}

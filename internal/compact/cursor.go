@@ -8,7 +8,8 @@ package compact
 // steps of O(1/ε) time.
 
 // shortDescent is how many definitions in a row are entered directly although
-// there is a trie. Most ways down end sooner, and cost less than the trie's.
+// there is a trie. Most ways down end sooner, and cost less than the trie's. It
+// is at least 1, for the first symbol may not be in the trie.
 const shortDescent = 3
 
 // A cursor yields symbols, and expands those that it is told to.

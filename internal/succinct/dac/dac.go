@@ -75,9 +75,6 @@ func bestWidths(longer []int, levels int) (widths []int, cost int) {
 	return widths, cost
 }
 
-// Len returns the number of elements.
-func (a *Array) Len() int { return a.levels[0].digits.Len() }
-
 // Get returns element i.
 func (a *Array) Get(i int) int64 {
 	var v uint64

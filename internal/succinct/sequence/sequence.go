@@ -5,18 +5,20 @@
 // The string is cut into chunks at least as long as the alphabet. Each chunk is
 // kept as the permutation that sorts it stably, and its symbols' frequencies in
 // unary. A second unary string lists the same frequencies symbol by symbol, and
-// so leads from an occurrence's number to its chunk.
+// so leads from an occurrence's number to its chunk. It is left out if there are
+// so few chunks that each can be asked.
 //
 // With σ symbols and the permutation's step t, each element takes
 // (1 + 1/t) lg σ + O(1) bits. Access takes constant time, select O(t), and rank
 // O(t) times the logarithm of the symbol's frequency in one chunk.
 //
 // Everything counts from 0: Rank(a, i) is the number of a's before position i,
-// and Select(a, k) the position of the a that has k before it.
+// and Select(a, k) starts at the a that has k before it.
 package sequence
 
 import (
 	"context"
+	"iter"
 	"math/bits"
 	"sort"
 
@@ -24,6 +26,9 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/wire"
 )
+
+// fewChunks is the most chunks that do without the second unary string.
+const fewChunks = 8
 
 // A Sequence is an immutable string of symbols.
 type Sequence struct {
@@ -33,7 +38,7 @@ type Sequence struct {
 	// sorted maps a position to its place in the order by chunk, then symbol.
 	sorted   permutation.Permutation
 	byChunk  bitvec.Vector // the frequencies by chunk, then symbol
-	bySymbol bitvec.Vector // by symbol, then chunk; empty if there is one chunk
+	bySymbol bitvec.Vector // by symbol, then chunk; empty if the chunks are few
 }
 
 // New returns the sequence of symbols, which are below alphabet.
@@ -45,7 +50,7 @@ func New(ctx context.Context, symbols []uint32, alphabet, step int) (s Sequence,
 		frequencies[i>>s.shift*alphabet+int(symbol)]++
 	}
 	var byChunk, bySymbol bitvec.Builder
-	for i := 0; s.chunks > 1 && i < len(frequencies); i++ {
+	for i := 0; s.chunks > fewChunks && i < len(frequencies); i++ {
 		bySymbol.AppendUnary(int(frequencies[i%s.chunks*alphabet+i/s.chunks]))
 	}
 	places, sum := frequencies, uint32(0)
@@ -69,11 +74,17 @@ func chunks(n int, shift uint) int { return max(n-1, 0)>>shift + 1 }
 // cheapestShift weighs the wider permutation of long chunks against the unary
 // strings of short ones.
 func cheapestShift(n, alphabet int) uint {
+	cost := func(shift uint) int {
+		unary := n + chunks(n, shift)*alphabet
+		if chunks(n, shift) > fewChunks {
+			unary *= 2
+		}
+		return n*int(shift) + unary
+	}
 	best := uint(bits.Len(uint(max(n-1, 0))))
-	least := n*int(best) + n + alphabet
 	for shift := uint(bits.Len(uint(alphabet))); 1<<shift < n; shift++ {
-		if cost := n*int(shift) + 2*(n+chunks(n, shift)*alphabet); cost < least {
-			best, least = shift, cost
+		if cost(shift) < cost(best) {
+			best = shift
 		}
 	}
 	return best
@@ -88,9 +99,14 @@ func (s *Sequence) Access(i int) int {
 	return s.byChunk.Select1(place) - place - i>>(s.shift&63)*s.alphabet
 }
 
-// before returns the number of elements that are smaller than symbol, or equal
-// to it and in an earlier chunk. There must be several chunks.
-func (s *Sequence) before(symbol, chunk int) int {
+// places returns those of symbol in one chunk, in the sorted order.
+func (s *Sequence) places(symbol, chunk int) (from, to int) {
+	return s.byChunk.Run(chunk*s.alphabet + symbol)
+}
+
+// smaller returns the number of elements that are below symbol, or equal to it
+// and in an earlier chunk. The chunks must not be few.
+func (s *Sequence) smaller(symbol, chunk int) int {
 	if group := symbol*s.chunks + chunk; group > 0 {
 		return s.bySymbol.Select0(group-1) + 1 - group
 	}
@@ -100,43 +116,52 @@ func (s *Sequence) before(symbol, chunk int) int {
 // Rank returns how often symbol occurs before position i, which may be Len.
 func (s *Sequence) Rank(symbol, i int) int {
 	chunk := min(i>>s.shift, s.chunks-1)
-	from, to := s.byChunk.Run(chunk*s.alphabet + symbol)
+	from, to := s.places(symbol, chunk)
 	rank := sort.Search(to-from, func(k int) bool { return s.sorted.Inverse(from+k) >= i })
-	if chunk > 0 {
-		rank += s.before(symbol, chunk) - s.before(symbol, 0)
+	if s.chunks > fewChunks {
+		return rank + s.smaller(symbol, chunk) - s.smaller(symbol, 0)
+	}
+	for earlier := range chunk {
+		from, to := s.places(symbol, earlier)
+		rank += to - from
 	}
 	return rank
 }
 
-// Occurrences are those of one symbol. They hold the part of a select that all
-// of them share.
-type Occurrences struct {
-	sequence *Sequence
-	symbol   int
-	smaller  int // elements of the sequence below symbol
-	// Count is their number.
-	Count int
+// Select yields the positions of symbol, from its occurrence number k on. Those
+// in one chunk share all the work but the inverse of the permutation.
+func (s *Sequence) Select(symbol, k int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for chunk, skip := s.chunkOf(symbol, k, 0); chunk < s.chunks; {
+			from, to := s.places(symbol, chunk)
+			for place := from + skip; place < to; place++ {
+				if k++; k > s.Len() || !yield(s.sorted.Inverse(place)) {
+					return
+				}
+			}
+			if s.chunks > fewChunks {
+				chunk, skip = s.chunkOf(symbol, k, chunk+1)
+			} else {
+				chunk, skip = chunk+1, max(0, from+skip-to)
+			}
+		}
+	}
 }
 
-// Occurrences returns those of symbol, in constant time.
-func (s *Sequence) Occurrences(symbol int) Occurrences {
-	if s.chunks == 1 {
-		from, to := s.byChunk.Run(symbol)
-		return Occurrences{s, symbol, from, to - from}
+// chunkOf returns a chunk from first on, and the occurrences of symbol to skip
+// from its start, to come to number k.
+func (s *Sequence) chunkOf(symbol, k, first int) (chunk, skip int) {
+	if s.chunks <= fewChunks {
+		return first, k
 	}
-	smaller := s.before(symbol, 0)
-	return Occurrences{s, symbol, smaller, s.before(symbol+1, 0) - smaller}
-}
-
-// Select returns the position of occurrence number k.
-func (o *Occurrences) Select(k int) int {
-	s, place := o.sequence, o.smaller+k
-	if s.chunks > 1 {
-		chunk := s.bySymbol.Select1(place) - place - o.symbol*s.chunks
-		from, _ := s.byChunk.Run(chunk*s.alphabet + o.symbol)
-		place += from - s.before(o.symbol, chunk)
+	place := s.smaller(symbol, 0) + k
+	if place >= s.Len() {
+		return s.chunks, 0
 	}
-	return s.sorted.Inverse(place)
+	if chunk = max(first, s.bySymbol.Select1(place)-place-symbol*s.chunks); chunk >= s.chunks {
+		return s.chunks, 0
+	}
+	return chunk, place - s.smaller(symbol, chunk)
 }
 
 // Write appends the sequence to w.

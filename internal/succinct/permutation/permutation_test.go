@@ -1,0 +1,73 @@
+package permutation
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+)
+
+// shuffled returns a permutation that keeps each element within its block.
+func shuffled(n, block int) []uint32 {
+	rng := rand.New(rand.NewPCG(uint64(n), 1))
+	images := rotated(n, 0)
+	for part := range slices.Chunk(images, block) {
+		rng.Shuffle(len(part), func(i, j int) { part[i], part[j] = part[j], part[i] })
+	}
+	return images
+}
+
+func rotated(n, by int) []uint32 {
+	images := make([]uint32, n)
+	for i := range images {
+		images[i] = uint32((i + by) % n)
+	}
+	return images
+}
+
+func stored(tb testing.TB, images []uint32, step int) *Permutation {
+	built, err := New(tb.Context(), images, step)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return succincttest.Stored(tb, built.Write, Read)
+}
+
+// Inverse gives up after its t+1 steps, so this also tests that bound.
+func TestAgainstASlice(t *testing.T) {
+	for _, n := range succincttest.Sizes {
+		for _, images := range [][]uint32{rotated(n, 0), rotated(n, 1), shuffled(n, 9), shuffled(n, 64), shuffled(n, n+1)} {
+			for _, step := range []int{1, 2, 8, 63, 64} {
+				p := stored(t, images, step)
+				for i, image := range images {
+					if p.Len() != n || p.Get(i) != int(image) || p.Inverse(int(image)) != i {
+						t.Fatalf("n %d, step %d: %d maps to %d, not %d, and back to %d", n, step, i, image, p.Get(i), p.Inverse(int(image)))
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestBlocksNarrowTheElements(t *testing.T) {
+	if width := stored(t, shuffled(4096, 64), 8).images.Width(); width != 6 {
+		t.Errorf("blocks of 64 take %d bits an element", width)
+	}
+}
+
+func TestNewStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := New(ctx, rotated(1<<17, 1), 8); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func BenchmarkPermutation(b *testing.B) {
+	p := stored(b, shuffled(1<<17, 1<<17), 8)
+	succincttest.Time(b, "get", p.Len(), func(i int) { p.Get(i) })
+	succincttest.Time(b, "inverse", p.Len(), func(i int) { p.Inverse(i) })
+}

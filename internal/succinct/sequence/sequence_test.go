@@ -1,0 +1,58 @@
+package sequence
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+)
+
+// skewed returns n symbols, the small ones frequent, and their sequence.
+func skewed(tb testing.TB, n, alphabet int) ([]uint32, *Sequence) {
+	rng := rand.New(rand.NewPCG(uint64(n), 1))
+	symbols := make([]uint32, n)
+	for i := range symbols {
+		symbols[i] = uint32(rng.IntN(alphabet) >> rng.IntN(6))
+	}
+	built, err := New(tb.Context(), symbols, alphabet, 8)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return symbols, succincttest.Stored(tb, built.Write, Read)
+}
+
+func TestAgainstASlice(t *testing.T) {
+	var one, few, many bool
+	for _, n := range succincttest.Sizes {
+		for _, alphabet := range []int{1, 2, 31, 32, 33, 500, 5000} {
+			symbols, s := skewed(t, n, alphabet)
+			one, few, many = one || s.chunks == 1, few || s.chunks > 1 && s.chunks <= fewChunks, many || s.chunks > fewChunks
+			positions := make([][]int, alphabet)
+			for i, symbol := range symbols {
+				other := i % alphabet
+				if s.Access(i) != int(symbol) || s.Rank(int(symbol), i) != len(positions[symbol]) || s.Rank(other, i) != len(positions[other]) {
+					t.Fatalf("n %d, alphabet %d: wrong access or rank at %d", n, alphabet, i)
+				}
+				positions[symbol] = append(positions[symbol], i)
+			}
+			for symbol, want := range positions {
+				for _, k := range []int{0, len(want) / 2, max(len(want)-1, 0), len(want)} {
+					if got := slices.Collect(s.Select(symbol, k)); !slices.Equal(got, want[k:]) || s.Rank(symbol, n) != len(want) {
+						t.Fatalf("n %d, alphabet %d: symbol %d is at %v from number %d on, want %v", n, alphabet, symbol, got, k, want[k:])
+					}
+				}
+			}
+		}
+	}
+	if !one || !few || !many {
+		t.Error("the cases do not reach each of one chunk, few and many")
+	}
+}
+
+func BenchmarkSequence(b *testing.B) {
+	symbols, s := skewed(b, 1<<18, 1<<16)
+	succincttest.Time(b, "access", s.Len(), func(i int) { s.Access(i) })
+	succincttest.Time(b, "rank", s.Len(), func(i int) { s.Rank(int(symbols[i]), i) })
+	succincttest.Time(b, "select", s.Len(), func(i int) { s.Select(int(symbols[i]), 0)(func(int) bool { return false }) })
+}
