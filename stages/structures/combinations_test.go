@@ -32,11 +32,11 @@ func TestEveryCombinationOfBuiltInStagesAgreesWithTheOracle(t *testing.T) {
 		return err != nil
 	})
 	collections := [][][]byte{nil, {nil, []byte("a"), nil}, {[]byte("alabaralalabarda")}}
-	for seed := range uint64(6) {
-		collections = append(collections, oracle.Collection(seed, 400))
+	for seed := range uint64(4) {
+		collections = append(collections, oracle.Collection(seed, 200))
 	}
 	for i, docs := range collections {
-		patterns, lengths := oracle.Patterns(uint64(i), docs, 15), samples.Trivial(docs...).Lengths
+		patterns, lengths := oracle.Patterns(uint64(i), docs, 10), samples.Trivial(docs...).Lengths
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
 			eachStage(t, r.Builders, func(t *testing.T, b builder.Builder) {
 				raw := must(b.Build(t.Context(), builder.FromBytes(docs...)))

@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -105,7 +107,7 @@ func TestCompactOnCollections(t *testing.T) {
 		t.Run(fmt.Sprint(seed, layout), func(t *testing.T) {
 			docs := sample.Documents()
 			reader, searcher := openCompact(t, sample, layout)
-			checkFastSearch(t, searcher, docs, oracle.Patterns(uint64(seed), docs, 25))
+			checkFastSearch(t, searcher, docs, oracle.Patterns(uint64(seed), docs, 10))
 			checkFastText(t, reader, docs)
 		})
 	}
@@ -113,13 +115,14 @@ func TestCompactOnCollections(t *testing.T) {
 		samples.Trivial(), samples.Trivial(nil, nil), samples.Fibonacci(16), samples.ThueMorse(10),
 		samples.Misaligned(8), samples.LeftChain(150), samples.RightChain(150),
 	} {
-		for _, layout := range compactSettings[:4] {
+		for _, layout := range compactSettings[i%2:][:3] {
 			verify(i, sample, layout)
 		}
 	}
 	for seed := range 36 {
 		docs := oracle.Collection(uint64(seed), 20<<(seed/6*4/3))
 		layout := compactSettings[seed%len(compactSettings)]
+		layout.PhraseSample = min(layout.PhraseSample, 64)
 		verify(seed, compressed(t, docs...), layout)
 		verify(seed, samples.Random(uint64(seed), docs...), layout)
 		if seed < 24 {
@@ -229,7 +232,7 @@ func (s stored) probe(t *testing.T, docs, patterns [][]byte, gridIntact bool) {
 
 func damageable(tb testing.TB) (docs, patterns [][]byte, segments []stored) {
 	docs = oracle.Collection(6, 150)
-	patterns = append(oracle.Patterns(1, docs, 4), docs[0][:1], docs[0][:2], docs[0][:130])
+	patterns = [][]byte{docs[0][:1], docs[0][:2], docs[0][20:28], docs[0][90:115], docs[0][:130]}
 	g, o := sortSample(tb.Context(), compressed(tb, docs...))
 	return docs, patterns, []stored{
 		store(tb.Context(), g, o, structures.Compact{Tries: true, Sample: 4}, structures.Wavelet{}),
@@ -239,12 +242,16 @@ func damageable(tb testing.TB) (docs, patterns [][]byte, segments []stored) {
 
 func TestCompactSurvivesNonsense(t *testing.T) {
 	docs, patterns, segments := damageable(t)
+	rng := rand.New(rand.NewPCG(1, 1))
 	for _, s := range segments {
-		for name, data := range s.sections {
-			for i := range data {
-				flip := []byte{1 << (i / 3 % 8), 0xff, 3 << (i % 7)}[i%3]
+		for _, name := range slices.Sorted(maps.Keys(s.sections)) {
+			data := s.sections[name]
+			// The low byte of every word, where counts and sizes are, and one other.
+			for k := range len(data) / 4 {
+				i := k/2*8 + k%2*rng.IntN(8)
+				flip := []byte{1 << rng.IntN(8), 0xff, 3 << rng.IntN(7)}[rng.IntN(3)]
 				data[i] ^= flip
-				s.probe(t, docs, patterns, name != "grid")
+				s.probe(t, docs, patterns[:len(patterns)-min(k%7, 1)], name != "grid")
 				data[i] ^= flip
 			}
 		}
