@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/creack/pty"
 )
@@ -57,7 +58,7 @@ func TestAwkwardBytes(t *testing.T) {
 		{"extract", "i.gidx", name + ":1-99"}, {"stats", name}, {"count", "--" + name},
 	} {
 		shown := onTerminal(t, dir, args...)
-		if strings.Contains(shown, "\x1b]") || strings.ContainsAny(shown, "\a\xff") || !strings.Contains(shown, `\x1b]0;x`) {
+		if strings.Contains(shown, "\x1b]") || strings.Contains(shown, "\a") || !utf8.ValidString(shown) || !strings.Contains(shown, `\x1b]0;x`) {
 			t.Errorf("%q showed %q", args, shown)
 		}
 		if colored := strings.Contains(shown, "\x1b[01;31m\x1b[Kkey"); colored != (args[0] == "grep") {

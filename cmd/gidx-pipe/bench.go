@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -54,7 +53,7 @@ func (a *app) readPatterns(ctx context.Context, f *patternFlags, args []string) 
 	}
 	for {
 		pattern, err := next()
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF { //nolint:errorlint // an error that wraps it means a truncated input
 			return texts, nil
 		} else if err != nil {
 			return nil, err

@@ -120,5 +120,7 @@ type text struct {
 	document int
 }
 
-func (t text) Extract(dst []byte, offset int64) error { return t.index.Extract(dst, t.document, offset) }
-func (t text) Line(offset int64) (int64, error)       { return t.index.Line(t.document, offset) }
+func (t text) Extract(dst []byte, offset int64) error {
+	return t.index.Extract(dst, t.document, offset)
+}
+func (t text) Line(offset int64) (int64, error) { return t.index.Line(t.document, offset) }

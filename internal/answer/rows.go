@@ -3,7 +3,6 @@ package answer
 import (
 	"encoding/binary"
 	"math/bits"
-	"strconv"
 
 	"github.com/gidx-pipe/gidx/internal/catalog"
 	"github.com/gidx-pipe/gidx/internal/ordered"
@@ -16,16 +15,12 @@ type rows struct {
 	search  Search
 	catalog *catalog.Catalog
 	heads   []string  // for each document seen, what precedes the start
-	middle  string    // between start and end
 	tails   [2][]byte // for each strand, what follows the end of a hit of id
 	id      string
 }
 
 func newRows(s Search) *rows {
-	r := &rows{search: s, catalog: catalog.New(s.Index), heads: make([]string, s.Index.NumDocuments()), middle: "\t"}
-	if s.JSON {
-		r.middle = `,"end":`
-	}
+	r := &rows{search: s, catalog: catalog.New(s.Index), heads: make([]string, s.Index.NumDocuments())}
 	r.setID("")
 	return r
 }
@@ -34,23 +29,29 @@ func (r *rows) print(out *ordered.Output, id string, length int, hits []hit) err
 	if id != r.id {
 		r.setID(id)
 	}
+	buf := out.Buf // a local needs no write barrier
 	for _, h := range hits {
 		if r.heads[h.document] == "" {
 			if r.heads[h.document] = r.head(h.document); r.catalog.Err() != nil {
 				return r.catalog.Err()
 			}
 		}
-		buf := appendDecimal(append(out.Buf, r.heads[h.document]...), h.offset)
-		if len(r.middle) == 1 { // saves a call of memmove
-			buf = append(buf, r.middle[0])
+		buf = appendDecimal(append(buf, r.heads[h.document]...), h.offset)
+		if r.search.JSON {
+			buf = append(buf, `,"end":`...)
 		} else {
-			buf = append(buf, r.middle...)
+			buf = append(buf, '\t')
 		}
-		out.Buf = append(appendDecimal(buf, h.offset+int64(length)), r.tails[h.variant]...)
-		if err := out.Spill(); err != nil {
-			return err
+		buf = append(appendDecimal(buf, h.offset+int64(length)), r.tails[h.variant]...)
+		if len(buf) >= ordered.ChunkSize {
+			out.Buf = buf
+			if err := out.Spill(); err != nil {
+				return err
+			}
+			buf = out.Buf
 		}
 	}
+	out.Buf = buf
 	return nil
 }
 
@@ -87,15 +88,16 @@ func (r *rows) setID(id string) {
 // digits, those into four of two, and those into eight of one, dividing all
 // lanes at once by a multiplication and a shift.
 func appendDecimal(dst []byte, n int64) []byte {
+	keep := uint64(1) << 56 // the first digit that is printed even if it is a zero
 	if n >= 1e8 {
-		return strconv.AppendInt(dst, n, 10)
+		dst, n, keep = appendDecimal(dst, n/1e8), n%1e8, 1
 	}
 	fours := uint64(n)/1e4 | uint64(n)%1e4<<32
 	high := fours * 10486 >> 20 & 0x7f_0000007f
 	twos := high | (fours-100*high)<<16
 	high = twos * 103 >> 10 & 0x000f_000f_000f_000f
 	digits := high | (twos-10*high)<<8
-	zeros := bits.TrailingZeros64(digits|1<<56) / 8
+	zeros := bits.TrailingZeros64(digits|keep) / 8
 	dst = binary.LittleEndian.AppendUint64(dst, (digits|0x30303030_30303030)>>(8*zeros&63))
 	return dst[:len(dst)-zeros]
 }

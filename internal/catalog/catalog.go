@@ -127,11 +127,14 @@ func (c *Catalog) Select(ctx context.Context, globs []string) ([]int, error) {
 	return documents, c.err
 }
 
-// matches tries the whole name, the path of commit:path, and the last element.
+// matches tries the whole name and its last element, and of commit:path the
+// path alone and each side against its side of the glob.
 func matches(globs []string, name string) bool {
-	tail := name[strings.IndexByte(name, ':')+1:]
+	match := doublestar.MatchUnvalidated
+	commit, file, versioned := strings.Cut(name, ":")
 	return slices.ContainsFunc(globs, func(glob string) bool {
-		return doublestar.MatchUnvalidated(glob, name) || doublestar.MatchUnvalidated(glob, tail) ||
-			doublestar.MatchUnvalidated(glob, path.Base(name))
+		left, right, twoSided := strings.Cut(glob, ":")
+		return match(glob, name) || match(glob, path.Base(name)) ||
+			versioned && (match(glob, file) || twoSided && match(left, commit) && match(right, file))
 	})
 }

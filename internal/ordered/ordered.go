@@ -5,15 +5,15 @@ package ordered
 
 import (
 	"context"
-	"errors"
 	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
 
 const (
-	// chunkSize is the output passed on at a time. It stays in a core's cache.
-	chunkSize = 128 << 10
+	// ChunkSize is the output passed on at a time. It stays in a core's cache.
+	ChunkSize = 128 << 10
 	// backlog is how many chunks a job may have waiting.
 	backlog = 32
 	// maxBatch bounds the items that a Source is asked for.
@@ -40,9 +40,9 @@ type Output struct {
 	err    error // the job's, set before chunks is closed
 }
 
-// Spill passes Buf on if it is large enough. It fails once the run has ended.
+// Spill passes Buf on if it has reached ChunkSize. It fails once the run has ended.
 func (o *Output) Spill() error {
-	if len(o.Buf) < chunkSize {
+	if len(o.Buf) < ChunkSize {
 		return nil
 	}
 	return o.pass(true)
@@ -63,6 +63,7 @@ func (o *Output) pass(more bool) error {
 	}
 	if o.Buf = nil; more {
 		o.renew()
+		o.Buf = slices.Grow(o.Buf, ChunkSize+ChunkSize/8) // cheaper than growing by steps
 	}
 	return nil
 }
@@ -118,7 +119,7 @@ func (r *runner[J]) feed(ctx context.Context, next Source[J]) {
 	for {
 		size := int(r.size.Load())
 		job, err := next(size)
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF { //nolint:errorlint // an error that wraps it means a truncated input
 			return
 		}
 		out := &Output{done: ctx.Done(), chunks: make(chan []byte, backlog), spare: r.spare, err: err}
@@ -143,7 +144,7 @@ func (r *runner[J]) work(ctx context.Context, worker Worker[J]) {
 			t.out.err = err
 		}
 		close(t.out.chunks)
-		fitting := t.size * (backlog * chunkSize / 4) / (t.out.total + 1)
+		fitting := t.size * (backlog * ChunkSize / 4) / (t.out.total + 1)
 		r.size.Store(int64(max(1, min(fitting, 4*t.size, maxBatch))))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"sync/atomic"
 	"testing"
@@ -21,11 +22,11 @@ func upTo(n int, last error) Source[int] {
 
 // textOf is empty for some jobs, and many chunks long for others.
 func textOf(job int) []byte {
-	return bytes.Repeat([]byte{byte(job)}, []int{0, 7, chunkSize, 3, (backlog + 2) * chunkSize, 1, 9}[job%7])
+	return bytes.Repeat([]byte{byte(job)}, []int{0, 7, ChunkSize, 3, (backlog + 2) * ChunkSize, 1, 9}[job%7])
 }
 
 func TestOutputAndErrorsComeInOrder(t *testing.T) {
-	failure := errors.New("failure")
+	failure := fmt.Errorf("truncated: %w", io.EOF)
 	for _, c := range []struct {
 		threads, failingJob, printed int
 		last, want                   error
@@ -62,7 +63,7 @@ func TestEndlessJobsStopWithTheWriter(t *testing.T) {
 		return func(_ context.Context, _ int, out *Output) (err error) {
 			for err == nil {
 				chunks.Add(1)
-				_, err = out.Write(make([]byte, chunkSize))
+				_, err = out.Write(make([]byte, ChunkSize))
 			}
 			return err
 		}

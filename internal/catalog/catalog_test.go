@@ -1,0 +1,65 @@
+package catalog
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/region"
+	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+func catalogOf(t *testing.T, names []string) *Catalog {
+	path := filepath.Join(t.TempDir(), "test.gidx")
+	_, err := new(pipeline.Pipeline).Build(t.Context(), path, pipeline.Documents(func(yield func(pipeline.Document, error) bool) {
+		for _, name := range names {
+			if !yield(pipeline.Document{Name: name, Text: strings.NewReader("text")}, nil) {
+				return
+			}
+		}
+	}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	index, err := query.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = index.Close() })
+	return New(index)
+}
+
+func TestEveryPrintedLabelLeadsBack(t *testing.T) {
+	var names []string
+	for name := range oracle.Strings("t\t\\#1", 4) {
+		if len(name) > 0 {
+			names = append(names, string(name))
+		}
+		if len(name) > 0 && name[0] != '#' {
+			names = append(names, string(name))
+		}
+	}
+	c := catalogOf(t, names)
+	for document := range names {
+		label := safetext.Field(c.Label(document))
+		if got, err := region.Document(label, c); got != document || err != nil {
+			t.Fatalf("%s, the label of document %d, leads to %d, %v", label, document, got, err)
+		}
+	}
+}
+
+func TestSelect(t *testing.T) {
+	c := catalogOf(t, []string{"a.go", "src/b.go", "src/x/c.txt", "3f2a9c1:src/b.go"})
+	for globs, want := range map[string][]int{
+		"": {0, 1, 2, 3}, "*.go": {0, 1, 3}, "src/*": {1, 3}, "src/**": {1, 2, 3}, "3f2a*:**/*.go": {3}, "3f2a9c1:**": {3},
+		"!*.go": {2}, "a.* c.*": {0, 2}, "*.go !src/**": {0}, "x": nil, "[": nil,
+	} {
+		if got, err := c.Select(t.Context(), strings.Fields(globs)); !slices.Equal(got, want) || (err != nil) != (want == nil) {
+			t.Errorf("%q selects %v, %v; want %v", globs, got, err, want)
+		}
+	}
+}
