@@ -115,6 +115,7 @@ func (h *Host) start(ctx context.Context, name string) (instance, error) {
 	if err != nil {
 		return instance{}, errors.Join(err, p.Stop())
 	}
+	h.log.Debug("plugin is ready", "name", name)
 	return instance{p, client}, nil
 }
 

@@ -35,13 +35,14 @@ type Suite struct {
 	// Name is the implementation's name in its registry.
 	Name  string
 	Cases []Case
-	// Refused, if not nil, is why the implementation does not take its
-	// options, as when one has no usable default. There are no cases then.
+	// Refused, if not nil, is why the implementation cannot run on its
+	// defaults alone. There are no cases then.
 	Refused error
 }
 
 // Suites returns a suite for each builder, preprocessor, sorter and grid in r.
 // An implementation gets those of options that it has, and else its defaults.
+// If it refuses options that were given, its suite is one case, which fails.
 func Suites(r *registry.Registry, options registry.Values) []Suite {
 	return slices.Concat(
 		suites("builder", r.Builders, options, Builder),
@@ -64,7 +65,7 @@ func suites[T any](kind string, set registry.Set[T], options registry.Values, ca
 		switch stage, err := set.New(name, own); {
 		case err == nil:
 			suite.Cases = cases(stage)
-		case errors.As(err, new(*remote.Error)): // no refusal, but a plugin's failure
+		case len(own) > 0 || errors.As(err, new(*remote.Error)): // the latter is a plugin's failure
 			suite.Cases = []Case{{"options", func(context.Context) error { return err }}}
 		default:
 			suite.Refused = err

@@ -49,6 +49,7 @@ type Client struct {
 	timeout     time.Duration
 	description *pb.Description
 	grids       atomic.Uint64 // how many were opened
+	closing     atomic.Int64  // how many are being closed
 }
 
 // Connect asks the named plugin what it serves. A call fails, and ends the

@@ -11,8 +11,8 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// closeTimeout keeps a plugin that hangs from holding up the end of a program.
-const closeTimeout = 250 * time.Millisecond
+// closeWait keeps a plugin that hangs from holding up the end of a program.
+const closeWait = 250 * time.Millisecond
 
 type grid struct{ stage }
 
@@ -68,9 +68,19 @@ func (s summer) Sum(ctx context.Context, rectangles []structures.Rectangle, foun
 // Close frees the grid's memory in the plugin. It cannot fail: a plugin that
 // does not answer loses no data, and is ended with its host.
 func (r *reporter) Close() error {
-	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
-	defer cancel()
-	_, _ = r.client.rpc.CloseGrid(ctx, &pb.Grid{Grid: r.number})
+	ctx, cancel := context.WithTimeout(context.Background(), r.client.timeout)
+	first := r.client.closing.Add(1) == 1
+	go func() {
+		defer cancel()
+		defer r.client.closing.Add(-1)
+		_, _ = r.client.rpc.CloseGrid(ctx, &pb.Grid{Grid: r.number})
+	}()
+	if first { // or an index of many segments would wait for each
+		select {
+		case <-ctx.Done():
+		case <-time.After(closeWait):
+		}
+	}
 	return nil
 }
 
