@@ -39,7 +39,7 @@ func (p pairs) Build(ctx context.Context, docs builder.Documents) (*builder.Gram
 	}
 	var done int64
 	for {
-		if err := docs.Next(); err == io.EOF {
+		if err := docs.Next(); errors.Is(err, io.EOF) {
 			return g, nil
 		} else if err != nil {
 			return nil, err

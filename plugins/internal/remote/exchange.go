@@ -2,6 +2,7 @@ package remote
 
 import (
 	"context"
+	"errors"
 	"io"
 	"sync/atomic"
 	"time"
@@ -70,12 +71,13 @@ func (s stage) run(ctx context.Context, open method, x *exchange) error {
 			received <- err
 		}()
 		sent := x.sendAll()
-		if sent != nil && sent != io.EOF { // with io.EOF, the reply says why
+		broken := sent != nil && !errors.Is(sent, io.EOF) // with io.EOF, the reply says why
+		if broken {
 			w.cancel(sent)
-			<-received
-			return sent
 		}
 		switch err := <-received; {
+		case broken:
+			return sent
 		case err != nil:
 			return err
 		case sent != nil:
@@ -108,7 +110,7 @@ func (x *exchange) receive(progress func(done, total int64)) error {
 	var size, done, total int64
 	for {
 		reply, err := x.stream.Recv()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

@@ -108,7 +108,7 @@ func (c *call) finish() {
 
 func (c *call) text() (*pb.Text, error) {
 	request, err := c.stream.Recv()
-	c.drained = err == io.EOF
+	c.drained = errors.Is(err, io.EOF)
 	if err == nil && request.GetText() == nil {
 		err = errors.New("a builder takes only Text")
 	}
@@ -118,7 +118,7 @@ func (c *call) text() (*pb.Text, error) {
 func (c *call) receive(input transfer.Arrays) error {
 	for {
 		request, err := c.stream.Recv()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

@@ -26,13 +26,13 @@ func SendText(docs builder.Documents, to func(*pb.Text) error) error {
 		}
 		if inside {
 			n, err := docs.Read(text.Data[len(text.Data):ChunkSize])
-			if err != nil && err != io.EOF {
+			if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncated input
 				return err
 			}
 			text.Data, inside = text.Data[:len(text.Data)+n], err == nil
 			continue
 		}
-		switch err := docs.Next(); err {
+		switch err := docs.Next(); err { //nolint:errorlint // likewise
 		case nil:
 			text.Starts, inside = append(text.Starts, uint32(len(text.Data))), true
 		case io.EOF:

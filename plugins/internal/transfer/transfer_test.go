@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -42,7 +43,7 @@ func carry(t *testing.T, docs [][]byte) int {
 			t.Fatalf("document %d: got %d bytes and %v, want %d", i, got.Len(), err, len(want))
 		}
 	}
-	if err := received.Next(); err != io.EOF {
+	if err := received.Next(); !errors.Is(err, io.EOF) {
 		t.Fatalf("after the last document: %v", err)
 	}
 	return count
