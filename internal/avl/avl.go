@@ -7,6 +7,8 @@ package avl
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -22,7 +24,9 @@ const Empty Tree = math.MaxUint32
 // keeps the recursion here within 90 levels.
 type Forest struct {
 	nodes []node
-	known map[[2]Tree]Tree // so that rotations find the rules that they made before
+	// known is a hash table of the nodes by their children, so that equal rules
+	// are made once. A slot is 4 bytes, a quarter of a map's, and 0 when free.
+	known []Tree
 	limit int
 	full  bool
 }
@@ -35,7 +39,7 @@ type node struct {
 
 // NewForest returns a Forest of the 256 bytes.
 func NewForest() *Forest {
-	f := &Forest{nodes: make([]node, builder.Terminals), known: map[[2]Tree]Tree{}, limit: int(rules.MaxSize / 3)}
+	f := &Forest{nodes: make([]node, builder.Terminals), known: make([]Tree, 1<<10), limit: int(rules.MaxSize / 3)}
 	for b := range f.nodes {
 		f.nodes[b].length = 1
 	}
@@ -95,8 +99,11 @@ func (f *Forest) halves(a, b Tree) (left, right Tree) {
 }
 
 func (f *Forest) pair(left, right Tree) Tree {
-	if t, ok := f.known[[2]Tree{left, right}]; ok {
-		return t
+	slot := f.slot(left, right)
+	for ; f.known[slot] != 0; slot = (slot + 1) & (len(f.known) - 1) {
+		if n := &f.nodes[f.known[slot]]; n.left == left && n.right == right {
+			return f.known[slot]
+		}
 	}
 	if len(f.nodes) >= f.limit {
 		f.full = true
@@ -104,8 +111,30 @@ func (f *Forest) pair(left, right Tree) Tree {
 	}
 	t := Tree(len(f.nodes))
 	f.nodes = append(f.nodes, node{left, right, f.Length(left) + f.Length(right), max(f.height(left), f.height(right)) + 1})
-	f.known[[2]Tree{left, right}] = t
+	if f.known[slot] = t; 2*len(f.nodes) > len(f.known) {
+		f.grow()
+	}
 	return t
+}
+
+// slot returns where the search for a pair starts in known.
+func (f *Forest) slot(left, right Tree) int {
+	const odd = 0x9e3779b97f4a7c15
+	hi, lo := bits.Mul64(uint64(left)<<32|uint64(right), odd)
+	return int((hi ^ lo) * odd >> (bits.LeadingZeros64(uint64(len(f.known))) + 1))
+}
+
+// grow doubles the table and the room for nodes.
+func (f *Forest) grow() {
+	f.known = make([]Tree, 2*len(f.known))
+	f.nodes = slices.Grow(f.nodes, len(f.nodes))
+	for t := builder.Terminals; t < len(f.nodes); t++ {
+		slot := f.slot(f.nodes[t].left, f.nodes[t].right)
+		for f.known[slot] != 0 {
+			slot = (slot + 1) & (len(f.known) - 1)
+		}
+		f.known[slot] = Tree(t)
+	}
 }
 
 // Append adds t to a row of trees of falling heights, joining those of like

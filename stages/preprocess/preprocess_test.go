@@ -207,8 +207,8 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
-func BenchmarkAMillionCuts(b *testing.B) {
-	for name, s := range manyCuts(1e6) {
+func BenchmarkManyCuts(b *testing.B) {
+	for name, s := range manyCuts(1e5) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				g, err := preprocess.Normalize{}.Preprocess(b.Context(), s.Grammar, s.Lengths)
