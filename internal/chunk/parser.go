@@ -17,6 +17,8 @@ const (
 	kindBits = 2
 )
 
+func tokenOf(kind, number uint32) token { return number<<kindBits | kind }
+
 // A run is a byte, repeated.
 type run struct {
 	length int64
@@ -111,7 +113,7 @@ func (p *parser) predict(text []byte) int {
 		return 0
 	}
 	p.last = int(number)
-	p.push(0, number<<kindBits|chunkKind)
+	p.push(0, tokenOf(chunkKind, number))
 	return n
 }
 
@@ -130,7 +132,7 @@ func (p *parser) scan(text []byte) int {
 		p.follower[p.last] = number + 1
 	}
 	p.last = int(number)
-	p.push(0, number<<kindBits|chunkKind)
+	p.push(0, tokenOf(chunkKind, number))
 	return n
 }
 
@@ -142,5 +144,5 @@ func (p *parser) closeRun() {
 		p.runs = append(p.runs, p.open)
 	}
 	p.open, p.last = run{}, -1
-	p.push(0, number<<kindBits|runKind)
+	p.push(0, tokenOf(runKind, number))
 }

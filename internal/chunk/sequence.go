@@ -57,7 +57,7 @@ func (s *sequence) closePhrase(level int) token {
 	for _, t := range phrase {
 		hash = (hash ^ hash>>32 + uint64(t) + 1) * mixer
 	}
-	return s.phrases.intern(phrase, hash, slices.Equal)<<kindBits | phraseKind
+	return tokenOf(phraseKind, s.phrases.intern(phrase, hash, slices.Equal))
 }
 
 func (s *sequence) endDocument() { s.flush(0) }

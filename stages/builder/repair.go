@@ -26,8 +26,8 @@ type Limited interface {
 // symbol for each document that is not empty.
 type RePair struct{}
 
-// rePairBytes is the memory that RePair takes for a byte of text.
-const rePairBytes = 28
+// rePairBytes is about the most memory that RePair takes for a byte of text.
+const rePairBytes = 32
 
 // Admit implements [Limited].
 func (RePair) Admit(length, memory int64) error {
