@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -30,7 +31,7 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 	flags.addConfig(cmd, "c")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return a.withPlugins(cmd.Context(), &flags.indexFlags, func(grids query.Option) error {
-			texts, err := a.readPatterns(cmd.Context(), &flags.patternFlags, args[1:])
+			texts, err := a.readPatterns(cmd.Context(), args[0], &flags.patternFlags, args[1:])
 			if err != nil {
 				return err
 			}
@@ -46,9 +47,14 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 	return cmd
 }
 
-func (a *app) readPatterns(ctx context.Context, f *patternFlags, args []string) (texts [][]byte, _ error) {
-	next, err := a.openPatterns(ctx, f, args)
+// readPatterns returns all patterns, read as they would be for the index at path.
+func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, args []string) (texts [][]byte, _ error) {
+	index, err := query.Open(path)
 	if err != nil {
+		return nil, err
+	}
+	next, err := a.openPatterns(ctx, index, f, args)
+	if err := cmp.Or(err, index.Close()); err != nil {
 		return nil, err
 	}
 	for {

@@ -31,7 +31,7 @@ func (f *patternFlags) addFile(cmd *cobra.Command) {
 }
 
 // openPatterns returns the patterns of args or of the file, which closes at its end.
-func (a *app) openPatterns(ctx context.Context, f *patternFlags, args []string) (answer.Patterns, error) {
+func (a *app) openPatterns(ctx context.Context, index *query.Index, f *patternFlags, args []string) (answer.Patterns, error) {
 	switch {
 	case f.file == "" && len(args) == 0:
 		return nil, usagef("give patterns after the index, or a file of them with -f")
@@ -41,6 +41,11 @@ func (a *app) openPatterns(ctx context.Context, f *patternFlags, args []string) 
 	case len(args) > 0:
 		return nil, usagef("give patterns or -f, not both")
 	}
+	stats, err := index.Stats()
+	if err != nil {
+		return nil, err
+	}
+	f.Sequences = stats.Sequences == stats.Documents && stats.Documents > 0
 	reader, err := patterns.Open(ctx, f.file, a.stdin, f.Options)
 	if err != nil {
 		return nil, err
@@ -89,7 +94,7 @@ func (a *app) newSearch(index *query.Index, f *searchFlags) answer.Search {
 func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, body func(answer.Search, answer.Patterns) error) error {
 	f.spread = len(args) != 2
 	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
-		next, err := a.openPatterns(ctx, &f.patternFlags, args[1:])
+		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
 		if err != nil {
 			return err
 		}

@@ -65,7 +65,7 @@ func scanRows(docs [][]byte, id int, pattern []byte) (rows []string) {
 }
 
 func TestLocateAndCountAgreeWithAScan(t *testing.T) {
-	defer func(old int) { maxSorted = old }(maxSorted)
+	defer func(sorted, bits int) { maxSorted, histogramBits = sorted, bits }(maxSorted, histogramBits)
 	for seed := range uint64(12) {
 		docs := oracle.Collection(seed, 300)
 		for _, doc := range docs {
@@ -74,7 +74,7 @@ func TestLocateAndCountAgreeWithAScan(t *testing.T) {
 			}
 		}
 		texts := slices.DeleteFunc(oracle.Patterns(seed, docs, 40), func(p []byte) bool { return dna.Stray(p) >= 0 })
-		maxSorted = []int{1 << 24, 300, 40}[seed/4]
+		maxSorted, histogramBits = []int{1 << 24, 300, 20, 3}[seed/3], []int{2, 5, 18}[seed%3]
 		var out bytes.Buffer
 		s := Search{Index: build(t, docs), Out: &out, Threads: 1 + int(seed%3), BothStrands: true}
 		for _, options := range []LocateOptions{{}, {Unsorted: true}, {Limit: 50}, {Unsorted: true, Limit: 1}} {

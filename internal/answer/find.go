@@ -3,8 +3,7 @@ package answer
 import (
 	"cmp"
 	"context"
-
-	"github.com/hashicorp/go-hclog"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -13,12 +12,8 @@ import (
 // Tests lower it.
 var maxSorted = 1 << 24
 
-const (
-	// partHits is how many sorted hits are decoded at a time.
-	partHits = 1024
-	// histogramBits sets how finely the text is divided to plan passes.
-	histogramBits = 18
-)
+// partHits is how many sorted hits are decoded at a time.
+const partHits = 1024
 
 // A hit is an occurrence of one variant of a pattern: a strand, or one of
 // grep's lines.
@@ -55,7 +50,8 @@ func (f *finder) find(ctx context.Context, texts [][]byte, emit sink) error {
 			return err
 		}
 		first += large + 1
-		if err := f.sortInPasses(ctx, texts[(first-1)*f.variants:first*f.variants], large, shifted); err != nil {
+		p := passes{finder: f, texts: texts[(first-1)*f.variants : first*f.variants], pattern: large, emit: shifted}
+		if err := p.run(ctx); err != nil {
 			return err
 		}
 	}
@@ -107,6 +103,10 @@ func (f *finder) sortEach(ctx context.Context, texts [][]byte, emit sink) (large
 			failure = f.flush(ctx, current, emit)
 			current = pattern
 		}
+		if len(f.keys) > maxSorted/64 && cap(f.keys) < maxSorted {
+			// Growing by steps would leave as much garbage as there are keys.
+			f.keys = slices.Grow(f.keys, maxSorted)
+		}
 		f.keys = f.space.appendKeys(f.keys, hits, text%f.variants)
 		return failure == nil && len(f.keys) <= maxSorted
 	})
@@ -116,55 +116,19 @@ func (f *finder) sortEach(ctx context.Context, texts [][]byte, emit sink) (large
 	return -1, f.flush(ctx, current, emit)
 }
 
-// sortInPasses sorts any number of hits in bounded memory and without
-// temporary files. Finding a hit costs far less than printing it, so it counts
-// the hits in each stretch of the text, then searches again for every run of
-// stretches whose hits fit.
-func (f *finder) sortInPasses(ctx context.Context, texts [][]byte, pattern int, emit sink) error {
-	hclog.FromContext(ctx).Debug("sorting a pattern's hits in several passes", "hits_per_pass", maxSorted)
-	shift := max(0, f.space.bits-histogramBits)
-	histogram := make([]int, 1<<(f.space.bits-shift))
-	var part []uint64
-	each := func(visit func(keys []uint64)) error {
-		return f.locate(ctx, texts, func(text int, hits []query.Hit) bool {
-			part = f.space.appendKeys(part[:0], hits, text)
-			visit(part)
-			return true
-		})
-	}
-	err := each(func(keys []uint64) {
-		for _, key := range keys {
-			histogram[key>>shift]++
-		}
-	})
-	f.keys = f.keys[:0]
-	for from, to := 0, 0; to < len(histogram) && err == nil; from = to {
-		for sum := 0; to < len(histogram) && (sum == 0 || histogram[to] == 0 || sum+histogram[to] <= maxSorted); to++ {
-			sum += histogram[to]
-		}
-		err = each(func(keys []uint64) {
-			for _, key := range keys {
-				if key>>shift-uint64(from) < uint64(to-from) {
-					f.keys = append(f.keys, key)
-				}
-			}
-		})
-		if err == nil {
-			err = f.flush(ctx, pattern, emit)
-		}
-	}
-	return err
-}
-
 // flush sorts the keys, passes them on and forgets them.
 func (f *finder) flush(ctx context.Context, pattern int, emit sink) error {
-	f.keys, f.scratch = radixSort(f.keys, f.scratch, f.space.bits)
-	for keys := f.keys; len(keys) > 0; keys = keys[len(f.part):] {
+	sorted, spare := radixSort(f.keys, f.scratch, f.space.bits)
+	f.keys, f.scratch = sorted[:0], spare
+	return f.emitSorted(ctx, pattern, sorted, emit)
+}
+
+func (f *finder) emitSorted(ctx context.Context, pattern int, keys []uint64, emit sink) error {
+	for ; len(keys) > 0; keys = keys[len(f.part):] {
 		f.part = f.space.appendHits(f.part[:0], keys[:min(len(keys), partHits)])
 		if err := cmp.Or(ctx.Err(), emit(pattern, f.part)); err != nil {
 			return err
 		}
 	}
-	f.keys = f.keys[:0]
 	return nil
 }
