@@ -13,6 +13,7 @@ package compact
 import (
 	"context"
 	"iter"
+	"weak"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/wire"
@@ -21,9 +22,9 @@ import (
 const (
 	batchHits = 1024
 	// maxEdges is how many edges are kept from one primary occurrence to the
-	// next, and keptEdges how much room for them from one query to the next.
-	maxEdges  = 1 << 20
-	keptEdges = 1 << 15
+	// next, and keptVertices how much room for vertices from one query to the next.
+	maxEdges     = 1 << 20
+	keptVertices = 1 << 14
 )
 
 // A Hit is an occurrence of a pattern.
@@ -51,23 +52,40 @@ type visit struct {
 	offset   int64
 }
 
+// A reach is the part of the grammar that a query has decoded, and its buffers.
+type reach struct {
+	numbers  map[int]int // the vertex of each definition
+	vertices []vertex
+	edges    []Use
+	visits   []visit
+	hits     []Hit
+}
+
 type climber struct {
 	*Index
-	documents int         // those that are not empty
-	numbers   map[int]int // the vertex of each definition
-	vertices  []vertex
-	edges     []Use
-	visits    []visit
-	hits      []Hit
+	*reach // during a query
+	// spare is the last query's. It can be a quarter of the index's size, so it is
+	// used again only until the garbage collector wants it.
+	spare     weak.Pointer[reach]
+	documents int // those that are not empty
 	steps     int // uses followed, by which tests measure work
 }
 
-func (c *climber) forget() {
-	if cap(c.edges) > keptEdges || cap(c.vertices) > keptEdges/4 {
-		c.numbers, c.vertices, c.edges, c.visits = map[int]int{}, nil, nil, nil
+func (c *climber) begin() {
+	// Clearing a large map would cost every small query after it.
+	if c.reach = c.spare.Value(); c.reach == nil || cap(c.vertices) > keptVertices {
+		c.reach = &reach{numbers: map[int]int{}, hits: make([]Hit, 0, batchHits)}
+		c.spare = weak.Make(c.reach)
 	}
-	clear(c.numbers)
-	c.vertices, c.edges = c.vertices[:0], c.edges[:0]
+	c.forget()
+	c.hits = c.hits[:0]
+}
+
+func (c *climber) end() { c.reach = nil }
+
+func (r *reach) forget() {
+	clear(r.numbers)
+	r.vertices, r.edges = r.vertices[:0], r.edges[:0]
 }
 
 // Primary returns the place of an occurrence that has left bytes before a column.
@@ -148,11 +166,8 @@ func (c *climber) usesOf(ctx context.Context, target int) (from, to int, err err
 // yield, in batches, until it returns false. The places must come from Primary or
 // Terminal as they are wanted, for they hold only until the next one.
 func (c *climber) Locate(ctx context.Context, places iter.Seq[Use], yield func([]Hit) bool) (err error) {
-	c.forget()
-	defer c.forget()
-	if c.hits == nil {
-		c.hits = make([]Hit, 0, batchHits)
-	}
+	c.begin()
+	defer c.end()
 	room := c.start(c.leaves.Len())
 	flush := func() bool {
 		if room -= int64(len(c.hits)); room < 0 {
@@ -164,7 +179,6 @@ func (c *climber) Locate(ctx context.Context, places iter.Seq[Use], yield func([
 		c.hits = c.hits[:0]
 		return err == nil && (len(batch) == 0 || yield(batch))
 	}
-	c.hits = c.hits[:0]
 	for place := range places {
 		if more, failure := c.climb(ctx, place, flush); failure != nil {
 			return failure

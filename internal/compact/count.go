@@ -39,8 +39,8 @@ func (c *climber) Count(ctx context.Context, columns []uint32) (int64, error) {
 // from those at the given places. Counts flow along each edge once, from a vertex
 // that has received all of its own.
 func (c *climber) Tally(ctx context.Context, places iter.Seq[Use], add func(document int, hits int64)) error {
-	c.forget()
-	defer c.forget()
+	c.begin()
+	defer c.end()
 	var counts []int64
 	pass := func(use Use, count int64) {
 		if c.steps++; use.target < 0 {

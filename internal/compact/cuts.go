@@ -24,7 +24,7 @@ func (x *Index) NewFinder() (*Finder, error) {
 	if err := x.searchable(); err != nil {
 		return nil, err
 	}
-	f := &Finder{climber: climber{Index: x, documents: x.rooted.Ones(), numbers: map[int]int{}}}
+	f := &Finder{climber: climber{Index: x, documents: x.rooted.Ones()}}
 	for d := range f.matchers {
 		f.matchers[d] = matcher{cursor: cursor{Index: x}, side: direction(d)}
 	}
