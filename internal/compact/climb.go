@@ -90,8 +90,8 @@ func (r *reach) forget() {
 
 // Primary returns the place of an occurrence that has left bytes before a column.
 func (c *climber) Primary(column uint32, left int) Use {
-	v := c.shape.Node(int(c.labels.Get(int(column))))
-	use := c.useOf(v, c.start(c.leafRank(v)))
+	leaf := int(c.labels.Get(int(column)))
+	use := c.useOf(c.columnNode(leaf), c.start(leaf))
 	use.offset -= int64(left)
 	return use
 }

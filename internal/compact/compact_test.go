@@ -114,7 +114,7 @@ func TestAlabaralalabarda(t *testing.T) {
 		"Y":       {bitsOf(&f.terminals), "10111010"},
 		"π":       {list(f.definitions.Len(), f.definitions.Get), "0 2 1"},
 		"L":       {list(f.starts.Len(), f.starts.Get), "0 1 2 3 4 5 6 8 14 15 16"},
-		"labels":  {list(f.labels.Len(), f.labels.Get), "13 6 11 10 8 7 12 5 9"},
+		"labels":  {list(f.labels.Len(), f.labels.Get), "9 2 7 6 4 3 8 1 5"},
 		"grid":    {fmt.Sprint(f.rowOf), "[3 5 5 7 2 0 7 0 0]"},
 		"counts":  {list(9, f.counts.Get), "0 1 2 3 8 2 1 3 2"},
 		"trie":    {list(left.symbols.Len(), func(i int) int { return left.members.Select1(left.symbols.Get(i)) }), "0 5 7"},

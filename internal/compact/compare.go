@@ -71,8 +71,8 @@ func (m *matcher) matchAll(i, from int) (to, next int) {
 	if m.columns == nil || m.side == backwards {
 		return m.match(i, from, len(m.text))
 	}
-	preorder := int(m.labels.Get(i))
-	key := diagonal{m.columnEnd(preorder), m.start(m.defines.Rank0(preorder)) - int64(from)}
+	leaf := int(m.labels.Get(i))
+	key := diagonal{m.columnEnd(leaf), m.start(leaf) - int64(from)}
 	if s, ok := m.columns[key]; ok && s.from <= from && from <= s.to {
 		return s.to, s.next
 	}

@@ -29,7 +29,7 @@ func (c *climber) Count(ctx context.Context, columns []uint32) (int64, error) {
 		if i&0xfff == 0xfff && ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
-		rule := c.shape.ParentPreorder(c.shape.Node(int(c.labels.Get(int(column)))))
+		rule := c.shape.ParentPreorder(c.columnNode(int(c.labels.Get(int(column)))))
 		total += c.counts.Get(c.defines.Rank1(rule))
 	}
 	return total, nil

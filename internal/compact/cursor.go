@@ -42,10 +42,10 @@ const noSymbol = -1
 type sequel uint8
 
 const (
-	nothing        sequel = iota
-	restOfNode            // the other leaves below preorder
-	restOfSiblings        // the other leaves to the end of the parent of preorder
-	restOfPath            // the other children of each rule on path
+	nothing      sequel = iota
+	restOfNode          // the other leaves below preorder
+	restOfColumn        // the other leaves of a column
+	restOfPath          // the other children of each rule on path
 )
 
 func (c *cursor) reset(d direction, useTrie bool) {
@@ -64,14 +64,6 @@ func (c *cursor) push(symbol, since int) *frame {
 	f := &c.stack[len(c.stack)-1]
 	f.symbol, f.since = symbol, since
 	return f
-}
-
-// startColumn starts at a node, and goes on through its right siblings. It
-// returns the first symbol.
-func (c *cursor) startColumn(preorder int) int {
-	f := c.push(noSymbol, 0)
-	f.next, f.left, f.more, f.preorder = c.defines.Rank0(preorder), 1, restOfSiblings, preorder
-	return c.advance()
 }
 
 // advance passes the symbol that was yielded last, and returns the one after it,
@@ -126,8 +118,8 @@ func (c *cursor) refill(f *frame) bool {
 	switch f.more {
 	case restOfNode:
 		f.left, f.more = c.endLeaf(f.preorder)-f.next, nothing
-	case restOfSiblings:
-		f.left, f.more = c.columnEnd(f.preorder)-f.next, nothing
+	case restOfColumn:
+		f.left, f.more = c.columnEnd(f.next-1)-f.next, nothing
 	default:
 		if f.path.level >= f.path.depth {
 			return false
@@ -145,11 +137,6 @@ func (c *cursor) refill(f *frame) bool {
 	return f.left > 0
 }
 
-// columnEnd returns the leaf after those of the column that starts at a node.
-func (t *grammarTree) columnEnd(preorder int) int {
-	return t.endLeaf(t.shape.ParentPreorder(t.shape.Node(preorder)))
-}
-
 // startString starts at a row, read backwards, or at a column, and returns the
 // first symbol.
 func (c *cursor) startString(d direction, i int) int {
@@ -157,7 +144,9 @@ func (c *cursor) startString(d direction, i int) int {
 	if d == backwards {
 		return i
 	}
-	return c.startColumn(int(c.labels.Get(i)))
+	f := c.push(noSymbol, 0)
+	f.next, f.left, f.more = int(c.labels.Get(i)), 1, restOfColumn
+	return c.take(f)
 }
 
 // read fills dst from symbol on, and returns how many bytes there were.

@@ -117,7 +117,7 @@ func (d *decoder) decodeNode(v dfuds.Node) error {
 func (d *decoder) decodeColumns(context.Context) error {
 	d.o.Columns = make([]uint32, d.labels.Len())
 	for column := range d.o.Columns {
-		position := &d.positions[d.labels.Get(column)]
+		position := &d.positions[d.columnNode(int(d.labels.Get(column))).Preorder()]
 		if *position == 0 {
 			return wire.Corruptf(`section "labels": column %d is no suffix of a rule, or not the first to be that one`, column)
 		}

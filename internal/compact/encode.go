@@ -69,7 +69,7 @@ type encoder struct {
 func (e *encoder) walk(ctx context.Context) error {
 	g := e.g
 	e.numberOf = make([]uint32, len(g.Ends))
-	preorders, degrees := make([]uint32, len(g.RHS)), make([]uint32, 1, len(g.RHS)+len(g.Roots)+1)
+	firstLeaves, degrees := make([]uint32, len(g.RHS)), make([]uint32, 1, len(g.RHS)+len(g.Roots)+1)
 	var defines, rooted bitvec.Builder
 	defines.Append(true)
 	var stack [][2]uint32 // the rest of each open rule, in RHS
@@ -98,15 +98,15 @@ func (e *encoder) walk(ctx context.Context) error {
 			if rest[0]++; rest[0] == rest[1] {
 				stack = stack[:len(stack)-1]
 			}
-			preorders[position] = uint32(len(degrees))
+			firstLeaves[position] = uint32(len(e.leafSymbols))
 			add(g.RHS[position])
 		}
 	}
 	e.shape = dfuds.New(degrees)
 	e.defines, e.rooted = defines.Vector(bitvec.Quick, bitvec.Quick), rooted.Vector(bitvec.None, bitvec.Quick)
-	e.labels = packed.New(len(e.o.Columns), uint64(len(degrees)-1))
+	e.labels = packed.New(len(e.o.Columns), uint64(len(e.leafSymbols)))
 	for column, position := range e.o.Columns {
-		e.labels.Set(column, uint64(preorders[position]))
+		e.labels.Set(column, uint64(firstLeaves[position]))
 	}
 	return nil
 }

@@ -51,7 +51,7 @@ type Index struct {
 	Settings
 	grammarTree
 
-	labels    packed.Array // the preorder of the node at which each column starts
+	labels    packed.Array // the leaf at which each column starts
 	counts    dac.Array    // occurrences in the text of each definition, then each terminal
 	tries     [2]trie      // by direction
 	patricias [2]patricia.Tree

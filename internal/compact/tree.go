@@ -67,6 +67,17 @@ func (t *grammarTree) endLeaf(preorder int) int {
 	return t.defines.Rank0(t.shape.End(t.shape.Node(preorder)))
 }
 
+// columnNode returns the node at which a column starts, given its first leaf. It
+// has a left sibling, and so comes right after the leaf before.
+func (t *grammarTree) columnNode(leaf int) dfuds.Node {
+	return t.shape.Node(t.defines.Select0(leaf-1) + 1)
+}
+
+// columnEnd returns the leaf after those of the column that starts at leaf.
+func (t *grammarTree) columnEnd(leaf int) int {
+	return t.endLeaf(t.shape.ParentPreorder(t.columnNode(leaf)))
+}
+
 // start returns the position in the text of a leaf, or of the end after the last.
 func (t *grammarTree) start(leaf int) int64 {
 	if t.stride == 1 {
