@@ -19,6 +19,8 @@ type Info struct {
 	LineWidth int
 	// CRLF says that a sequence's lines ended with \r\n.
 	CRLF bool
+	// BlankAfter says that an empty line followed a sequence.
+	BlankAfter bool
 	// Lower lists where a sequence had lower case. The runs ascend, are not
 	// empty and do not overlap. Extraction turns A to Z within them into a to
 	// z, and leaves other bytes alone.

@@ -69,6 +69,7 @@ func randomDocuments(seed uint64, count int) []document.Info {
 		d := document.Info{Name: text(), Length: rng.Int64N(1 << rng.IntN(50)), CRC: rng.Uint32(), Sequence: rng.IntN(3) < int(seed%4)}
 		if d.Sequence {
 			d.Header, d.LineWidth, d.CRLF = []string{d.Name, ""}[rng.IntN(2)]+text(), rng.IntN(100), rng.IntN(2) == 0
+			d.BlankAfter = rng.IntN(2) == 0
 			for at := rng.Int64N(d.Length + 1); at < d.Length && rng.IntN(4) > 0; at += rng.Int64N(9) {
 				d.Lower = append(d.Lower, document.Run{Start: at, End: at + 1 + rng.Int64N(d.Length-at)})
 				at = d.Lower[len(d.Lower)-1].End

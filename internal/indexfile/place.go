@@ -123,7 +123,7 @@ func (p Place) Describe() (info document.Info, err error) {
 	table, n := p.Tail.pieces.Load(), p.Tail.names.Load() // by Length and Name
 	info.Sequence, info.CRC = table.Sequences.Get(p.row()) == 1, uint32(table.CRCs.Get(p.row()))
 	style := n.styles.Get(p.row())
-	info.LineWidth, info.CRLF = int(style>>styleBits), style&styleCRLF != 0
+	info.LineWidth, info.CRLF, info.BlankAfter = int(style>>styleBits), style&styleCRLF != 0, style&styleBlankAfter != 0
 	var buffer [256]byte
 	header, err := n.headers.get(buffer[:], p.row())
 	if style&styleNamedHeader != 0 {

@@ -16,7 +16,8 @@ import (
 const (
 	styleCRLF        = 1 << iota
 	styleNamedHeader // the header is the name, and then what is stored
-	styleBits        = iota
+	styleBlankAfter
+	styleBits = iota
 )
 
 // A Table collects the documents of one segment, in a few dozen bytes each. The
@@ -56,7 +57,8 @@ func (t *Table) Add(pieceLength int64, info *document.Info) {
 
 	rest, named := strings.CutPrefix(info.Header, info.Name)
 	t.headers.add(rest)
-	t.styles = append(t.styles, info.LineWidth<<styleBits|int(bit(named))*styleNamedHeader|int(bit(info.CRLF))*styleCRLF)
+	flags := bit(info.CRLF)*styleCRLF | bit(named)*styleNamedHeader | bit(info.BlankAfter)*styleBlankAfter
+	t.styles = append(t.styles, info.LineWidth<<styleBits|int(flags))
 
 	var previous int64
 	for _, run := range info.Lower {

@@ -118,16 +118,13 @@ func TestQueriesAllocateNothing(t *testing.T) {
 	for _, room := range []func() int{nil, every(4010)} {
 		x := open(t, usual.build(docs, room), WithThreads(1))
 		var hits []Hit
-		// What the layers below allocate for each call is not this package's.
-		core, patterns, ignore := bare(x), [][]byte{upper(pattern)}, func(int, []Hit) bool { return true }
-		below := map[string]float64{"AppendHits": testing.AllocsPerRun(50, func() { must(0, core.Locate(ctx, patterns, ignore)) })}
 		for name, run := range map[string]func(){
 			"Count":      func() { must(x.Count(ctx, pattern)) },
 			"AppendHits": func() { hits = must(x.AppendHits(ctx, hits[:0], pattern)) },
 			"Extract":    func() { must(0, x.Extract(text, 13, 0)) },
 			"Line":       func() { must(x.Line(13, 200)) },
 		} {
-			if allocations := testing.AllocsPerRun(50, run); allocations > below[name]*float64(len(x.searched)) {
+			if allocations := testing.AllocsPerRun(50, run); allocations > 0 {
 				t.Errorf("%s allocates %v times in %d segments", name, allocations, len(x.searched))
 			}
 		}

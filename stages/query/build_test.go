@@ -42,6 +42,7 @@ func (d source) indexed() ([]byte, *document.Info) {
 	text, info := d.text, &document.Info{Name: d.name, Sequence: d.sequence, Length: int64(len(d.text))}
 	if d.sequence {
 		text, info.Header, info.LineWidth = upper(d.text), d.name+" sample", 60
+		info.CRLF, info.BlankAfter = len(text)%2 == 0, len(text) < 10
 	}
 	for i := range int64(len(text)) {
 		if last := len(info.Lower) - 1; text[i] != d.text[i] && last >= 0 && info.Lower[last].End == i {

@@ -28,6 +28,8 @@ type Document struct {
 	LineWidth int
 	// CRLF says that its lines ended with "\r\n".
 	CRLF bool
+	// BlankAfter says that an empty line followed the record.
+	BlankAfter bool
 
 	index *Index
 }
@@ -59,7 +61,7 @@ func (x *Index) NumDocuments() int { return x.open.Documents }
 func (x *Index) Document(number int) (Document, error) {
 	return at(x, number, func(place indexfile.Place) (Document, error) {
 		info, err := place.Describe()
-		return Document{number, info.Name, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, x}, err
+		return Document{number, info.Name, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}, err
 	})
 }
 

@@ -122,9 +122,9 @@ func parseContents(c cursor) (segments []pageSegment) {
 
 // A pageDocument is all that the file says about a document.
 type pageDocument struct {
-	name, header, text string
-	sequence, crlf     bool
-	lineWidth          int
+	name, header, text    string
+	sequence, crlf, blank bool
+	lineWidth             int
 }
 
 func decodeByThePage(t *testing.T, file []byte) (docs []pageDocument) {
@@ -192,7 +192,7 @@ func documentsByThePage(t *testing.T, sections map[string]*cursor, texts [][]byt
 		if styles[i]&2 != 0 {
 			headers[i] = names[i] + headers[i]
 		}
-		docs = append(docs, pageDocument{names[i], headers[i], string(text), sequences[i] == 1, styles[i]&1 != 0, styles[i] >> 2})
+		docs = append(docs, pageDocument{names[i], headers[i], string(text), sequences[i] == 1, styles[i]&1 != 0, styles[i]&4 != 0, styles[i] >> 3})
 	}
 	return docs
 }
@@ -205,7 +205,7 @@ func TestDecodeByThePage(t *testing.T) {
 	var want []pageDocument
 	for _, d := range docs {
 		_, info := d.indexed()
-		want = append(want, pageDocument{d.name, info.Header, string(d.text), d.sequence, false, info.LineWidth})
+		want = append(want, pageDocument{d.name, info.Header, string(d.text), d.sequence, info.CRLF, info.BlankAfter, info.LineWidth})
 	}
 	for _, room := range []func() int{nil, every(7)} {
 		if got := decodeByThePage(t, usual.build(docs, room)); !reflect.DeepEqual(got, want) {
