@@ -258,6 +258,13 @@ func TestRecordedStages(t *testing.T) {
 		t.Errorf("got %+v, %v", again, err)
 	}
 
+	imported := withBuilder(flat(-1, 0))
+	imported.Builder.Name = "import"
+	path, _ = build(t, imported, twoDocuments)
+	if again, err = recorded(path); err != nil || again.Builder.Name != "chunked-repair" {
+		t.Errorf("got %+v, %v", again, err)
+	}
+
 	path, _ = build(t, mustPlan(t, "", "builder.use=command", "builder.options.words=secret-program").Pipeline, twoDocuments)
 	if bytes.Contains(read(t, path), []byte("secret-program")) {
 		t.Error("the index holds a command")

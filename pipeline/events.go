@@ -142,7 +142,7 @@ func abandonable(ctx context.Context, work func() error) error {
 	case <-ctx.Done():
 	}
 	select {
-	case <-done:
+	case <-done: //nolint:errcheck // whatever it says, the cause is ctx
 	case <-time.After(grace):
 	}
 	return ctx.Err()

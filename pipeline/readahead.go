@@ -118,7 +118,7 @@ func (f *blockFiller) fill(ctx context.Context, b *block) error {
 		}
 		n, err := f.source.Read(b.text[len(b.text):blockBytes])
 		b.text = b.text[:len(b.text)+n]
-		if err == io.EOF {
+		if err == io.EOF { //nolint:errorlint // as for Next
 			b.ends = append(b.ends, documentEnd{len(b.text), f.source.Info()})
 			f.inside = false
 		} else if err != nil {

@@ -11,6 +11,9 @@ import (
 	"github.com/gidx-pipe/gidx/registry"
 )
 
+// importBuilder reads no input, so it cannot index what is appended or rebuilt.
+const importBuilder = "import"
+
 // recordable reports whether an option of an implementation may stand in an
 // index. Paths and commands may not: they are neither written nor, from a
 // crafted index, followed.
@@ -22,6 +25,7 @@ func recordable(implementation string, option registry.Option) bool {
 // RecordedConfig returns the stages and options that built the last segment of
 // an index file, overridden by over as in [Config.Merge]. If over chooses
 // another layout, the grid is that layout's default unless over chooses one.
+// The builder "import" gives way to the default.
 func RecordedConfig(index string, over Config) (Config, error) {
 	file, err := indexfile.Open(index)
 	if err != nil {
@@ -38,6 +42,9 @@ func RecordedConfig(index string, over Config) (Config, error) {
 	for _, stage := range last.Stages {
 		// An index is not trusted: it may set a stage's name and options, and no other key.
 		if !slices.Contains(stageNames, stage.Stage) || stage.Stage == stageGrid && otherLayout {
+			continue
+		}
+		if stage.Stage == stageBuilder && stage.Name == importBuilder {
 			continue
 		}
 		place := fmt.Sprintf("the stages recorded in %s (--set %s.use=NAME chooses another)", index, stage.Stage)

@@ -176,7 +176,7 @@ func (r *run) index(ctx context.Context, source Source) error {
 	defer text.stop()
 	var stream *segmenter
 	for number := 0; ; number++ {
-		if _, err := text.peek(); err == io.EOF { //nolint:errorlint // readAhead never wraps it
+		if _, err := text.peek(); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err

@@ -69,7 +69,7 @@ func (s *segmenter) Next() error {
 	if s.inside {
 		if _, err := s.Read(nil); err == nil {
 			return errors.New("the builder called Next before it had read a document to its end")
-		} else if err != io.EOF {
+		} else if !errors.Is(err, io.EOF) {
 			return err
 		}
 	}
@@ -77,7 +77,7 @@ func (s *segmenter) Next() error {
 		return io.EOF
 	}
 	if _, err := s.peek(); err != nil {
-		s.ended = err == io.EOF //nolint:errorlint // readAhead never wraps it
+		s.ended = errors.Is(err, io.EOF)
 		return err
 	}
 	s.inside, s.pieceStart, s.pieceCRC = true, s.position, 0
@@ -116,7 +116,7 @@ func (s *segmenter) Read(p []byte) (n int, err error) {
 }
 
 func (s *segmenter) peek() (text []byte, err error) {
-	if text, err = s.text.peek(); err != nil && err != io.EOF { //nolint:errorlint // readAhead never wraps it
+	if text, err = s.text.peek(); err != nil && !errors.Is(err, io.EOF) {
 		s.err.Store(&inputError{err})
 	}
 	return text, err

@@ -109,7 +109,7 @@ func (d *ownDocuments) Read(p []byte) (int, error) {
 	n, err := d.current.Text.Read(p)
 	d.length += int64(n)
 	d.read += int64(n)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // wrapped, it tells of a truncated text
 		err = fmt.Errorf("reading document %q at byte %d: %w", d.current.Name, d.length, err)
 	}
 	return n, err

@@ -108,10 +108,12 @@ func (a *app) runPlan(ctx context.Context, config pipeline.Config, work func(con
 // limitProcess holds the whole process, the garbage collector included, to what
 // the stages were told. A lower GOMEMLIMIT stands.
 func limitProcess(threads int, memory int64) {
-	// Below this the program's own needs would keep the collector running.
-	const leastLimit = 48 << 20
+	const (
+		mapped     = 14 << 20 // of the program's file, which Go's limit does not count
+		leastLimit = 20 << 20 // below which the collector would never stop running
+	)
 	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
 	}
-	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(memory, leastLimit)))
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(memory-mapped, leastLimit)))
 }

@@ -100,7 +100,7 @@ func flatten(meta *toml.MetaData, prefix toml.Key, table map[string]toml.Primiti
 	for _, name := range slices.Sorted(maps.Keys(table)) {
 		var probe lineProbe
 		position, _ := errors.AsType[toml.ParseError](meta.PrimitiveDecode(table[name], &probe))
-		this := located{append(slices.Clone(prefix), name), Plain(probe.value), position.Position.Line}
+		this := located{append(slices.Clone(prefix), name), probe.value, position.Position.Line}
 		var below []located
 		if _, ok := this.value.(map[string]any); ok {
 			var inner map[string]toml.Primitive

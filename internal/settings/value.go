@@ -11,23 +11,14 @@ import (
 	"github.com/BurntSushi/toml"
 )
 
-// Plain returns an int as an int64, a list of strings as a new []string, and
-// any other value as it is.
+// Plain returns an int as an int64, a copy of a []string, and any other
+// value as it is.
 func Plain(value any) any {
 	switch v := value.(type) {
 	case int:
 		return int64(v)
 	case []string:
 		return append([]string{}, v...)
-	case []any:
-		list := make([]string, len(v))
-		for i, item := range v {
-			var ok bool
-			if list[i], ok = item.(string); !ok {
-				return value
-			}
-		}
-		return list
 	}
 	return value
 }
@@ -55,7 +46,7 @@ func (s Setting) Like(model any) any {
 	case string:
 		return word
 	case []string:
-		if _, ok := value.([]string); !ok {
+		if _, ok := value.([]any); !ok {
 			return []string{word}
 		}
 	}
@@ -70,7 +61,7 @@ func parseLiteral(literal string) (any, error) {
 	if len(document) != 1 {
 		return nil, errors.New("more than one value")
 	}
-	return Plain(document["v"]), nil
+	return document["v"], nil
 }
 
 // portable is a Setting in JSON. Value is in TOML, which unlike JSON tells 1
@@ -99,7 +90,7 @@ func (s Setting) MarshalJSON() ([]byte, error) {
 	case Table:
 	case Text:
 		p.Text = &v
-	case bool, int64, float64, string, []string:
+	case bool, int64, float64, string, []string, []any:
 		document, err := toml.Marshal(map[string]any{"v": v})
 		if err != nil {
 			return nil, s.Blame(err)
