@@ -57,6 +57,8 @@ type record struct {
 	// shortLine is the first line of less than width, which only the last
 	// should be, and shortEnd is the record's length after it.
 	shortLine, shortEnd int64
+	// emptyLine and emptyEnd are the same for an empty line.
+	emptyLine, emptyEnd int64
 }
 
 // NewReader returns a Reader of UTF-8 text.
@@ -64,8 +66,8 @@ func NewReader(r *bufio.Reader, options Options) *Reader {
 	return &Reader{text: textfile.NewScanner(r), options: options}
 }
 
-// Info describes the current record. Length, Lower and LineWidth are complete
-// once Read has returned io.EOF.
+// Info describes the current record. All but its header is complete only once
+// Read has returned io.EOF.
 func (r *Reader) Info() document.Info { return r.info }
 
 // Line returns the number of the current record's header line.
@@ -219,6 +221,9 @@ func (r *Reader) step(p []byte) (int, error) {
 	case r.column > 0 && (b == '\n' || b == '\r'):
 		r.closeLine()
 		r.text.EndLine()
+	case r.emptyLine == 0 && !r.options.FASTQ && (b == '\n' || b == '\r'):
+		r.emptyLine, r.emptyEnd = r.text.Line, r.info.Length
+		r.text.EndLine()
 	case r.column > 0 && isBlank(b):
 		return 0, r.skipBlanks()
 	case isSymbol(b), r.options.AnySymbol && b > ' ' && b < 0x7f && b != '>' && (r.column > 0 || !IsComment(b)):
@@ -274,6 +279,11 @@ func (r *Reader) closeRecord() {
 	}
 	if r.shortLine != 0 && r.shortEnd < r.info.Length {
 		r.noteUntidy(r.shortLine)
+	}
+	if r.emptyLine != 0 && r.emptyEnd < r.info.Length {
+		r.noteUntidy(r.emptyLine)
+	} else {
+		r.info.BlankAfter = r.emptyLine != 0
 	}
 	r.setCase('A')
 	if r.info.Length > r.width {

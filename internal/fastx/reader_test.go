@@ -76,12 +76,15 @@ func TestTidyFASTAComesBackByteForByte(t *testing.T) {
 		var text, restored string
 		for _, e := range randomEntries(random) {
 			end := []string{"\n", "\r\n"}[random.IntN(2)]
-			text += ">" + e.header + end + wrap(e.sequence, random.IntN(70), end)
+			text += ">" + e.header + end + wrap(e.sequence, random.IntN(70), end) + strings.Repeat(end, random.IntN(2))
 		}
 		entries, infos, untidy, err := parse(t, text, Options{}, 16+random.IntN(300), 1+random.IntN(200))
 		for i, e := range entries {
 			end := map[bool]string{false: "\n", true: "\r\n"}[infos[i].CRLF]
 			restored += ">" + e.header + end + wrap(e.sequence, infos[i].LineWidth, end)
+			if infos[i].BlankAfter {
+				restored += end
+			}
 			if infos[i].Name != fmt.Sprint("id", i) {
 				t.Fatalf("%q is named %q", e.header, infos[i].Name)
 			}
@@ -117,7 +120,7 @@ func TestUntidyFilesGiveTheSameRecords(t *testing.T) {
 
 func TestUntidyLine(t *testing.T) {
 	for text, want := range map[string]int64{
-		">a\nAC\nAC\nA\n>b\nA": 0, ">a\nAC\nA\nAC\n": 3, ">a\nAC\nACG\n": 3, ">a\nAC \n": 2, ">a\nAC\n\n": 3, ";c\n>a\n": 1, ">a\nAC\nA\n*\n": 3,
+		">a\nAC\nAC\nA\n>b\nA": 0, ">a\nAC\nA\nAC\n": 3, ">a\nAC\nACG\n": 3, ">a\nAC \n": 2, ">a\nAC\n\n\n": 4, ">a\nAC\n\nAC\n": 3, ";c\n>a\n": 1, ">a\nAC\nA\n*\n": 3,
 	} {
 		if _, _, got, err := parse(t, text, Options{}, 64, 64); got != want || err != nil {
 			t.Errorf("%q: got line %d, %v; want %d", text, got, err, want)

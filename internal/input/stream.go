@@ -165,8 +165,9 @@ func (s *Stream) Read(p []byte) (int, error) {
 	s.info.Length += int64(n)
 	if errors.Is(err, io.EOF) {
 		if s.records != nil {
-			record := s.records.Info()
-			s.info.Lower, s.info.LineWidth = record.Lower, record.LineWidth
+			name := s.info.Name
+			s.info = s.records.Info()
+			s.info.Name = name
 		}
 		s.body = nil
 	} else if err != nil {
