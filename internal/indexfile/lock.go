@@ -76,6 +76,9 @@ func acquire(ctx context.Context, path, index string) (*lock, error) {
 			}
 		}
 		switch {
+		case errors.Is(err, errors.ErrUnsupported):
+			_ = os.Remove(path) // nobody can hold it
+			return nil, errors.New("its file system has no file locks; write the index elsewhere and move it")
 		case err != nil:
 			return nil, fmt.Errorf("locking %s: %w", path, err)
 		case held:

@@ -146,9 +146,11 @@ func TestOpeningAndCountingTakeNoHeapPerDocument(t *testing.T) {
 }
 
 func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
-	x := open(t, usual.build(small, nil))
-	must(x.Count(t.Context(), bytes.Repeat([]byte("x"), maxPooled+1)))
-	if s := x.open.segments[0].searchers.Get(); s != nil {
-		t.Errorf("a searcher of %d bytes was kept", s.(*searcher).footprint())
+	for count, size := range map[int]int{1: maxPooled + 1, 2: maxPooledAfterMany} {
+		x := open(t, usual.build(small, nil))
+		must(x.CountMany(t.Context(), slices.Repeat([][]byte{bytes.Repeat([]byte("x"), size)}, count)))
+		if s := x.open.segments[0].searchers.Get(); s != nil {
+			t.Errorf("after %d patterns, a searcher of %d bytes was kept", count, s.(*searcher).footprint())
+		}
 	}
 }

@@ -39,8 +39,8 @@ func (x *Index) CountMany(ctx context.Context, patterns [][]byte) ([]int64, erro
 }
 
 func (c *call) count(task int) error {
-	segment, from, to := c.task(task)
-	return c.searched[segment].with(c.ctx, c.patterns[from:to], new(bool), func(s *searcher) error {
+	_, from, _ := c.task(task)
+	return c.with(c.ctx, task, new(bool), func(s *searcher) error {
 		if err := s.count(c.ctx); err != nil {
 			return err
 		}

@@ -111,8 +111,8 @@ func (c *call) locateAll() error {
 
 // locate passes the hits of a task to out, and reports whether that wants more.
 func (c *call) locate(ctx context.Context, task int, out sink, foreign *bool) (more bool, err error) {
-	segment, from, to := c.task(task)
-	err = c.searched[segment].with(ctx, c.patterns[from:to], foreign, func(s *searcher) (err error) {
+	_, from, _ := c.task(task)
+	err = c.with(ctx, task, foreign, func(s *searcher) (err error) {
 		l := &s.locator
 		if l.before, err = s.Before(s.First); err == nil {
 			err = s.needTable()

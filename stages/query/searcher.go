@@ -10,9 +10,13 @@ import (
 	"github.com/gidx-pipe/gidx/internal/wire"
 )
 
-// maxPooled is the most bytes of buffers with which a searcher is used again.
-// One huge query must not leave its memory live.
-const maxPooled = 1 << 20
+// The most bytes of buffers with which a searcher is used again. One huge query
+// must not leave its memory live. Nor need the end of a call with many patterns,
+// over which making a searcher costs little.
+const (
+	maxPooled          = 1 << 20
+	maxPooledAfterMany = 32 << 10
+)
 
 // A searcher answers for one segment in terms of the whole index. On top of the
 // search itself it folds case, keeps the selected documents, renumbers pieces
@@ -43,8 +47,14 @@ type origin struct {
 	kinds   kinds
 }
 
-// with runs do on a searcher, under a guard that spares code marked as foreign.
-func (t target) with(ctx context.Context, patterns [][]byte, foreign *bool, do func(*searcher) error) error {
+// with runs do on a searcher that is set up for a task, under a guard that spares
+// code marked as foreign.
+func (c *call) with(ctx context.Context, task int, foreign *bool, do func(*searcher) error) error {
+	segment, from, to := c.task(task)
+	t, limit := c.searched[segment], maxPooled
+	if to == len(c.patterns) && to > 1 {
+		limit = maxPooledAfterMany
+	}
 	return t.Guard(foreign, func() error {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -57,12 +67,12 @@ func (t target) with(ctx context.Context, patterns [][]byte, foreign *bool, do f
 			}
 		}
 		s.target = t
-		s.spell(patterns)
+		s.spell(c.patterns[from:to])
 		// A searcher that failed or panicked may be in any state, and is dropped.
 		if err := do(s); err != nil {
 			return err
 		}
-		if s.footprint() <= maxPooled {
+		if s.footprint() <= limit {
 			clear(s.spellings)
 			t.searchers.Put(s)
 		}

@@ -71,7 +71,7 @@ func addUp(list []DocumentHits) []DocumentHits {
 
 func (c *call) tally(task int) error {
 	segment, from, to := c.task(task)
-	return c.searched[segment].with(c.ctx, c.patterns[from:to], new(bool), func(s *searcher) error {
+	return c.with(c.ctx, task, new(bool), func(s *searcher) error {
 		if err := s.needTable(); err != nil {
 			return err
 		}
