@@ -12,6 +12,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/samples"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
+	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/wire"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -231,5 +232,13 @@ func TestRulesThatReachThemselvesEndEveryQuery(t *testing.T) {
 	}
 	if loops == 0 {
 		t.Error("no query met a loop")
+	}
+}
+
+func TestAUnaryRuleIsDamage(t *testing.T) {
+	f := build(t, example())
+	f.shape = dfuds.New([]uint32{1, 5, 6, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}) // A has only its a
+	if err := f.Extract(make([]byte, 4), 0, 6); !errors.Is(err, errUnary) {
+		t.Errorf("got %v", err)
 	}
 }

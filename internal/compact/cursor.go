@@ -7,10 +7,15 @@ package compact
 // With them the whole way down is one entry of the stack, and ℓ bytes take O(ℓ)
 // steps of O(1/ε) time.
 
+import "github.com/gidx-pipe/gidx/internal/wire"
+
 // shortDescent is how many definitions in a row are entered directly although
 // there is a trie. Most ways down end sooner, and cost less than the trie's. It
 // is at least 1, for the first symbol may not be in the trie.
 const shortDescent = 3
+
+// errUnary keeps a crafted chain of rules from costing its length for each byte.
+var errUnary = wire.Corruptf(`section "tree" or a trie has a rule of one symbol`)
 
 // A cursor yields symbols, and expands those that it is told to.
 type cursor struct {
@@ -29,6 +34,7 @@ type cursor struct {
 type frame struct {
 	next, left int // the next leaf, and how many are left with it
 	more       sequel
+	branched   bool // it has yielded a second symbol
 	preorder   int
 	path       path
 	// What the frame expands, or noSymbol, and the caller's position then.
@@ -73,9 +79,14 @@ func (c *cursor) advance() int {
 	for len(c.stack) > 0 && c.err == nil {
 		f := &c.stack[len(c.stack)-1]
 		if f.left > 0 || f.more != nothing && c.refill(f) {
+			f.branched = true
 			return c.take(f)
 		}
-		if c.finished != nil && f.symbol != noSymbol {
+		switch {
+		case f.symbol == noSymbol:
+		case !f.branched:
+			c.err = errUnary
+		case c.finished != nil:
 			c.finished(f)
 		}
 		c.stack = c.stack[:len(c.stack)-1]

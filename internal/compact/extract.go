@@ -36,10 +36,10 @@ func (x *Index) Extract(dst []byte, document int, offset int64) error {
 
 // seek moves to a position of the text, and returns a symbol that starts there.
 func (c *cursor) seek(position int64) int {
-	for more, preorder := restOfNode, 0; c.err == nil; {
+	for preorder := 0; c.err == nil; {
 		leaf, offset := c.phraseAt(position)
 		f := c.push(noSymbol, 0)
-		f.next, f.left, f.more, f.preorder = leaf, 1, more, preorder
+		f.next, f.left, f.more, f.preorder = leaf, 1, restOfNode, preorder
 		symbol := c.take(f)
 		if offset == 0 {
 			return symbol
