@@ -40,7 +40,11 @@ func (p Printer) appendFASTA(dst []byte, document query.Document, pc piece, text
 		text, room = text[room:], width
 	}
 	dst = append(dst, text...)
-	if pc.to == pc.End-pc.Start && pc.to%width != 0 {
+	last := pc.to == pc.End-pc.Start
+	if last && pc.to%width != 0 {
+		dst = append(dst, lineEnd...)
+	}
+	if last && pc.Whole && document.BlankAfter && p.Width < 0 {
 		dst = append(dst, lineEnd...)
 	}
 	return dst
