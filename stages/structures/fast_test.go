@@ -176,7 +176,7 @@ func TestFastOnCollections(t *testing.T) {
 }
 
 func TestFastCountsATerabyte(t *testing.T) {
-	const k = 58
+	const k = 60
 	fibonacci := []int64{1, 1}
 	for len(fibonacci) <= k {
 		fibonacci = append(fibonacci, fibonacci[len(fibonacci)-1]+fibonacci[len(fibonacci)-2])
