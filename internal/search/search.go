@@ -15,8 +15,9 @@ import (
 const batchArea = 1 << 22
 
 // batchCuts is how many cuts are gathered before the grid is asked. Calls to a
-// plugin's grid cost far more than their rectangles, so they span patterns.
-const batchCuts = 1 << 12
+// plugin's grid cost far more than their rectangles, so they span patterns;
+// but the buffers stay on the heap, where they add to a small index's size.
+const batchCuts = 1 << 8
 
 // A Searcher searches one segment. It keeps its buffers between calls, and is
 // not safe for concurrent use. Patterns must not be empty.
