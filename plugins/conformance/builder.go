@@ -12,6 +12,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/check"
 	"github.com/gidx-pipe/gidx/internal/oracle"
 	"github.com/gidx-pipe/gidx/internal/samples"
+	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
@@ -80,7 +81,7 @@ func largeTexts() family[documents] {
 			many[i] = []byte("abc")[:i%4]
 		}
 		versions := bytes.Join(oracle.Collection(0, 2000), nil)
-		return []documents{{bytes.Repeat(versions, 300_000/len(versions)), versions}, many}
+		return []documents{{bytes.Repeat(versions, transfer.ChunkSize/len(versions)+1), versions}, many}
 	}}
 }
 

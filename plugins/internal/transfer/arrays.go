@@ -14,9 +14,10 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// ChunkSize is how many bytes of text or of an array go in one message: enough
-// to hide a message's fixed cost, and little enough to stay in the cache.
-const ChunkSize = 128 << 10
+// ChunkSize is how many bytes of text or of an array go in one message. For any
+// message over 32 KiB gRPC clears a pooled buffer of 1 MiB, at each end, so a
+// message should nearly fill one.
+const ChunkSize = 1<<20 - 16<<10
 
 // Arrays ties arrays of the protocol to the slices that hold them.
 type Arrays []array

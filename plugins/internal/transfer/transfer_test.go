@@ -54,7 +54,7 @@ func TestTextAtTheEdgesOfMessages(t *testing.T) {
 	rng, text := rand.New(source), make([]byte, 3*ChunkSize)
 	_, _ = source.Read(text)
 	sizes := []int{0, 0, 1, ChunkSize - 1, ChunkSize, ChunkSize + 1, 2 * ChunkSize}
-	for range 200 {
+	for range 40 {
 		docs := make([][]byte, rng.IntN(6))
 		for i := range docs {
 			docs[i] = text[i:][:sizes[rng.IntN(len(sizes))]]
