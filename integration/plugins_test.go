@@ -5,6 +5,7 @@ package integration
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -204,6 +205,23 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 	}
 }
 
+// The shell here stands for a host that could not start its sentry.
+func TestGoPluginNoticesThatItsHostIsGone(t *testing.T) {
+	t.Parallel()
+	y := newPluginYard(t)
+	sockets := filepath.Join(y.temp, "plugin-dir1")
+	check(t, os.Mkdir(sockets, 0o700))
+	host := exec.Command("sh", "-c", `exec 9>"$0"; gidx-plugin-std & wait`, filepath.Join(y.dir, "pipe"))
+	host.Env = append(os.Environ(), "GIDX_PLUGIN=gidx-pipe", "PLUGIN_UNIX_SOCKET_DIR="+sockets)
+	stdout, err := host.StdoutPipe()
+	check(t, err)
+	check(t, host.Start())
+	_, err = bufio.NewReader(stdout).ReadString('\n') // the handshake
+	check(t, errors.Join(err, host.Process.Kill()))
+	_ = host.Wait() // it fails, by the signal
+	y.mustBecomeEmpty(t)
+}
+
 func TestPythonExample(t *testing.T) {
 	t.Parallel()
 	python, y := pythonExample(t), newPluginYard(t)
@@ -238,8 +256,10 @@ func TestPluginGuideExample(t *testing.T) {
 	writeFile(t, dir, "go.mod", strings.Replace(read("go.mod"), module, "example.com/mine", 1)+
 		fmt.Sprintf("require %s v0.0.0\nreplace %[1]s => %q\n", module, repoDir))
 	mustRun(t, dir, "env", "GOPROXY=off", "GOWORK=off", "go", "build", "-buildvcs=false", "-o", "gidx-plugin-mine", ".")
-	if got := mustRun(t, dir, "env", "GIDX_PLUGIN_PATH="+dir, "gidx-pipe", "plugins", "check", "mine"); !strings.HasPrefix(got, "ok    builder     mine/pairs") {
-		t.Errorf("plugins check printed %q", got)
+	for _, name := range []string{"mine", "./gidx-plugin-mine"} {
+		if got := mustRun(t, dir, "env", "GIDX_PLUGIN_PATH="+dir, "gidx-pipe", "plugins", "check", name); !strings.HasPrefix(got, "ok    builder     mine/pairs") {
+			t.Errorf("plugins check %s printed %q", name, got)
+		}
 	}
 }
 

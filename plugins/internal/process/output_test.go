@@ -3,6 +3,7 @@ package process
 import (
 	"bytes"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -40,6 +41,12 @@ func TestHandshake(t *testing.T) {
 		if got := fmt.Sprint(checkHandshake(line)); !strings.Contains(got, want) {
 			t.Errorf("%s: got %s, want %s", line, got, want)
 		}
+	}
+}
+
+func TestUnaskedCertificateIsRefused(t *testing.T) {
+	if err := checkHandshake("1|1|unix|/s|grpc|" + strings.Repeat("A", 60)); (err == nil) != (runtime.GOOS == "windows") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -32,10 +32,10 @@ func SendText(docs builder.Documents, to func(*pb.Text) error) error {
 			text.Data, inside = text.Data[:len(text.Data)+n], err == nil
 			continue
 		}
-		switch err := docs.Next(); err { //nolint:errorlint // likewise
+		switch err := docs.Next(); err {
 		case nil:
 			text.Starts, inside = append(text.Starts, uint32(len(text.Data))), true
-		case io.EOF:
+		case io.EOF: //nolint:errorlint // likewise
 			return to(text)
 		default:
 			return err
