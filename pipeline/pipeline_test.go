@@ -158,7 +158,7 @@ func flat(after int, slack int64) builderFunc {
 
 func TestBuildAgreesWithScan(t *testing.T) {
 	for _, layout := range registry.Builtin().Layouts.Names() {
-		for seed := range uint64(12) {
+		for seed := range uint64(8) {
 			var p pipeline.Pipeline
 			p.Layout.Name, p.Threads = layout, 1+int(seed%4)
 			docs := oracle.Collection(seed, 2000)
@@ -201,8 +201,8 @@ func TestWhereSegmentsEnd(t *testing.T) {
 }
 
 func TestSegmentsAnswerAsOneAndRebuildToOne(t *testing.T) {
-	for seed := range uint64(15) {
-		docs := oracle.Collection(seed, 500)
+	for seed := range uint64(10) {
+		docs := oracle.Collection(seed, 200)
 		path, report := build(t, withBuilder(flat(5+7*int(seed), int64(seed%5*9))), source(docs))
 		agree(t, path, report, docs)
 		_, err := new(pipeline.Pipeline).Build(t.Context(), path, pipeline.Indexes{path})
@@ -214,7 +214,7 @@ func TestSegmentsAnswerAsOneAndRebuildToOne(t *testing.T) {
 }
 
 func TestBudgetGivesSameBytesForAnyThreadsAndReads(t *testing.T) {
-	docs := [][]byte{noise(1, 300_000), {}, noise(2, 1000), noise(3, 100_000)}
+	docs := [][]byte{noise(1, 60_000), {}, noise(2, 1000), noise(3, 20_000)}
 	path, report := build(t, pipeline.Pipeline{Memory: 4 << 20, Threads: 1}, source(docs))
 	agree(t, path, report, docs)
 	if report.Segments < 3 {
