@@ -3,7 +3,6 @@ package answer
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -103,9 +102,9 @@ func (f *finder) sortEach(ctx context.Context, texts [][]byte, emit sink) (large
 			failure = f.flush(ctx, current, emit)
 			current = pattern
 		}
-		if len(f.keys) > maxSorted/64 && cap(f.keys) < maxSorted {
-			// Growing by steps would leave as much garbage as there are keys.
-			f.keys = slices.Grow(f.keys, maxSorted)
+		if n := len(f.keys) + len(hits); n > cap(f.keys) {
+			// Append's small steps would leave four times the keys as garbage.
+			f.keys = append(make([]uint64, 0, min(2*n, maxSorted+len(hits))), f.keys...)
 		}
 		f.keys = f.space.appendKeys(f.keys, hits, text%f.variants)
 		return failure == nil && len(f.keys) <= maxSorted
