@@ -41,9 +41,10 @@ type Use struct {
 
 // A vertex is a rule that a query has reached.
 type vertex struct {
-	number, preorder int   // of its definition
-	start            int64 // of its definition in the text
-	from, to         int   // its uses in edges; to is 0 until they are decoded
+	node     dfuds.Node // its definition
+	number   int        // of its definition
+	start    int64      // of its definition in the text
+	from, to int        // its uses in edges; to is 0 until they are decoded
 }
 
 // A visit is an occurrence in a rule, some of whose uses are still to follow.
@@ -116,19 +117,20 @@ func (c *climber) leafUses(symbol int, yield func(Use) bool) {
 
 // useOf places v, which starts at the given position of the text, in its parent.
 func (c *climber) useOf(v dfuds.Node, position int64) Use {
-	parent := c.shape.ParentPreorder(v)
-	if parent == 0 {
+	parent := c.shape.Parent(v)
+	if parent == dfuds.Root {
 		return Use{^c.documentOf(v), 0}
 	}
-	number := c.defines.Rank1(parent)
+	number := c.defines.Rank1(parent.Preorder())
+	firstLeaf := parent.Preorder() - number
 	if c.counts.Get(number) == 1 {
-		return Use{^c.documentOf(c.shape.Node(parent)), position - c.start(parent-number)}
+		return Use{^c.documentOf(parent), position - c.start(firstLeaf)}
 	}
 	target, ok := c.numbers[number]
 	if !ok {
 		target = len(c.vertices)
 		c.numbers[number] = target
-		c.vertices = append(c.vertices, vertex{number: number, preorder: parent, start: c.start(parent - number)})
+		c.vertices = append(c.vertices, vertex{number: number, node: parent, start: c.start(firstLeaf)})
 	}
 	return Use{target, position - c.vertices[target].start}
 }
@@ -148,7 +150,7 @@ func (c *climber) usesOf(ctx context.Context, target int) (from, to int, err err
 		return v.from, v.to, nil
 	}
 	v, from := c.vertices[target], len(c.edges)
-	c.edges = append(c.edges, c.useOf(c.shape.Node(v.preorder), v.start))
+	c.edges = append(c.edges, c.useOf(v.node, v.start))
 	c.leafUses(c.defined(v.number), func(use Use) bool {
 		if c.edges = append(c.edges, use); len(c.edges)%4096 == 0 {
 			err = ctx.Err()

@@ -29,8 +29,8 @@ func (c *climber) Count(ctx context.Context, columns []uint32) (int64, error) {
 		if i&0xfff == 0xfff && ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
-		rule := c.shape.ParentPreorder(c.columnNode(int(c.labels.Get(int(column)))))
-		total += c.counts.Get(c.defines.Rank1(rule))
+		rule := c.shape.Parent(c.columnNode(int(c.labels.Get(int(column)))))
+		total += c.counts.Get(c.defines.Rank1(rule.Preorder()))
 	}
 	return total, nil
 }

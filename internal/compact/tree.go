@@ -75,7 +75,7 @@ func (t *grammarTree) columnNode(leaf int) dfuds.Node {
 
 // columnEnd returns the leaf after those of the column that starts at leaf.
 func (t *grammarTree) columnEnd(leaf int) int {
-	return t.endLeaf(t.shape.ParentPreorder(t.columnNode(leaf)))
+	return t.defines.Rank0(t.shape.End(t.shape.Parent(t.columnNode(leaf))))
 }
 
 // start returns the position in the text of a leaf, or of the end after the last.

@@ -109,22 +109,17 @@ func (t *Tree) skip(v Node, k int) Node {
 // End returns the preorder that follows the subtree of v.
 func (t *Tree) End(v Node) int { return t.skip(v, 1).preorder }
 
-// opening returns the position of the parenthesis that the parent of v has for
-// it, and the parent's preorder.
-func (t *Tree) opening(v Node) (at, parent int) {
-	at = t.parens.Backward(v.at-1, v.excess()+1, 1)
-	return at, (at - v.excess()) >> 1
-}
-
-// ParentPreorder returns the preorder of the parent of v, which is not the
-// root. It saves the select of Parent.
-func (t *Tree) ParentPreorder(v Node) int {
-	_, parent := t.opening(v)
-	return parent
-}
-
 // Parent returns the parent of v, which is not the root.
-func (t *Tree) Parent(v Node) Node { return t.Node(t.ParentPreorder(v)) }
+func (t *Tree) Parent(v Node) Node {
+	at := t.parens.Backward(v.at-1, v.excess()+1, 1) // the parent's parenthesis for v
+	preorder := (at - v.excess()) >> 1
+	// Unless its degree is high, the parent starts in the same word, after the
+	// last closing parenthesis there, and that saves a select.
+	if closing := ^t.parens.Word(at>>6) << (63 - at&63); closing != 0 {
+		return Node{at + 1 - bits.LeadingZeros64(closing), preorder}
+	}
+	return t.Node(preorder)
+}
 
 // RightSiblings returns how many children of parent come after its child v.
 func (t *Tree) RightSiblings(parent, v Node) int { return v.excess() - parent.excess() }
