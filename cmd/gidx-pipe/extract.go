@@ -3,12 +3,14 @@ package main
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/catalog"
 	"github.com/gidx-pipe/gidx/internal/extract"
+	"github.com/gidx-pipe/gidx/internal/grammarfile"
 	"github.com/gidx-pipe/gidx/internal/region"
 	"github.com/gidx-pipe/gidx/internal/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -21,6 +23,7 @@ type extractFlags struct {
 	indexFlags
 	extract.Printer
 	doc, bed, to   string
+	grammar        string
 	offset, length int64
 	force          bool
 }
@@ -41,11 +44,14 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 		Args:              indexArgs("REGION", 0, -1),
 		ValidArgsFunction: completeDocuments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := f.validate(cmd, args[1:]); err != nil {
+			if err := cmp.Or(f.validateGrammar(cmd, args[1:]), f.validate(cmd, args[1:])); err != nil {
 				return err
 			}
 			open := indexFlags{config: f.config, spread: true}
 			return a.withIndex(cmd.Context(), args[0], &open, func(index *query.Index) error {
+				if f.grammar != "" {
+					return extract.Grammar(cmd.Context(), index, f.grammar, f.to, f.force, a.stdout)
+				}
 				f.Index, f.Threads = index, f.numThreads()
 				return a.extract(cmd.Context(), &f, args[1:])
 			})
@@ -62,6 +68,7 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 	flags.BoolVar(&f.JSON, "json", false, "print JSON Lines")
 	flags.StringVar(&f.to, "to", "", "write each document to a file under `DIR`")
 	flags.BoolVar(&f.force, "force", false, "with --to, replace files that exist")
+	flags.StringVar(&f.grammar, "grammar", "", "write the grammar in `FORMAT`: navarro, bigrepair or text; --to names its files")
 	f.addGlob(cmd)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "c")
@@ -88,6 +95,23 @@ func (f *extractFlags) validate(cmd *cobra.Command, regions []string) error {
 		return usagef("--force needs --to")
 	case given("to") && (given("bed") || f.JSON):
 		return usagef("--to restores whole documents, and takes neither --bed nor --json")
+	}
+	return nil
+}
+
+func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) error {
+	given := cmd.Flags().Changed
+	if !given("grammar") {
+		return nil
+	}
+	if err := grammarfile.CheckFormat(f.grammar); err != nil {
+		return usagef("%v", err)
+	}
+	if len(regions) > 0 || slices.ContainsFunc([]string{"doc", "bed", "glob", "raw", "reverse-complement", "line-width", "json"}, given) {
+		return usagef("--grammar writes the grammar of all documents, and takes only --to and --force")
+	}
+	if f.grammar != grammarfile.Text && f.to == "" {
+		return usagef("the format %s has two files: --to NAME writes NAME.R and NAME.C", f.grammar)
 	}
 	return nil
 }
