@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -109,16 +108,11 @@ func (c Config) verify(program string, arguments []string) error {
 	if i := slices.IndexFunc(arguments, func(argument string) bool { return isFile(c.resolve(argument)) }); i >= 0 {
 		path, role = c.resolve(arguments[i]), "the first file among its arguments"
 	}
-	file, err := os.Open(path)
+	sum, err := checksum(path)
 	if err != nil {
 		return fmt.Errorf("its sha256 cannot be checked: %w", err)
 	}
-	defer func() { _ = file.Close() }()
-	hash := sha256.New()
-	if _, err := io.Copy(hash, file); err != nil {
-		return fmt.Errorf("its sha256 cannot be checked: %w", err)
-	}
-	if sum := hex.EncodeToString(hash.Sum(nil)); !strings.EqualFold(sum, c.SHA256) {
+	if !strings.EqualFold(sum, c.SHA256) {
 		return fmt.Errorf("it was not run: %s, %s, has sha256 %s, and the configuration demands %s", role, path, sum, c.SHA256)
 	}
 	return nil

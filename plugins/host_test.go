@@ -136,3 +136,22 @@ func TestInvalidConfig(t *testing.T) {
 		}
 	}
 }
+
+func TestFingerprintFollowsContentsNotPlaces(t *testing.T) {
+	fingerprint := func(program, script, flag string) string {
+		dir := t.TempDir()
+		writeProgram(t, filepath.Join(dir, "run"+suffix()), program)
+		writeProgram(t, filepath.Join(dir, "script"), script)
+		sum, err := Config{Command: []string{"./run" + suffix(), "script", flag}, Dir: dir}.Fingerprint("x")
+		if err != nil {
+			t.Fatal(err)
+		}
+		return sum
+	}
+	first := fingerprint("a", "b", "c")
+	for i, other := range []string{fingerprint("a", "b", "c"), fingerprint("x", "b", "c"), fingerprint("a", "x", "c"), fingerprint("a", "b", "x")} {
+		if same := other == first; same != (i == 0) {
+			t.Errorf("case %d: equal fingerprints is %v", i, same)
+		}
+	}
+}
