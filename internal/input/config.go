@@ -60,7 +60,8 @@ type Config struct {
 	// GitPaths, if any, are the files, directories or globs in Git to read.
 	GitPaths []string
 	// Outputs are indexes being written. Neither they nor their temporary and
-	// lock files are read. They are not relative to Base.
+	// lock files are read. One may be a batch's work directory. They are not
+	// relative to Base.
 	Outputs []string
 	// Roots, if any, are the only directories from which anything is read.
 	Roots []string

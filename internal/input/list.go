@@ -130,6 +130,9 @@ func (l *lister) add(f found, mayBeLink bool) error {
 	switch {
 	case err != nil:
 		return f.fail(err)
+	case info.IsDir() && slices.ContainsFunc(l.outputs, func(output fs.FileInfo) bool { return os.SameFile(info, output) }):
+		l.notes.log.Info("skipped the work directory", "path", f.name)
+		return nil
 	case info.IsDir():
 		return l.addDirectory(f, mayBeLink)
 	case info.Mode().IsRegular():

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -82,29 +83,53 @@ func (r *unitReader) openFile(f *file, u Unit) error {
 	at := countedAt{handle, r.done}
 	length := int64(math.MaxInt64) // a log may have grown, and files in /proc have no size
 	if u.Length > 0 {
-		length, f.records = u.Length, true
+		length, f.records = u.Length, !u.Tar
 		f.place = fmt.Sprintf("%s, counting from byte %d", u.Name, u.Offset)
 	}
-	f.Reader, f.seekable = source.New(r.ctx, io.NewSectionReader(at, u.Offset, length)), io.NewSectionReader(at, 0, u.Size)
+	var content io.Reader = io.NewSectionReader(at, u.Offset, length)
+	if u.Tar && u.Offset+u.Length < u.Size { // only the last run has the archive's end marker
+		content = io.MultiReader(content, bytes.NewReader(make([]byte, 2*tarBlock)))
+	}
+	f.Reader, f.seekable = source.New(r.ctx, content), io.NewSectionReader(at, 0, u.Size)
 	f.OnClose(func() { _ = handle.Close() })
 	return nil
 }
 
 func openListed(allowed roots, u Unit, unchanged bool) (*os.File, error) {
-	if unchanged {
-		if err := allowed.check(u.File); err != nil {
+	if unchanged { // before opening, which would block had the file become a pipe
+		if err := checkListed(allowed, u); err != nil {
 			return nil, err
-		}
-		// Before opening, which would block had the file become a pipe.
-		info, err := os.Stat(u.File)
-		if err != nil {
-			return nil, err
-		}
-		if !info.Mode().IsRegular() || info.Size() != u.Size || !info.ModTime().Equal(u.Modified) {
-			return nil, errors.New("it has changed since the input was listed; run the job again")
 		}
 	}
 	return allowed.open(u.File)
+}
+
+func checkListed(allowed roots, u Unit) error {
+	if err := allowed.check(u.File); err != nil {
+		return err
+	}
+	info, err := os.Stat(u.File)
+	if err == nil && (!info.Mode().IsRegular() || info.Size() != u.Size || !info.ModTime().Equal(u.Modified)) {
+		return errors.New("it has changed since the input was listed; run the job again")
+	}
+	return err
+}
+
+// Unchanged checks that the files among units are still as they were listed.
+func Unchanged(c Config, units []Unit) error {
+	allowed, err := resolveRoots(c.Roots)
+	if err != nil {
+		return err
+	}
+	for _, u := range units {
+		if u.Blob != "" || u.Pipe {
+			continue
+		}
+		if err := checkListed(allowed, u); err != nil {
+			return fmt.Errorf("%s: %w", u.Name, source.Cause(err))
+		}
+	}
+	return nil
 }
 
 func (r *unitReader) openBlob(f *file, u Unit) (err error) {

@@ -27,6 +27,15 @@ func resolveRoots(dirs []string) (roots, error) {
 	return r, nil
 }
 
+// Confine checks that path exists within one of dirs, wherever its links lead.
+func Confine(dirs []string, path string) error {
+	allowed, err := resolveRoots(dirs)
+	if err != nil {
+		return err
+	}
+	return allowed.check(path)
+}
+
 func realPath(path string) (string, error) {
 	path, err := Config{}.locate(path)
 	if err != nil {

@@ -12,9 +12,10 @@ import (
 	"github.com/gidx-pipe/gidx/internal/textfile"
 )
 
-// Split cuts an uncompressed FASTA file into units that give the same
-// documents, each ending at the first record boundary after size bytes. It
-// reads only around the cuts. Any other unit comes back whole.
+// Split cuts an uncompressed FASTA file or tar archive into units that give the
+// same documents, each ending with the first record or member after size bytes.
+// It reads only around the cuts, and an archive's headers. Any other unit comes
+// back whole.
 func Split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 	if u.Pipe || u.Blob != "" || u.Length > 0 || u.Size <= size || size <= 0 {
 		return []Unit{u}, nil
@@ -40,6 +41,9 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 	n, err := handle.ReadAt(buf, 0)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
+	}
+	if isTarHeader(buf[:n]) && c.format() != formatRaw && c.format() != formatZip {
+		return splitTar(ctx, io.NewSectionReader(handle, 0, u.Size), u, size)
 	}
 	if !isBareFASTA(buf[:n], u.Name, c.format()) {
 		return []Unit{u}, nil

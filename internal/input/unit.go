@@ -8,7 +8,8 @@ import (
 )
 
 // A Unit is a part of the input that can be read on its own: a file, a run of
-// a FASTA file's records, a version of a file in git, or a pipe.
+// a FASTA file's records or a tar archive's members, a version of a file in git,
+// or a pipe.
 type Unit struct {
 	// File is the absolute path of the file or repository, or "-".
 	File string `json:"file"`
@@ -20,6 +21,8 @@ type Unit struct {
 	// Offset and Length are a run of records, unless Length is 0.
 	Offset int64 `json:"offset,omitempty"`
 	Length int64 `json:"length,omitempty"`
+	// Tar says that the run is one of an archive's members instead.
+	Tar bool `json:"tar,omitempty"`
 	// Blob is the id of a git object.
 	Blob string `json:"blob,omitempty"`
 	// Pipe marks what can be read only once, and has no size.
