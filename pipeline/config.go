@@ -3,8 +3,6 @@ package pipeline
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -21,25 +19,10 @@ type Config struct {
 	list []settings.Setting
 }
 
-// maxConfigBytes keeps a collection that is given as the configuration by
-// mistake from being read into memory.
-const maxConfigBytes = 16 << 20
-
 // LoadConfig reads a TOML file. Paths in it are relative to its directory.
 func LoadConfig(path string) (Config, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return Config{}, fmt.Errorf("reading the configuration: %w", err)
-	}
-	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(file, maxConfigBytes+1))
-	if err != nil {
-		return Config{}, fmt.Errorf("reading the configuration: %w", err)
-	}
-	if len(data) > maxConfigBytes {
-		return Config{}, fmt.Errorf("%s: over %s, which is too large for a configuration; want a TOML file", path, size(maxConfigBytes))
-	}
-	return ParseConfig(path, data)
+	list, err := settings.Load(path)
+	return Config{list}, err
 }
 
 // ParseConfig reads TOML as if it were the file at path, which need not exist.

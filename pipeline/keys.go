@@ -3,16 +3,12 @@ package pipeline
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/plugins"
-	"github.com/gidx-pipe/gidx/registry"
 )
 
 // maxThreads is far above any machine, and keeps buffers per thread finite.
@@ -85,16 +81,14 @@ func applyKey(p *Plan, known []key, s settings.Setting) error {
 	return nil
 }
 
-// typed checks that a value has type T, by the rules and in the words that
-// options are checked.
+// typed checks that a value has type T.
 func typed[T any](set func(*Plan, settings.Setting, T) error) func(*Plan, settings.Setting) error {
 	return func(p *Plan, s settings.Setting) error {
-		var model T
-		values, err := registry.Resolve([]registry.Option{{Default: model}}, registry.Values{"": s.Like(model)})
+		value, err := settings.As[T](s)
 		if err != nil {
-			return errors.Unwrap(err)
+			return err
 		}
-		return set(p, s, values[""].(T))
+		return set(p, s, value)
 	}
 }
 
@@ -131,17 +125,9 @@ func setThreads(p *Plan, _ settings.Setting, threads int64) error {
 	return nil
 }
 
-func setMemory(p *Plan, s settings.Setting) error {
-	text := fmt.Sprint(s.Like(""))
-	bytes, err := humanize.ParseBytes(text)
-	switch {
-	case err != nil || bytes > math.MaxInt64/2:
-		return fmt.Errorf(`want a size such as "512MiB" or "4GB", found %q`, text)
-	case bytes < minMemory:
-		return fmt.Errorf(`%s is under the minimum of %s; give a unit, as in "512MiB"`, size(int64(bytes)), size(minMemory))
-	}
-	p.Memory = int64(bytes)
-	return nil
+func setMemory(p *Plan, s settings.Setting) (err error) {
+	p.Memory, err = s.Size(minMemory)
+	return err
 }
 
 func setOutput(p *Plan, s settings.Setting, path string) error {
