@@ -1,0 +1,191 @@
+package batch
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/stages/builder"
+)
+
+// A Share is the tasks whose numbers, counted through all jobs, leave the same
+// remainder as Index when divided by Count. The zero value is the whole batch,
+// and only that joins parts into indexes.
+type Share struct{ Index, Count int }
+
+// Plan cuts each job into tasks and finds those that are left to do. It
+// completes the jobs that have none, and removes stale work files. A job that
+// cannot be planned has failed, and the others go on.
+func (b *Batch) Plan(ctx context.Context, share Share) error {
+	if err := os.MkdirAll(b.dir(), 0o777); err != nil {
+		return fmt.Errorf("making the work directory: %w; set batch.work_dir to another", err)
+	}
+	number := 0
+	for _, j := range b.Jobs {
+		ctx := j.context(ctx)
+		if err := j.cut(ctx); err != nil {
+			j.fail(ctx, 0, err)
+			continue
+		}
+		j.findPending(ctx, share, number)
+		number += len(j.parts)
+	}
+	if share.Count == 0 && ctx.Err() == nil {
+		b.sweep(ctx)
+	}
+	return ctx.Err()
+}
+
+// cut gives the job its parts.
+func (j *Job) cut(ctx context.Context) error {
+	plan, err := j.config.Resolve(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer closePlan(ctx, plan)
+	model, err := j.modelTask(plan)
+	if err != nil {
+		return err
+	}
+	runs := [][]input.Unit{nil}
+	if !model.Standalone {
+		if runs, err = j.cutInput(ctx, plan.Input); err != nil {
+			return err
+		}
+	}
+	if err := errors.Join(os.MkdirAll(j.dir(), 0o777), os.MkdirAll(filepath.Dir(j.output), 0o777)); err != nil {
+		return err
+	}
+	seen := map[string]int{}
+	for i, units := range runs {
+		task := model
+		task.Units = units
+		key := task.digest(filepath.Dir(j.batch.File))
+		if seen[key]++; seen[key] > 1 { // the same input is named again
+			key = digest(key, seen[key])
+		}
+		j.parts = append(j.parts, &Part{Job: j, Number: i + 1, Key: key, Task: &task})
+	}
+	return nil
+}
+
+// modelTask returns what all tasks of the job have in common.
+func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
+	in := plan.Input
+	t := Task{
+		Version: taskVersion, Memory: plan.Memory, Threads: plan.Threads,
+		Include: in.Include, Exclude: in.Exclude, Format: in.Format, Encoding: in.Encoding,
+	}
+	_, t.Standalone = plan.Builder.Impl.(builder.Standalone)
+	switch hasInput := len(in.Paths) > 0 || in.Git != ""; {
+	case t.Standalone && hasInput:
+		return t, fmt.Errorf("builder %q reads no input, but the job has some; set its input.paths to []", plan.Builder.Name)
+	case !t.Standalone && !hasInput:
+		return t, errors.New("the job has no input; set input.paths or input.git")
+	}
+	list, err := settingsOf(j.config)
+	if err != nil {
+		return t, err
+	}
+	for _, c := range choices(plan) {
+		t.Stages = append(t.Stages, settings.Setting{Key: []string{c.stage, "use"}, Value: c.use})
+		for _, name := range slices.Sorted(maps.Keys(c.options)) {
+			t.Stages = append(t.Stages, settings.Setting{Key: []string{c.stage, "options", name}, Value: c.options[name]})
+		}
+	}
+	for _, s := range outsideOptions(plan, list) {
+		command, path, err := reach(s)
+		if err != nil {
+			return t, s.Blame(err)
+		}
+		if s.Value = path; path == "" {
+			s.Value = command
+		}
+		t.Stages = append(t.Stages, s)
+	}
+	t.Needs, err = needsOf(j.config, plan, list)
+	j.tables = slices.DeleteFunc(list, func(s settings.Setting) bool { return !s.Under("plugins") })
+	return t, err
+}
+
+// cutInput lists the input, and divides it into runs of about the task size.
+// There is always one, so that no input gives an empty index.
+func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, error) {
+	config := input.Config{
+		Paths: in.Paths, Base: in.Dir, Include: in.Include, Exclude: in.Exclude, Format: in.Format,
+		Encoding: in.Encoding, Git: in.Git, GitPaths: in.GitPaths, Outputs: []string{j.batch.workDir},
+	}
+	for _, other := range j.batch.Jobs {
+		config.Outputs = append(config.Outputs, other.output)
+	}
+	units, err := input.List(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	runs, filled, told := [][]input.Unit{nil}, int64(0), false
+	for _, unit := range units {
+		if unit.Pipe {
+			return nil, fmt.Errorf("%s: a batch cannot read a pipe, because a task may have to run again; save it to a file", unit.Name)
+		}
+		// Equal pieces keep the last from being a sliver with a grammar of its own.
+		count := max(divideUp(unit.Size, j.taskSize), 1)
+		pieces, err := input.Split(ctx, config, unit, divideUp(unit.Size, count))
+		if err != nil {
+			return nil, err
+		}
+		if count > 2 && len(pieces) == 1 && !told {
+			told = true
+			hclog.FromContext(ctx).Info("a large file is one task: only uncompressed FASTA and tar are cut, between documents",
+				"first", unit.Name, "size", humanize.IBytes(uint64(unit.Size)))
+		}
+		for i, piece := range pieces {
+			if filled > 0 && (i > 0 || filled+piece.Bytes() > j.taskSize) {
+				runs, filled = append(runs, nil), 0
+			}
+			runs[len(runs)-1] = append(runs[len(runs)-1], piece)
+			filled += piece.Bytes()
+		}
+	}
+	return runs, nil
+}
+
+func divideUp(a, b int64) int64 { return (a + b - 1) / b }
+
+// digest covers all that decides the bytes of the task's part. A file counts by
+// its size and time, since reading them all would take as long as a task does.
+// Its path counts from base, so a batch can be moved along with its inputs.
+func (t *Task) digest(base string) string {
+	parts := []any{t.Version, t.Memory, t.Needs, t.Format, t.Encoding, fmt.Sprintf("%q%q", t.Include, t.Exclude)}
+	for _, s := range t.Stages {
+		parts = append(parts, s.Key.String(), s.Value)
+	}
+	for _, u := range t.Units {
+		if rel, err := filepath.Rel(base, u.File); err == nil && filepath.IsLocal(rel) {
+			u.File = rel
+		}
+		parts = append(parts, fmt.Sprintf("%q %q %d %d %d %d %s %t", u.File, u.Name, u.Size, u.Modified.UnixNano(), u.Offset, u.Length, u.Blob, u.Sift))
+	}
+	return digest(parts...)
+}
+
+// digestBytes keeps names short, and collisions out of the question.
+const digestBytes = 16
+
+func digest(parts ...any) string {
+	hash := sha256.New()
+	for _, part := range parts {
+		_, _ = fmt.Fprintf(hash, "%#v\n", part) // a hash does not fail
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:digestBytes])
+}

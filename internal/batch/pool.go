@@ -1,0 +1,44 @@
+package batch
+
+import (
+	"context"
+	"sync"
+
+	"golang.org/x/sync/semaphore"
+)
+
+// RunLocal builds the pending parts in this process, in order, as many at once
+// as have their threads and their budgets within the limits.
+func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
+	left := 0
+	for _, j := range b.Jobs {
+		left += len(j.Pending)
+	}
+	memory, cores := semaphore.NewWeighted(limits.Memory), semaphore.NewWeighted(int64(limits.Threads))
+	var running sync.WaitGroup
+	for _, j := range b.Jobs {
+		if len(j.Pending) == 0 {
+			continue
+		}
+		model := j.Pending[0].Task
+		if err := limits.admit(model); err != nil {
+			j.fail(j.context(ctx), 0, err)
+			continue
+		}
+		// Tasks side by side use cores better than one task's stages do, so a
+		// task has more than one thread only when memory or work is short.
+		threads := limits.Threads / int(min(int64(limits.Threads), int64(left), limits.Memory/model.Memory))
+		for _, p := range j.Pending {
+			if memory.Acquire(ctx, model.Memory) != nil || cores.Acquire(ctx, int64(threads)) != nil {
+				break
+			}
+			running.Go(func() {
+				defer memory.Release(model.Memory)
+				defer cores.Release(int64(threads))
+				p.Settle(ctx, p.Task.build(p.Context(ctx), site{threads: threads, tables: j.tables}, p.path()))
+			})
+		}
+	}
+	running.Wait()
+	return ctx.Err()
+}

@@ -1,0 +1,237 @@
+package queue
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/gidx-pipe/gidx/internal/batch"
+)
+
+const (
+	// maxTaskBytes holds over a million files.
+	maxTaskBytes = 256 << 20
+	// lookInterval is how soon a worker notices that its task is not wanted.
+	lookInterval = time.Second
+	// failurePause, times the number of deliveries, passes before a failed task
+	// is delivered again.
+	failurePause = 500 * time.Millisecond
+)
+
+var errUnwanted = errors.New("it was cancelled, withdrawn or finished elsewhere")
+
+// An attempt is one delivery of a task to a worker. It writes the task's record
+// before it acknowledges the message, so a crash between the two costs only a
+// delivery that finds the record closed.
+type attempt struct {
+	*shift
+	message    jetstream.Msg
+	key, claim string
+	// number counts the deliveries from 1, of which allowed may run the task.
+	number, allowed int
+}
+
+func newAttempt(s *shift, message jetstream.Msg) *attempt {
+	return &attempt{shift: s, message: message, key: strings.TrimPrefix(message.Subject(), s.subject("")), claim: rand.Text()}
+}
+
+// run returns an error only if it could not record what happened.
+func (a *attempt) run(ctx context.Context) error {
+	meta, err := a.message.Metadata()
+	if err != nil {
+		return err
+	}
+	info, err := a.consumerInfo(ctx)
+	if err != nil {
+		return err
+	}
+	a.number, a.allowed = int(meta.NumDelivered), info.Config.MaxDeliver-1
+	var heart sync.WaitGroup
+	defer heart.Wait()
+	alive, stop := context.WithCancel(ctx)
+	defer stop()
+	heart.Go(func() { every(alive, info.Config.AckWait/4, func() { _ = a.message.InProgress() }) }) // the next may get through
+
+	record, err := a.take(ctx)
+	if err != nil {
+		return err
+	}
+	if record.Phase != running || record.Claim != a.claim {
+		hclog.FromContext(ctx).Info("task skipped: it is over, or no longer wanted", "key", a.key)
+		return a.acknowledge(ctx)
+	}
+	log := hclog.FromContext(ctx).With("task", record.Number)
+	log.Info("task started", "attempt", a.number)
+	start := time.Now()
+	switch err = a.work(hclog.WithContext(ctx, log), record); {
+	case err == nil:
+		log.Info("task done", "time", time.Since(start).Round(time.Millisecond))
+	case ctx.Err() != nil:
+		return err
+	case errors.Is(err, errUnwanted):
+		log.Info("task dropped", "reason", err)
+	default:
+		log.Error("task failed", "attempt", a.number, "error", err)
+		stop() // a heartbeat would put off the next delivery
+		heart.Wait()
+		return a.fail(ctx, err)
+	}
+	return a.acknowledge(ctx)
+}
+
+func every(ctx context.Context, interval time.Duration, do func()) {
+	for pause(ctx, interval); ctx.Err() == nil; pause(ctx, interval) {
+		do()
+	}
+}
+
+func (a *attempt) acknowledge(ctx context.Context) error { return retry(ctx, a.message.DoubleAck) }
+
+// active reports whether the task's batch still wants its tasks done.
+func (a *attempt) active(ctx context.Context) (bool, error) {
+	name, _, _ := splitKey(a.key)
+	record, _, err := get[batchRecord](ctx, a.Queue, batchKey(name))
+	return record.Phase == running, err
+}
+
+// take claims an open task, even from another worker: the server would not have
+// delivered it had it heard from that one.
+func (a *attempt) take(ctx context.Context) (taskRecord, error) {
+	if active, err := a.active(ctx); !active {
+		return taskRecord{}, err
+	}
+	return change(ctx, a.Queue, a.key, func(r *taskRecord) bool {
+		switch {
+		case !r.Phase.open():
+			return false
+		case a.number <= a.allowed:
+			r.Phase, r.Worker, r.Claim = running, a.name, a.claim
+		case r.Phase == queued && r.Cause != "":
+			r.Phase = failed
+		default:
+			r.Phase = failed
+			r.Cause = fmt.Sprintf("%s fell silent on attempt %d of %d; it was killed, ran out of memory or lost the server",
+				cmp.Or(r.Worker, "its worker"), a.allowed, a.allowed)
+		}
+		return true
+	})
+}
+
+// work builds the part and records it, for as long as it is wanted.
+func (a *attempt) work(ctx context.Context, record taskRecord) error {
+	wanted, drop := context.WithCancelCause(ctx)
+	defer drop(nil)
+	go every(wanted, lookInterval, func() {
+		active, activeErr := a.active(wanted)
+		now, _, err := get[taskRecord](wanted, a.Queue, a.key)
+		if activeErr == nil && err == nil && (!active || !now.Phase.open()) {
+			drop(errUnwanted)
+		}
+	})
+	log := &notingLogger{Logger: hclog.FromContext(ctx)}
+	part, err := a.build(hclog.WithContext(wanted, log), record.Task)
+	if err != nil && wanted.Err() != nil {
+		return context.Cause(wanted)
+	} else if err != nil {
+		return err
+	}
+	record, err = change(ctx, a.Queue, a.key, func(r *taskRecord) bool {
+		if !r.Phase.open() {
+			return false
+		}
+		r.Phase, r.Part, r.Worker, r.Claim, r.Cause, r.Warnings = done, part, a.name, a.claim, "", log.noted()
+		return true
+	})
+	if err == nil && (record.Phase != done || record.Claim != a.claim) {
+		return errors.Join(errUnwanted, a.remove(ctx, part))
+	}
+	return err
+}
+
+// build turns the object of a task into that of its part.
+func (a *attempt) build(ctx context.Context, object string) (string, error) {
+	var data []byte
+	var task batch.Task
+	err := a.download(ctx, object, maxTaskBytes, func(content io.Reader) (err error) {
+		data, err = io.ReadAll(content)
+		return err
+	})
+	if err == nil {
+		err = json.Unmarshal(data, &task)
+	}
+	if err != nil {
+		return "", fmt.Errorf("reading the task: %w", err)
+	}
+	path := filepath.Join(a.scratch, a.claim+".gidx")
+	defer os.Remove(path) //nolint:errcheck // it goes with its directory at the latest
+	if err := a.worker.Build(ctx, &task, a.limits, path); err != nil {
+		return "", err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	size, err := file.Seek(0, io.SeekEnd)
+	if err == nil {
+		object, err = a.upload(ctx, a.key, io.NewSectionReader(file, 0, size))
+	}
+	if err != nil {
+		return "", fmt.Errorf("uploading the part: %w", err)
+	}
+	return object, nil
+}
+
+// release ends this attempt's claim, if it still stands.
+func (a *attempt) release(ctx context.Context, next phase, cause string) (taskRecord, error) {
+	return change(ctx, a.Queue, a.key, func(r *taskRecord) bool {
+		if r.Phase != running || r.Claim != a.claim {
+			return false
+		}
+		r.Phase, r.Cause = next, cause
+		return true
+	})
+}
+
+// fail has the task tried again, since the fault may lie with this machine, or
+// after the last attempt records it as failed.
+func (a *attempt) fail(ctx context.Context, cause error) error {
+	next := queued
+	if a.number >= a.allowed {
+		next = failed
+	}
+	record, err := a.release(ctx, next, shorten(fmt.Sprintf("%s, attempt %d of %d: %v", a.name, a.number, a.allowed, cause)))
+	switch {
+	case err != nil:
+		return err
+	case record.Phase.open():
+		return a.message.NakWithDelay(time.Duration(a.number) * failurePause)
+	}
+	return a.acknowledge(ctx)
+}
+
+// handBack gives the task a new message, so that a worker's orderly stop does not
+// count as an attempt, and the next worker need not wait for the deadline.
+func (a *attempt) handBack(ctx context.Context) error {
+	record, err := a.release(ctx, queued, "")
+	if err == nil && record.Phase.open() {
+		err = a.enqueue(ctx, a.key, false)
+	}
+	if err != nil {
+		return err
+	}
+	hclog.FromContext(ctx).Info("task handed back", "task", record.Number)
+	return a.acknowledge(ctx)
+}

@@ -1,0 +1,225 @@
+package batch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/internal/bridge"
+	"github.com/gidx-pipe/gidx/internal/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/plugins"
+	"github.com/gidx-pipe/gidx/registry"
+)
+
+// taskVersion changes with the meaning of a Task, and is part of its digest.
+const taskVersion = 1
+
+// A Task says how to build one part. It travels as JSON.
+type Task struct {
+	Version int `json:"version"`
+	// Stages has STAGE.use and STAGE.options.NAME, with the defaults filled in.
+	Stages []settings.Setting `json:"stages"`
+	// Needs has a fingerprint of each plugin, command and file that the stages use.
+	Needs   map[string]string `json:"needs,omitempty"`
+	Memory  int64             `json:"memory"`
+	Threads int               `json:"threads,omitempty"`
+
+	Include  []string `json:"include,omitempty"`
+	Exclude  []string `json:"exclude,omitempty"`
+	Format   string   `json:"format,omitempty"`
+	Encoding string   `json:"encoding,omitempty"`
+	// Standalone says that the builder takes no input.
+	Standalone bool         `json:"standalone,omitempty"`
+	Units      []input.Unit `json:"units"`
+}
+
+// Limits are what a process, or one task in it, may use.
+type Limits struct {
+	Threads int
+	Memory  int64
+}
+
+// admit refuses a task whose budget is over the limit. Running it with less
+// would change the index.
+func (l Limits) admit(t *Task) error {
+	if t.Memory > l.Memory {
+		return fmt.Errorf("a task's budget is %s, and only %s may be used here; raise --memory, or lower the key memory of the batch",
+			humanize.IBytes(uint64(t.Memory)), humanize.IBytes(uint64(l.Memory)))
+	}
+	return nil
+}
+
+// A site is where a task runs.
+type site struct {
+	threads int
+	// tables has the keys under [plugins].
+	tables []settings.Setting
+	// worker is nil for the user's own tasks, which may do anything.
+	worker *Worker
+}
+
+// build writes the task's part at path.
+func (t *Task) build(ctx context.Context, at site, path string) (err error) {
+	config, err := configOf(slices.Concat(at.tables, t.Stages))
+	if err != nil {
+		return err
+	}
+	plan, err := config.With("memory", t.Memory, "the task").Resolve(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer closePlan(ctx, plan)
+	if plan.Threads = at.threads; t.Threads > 0 {
+		plan.Threads = min(at.threads, t.Threads)
+	}
+	reading := input.Config{Include: t.Include, Exclude: t.Exclude, Format: t.Format, Encoding: t.Encoding}
+	if at.worker != nil {
+		reading.Roots = at.worker.roots
+		if err := at.worker.permitOptions(outsideOptions(plan, t.Stages)); err != nil {
+			return err
+		}
+	}
+	var source pipeline.Source
+	if !t.Standalone {
+		source = bridge.UnitSource(reading, t.Units).(pipeline.Source)
+	}
+	unchanged := func() error {
+		if err := input.Unchanged(reading, t.Units); err != nil {
+			return err
+		}
+		return t.checkNeeds(config, plan)
+	}
+	if err := unchanged(); err != nil {
+		return err
+	}
+	// The last check comes before the commit, so that no kill can leave a part
+	// of changed input under the old digest.
+	building, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	plan.Observe = func(event pipeline.Event) {
+		if event.Kind == pipeline.Started && event.Step.Stage == "output" {
+			if err := unchanged(); err != nil {
+				stop(err)
+			}
+		}
+	}
+	if _, err = plan.Build(building, path, source); err != nil && building.Err() != nil {
+		return context.Cause(building)
+	}
+	return err
+}
+
+func closePlan(ctx context.Context, plan *pipeline.Plan) {
+	if err := plan.Close(); err != nil {
+		hclog.FromContext(ctx).Warn("closing the plugins", "error", err)
+	}
+}
+
+// A choice is a resolved stage, with the options that an index records.
+type choice struct {
+	stage, use string
+	options    registry.Values
+}
+
+func choices(p *pipeline.Plan) []choice {
+	return []choice{
+		{"builder", p.Builder.Name, p.Builder.Options},
+		{"preprocess", p.Preprocess.Name, p.Preprocess.Options},
+		{"order", p.Order.Name, p.Order.Options},
+		{"structures", p.Layout.Name, p.Layout.Options},
+		{"grid", p.Grid.Name, p.Grid.Options},
+	}
+}
+
+// outsideOptions returns the options in list that lead outside the process. They
+// are those that an index does not record, which are the commands and the paths,
+// also of plugins.
+func outsideOptions(plan *pipeline.Plan, list []settings.Setting) (outside []settings.Setting) {
+	for _, c := range choices(plan) {
+		for _, s := range list {
+			if len(s.Key) == 3 && s.Under(c.stage, "options") && c.options[s.Key[2]] == nil && s.Like("") != "" {
+				outside = append(outside, s)
+			}
+		}
+	}
+	return outside
+}
+
+// reach returns the command that an outside option gives, or else its path.
+func reach(s settings.Setting) (command []string, path string, err error) {
+	if _, isList := s.Like(nil).([]any); isList || s.Key[2] == "command" {
+		command, err = settings.As[[]string](s)
+	} else {
+		path, err = pathOf(s)
+	}
+	return command, path, err
+}
+
+// filesAt returns the files that a path option may stand for: that of a grammar
+// can mean a pair.
+func filesAt(path string) (files []string) {
+	for _, file := range append(grammarfile.Files(path, grammarfile.Navarro), path) {
+		if _, err := os.Lstat(file); err == nil && !slices.Contains(files, file) {
+			files = append(files, file)
+		}
+	}
+	return files
+}
+
+// needsOf fingerprints what the stages in list use from outside the process.
+func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Setting) (map[string]string, error) {
+	tables, err := config.Plugins()
+	if err != nil {
+		return nil, err
+	}
+	needs := map[string]string{}
+	for _, c := range choices(plan) {
+		if name, _, external := strings.Cut(c.use, "/"); external && needs["plugin "+name] == "" {
+			if needs["plugin "+name], err = tables[name].Fingerprint(name); err != nil {
+				return nil, fmt.Errorf("plugin %s: %w", name, err)
+			}
+		}
+	}
+	for _, s := range outsideOptions(plan, list) {
+		if needs["what "+s.Key.String()+" names"], err = fingerprint(s); err != nil {
+			return nil, s.Blame(err)
+		}
+	}
+	return needs, nil
+}
+
+func fingerprint(option settings.Setting) (string, error) {
+	command, path, err := reach(option)
+	if err != nil {
+		return "", err
+	}
+	if len(command) > 0 {
+		return plugins.Config{Command: command}.Fingerprint("")
+	}
+	var stamps []fileStamp
+	for _, file := range filesAt(path) {
+		stamps = append(stamps, stampOf(file))
+	}
+	return fmt.Sprint(stamps), nil
+}
+
+func (t *Task) checkNeeds(config pipeline.Config, plan *pipeline.Plan) error {
+	found, err := needsOf(config, plan, t.Stages)
+	for _, need := range slices.Sorted(maps.Keys(found)) {
+		if found[need] != t.Needs[need] {
+			err = errors.Join(err, fmt.Errorf("%s is not the same as when and where the job was planned; "+
+				"have the same everywhere, and run the batch again", need))
+		}
+	}
+	return err
+}
