@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -115,6 +116,13 @@ func (r *Report) count(status Status) (n int) {
 
 // Err says how many configurations failed or differ, if any did.
 func (r *Report) Err() error {
+	if faults := r.faults(); faults != "" {
+		return errors.New("of " + faults)
+	}
+	return nil
+}
+
+func (r *Report) faults() string {
 	var faults []string
 	if n := r.count(Failed); n > 0 {
 		faults = append(faults, fmt.Sprintf("%d failed", n))
@@ -123,16 +131,16 @@ func (r *Report) Err() error {
 		faults = append(faults, fmt.Sprintf("%d gave different answers", n))
 	}
 	if faults == nil {
-		return nil
+		return ""
 	}
-	return fmt.Errorf("of %s, %s", english.Plural(len(r.Results), "configuration", ""), strings.Join(faults, " and "))
+	return english.Plural(len(r.Results), "configuration", "") + ", " + strings.Join(faults, " and ")
 }
 
 // Verdict is the outcome in a sentence.
 func (r *Report) Verdict() string {
-	switch err := r.Err(); {
-	case err != nil:
-		return "O" + err.Error()[1:] + "."
+	switch {
+	case !r.OK:
+		return "Of " + r.faults() + "."
 	case len(r.Results) == 1:
 		return "There is one configuration, so no answers were compared."
 	}

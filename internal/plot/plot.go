@@ -30,7 +30,7 @@ type Point struct {
 // A panel is small, so that its text stays readable when a phone shrinks it.
 const (
 	width, height = 400, 300
-	left, right   = 62, width - 14
+	left, right   = 76, width - 14
 	top, bottom   = 32, height - 46
 )
 
@@ -136,7 +136,7 @@ func (a box) overlap(b box) float64 {
 // placeLabel returns the nearest free place around a point, or else the least
 // crowded, and whether it is so far off as to need a line.
 func placeLabel(p Point, taken []box) (best box, far bool) {
-	const near, letter, tall = 7.0, 7.2, 14.0
+	const near, letter, tall = 7.0, 7.6, 14.0
 	wide, least := letter*float64(utf8.RuneCountInString(p.Label))+2, math.Inf(1)
 	for gap := near; gap < 70; gap += tall {
 		for _, side := range [][2]float64{{1, 0}, {-1, 0}, {0, -1}, {0, 1}, {1, -1}, {1, 1}, {-1, -1}, {-1, 1}} {

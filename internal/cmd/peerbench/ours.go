@@ -1,0 +1,159 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/gidx-pipe/gidx/internal/bench"
+	"github.com/gidx-pipe/gidx/internal/meter"
+	"github.com/gidx-pipe/gidx/internal/space"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// A variant is one of our configurations.
+type variant struct {
+	who, file string
+	set       []string
+}
+
+// variants has the default pipeline first. The smallest settings are those that
+// docs/paper.md advises.
+var variants = []variant{
+	{gidx, "default.gidx", nil},
+	{compact, "compact.gidx", []string{"structures.use=compact"}},
+	{smallest, "smallest.gidx", []string{
+		"structures.use=compact", "structures.options.tries=false", "structures.options.epsilon=0.03",
+		"structures.options.sample=256", "structures.options.phrase_sample=16",
+	}},
+}
+
+const (
+	// slowText is the length beyond which a pass of the compact layout, whose
+	// time follows the hits, would take minutes.
+	slowText = 256 << 20
+	// spotCheck is how many patterns of a set are located if it is not timed.
+	spotCheck = 10
+)
+
+func (t *trial) build(ctx context.Context, v variant) (meter.Usage, error) {
+	argv := []string{t.binary, "build", "--quiet", "-o", t.file(v.file)}
+	for _, setting := range v.set {
+		argv = append(argv, "--set", setting)
+	}
+	return execute(ctx, nil, append(argv, "--", t.inputFile())...)
+}
+
+// times reports whether a variant is timed on a set: the compact ones only where
+// a target or the plot asks for it.
+func (t *trial) times(v variant, set *patternSet) bool {
+	return v.who == gidx || t.text.bytes <= slowText && (set == t.typical() || v.who == compact && set.length <= 32)
+}
+
+// inspect checks a variant's answers, and measures its size after that use.
+func (t *trial) inspect(ctx context.Context, v variant) (err error) {
+	t.log.Info("checking", "index", v.who)
+	runtime.GC() // with the next, empties every sync.Pool
+	before := bench.LiveHeap()
+	index, err := query.Open(t.file(v.file), query.WithThreads(1))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, index.Close()) }()
+	for _, set := range t.sets {
+		if err := t.checkAnswers(ctx, index, v, set); err != nil {
+			return err
+		}
+	}
+	length, err := index.Length(0)
+	if err == nil {
+		err = index.Extract(make([]byte, min(length, 10000)), 0, 0)
+	}
+	heap := max(0, bench.LiveHeap()-before)
+	stats, statsErr := index.Stats()
+	t.phase.add(sizeBytes, v.who, float64(stats.FileBytes-stats.MetadataBytes+heap))
+	t.phase.add(heapBytes, v.who, float64(heap))
+	t.phase.add(boundBytes, v.who, float64(space.Of(stats).BoundBytes))
+	return errors.Join(err, statsErr)
+}
+
+// checkAnswers holds counts, and the three figures of the hits, against a set's
+// expected ones. It reports the first pattern that is wrong.
+func (t *trial) checkAnswers(ctx context.Context, index *query.Index, v variant, set *patternSet) error {
+	counts, err := index.CountMany(ctx, set.patterns)
+	if err != nil {
+		return err
+	}
+	located := set.patterns
+	if !t.times(v, set) {
+		located = located[:min(len(located), spotCheck)]
+	}
+	got, lastSeen := make([]answer, len(located)), slices.Repeat([]int{-1}, index.NumDocuments())
+	err = index.LocateMany(ctx, located, func(pattern int, hits []query.Hit) bool {
+		a := &got[pattern]
+		for _, hit := range hits {
+			if a.hits, a.offsetSum = a.hits+1, a.offsetSum+hit.Offset; lastSeen[hit.Document] != pattern {
+				a.documents, lastSeen[hit.Document] = a.documents+1, pattern
+			}
+		}
+		return true
+	})
+	for i, want := range set.expected {
+		if counts[i] != want.hits {
+			t.phase.disagreef("%s counts pattern %d of m%d %d times, not %d", v.who, i+1, set.length, counts[i], want.hits)
+			break
+		} else if i < len(got) && got[i] != want {
+			t.phase.disagreef("%s locates pattern %d of m%d as %+v, not %+v", v.who, i+1, set.length, got[i], want)
+			break
+		}
+	}
+	return err
+}
+
+// searcher opens the index afresh for each run, as a peer's process must.
+func (t *trial) searcher(ctx context.Context, v variant, op operation, set *patternSet) searcher {
+	return searcher{who: v.who, slow: v.who != gidx, run: func(passes int) (elapsed time.Duration, total int64, err error) {
+		index, err := query.Open(t.file(v.file), query.WithThreads(1))
+		if err != nil {
+			return 0, 0, err
+		}
+		defer func() { err = errors.Join(err, index.Close()) }()
+		_, err = index.Count(ctx, set.patterns[0]) // which loads what opening put off
+		var stored []query.Hit
+		start := time.Now()
+		for pass := 0; pass < passes && err == nil; pass++ {
+			var counts []int64
+			if op == count {
+				counts, err = index.CountMany(ctx, set.patterns)
+			} else {
+				current := -1
+				err = index.LocateMany(ctx, set.patterns, func(pattern int, hits []query.Hit) bool {
+					if pattern != current {
+						current, stored = pattern, stored[:0]
+					}
+					stored, total = append(stored, hits...), total+int64(len(hits))
+					return true
+				})
+			}
+			for _, n := range counts {
+				total += n
+			}
+		}
+		return time.Since(start), total, err
+	}}
+}
+
+// measureExtracts takes the figure that gidx-pipe bench gives.
+func (t *trial) measureExtracts(ctx context.Context) error {
+	var sides []side
+	for _, v := range variants {
+		sides = append(sides, side{v.who, func() error {
+			perRange, err := bench.Extract(ctx, t.file(v.file), 100, t.minRun)
+			t.phase.add(extractMicros, v.who, perRange)
+			return err
+		}})
+	}
+	return t.queries.interleave(ctx, sides)
+}

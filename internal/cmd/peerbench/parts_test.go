@@ -1,0 +1,96 @@
+package main
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gidx-pipe/gidx/internal/oracle"
+)
+
+func TestCrossingHitsAreThoseThatDocumentsLack(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 100 {
+		var docs [][]byte
+		var flat []byte
+		var separators []int64
+		for range 6 {
+			doc := make([]byte, rng.IntN(6))
+			for i := range doc {
+				doc[i] = "a\n"[rng.IntN(2)]
+			}
+			docs, flat = append(docs, doc), append(append(flat, doc...), '\n')
+			separators = append(separators, int64(len(flat)-1))
+		}
+		set := patternSet{length: 1 + rng.IntN(4)}
+		for pattern := range oracle.Strings("a\n", set.length) {
+			if len(pattern) == set.length {
+				set.patterns = append(set.patterns, pattern)
+			}
+		}
+		if err := set.countCrossing(bytes.NewReader(flat), separators); err != nil {
+			t.Fatal(err)
+		}
+		for i, pattern := range set.patterns {
+			if want := len(oracle.Locate([][]byte{flat}, pattern)) - len(oracle.Locate(docs, pattern)); set.crossing[i] != int64(want) {
+				t.Fatalf("%q crosses %q %d times, not %d", pattern, docs, want, set.crossing[i])
+			}
+		}
+	}
+}
+
+func TestInterleave(t *testing.T) {
+	for s, want := range map[schedule]string{{2, 4, 0}: "abab", {1, 3, time.Hour}: "ababab", {3, 1, time.Hour}: "ababab"} {
+		var got string
+		err := s.interleave(t.Context(), []side{{"a", func() error { got += "a"; return nil }}, {"b", func() error { got += "b"; return nil }}})
+		if err != nil || got != want {
+			t.Errorf("%v: %s, %v", s, got, err)
+		}
+	}
+	if odd, even := median([]float64{9, 1, 2}), median([]float64{9, 1, 2, 3}); odd != 2 || even != 2.5 {
+		t.Errorf("medians %v and %v", odd, even)
+	}
+}
+
+func TestParseRIndex(t *testing.T) {
+	const hits = "Load time : 42 milliseconds\ntotal number of occurrences  occ_t = 44722400000\n"
+	if elapsed, total, err := parseRIndex(hits + "Total time : 893 milliseconds\n"); elapsed != 893*time.Millisecond || total != 44722400000 || err != nil {
+		t.Error(elapsed, total, err)
+	}
+	for _, wrong := range []string{"", hits, "Total time : 1 milliseconds\n", hits + "Total time : 1 seconds\n"} {
+		if _, _, err := parseRIndex(wrong); err == nil {
+			t.Errorf("%q is accepted", wrong)
+		}
+	}
+}
+
+// Each figure has its own value, so a target that reads the wrong one shows.
+func TestTargets(t *testing.T) {
+	one, ten := &result{Name: genomes, Queries: newPhase("")}, &result{Name: tenfold, Queries: newPhase("")}
+	for what, figures := range map[string]map[string]float64{
+		buildSeconds: {gidx: 2, rIndex: 40}, peakBytes: {gidx: 26, rIndex: 100}, boundBytes: {compact: 50},
+		sizeBytes: {gidx: 130, compact: 64, smallest: 60, rIndex: 100}, extractMicros: {gidx: 1.6}, extractAllSeconds: {gidx: 4, zstdTool: 3},
+		search(locate, 8): {gidx: 10, compact: 500, rIndex: 100}, search(locate, 32): {gidx: 25, compact: 700, rIndex: 100},
+		search(locate, 128): {gidx: 1, rIndex: 100}, search(locate, 1024): {gidx: 2, rIndex: 100},
+		search(count, 8): {gidx: 2, rIndex: 3}, search(count, 32): {gidx: 1, rIndex: 3}, search(count, 128): {gidx: 1, rIndex: 9},
+	} {
+		for who, figure := range figures {
+			one.Queries.add(what, who, figure)
+		}
+	}
+	ten.Queries.add(buildSeconds, gidx, 25)
+	ten.Queries.add(peakBytes, gidx, 590e6)
+	ten.Queries.add(openCountSeconds, gidx, 0.021)
+	got := results{one, ten}.targetTable()
+	for _, want := range []string{
+		"6 met, 7 missed,", "≥ 20 | 20 met |", "≤ 0.25 | **0.26 missed** |", "≤ 600 |  | 590 met |", "≤ 12 |  | **12.5 missed** |",
+		"≤ 1.4 | 1.3 met |", "≥ 5 | **4 missed** |", "≥ 1 | 1.5 met |", "1024, times as fast | ≥ 3 | not measured |", "≤ 1.5 | **1.6 missed** |",
+		"≥ 0.5 | 0.75 met |", "≤ 20 |  | **21 missed** |", "≤ 1.25 | **1.28 missed** |", "≤ 0.65 | 0.6 met |", "≤ 6 | **7 missed** |",
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %q in:\n%s", want, got)
+		}
+	}
+}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/zeebo/xxh3"
+
+	"github.com/gidx-pipe/gidx/internal/input"
+)
+
+// flatFile holds each document and a line feed, for peers that index one string.
+const flatFile = "flat"
+
+// unpacked describes a collection's text.
+type unpacked struct {
+	documents int
+	bytes     int64
+	// digest is the hash of what extract must print: a FASTA file itself, or
+	// the documents of an archive end to end.
+	digest uint64
+}
+
+func (c *collection) inputFile() string { return c.file("input" + c.kind) }
+
+// unpack writes the input and the flat text, and counts the crossing hits.
+func (c *collection) unpack(ctx context.Context) (u unpacked, _ error) {
+	if err := os.MkdirAll(c.dir, 0o777); err != nil {
+		return u, err
+	}
+	whole, documents := xxh3.New(), xxh3.New()
+	err := create(c.inputFile(), func(w io.Writer) error { return decompress(io.MultiWriter(w, whole), c.packed()) })
+	if err != nil {
+		return u, fmt.Errorf("unpacking %s: %w", c.packed(), err)
+	}
+	var separators []int64
+	err = create(c.file(flatFile), func(w io.Writer) (err error) {
+		separators, err = flatten(ctx, w, documents, c.inputFile())
+		return err
+	})
+	if err != nil {
+		return u, err
+	} else if len(separators) == 0 {
+		return u, fmt.Errorf("%s holds no documents", c.packed())
+	}
+	u = unpacked{len(separators), separators[len(separators)-1] + 1 - int64(len(separators)), documents.Sum64()}
+	if c.kind == ".fa" {
+		u.digest = whole.Sum64()
+	}
+	flat, err := os.Open(c.file(flatFile))
+	if err != nil {
+		return u, err
+	}
+	for _, set := range c.sets {
+		err = errors.Join(err, set.countCrossing(flat, separators))
+	}
+	return u, errors.Join(err, flat.Close())
+}
+
+// create writes a file through to the disk, so that no timing pays for that.
+func create(path string, write func(io.Writer) error) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	buffer := bufio.NewWriterSize(file, 1<<20)
+	return errors.Join(write(buffer), buffer.Flush(), file.Sync(), file.Close())
+}
+
+func decompress(w io.Writer, path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	decoder, err := zstd.NewReader(file, zstd.WithDecoderMaxWindow(1<<31))
+	if err != nil {
+		return err
+	}
+	defer decoder.Close()
+	_, err = io.Copy(w, decoder)
+	return err
+}
+
+// flatten returns where in the flat text it wrote the line feeds.
+func flatten(ctx context.Context, flat, documents io.Writer, path string) (separators []int64, _ error) {
+	stream, err := input.Open(ctx, input.Config{Paths: []string{path}})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = stream.Close() }()
+	both, buffer := io.MultiWriter(flat, documents), make([]byte, 1<<16)
+	for at := int64(0); ; at++ {
+		if err := stream.Next(); err == io.EOF { //nolint:errorlint // an error that wraps it means a truncated input
+			return separators, nil
+		} else if err != nil {
+			return nil, err
+		}
+		n, err := io.CopyBuffer(both, stream, buffer)
+		if err == nil {
+			_, err = flat.Write([]byte{'\n'})
+		}
+		if err != nil {
+			return nil, err
+		}
+		at += n
+		separators = append(separators, at)
+	}
+}
+
+// countCrossing finds the hits that cover a separator, each at its first.
+func (s *patternSet) countCrossing(flat io.ReaderAt, separators []int64) error {
+	s.crossing = make([]int64, len(s.patterns))
+	var candidates []int
+	for i, pattern := range s.patterns {
+		if bytes.IndexByte(pattern, '\n') >= 0 {
+			candidates = append(candidates, i)
+		}
+	}
+	m, previous := int64(s.length), int64(-1)
+	buffer := make([]byte, 2*m)
+	for _, at := range separators {
+		from := max(previous+1, at-m+1)
+		n, err := flat.ReadAt(buffer[:at+m-from], from)
+		if previous = at; err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		for _, i := range candidates {
+			for rest := buffer[:n]; ; s.crossing[i]++ {
+				start := bytes.Index(rest, s.patterns[i])
+				if start < 0 {
+					break
+				}
+				rest = rest[start+1:]
+			}
+		}
+	}
+	return nil
+}
