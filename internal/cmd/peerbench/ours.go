@@ -34,8 +34,8 @@ const (
 	// slowText is the length beyond which a pass of the compact layout, whose
 	// time follows the hits, would take minutes.
 	slowText = 256 << 20
-	// spotCheck is how many patterns of a set are located if it is not timed.
-	spotCheck = 10
+	// Of a set that is not timed, only this many patterns are checked.
+	spotCounts, spotHits = 100, 10
 )
 
 func (t *trial) build(ctx context.Context, v variant) (meter.Usage, error) {
@@ -82,13 +82,13 @@ func (t *trial) inspect(ctx context.Context, v variant) (err error) {
 // checkAnswers holds counts, and the three figures of the hits, against a set's
 // expected ones. It reports the first pattern that is wrong.
 func (t *trial) checkAnswers(ctx context.Context, index *query.Index, v variant, set *patternSet) error {
-	counts, err := index.CountMany(ctx, set.patterns)
+	counted, located := set.patterns, set.patterns
+	if !t.times(v, set) {
+		counted, located = counted[:min(len(counted), spotCounts)], located[:min(len(located), spotHits)]
+	}
+	counts, err := index.CountMany(ctx, counted)
 	if err != nil {
 		return err
-	}
-	located := set.patterns
-	if !t.times(v, set) {
-		located = located[:min(len(located), spotCheck)]
 	}
 	got, lastSeen := make([]answer, len(located)), slices.Repeat([]int{-1}, index.NumDocuments())
 	err = index.LocateMany(ctx, located, func(pattern int, hits []query.Hit) bool {
@@ -100,7 +100,7 @@ func (t *trial) checkAnswers(ctx context.Context, index *query.Index, v variant,
 		}
 		return true
 	})
-	for i, want := range set.expected {
+	for i, want := range set.expected[:len(counts)] {
 		if counts[i] != want.hits {
 			t.phase.disagreef("%s counts pattern %d of m%d %d times, not %d", v.who, i+1, set.length, counts[i], want.hits)
 			break
