@@ -35,6 +35,14 @@ type reading struct {
 	epoch   uint64 // added to offsets in memo, so that a new pattern need not clear it
 	stack   []opened
 	damaged bool
+
+	matched [128]sighting // the last offset, plus epoch, at which some symbols matched whole
+	period  period
+}
+
+type sighting struct {
+	symbol int
+	at     uint64
 }
 
 // An opened symbol is one whose children are being compared.
@@ -55,12 +63,11 @@ func (r *reading) reset(pattern []byte) {
 	if r.backward {
 		slices.Reverse(r.text)
 	}
-	r.runEnds = r.runEnds[:0]
-	if size := min(max(memoSmall, 1<<bits.Len(uint(len(pattern)))), memoLargest); len(r.memo) < size {
+	r.runEnds, r.period = r.runEnds[:0], period{}
+	size := min(max(memoSmall, 1<<bits.Len(uint(len(pattern)))), memoLargest)
+	if len(r.memo) < size || r.epoch+uint64(len(pattern)) >= memoEpochs {
 		r.memo, r.epoch = make([]uint64, size), 1
-	} else if r.epoch+uint64(len(pattern)) >= memoEpochs {
-		clear(r.memo)
-		r.epoch = 1
+		clear(r.matched[:])
 	}
 }
 
@@ -132,6 +139,8 @@ func (r *reading) compare(symbol, position, offset int) verdict {
 				v = verdict(*slot & 3)
 			} else if g.isRun(symbol, word) {
 				v = r.compareRun(length, at)
+			} else if length >= recallLength && r.recall(symbol, length, at) {
+				v = whole
 			} else if len(stack) <= g.height {
 				next := int(g.records.Get(record, startField))
 				if r.backward {
@@ -157,6 +166,9 @@ func (r *reading) compare(symbol, position, offset int) verdict {
 			top := &stack[len(stack)-1]
 			slot, tag := r.slot(top.symbol, top.from)
 			*slot, stack = tag|uint64(whole), stack[:len(stack)-1]
+			if top.to-top.from >= recallLength {
+				r.matched[top.symbol%len(r.matched)] = sighting{top.symbol, r.epoch + top.from}
+			}
 		}
 		if len(stack) > 0 {
 			top := &stack[len(stack)-1]

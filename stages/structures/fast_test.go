@@ -294,3 +294,18 @@ func TestFastLocatesInTheLongestTexts(t *testing.T) {
 		t.Fatalf("hits at %v, %v; want %v", got, err, want)
 	}
 }
+
+func TestFastOnPeriodicPatterns(t *testing.T) {
+	for seed := range uint64(30) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		var text []byte
+		units := []string{"ab", "aab", "abaab", "abababc", "ba"}
+		for range 8 {
+			text = append(text, bytes.Repeat([]byte(units[rng.IntN(2+int(seed%4))]), rng.IntN(400))...)
+			text = append(text, "abc"[:rng.IntN(4)]...)
+		}
+		docs := [][]byte{text, text[len(text)/3:]}
+		_, searcher := openFast(t, compressed(t, docs...))
+		checkFastSearch(t, searcher, docs, oracle.Patterns(seed, docs, 40))
+	}
+}
