@@ -119,22 +119,12 @@ func (f *Finder) search(r *reading, at int) Range {
 			return found
 		}
 	}
-	keys, step, n := r.axis.keys, r.axis.step, r.axis.size
-	first := keys.countBelow(least)
-	last := first
-	if first < keys.len() && keys.at(first) <= greatest {
-		if last++; last < keys.len() && keys.at(last) <= greatest {
-			last = keys.len()
-			if greatest < math.MaxUint64 {
-				last = keys.countBelow(greatest + 1)
-			}
-		}
+	start, end := r.axis.bracket(least, greatest)
+	if len(r.text)-at <= f.sides.keyBytes && start.End <= end.Start {
+		// The keys hold all of the text, so what lies between the brackets matches.
+		return Range{f.bound(r, at, start.Start, start.End, match), f.bound(r, at, end.Start, end.End, greater)}
 	}
-	lo, hi := max(0, (first-1)*step+1), min(last*step, n)
-	if last > first && len(r.text)-at <= f.sides.keyBytes {
-		// The keys hold all of the text, so the entries that have one match.
-		return Range{f.bound(r, at, lo, first*step, match), f.bound(r, at, (last-1)*step+1, hi, greater)}
-	}
+	lo, hi := start.Start, end.End
 	for lo < hi {
 		switch mid := (lo + hi) / 2; f.probe(r, mid, at) {
 		case match:

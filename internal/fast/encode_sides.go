@@ -55,7 +55,7 @@ func (e *encoder) encodeKeys(s *sides) {
 	for row, symbol := range e.o.Rows {
 		keys[row] = tails[symbol] & used
 	}
-	s.rows = makeAxis(&s.keyCode, keys[:len(e.o.Rows)], rowStep)
+	s.rows = makeAxis(&s.keyCode, keys[:len(e.o.Rows)])
 
 	suffixes := make([]uint64, len(e.g.RHS))
 	for symbol := range heads {
@@ -69,16 +69,7 @@ func (e *encoder) encodeKeys(s *sides) {
 	for column, position := range e.o.Columns {
 		keys[column] = suffixes[position]
 	}
-	s.columns = makeAxis(&s.keyCode, keys[:len(e.o.Columns)], columnStep)
-}
-
-func makeAxis(code *keyCode, keys []uint64, step int) axis {
-	a := axis{size: len(keys), step: step, keys: makeWords(ceilDiv(len(keys), step))}
-	for i := range a.keys.len() {
-		a.keys.set(i, keys[i*step])
-	}
-	a.commons = makeCommons(code, keys, commonSteps*step)
-	return a
+	s.columns = makeAxis(&s.keyCode, keys[:len(e.o.Columns)])
 }
 
 // encodeWeights stores each distinct weight once. They are far fewer than the

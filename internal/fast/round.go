@@ -14,9 +14,8 @@ const (
 // A round holds the three inner loops of a climb, and their buffers. Each loop
 // has a portable form here, and a vector form where the processor has one.
 //
-// The loops are separate so that no load that may miss the cache follows a
-// store whose address is still being loaded. Processors that do not speculate
-// past such stores, as on many virtual machines, would take the misses in turn.
+// The loops are separate so that each is short, and its loads, which often miss
+// the cache, depend neither on each other nor on a branch.
 type round struct {
 	uses       *uses
 	symbols    uint64

@@ -1,19 +1,10 @@
 package fast
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/wire"
-)
-
-const (
-	// The distance between the rows, and the columns, that have a key.
-	rowStep    = 8
-	columnStep = 16
-	// A string is common if its range is this many times that distance.
-	commonSteps = 2
 )
 
 // sides labels the rows and columns of the grid: it is what turns a cut into
@@ -27,13 +18,6 @@ type sides struct {
 	ranks         packed.Array // for each word of firsts: the bits set before it
 	weightOf      packed.Array // for each symbol: an index into weights
 	weights       packed.Array // how often a symbol occurs in the text
-}
-
-// An axis narrows a search of the rows, or the columns, without the grammar.
-type axis struct {
-	size, step int
-	keys       words // of every step-th entry
-	commons    commons
 }
 
 // owner returns the symbol whose rule holds a position.
@@ -54,30 +38,16 @@ func (s *sides) write(w *wire.Writer) {
 
 func (s *sides) read(in *wire.Reader) {
 	s.alphabet = in.Bytes()
-	s.rows.read(in, rowStep)
-	s.columns.read(in, columnStep)
+	s.rows.read(in)
+	s.columns.read(in)
 	s.positions = packed.Read(in)
 	s.firsts = in.Bytes()
 	s.ranks, s.weightOf, s.weights = packed.Read(in), packed.Read(in), packed.Read(in)
-	if len(s.alphabet) > 256 || s.columns.size != s.positions.Len() || s.rows.size != s.weightOf.Len() {
-		in.Failf("its arrays disagree about a grid of %d rows and %d columns", s.rows.size, s.columns.size)
+	if len(s.alphabet) > 256 || s.columns.fine.Len() != s.positions.Len() || s.rows.fine.Len() != s.weightOf.Len() {
+		in.Failf("its arrays disagree about a grid of %d rows and %d columns", s.rows.fine.Len(), s.columns.fine.Len())
 		return
 	}
 	s.keyCode = newKeyCode(s.alphabet)
-}
-
-func (a *axis) write(w *wire.Writer) {
-	w.Int(a.size)
-	w.Bytes(a.keys)
-	a.commons.write(w)
-}
-
-func (a *axis) read(in *wire.Reader, step int) {
-	a.size, a.step, a.keys = in.Int(math.MaxUint32), step, in.Bytes()
-	a.commons.read(in)
-	if a.keys.len() != ceilDiv(a.size, step) {
-		in.Failf("%d entries have %d keys", a.size, a.keys.len())
-	}
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
@@ -110,21 +80,4 @@ func (c *keyCode) keys(s []byte) (least, greatest uint64) {
 	free := (64 - uint(len(s))*c.codeBits) & 63
 	least <<= free
 	return least, least | (1<<free - 1)
-}
-
-// countBelow returns how many of the sorted keys are less than key. It has no
-// branch on the data, which would be mispredicted every other step.
-func (w words) countBelow(key uint64) int {
-	base, n := 0, w.len()
-	if n == 0 {
-		return 0
-	}
-	for n > 1 {
-		half := n / 2
-		_, below := bits.Sub64(w.at(base+half-1), key, 0)
-		base += half & -int(below)
-		n -= half
-	}
-	_, below := bits.Sub64(w.at(base), key, 0)
-	return base + int(below)
 }

@@ -87,6 +87,17 @@ func (a *Array) Get(i int) uint64 {
 	return load(a.data, bit>>3) >> (bit & 7) & a.mask
 }
 
+// Search returns the first index in [from, to) whose element is at least v, or
+// to. Those elements must be sorted. It has no branch on them, which would be
+// mispredicted every other step.
+func (a *Array) Search(from, to int, v uint64) int {
+	for n := to - from; n > 0; n >>= 1 {
+		_, below := bits.Sub64(a.Get(from+(n-1)>>1), v, 0)
+		from += (n + 1) >> 1 & -int(below)
+	}
+	return from
+}
+
 // Bytes returns the bit string and the spare bytes after it, for code that
 // decodes many elements at once.
 func (a *Array) Bytes() []byte { return a.data }

@@ -1,7 +1,7 @@
 // Package scan is the `scan` grid: it answers a rectangle by scanning short
 // runs of bytes, along whichever side is cheaper.
 //
-// Rows are grouped into bands of at most 256 rows and bandPoints points; a row
+// Rows are grouped into bands of at most 128 rows and bandPoints points; a row
 // with more points has a band to itself. Each point is stored twice. By column
 // there is only its band. By band, in order of columns, there is its row
 // within the band and the low bits of its column; a directory of cells, each
@@ -24,7 +24,7 @@ import (
 )
 
 const (
-	bandRows   = 256
+	bandRows   = 128
 	bandPoints = 1024
 	// cellPoints is about the least that a cell holds on average.
 	cellPoints = 8
@@ -111,12 +111,7 @@ func (g *Grid) band(row int) int {
 // entry returns the first entry of a band whose column is at least the given.
 func (g *Grid) entry(band, column int) int {
 	cell, low := band*g.strips+column>>(g.stripBits&63), uint64(column)&(1<<(g.stripBits&63)-1)
-	base := int(g.cells.Get(cell))
-	for n := int(g.cells.Get(cell+1)) - base; n > 0; n /= 2 {
-		_, below := bits.Sub64(g.lowCols.Get(base+n/2-(1-n&1)), low, 0)
-		base += (n + 1) / 2 & -int(below)
-	}
-	return base
+	return g.lowCols.Search(int(g.cells.Get(cell)), int(g.cells.Get(cell+1)), low)
 }
 
 // A cursor gives the columns of ascending entries of one band.
@@ -160,17 +155,15 @@ func (q *query) takeBand(band int) {
 
 // scanBand takes those whose row within the band is in [lo, hi). It goes
 // through whole cells, which spares two searches, and tests eight rows at a
-// time: in each byte, row-lo must be below hi-lo.
+// time: adding 128-lo must set a byte's top bit, and adding 128-hi must not.
 func (q *query) scanBand(band, lo, hi int) {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
 	c := q.cursor(band)
 	from, to := int(q.cells.Get(c.cell)), int(q.cells.Get(band*q.strips+(q.end-1)>>(q.stripBits&63)+1))
-	least, width := uint64(lo)*ones, uint64(hi-lo)*ones
+	least, beyond := uint64(bandRows-lo)*ones, uint64(bandRows-hi)*ones
 	for ; from < to; from += 8 {
 		rows := binary.LittleEndian.Uint64(q.lowRows[from : from+8])
-		d := ((rows | highs) - least&^highs) ^ (rows^^least)&highs
-		inside := (^d&width | ^(d^width)&^((d|highs)-width&^highs)) & highs
-		for ; inside != 0; inside &= inside - 1 {
+		for inside := (rows + least) &^ (rows + beyond) & highs; inside != 0; inside &= inside - 1 {
 			if entry := from + bits.TrailingZeros64(inside)/8; entry < to {
 				q.add(&c, entry)
 			}
