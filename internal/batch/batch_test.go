@@ -174,7 +174,8 @@ func TestRerunDoesOnlyWhatChanged(t *testing.T) {
 func TestOwnFilesAreNoInput(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, "a", "text")
-	const file = "input.paths = ['.']\ninput.exclude = ['*.toml']\n[jobs.one]\n[jobs.two]\n"
+	write(t, dir, "other.gidx", "text")
+	const file = "input.paths = ['.']\ninput.exclude = ['*.toml']\n[jobs.one]\n[jobs.two]\ninput.paths = ['a', '**/*.gidx', '*.toml']"
 	runs(t, dir, file, Share{}, narrow, "built 0/1/1, built 0/1/1")
 	runs(t, dir, file, Share{}, narrow, "unchanged 1/1/1, unchanged 1/1/1")
 }

@@ -133,6 +133,7 @@ func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, 
 	if err != nil {
 		return nil, err
 	}
+	units = slices.DeleteFunc(units, func(u input.Unit) bool { return j.batch.owns(u.File) }) // a glob can reach them
 	runs, filled, told := [][]input.Unit{nil}, int64(0), false
 	for _, unit := range units {
 		if unit.Pipe {
@@ -146,7 +147,7 @@ func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, 
 		}
 		if count > 2 && len(pieces) == 1 && !told {
 			told = true
-			hclog.FromContext(ctx).Info("a large file is one task: only uncompressed FASTA and tar are cut, between documents",
+			hclog.FromContext(ctx).Info("a large file is one task: only FASTA, plain or in bgzip, and plain tar are cut, between documents",
 				"first", unit.Name, "size", humanize.IBytes(uint64(unit.Size)))
 		}
 		for i, piece := range pieces {

@@ -27,6 +27,15 @@ func (b *Batch) dir() string { return filepath.Join(b.workDir, b.Name) }
 func (j *Job) dir() string   { return filepath.Join(j.batch.dir(), j.Name) }
 func (p *Part) path() string { return filepath.Join(p.Job.dir(), p.Key+".gidx") }
 
+// owns reports whether a path is that of a file in the work directory.
+func (b *Batch) owns(path string) bool {
+	if !workFile.MatchString(filepath.Base(path)) {
+		return false
+	}
+	rel, err := filepath.Rel(b.workDir, path)
+	return err == nil && filepath.IsLocal(rel)
+}
+
 func (j *Job) key() string {
 	keys := make([]string, len(j.parts))
 	for i, p := range j.parts {

@@ -130,7 +130,7 @@ func (l *lister) add(f found, mayBeLink bool) error {
 	switch {
 	case err != nil:
 		return f.fail(err)
-	case info.IsDir() && slices.ContainsFunc(l.outputs, func(output fs.FileInfo) bool { return os.SameFile(info, output) }):
+	case info.IsDir() && !f.given && slices.ContainsFunc(l.outputs, func(output fs.FileInfo) bool { return os.SameFile(info, output) }):
 		l.notes.log.Info("skipped the work directory", "path", f.name)
 		return nil
 	case info.IsDir():

@@ -81,18 +81,28 @@ func (r *unitReader) openFile(f *file, u Unit) error {
 		return err
 	}
 	at := countedAt{handle, r.done}
-	length := int64(math.MaxInt64) // a log may have grown, and files in /proc have no size
+	if f.Reader, err = openContent(r.ctx, at, u); err != nil {
+		return errors.Join(err, handle.Close())
+	}
 	if u.Length > 0 {
-		length, f.records = u.Length, !u.Tar
-		f.place = fmt.Sprintf("%s, counting from byte %d", u.Name, u.Offset)
+		f.records, f.place = !u.Tar, fmt.Sprintf("%s, counting from byte %d", u.Name, u.Offset)
 	}
-	var content io.Reader = io.NewSectionReader(at, u.Offset, length)
-	if u.Tar && u.Offset+u.Length < u.Size { // only the last run has the archive's end marker
-		content = io.MultiReader(content, bytes.NewReader(make([]byte, 2*tarBlock)))
-	}
-	f.Reader, f.seekable = source.New(r.ctx, content), io.NewSectionReader(at, 0, u.Size)
+	f.seekable = io.NewSectionReader(at, 0, u.Size)
 	f.OnClose(func() { _ = handle.Close() })
 	return nil
+}
+
+func openContent(ctx context.Context, file io.ReaderAt, u Unit) (*source.Reader, error) {
+	var content io.Reader = io.NewSectionReader(file, u.Offset, u.Length)
+	switch {
+	case u.Length <= 0: // a log may have grown, and files in /proc have no size
+		content = io.NewSectionReader(file, 0, math.MaxInt64)
+	case u.Bgzip:
+		return openBgzip(ctx, file, u)
+	case u.Tar && u.Offset+u.Length < u.Size: // only the last run has the archive's end marker
+		content = io.MultiReader(content, bytes.NewReader(make([]byte, 2*tarBlock)))
+	}
+	return source.New(ctx, content), nil
 }
 
 func openListed(allowed roots, u Unit, unchanged bool) (*os.File, error) {

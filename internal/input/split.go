@@ -12,10 +12,10 @@ import (
 	"github.com/gidx-pipe/gidx/internal/textfile"
 )
 
-// Split cuts an uncompressed FASTA file or tar archive into units that give the
-// same documents, each ending with the first record or member after size bytes.
-// It reads only around the cuts, and an archive's headers. Any other unit comes
-// back whole.
+// Split cuts a FASTA file, uncompressed or in bgzip, or an uncompressed tar
+// archive into units that give the same documents, each ending with the first
+// record or member after size bytes. It reads only around the cuts, and an
+// archive's headers. Any other unit comes back whole.
 func Split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 	if u.Pipe || u.Blob != "" || u.Length > 0 || u.Size <= size || size <= 0 {
 		return []Unit{u}, nil
@@ -44,6 +44,9 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 	}
 	if isTarHeader(buf[:n]) && c.format() != formatRaw && c.format() != formatZip {
 		return splitTar(ctx, io.NewSectionReader(handle, 0, u.Size), u, size)
+	}
+	if blockSize(buf[:n]) > 0 {
+		return splitBgzip(ctx, io.NewSectionReader(handle, 0, u.Size), u, size, c.format())
 	}
 	if !isBareFASTA(buf[:n], u.Name, c.format()) {
 		return []Unit{u}, nil
@@ -83,15 +86,23 @@ func nextRecord(ctx context.Context, file *io.SectionReader, from int64, buf []b
 		if err != nil && !errors.Is(err, io.EOF) {
 			return 0, err
 		}
-		for i := 1; i < n; i++ {
-			k := bytes.IndexByte(buf[i:n], '>')
-			if k < 0 {
-				break
-			}
-			if i += k; buf[i-1] == '\n' || buf[i-1] == '\r' {
-				return at + int64(i), nil
-			}
+		if i := recordStart(buf[:n]); i > 0 {
+			return at + int64(i), nil
 		}
 	}
 	return file.Size(), nil
+}
+
+// recordStart returns the place of the first > that follows a line end, or 0.
+func recordStart(text []byte) int {
+	for i := 1; i < len(text); i++ {
+		k := bytes.IndexByte(text[i:], '>')
+		if k < 0 {
+			break
+		}
+		if i += k; text[i-1] == '\n' || text[i-1] == '\r' {
+			return i
+		}
+	}
+	return 0
 }

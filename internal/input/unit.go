@@ -23,6 +23,11 @@ type Unit struct {
 	Length int64 `json:"length,omitempty"`
 	// Tar says that the run is one of an archive's members instead.
 	Tar bool `json:"tar,omitempty"`
+	// Bgzip says that they are compressed blocks. The records begin Skip bytes
+	// into their text, and end Tail bytes into that of the next block.
+	Bgzip bool  `json:"bgzip,omitempty"`
+	Skip  int64 `json:"skip,omitempty"`
+	Tail  int64 `json:"tail,omitempty"`
 	// Blob is the id of a git object.
 	Blob string `json:"blob,omitempty"`
 	// Pipe marks what can be read only once, and has no size.
