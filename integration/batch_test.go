@@ -258,6 +258,49 @@ func TestBatchWithdrawsTasksOfChangedInput(t *testing.T) {
 	y.wantServerEmpty()
 }
 
+func TestBatchSurvivesARestartOfTheServer(t *testing.T) {
+	y := newBatchYard(t)
+	server, address := startNATS(t, "")
+	y.nats = []string{"--nats", address}
+	gate := y.gate(2)
+	y.worker(gate.env...)
+	submitter := y.submit("--ack-wait", "5s", "--attempts", "10")
+	submitter.await("submitted")
+	gate.awaitArrival()
+	server.stop(syscall.SIGKILL)
+	gate.open()
+	_, port, _ := strings.Cut(address, ":")
+	startDaemon(t, server.cmd.Dir, nil, server.cmd.Path, append(server.cmd.Args[1:], "-p", port)...)
+	y.wantBuilt(submitter)
+}
+
+func (y *batchYard) purge(name string) {
+	stream, err := y.client().Stream(y.Context(), name)
+	check(y, err)
+	check(y, stream.Purge(y.Context()))
+}
+
+func TestBatchRebuildsPartsThatTheServerLost(t *testing.T) {
+	y := newQueueYard(t)
+	first := y.submit()
+	first.await("submitted")
+	first.stop(syscall.SIGKILL)
+	y.worker()
+	eventually(t, "all tasks", func() bool { return y.status()[0].Done == 4 })
+	y.purge("OBJ_gidx_objects")
+	y.wantBuilt(y.submit())
+}
+
+func TestBatchDoesNotWaitForTasksThatTheServerLost(t *testing.T) {
+	y := newQueueYard(t)
+	submitter := y.submit()
+	submitter.await("submitted")
+	y.purge("gidx_tasks")
+	if job := jobsOf(t, submitter.wait(), 2)[0]; len(job.Failures) != 4 || !strings.Contains(job.Failures[0].Cause, "has left the queue") {
+		t.Errorf("got %+v", job)
+	}
+}
+
 func TestBatchSurvivesTheLossOfANode(t *testing.T) {
 	y := newBatchYard(t)
 	check(t, buildNATS())

@@ -34,7 +34,8 @@ var errUnwanted = errors.New("it was cancelled, withdrawn or finished elsewhere"
 
 // An attempt is one delivery of a task to a worker. It writes the task's record
 // before it acknowledges the message, so a crash between the two costs only a
-// delivery that finds the record closed.
+// delivery that finds the record closed. So does a lost acknowledgement, and none
+// is waited for: a server that has restarted may never confirm it.
 type attempt struct {
 	*shift
 	message    jetstream.Msg
@@ -70,7 +71,7 @@ func (a *attempt) run(ctx context.Context) error {
 	}
 	if record.Phase != running || record.Claim != a.claim {
 		hclog.FromContext(ctx).Info("task skipped: it is over, or no longer wanted", "key", a.key)
-		return a.acknowledge(ctx)
+		return a.message.Ack()
 	}
 	log := hclog.FromContext(ctx).With("task", record.Number)
 	log.Info("task started", "attempt", a.number)
@@ -88,7 +89,7 @@ func (a *attempt) run(ctx context.Context) error {
 		heart.Wait()
 		return a.fail(ctx, err)
 	}
-	return a.acknowledge(ctx)
+	return a.message.Ack()
 }
 
 func every(ctx context.Context, interval time.Duration, do func()) {
@@ -96,8 +97,6 @@ func every(ctx context.Context, interval time.Duration, do func()) {
 		do()
 	}
 }
-
-func (a *attempt) acknowledge(ctx context.Context) error { return retry(ctx, a.message.DoubleAck) }
 
 // active reports whether the task's batch still wants its tasks done.
 func (a *attempt) active(ctx context.Context) (bool, error) {
@@ -219,7 +218,7 @@ func (a *attempt) fail(ctx context.Context, cause error) error {
 	case record.Phase.open():
 		return a.message.NakWithDelay(time.Duration(a.number) * failurePause)
 	}
-	return a.acknowledge(ctx)
+	return a.message.Ack()
 }
 
 // handBack gives the task a new message, so that a worker's orderly stop does not
@@ -233,5 +232,5 @@ func (a *attempt) handBack(ctx context.Context) error {
 		return err
 	}
 	hclog.FromContext(ctx).Info("task handed back", "task", record.Number)
-	return a.acknowledge(ctx)
+	return a.message.Ack()
 }

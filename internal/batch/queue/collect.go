@@ -16,14 +16,16 @@ import (
 
 // round is how long the submitter follows one watch before it looks at the queue
 // and starts another.
-const round = 10 * time.Second
+const round = 5 * time.Second
 
 // collect settles each part when its record says that it is done or has failed.
 // Parts are fetched as they come, so after the last only the joining is left.
 func (s *submission) collect(ctx context.Context) error {
-	for wasEmpty := false; len(s.waiting) > 0; {
+	// A watch begins with every record, which takes its time in a large batch.
+	limit := round + time.Duration(len(s.waiting))*time.Millisecond
+	for wasEmpty, wasUnserved := false, false; len(s.waiting) > 0; {
 		var fault error
-		err := s.watch(ctx, s.batch.Name+".>", round, func(entry jetstream.KeyValueEntry) bool {
+		err := s.watch(ctx, s.batch.Name+".>", limit, func(entry jetstream.KeyValueEntry) bool {
 			fault = s.notice(ctx, entry)
 			return fault == nil && len(s.waiting) > 0
 		})
@@ -41,14 +43,15 @@ func (s *submission) collect(ctx context.Context) error {
 			return err
 		}
 		empty := info.NumPending == 0 && info.NumAckPending == 0
+		unserved := !empty && info.NumWaiting == 0 && info.NumAckPending == 0
 		if empty && wasEmpty {
 			if err := s.writeOff(ctx); err != nil {
 				return err
 			}
-		} else if info.NumWaiting == 0 && info.NumAckPending == 0 && !empty {
+		} else if unserved && !wasUnserved {
 			hclog.FromContext(ctx).Warn("no worker is taking tasks; start gidx-pipe worker with the same --nats and --queue", "queued", info.NumPending)
 		}
-		wasEmpty = empty
+		wasEmpty, wasUnserved = empty, unserved
 	}
 	return nil
 }
