@@ -93,8 +93,11 @@ func (b *blocks) nextRecord(ctx context.Context, from int64) (offset, skip int64
 // splitBgzip cuts a bgzip file between records, if it is read as FASTA.
 func splitBgzip(ctx context.Context, file *io.SectionReader, u Unit, size int64, format string) ([]Unit, error) {
 	text, err := decompressed(ctx, io.NewSectionReader(file, 0, u.Size))
+	if err != nil {
+		return []Unit{u}, ctx.Err()
+	}
 	defer text.Close()
-	if head, headErr := text.Head(); err != nil || headErr != nil || !isBareFASTA(head, u.Name, format) {
+	if head, err := text.Head(); err != nil || !isBareFASTA(head, u.Name, format) {
 		return []Unit{u}, ctx.Err()
 	}
 	var parts []Unit
@@ -108,15 +111,14 @@ func splitBgzip(ctx context.Context, file *io.SectionReader, u Unit, size int64,
 	return parts, ctx.Err()
 }
 
-// decompressed removes one layer of compression. The caller closes the result,
-// also after an error.
+// decompressed removes one layer of compression.
 func decompressed(ctx context.Context, r io.Reader) (*source.Reader, error) {
 	text := source.New(ctx, r)
-	layers, err := text.Decompress(1)
-	if err == nil && layers == 0 {
-		err = errors.New("it is not compressed")
+	if _, err := text.Decompress(1); err != nil {
+		text.Close()
+		return nil, err
 	}
-	return text, err
+	return text, nil
 }
 
 // openBgzip returns the text of a part from splitBgzip.
@@ -132,10 +134,10 @@ func openBgzip(ctx context.Context, file io.ReaderAt, u Unit) (*source.Reader, e
 		tail = tail[:u.Tail]
 	}
 	text, err := decompressed(ctx, own)
-	if err == nil {
-		_, err = text.Discard(int(u.Skip))
-	}
 	if err != nil {
+		return nil, err
+	}
+	if _, err := text.Discard(int(u.Skip)); err != nil {
 		text.Close()
 		return nil, err
 	}
