@@ -21,7 +21,7 @@ import (
 )
 
 const (
-	// maxTaskBytes holds over a million files.
+	// maxTaskBytes holds about a million files.
 	maxTaskBytes = 256 << 20
 	// lookInterval is how soon a worker notices that its task is not wanted.
 	lookInterval = time.Second
