@@ -42,7 +42,7 @@ func TestTerabyteGrammarsAreCounted(t *testing.T) {
 			t.Run(name+"/"+stages[0], func(t *testing.T) {
 				var p pipeline.Pipeline
 				p.Builder.Name, p.Builder.Impl = "sample", sampleBuilder(c.sample)
-				p.Preprocess.Name, p.Layout.Name = stages[0], stages[1]
+				p.Preprocessor.Name, p.Layout.Name = stages[0], stages[1]
 				path := filepath.Join(t.TempDir(), "i.gidx")
 				_, err := p.Build(t.Context(), path, nil)
 				check(t, err)

@@ -63,8 +63,8 @@ func sameButForNumbering(g *preprocess.Grammar, gOrder *order.Order, h *preproce
 		if i < len(g.Alphabet) && renumbered != symbol || !slices.EqualFunc(g.Rule(symbol), h.Rule(renumbered), sameSymbol) {
 			return false
 		}
-		for position := g.Start(symbol); position < g.Ends[symbol]; position++ {
-			positions[position] = position - g.Start(symbol) + h.Start(renumbered)
+		for position := g.RuleStart(symbol); position < g.Ends[symbol]; position++ {
+			positions[position] = position - g.RuleStart(symbol) + h.RuleStart(renumbered)
 		}
 	}
 	return slices.EqualFunc(g.Roots, h.Roots, sameSymbol) &&

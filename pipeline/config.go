@@ -96,8 +96,8 @@ func (c Config) use(stage string) string {
 	return defaultUse[stage]
 }
 
-// MarshalJSON returns c in a form that means the same in another process,
-// whatever its working directory.
+// MarshalJSON returns c in a form that means the same in another process of the
+// same version, whatever its working directory. It is no format for storage.
 func (c Config) MarshalJSON() ([]byte, error) { return json.Marshal(c.list) }
 
 // UnmarshalJSON reads what MarshalJSON wrote.

@@ -30,12 +30,13 @@ type Step struct {
 	// Symbols and GrammarSize are the paper's n and N.
 	Symbols, GrammarSize int64
 	// Height is the number of rules on the longest path to a terminal.
-	Height int
+	Height int64
 	// Bytes is the size of the result: text, arrays, sections or file.
 	Bytes int64
 }
 
-// An EventKind says what happened to a step.
+// An EventKind says what happened to a step. Ignore a kind that you do not
+// know: more may be added.
 type EventKind int
 
 // A step is started, may progress, and is finished unless the run fails.

@@ -38,7 +38,7 @@ func (f faulty) Preprocess(ctx context.Context, g *builder.Grammar, lengths []in
 
 func (f faulty) Sort(ctx context.Context, g *preprocess.Grammar) (*order.Order, error) {
 	f.before()
-	o, err := order.Grammar{}.Sort(ctx, g)
+	o, err := order.ByGrammar{}.Sort(ctx, g)
 	o.Rows[0] = 1 << 30 // upsets the layout and the grid too
 	return o, err
 }
@@ -72,8 +72,8 @@ func spoiled(before func()) map[string]pipeline.Pipeline {
 			}
 			return g, err
 		}),
-		"preprocess": {Preprocess: pipeline.Stage[preprocess.Preprocessor]{Name: "mine", Impl: stage}},
-		"order":      {Order: pipeline.Stage[order.Sorter]{Name: "mine", Impl: stage}},
+		"preprocess": {Preprocessor: pipeline.Stage[preprocess.Preprocessor]{Name: "mine", Impl: stage}},
+		"order":      {Sorter: pipeline.Stage[order.Sorter]{Name: "mine", Impl: stage}},
 		"structures": {Layout: pipeline.Stage[structures.Layout]{Name: "mine", Impl: stage}},
 		"grid":       {Grid: pipeline.Stage[structures.Grid]{Name: "mine", Impl: faultyGrid{before: before}}},
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/plugins"
 )
@@ -109,7 +110,7 @@ func pluginKey[T any](set func(*plugins.Config, settings.Setting, T) error) func
 	return typed(func(p *Plan, s settings.Setting, v T) error {
 		name := s.Key[1]
 		config := p.plugins[name]
-		if err := errors.Join(plugins.CheckName(name), set(&config, s, v)); err != nil {
+		if err := errors.Join(plugincmd.CheckName(name), set(&config, s, v)); err != nil {
 			return err
 		}
 		p.plugins[name] = config

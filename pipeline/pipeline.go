@@ -56,7 +56,8 @@ func defaultGrid(layout string) string {
 // value chooses the default.
 type Stage[T any] struct {
 	// Name is recorded in the index, and blamed in errors. The layout and the
-	// grid are looked up by it when the index is opened.
+	// grid are looked up by it when the index is opened, built-ins first. So
+	// give an Impl of your own a name with a dot, which no built-in will have.
 	Name string
 	// Options are recorded with the name.
 	Options registry.Values
@@ -68,11 +69,13 @@ type Stage[T any] struct {
 // A Pipeline is a choice of stages and resources. The same documents, stages and
 // Memory give the same file, byte for byte, whatever Threads is.
 type Pipeline struct {
-	Builder    Stage[builder.Builder]
-	Preprocess Stage[preprocess.Preprocessor]
-	Order      Stage[order.Sorter]
-	Layout     Stage[structures.Layout]
-	Grid       Stage[structures.Grid]
+	// The stages, in running order. A configuration calls them builder,
+	// preprocess, order, structures and grid.
+	Builder      Stage[builder.Builder]
+	Preprocessor Stage[preprocess.Preprocessor]
+	Sorter       Stage[order.Sorter]
+	Layout       Stage[structures.Layout]
+	Grid         Stage[structures.Grid]
 
 	// Threads is how many goroutines the stages may compute on at once, or 0
 	// for GOMAXPROCS. Above 1, the input is read beside them.
@@ -99,8 +102,8 @@ func (p *Pipeline) complete() (*Pipeline, error) {
 	}
 	return &q, errors.Join(
 		q.Builder.complete(stageBuilder, defaultUse[stageBuilder], builtin.Builders),
-		q.Preprocess.complete(stagePreprocess, defaultUse[stagePreprocess], builtin.Preprocessors),
-		q.Order.complete(stageOrder, defaultUse[stageOrder], builtin.Sorters),
+		q.Preprocessor.complete(stagePreprocess, defaultUse[stagePreprocess], builtin.Preprocessors),
+		q.Sorter.complete(stageOrder, defaultUse[stageOrder], builtin.Sorters),
 		q.Layout.complete(stageStructures, defaultUse[stageStructures], builtin.Layouts),
 		q.Grid.complete(stageGrid, defaultGrid(p.Layout.Name), builtin.Grids),
 	)
@@ -158,8 +161,8 @@ func newStage[T any](name string, entry registry.Entry[T], given registry.Values
 func (p *Pipeline) recorded() []indexfile.Stage {
 	return []indexfile.Stage{
 		{Stage: stageBuilder, Name: p.Builder.Name, Options: p.Builder.Options},
-		{Stage: stagePreprocess, Name: p.Preprocess.Name, Options: p.Preprocess.Options},
-		{Stage: stageOrder, Name: p.Order.Name, Options: p.Order.Options},
+		{Stage: stagePreprocess, Name: p.Preprocessor.Name, Options: p.Preprocessor.Options},
+		{Stage: stageOrder, Name: p.Sorter.Name, Options: p.Sorter.Options},
 		{Stage: stageStructures, Name: p.Layout.Name, Options: p.Layout.Options},
 		{Stage: stageGrid, Name: p.Grid.Name, Options: p.Grid.Options},
 	}

@@ -50,8 +50,8 @@ func (c Config) Resolve(ctx context.Context, reg *registry.Registry) (*Plan, err
 	from := chooser{ctx, c, reg, p.host}
 	err := errors.Join(
 		choose(from, stageBuilder, &p.Builder, func(r *registry.Registry) registry.Set[builder.Builder] { return r.Builders }),
-		choose(from, stagePreprocess, &p.Preprocess, func(r *registry.Registry) registry.Set[preprocess.Preprocessor] { return r.Preprocessors }),
-		choose(from, stageOrder, &p.Order, func(r *registry.Registry) registry.Set[order.Sorter] { return r.Sorters }),
+		choose(from, stagePreprocess, &p.Preprocessor, func(r *registry.Registry) registry.Set[preprocess.Preprocessor] { return r.Preprocessors }),
+		choose(from, stageOrder, &p.Sorter, func(r *registry.Registry) registry.Set[order.Sorter] { return r.Sorters }),
 		choose(from, stageStructures, &p.Layout, func(r *registry.Registry) registry.Set[structures.Layout] { return r.Layouts }),
 		choose(from, stageGrid, &p.Grid, func(r *registry.Registry) registry.Set[structures.Grid] { return r.Grids }),
 	)

@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
@@ -192,7 +193,11 @@ func (r *run) index(ctx context.Context, source Source) error {
 func (r *run) open(ctx context.Context, source Source) (*readAhead, error) {
 	var documents documentStream
 	if err := abandonable(ctx, func() (err error) { // opening a named pipe may block
-		documents, err = source.open(ctx, r.Pipeline, r.path)
+		if listed, ok := source.(input.Listed); ok { // the task of a batch
+			documents, err = listed.OpenListed(ctx)
+		} else {
+			documents, err = source.open(ctx, r.Pipeline, r.path)
+		}
 		return err
 	}); err != nil {
 		return nil, err

@@ -26,7 +26,7 @@ type segment struct {
 
 	raw     *builder.Grammar
 	grammar *preprocess.Grammar
-	height  int
+	height  int64
 	order   *order.Order
 	layout  []structures.Section
 	grid    []byte
@@ -38,10 +38,10 @@ func (r *run) segment(ctx context.Context, number int, text segmentText) error {
 	if err := s.step(ctx, stageBuilder, r.Builder.Name, s.build); err != nil {
 		return err
 	}
-	if err := s.step(ctx, stagePreprocess, r.Preprocess.Name, s.preprocess); err != nil {
+	if err := s.step(ctx, stagePreprocess, r.Preprocessor.Name, s.preprocess); err != nil {
 		return err
 	}
-	if err := s.step(ctx, stageOrder, r.Order.Name, s.sort); err != nil {
+	if err := s.step(ctx, stageOrder, r.Sorter.Name, s.sort); err != nil {
 		return err
 	}
 	if err := s.encode(ctx); err != nil {
@@ -50,7 +50,7 @@ func (r *run) segment(ctx context.Context, number int, text segmentText) error {
 	table, _ := text.documents()
 	finished := &indexfile.Segment{
 		Stages:  r.recorded(),
-		Symbols: int64(len(s.grammar.Ends)), GrammarSize: int64(len(s.grammar.RHS)), Height: int64(s.height),
+		Symbols: int64(len(s.grammar.Ends)), GrammarSize: int64(len(s.grammar.RHS)), Height: s.height,
 		Sections: append(slices.Clip(s.layout), structures.Section{Name: indexfile.GridSection, Data: s.grid}),
 		Table:    table,
 	}
@@ -114,21 +114,21 @@ func (s *segment) preprocess(ctx context.Context, step *Step) (err error) {
 	_, text := s.text.documents()
 	raw := s.raw
 	s.raw = nil // so that it can be collected as soon as the stage is done with it
-	if s.grammar, err = s.Preprocess.Impl.Preprocess(ctx, raw, slices.Clone(text.Lengths)); err != nil {
+	if s.grammar, err = s.Preprocessor.Impl.Preprocess(ctx, raw, slices.Clone(text.Lengths)); err != nil {
 		return err
 	}
 	if err := check.Normal(ctx, s.grammar, text); err != nil {
 		return wrongOutput(err)
 	}
 	g := s.grammar
-	s.height = g.Height()
+	s.height = int64(g.Height())
 	step.Symbols, step.GrammarSize, step.Height = int64(len(g.Ends)), int64(len(g.RHS)), s.height
 	step.Bytes = 4 * int64(len(g.RHS)+len(g.Ends)+len(g.Roots))
 	return nil
 }
 
 func (s *segment) sort(ctx context.Context, step *Step) (err error) {
-	if s.order, err = s.Order.Impl.Sort(ctx, s.grammar); err != nil {
+	if s.order, err = s.Sorter.Impl.Sort(ctx, s.grammar); err != nil {
 		return err
 	}
 	if s.order == nil {
@@ -150,7 +150,7 @@ func (s *segment) encode(ctx context.Context) error {
 
 	passed := make(chan struct{})
 	group.Go(func() error {
-		err := s.attempt(ctx, Step{Stage: stageOrder, Name: s.Order.Name}, func() error {
+		err := s.attempt(ctx, Step{Stage: stageOrder, Name: s.Sorter.Name}, func() error {
 			return wrongOutput(check.Order(ctx, s.grammar, s.order))
 		})
 		if err == nil {

@@ -21,6 +21,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/plugins/internal/process"
 	"github.com/gidx-pipe/gidx/plugins/internal/remote"
 	"github.com/gidx-pipe/gidx/registry"
@@ -62,7 +63,7 @@ func NewHost(configs map[string]Config, log hclog.Logger) *Host {
 // Names returns the plugins that are configured or installed, sorted. It
 // starts none.
 func (h *Host) Names() []string {
-	names := slices.AppendSeq(installed(), maps.Keys(h.configs))
+	names := slices.AppendSeq(plugincmd.Installed(), maps.Keys(h.configs))
 	slices.Sort(names)
 	return slices.Compact(names)
 }
@@ -71,7 +72,7 @@ func (h *Host) Names() []string {
 // without the plugin's. The New of an entry has the plugin validate the
 // options. It, and the Admit of a builder, work for as long as ctx lasts.
 func (h *Host) Registry(ctx context.Context, name string) (*registry.Registry, error) {
-	if err := CheckName(name); err != nil {
+	if err := plugincmd.CheckName(name); err != nil {
 		return nil, fmt.Errorf("plugin %w", err)
 	}
 	h.mu.Lock()
@@ -99,7 +100,7 @@ func (h *Host) Registry(ctx context.Context, name string) (*registry.Registry, e
 
 func (h *Host) start(ctx context.Context, name string) (instance, error) {
 	config := h.configs[name]
-	command, err := config.command(name)
+	command, err := plugincmd.Config(config).Locate(name)
 	if err != nil {
 		return instance{}, &remote.Error{Plugin: name, Err: err}
 	}
@@ -147,7 +148,7 @@ func newStage[T any](ctx context.Context, h *Host, kind, use string, options reg
 	if !ok {
 		return stage, fmt.Errorf("%s %.80q names no plugin: write NAME/IMPL", kind, use)
 	}
-	if err := cmp.Or(CheckName(name), CheckName(implementation)); err != nil {
+	if err := cmp.Or(plugincmd.CheckName(name), plugincmd.CheckName(implementation)); err != nil {
 		return stage, fmt.Errorf("%s %.80q: %w", kind, use, err)
 	}
 	served, err := h.Registry(ctx, name)

@@ -14,21 +14,24 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
+	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/plugins/internal/server"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 	"github.com/gidx-pipe/gidx/registry"
 )
 
-// A ServeOption changes how [Serve] behaves.
+// A ServeOption changes how [Serve] behaves. The zero value changes nothing.
 type ServeOption struct {
 	apply func(*server.Server)
 }
 
-// Quiet declares that the stages may compute for long without reporting
-// progress. The host then takes use of the processor, by the plugin or its
-// descendants, as a sign of life, and so cannot notice an endless loop.
-func Quiet() ServeOption { return ServeOption{func(s *server.Server) { s.Quiet = true }} }
+// WithoutProgress declares that the stages may compute for long without
+// reporting progress. The host then takes use of the processor, by the plugin or
+// its descendants, as a sign of life, and so cannot notice an endless loop.
+func WithoutProgress() ServeOption {
+	return ServeOption{func(s *server.Server) { s.Quiet = true }}
+}
 
 // Serve makes the program a plugin with the builders, preprocessors, sorters
 // and grids of served; layouts cannot be plugins. It is called from main, and
@@ -41,7 +44,7 @@ func Quiet() ServeOption { return ServeOption{func(s *server.Server) { s.Quiet =
 func Serve(served *registry.Registry, options ...ServeOption) {
 	if os.Getenv(transfer.Handshake.MagicCookieKey) != transfer.Handshake.MagicCookieValue {
 		program := filepath.Base(os.Args[0])
-		name := strings.TrimSuffix(strings.TrimPrefix(program, prefix), suffix())
+		name := strings.TrimSuffix(strings.TrimPrefix(program, plugincmd.Prefix), plugincmd.Suffix())
 		fmt.Fprintf(os.Stderr, "%s is a plugin, which gidx-pipe starts. Try: gidx-pipe plugins check %s\n", program, name)
 		os.Exit(2)
 	}
@@ -49,7 +52,9 @@ func Serve(served *registry.Registry, options ...ServeOption) {
 		Level: hclog.LevelFromString(os.Getenv(transfer.LogLevelVariable)), Output: os.Stderr, JSONFormat: true, DisableTime: true,
 	})}
 	for _, option := range options {
-		option.apply(s)
+		if option.apply != nil {
+			option.apply(s)
+		}
 	}
 	hclog.SetDefault(s.Log)
 	go exitWithParent(os.Getppid())

@@ -1,6 +1,8 @@
 package registry
 
 import (
+	"github.com/gidx-pipe/gidx/internal/chunk"
+	"github.com/gidx-pipe/gidx/internal/compact"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -8,10 +10,11 @@ import (
 )
 
 // Builtin returns a new Registry of the implementations that come with gidx.
+// Their names have only lower-case letters, digits and '-', in every version.
 func Builtin() *Registry {
 	return &Registry{
 		Builders: Set[builder.Builder]{
-			FromStruct[builder.Builder]("chunked-repair", "Re-Pair over the distinct chunks of a stream; never holds the text", builder.ChunkedRePair{Chunk: 128}),
+			FromStruct[builder.Builder]("chunked-repair", "Re-Pair over the distinct chunks of a stream; never holds the text", builder.ChunkedRePair{Chunk: chunk.DefaultAverage}),
 			FromStruct[builder.Builder]("repair", "exact Re-Pair over the whole text in memory", builder.RePair{}),
 			FromStruct[builder.Builder]("import", "a grammar that exists already, with no text at hand", builder.Import{}),
 			FromStruct[builder.Builder]("command", "the grammar that an outside compressor makes of the input", builder.Command{}),
@@ -21,12 +24,14 @@ func Builtin() *Registry {
 			FromStruct[preprocess.Preprocessor]("balance", "the normal form at logarithmic height, through AVL grammars", preprocess.Balance{}),
 		},
 		Sorters: Set[order.Sorter]{
-			FromStruct[order.Sorter]("grammar", "sorts on the grammar alone, in parallel", order.Grammar{}),
-			FromStruct[order.Sorter]("suffix-array", "the paper's sort; holds the text and its suffix array in memory", order.SuffixArray{}),
+			FromStruct[order.Sorter]("grammar", "sorts on the grammar alone, in parallel", order.ByGrammar{}),
+			FromStruct[order.Sorter]("suffix-array", "the paper's sort; holds the text and its suffix array in memory", order.BySuffixArray{}),
 		},
 		Layouts: Set[structures.Layout]{
 			FromStruct[structures.Layout]("fast", "bit-packed arrays with keys, a cut filter and use lists: the quickest queries", structures.Fast{}),
-			FromStruct[structures.Layout]("compact", "the paper's succinct structures: the smallest index", structures.DefaultCompact()),
+			FromStruct[structures.Layout]("compact", "the paper's succinct structures: the smallest index", structures.Compact{
+				Epsilon: compact.DefaultEpsilon, Sample: compact.DefaultSample, PhraseSample: compact.DefaultPhraseSample,
+			}),
 		},
 		Grids: Set[structures.Grid]{
 			FromStruct[structures.Grid]("scan", "scans the shorter side of each rectangle: the quickest, and the largest", structures.Scan{}),

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -87,15 +88,46 @@ func TestLaterEntryReplacesEarlier(t *testing.T) {
 	}
 }
 
-func TestFromStructRefusesOtherTypes(t *testing.T) {
-	defer func() {
-		if cause := recover(); !strings.Contains(fmt.Sprint(cause), "size") {
-			t.Errorf("got panic %v", cause)
+func TestANegatedFieldHoldsTheOpposite(t *testing.T) {
+	type pruner struct {
+		NoPrune bool `option:"prune,not"`
+	}
+	set := registry.Set[pruner]{registry.FromStruct("pruner", "", pruner{})}
+	if got := set[0].Options[0]; got.Name != "prune" || got.Default != true {
+		t.Errorf("the option is %+v", got)
+	}
+	for want, values := range map[pruner]registry.Values{{}: nil, {NoPrune: true}: {"prune": false}} {
+		if got, err := set.New("pruner", values); got != want || err != nil {
+			t.Errorf("%v gives %+v, %v", values, got, err)
 		}
-	}()
-	registry.FromStruct[any]("bad", "", struct {
-		Size uint8 `option:"size"`
-	}{})
+	}
+}
+
+func TestFromStructSaysWhatItRefuses(t *testing.T) {
+	for want, defaults := range map[string]any{
+		"give a struct": &sample{},
+		"size of bad has type uint8": struct {
+			Size uint8 `option:"size"`
+		}{},
+		"unexported field size": struct {
+			size int `option:"size"`
+		}{size: 1},
+		`"path" in its tag`: struct {
+			Size int `option:"size,path"`
+		}{},
+		`"file" in its tag`: struct {
+			Model string `option:"model,file"`
+		}{},
+	} {
+		func() {
+			defer func() {
+				if cause := recover(); !strings.Contains(fmt.Sprint(cause), want) {
+					t.Errorf("got panic %v, want %q", cause, want)
+				}
+			}()
+			registry.FromStruct("bad", "", defaults)
+		}()
+	}
 }
 
 func TestBuiltinsAreDocumentedAndIndependent(t *testing.T) {
@@ -117,8 +149,8 @@ func checkSet[T any](t *testing.T, set registry.Set[T]) {
 		t.Errorf("%d entries have the names %q", len(set), set.Names())
 	}
 	for _, entry := range set {
-		if entry.Doc == "" || strings.Contains(entry.Name, "/") {
-			t.Errorf("%q needs a doc and a name without a slash", entry.Name)
+		if entry.Doc == "" || !regexp.MustCompile(`^[a-z0-9-]+$`).MatchString(entry.Name) {
+			t.Errorf("%q needs a doc, and a name that cannot be a user's", entry.Name)
 		}
 		for _, option := range entry.Options {
 			if option.Doc == "" {

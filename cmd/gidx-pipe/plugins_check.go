@@ -12,6 +12,7 @@ import (
 	"github.com/BurntSushi/toml"
 	"github.com/spf13/cobra"
 
+	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/internal/safetext"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/plugins/conformance"
@@ -91,7 +92,7 @@ func (c *pluginCheck) choose(args []string, dash int, tables map[string]plugins.
 	target, command := args[0], args[1:]
 	if len(command) == 0 && (strings.HasPrefix(target, ".") || filepath.IsAbs(target)) {
 		command = []string{target}
-		if target = strings.TrimPrefix(filepath.Base(target), "gidx-plugin-"); plugins.CheckName(target) != nil {
+		if target = strings.TrimPrefix(filepath.Base(target), "gidx-plugin-"); plugincmd.CheckName(target) != nil {
 			target = "program"
 		}
 	}

@@ -30,4 +30,4 @@ func served() *registry.Registry {
 }
 
 // Sorting the suffixes of a large text reports no progress for a long time.
-func main() { plugins.Serve(served(), plugins.Quiet()) }
+func main() { plugins.Serve(served(), plugins.WithoutProgress()) }

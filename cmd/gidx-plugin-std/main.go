@@ -7,4 +7,4 @@ import (
 	"github.com/gidx-pipe/gidx/registry"
 )
 
-func main() { plugins.Serve(registry.Builtin(), plugins.Quiet()) }
+func main() { plugins.Serve(registry.Builtin(), plugins.WithoutProgress()) }

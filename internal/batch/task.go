@@ -12,12 +12,11 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/bridge"
 	"github.com/gidx-pipe/gidx/internal/grammarfile"
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
-	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 )
 
@@ -68,6 +67,12 @@ type site struct {
 	worker *Worker
 }
 
+// A unitSource is the source of a task's documents: see [input.Listed].
+type unitSource struct {
+	pipeline.Files
+	input.Listing
+}
+
 // build writes the task's part at path.
 func (t *Task) build(ctx context.Context, at site, path string) (err error) {
 	config, err := configOf(slices.Concat(at.tables, t.Stages))
@@ -91,7 +96,7 @@ func (t *Task) build(ctx context.Context, at site, path string) (err error) {
 	}
 	var source pipeline.Source
 	if !t.Standalone {
-		source = bridge.UnitSource(reading, t.Units).(pipeline.Source)
+		source = unitSource{Listing: input.Listing{Config: reading, Units: t.Units}}
 	}
 	unchanged := func() error {
 		if err := input.Unchanged(reading, t.Units); err != nil {
@@ -134,8 +139,8 @@ type choice struct {
 func choices(p *pipeline.Plan) []choice {
 	return []choice{
 		{"builder", p.Builder.Name, p.Builder.Options},
-		{"preprocess", p.Preprocess.Name, p.Preprocess.Options},
-		{"order", p.Order.Name, p.Order.Options},
+		{"preprocess", p.Preprocessor.Name, p.Preprocessor.Options},
+		{"order", p.Sorter.Name, p.Sorter.Options},
 		{"structures", p.Layout.Name, p.Layout.Options},
 		{"grid", p.Grid.Name, p.Grid.Options},
 	}
@@ -185,7 +190,7 @@ func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Settin
 	needs := map[string]string{}
 	for _, c := range choices(plan) {
 		if name, _, external := strings.Cut(c.use, "/"); external && needs["plugin "+name] == "" {
-			if needs["plugin "+name], err = tables[name].Fingerprint(name); err != nil {
+			if needs["plugin "+name], err = plugincmd.Config(tables[name]).Fingerprint(name); err != nil {
 				return nil, fmt.Errorf("plugin %s: %w", name, err)
 			}
 		}
@@ -204,7 +209,7 @@ func fingerprint(option settings.Setting) (string, error) {
 		return "", err
 	}
 	if len(command) > 0 {
-		return plugins.Config{Command: command}.Fingerprint("")
+		return plugincmd.Config{Command: command}.Fingerprint("")
 	}
 	var stamps []fileStamp
 	for _, file := range filesAt(path) {

@@ -50,7 +50,7 @@ func sorted(ctx context.Context, g *preprocess.Grammar, o *order.Order, anyTies 
 	rows := side{"row", "symbol", "expansion read backwards", o.Rows, make([]mark, len(g.Ends)), collate.Rows}
 	columns := side{"column", "position", "rule suffix", o.Columns, make([]mark, len(g.RHS)), collate.Columns}
 	for symbol := len(g.Alphabet); symbol < len(g.Ends); symbol++ {
-		columns.barred[g.Start(uint32(symbol))] = startsRule
+		columns.barred[g.RuleStart(uint32(symbol))] = startsRule
 	}
 	if err := rows.check(ctx, g, anyTies); err != nil {
 		return err

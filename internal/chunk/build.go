@@ -15,6 +15,9 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
+// DefaultAverage is the average length of a chunk unless one is chosen.
+const DefaultAverage = 128
+
 // Build returns a grammar for docs from chunks of about average bytes, 16 or
 // more. If the stream can end early, end is its EndSegment, and otherwise nil.
 func Build(ctx context.Context, docs Documents, average int, end func(slack int64)) (*repair.Grammar, error) {

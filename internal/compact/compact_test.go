@@ -37,7 +37,7 @@ func must[T any](v T, err error) T {
 
 func build(t *testing.T, sample samples.Sample) fixture {
 	g := must(preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths))
-	o := must(order.Grammar{}.Sort(t.Context(), g))
+	o := must(order.ByGrammar{}.Sort(t.Context(), g))
 	sections := must(Encode(t.Context(), g, o, Settings{Tries: true, Step: 8, Sample: 32, PhraseSample: 1}))
 	x := must(Open(func(name string) ([]byte, error) {
 		return sections[slices.IndexFunc(sections, func(s Section) bool { return s.Name == name })].Data, nil

@@ -79,7 +79,7 @@ func (e *encoder) walk(ctx context.Context) error {
 			degree, e.leafSymbols = 0, append(e.leafSymbols, symbol)
 		} else {
 			e.numberOf[symbol] = uint32(len(degrees) - len(e.leafSymbols))
-			stack = append(stack, [2]uint32{g.Start(symbol), g.Ends[symbol]})
+			stack = append(stack, [2]uint32{g.RuleStart(symbol), g.Ends[symbol]})
 		}
 		defines.Append(degree > 0)
 		degrees = append(degrees, uint32(degree))

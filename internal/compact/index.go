@@ -26,6 +26,13 @@ const (
 	MaxPhraseSample = 1024
 )
 
+// The defaults of the layout's options.
+const (
+	DefaultEpsilon      = 0.125
+	DefaultSample       = 32
+	DefaultPhraseSample = 1
+)
+
 // Settings trade space for time. Each number is at least 1.
 type Settings struct {
 	// Tries stores the tries of leftmost and rightmost paths.

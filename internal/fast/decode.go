@@ -99,7 +99,7 @@ func (x *Index) decodeColumns(s *sides, g *preprocess.Grammar, o *order.Order) e
 		if i < 1 || i >= len(g.Rule(symbol)) {
 			return wire.Corruptf("section %q: column %d is no suffix of a rule", sidesSection, column)
 		}
-		o.Columns[column] = g.Start(symbol) + uint32(i)
+		o.Columns[column] = g.RuleStart(symbol) + uint32(i)
 	}
 	return nil
 }

@@ -22,7 +22,7 @@ func (e *encoder) encodeSides() *sides {
 	moved := make([]uint32, len(e.g.RHS))
 	for symbol, row := range e.rowOf {
 		for i := range e.g.Rule(uint32(symbol)) {
-			moved[int(e.g.Start(uint32(symbol)))+i] = e.starts[row] + uint32(i)
+			moved[int(e.g.RuleStart(uint32(symbol)))+i] = e.starts[row] + uint32(i)
 		}
 	}
 	s.positions = packed.New(len(e.o.Columns), uint64(e.rules.rhs.Len()))
@@ -60,7 +60,7 @@ func (e *encoder) encodeKeys(s *sides) {
 	suffixes := make([]uint64, len(e.g.RHS))
 	for symbol := range heads {
 		var key uint64
-		for position := int(e.g.Ends[symbol]) - 1; position > int(e.g.Start(uint32(symbol))); position-- {
+		for position := int(e.g.Ends[symbol]) - 1; position > int(e.g.RuleStart(uint32(symbol))); position-- {
 			child := e.g.RHS[position]
 			key = heads[child] | key>>bitsOf(child)
 			suffixes[position] = key & used

@@ -14,7 +14,7 @@ func Sorted(g *preprocess.Grammar) (rows, columns []uint32) {
 		text := Expand(g, symbol)
 		rows, backwards[symbol] = append(rows, symbol), slices.Clone(text)
 		slices.Reverse(backwards[symbol])
-		for position := g.Start(symbol) + 1; position < g.Ends[symbol]; position++ {
+		for position := g.RuleStart(symbol) + 1; position < g.Ends[symbol]; position++ {
 			text = text[len(backwards[g.RHS[position-1]]):]
 			columns, suffixes[position] = append(columns, position), text
 		}

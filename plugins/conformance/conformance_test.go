@@ -56,7 +56,7 @@ func (spoil preprocessorThen) Preprocess(ctx context.Context, g *builder.Grammar
 type sorterThen func(*preprocess.Grammar, *order.Order)
 
 func (spoil sorterThen) Sort(ctx context.Context, g *preprocess.Grammar) (*order.Order, error) {
-	o, err := order.Grammar{}.Sort(ctx, g)
+	o, err := order.ByGrammar{}.Sort(ctx, g)
 	if err == nil {
 		spoil(g, o)
 	}

@@ -20,8 +20,6 @@ type ChunkedRePair struct {
 	Chunk int `option:"chunk" doc:"average bytes in a chunk, 16 to 4096; longer chunks take more time and memory"`
 }
 
-const defaultChunk = 128
-
 // Validate reports an option that is out of range.
 func (c ChunkedRePair) Validate() error {
 	if c.Chunk != 0 && (c.Chunk < 16 || c.Chunk > 4096) {
@@ -39,7 +37,7 @@ func (c ChunkedRePair) Build(ctx context.Context, docs Documents) (*Grammar, err
 	if segmenter, ok := docs.(Segmenter); ok {
 		end = segmenter.EndSegment
 	}
-	g, err := chunk.Build(ctx, docs, cmp.Or(c.Chunk, defaultChunk), end)
+	g, err := chunk.Build(ctx, docs, cmp.Or(c.Chunk, chunk.DefaultAverage), end)
 	if err != nil {
 		return nil, err
 	}

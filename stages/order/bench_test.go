@@ -78,7 +78,7 @@ func BenchmarkHardCases(b *testing.B) {
 
 func benchmarkStages(b *testing.B, s samples.Sample) {
 	ctx, g := b.Context(), normalize(b, s)
-	o := sort(ctx, b, order.Grammar{}, g)
+	o := sort(ctx, b, order.ByGrammar{}, g)
 	text, err := check.NormalText(ctx, g)
 	if err != nil {
 		b.Fatal(err)
@@ -103,7 +103,7 @@ func benchmarkStages(b *testing.B, s samples.Sample) {
 			return err
 		})
 	}
-	measure("sort", func(*testing.B) error { _, err := order.Grammar{}.Sort(ctx, g); return err })
+	measure("sort", func(*testing.B) error { _, err := order.ByGrammar{}.Sort(ctx, g); return err })
 	measure("check-grammar", func(*testing.B) error { return check.Grammar(ctx, s.Grammar, text) })
 	measure("check-normal", func(*testing.B) error { return check.Normal(ctx, g, text) })
 	measure("check-order", func(*testing.B) error { return check.Order(ctx, g, o) })

@@ -6,7 +6,7 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// WideSuffixArray takes the path of SuffixArray for texts of over 2 GiB.
+// WideSuffixArray takes the path of BySuffixArray for texts of over 2 GiB.
 type WideSuffixArray struct{}
 
 func (WideSuffixArray) Sort(ctx context.Context, g *preprocess.Grammar) (*Order, error) {

@@ -9,13 +9,13 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// Grammar is the default [Sorter]. It works on the grammar alone, on all the
+// ByGrammar is the default [Sorter]. It works on the grammar alone, on all the
 // threads that it may use, so its time and memory follow the grammar's size
 // and not the text's.
-type Grammar struct{}
+type ByGrammar struct{}
 
 // Sort implements [Sorter].
-func (Grammar) Sort(ctx context.Context, g *preprocess.Grammar) (*Order, error) {
+func (ByGrammar) Sort(ctx context.Context, g *preprocess.Grammar) (*Order, error) {
 	env := stages.EnvOf(ctx)
 	total := int64(len(g.RHS) + len(g.Alphabet))
 	var done atomic.Int64

@@ -19,7 +19,7 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-var sorters = []order.Sorter{order.Grammar{}, order.SuffixArray{}, order.WideSuffixArray{}}
+var sorters = []order.Sorter{order.ByGrammar{}, order.BySuffixArray{}, order.WideSuffixArray{}}
 
 func normalize(t testing.TB, s samples.Sample) *preprocess.Grammar {
 	t.Helper()
@@ -83,10 +83,10 @@ func TestSortersAgreeOnHardCasesAndAnyThreads(t *testing.T) {
 	cases["Fibonacci"], cases["Thue-Morse"], cases["misaligned"] = samples.Fibonacci(25), samples.ThueMorse(15), samples.Misaligned(14)
 	for name, s := range cases {
 		g := normalize(t, s)
-		want := sort(t.Context(), t, order.SuffixArray{}, g)
+		want := sort(t.Context(), t, order.BySuffixArray{}, g)
 		for _, threads := range []int{1, 2, 7} {
 			ctx := stages.WithEnv(t.Context(), stages.Env{Threads: threads})
-			if !reflect.DeepEqual(sort(ctx, t, order.Grammar{}, g), want) {
+			if !reflect.DeepEqual(sort(ctx, t, order.ByGrammar{}, g), want) {
 				t.Errorf("%s on %d threads: the sorters disagree", name, threads)
 			}
 		}
@@ -103,7 +103,7 @@ func TestEqualStringsTooLongToExpand(t *testing.T) {
 			}
 		}
 		for _, position := range o.Columns {
-			if document := slices.IndexFunc(g.Roots, func(root uint32) bool { return g.Start(root)+1 == position }); document >= 0 {
+			if document := slices.IndexFunc(g.Roots, func(root uint32) bool { return g.RuleStart(root)+1 == position }); document >= 0 {
 				columns = append(columns, document)
 			}
 		}
@@ -112,7 +112,7 @@ func TestEqualStringsTooLongToExpand(t *testing.T) {
 	for _, k := range []int{3, 40, 58} {
 		g := normalize(t, samples.Misaligned(k))
 		// Backwards, yWw < yWx = yWx < zWx. Forwards, Wy = Wy = Wy < Wz.
-		rows, columns := documentOrder(g, sort(t.Context(), t, order.Grammar{}, g))
+		rows, columns := documentOrder(g, sort(t.Context(), t, order.ByGrammar{}, g))
 		if !slices.Equal(rows, []int{3, 0, 1, 2}) || !slices.Equal(columns, []int{0, 1, 3, 2}) {
 			t.Errorf("k = %d: documents come as %v in rows and %v in columns", k, rows, columns)
 		}
@@ -124,7 +124,7 @@ func TestLargeGrammarsPassTheCheck(t *testing.T) {
 	cases["Fibonacci"], cases["Thue-Morse"] = samples.Fibonacci(89), samples.ThueMorse(61)
 	for name, s := range cases {
 		g := normalize(t, s)
-		if err := check.Order(t.Context(), g, sort(t.Context(), t, order.Grammar{}, g)); err != nil {
+		if err := check.Order(t.Context(), g, sort(t.Context(), t, order.ByGrammar{}, g)); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -137,7 +137,7 @@ func TestSuffixArrayRefusesALargeText(t *testing.T) {
 		want   string
 	}{{70, 0, "the machine has"}, {89, 1 << 62, "the machine has"}, {30, 1 << 20, "the memory budget is 1.0 MiB"}} {
 		ctx := stages.WithEnv(t.Context(), stages.Env{Memory: c.budget})
-		_, err := order.SuffixArray{}.Sort(ctx, normalize(t, samples.Fibonacci(c.k)))
+		_, err := order.BySuffixArray{}.Sort(ctx, normalize(t, samples.Fibonacci(c.k)))
 		if err == nil || !strings.Contains(err.Error(), c.want) || !strings.Contains(err.Error(), `order.use = "grammar"`) {
 			t.Errorf("Fibonacci word %d: got %v, want %q and the alternative", c.k, err, c.want)
 		}

@@ -24,15 +24,15 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// SuffixArray is a [Sorter] that works as the paper's construction does: it
+// BySuffixArray is a [Sorter] that works as the paper's construction does: it
 // expands the text and builds its suffix array, backwards and forwards. It
-// gives the same Order as [Grammar], on one thread, in about ten bytes of
+// gives the same Order as [ByGrammar], on one thread, in about ten bytes of
 // memory for each byte of text.
-type SuffixArray struct{}
+type BySuffixArray struct{}
 
 // Sort implements [Sorter]. Before it expands anything, it fails if the text is
 // too large for the memory budget or the machine.
-func (SuffixArray) Sort(ctx context.Context, g *preprocess.Grammar) (*Order, error) {
+func (BySuffixArray) Sort(ctx context.Context, g *preprocess.Grammar) (*Order, error) {
 	t := layOut(g)
 	if err := fits(t, stages.EnvOf(ctx).Memory); err != nil {
 		return nil, err

@@ -70,7 +70,7 @@ func (t *textLayout) columns() []substring {
 	columns := make([]substring, 0, len(t.g.RHS)-len(t.g.Ends)+len(t.g.Alphabet))
 	for symbol, start := range t.starts {
 		end := start + t.lengths[symbol]
-		for position := t.g.Start(uint32(symbol)) + 1; position < t.g.Ends[symbol]; position++ {
+		for position := t.g.RuleStart(uint32(symbol)) + 1; position < t.g.Ends[symbol]; position++ {
 			start += t.lengths[t.g.RHS[position-1]]
 			columns = append(columns, substring{start: start, length: end - start, entry: position})
 		}

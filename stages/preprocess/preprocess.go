@@ -44,8 +44,8 @@ type Grammar struct {
 	Roots []uint32
 }
 
-// Start returns the position in RHS at which the rule of symbol starts.
-func (g *Grammar) Start(symbol uint32) uint32 {
+// RuleStart returns the position in RHS at which the rule of symbol starts.
+func (g *Grammar) RuleStart(symbol uint32) uint32 {
 	if symbol == 0 {
 		return 0
 	}
@@ -54,7 +54,7 @@ func (g *Grammar) Start(symbol uint32) uint32 {
 
 // Rule returns the right-hand side of symbol, which is empty for a terminal.
 func (g *Grammar) Rule(symbol uint32) []uint32 {
-	return g.RHS[g.Start(symbol):g.Ends[symbol]]
+	return g.RHS[g.RuleStart(symbol):g.Ends[symbol]]
 }
 
 // Lengths returns the length of each symbol's expansion.

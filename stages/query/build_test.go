@@ -98,7 +98,7 @@ func must[T any](value T, err error) T {
 func (d design) segment(raw *builder.Grammar, table *indexfile.Table) *indexfile.Segment {
 	ctx := context.Background()
 	g := must(preprocess.Normalize{}.Preprocess(ctx, raw, table.Lengths()))
-	o := must(order.Grammar{}.Sort(ctx, g))
+	o := must(order.ByGrammar{}.Sort(ctx, g))
 	grid := must(builtinGrids[d.grid].Build(ctx, structures.PointsOf(g, o)))
 	return &indexfile.Segment{
 		Stages: []indexfile.Stage{

@@ -11,8 +11,11 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// An Option changes how [Open] and [FromBytes] open an index.
-type Option func(*settings)
+// An Option changes how [Open] and [FromBytes] open an index. The zero value
+// changes nothing.
+type Option struct {
+	apply func(*settings)
+}
 
 type settings struct {
 	threads int
@@ -23,7 +26,9 @@ type settings struct {
 func settingsOf(options []Option) settings {
 	var s settings
 	for _, option := range options {
-		option(&s)
+		if option.apply != nil {
+			option.apply(&s)
+		}
 	}
 	if s.threads <= 0 {
 		s.threads = runtime.GOMAXPROCS(0)
@@ -34,7 +39,7 @@ func settingsOf(options []Option) settings {
 // WithThreads lets one call search up to n segments, or groups of patterns, at
 // once. With 1 a search runs on its caller's goroutine and starts no other. The
 // default, also for 0, is GOMAXPROCS. Results do not depend on it.
-func WithThreads(n int) Option { return func(s *settings) { s.threads = n } }
+func WithThreads(n int) Option { return Option{func(s *settings) { s.threads = n }} }
 
 // WithGrids supplies the grids that are not built in, such as a plugin's, whose
 // name is "NAME/IMPL". Find is called when a segment that names such a grid is
@@ -43,12 +48,12 @@ func WithThreads(n int) Option { return func(s *settings) { s.threads = n } }
 //
 // The name comes from the file: do not use it as a path or a command.
 func WithGrids(find func(ctx context.Context, name string) (structures.Grid, error)) Option {
-	return func(s *settings) { s.grids = find }
+	return Option{func(s *settings) { s.grids = find }}
 }
 
 // WithLayouts is like [WithGrids] for layouts, which reading documents takes too.
 func WithLayouts(find func(ctx context.Context, name string) (structures.Layout, error)) Option {
-	return func(s *settings) { s.layouts = find }
+	return Option{func(s *settings) { s.layouts = find }}
 }
 
 // implementation returns the layout or grid that a segment names.

@@ -23,7 +23,7 @@ type Stats struct {
 	MetadataBytes int64
 	// Sections adds up to FileBytes. Sections of one name are summed over the
 	// segments, and "header", "contents" and "trailer" are listed too.
-	Sections []Section
+	Sections []SectionStats
 	// Segments describes each segment.
 	Segments []SegmentStats
 }
@@ -40,11 +40,11 @@ type SegmentStats struct {
 	// Stages built the segment, in this order.
 	Stages []Stage
 	// Sections come in the order of the file.
-	Sections []Section
+	Sections []SectionStats
 }
 
-// A Section is a named part of the file, and its size with padding.
-type Section struct {
+// SectionStats gives the name of a part of the file, and its size with padding.
+type SectionStats struct {
 	Name  string
 	Bytes int64
 }
@@ -64,17 +64,17 @@ func (x *Index) Stats() (Stats, error) {
 	return get(f, func() (Stats, error) {
 		stats := Stats{Format: indexfile.Version, Documents: f.Documents, FileBytes: int64(f.Size())}
 		places := map[string]int{}
-		add := func(section Section) {
+		add := func(section SectionStats) {
 			if _, ok := places[section.Name]; !ok {
 				places[section.Name] = len(stats.Sections)
-				stats.Sections = append(stats.Sections, Section{Name: section.Name})
+				stats.Sections = append(stats.Sections, SectionStats{Name: section.Name})
 			}
 			stats.Sections[places[section.Name]].Bytes += section.Bytes
 			if section.Name == indexfile.NamesSection || section.Name == indexfile.CaseSection {
 				stats.MetadataBytes += section.Bytes
 			}
 		}
-		add(Section{"header", indexfile.HeaderSize})
+		add(SectionStats{"header", indexfile.HeaderSize})
 		for _, s := range f.segments {
 			segment := s.stats()
 			for _, section := range segment.Sections {
@@ -87,8 +87,8 @@ func (x *Index) Stats() (Stats, error) {
 			stats.GrammarSize += s.GrammarSize
 			stats.Height = max(stats.Height, s.Height)
 		}
-		add(Section{"contents", int64(f.ContentsSize())})
-		add(Section{"trailer", indexfile.TrailerSize})
+		add(SectionStats{"contents", int64(f.ContentsSize())})
+		add(SectionStats{"trailer", indexfile.TrailerSize})
 		return stats, nil
 	})
 }
@@ -110,7 +110,7 @@ func (s *segment) stats() SegmentStats {
 		stats.Stages = append(stats.Stages, Stage{stage.Stage, stage.Name, options})
 	}
 	for _, section := range s.Sections {
-		stats.Sections = append(stats.Sections, Section{section.Name, int64(section.Bytes())})
+		stats.Sections = append(stats.Sections, SectionStats{section.Name, int64(section.Bytes())})
 	}
 	return stats
 }

@@ -15,11 +15,12 @@ import (
 
 // Compact is the layout `compact`: the succinct index of Claude and Navarro's
 // "Improved Grammar-Based Compressed Indexes". It is smaller and slower than
-// [Fast]. A number left at 0 means its value in [DefaultCompact].
+// [Fast]. The zero value, like a number left at 0, means the default, which
+// gives every structure of the paper.
 type Compact struct {
-	// Tries stores the tries of leftmost and rightmost paths, without which the
+	// NoTries leaves out the tries of leftmost and rightmost paths, so that the
 	// time of a search grows with the grammar's height.
-	Tries bool `option:"tries" doc:"store the two tries that make search time independent of the grammar's height"`
+	NoTries bool `option:"tries,not" doc:"store the two tries that make search time independent of the grammar's height"`
 	// Epsilon is the share by which each permutation grows, so that it can be
 	// inverted in 1/Epsilon steps.
 	Epsilon float64 `option:"epsilon" doc:"extra space of each permutation, which is inverted in 1/epsilon steps; 0.001 to 1"`
@@ -29,12 +30,6 @@ type Compact struct {
 	// PhraseSample is the distance between the leaves of the grammar tree whose
 	// positions are stored. The others are summed from the lengths of symbols.
 	PhraseSample int `option:"phrase_sample" doc:"store one in this many phrase positions, and sum the others; 1 to 1024"`
-}
-
-// DefaultCompact returns the default options, which give every structure of the
-// paper.
-func DefaultCompact() Compact {
-	return Compact{Tries: true, Epsilon: 0.125, Sample: 32, PhraseSample: 1}
 }
 
 // Validate says which option is out of range.
@@ -55,12 +50,11 @@ func (c Compact) Encode(ctx context.Context, g *preprocess.Grammar, o *order.Ord
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	defaults := DefaultCompact()
 	encoded, err := compact.Encode(ctx, g, o, compact.Settings{
-		Tries:        c.Tries,
-		Step:         int(math.Round(1 / cmp.Or(c.Epsilon, defaults.Epsilon))),
-		Sample:       cmp.Or(c.Sample, defaults.Sample),
-		PhraseSample: cmp.Or(c.PhraseSample, defaults.PhraseSample),
+		Tries:        !c.NoTries,
+		Step:         int(math.Round(1 / cmp.Or(c.Epsilon, compact.DefaultEpsilon))),
+		Sample:       cmp.Or(c.Sample, compact.DefaultSample),
+		PhraseSample: cmp.Or(c.PhraseSample, compact.DefaultPhraseSample),
 	})
 	var sections []Section
 	for _, section := range encoded {

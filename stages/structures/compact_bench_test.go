@@ -49,14 +49,12 @@ func BenchmarkCompactOnRealData(b *testing.B) {
 	if folder == "" {
 		b.Skip("GIDX_DATA is not set")
 	}
-	noTries := structures.DefaultCompact()
-	noTries.Tries = false
 	variants := map[string]stored{
-		"wavelet":  {layout: structures.DefaultCompact(), grid: structures.Wavelet{}},
-		"bose":     {layout: structures.DefaultCompact(), grid: structures.Bose{}},
-		"scan":     {layout: structures.DefaultCompact(), grid: structures.Scan{}},
-		"no-tries": {layout: noTries, grid: structures.Wavelet{}},
-		"small":    {layout: structures.Compact{Epsilon: 1.0 / 32, Sample: 256, PhraseSample: 16}, grid: structures.Wavelet{}},
+		"wavelet":  {layout: structures.Compact{}, grid: structures.Wavelet{}},
+		"bose":     {layout: structures.Compact{}, grid: structures.Bose{}},
+		"scan":     {layout: structures.Compact{}, grid: structures.Scan{}},
+		"no-tries": {layout: structures.Compact{NoTries: true}, grid: structures.Wavelet{}},
+		"small":    {layout: structures.Compact{NoTries: true, Epsilon: 1.0 / 32, Sample: 256, PhraseSample: 16}, grid: structures.Wavelet{}},
 	}
 	for _, path := range must(filepath.Glob(filepath.Join(folder, "*.zst"))) {
 		name, _, _ := strings.Cut(filepath.Base(path), ".")

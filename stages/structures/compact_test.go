@@ -24,11 +24,11 @@ import (
 
 // compactSettings reach both ends of every option.
 var compactSettings = []structures.Compact{
-	structures.DefaultCompact(),
 	{},
-	{Tries: true, Epsilon: 1, Sample: 1, PhraseSample: 3},
-	{Epsilon: 0.3, Sample: 2, PhraseSample: 16},
-	{Tries: true, Epsilon: 0.001, Sample: 1 << 30, PhraseSample: 1024},
+	{NoTries: true},
+	{Epsilon: 1, Sample: 1, PhraseSample: 3},
+	{NoTries: true, Epsilon: 0.3, Sample: 2, PhraseSample: 16},
+	{Epsilon: 0.001, Sample: 1 << 30, PhraseSample: 1024},
 }
 
 // A stored is a segment of any layout and grid.
@@ -55,7 +55,7 @@ func store(ctx context.Context, g *preprocess.Grammar, o *order.Order, layout st
 
 func sortSample(ctx context.Context, sample samples.Sample) (*preprocess.Grammar, *order.Order) {
 	g := must(preprocess.Normalize{}.Preprocess(ctx, sample.Grammar, sample.Lengths))
-	return g, must(order.Grammar{}.Sort(ctx, g))
+	return g, must(order.ByGrammar{}.Sort(ctx, g))
 }
 
 func (s stored) open(ctx context.Context) (structures.Reader, *search.Searcher, error) {
@@ -235,8 +235,8 @@ func damageable(tb testing.TB) (docs, patterns [][]byte, segments []stored) {
 	patterns = [][]byte{docs[0][:1], docs[0][:2], docs[0][20:28], docs[0][90:115], docs[0][:130]}
 	g, o := sortSample(tb.Context(), compressed(tb, docs...))
 	return docs, patterns, []stored{
-		store(tb.Context(), g, o, structures.Compact{Tries: true, Sample: 4}, structures.Wavelet{}),
-		store(tb.Context(), g, o, structures.Compact{Epsilon: 0.5, PhraseSample: 4}, structures.Bose{}),
+		store(tb.Context(), g, o, structures.Compact{Sample: 4}, structures.Wavelet{}),
+		store(tb.Context(), g, o, structures.Compact{NoTries: true, Epsilon: 0.5, PhraseSample: 4}, structures.Bose{}),
 	}
 }
 

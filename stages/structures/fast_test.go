@@ -29,7 +29,7 @@ func encodeFast(t testing.TB, sample samples.Sample) fastSegment {
 	if err != nil {
 		t.Fatal(err)
 	}
-	o, err := order.Grammar{}.Sort(t.Context(), g)
+	o, err := order.ByGrammar{}.Sort(t.Context(), g)
 	if err != nil {
 		t.Fatal(err)
 	}

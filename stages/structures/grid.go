@@ -69,7 +69,7 @@ func PointsOf(g *preprocess.Grammar, o *order.Order) *Points {
 	}
 	owner := make([]uint32, len(g.RHS))
 	for symbol, end := range g.Ends {
-		for position := g.Start(uint32(symbol)); position < end; position++ {
+		for position := g.RuleStart(uint32(symbol)); position < end; position++ {
 			owner[position] = uint32(symbol)
 		}
 	}

@@ -18,6 +18,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/internal/safetext"
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
@@ -79,7 +80,7 @@ func checkDescription(d *pb.Description) error {
 	}
 	seen := map[string]bool{}
 	for _, described := range d.GetImplementations() {
-		if err := transfer.CheckName(described.GetName()); err != nil {
+		if err := plugincmd.CheckName(described.GetName()); err != nil {
 			return err
 		}
 		label := transfer.StageName(described.GetStage()) + " " + described.GetName()
@@ -101,7 +102,7 @@ func checkOptions(options []*pb.Option) error {
 	seen := map[string]bool{}
 	for _, option := range options {
 		name, value := option.GetName(), transfer.DecodeValue(option.GetDefaultValue())
-		if err := transfer.CheckName(name); err != nil {
+		if err := plugincmd.CheckName(name); err != nil {
 			return err
 		}
 		switch _, text := value.(string); {

@@ -2,22 +2,10 @@ package transfer
 
 import (
 	"fmt"
-	"regexp"
 
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/registry"
 )
-
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
-
-// CheckName accepts the name of a plugin, an implementation or an option. Such
-// a name is never a path, and is safe to print.
-func CheckName(name string) error {
-	if !validName.MatchString(name) {
-		return fmt.Errorf(`%.80q is not a valid name: use 1 to 64 letters, digits, "-", "_" and ".", starting with a letter or digit`, name)
-	}
-	return nil
-}
 
 // StageName returns what a configuration calls a stage.
 func StageName(stage pb.Stage) string {

@@ -145,7 +145,7 @@ type wrongOrder struct{}
 
 func (wrongOrder) Sort(ctx context.Context, g *preprocess.Grammar) (*order.Order, error) {
 	hclog.FromContext(ctx).Info("last words")
-	o, err := order.Grammar{}.Sort(ctx, g)
+	o, err := order.ByGrammar{}.Sort(ctx, g)
 	if err == nil {
 		slices.Reverse(o.Columns)
 	}
@@ -200,7 +200,7 @@ func main() {
 	}
 	var options []plugins.ServeOption
 	if slices.Contains(os.Args, "quiet") {
-		options = append(options, plugins.Quiet())
+		options = append(options, plugins.WithoutProgress())
 	}
 	plugins.Serve(served, options...)
 }

@@ -1,4 +1,4 @@
-package plugins
+package plugincmd
 
 import (
 	"crypto/sha256"
@@ -11,7 +11,7 @@ import (
 // program, and each argument or the file that it names. Where those files lie
 // makes no difference. It starts nothing.
 func (c Config) Fingerprint(name string) (string, error) {
-	command, err := c.command(name)
+	command, err := c.Locate(name)
 	if err != nil {
 		return "", err
 	}
