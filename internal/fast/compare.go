@@ -64,7 +64,7 @@ func (r *reading) reset(pattern []byte) {
 		slices.Reverse(r.text)
 	}
 	r.runEnds, r.period = r.runEnds[:0], period{}
-	size := min(max(memoSmall, 1<<bits.Len(uint(len(pattern)))), memoLargest)
+	size := min(max(memoSmall, 1<<bits.Len(uint(len(pattern)-1))), memoLargest)
 	if len(r.memo) < size || r.epoch+uint64(len(pattern)) >= memoEpochs {
 		r.memo, r.epoch = make([]uint64, size), 1
 		clear(r.matched[:])
