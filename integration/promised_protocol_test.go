@@ -1,0 +1,62 @@
+package integration
+
+import (
+	"fmt"
+	"testing"
+
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/reflect/protoregistry"
+
+	_ "github.com/gidx-pipe/gidx/plugins" // registers the protocol's descriptors
+)
+
+func TestPromisedProtocol(t *testing.T) {
+	var facts []string
+	protoregistry.GlobalFiles.RangeFilesByPackage("gidx.plugin.v1", func(file protoreflect.FileDescriptor) bool {
+		facts = append(facts, factsOfMessages(file.Messages(), file.Enums())...)
+		for _, service := range descriptors(file.Services()) {
+			for _, call := range descriptors(service.Methods()) {
+				stream := map[bool]string{true: "stream "}
+				facts = append(facts, fmt.Sprintf("%s(%s%s) returns (%s%s)", call.FullName(),
+					stream[call.IsStreamingClient()], call.Input().Name(), stream[call.IsStreamingServer()], call.Output().Name()))
+			}
+		}
+		return true
+	})
+	keepsPromises(t, "protocol.txt", facts)
+}
+
+func factsOfMessages(messages protoreflect.MessageDescriptors, enums protoreflect.EnumDescriptors) (facts []string) {
+	for _, enum := range descriptors(enums) {
+		for _, value := range descriptors(enum.Values()) {
+			facts = append(facts, fmt.Sprintf("%s.%s = %d", enum.FullName(), value.Name(), value.Number()))
+		}
+	}
+	for _, message := range descriptors(messages) {
+		for _, field := range descriptors(message.Fields()) {
+			fact := fmt.Sprintf("%s = %d, %s %s", field.FullName(), field.Number(), field.Cardinality(), field.Kind())
+			if field.Message() != nil {
+				fact += " " + string(field.Message().Name())
+			} else if field.Enum() != nil {
+				fact += " " + string(field.Enum().Name())
+			}
+			if oneof := field.ContainingOneof(); oneof != nil {
+				fact += ", in oneof " + string(oneof.Name())
+			}
+			facts = append(facts, fact)
+		}
+		facts = append(facts, factsOfMessages(message.Messages(), message.Enums())...)
+	}
+	return facts
+}
+
+func descriptors[T any](list interface {
+	Len() int
+	Get(int) T
+}) []T {
+	all := make([]T, list.Len())
+	for i := range all {
+		all[i] = list.Get(i)
+	}
+	return all
+}
