@@ -237,6 +237,9 @@ var extensions = map[string][]string{
 	FASTQ: {".fq", ".fastq"},
 }
 
+// NamedAsSequences reports whether a file's name promises FASTA or FASTQ.
+func NamedAsSequences(name string) bool { return namedAs(FASTA, name) || namedAs(FASTQ, name) }
+
 // namedAs reports whether a file's name, less a compressor's suffix, ends as
 // those of the kind do.
 func namedAs(kind, name string) bool {

@@ -71,6 +71,11 @@ func trailer(contents []byte) []byte {
 	return append(le.AppendUint32(b, checksum(b)), magic...)
 }
 
+// HasMagic reports whether a file starts as an index does.
+func HasMagic(head []byte) bool {
+	return strings.HasPrefix(string(head[:min(len(head), len(magic))]), magic)
+}
+
 // checkHeader tells a foreign file from a newer and from a damaged one.
 func checkHeader(data []byte) error {
 	start := string(data[:min(len(data), len(magic))])

@@ -33,7 +33,7 @@ type member struct {
 }
 
 const (
-	skippedLink    = "a link in an archive"
+	skippedLink    = "a symbolic link in an archive"
 	skippedSpecial = "a device or other special file in an archive"
 
 	tarBlock = 512
@@ -80,12 +80,11 @@ func isEmptyTar(head []byte) bool {
 type tarArchive struct {
 	r       *bufio.Reader
 	entries *tar.Reader
+	links   hardLinks
 }
 
-func openTar(f *file) archive {
-	t := &tarArchive{r: f.Reader.Reader}
-	t.entries = tar.NewReader(endless{t.r})
-	return t
+func openTar(r *bufio.Reader) *tarArchive {
+	return &tarArchive{r: r, entries: tar.NewReader(endless{r})}
 }
 
 // endless takes the end of its stream for an error. A tar archive says itself
@@ -102,25 +101,41 @@ func (e endless) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (t *tarArchive) next() (member, error) {
+// header moves to the next entry of any type.
+func (t *tarArchive) header() (*tar.Header, error) {
 	for {
 		h, err := t.entries.Next()
-		if errors.Is(err, io.EOF) {
-			// Reading on verifies a compressor's checksum, and finds any
-			// archive that was joined to this one.
-			if err := source.SkipZeros(t.r); err != nil {
-				return member{}, err
-			}
-			t.entries = tar.NewReader(endless{t.r})
-			continue
-		} else if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // names are only names here
-			return member{}, source.Blame(formatTar, err)
+		switch {
+		case err == nil, errors.Is(err, tar.ErrInsecurePath): // names are only names here
+			return h, nil
+		case !errors.Is(err, io.EOF):
+			return nil, source.Blame(formatTar, err)
 		}
-		switch h.Typeflag {
-		case tar.TypeDir, tar.TypeXGlobalHeader:
-		case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
+		// Reading on verifies a compressor's checksum, and finds any
+		// archive that was joined to this one.
+		if err := source.SkipZeros(t.r); err != nil {
+			return nil, err
+		}
+		t.entries = tar.NewReader(endless{t.r})
+	}
+}
+
+func hasContents(h *tar.Header) bool {
+	return h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeCont || h.Typeflag == tar.TypeGNUSparse
+}
+
+func (t *tarArchive) next() (member, error) {
+	for {
+		h, err := t.header()
+		switch {
+		case err != nil:
+			return member{}, err
+		case h.Typeflag == tar.TypeDir, h.Typeflag == tar.TypeXGlobalHeader:
+		case hasContents(h):
 			return member{name: h.Name, open: t.open}, nil
-		case tar.TypeLink, tar.TypeSymlink:
+		case h.Typeflag == tar.TypeLink:
+			return t.links.next(h)
+		case h.Typeflag == tar.TypeSymlink:
 			return member{name: h.Name, skip: skippedLink}, nil
 		default:
 			return member{name: h.Name, skip: skippedSpecial}, nil
@@ -157,9 +172,20 @@ func openZip(f *file) (archive, error) {
 
 // spool copies a stream to a temporary file: a zip's directory is at its end.
 func spool(f *file) error {
-	temp, err := os.CreateTemp("", "gidx-zip-")
+	temp, err := f.tempFile()
 	if err != nil {
 		return err
+	}
+	size, err := f.WriteTo(temp)
+	f.seekable = io.NewSectionReader(temp, 0, size)
+	return err
+}
+
+// tempFile returns an empty file that lasts until f is closed.
+func (f *file) tempFile() (*os.File, error) {
+	temp, err := os.CreateTemp("", "gidx-archive-")
+	if err != nil {
+		return nil, err
 	}
 	// Where an open file can be removed, not even a kill leaves it behind.
 	removed := os.Remove(temp.Name()) == nil
@@ -169,9 +195,7 @@ func spool(f *file) error {
 			_ = os.Remove(temp.Name())
 		}
 	})
-	size, err := f.WriteTo(temp)
-	f.seekable = io.NewSectionReader(temp, 0, size)
-	return err
+	return temp, nil
 }
 
 func (z *zipArchive) next() (member, error) {

@@ -63,7 +63,8 @@ type Config struct {
 	// lock files are read. One may be a batch's work directory. They are not
 	// relative to Base.
 	Outputs []string
-	// Roots, if any, are the only directories from which anything is read.
+	// Roots, if any, are the only directories from which a Stream reads. List
+	// and Split run for the user who made the configuration, and ignore them.
 	Roots []string
 	// Stdin is what "-" reads, by default the standard input of the process.
 	Stdin io.Reader

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/document"
 	"github.com/gidx-pipe/gidx/internal/fastx"
+	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/internal/source"
 	"github.com/gidx-pipe/gidx/internal/textfile"
 	"github.com/gidx-pipe/gidx/stages"
@@ -30,6 +31,8 @@ type file struct {
 	depth int
 	// seekable gives the same bytes as Reader, if they lie in a file as such.
 	seekable *io.SectionReader
+	// stored gives the bytes before any decompression, if they lie in a file.
+	stored *io.SectionReader
 	// records says that the file is a run of FASTA records from Split.
 	records bool
 	// members is set if the file is an archive.
@@ -66,6 +69,10 @@ func (s *Stream) enter(f *file) error {
 		s.notes.once("a file that starts with > or @ does not hold sequences, and is indexed as plain text", "first", f.place)
 	case kind != fastx.Other:
 		return s.enterSequences(f, kind)
+	case fastx.NamedAsSequences(f.name):
+		s.notes.once("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text", "first", f.place)
+	case indexfile.HasMagic(head):
+		s.notes.once("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out", "first", f.place)
 	}
 	return s.enterPlain(f)
 }
@@ -132,7 +139,8 @@ func (s *Stream) enterArchive(f *file, kind string) (err error) {
 	case f.depth >= source.MaxDepth:
 		return source.ErrTooDeep
 	case kind == formatTar:
-		f.members = openTar(f)
+		t := openTar(f.Reader.Reader)
+		f.members, t.links = t, hardLinks{ctx: s.ctx, archive: f}
 	default:
 		f.members, err = openZip(f)
 	}

@@ -49,7 +49,8 @@ func gzipped(t testing.TB, text string) string {
 	return out.String()
 }
 
-// tarred is like tree. Contents that start with -> make a link.
+// tarred is like tree. Contents that start with -> make a symbolic link, and
+// with => a hard one.
 func tarred(t testing.TB, pairs ...string) string {
 	var out bytes.Buffer
 	w := tar.NewWriter(&out)
@@ -57,6 +58,8 @@ func tarred(t testing.TB, pairs ...string) string {
 		h, body := &tar.Header{Name: pair[0], Size: int64(len(pair[1]))}, pair[1]
 		if target, ok := strings.CutPrefix(body, "->"); ok {
 			h, body = &tar.Header{Name: pair[0], Typeflag: tar.TypeSymlink, Linkname: target}, ""
+		} else if target, ok := strings.CutPrefix(body, "=>"); ok {
+			h, body = &tar.Header{Name: pair[0], Typeflag: tar.TypeLink, Linkname: target}, ""
 		}
 		check(t, w.WriteHeader(h))
 		_, err := io.WriteString(w, body)

@@ -119,7 +119,7 @@ func blobSize(line string, u Unit) (int64, error) {
 	if size, ok := strings.CutPrefix(strings.TrimSpace(line), u.Blob+" blob "); ok {
 		return strconv.ParseInt(size, 10, 64)
 	}
-	return 0, fmt.Errorf("object %s is missing: the repository is damaged or a partial clone", u.Blob)
+	return 0, fmt.Errorf("object %s is missing: the repository is damaged or a partial clone; fetch it, or leave the file out with input.exclude", u.Blob)
 }
 
 // blobReader gets a run of blobs from one process, which works ahead of us.

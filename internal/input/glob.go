@@ -1,9 +1,10 @@
 package input
 
 import (
-	"context"
+	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -51,16 +52,9 @@ func (c Config) includes(below, name string) bool {
 func (l *lister) addGlob(glob string) error {
 	prefix, pattern := doublestar.SplitPattern(filepath.ToSlash(glob))
 	dir, err := l.config.locate(prefix)
-	if err == nil {
-		err = l.roots.check(dir)
-	}
-	options := []doublestar.GlobOption{doublestar.WithFailOnIOErrors()}
-	if strings.Contains(pattern, "**") { // which could go round a loop of links
-		options = append(options, doublestar.WithNoFollow())
-	}
 	var hits []string
 	if err == nil {
-		hits, err = doublestar.Glob(cancellableFS{l.ctx, os.DirFS(dir)}, pattern, options...)
+		hits, err = doublestar.Glob(l.newGlobFS(dir, prefix, pattern), pattern, doublestar.WithFailOnIOErrors())
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", glob, err)
@@ -82,17 +76,61 @@ func (l *lister) addGlob(glob string) error {
 	return nil
 }
 
-// cancellableFS ends a glob's search of a large tree with its context.
-type cancellableFS struct {
-	ctx context.Context
+// globFS is the tree that a glob searches. The search ends with the context,
+// and ** follows the links that a walk of the directory would.
+type globFS struct {
 	fs.FS
+	lister      *lister
+	dir, prefix string
+	// bounded is how many levels the glob has above its first **. No link
+	// there can make a loop.
+	bounded  int
+	followed map[string]bool
 }
 
-func (c cancellableFS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(c.FS, name) }
+func (l *lister) newGlobFS(dir, prefix, pattern string) *globFS {
+	g := &globFS{FS: os.DirFS(dir), lister: l, dir: dir, prefix: prefix, bounded: math.MaxInt, followed: map[string]bool{}}
+	if above, _, deep := strings.Cut(pattern, "**"); deep {
+		g.bounded = strings.Count(above, "/")
+	}
+	l.trees = nil
+	if start, err := filepath.EvalSymlinks(dir); err == nil { // otherwise nothing matches
+		l.trees = []string{start}
+	}
+	return g
+}
 
-func (c cancellableFS) ReadDir(name string) ([]fs.DirEntry, error) {
-	if err := c.ctx.Err(); err != nil {
+func (g *globFS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(g.FS, name) }
+
+func (g *globFS) ReadDir(name string) ([]fs.DirEntry, error) {
+	if err := g.lister.ctx.Err(); err != nil {
 		return nil, err
 	}
-	return fs.ReadDir(c.FS, name)
+	entries, err := fs.ReadDir(g.FS, name)
+	return slices.DeleteFunc(entries, func(e fs.DirEntry) bool {
+		return e.Type()&fs.ModeSymlink != 0 && !g.follows(path.Join(name, e.Name()))
+	}), err
+}
+
+// follows decides once for each link, since a search reads a directory again
+// for each part of its glob.
+func (g *globFS) follows(link string) bool {
+	follow, decided := g.followed[link]
+	if decided {
+		return follow
+	}
+	l, f := g.lister, found{file: join(g.dir, link), name: childName(g.prefix, link), below: link}
+	switch info, err := os.Stat(f.file); {
+	case l.config.excludes(f.below, f.name):
+		l.notes.filter(f.name)
+	case err != nil && !errors.Is(err, fs.ErrPermission):
+		l.notes.skip(f.name, skippedBroken)
+	case err != nil || !info.IsDir() || strings.Count(link, "/") < g.bounded:
+		follow = true
+	default:
+		fresh, err := l.enterTree(f)
+		follow = fresh || err != nil // which the search then meets and reports
+	}
+	g.followed[link] = follow
+	return follow
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -25,11 +26,11 @@ type change struct {
 // follows the number of changes, not commits times files.
 func (l *lister) addGit() error {
 	repo, err := l.config.locate(l.config.Git)
-	if err == nil {
-		err = confineGit(l.ctx, l.roots, repo)
-	}
 	if err != nil {
 		return err
+	}
+	if info, err := os.Stat(repo); err != nil || !info.IsDir() {
+		return errors.New("there is no such directory; a remote repository must be cloned first")
 	}
 	wanted, err := l.gitPaths(repo)
 	if err != nil {

@@ -17,17 +17,15 @@ import (
 	"github.com/gidx-pipe/gidx/internal/source"
 )
 
+const skippedBroken = "a symbolic link that is broken or loops"
+
 // List returns the input in the order in which it is read. It fails if
 // anything that c names is missing or unreadable.
 func List(ctx context.Context, c Config) ([]Unit, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	allowed, err := resolveRoots(c.Roots)
-	if err != nil {
-		return nil, err
-	}
-	l := &lister{ctx: ctx, config: c, roots: allowed, notes: newNotes(hclog.FromContext(ctx))}
+	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx))}
 	l.findOutputs()
 	for _, given := range c.Paths {
 		if err := l.addGiven(given); err != nil {
@@ -46,7 +44,6 @@ func List(ctx context.Context, c Config) ([]Unit, error) {
 type lister struct {
 	ctx    context.Context
 	config Config
-	roots  roots
 	notes  *notes
 	units  []Unit
 
@@ -80,7 +77,8 @@ func (l *lister) findOutputs() {
 
 func (l *lister) addGiven(given string) error {
 	if given == stdinPath {
-		return l.addPipe(found{file: stdinPath, name: stdinName})
+		l.addPipe(found{file: stdinPath, name: stdinName})
+		return nil
 	}
 	file, err := l.config.locate(given)
 	if err != nil {
@@ -107,8 +105,8 @@ func (l *lister) addTop(f found) error {
 	return l.add(f, true)
 }
 
-// add lists a file or directory. Only one that may be a link can lead outside
-// the roots or round in a loop.
+// add lists a file or directory. Only one that may be a link can lead round in
+// a loop.
 func (l *lister) add(f found, mayBeLink bool) error {
 	if err := l.ctx.Err(); err != nil {
 		return err
@@ -119,13 +117,8 @@ func (l *lister) add(f found, mayBeLink bool) error {
 	}
 	info, err := os.Stat(f.file)
 	if err != nil && !f.given && isLink(f.file) && !errors.Is(err, fs.ErrPermission) {
-		l.notes.skip(f.name, "a symbolic link that is broken or loops")
+		l.notes.skip(f.name, skippedBroken)
 		return nil
-	}
-	if mayBeLink {
-		if err := l.roots.check(f.file); err != nil {
-			return f.fail(err)
-		}
 	}
 	switch {
 	case err != nil:
@@ -141,7 +134,8 @@ func (l *lister) add(f found, mayBeLink bool) error {
 		l.notes.skip(f.name, "a device, pipe or socket")
 		return nil
 	case info.Mode()&fs.ModeNamedPipe != 0:
-		return l.addPipe(f)
+		l.addPipe(f)
+		return nil
 	}
 	return f.fail(errors.New("it is a device or socket, which is not read; to index what it gives, pipe it to -"))
 }
@@ -151,15 +145,9 @@ func isLink(file string) bool {
 	return err == nil && info.Mode()&fs.ModeSymlink != 0
 }
 
-func (l *lister) addPipe(f found) error {
-	if len(l.roots) > 0 {
-		return f.fail(errPipeConfined)
-	}
+func (l *lister) addPipe(f found) {
 	l.units = append(l.units, Unit{File: f.file, Name: f.name, Pipe: true, Sift: len(l.config.Include) > 0})
-	return nil
 }
-
-var errPipeConfined = errors.New("a pipe cannot be read where input is confined to allowed directories")
 
 func (l *lister) addDirectory(dir found, mayBeLink bool) error {
 	if mayBeLink {
@@ -221,14 +209,28 @@ func (l *lister) addFile(f found, info fs.FileInfo) error {
 		l.notes.filter(f.name)
 		return nil
 	}
-	// A build should not fail after an hour on a file that it could never read.
-	if info.Mode().Perm()&0o004 == 0 {
-		file, err := os.Open(f.file)
-		if err != nil {
-			return f.fail(err)
-		}
-		_ = file.Close()
+	if err := l.probe(f, info); err != nil {
+		return f.fail(err)
 	}
 	l.units = append(l.units, Unit{File: f.file, Name: f.name, Size: info.Size(), Modified: info.ModTime().UTC(), Sift: !included})
+	return nil
+}
+
+// probe keeps a build from failing after an hour on a file that it could never
+// read, and from taking for text an index that was meant for -o or for merge.
+func (l *lister) probe(f found, info fs.FileInfo) error {
+	detected := f.given && l.config.format() == formatAuto
+	if !detected && info.Mode().Perm()&0o004 != 0 {
+		return nil
+	}
+	file, err := os.Open(f.file)
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // it was only read
+	head := make([]byte, indexfile.HeaderSize)
+	if n, _ := file.ReadAt(head, 0); detected && indexfile.HasMagic(head[:n]) {
+		return errors.New(`it is an index, not text: -o names the index to write, merge joins indexes, and input.format = "raw" would index its bytes`)
+	}
 	return nil
 }

@@ -74,6 +74,11 @@ func TestLinks(t *testing.T) {
 	}
 	read(t, Config{Base: base, Paths: []string{"d"}}).expect(t, "d/file=3|d/o1/b=2|d/sub/a=1|",
 		"d/broken", "d/null", "d/o1/back", "d/o2", "d/self", "d/sub/up", "d/top")
+	for glob, want := range map[string]string{"d/**/[ab]": "d/o1/b=2|d/sub/a=1|", "d/**": "d/file=3|d/o1/b=2|d/sub/a=1|", "d/o*/**/b": "d/o1/b=2|d/o2/b=2|"} {
+		if r := read(t, Config{Base: base, Paths: []string{glob}}); r.docs != want || r.err != nil || strings.Count(r.log, "d/o1/back") != 1 {
+			t.Errorf("%s: got %+v, want %s", glob, r, want)
+		}
+	}
 	read(t, Config{Base: base, Paths: []string{"d/o1/../c"}}).expect(t, "d/o1/../c=3|")
 	read(t, Config{Base: base, Paths: []string{"d/broken"}}).expectError(t, "d/broken: ")
 	read(t, Config{Base: base, Paths: []string{"d/null"}}).expectError(t, "d/null: it is a device")
@@ -98,6 +103,15 @@ func TestOutputIsNotRead(t *testing.T) {
 	read(t, Config{Base: base, Paths: []string{"."}, Outputs: []string{output}}).expect(t, "a=1|", "skipped the output")
 }
 
+func TestFilesThatAreNotWhatWasMeant(t *testing.T) {
+	const index = "\x89GIDX\r\n\x1a"
+	base := tree(t, "d/old.gidx", index, "e/g.fa.gz", "<html>", "e/r.fq", "")
+	read(t, Config{Base: base, Paths: []string{"d/old.gidx"}}).expectError(t, "d/old.gidx: it is an index", "merge")
+	read(t, Config{Base: base, Paths: []string{"d/old.gidx"}, Format: formatRaw}).expect(t, "d/old.gidx="+index+"|")
+	read(t, Config{Base: base, Paths: []string{"d"}}).expect(t, "d/old.gidx="+index+"|", "an index is among")
+	read(t, Config{Base: base, Paths: []string{"e"}}).expect(t, "e/g.fa.gz=<html>|e/r.fq=|", "named like sequences")
+}
+
 func TestRoots(t *testing.T) {
 	base := tree(t, "in/a", "1", "in/sub/b", "2", "inner/c", "3")
 	link(t, base, "in/sub/ok", "../a")
@@ -106,7 +120,7 @@ func TestRoots(t *testing.T) {
 	read(t, c).expect(t, "in/a=1|in/sub/b=2|in/sub/ok=1|")
 
 	link(t, base, "in/sub/out", "../../inner")
-	for _, path := range []string{"in", "inner", "in/../inner/c", "in/sub/out/c", "inner/*", "in/*/*/c", "missing"} {
+	for _, path := range []string{"in", "inner", "in/../inner/c", "in/sub/out/c", "inner/*", "in/*/*/c"} {
 		c.Paths = []string{path}
 		read(t, c).expectError(t, "outside the directories")
 	}

@@ -34,6 +34,12 @@ func (n *notes) once(message string, args ...any) {
 
 // skip reports something that is not read.
 func (n *notes) skip(place, what string) {
+	// A glob and the walk of what it matched may both meet a link.
+	if n.said[what+place] {
+		return
+	} else if n.skipped < maxSkips {
+		n.said[what+place] = true
+	}
 	level := hclog.Warn
 	if n.skipped++; n.skipped > maxSkips {
 		level = hclog.Debug

@@ -57,7 +57,7 @@ func (r *unitReader) next() (*file, error) {
 
 func (r *unitReader) openPipe(f *file, u Unit) error {
 	if len(r.roots) > 0 {
-		return errPipeConfined
+		return errors.New("a pipe cannot be read where input is confined to allowed directories")
 	}
 	if u.File == stdinPath {
 		f.place = source.Name(stdinPath)
@@ -87,7 +87,7 @@ func (r *unitReader) openFile(f *file, u Unit) error {
 	if u.Length > 0 {
 		f.records, f.place = !u.Tar, fmt.Sprintf("%s, counting from byte %d", u.Name, u.Offset)
 	}
-	f.seekable = io.NewSectionReader(at, 0, u.Size)
+	f.stored, f.seekable = io.NewSectionReader(handle, u.Offset, u.Bytes()), io.NewSectionReader(at, 0, u.Size)
 	f.OnClose(func() { _ = handle.Close() })
 	return nil
 }

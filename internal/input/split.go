@@ -28,11 +28,7 @@ func Split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 }
 
 func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
-	allowed, err := resolveRoots(c.Roots)
-	if err != nil {
-		return nil, err
-	}
-	handle, err := openListed(allowed, u, true)
+	handle, err := openListed(nil, u, true)
 	if err != nil {
 		return nil, err
 	}

@@ -9,9 +9,11 @@ import (
 
 // splitTar cuts an uncompressed tar archive between members, reading only their
 // headers. From anything that it cannot follow, the rest goes to the last part,
-// whose reader will deal with it.
+// whose reader will deal with it. An archive with a hard link stays whole, since
+// the link needs an earlier member.
 func splitTar(ctx context.Context, file *io.SectionReader, u Unit, size int64) ([]Unit, error) {
 	var parts []Unit
+	whole := u
 	u.Tar = true
 	entries := tar.NewReader(file)
 	for end := int64(0); ctx.Err() == nil; {
@@ -19,6 +21,9 @@ func splitTar(ctx context.Context, file *io.SectionReader, u Unit, size int64) (
 		if err != nil {
 			u.Length = u.Size - u.Offset
 			return append(parts, u), nil
+		}
+		if h.Typeflag == tar.TypeLink {
+			return []Unit{whole}, nil
 		}
 		// The cut waits for the next header, so that every part begins with one.
 		if end-u.Offset >= size {

@@ -43,7 +43,7 @@ func TestFormatsByContent(t *testing.T) {
 		{fastq + fastq + fastq, "", "r=AC|r=AC|r=AC|", []string{"quality scores are not kept", "duplicate document names"}},
 		{"> hi\nHello, you.\n", "", "stdin=> hi\nHello, you.\n|", []string{"indexed as plain text"}},
 		{gzipped(t, nested), "", "d/a.gz=one|in.zip/b=two|a=ACGT|b=|e=|", nil},
-		{tarred(t, "a", "1", "l", "->a") + tarred(t, "b", "2"), "", "a=1|b=2|", []string{"skipped a link"}},
+		{tarred(t, "a", "1", "l", "->a") + tarred(t, "b", "2"), "", "a=1|b=2|", []string{"skipped a symbolic link"}},
 		{tarred(t, "\x1f\x8b\x08", "1", "PK\x03\x04", "2"), "", "\x1f\x8b\x08=1|PK\x03\x04=2|", nil},
 		{zipped(t), "", "", nil},
 		{tarred(t), "tar", "", nil},

@@ -1,0 +1,120 @@
+package input
+
+import (
+	"archive/tar"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+
+	"github.com/gidx-pipe/gidx/internal/source"
+)
+
+// hardLinks gives contents to a tar archive's hard links, which only name a
+// member that has gone by. At the first of them it reads the archive twice more:
+// to learn which members are linked to, and to copy those to a temporary file.
+// An archive without hard links thus costs nothing.
+type hardLinks struct {
+	ctx     context.Context
+	archive *file
+	// rest has the contents of each link to come, or nil for one that leads to
+	// no file.
+	rest []*io.SectionReader
+}
+
+// next returns the member for the archive's next hard link.
+func (l *hardLinks) next(h *tar.Header) (m member, err error) {
+	m.name = h.Name
+	if l.archive.stored == nil {
+		m.skip = fmt.Sprintf("a hard link to %q in an archive that is piped or nested, and so is read only once; "+
+			"save the archive as a file, or make it with tar --hard-dereference", h.Linkname)
+		return m, nil
+	}
+	if l.rest == nil {
+		if l.rest, err = l.gather(); err != nil {
+			return m, err
+		}
+	}
+	if len(l.rest) == 0 {
+		return m, errors.New("it changed while it was read")
+	}
+	contents := l.rest[0]
+	if l.rest = l.rest[1:]; contents == nil {
+		m.skip = fmt.Sprintf("a hard link to %q, which is no file in the archive", h.Linkname)
+	}
+	m.open = func() (io.ReadCloser, error) {
+		return io.NopCloser(io.NewSectionReader(contents, 0, contents.Size())), nil
+	}
+	return m, nil
+}
+
+func (l *hardLinks) gather() ([]*io.SectionReader, error) {
+	targets, err := l.targets()
+	if err != nil {
+		return nil, err
+	}
+	copies := map[int]*io.SectionReader{}
+	for _, target := range targets {
+		copies[target] = nil
+	}
+	temp, err := l.archive.tempFile()
+	if err != nil {
+		return nil, fmt.Errorf("keeping the contents of its hard links: %w", err)
+	}
+	var end int64
+	err = l.reread(func(entry int, _ *tar.Header, contents io.Reader) error {
+		if _, wanted := copies[entry]; !wanted {
+			return nil
+		}
+		size, err := io.Copy(temp, contents)
+		copies[entry], end = io.NewSectionReader(temp, end, size), end+size
+		return err
+	})
+	contents := make([]*io.SectionReader, len(targets))
+	for i, target := range targets {
+		contents[i] = copies[target]
+	}
+	return contents, err
+}
+
+// targets returns for each link the entry that has its contents, or 0. That is
+// the last of its name so far, as it would be on unpacking.
+func (l *hardLinks) targets() (targets []int, _ error) {
+	holder := map[string]int{}
+	key := func(name string) string { return path.Clean("/" + name) }
+	err := l.reread(func(entry int, h *tar.Header, _ io.Reader) error {
+		if h.Typeflag == tar.TypeLink {
+			entry = holder[key(h.Linkname)]
+			targets = append(targets, entry)
+		} else if !hasContents(h) {
+			entry = 0
+		}
+		holder[key(h.Name)] = entry
+		return nil
+	})
+	return targets, err
+}
+
+// reread visits all the archive's entries, which it numbers from 1.
+func (l *hardLinks) reread(visit func(entry int, h *tar.Header, contents io.Reader) error) error {
+	r := source.New(l.ctx, io.NewSectionReader(l.archive.stored, 0, l.archive.stored.Size()))
+	defer r.Close()
+	if l.archive.depth > 0 {
+		if _, err := r.Decompress(source.MaxDepth); err != nil {
+			return err
+		}
+	}
+	t := openTar(r.Reader)
+	for entry := 1; ; entry++ {
+		h, err := t.header()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if err := visit(entry, h, source.Blamed(formatTar, t.entries)); err != nil {
+			return err
+		}
+	}
+}
