@@ -11,6 +11,9 @@ import (
 // Tests lower it.
 var maxSorted = 1 << 24
 
+// minBitmapHits is how many hits it takes for a second search to be worth it.
+const minBitmapHits = 1 << 20
+
 // partHits is how many sorted hits are decoded at a time.
 const partHits = 1024
 
@@ -95,7 +98,8 @@ func (f *finder) stream(ctx context.Context, texts [][]byte, emit sink) (failure
 // sortEach stops at the first pattern with too many hits to sort at once, and
 // returns it, or else -1.
 func (f *finder) sortEach(ctx context.Context, texts [][]byte, emit sink) (large int, failure error) {
-	current := 0
+	// Past the size of a bitmap of all keys, that is the faster way to sort.
+	current, most := 0, int(min(uint64(maxSorted), max(f.space.size()/64, minBitmapHits)))
 	f.keys = f.keys[:0]
 	err := f.locate(ctx, texts, func(text int, hits []query.Hit) bool {
 		if pattern := text / f.variants; pattern != current {
@@ -104,12 +108,12 @@ func (f *finder) sortEach(ctx context.Context, texts [][]byte, emit sink) (large
 		}
 		if n := len(f.keys) + len(hits); n > cap(f.keys) {
 			// Append's small steps would leave four times the keys as garbage.
-			f.keys = append(make([]uint64, 0, min(2*n, maxSorted+len(hits))), f.keys...)
+			f.keys = append(make([]uint64, 0, min(2*n, most+len(hits))), f.keys...)
 		}
 		f.keys = f.space.appendKeys(f.keys, hits, text%f.variants)
-		return failure == nil && len(f.keys) <= maxSorted
+		return failure == nil && len(f.keys) <= most
 	})
-	if err = cmp.Or(failure, err); err != nil || len(f.keys) > maxSorted {
+	if err = cmp.Or(failure, err); err != nil || len(f.keys) > most {
 		return current, err
 	}
 	return -1, f.flush(ctx, current, emit)

@@ -59,24 +59,17 @@ func (s Search) Grep(ctx context.Context, pattern []byte, documents []int, optio
 	if err != nil {
 		return false, err
 	}
-	g := &grepper{index: s.Index, catalog: catalog.New(s.Index), printer: grep.New(ctx, s.Out, options), current: -1}
+	g := &grepper{Search: s, texts: texts, catalog: catalog.New(s.Index), printer: grep.New(ctx, s.Out, options), current: -1}
 	if options.Count {
 		g.uncounted = documents
 	}
-	f := &finder{index: s.Index, variants: len(texts), space: space}
-	err = f.find(ctx, texts, func(_ int, hits []hit) error {
-		for _, h := range hits {
-			if h.document != g.current {
-				if err := cmp.Or(g.finishBefore(ctx, h.document), g.begin(h.document)); err != nil {
-					return err
-				}
-			}
-			if err := g.printer.Hit(h.offset, int64(len(texts[h.variant]))); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	done := false
+	if options.Max > 0 {
+		done, err = g.scan(ctx)
+	}
+	if err == nil && !done {
+		err = g.locate(ctx, space)
+	}
 	if err != nil {
 		return false, err
 	}
@@ -85,16 +78,44 @@ func (s Search) Grep(ctx context.Context, pattern []byte, documents []int, optio
 
 // A grepper takes a Printer from one document to the next.
 type grepper struct {
-	index     *query.Index
+	Search
+	texts     [][]byte
 	catalog   *catalog.Catalog
 	printer   *grep.Printer
 	current   int   // the document begun last, or -1
 	uncounted []int // documents whose count is still to be printed
+	// scanned is the place before which all hits have been dealt with.
+	scanned hit
+}
+
+// locate prints the hits that scan has left.
+func (g *grepper) locate(ctx context.Context, space *keySpace) error {
+	f := &finder{index: g.Index, variants: len(g.texts), space: space}
+	return f.find(ctx, g.texts, func(_ int, hits []hit) error {
+		for _, h := range hits {
+			if h.document < g.scanned.document || h.document == g.scanned.document && h.offset < g.scanned.offset {
+				continue
+			}
+			if err := g.print(ctx, h); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (g *grepper) print(ctx context.Context, h hit) error {
+	if h.document != g.current {
+		if err := cmp.Or(g.finishBefore(ctx, h.document), g.begin(h.document)); err != nil {
+			return err
+		}
+	}
+	return g.printer.Hit(h.offset, int64(len(g.texts[h.variant])))
 }
 
 func (g *grepper) begin(document int) error {
 	g.current = document
-	g.printer.Begin(g.catalog.Label(document), text{g.index, document}, g.catalog.Length(document))
+	g.printer.Begin(g.catalog.Label(document), text{g.Index, document}, g.catalog.Length(document))
 	return g.catalog.Err()
 }
 

@@ -25,6 +25,9 @@ type passes struct {
 }
 
 func (p *passes) run(ctx context.Context) error {
+	if all := p.space.size(); all <= 64*uint64(maxSorted) {
+		return p.bitmapPass(ctx, 0, all) // one pass needs no plan
+	}
 	shift := max(0, p.space.bits-histogramBits)
 	histogram := make([]int, 1<<(p.space.bits-shift))
 	err := p.search(ctx, func(keys []uint64) {
@@ -49,7 +52,6 @@ func (p *passes) run(ctx context.Context) error {
 		}
 		err = pass(ctx, uint64(from)<<shift, uint64(to-from)<<shift)
 	}
-	p.keys = p.keys[:0]
 	return err
 }
 

@@ -32,6 +32,9 @@ func newKeySpace(index *query.Index, variants int) (*keySpace, error) {
 	return s, nil
 }
 
+// size returns a bound on the keys.
+func (s *keySpace) size() uint64 { return s.starts[len(s.starts)-1] << s.variantBits }
+
 func (s *keySpace) appendKeys(dst []uint64, hits []query.Hit, variant int) []uint64 {
 	for _, h := range hits {
 		dst = append(dst, (s.starts[h.Document]+uint64(h.Offset))<<(s.variantBits&63)|uint64(variant))

@@ -1,8 +1,12 @@
 // Package document describes a document apart from its text: what the input
-// formats find out about it, and what an index keeps in order to give it back.
+// formats find out about it, what an index keeps in order to give it back, and
+// the conventions for its name and case.
 package document
 
-import "hash/crc32"
+import (
+	"hash/crc32"
+	"strings"
+)
 
 // Info is a document's metadata.
 type Info struct {
@@ -40,4 +44,14 @@ type Run struct {
 // bytes that follow. The empty text has 0.
 func UpdateCRC(crc uint32, more []byte) uint32 {
 	return crc32.Update(crc, crc32.MakeTable(crc32.Castagnoli), more)
+}
+
+// CutCommit splits the name of a version from git, commit:path. The commit is a
+// whole SHA-1 or SHA-256 id, so a file such as 20240101:a.log is not taken for one.
+func CutCommit(name string) (commit, path string, ok bool) {
+	commit, path, ok = strings.Cut(name, ":")
+	if !ok || len(commit) != 40 && len(commit) != 64 || strings.Trim(commit, "0123456789abcdef") != "" {
+		return "", name, false
+	}
+	return commit, path, true
 }

@@ -78,6 +78,12 @@ func (p *Printer) Hit(start, length int64) error {
 	return p.failure()
 }
 
+// Satisfied reports whether no hit from offset on could change what is printed
+// for this document.
+func (p *Printer) Satisfied(offset int64) bool {
+	return p.lines == p.Max && (offset > p.lineEnd || !p.Color)
+}
+
 // End finishes a document, and returns the number of its matching lines.
 func (p *Printer) End() (int64, error) {
 	p.closeLine(p.window.length)

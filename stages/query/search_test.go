@@ -176,18 +176,6 @@ func TestLargeCalls(t *testing.T) {
 	}
 }
 
-func TestCaseFoldsOnlyLetters(t *testing.T) {
-	for b := range 256 {
-		for at := range 11 {
-			text := bytes.Repeat([]byte{0xff, '`', '{'}, 4)[:11]
-			text[at] = byte(b)
-			if want := upper(text); !bytes.Equal(appendUpper(nil, text), want) || hasLower(text) == bytes.Equal(text, want) {
-				t.Fatalf("%q folds to %q; hasLower is %v", text, appendUpper(nil, text), hasLower(text))
-			}
-		}
-	}
-}
-
 func TestEmptyIndexes(t *testing.T) {
 	for _, data := range [][]byte{encode(), usual.build(nil, nil), usual.build([]source{{name: "empty"}}, nil)} {
 		x := open(t, data)

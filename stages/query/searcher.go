@@ -2,9 +2,8 @@ package query
 
 import (
 	"context"
-	"encoding/binary"
-	"slices"
 
+	"github.com/gidx-pipe/gidx/internal/document"
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/internal/search"
 	"github.com/gidx-pipe/gidx/internal/wire"
@@ -113,13 +112,13 @@ func (s *searcher) spell(patterns [][]byte) {
 		}
 	}
 	for i, pattern := range patterns {
-		if s.kinds == plain || !hasLower(pattern) {
+		if s.kinds == plain || !document.HasLower(pattern) {
 			add(pattern, i, plain|sequence)
 			continue
 		}
 		add(pattern, i, plain)
 		start := len(s.upper)
-		s.upper = appendUpper(s.upper, pattern)
+		s.upper = document.AppendUpper(s.upper, pattern)
 		add(s.upper[start:], i, sequence)
 	}
 }
@@ -158,31 +157,4 @@ func (s *searcher) checkTally(piece int, hits int64) error {
 		return wire.Corruptf("the layout gives %d occurrences in piece %d of %d, which cannot be", hits, piece, s.Pieces)
 	}
 	return nil
-}
-
-// lowerBits has 0x20 in each byte of word that is a to z. Patterns can be long
-// and are searched in microseconds, so case is folded a word at a time.
-func lowerBits(word uint64) uint64 {
-	const ones = 0x0101010101010101
-	low := word & (0x7f * ones)
-	return (low + (0x80-'a')*ones) &^ (low + (0x7f-'z')*ones) &^ word & (0x80 * ones) >> 2
-}
-
-func hasLower(text []byte) bool {
-	var found uint64
-	for ; len(text) >= 8; text = text[8:] {
-		found |= lowerBits(binary.LittleEndian.Uint64(text))
-	}
-	return found != 0 || slices.ContainsFunc(text, func(b byte) bool { return b-'a' < 26 })
-}
-
-func appendUpper(dst, text []byte) []byte {
-	for ; len(text) >= 8; text = text[8:] {
-		word := binary.LittleEndian.Uint64(text)
-		dst = binary.LittleEndian.AppendUint64(dst, word^lowerBits(word))
-	}
-	for _, b := range text {
-		dst = append(dst, b^byte(lowerBits(uint64(b))))
-	}
-	return dst
 }

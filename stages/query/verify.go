@@ -8,6 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/check"
 	"github.com/gidx-pipe/gidx/internal/crc"
+	"github.com/gidx-pipe/gidx/internal/document"
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/internal/wire"
 	"github.com/gidx-pipe/gidx/stages"
@@ -192,7 +193,7 @@ func (s *segment) verifyChecksums(text check.Text, carried *uint32) error {
 func (s *segment) verifyCase(g *preprocess.Grammar) error {
 	lower := make([]bool, len(g.Ends))
 	for symbol := range lower {
-		lower[symbol] = symbol < len(g.Alphabet) && hasLower(g.Alphabet[symbol:symbol+1]) ||
+		lower[symbol] = symbol < len(g.Alphabet) && document.HasLower(g.Alphabet[symbol:symbol+1]) ||
 			slices.ContainsFunc(g.Rule(uint32(symbol)), func(child uint32) bool { return lower[child] })
 	}
 	for piece, root := range g.Roots {
