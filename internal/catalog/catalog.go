@@ -12,6 +12,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/gidx-pipe/gidx/internal/document"
 	"github.com/gidx-pipe/gidx/internal/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -131,7 +132,7 @@ func (c *Catalog) Select(ctx context.Context, globs []string) ([]int, error) {
 // path alone and each side against its side of the glob.
 func matches(globs []string, name string) bool {
 	match := doublestar.MatchUnvalidated
-	commit, file, versioned := strings.Cut(name, ":")
+	commit, file, versioned := document.CutCommit(name)
 	return slices.ContainsFunc(globs, func(glob string) bool {
 		left, right, twoSided := strings.Cut(glob, ":")
 		return match(glob, name) || match(glob, path.Base(name)) ||

@@ -53,10 +53,10 @@ func TestEveryPrintedLabelLeadsBack(t *testing.T) {
 }
 
 func TestSelect(t *testing.T) {
-	c := catalogOf(t, []string{"a.go", "src/b.go", "src/x/c.txt", "3f2a9c1:src/b.go"})
+	c := catalogOf(t, []string{"a.go", "src/b.go", "src/x/c.txt", strings.Repeat("3f2a9", 8) + ":src/b.go", "2024:src/d"})
 	for globs, want := range map[string][]int{
-		"": {0, 1, 2, 3}, "*.go": {0, 1, 3}, "src/*": {1, 3}, "src/**": {1, 2, 3}, "3f2a*:**/*.go": {3}, "3f2a9c1:**": {3},
-		"!*.go": {2}, "a.* c.*": {0, 2}, "*.go !src/**": {0}, "x": nil, "[": nil,
+		"": {0, 1, 2, 3, 4}, "*.go": {0, 1, 3}, "src/*": {1, 3}, "src/**": {1, 2, 3}, "3f2a*:**/*.go": {3}, "3f2a9*:**": {3},
+		"!*.go": {2, 4}, "a.* c.*": {0, 2}, "*.go !src/**": {0}, "x": nil, "[": nil,
 	} {
 		if got, err := c.Select(t.Context(), strings.Fields(globs)); !slices.Equal(got, want) || (err != nil) != (want == nil) {
 			t.Errorf("%q selects %v, %v; want %v", globs, got, err, want)

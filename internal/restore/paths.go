@@ -5,20 +5,18 @@ import (
 	"hash/crc32"
 	"path"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
-	"sync"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/gidx-pipe/gidx/internal/document"
 )
 
 // maxElement is the longest name of a file that file systems take, less room
 // for a suffix.
 const maxElement = 255 - 12
-
-var commitPrefix = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^([0-9a-f]{7,64}):`) })
 
 // Paths returns a relative, slash-separated path for each name. No two are the
 // same, and none is a folder of another. A name that is such a path keeps it;
@@ -63,7 +61,8 @@ func fold(p string) string {
 
 func clean(name string) string {
 	var elements []string
-	for element := range strings.SplitSeq(commitPrefix().ReplaceAllString(filepath.ToSlash(name), "$1/"), "/") {
+	commit, file, _ := document.CutCommit(name)
+	for element := range strings.SplitSeq(commit+"/"+filepath.ToSlash(file), "/") {
 		if element != "" && element != "." {
 			elements = append(elements, cleanElement(element))
 		}

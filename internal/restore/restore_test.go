@@ -20,8 +20,8 @@ func number(_ context.Context, i int, w io.Writer) error {
 }
 
 func TestPaths(t *testing.T) {
-	names := []string{"/a/b", "a/b", "a", "../x", "d", "d", "d#2", "", "0123abc:src/m.go", "n\x00"}
-	want := []string{"a/b#2", "a/b", "a#2", "__/x", "d", "d#3", "d#2", "_", "0123abc/src/m.go", "n%00"}
+	names := []string{"/a/b", "a/b", "a", "../x", "d", "d", "d#2", "", "0123abcd0123abcd0123abcd0123abcd0123abcd:src/m.go", "n\x00"}
+	want := []string{"a/b#2", "a/b", "a#2", "__/x", "d", "d#3", "d#2", "_", "0123abcd0123abcd0123abcd0123abcd0123abcd/src/m.go", "n%00"}
 	if got := Paths(names); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
