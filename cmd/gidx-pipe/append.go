@@ -24,6 +24,9 @@ Segments share nothing with each other: "merge --rebuild" wins that space back.`
 			if len(args) == 0 {
 				return usagef("name the index, and what to add to it")
 			}
+			if err := indexExists(args[0]); err != nil {
+				return err
+			}
 			config, err := flags.config(cmd, args[1:])
 			if err == nil {
 				config, err = pipeline.RecordedConfig(args[0], config)

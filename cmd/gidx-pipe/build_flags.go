@@ -7,14 +7,15 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
 // configFlags turns a command line into a configuration: the file first, then
-// --set, then the flags that stand for one key each, then the inputs.
+// --set and --vary, then the flags that stand for one key each, then the inputs.
 type configFlags struct {
-	file string
-	set  []string
+	file        string
+	set, varied []string // as KEY=VALUE
 }
 
 // configKey is the annotation that gives the key that a flag stands for.
@@ -56,6 +57,10 @@ func (f *configFlags) config(cmd *cobra.Command, inputs []string) (config pipeli
 	over, err := pipeline.ParseOverrides(f.set...)
 	if err != nil {
 		return config, usageError{err}
+	}
+	for _, assignment := range f.varied {
+		key, value, _ := strings.Cut(assignment, "=")
+		over = over.With(key, settings.Text(value), "--vary")
 	}
 	if f.file != "" {
 		if config, err = pipeline.LoadConfig(f.file); err != nil {

@@ -94,7 +94,7 @@ func (f *compareFlags) configurations(cmd *cobra.Command, inputs []string) (list
 	}
 	for _, file := range files {
 		for _, combination := range combinations {
-			config, err := (&configFlags{file: file, set: slices.Concat(f.set, combination)}).config(cmd, inputs)
+			config, err := (&configFlags{file: file, set: f.set, varied: combination}).config(cmd, inputs)
 			if err != nil {
 				return nil, err
 			}

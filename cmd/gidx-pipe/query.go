@@ -3,7 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"runtime"
 	"time"
 
@@ -123,8 +126,16 @@ func indexArgs(what string, least, most int) cobra.PositionalArgs {
 		case most >= 0 && n > most:
 			return usagef("unexpected argument %q", args[most+1])
 		}
-		return nil
+		return indexExists(args[0])
 	}
+}
+
+// indexExists is mostly for those who put the pattern first, as grep has it.
+func indexExists(path string) error {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return usagef("%s: no such file; the first argument names an index, which \"gidx-pipe build\" makes", path)
+	}
+	return nil
 }
 
 // completeIndex offers files for the first argument, and nothing after it.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -35,10 +36,7 @@ func (a *app) openPatterns(ctx context.Context, index *query.Index, f *patternFl
 	switch {
 	case f.file == "" && len(args) == 0:
 		return nil, usagef("give patterns after the index, or a file of them with -f")
-	case f.file == "":
-		list, err := patterns.FromArgs(args, f.Hex)
-		return answer.List(list), err
-	case len(args) > 0:
+	case f.file != "" && len(args) > 0:
 		return nil, usagef("give patterns or -f, not both")
 	}
 	stats, err := index.Stats()
@@ -46,6 +44,13 @@ func (a *app) openPatterns(ctx context.Context, index *query.Index, f *patternFl
 		return nil, err
 	}
 	f.Sequences = stats.Sequences == stats.Documents && stats.Documents > 0
+	if f.file == "" {
+		if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() && f.Sequences {
+			a.log.Warn("the pattern is the name of a file, and is searched for as it stands; -f reads the patterns in it", "pattern", args[0])
+		}
+		list, err := patterns.FromArgs(args, f.Hex)
+		return answer.List(list), err
+	}
 	reader, err := patterns.Open(ctx, f.file, a.stdin, f.Options)
 	if err != nil {
 		return nil, err

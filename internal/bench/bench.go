@@ -51,7 +51,7 @@ func Run(ctx context.Context, path string, patterns [][]byte, duration time.Dura
 	t, r := &timer{ctx: ctx, duration: duration}, Result{Patterns: len(patterns)}
 
 	runtime.GC() // with the next, empties every sync.Pool
-	before := liveHeap()
+	before := LiveHeap()
 	index, err := query.Open(path, options...)
 	if err != nil {
 		return r, err
@@ -66,7 +66,7 @@ func Run(ctx context.Context, path string, patterns [][]byte, duration time.Dura
 		}
 		return err
 	})
-	r.HeapBytes = max(0, liveHeap()-before)
+	r.HeapBytes = max(0, LiveHeap()-before)
 	runtime.KeepAlive(patterns)
 	if err := index.Close(); err != nil {
 		return r, err
@@ -75,8 +75,9 @@ func Run(ctx context.Context, path string, patterns [][]byte, duration time.Dura
 	return r, t.err
 }
 
-// liveHeap collects once, which spares what the index keeps in pools.
-func liveHeap() int64 {
+// LiveHeap returns the bytes in use. It collects once, which spares what the
+// index keeps in pools.
+func LiveHeap() int64 {
 	runtime.GC()
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)

@@ -19,6 +19,3 @@ func Extract(ctx context.Context, path string, length int64, duration time.Durat
 	perRange := t.extract(index, length)
 	return perRange, errors.Join(t.err, index.Close())
 }
-
-// LiveHeap returns the bytes in use, as [Run] counts them.
-func LiveHeap() int64 { return liveHeap() }
