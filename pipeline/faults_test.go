@@ -185,6 +185,7 @@ func TestOnlyAnIndexIsReplaced(t *testing.T) {
 }
 
 func TestDamageIsNeverCarriedOver(t *testing.T) {
+	t.Parallel()
 	path, _ := build(t, pipeline.Pipeline{}, twoDocuments)
 	whole, out := read(t, path), filepath.Join(t.TempDir(), "out.gidx")
 	for i := 0; i < len(whole); i += 37 {

@@ -111,9 +111,7 @@ func (d *indexedDocuments) Read(p []byte) (n int, err error) {
 			}
 		}
 		if p = p[:min(int64(len(p)), d.length-d.offset)]; len(p) > 0 {
-			if err := d.reader.Extract(p, d.number-d.segment.First, d.offset); err != nil {
-				return d.segment.Blame(err)
-			}
+			return d.segment.Guard(new(bool), func() error { return d.reader.Extract(p, d.number-d.segment.First, d.offset) })
 		}
 		return nil
 	})

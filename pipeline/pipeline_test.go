@@ -117,7 +117,7 @@ func agree(t testing.TB, path string, report *pipeline.Report, docs [][]byte) {
 		slices.SortFunc(hits, func(a, b query.Hit) int {
 			return slices.Compare([]int64{int64(a.Document), a.Offset}, []int64{int64(b.Document), b.Offset})
 		})
-		if want := oracle.Locate(docs, pattern); fmt.Sprint(hits) != fmt.Sprint(want) {
+		if want := oracle.Locate(docs, pattern); !slices.EqualFunc(hits, want, func(a query.Hit, b oracle.Hit) bool { return a == query.Hit(b) }) {
 			t.Fatalf("%.40q has %d hits, want %d", pattern, len(hits), len(want))
 		}
 	}
@@ -157,6 +157,7 @@ func flat(after int, slack int64) builderFunc {
 }
 
 func TestBuildAgreesWithScan(t *testing.T) {
+	t.Parallel()
 	for _, layout := range registry.Builtin().Layouts.Names() {
 		for seed := range uint64(8) {
 			var p pipeline.Pipeline
@@ -201,6 +202,7 @@ func TestWhereSegmentsEnd(t *testing.T) {
 }
 
 func TestSegmentsAnswerAsOneAndRebuildToOne(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(10) {
 		docs := oracle.Collection(seed, 200)
 		path, report := build(t, withBuilder(flat(5+7*int(seed), int64(seed%5*9))), source(docs))
@@ -214,6 +216,7 @@ func TestSegmentsAnswerAsOneAndRebuildToOne(t *testing.T) {
 }
 
 func TestBudgetGivesSameBytesForAnyThreadsAndReads(t *testing.T) {
+	t.Parallel()
 	docs := [][]byte{noise(1, 60_000), {}, noise(2, 1000), noise(3, 20_000)}
 	path, report := build(t, pipeline.Pipeline{Memory: 4 << 20, Threads: 1}, source(docs))
 	agree(t, path, report, docs)
@@ -238,6 +241,7 @@ func TestMetadataEndsSegments(t *testing.T) {
 }
 
 func TestAppendAndMerge(t *testing.T) {
+	t.Parallel()
 	first, second := oracle.Collection(1, 900), oracle.Collection(2, 900)
 	p := withBuilder(flat(200, 0))
 	appended, _ := build(t, p, source(first))

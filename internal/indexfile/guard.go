@@ -3,9 +3,7 @@ package indexfile
 import (
 	"context"
 	"errors"
-	"runtime"
 	"runtime/debug"
-	"unsafe"
 
 	"github.com/gidx-pipe/gidx/internal/wire"
 )
@@ -26,7 +24,7 @@ func (f *File) guard(s *Stored, foreign *bool, read func() error) (err error) {
 		debug.SetPanicOnFault(before)
 		if !returned && !*foreign {
 			if cause := recover(); cause != nil {
-				err = f.explainPanic(cause)
+				err = f.explainPanic(s, cause)
 			}
 		}
 		if err != nil && s != nil {
@@ -61,41 +59,6 @@ func (f *File) Unchanged() error {
 func (f *File) readSeal() [2]uint64 {
 	tail := f.data[len(f.data)-16:]
 	return [2]uint64{le.Uint64(tail), le.Uint64(tail[8:])}
-}
-
-func (f *File) explainPanic(cause any) error {
-	failure, ok := cause.(runtime.Error)
-	if !ok {
-		panic(cause)
-	}
-	if fault, ok := cause.(interface{ Addr() uintptr }); ok {
-		if at := fault.Addr() - uintptr(unsafe.Pointer(unsafe.SliceData(f.data))); at < uintptr(len(f.data)) {
-			return f.explainFault(int(at))
-		}
-	}
-	if f.Guard(func() error { return nil }) != nil {
-		return errChanged
-	}
-	return wire.Corruptf("its sections have valid checksums, but do not fit together (%v)", failure)
-}
-
-// explainFault names the part of the file that holds an unreadable byte.
-func (f *File) explainFault(offset int) error {
-	const cause = "byte %d cannot be read; the file was truncated while it was open, or its disk failed"
-	for _, s := range f.Segments {
-		for i, start := range s.offsets {
-			if start <= offset && offset < start+s.Sections[i].Bytes() {
-				return s.Blame(wire.Corruptf("section %q: "+cause, s.Sections[i].Name, offset))
-			}
-		}
-	}
-	part := "trailer"
-	if offset < HeaderSize {
-		part = "header"
-	} else if offset < len(f.data)-TrailerSize {
-		part = "contents"
-	}
-	return wire.Corruptf("%s: "+cause, part, offset)
 }
 
 // Blame adds the file's path to an error, unless it has it or is a context's.

@@ -15,6 +15,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/document"
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 var small = []source{
@@ -68,7 +69,13 @@ func partsOf(x *Index) []string {
 }
 
 func TestAFlipInAnyByteNeverGivesAWrongAnswer(t *testing.T) {
+	t.Parallel()
+	// A layout and a grid never read each other's sections, so it is enough to
+	// vary one of them at a time.
 	for _, d := range designs() {
+		if d.layout != usual.layout && d.grid != usual.grid {
+			continue
+		}
 		data := d.build(small, nil)
 		if d == usual {
 			data = d.build(small, every(25))
@@ -142,6 +149,7 @@ func checkNonsense(t *testing.T, data []byte) (verified bool) {
 
 // A sample of what FuzzIndexFile explores.
 func TestNonsenseWithValidChecksums(t *testing.T) {
+	t.Parallel()
 	const changes = 200
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, d := range designs() {
@@ -217,6 +225,50 @@ func TestHitsOutsideTheirDocumentAreErrors(t *testing.T) {
 		s.Table = &claim
 		if hits, err := open(t, encode(s)).AppendHits(t.Context(), nil, []byte("ab")); !errors.Is(err, ErrCorrupt) || hits != nil {
 			t.Errorf("%s out of range: %v, %v", name, hits, err)
+		}
+	}
+}
+
+// brittle stages read past the end of what they have.
+type (
+	brittleLayout struct{ structures.Fast }
+	brittleReader struct{ structures.Reader }
+	brittleGrid   struct{ structures.Scan }
+)
+
+func (l brittleLayout) Open(section func(string) ([]byte, error)) (structures.Reader, error) {
+	reader, err := l.Fast.Open(section)
+	return brittleReader{reader}, err
+}
+
+func (brittleReader) Extract(dst []byte, _ int, _ int64) error {
+	dst[len(dst)] = 0
+	return nil
+}
+
+func (g brittleGrid) Open(context.Context, []byte) (structures.Reporter, error) { return g, nil }
+
+func (brittleGrid) Report(_ context.Context, _ []structures.Rectangle, found *structures.Found) error {
+	found.Ends[len(found.Ends)] = 0
+	return nil
+}
+
+func TestAPanicSaysWhereTheDamageIs(t *testing.T) {
+	segments := slices.Concat(usual.segments(small[1:2], nil), usual.segments(small[:1], nil))
+	segments[1].Stages[1].Name, segments[1].Stages[2].Name = "a.layout", "a.grid"
+	x := open(t, encode(segments...),
+		WithLayouts(func(context.Context, string) (structures.Layout, error) { return brittleLayout{}, nil }),
+		WithGrids(func(context.Context, string) (structures.Grid, error) { return brittleGrid{}, nil }))
+	extracting := x.Extract(make([]byte, 3), 1, 0)
+	_, counting := x.Count(t.Context(), []byte("la"))
+	for err, parts := range map[error][]string{
+		extracting: {"segment 1", `"rules"`, `layout "a.layout"`, "index out of range", "in query.brittleReader.Extract"},
+		counting:   {"segment 1", `section "grid" (`, `grid "a.grid"`, "in query.brittleGrid.Report"},
+	} {
+		for _, part := range parts {
+			if !errors.Is(err, ErrCorrupt) || !says(err, part) || says(err, "doc-names") {
+				t.Errorf("got %v, want %s", err, part)
+			}
 		}
 	}
 }

@@ -151,10 +151,8 @@ func (s *segment) extract(ctx context.Context, dst []byte, document int, offset 
 		return 0, err
 	}
 	n := int(min(int64(len(dst)), end-offset))
-	if err := reader.Extract(dst[:n], document-s.First, offset-start); err != nil {
-		return 0, s.Blame(err)
-	}
-	return n, nil
+	// A guard of its own names the segment, should the layout panic.
+	return n, s.Guard(new(bool), func() error { return reader.Extract(dst[:n], document-s.First, offset-start) })
 }
 
 // Line returns the number, from 1, of the line of a document that holds the byte
@@ -188,9 +186,12 @@ func (s *segment) newlines(document int, offset int64) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	n, err := reader.Newlines(document-s.First, size)
-	if err == nil && (n < 0 || n > size) {
-		err = wire.Corruptf("the layout gives %d line feeds in %d bytes", n, size)
-	}
-	return n, s.Blame(err)
+	var n int64
+	err = s.Guard(new(bool), func() (err error) {
+		if n, err = reader.Newlines(document-s.First, size); err == nil && (n < 0 || n > size) {
+			err = wire.Corruptf("the layout gives %d line feeds in %d bytes", n, size)
+		}
+		return err
+	})
+	return n, err
 }

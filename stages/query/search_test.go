@@ -105,10 +105,12 @@ func checkDocuments(t *testing.T, x *Index, docs []source, rng *rand.Rand) {
 }
 
 func TestAnySegmentationGivesTheOraclesAnswers(t *testing.T) {
+	t.Parallel()
 	all := designs()
 	for seed := range uint64(60) {
 		d := all[int(seed+seed/6)%len(all)]
 		t.Run(fmt.Sprint(seed, d), func(t *testing.T) {
+			t.Parallel()
 			rng := rand.New(rand.NewPCG(seed, 4))
 			size := []int{200, 12, 100, 30, 300, 40, 80}[seed%7]
 			var room func() int

@@ -25,6 +25,7 @@ func eachStage[T any](t *testing.T, set registry.Set[T], test func(*testing.T, T
 }
 
 func TestEveryCombinationOfBuiltInStagesAgreesWithTheOracle(t *testing.T) {
+	t.Parallel()
 	r := registry.Builtin()
 	// Builders that read a file or run a program cannot do without options.
 	r.Builders = slices.DeleteFunc(r.Builders, func(e registry.Entry[builder.Builder]) bool {
@@ -55,8 +56,8 @@ func checkEveryLayoutAndGrid(t *testing.T, r *registry.Registry, g *preprocess.G
 	eachStage(t, r.Layouts, func(t *testing.T, layout structures.Layout) {
 		eachStage(t, r.Grids, func(t *testing.T, grid structures.Grid) {
 			reader, searcher := store(t.Context(), g, o, layout, grid).mustOpen(t)
-			checkFastSearch(t, searcher, docs, patterns)
-			checkFastText(t, reader, docs)
+			checkSearch(t, searcher, docs, patterns)
+			checkText(t, reader, docs)
 		})
 	})
 }

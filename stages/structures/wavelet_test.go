@@ -77,6 +77,7 @@ func checkRectangles(t *testing.T, rng *rand.Rand, grid structures.Grid, points 
 }
 
 func TestWaveletGridsAgreeWithAScan(t *testing.T) {
+	t.Parallel()
 	for name, grid := range waveletGrids {
 		t.Run(name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(1, 1))
