@@ -1,8 +1,8 @@
 package query
 
-// This file reads an index by docs/format.md and docs/format-fast.md alone. The
-// decoder uses none of the project's code, so it fails when the format leaves
-// those pages.
+// This file reads an index by docs/format.md alone, and format_layouts_test.go
+// its grammar by the pages that it links. The decoder uses none of the project's
+// code, so it fails when the format leaves those pages.
 
 import (
 	"bytes"
@@ -54,23 +54,6 @@ func field(data []byte, from, width int) (value int) {
 		value |= int(data[(from+i)/8]>>((from+i)%8)&1) << i
 	}
 	return value
-}
-
-func (c *cursor) table() [][3]int {
-	records, widths, data := make([][3]int, c.word()), []int{c.word(), c.word(), c.word()}, c.bytes()
-	at := 0
-	for i := range records {
-		for j, width := range widths {
-			if width == 64 {
-				at += -at & 7
-			}
-			records[i][j], at = field(data, at, width), at+width
-		}
-		if slices.Contains(widths, 64) {
-			at += -at & 7
-		}
-	}
-	return records
 }
 
 func (c *cursor) strings(count int) (list []string) {
@@ -147,13 +130,21 @@ func decodeByThePage(t *testing.T, file []byte) (docs []pageDocument) {
 			}
 			sections[entry.name] = new(cursor(padded[:entry.size]))
 		}
-		if !slices.Contains(s.stages, [3]string{"structures", "fast", "{}"}) || !json.Valid([]byte(s.stages[0][2])) {
-			t.Errorf("the stages are %q", s.stages)
+		var pieces [][]byte
+		for _, stage := range s.stages {
+			if err := json.Unmarshal([]byte(stage[2]), new(map[string]any)); err != nil {
+				t.Errorf("the options of %q: %v", stage, err)
+			}
+			if stage[0] == "structures" {
+				pieces = layoutsByThePage[stage[1]](sections)
+			}
 		}
-		pieces := piecesOfFast(sections["rules"])
+		if len(pieces) != s.pieces || len(bytes.Join(pieces, nil)) != s.textBytes {
+			t.Fatalf("the pieces are %q, and the contents say %d with %d bytes", pieces, s.pieces, s.textBytes)
+		}
 		lengths := sections["doc-table"].array()
 		for i, piece := range pieces {
-			if len(piece) != lengths[i] || len(pieces) != s.pieces {
+			if len(piece) != lengths[i] {
 				t.Errorf("piece %d of %d is %q; the table has %v", i, s.pieces, piece, lengths)
 			}
 		}
@@ -207,41 +198,13 @@ func TestDecodeByThePage(t *testing.T) {
 		_, info := d.indexed()
 		want = append(want, pageDocument{d.name, info.Header, string(d.text), d.sequence, info.CRLF, info.BlankAfter, info.LineWidth})
 	}
-	for _, room := range []func() int{nil, every(7)} {
-		if got := decodeByThePage(t, usual.build(docs, room)); !reflect.DeepEqual(got, want) {
-			t.Errorf("got %+v\nwant %+v", got, want)
+	for layout := range builtinLayouts {
+		for _, room := range []func() int{nil, every(7)} {
+			if got := decodeByThePage(t, design{layout, usual.grid}.build(docs, room)); !reflect.DeepEqual(got, want) {
+				t.Errorf("%s: got %+v\nwant %+v", layout, got, want)
+			}
 		}
 	}
-}
-
-// piecesOfFast expands the roots in the section "rules" of the fast layout.
-func piecesOfFast(rules *cursor) (pieces [][]byte) {
-	rules.word() // the height
-	alphabet, records, rhs := rules.bytes(), rules.table(), rules.array()
-	rules.array() // the marks
-	rules.bytes() // the runs
-	roots := rules.array()
-	const sample, length, start = 0, 1, 2
-	var expand func(text []byte, symbol int) []byte
-	expand = func(text []byte, symbol int) []byte {
-		record := records[symbol]
-		if record[length] == 1 && len(alphabet) <= 16 {
-			return append(text, alphabet[record[sample]&15])
-		} else if record[length] == 1 {
-			return append(text, byte(record[sample]))
-		}
-		for _, child := range rhs[record[start]:records[symbol+1][start]] {
-			text = expand(text, child)
-		}
-		return text
-	}
-	pieces = make([][]byte, len(roots))
-	for i, root := range roots {
-		if root > 0 {
-			pieces[i] = expand(nil, root-1)
-		}
-	}
-	return pieces
 }
 
 func TestThePagesExample(t *testing.T) {

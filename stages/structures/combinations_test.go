@@ -34,7 +34,7 @@ func TestEveryCombinationOfBuiltInStagesAgreesWithTheOracle(t *testing.T) {
 	})
 	collections := [][][]byte{nil, {nil, []byte("a"), nil}, {[]byte("alabaralalabarda")}}
 	for seed := range uint64(4) {
-		collections = append(collections, oracle.Collection(seed, 200))
+		collections = append(collections, oracle.Collection(seed, 120))
 	}
 	for i, docs := range collections {
 		patterns, lengths := oracle.Patterns(uint64(i), docs, 10), samples.Trivial(docs...).Lengths

@@ -69,7 +69,7 @@ func TestCompactOnCollections(t *testing.T) {
 		}
 	}
 	for seed := range 36 {
-		docs := oracle.Collection(uint64(seed), 20<<(seed/6*4/3))
+		docs := collection(uint64(seed), 20<<(seed/6*4/3), 200)
 		layout := compactSettings[seed%len(compactSettings)]
 		layout.PhraseSample = min(layout.PhraseSample, 64)
 		verify(seed, compressed(t, docs...), layout)

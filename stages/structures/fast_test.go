@@ -39,7 +39,7 @@ func TestFastOnCollections(t *testing.T) {
 		samples.Misaligned(9), samples.LeftChain(300), samples.RightChain(300),
 	}
 	for seed := range uint64(36) {
-		docs := oracle.Collection(seed, 20<<(seed/6*3/2))
+		docs := collection(seed, 20<<(seed/6*3/2), 700)
 		all = append(all, compressed(t, docs...), samples.Random(seed, docs...))
 		if seed%5 == 0 && seed < 25 {
 			all = append(all, samples.Trivial(docs...))

@@ -70,6 +70,16 @@ func (s stored) mustOpen(tb testing.TB) (structures.Reader, *search.Searcher) {
 	return reader, searcher
 }
 
+// collection is the oracle's, but no longer than longestRun where it has only one
+// letter: there every pattern occurs everywhere, and a check takes quadratic time.
+func collection(seed uint64, size, longestRun int) [][]byte {
+	docs := oracle.Collection(seed, size)
+	if size > longestRun && bytes.Count(docs[0], docs[0][:1]) == size {
+		return oracle.Collection(seed, longestRun)
+	}
+	return docs
+}
+
 func compressed(t testing.TB, docs ...[]byte) samples.Sample {
 	t.Helper()
 	sample := samples.Trivial(docs...)
