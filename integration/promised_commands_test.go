@@ -102,7 +102,10 @@ func TestPromisedJSON(t *testing.T) {
 	writeFile(t, dir, "a.txt", "one\nalabar a la alabarda \xff\n")
 	writeFile(t, dir, "s.fa", ">s sample\nACGTacgt\n")
 	writeFile(t, dir, "patterns", "la\n")
-	writeFile(t, dir, "jobs.toml", "jobs.good.input.paths = ['a.txt']\njobs.bad.input.paths = ['absent']\n")
+	writeFile(t, dir, "jobs.toml", `task_size = "1MiB" # with the other keys that only a batch has
+batch = {name = "b", work_dir = "work"}
+jobs.good.input.paths = ["a.txt"]
+jobs.bad.input.paths = ["absent"]`)
 	mustRun(t, dir, "gidx-pipe", "build", "-o", "x.gidx", "a.txt", "s.fa")
 	var facts []string
 	for command, uses := range map[string][]string{

@@ -201,3 +201,21 @@ func TestDamageIsNeverCarriedOver(t *testing.T) {
 		}
 	}
 }
+
+// Queries read such sections with the built-in, so the index would be unreadable.
+func TestAnotherFormatUnderABuiltInsNameIsRefused(t *testing.T) {
+	for blamed, p := range map[string]pipeline.Pipeline{
+		`grid "wavelet"`:    {Grid: pipeline.Stage[structures.Grid]{Name: "wavelet", Impl: structures.Bose{}}},
+		`structures "fast"`: {Layout: pipeline.Stage[structures.Layout]{Name: "fast", Impl: structures.Compact{}}},
+	} {
+		_, err := p.Build(t.Context(), filepath.Join(t.TempDir(), "x.gidx"), source(texts("alabaralalabarda")))
+		wantError(t, err, blamed)
+	}
+}
+
+func TestZeroValuesDoNotPanic(t *testing.T) {
+	var plan pipeline.Plan
+	_, err := plan.Build(t.Context(), filepath.Join(t.TempDir(), "x.gidx"), pipeline.Documents(nil))
+	wantError(t, err, "no input")
+	must(t, plan.Close())
+}

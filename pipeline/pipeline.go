@@ -58,6 +58,7 @@ type Stage[T any] struct {
 	// Name is recorded in the index, and blamed in errors. The layout and the
 	// grid are looked up by it when the index is opened, built-ins first. So
 	// give an Impl of your own a name with a dot, which no built-in will have.
+	// Under a built-in's name it must write what that built-in reads.
 	Name string
 	// Options are recorded with the name.
 	Options registry.Values

@@ -71,8 +71,11 @@ func (p *Plan) Count(ctx context.Context, path string) ([]int64, error) {
 	index, err := query.Open(path, query.WithThreads(p.Threads),
 		query.WithLayouts(func(_ context.Context, name string) (structures.Layout, error) { return p.layoutNamed(name) }),
 		query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) {
-			if name == p.Grid.Name {
+			switch {
+			case name == p.Grid.Name:
 				return p.Grid.Impl, nil
+			case p.host == nil: // the plan did not come from Resolve
+				return nil, errors.New("the plan has no such grid")
 			}
 			return p.host.Grid(ctx, name, nil)
 		}))
@@ -88,7 +91,12 @@ func (p *Plan) Count(ctx context.Context, path string) ([]int64, error) {
 }
 
 // Close ends the plan's plugin processes.
-func (p *Plan) Close() error { return p.host.Close() }
+func (p *Plan) Close() error {
+	if p.host == nil {
+		return nil
+	}
+	return p.host.Close()
+}
 
 // Plugins returns the [plugins.NAME] tables, for [plugins.NewHost]. It checks
 // every key of c apart from the stages' names and options, and starts nothing.

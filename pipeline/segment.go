@@ -11,6 +11,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/check"
 	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
@@ -178,6 +179,15 @@ func (s *segment) encode(ctx context.Context) error {
 	return group.Wait()
 }
 
+// readerOf returns what will open a stage's sections in a query. Under a
+// built-in's name that is the built-in, whatever wrote them.
+func readerOf[T any](stage Stage[T], builtin registry.Set[T]) T {
+	if reader, err := builtin.New(stage.Name, nil); err == nil {
+		return reader
+	}
+	return stage.Impl
+}
+
 func (s *segment) encodeLayout(ctx context.Context, step *Step) (err error) {
 	if s.layout, err = s.Layout.Impl.Encode(ctx, s.grammar, s.order); err != nil {
 		return err
@@ -185,7 +195,7 @@ func (s *segment) encodeLayout(ctx context.Context, step *Step) (err error) {
 	for _, section := range s.layout {
 		step.Bytes += int64(len(section.Data))
 	}
-	return wrongOutput(checkLayout(ctx, s.Layout.Impl, s.layout, s.grammar, s.order))
+	return wrongOutput(checkLayout(ctx, readerOf(s.Layout, registry.Builtin().Layouts), s.layout, s.grammar, s.order))
 }
 
 func (s *segment) encodeGrid(ctx context.Context, step *Step) (err error) {
@@ -194,7 +204,7 @@ func (s *segment) encodeGrid(ctx context.Context, step *Step) (err error) {
 		return err
 	}
 	step.Bytes = int64(len(s.grid))
-	opened, err := s.Grid.Impl.Open(ctx, s.grid)
+	opened, err := readerOf(s.Grid, registry.Builtin().Grids).Open(ctx, s.grid)
 	if err != nil {
 		return fmt.Errorf("it cannot open what it built: %w", err)
 	}

@@ -12,6 +12,7 @@ import (
 )
 
 // A Source is where documents come from: [Files], [Documents] or [Indexes].
+// Other packages cannot add kinds, so that this one can.
 type Source interface {
 	// open is called with the lock of the index at output held.
 	open(ctx context.Context, p *Pipeline, output string) (documentStream, error)
@@ -46,7 +47,7 @@ type Files struct {
 	// some of its files and directories.
 	Git      string
 	GitPaths []string
-	// Stdin is what the path "-" reads.
+	// Stdin is what the path "-" reads, or nil for [os.Stdin].
 	Stdin io.Reader
 }
 
@@ -80,6 +81,9 @@ type Document struct {
 type Documents iter.Seq2[Document, error]
 
 func (d Documents) open(context.Context, *Pipeline, string) (documentStream, error) {
+	if d == nil {
+		return nil, errNoInput
+	}
 	next, stop := iter.Pull2(iter.Seq2[Document, error](d))
 	return &ownDocuments{next: next, stop: stop}, nil
 }

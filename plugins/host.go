@@ -33,6 +33,7 @@ import (
 
 // A Host starts plugins when they are first needed, one process for each, and
 // presents their implementations as stages. It is safe for concurrent use.
+// Make one with [NewHost].
 //
 // A plugin that hangs, floods its output or breaks the protocol is killed.
 // The stages that came from a plugin that has ended fail from then on, and

@@ -39,7 +39,8 @@ type Entry[T any] struct {
 }
 
 // A Set holds the implementations of one stage. Of two entries with one name
-// the later counts, so appending to a Set can replace a built-in.
+// the later counts, so appending to a Set can replace a built-in. Queries
+// still read a layout or grid of that name with the built-in.
 type Set[T any] []Entry[T]
 
 // Names returns the names in the set, sorted.

@@ -97,7 +97,7 @@ type Primaries struct {
 	Ends []int
 }
 
-// A Hit is an occurrence of a pattern.
+// A Hit is an occurrence of a pattern. It will never have other fields.
 type Hit struct {
 	// Document is the number of the document, from 0.
 	Document int
