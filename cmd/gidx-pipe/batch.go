@@ -48,7 +48,7 @@ Exit status: 0 if no job failed or was cancelled, and otherwise 2.`,
 		Example: `  gidx-pipe batch run nightly.toml
   gidx-pipe batch run nightly.toml --task $SLURM_ARRAY_TASK_ID/100
   gidx-pipe batch run nightly.toml --nats nats://queue.example:4222`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArg("batch FILE, in TOML"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.validate(cmd); err != nil {
 				return err

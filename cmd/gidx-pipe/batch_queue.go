@@ -67,7 +67,7 @@ func (a *app) batchCancelCommand() *cobra.Command {
 		Long: `Take a batch's tasks off the queue. Workers drop those that they have, and the
 submitter ends with status 2. Running the batch again resumes it.`,
 		Example: "  gidx-pipe batch cancel --nats nats://queue.example:4222 nightly",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneArg("BATCH; batch status lists them"),
 	}
 	purge := cmd.Flags().Bool("purge", false, "also remove the batch's records and unfetched results from the server")
 	onQueue(cmd, func(q *queue.Queue, name string) error {

@@ -87,8 +87,6 @@ func (f *extractFlags) validate(cmd *cobra.Command, regions []string) error {
 	switch {
 	case ways > 1:
 		return usagef("name what to extract in one way: regions, --doc, --bed or --glob")
-	case given("doc") && f.doc == "" || given("bed") && f.bed == "" || given("to") && f.to == "":
-		return usagef("--doc, --bed and --to cannot be empty")
 	case !given("doc") && (given("offset") || given("length")):
 		return usagef("--offset and --length need --doc")
 	case f.force && !given("to"):

@@ -52,3 +52,38 @@ func (n naturalFlag[T]) Set(s string) error {
 	*n.value = T(value)
 	return nil
 }
+
+// A singleFlag names something to read. Letting a second value replace the
+// first, or taking an unset shell variable for no flag, would drop it unnoticed.
+type singleFlag struct{ pflag.Value }
+
+func (f singleFlag) Set(s string) error {
+	if s == "" {
+		return errors.New("it cannot be empty")
+	} else if f.String() != "" {
+		return errors.New("it can be given only once")
+	}
+	return f.Value.Set(s)
+}
+
+// guardSingleFlags makes singleFlags of those of cmd and the commands below it.
+func guardSingleFlags(cmd *cobra.Command) {
+	for _, name := range []string{"bed", "config", "doc", "file", "git", "to"} {
+		if flag := cmd.Flags().Lookup(name); flag != nil && flag.Value.Type() == "string" {
+			flag.Value = singleFlag{flag.Value}
+		}
+	}
+	for _, below := range cmd.Commands() {
+		guardSingleFlags(below)
+	}
+}
+
+// oneArg wants one argument, which what describes.
+func oneArg(what string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return usagef("name one %s", what)
+		}
+		return nil
+	}
+}

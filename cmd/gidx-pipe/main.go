@@ -115,6 +115,7 @@ Exit status: 0 on success, 1 when locate, docs or grep find nothing, 2 on an err
 		"info", "trace", "debug", "warn", "error", "off")
 	root.PersistentFlags().BoolVar(&a.quiet, "quiet", false, "print only results and errors")
 	root.AddCommand(slices.Concat(a.buildCommands(), a.queryCommands(), a.pluginCommands(), a.compareCommands(), a.batchCommands())...)
+	guardSingleFlags(root)
 	return root
 }
 

@@ -161,7 +161,7 @@ func (a *app) verifyCommand() *cobra.Command {
 		Short: "Check that an index is whole",
 		Long: `Check every checksum of an index, the invariants of its structures, and that each
 document comes out as it went in. Exit with status 2 if anything is wrong.`,
-		Example:           "  gidx-pipe verify logs.gidx && echo 'the originals can go'",
+		Example:           "  gidx-pipe verify logs.gidx",
 		Args:              indexArgs("", 0, 0),
 		ValidArgsFunction: completeIndex,
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -18,6 +19,11 @@ func IsComment(b byte) bool { return b == ';' || b == '#' }
 
 // isSymbol reports whether b is a gap, a stop or an unknown residue.
 func isSymbol(b byte) bool { return strings.IndexByte("-._~*?", b) >= 0 }
+
+// AreResidues reports whether text holds only letters, gaps and stops.
+func AreResidues(text []byte) bool {
+	return !slices.ContainsFunc(text, func(b byte) bool { return !isLetter(b) && !isSymbol(b) })
+}
 
 func countBlanks(text []byte) int {
 	return bytes.Count(text, []byte{' '}) + bytes.Count(text, []byte{'\t'})

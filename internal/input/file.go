@@ -69,12 +69,23 @@ func (s *Stream) enter(f *file) error {
 		s.notes.once("a file that starts with > or @ does not hold sequences, and is indexed as plain text", "first", f.place)
 	case kind != fastx.Other:
 		return s.enterSequences(f, kind)
-	case fastx.NamedAsSequences(f.name):
-		s.notes.once("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text", "first", f.place)
-	case indexfile.HasMagic(head):
-		s.notes.once("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out", "first", f.place)
+	default:
+		s.warnIfNotText(f, head)
 	}
 	return s.enterPlain(f)
+}
+
+// warnIfNotText points out a plain document whose bytes are unlikely to be
+// what the user wants to search.
+func (s *Stream) warnIfNotText(f *file, head []byte) {
+	switch packer := source.Unsupported(head); {
+	case packer != "":
+		s.notes.once("a file is packed with "+packer+", which is not read, and is indexed as plain bytes; unpack it first", "first", f.place)
+	case indexfile.HasMagic(head):
+		s.notes.once("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out", "first", f.place)
+	case fastx.NamedAsSequences(f.name):
+		s.notes.once("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text", "first", f.place)
+	}
 }
 
 // decompress removes any compression from f, and returns its head.

@@ -221,6 +221,11 @@ func (r *Reader) fromLine(line []byte, number int64) ([]byte, error) {
 		if line = bytes.Trim(line, " \t"); len(line) > 0 && fastx.IsComment(line[0]) {
 			return nil, nil
 		}
+		if !r.warnedOfBytes && !fastx.AreResidues(line) {
+			r.warnedOfBytes = true
+			r.log.Warn("a pattern is no sequence: a whole line is one pattern, so give a table's column alone, or name patterns in FASTA",
+				"file", r.name, "line", number)
+		}
 	case !r.warnedOfBytes && !utf8.Valid(line):
 		r.warnedOfBytes = true
 		r.log.Warn("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", number)

@@ -22,7 +22,7 @@ type DataError struct {
 
 func (e *DataError) Error() string {
 	if errors.Is(e, io.ErrUnexpectedEOF) {
-		return fmt.Sprintf("the %s data is truncated (%v)", e.Format, e.Err)
+		return fmt.Sprintf("the %s data is truncated, or has stray bytes after it (%v)", e.Format, e.Err)
 	}
 	return fmt.Sprintf("cannot decode the %s data (%v)", e.Format, e.Err)
 }
@@ -54,6 +54,20 @@ type blamed struct {
 func (b blamed) Read(p []byte) (int, error) {
 	n, err := b.r.Read(p)
 	return n, Blame(b.format, err)
+}
+
+// Unsupported names the compressor or archiver whose signature begins head, if
+// it is a common one that is not read, or returns "".
+func Unsupported(head []byte) string {
+	for _, format := range [][2]string{
+		{"7z", "7z\xbc\xaf\x27\x1c"}, {"rar", "Rar!\x1a\x07"}, {"lz4", "\x04\x22\x4d\x18"},
+		{"lzip", "LZIP\x01"}, {"lzop", "\x89LZO\x00"}, {"compress", "\x1f\x9d\x90"},
+	} {
+		if bytes.HasPrefix(head, []byte(format[1])) {
+			return format[0]
+		}
+	}
+	return ""
 }
 
 // Compressor names the compressor whose signature begins head, or returns "".
