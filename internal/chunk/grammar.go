@@ -13,6 +13,8 @@ type draft struct {
 	*repair.Grammar
 	// paired is how many symbols the chunks were when Re-Pair began.
 	paired int
+	// flat says that the chunks were much like random bytes.
+	flat bool
 }
 
 // draft returns a grammar with a symbol in Start for each document that is not
@@ -25,6 +27,10 @@ func (p *parser) draft(ctx context.Context, threads int) (d draft, err error) {
 		return d, err
 	}
 	// Inlining brings the ends of neighbouring chunks together as new pairs.
+	// Where Re-Pair found next to nothing in the chunks, it finds nothing there.
+	if d.flat && len(d.RHS) > d.paired-d.paired/16 {
+		return d, nil
+	}
 	d.Grammar, err = repair.Shrink(ctx, d.Grammar)
 	return d, err
 }
@@ -52,7 +58,7 @@ func (p *parser) pairApart(ctx context.Context, threads int) (d draft, err error
 	var lower, upper *repair.Grammar
 	var start []uint32
 	chunks := uint32(len(p.chunks.ends))
-	if lower, err = repair.Dense(ctx, p.chunks.data, p.chunks.ends, threads); err != nil {
+	if lower, d.flat, err = repair.Dense(ctx, p.chunks.data, p.chunks.ends, threads); err != nil {
 		return d, err
 	}
 	d.paired = len(lower.RHS)
@@ -61,7 +67,11 @@ func (p *parser) pairApart(ctx context.Context, threads int) (d draft, err error
 	group.Go(func() (err error) {
 		rhs, ends, first := lower.RHS, lower.Ends, lower.Symbols()
 		lower = nil // so that it can be collected once copied
-		lower, err = repair.Pair(ctx, rhs, ends, first)
+		pair := repair.Pair[uint32]
+		if d.flat {
+			pair = repair.PairFlat
+		}
+		lower, err = pair(ctx, rhs, ends, first)
 		return err
 	})
 	group.Go(func() (err error) {

@@ -11,6 +11,8 @@ import (
 	"cmp"
 	"context"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/huge"
 )
 
 const (
@@ -42,8 +44,9 @@ func pairKey(left, right uint16) uint32 {
 }
 
 // Dense returns the rules of bytes in text, which end at ends, with their most
-// frequent pairs replaced, and then the rules of those pairs.
-func Dense(ctx context.Context, text []byte, ends []uint32, threads int) (*Grammar, error) {
+// frequent pairs replaced, and then the rules of those pairs. It reports
+// whether the text is flat, like random bytes, and so is one for [PairFlat].
+func Dense(ctx context.Context, text []byte, ends []uint32, threads int) (g *Grammar, flat bool, err error) {
 	var d densePairing
 	poll := &poller{ctx: ctx}
 	d.load(poll, text, ends)
@@ -53,15 +56,16 @@ func Dense(ctx context.Context, text []byte, ends []uint32, threads int) (*Gramm
 	for round := 0; d.rank != nil && round < denseRounds && d.pick(); round++ {
 		err := forEach(ctx, len(d.blocks), threads, func(_, i int) { d.blocks[i] = d.replace(d.blocks[i]) })
 		if err != nil {
-			return nil, err
+			return nil, false, err
 		}
 	}
-	g := d.grammar(poll, uint32(Terminals+len(ends)))
-	return g, poll.err
+	last := newFlatRound(poll, d.blocks)
+	g = d.grammar(poll, uint32(Terminals+len(ends)), last)
+	return g, last != nil, poll.err
 }
 
 func (d *densePairing) load(poll *poller, text []byte, ends []uint32) {
-	all := make([]uint16, len(text)+len(ends))
+	all := huge.Make[uint16](len(text) + len(ends))
 	var from uint32
 	size := 0
 	for i, end := range ends {
@@ -154,21 +158,30 @@ func (d *densePairing) replace(block []uint16) []uint16 {
 }
 
 // grammar returns the rules, then those of the picked pairs, from symbol first.
-func (d *densePairing) grammar(poll *poller, first uint32) *Grammar {
+// It makes the last round on the way, unless that is nil.
+func (d *densePairing) grammar(poll *poller, first uint32, last *flatRound) *Grammar {
 	var names [denseSymbols]uint32
 	for symbol := range uint32(denseSymbols) {
 		if names[symbol] = symbol; symbol >= Terminals {
 			names[symbol] += first - Terminals
 		}
 	}
-	size := 2 * len(d.picked)
+	picked := d.picked
+	if last != nil {
+		picked = slices.Concat(picked, last.picked)
+	}
+	size := 2 * len(picked)
 	for _, block := range d.blocks {
 		size += len(block)
 	}
-	g := &Grammar{RHS: make([]uint32, 0, size)}
+	g := &Grammar{RHS: huge.Make[uint32](size)[:0]}
 	for _, block := range d.blocks {
 		if poll.stopped(len(block)) {
 			break
+		}
+		if last != nil {
+			last.replace(g, block, &names, first+uint32(len(d.picked)))
+			continue
 		}
 		for _, symbol := range block {
 			if symbol == denseEnd {
@@ -178,7 +191,7 @@ func (d *densePairing) grammar(poll *poller, first uint32) *Grammar {
 			}
 		}
 	}
-	for _, key := range d.picked {
+	for _, key := range picked {
 		g.Add(names[key>>denseBits], names[key&denseEnd])
 	}
 	return g

@@ -1,6 +1,10 @@
 package repair
 
-import "context"
+import (
+	"context"
+
+	"github.com/gidx-pipe/gidx/internal/huge"
+)
 
 // Inline returns g without the rules that do not shorten it: those that are
 // unused, used once or unary. Symbols of Start are kept, one for one. The
@@ -15,7 +19,7 @@ func Inline(ctx context.Context, g *Grammar) (*Grammar, error) {
 			in.names[symbol] = uint32(symbol)
 		}
 	}
-	in.out = &Grammar{RHS: make([]uint32, 0, len(g.RHS)), Start: make([]uint32, len(g.Start))}
+	in.out = &Grammar{RHS: huge.Make[uint32](len(g.RHS))[:0], Start: make([]uint32, len(g.Start))}
 	for i, root := range g.Start {
 		in.out.Start[i] = in.name(root)
 	}

@@ -1,6 +1,10 @@
 package repair
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/huge"
+)
 
 // pairs is a sequence, and a queue of the pairs that repeat in it. It is flat
 // arrays without pointers, so the garbage collector never scans it.
@@ -59,7 +63,7 @@ func (p *pairing) index() {
 	p.squeeze()
 	n := len(p.cells)
 	if p.arena == nil {
-		p.arena = make([]uint32, 0, 2*n+headerWords)
+		p.arena = huge.Make[uint32](2*n + headerWords)
 	}
 	p.arena, p.buckets = p.arena[:headerWords], p.buckets[:0]
 	sorted, ends := p.sortBySymbol()
@@ -90,7 +94,7 @@ func (p *pairing) sortBySymbol() (sorted, ends []uint32) {
 		ends[symbol] = total
 		total += count
 	}
-	sorted = make([]uint32, total)
+	sorted = huge.Make[uint32](int(total))
 	for at, c := range p.cells {
 		if c.symbol != separator && !p.stopped(1) {
 			sorted[ends[c.symbol]] = uint32(at)
@@ -102,13 +106,20 @@ func (p *pairing) sortBySymbol() (sorted, ends []uint32) {
 
 // recordRight queues the pairs that start at positions of one symbol.
 func (p *pairing) recordRight(positions []uint32) {
-	members := p.reserve(len(positions))
-	for _, at := range positions {
-		if right := p.cells[p.next(at)].symbol; right != separator && !p.stopped(1) {
-			members = append(members, member{at, right})
+	members, kept := p.reserve(len(positions))[:len(positions)], 0
+	for i, at := range positions { // a loop this short has many misses under way at once
+		members[i] = member{at, p.cells[at+1].symbol}
+	}
+	for _, m := range members {
+		if m.symbol >= hole {
+			m.symbol = p.cells[m.at+1+m.symbol-hole].symbol
+		}
+		if m.symbol != separator && !p.stopped(1) {
+			members[kept] = m
+			kept++
 		}
 	}
-	p.record(members)
+	p.record(members[:kept])
 }
 
 // record groups members by symbol, and queues each group of two or more.

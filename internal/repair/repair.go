@@ -15,6 +15,8 @@ package repair
 import (
 	"context"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/huge"
 )
 
 // A cell is a position of the sequence.
@@ -34,19 +36,31 @@ const (
 type pairing struct {
 	poller
 	pairs
-	first uint32  // the first new symbol
-	added Grammar // the rules of the new symbols
-	rule  []uint32
-	found []uint32 // where the newest symbol stands, ascending
+	first  uint32  // the first new symbol
+	chance int     // how often a pair may occur and still be left alone
+	added  Grammar // the rules of the new symbols
+	rule   []uint32
+	found  []uint32 // where the newest symbol stands, ascending
 }
 
 // Pair runs Re-Pair over the right-hand sides rhs, which end at ends and hold
 // symbols below first. It returns them, shortened, and then the rules of the
 // new symbols, which count from first.
 func Pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first uint32) (*Grammar, error) {
-	p := &pairing{poller: poller{ctx: ctx}, first: first}
+	return pair(ctx, rhs, ends, first, 0)
+}
+
+// PairFlat is like [Pair], for text in which millions of pairs repeat by chance.
+// It leaves a pair that occurs two or three times and is no part of a longer
+// repeat: its rule would take more room in an index than it saves.
+func PairFlat(ctx context.Context, rhs, ends []uint32, first uint32) (*Grammar, error) {
+	return pair(ctx, rhs, ends, first, 3)
+}
+
+func pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first uint32, chance int) (*Grammar, error) {
+	p := &pairing{poller: poller{ctx: ctx}, first: first, chance: chance}
 	p.tally = make([]uint32, first)
-	p.cells = append(make([]cell, 0, len(rhs)+len(ends)+1), cell{symbol: separator})
+	p.cells = append(huge.Make[cell](len(rhs) + len(ends) + 1)[:0], cell{symbol: separator})
 	var at uint32
 	for _, end := range ends {
 		for ; at < end && !p.stopped(1); at++ {
@@ -56,7 +70,9 @@ func Pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first ui
 	}
 	p.index()
 	for p.err == nil && p.pop() {
-		p.replace()
+		if len(p.found) > p.chance || p.extends() {
+			p.replace()
+		}
 	}
 	if p.err != nil {
 		return nil, p.err
@@ -71,6 +87,21 @@ func (c cell) gap() uint32 { return c.symbol & uint32(int32(c.symbol)>>31) &^ ho
 func (p *pairs) next(at uint32) uint32 { return at + 1 + p.cells[at+1].gap() }
 
 func (p *pairs) previous(at uint32) uint32 { return at - 1 - p.cells[at-1].gap() }
+
+// extends reports whether two of the pairs at p.found have a neighbour in common.
+func (p *pairing) extends() bool {
+	same := func(a, b uint32) bool {
+		return p.cells[a].symbol == p.cells[b].symbol && p.cells[a].symbol != separator
+	}
+	for i, a := range p.found {
+		for _, b := range p.found[:i] {
+			if same(p.previous(a), p.previous(b)) || same(p.next(p.next(a)), p.next(p.next(b))) {
+				return true
+			}
+		}
+	}
+	return false
+}
 
 // replace puts a new symbol in place of the pairs at p.found.
 func (p *pairing) replace() {
@@ -158,7 +189,7 @@ func (p *pairing) grammar(rules int) *Grammar {
 	p.arena, p.members = nil, nil
 	p.squeeze()
 	g := &Grammar{
-		RHS:  make([]uint32, 0, len(p.cells)-rules+len(p.added.RHS)),
+		RHS:  huge.Make[uint32](len(p.cells) - rules + len(p.added.RHS))[:0],
 		Ends: make([]uint32, 0, rules+len(p.added.Ends)),
 	}
 	for _, c := range p.cells[1:] {

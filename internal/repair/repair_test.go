@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math/bits"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
@@ -106,7 +107,7 @@ func TestPairIsExact(t *testing.T) {
 func TestPassesKeepTheText(t *testing.T) {
 	for seed := range uint64(30) {
 		text, ends, start := flatten(oracle.Collection(seed, 1<<(seed%15+1)))
-		g, err := Dense(t.Context(), text, ends, 2)
+		g, _, err := Dense(t.Context(), text, ends, 2)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -124,6 +125,35 @@ func TestPassesKeepTheText(t *testing.T) {
 		if !bytes.Equal(expand(nil, g, g.Start...), text) {
 			t.Fatalf("seed %d: the text changed", seed)
 		}
+	}
+}
+
+// The repeats are too short to hold a chunk, and start at odd and even offsets.
+func TestFlatTextKeepsItsRepeats(t *testing.T) {
+	const size, repeat, copies, rule = flatBlocks * denseBlock * 9 / 8, 32, 4000, 1009
+	text := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
+	paired := func(text []byte) *Grammar {
+		text, ends, start := flatten(slices.Collect(slices.Chunk(text, rule)))
+		g, flat, err := Dense(t.Context(), text, ends, 2)
+		if err != nil || !flat {
+			t.Fatalf("flat is %v, error %v", flat, err)
+		}
+		if g, err = PairFlat(t.Context(), g.RHS, g.Ends, g.Symbols()); err != nil || !bytes.Equal(expand(nil, g, start...), text) {
+			t.Fatalf("the text changed (error %v)", err)
+		}
+		return g
+	}
+	plain := paired(text)
+	if len(plain.RHS) > size*5/8 || len(plain.Ends) > 1<<16+size/rule+1000 {
+		t.Errorf("%d random bytes gave %d symbols in %d rules", size, len(plain.RHS), len(plain.Ends))
+	}
+	for i := range copies {
+		copy(text[i*rule+100+i%2:], text[i*rule:][:repeat])
+	}
+	// A copy is some 18 symbols, of which those at its ends may differ.
+	if saved := len(plain.RHS) - len(paired(text).RHS); saved < 10*copies {
+		t.Errorf("%d copies of %d bytes saved %d symbols", copies, repeat, saved)
 	}
 }
 
@@ -194,7 +224,7 @@ func TestCancelAtEveryLook(t *testing.T) {
 	for looks := 0; ; looks++ {
 		left := looks
 		ctx := countdown{t.Context(), &left}
-		g, err := Dense(ctx, text, ends, 1)
+		g, _, err := Dense(ctx, text, ends, 1)
 		if err == nil {
 			g.Start = start
 			g, err = Shrink(ctx, g)

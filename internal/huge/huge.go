@@ -1,0 +1,22 @@
+// Package huge asks for huge pages under large arrays. A build fills arrays of
+// many megabytes once and then reads them at random, so with pages of 4 KiB it
+// spends much of its time in page faults and misses of the TLB.
+package huge
+
+import "unsafe"
+
+const pageSize = 2 << 20
+
+// Pages returns s, having advised the system to back the whole huge pages
+// within its capacity as such. That has most effect before s is first written.
+func Pages[T any](s []T) []T {
+	start := unsafe.Pointer(unsafe.SliceData(s))
+	size := uintptr(cap(s)) * unsafe.Sizeof(s[0])
+	if skip := -uintptr(start) % pageSize; size >= skip+pageSize {
+		advise(unsafe.Slice((*byte)(unsafe.Add(start, skip)), (size-skip)/pageSize*pageSize))
+	}
+	return s
+}
+
+// Make is make([]T, n) on huge pages.
+func Make[T any](n int) []T { return Pages(make([]T, n)) }
