@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -31,7 +32,7 @@ func checkLayout(ctx context.Context, layout structures.Layout, sections []struc
 	if err != nil {
 		return err
 	}
-	decoded, decodedOrder, err := reader.Decode(ctx)
+	decoded, decodedOrder, err := decode(ctx, layout, reader)
 	if err != nil {
 		return err
 	}
@@ -39,6 +40,19 @@ func checkLayout(ctx context.Context, layout structures.Layout, sections []struc
 		return errors.New("it decodes to another grammar or order than it was given")
 	}
 	return nil
+}
+
+// decode spares the built-in Fast the half of Decode that encodes all again,
+// and would only compare what it just wrote with itself.
+func decode(ctx context.Context, layout structures.Layout, reader structures.Reader) (*preprocess.Grammar, *order.Order, error) {
+	type unpacker interface {
+		Unpack() (*preprocess.Grammar, *order.Order, error)
+	}
+	_, builtIn := layout.(structures.Fast)
+	if u, ok := reader.(unpacker); ok && builtIn {
+		return u.Unpack()
+	}
+	return reader.Decode(ctx)
 }
 
 // sameButForNumbering compares two sorted grammars in O(N) time. Rows keep
@@ -57,7 +71,7 @@ func sameButForNumbering(g *preprocess.Grammar, gOrder *order.Order, h *preproce
 		}
 		return symbols[a] == b
 	}
-	positions := make([]uint32, len(g.RHS))
+	positions := huge.Make[uint32](len(g.RHS))
 	for i, renumbered := range symbols {
 		symbol := uint32(i)
 		if i < len(g.Alphabet) && renumbered != symbol || !slices.EqualFunc(g.Rule(symbol), h.Rule(renumbered), sameSymbol) {

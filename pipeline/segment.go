@@ -132,14 +132,14 @@ func (s *segment) sort(ctx context.Context, step *Step) (err error) {
 	if s.order, err = s.Sorter.Impl.Sort(ctx, s.grammar); err != nil {
 		return err
 	}
-	if s.order == nil {
-		return wrongOutput(errors.New("there is no order"))
+	if err := check.Permutations(ctx, s.grammar, s.order); err != nil {
+		return wrongOutput(err)
 	}
 	step.Bytes = 4 * int64(len(s.order.Rows)+len(s.order.Columns))
 	return nil
 }
 
-// encode checks the order, and builds the layout and the grid, side by side on
+// encode checks that the order ascends, and builds the layout and the grid, side by side on
 // shares of the threads. A wrong order may upset the other two, so their errors
 // count only once the order has passed.
 func (s *segment) encode(ctx context.Context) error {
@@ -152,7 +152,7 @@ func (s *segment) encode(ctx context.Context) error {
 	passed := make(chan struct{})
 	group.Go(func() error {
 		err := s.attempt(ctx, Step{Stage: stageOrder, Name: s.Sorter.Name}, func() error {
-			return wrongOutput(check.Order(ctx, s.grammar, s.order))
+			return wrongOutput(check.Ascending(ctx, s.grammar, s.order))
 		})
 		if err == nil {
 			close(passed)

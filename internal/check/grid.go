@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -26,6 +27,7 @@ func Grid(ctx context.Context, grid structures.Reporter, points *structures.Poin
 	if err := wellFormedPoints(grid, points); err != nil {
 		return err
 	}
+	columns := byRow(points)
 	batches := (len(points.RowOf) + cellsPerCall - 1) / cellsPerCall
 	// The seeded rectangles come first, to run beside the cells. Keeping every
 	// task's error makes the one returned the same on any number of threads.
@@ -38,7 +40,7 @@ func Grid(ctx context.Context, grid structures.Reporter, points *structures.Poin
 				if task == 0 {
 					return checkRectangles(ctx, grid, points)
 				}
-				return checkReport(ctx, grid, points, cells(points, (task-1)*cellsPerCall))
+				return checkCells(ctx, grid, points, columns[(task-1)*cellsPerCall:min(task*cellsPerCall, len(columns))])
 			})
 			return errs[task]
 		})
@@ -76,15 +78,45 @@ func guarded(run func() error) (err error) {
 	return run()
 }
 
-// cells returns a batch of rectangles that each hold just one column's point.
-func cells(points *structures.Points, first int) []structures.Rectangle {
-	rectangles := make([]structures.Rectangle, min(cellsPerCall, len(points.RowOf)-first))
-	for i := range rectangles {
-		column := uint32(first + i)
+// byRow returns the columns, roughly in the order of their rows. A grid finds a
+// point through its row, so in their own order each would miss the cache.
+func byRow(points *structures.Points) []uint32 {
+	shift := max(0, bits.Len32(points.Rows)-14)
+	next := make([]uint32, points.Rows>>shift+1)
+	for _, row := range points.RowOf {
+		next[row>>shift]++
+	}
+	var total uint32
+	for i, count := range next {
+		next[i], total = total, total+count
+	}
+	columns := huge.Make[uint32](len(points.RowOf))
+	for column, row := range points.RowOf {
+		columns[next[row>>shift]] = uint32(column)
+		next[row>>shift]++
+	}
+	return columns
+}
+
+// checkCells asks for a batch of rectangles that each hold just one column's point.
+func checkCells(ctx context.Context, grid structures.Reporter, points *structures.Points, columns []uint32) error {
+	rectangles := make([]structures.Rectangle, len(columns))
+	for i, column := range columns {
 		row := points.RowOf[column]
 		rectangles[i] = structures.Rectangle{RowStart: row, RowEnd: row + 1, ColumnStart: column, ColumnEnd: column + 1}
 	}
-	return rectangles
+	found := structures.Found{Columns: make([]uint32, 0, len(columns)), Ends: make([]int, 0, len(columns))}
+	if err := grid.Report(ctx, rectangles, &found); err != nil {
+		return err
+	}
+	right := slices.Equal(found.Columns, columns) && len(found.Ends) == len(columns)
+	for i, end := range found.Ends {
+		right = right && end == i+1
+	}
+	if right {
+		return nil
+	}
+	return judgeReport(points, rectangles, &found)
 }
 
 // seededRectangles returns empty, thin and wide rectangles, many at the edges.
@@ -114,7 +146,11 @@ func seededRectangles(points *structures.Points) []structures.Rectangle {
 
 func checkRectangles(ctx context.Context, grid structures.Reporter, points *structures.Points) error {
 	rectangles := seededRectangles(points)
-	if err := checkReport(ctx, grid, points, rectangles); err != nil {
+	var reported structures.Found
+	if err := grid.Report(ctx, rectangles, &reported); err != nil {
+		return err
+	}
+	if err := judgeReport(points, rectangles, &reported); err != nil {
 		return err
 	}
 	summer, ok := grid.(structures.Summer)
@@ -141,12 +177,8 @@ func checkRectangles(ctx context.Context, grid structures.Reporter, points *stru
 	})
 }
 
-func checkReport(ctx context.Context, grid structures.Reporter, points *structures.Points, rectangles []structures.Rectangle) error {
-	found := structures.Found{Columns: make([]uint32, 0, len(rectangles)), Ends: make([]int, 0, len(rectangles))}
-	if err := grid.Report(ctx, rectangles, &found); err != nil {
-		return err
-	}
-	return eachAnswer(points, rectangles, &found, func(_ int, got, want []uint32) error {
+func judgeReport(points *structures.Points, rectangles []structures.Rectangle, found *structures.Found) error {
+	return eachAnswer(points, rectangles, found, func(_ int, got, want []uint32) error {
 		for i, column := range want {
 			if i == len(got) || got[i] != column {
 				return fmt.Errorf("the point at row %d, column %d is missing", points.RowOf[column], column)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/collate"
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/order"
@@ -28,9 +29,7 @@ func OrderUpToTies(ctx context.Context, g *preprocess.Grammar, o *order.Order) e
 type side struct {
 	name, entry, key string
 	entries          []uint32
-	// barred marks each number that may not come, or not again, in entries.
-	barred  []mark
-	strings func(context.Context, *preprocess.Grammar) (*collate.Strings, error)
+	strings          func(context.Context, *preprocess.Grammar) (*collate.Strings, error)
 }
 
 type mark uint8
@@ -40,44 +39,76 @@ const (
 	startsRule
 )
 
+// Permutations is the quick part of [Order]: it fails unless o lists each row
+// and column of the normal grammar g once, so that it is safe to index by them.
+func Permutations(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+	if o == nil {
+		return errors.New("there is no order")
+	}
+	rows, columns := sidesOf(o)
+	if err := rows.complete(ctx, len(g.Ends), make([]mark, len(g.Ends))); err != nil {
+		return err
+	}
+	barred := huge.Make[mark](len(g.RHS))
+	for symbol := len(g.Alphabet); symbol < len(g.Ends); symbol++ {
+		barred[g.RuleStart(uint32(symbol))] = startsRule
+	}
+	return columns.complete(ctx, len(g.RHS)-len(g.Ends)+len(g.Alphabet), barred)
+}
+
+// Ascending is the rest of [Order], for what has passed [Permutations].
+func Ascending(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+	return ascending(ctx, g, o, false)
+}
+
+func sidesOf(o *order.Order) (rows, columns side) {
+	return side{"row", "symbol", "expansion read backwards", o.Rows, collate.Rows},
+		side{"column", "position", "rule suffix", o.Columns, collate.Columns}
+}
+
 func sorted(ctx context.Context, g *preprocess.Grammar, o *order.Order, anyTies bool) error {
 	if _, err := measure(ctx, g); err != nil {
 		return err
 	}
-	if o == nil {
-		return errors.New("there is no order")
-	}
-	rows := side{"row", "symbol", "expansion read backwards", o.Rows, make([]mark, len(g.Ends)), collate.Rows}
-	columns := side{"column", "position", "rule suffix", o.Columns, make([]mark, len(g.RHS)), collate.Columns}
-	for symbol := len(g.Alphabet); symbol < len(g.Ends); symbol++ {
-		columns.barred[g.RuleStart(uint32(symbol))] = startsRule
-	}
-	if err := rows.check(ctx, g, anyTies); err != nil {
+	if err := Permutations(ctx, g, o); err != nil {
 		return err
 	}
-	return columns.check(ctx, g, anyTies)
+	return ascending(ctx, g, o, anyTies)
 }
 
-func (s side) check(ctx context.Context, g *preprocess.Grammar, anyTies bool) error {
-	strings, err := s.strings(ctx, g)
-	if err != nil {
+func ascending(ctx context.Context, g *preprocess.Grammar, o *order.Order, anyTies bool) error {
+	rows, columns := sidesOf(o)
+	if err := rows.ascending(ctx, g, anyTies); err != nil {
 		return err
 	}
-	if len(s.entries) != strings.Len() {
-		return fmt.Errorf("the order has %d %ss, but the grammar has %d", len(s.entries), s.name, strings.Len())
+	return columns.ascending(ctx, g, anyTies)
+}
+
+// complete uses barred to mark each number that may not come, or not again.
+func (s side) complete(ctx context.Context, want int, barred []mark) error {
+	if len(s.entries) != want {
+		return fmt.Errorf("the order has %d %ss, but the grammar has %d", len(s.entries), s.name, want)
 	}
 	for i, entry := range s.entries {
 		switch {
 		case i&rules.PollMask == 0 && ctx.Err() != nil:
 			return ctx.Err()
-		case int(entry) >= len(s.barred):
-			return fmt.Errorf("%s %d is %s %d, but there are only %d", s.name, i, s.entry, entry, len(s.barred))
-		case s.barred[entry] == startsRule:
+		case int(entry) >= len(barred):
+			return fmt.Errorf("%s %d is %s %d, but there are only %d", s.name, i, s.entry, entry, len(barred))
+		case barred[entry] == startsRule:
 			return fmt.Errorf("%s %d is %s %d, which is the first of its rule", s.name, i, s.entry, entry)
-		case s.barred[entry] == listed:
+		case barred[entry] == listed:
 			return fmt.Errorf("%s %d is %s %d, which is listed twice", s.name, i, s.entry, entry)
 		}
-		s.barred[entry] = listed
+		barred[entry] = listed
+	}
+	return nil
+}
+
+func (s side) ascending(ctx context.Context, g *preprocess.Grammar, anyTies bool) error {
+	strings, err := s.strings(ctx, g)
+	if err != nil {
+		return err
 	}
 	descent, err := strings.FirstDescent(ctx, stages.EnvOf(ctx).Threads, s.entries, anyTies)
 	if descent == nil {

@@ -16,6 +16,7 @@ import (
 	"sort"
 	"sync"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -71,8 +72,8 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 	}
 	s := &Strings{
 		g: g, mirrored: mirrored, patience: usualPatience,
-		seq:        make([]uint32, 0, len(g.RHS)+len(g.Ends)+len(g.Alphabet)),
-		symbols:    make([]symbol, len(g.Ends)),
+		seq:        huge.Make[uint32](len(g.RHS) + len(g.Ends) + len(g.Alphabet))[:0],
+		symbols:    huge.Make[symbol](len(g.Ends)),
 		letterBits: max(1, bits.Len(uint(len(g.Alphabet)))),
 	}
 	s.keyMask = math.MaxUint64 << (64 % s.letterBits)

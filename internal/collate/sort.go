@@ -12,6 +12,8 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/gidx-pipe/gidx/internal/huge"
 )
 
 // pollEvery is how many comparisons pass between looks at the context.
@@ -31,7 +33,7 @@ func (s *Strings) Sort(ctx context.Context, threads int, done func(strings int))
 	if err != nil {
 		return nil, err
 	}
-	entries := make([]uint32, len(items))
+	entries := huge.Make[uint32](len(items))
 	err = s.inParallel(ctx, threads, len(buckets)-1, func(c *comparer, bucket int) error {
 		from, to := buckets[bucket], buckets[bucket+1]
 		if err := c.sort(ctx, items[from:to]); err != nil {
@@ -68,7 +70,7 @@ func (s *Strings) distribute(ctx context.Context, threads int) (items []item, bu
 			buckets = append(buckets, int(total))
 		}
 	}
-	items, entryAt = make([]item, total), make([]uint32, len(s.seq))
+	items, entryAt = huge.Make[item](int(total)), huge.Make[uint32](len(s.seq))
 	err = s.inParallel(ctx, threads, len(next), func(_ *comparer, part int) error {
 		return s.each(ctx, part, len(next), func(entry, position uint32, key uint64) {
 			slot := &next[part][key>>(64-bucketBits)]

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/huge"
 )
 
 // stretch is how many neighbours a thread compares at a time.
@@ -25,7 +27,7 @@ func (s *Strings) FirstDescent(ctx context.Context, threads int, entries []uint3
 	if s.mirrored {
 		size = len(s.symbols)
 	}
-	items := make([]item, size)
+	items := huge.Make[item](size)
 	parts := s.parts(threads)
 	err := s.inParallel(ctx, threads, parts, func(_ *comparer, part int) error {
 		return s.each(ctx, part, parts, func(entry, position uint32, key uint64) { items[entry] = item{key, uint64(position)} })

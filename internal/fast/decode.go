@@ -14,16 +14,8 @@ import (
 // Decode returns the grammar and its order. It fails unless encoding them
 // again gives the very same sections.
 func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
-	s, err := x.sides()
+	g, o, err := x.Unpack()
 	if err != nil {
-		return nil, nil, err
-	}
-	o := new(order.Order)
-	g, err := x.rules.decode(o)
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := x.decodeColumns(s, g, o); err != nil {
 		return nil, nil, err
 	}
 	sections, err := Encode(ctx, g, o)

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/wire"
 	"github.com/gidx-pipe/gidx/stages"
@@ -54,9 +55,11 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Secti
 	}
 	sections := make([]Section, len(parts))
 	var group errgroup.Group
+	panics := make([]any, len(parts))
 	group.SetLimit(stages.EnvOf(ctx).Threads)
 	for i, p := range parts {
 		group.Go(func() error {
+			defer func() { panics[i] = recover() }()
 			if ctx.Err() == nil {
 				var w wire.Writer
 				p.encode().write(&w)
@@ -66,6 +69,11 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Secti
 		})
 	}
 	err := group.Wait()
+	for _, cause := range panics {
+		if cause != nil {
+			panic(cause) // here, where the caller can recover from a wrong order
+		}
+	}
 	slices.Reverse(sections) // the slowest started first, but the rules lead the file
 	return sections, err
 }
@@ -80,13 +88,15 @@ func (e *encoder) numberRows() {
 
 func (e *encoder) encodeRules() {
 	n := len(e.o.Rows)
-	rhs := packed.New(int(e.starts[n]), uint64(max(n-1, 1)))
+	children := huge.Make[uint32](int(e.starts[n]))
 	for symbol, row := range e.rowOf {
-		rhs.Set(int(e.starts[row]), uint64(row))
+		rule := children[e.starts[row]:]
+		rule[0] = row
 		for i, child := range e.g.Rule(uint32(symbol)) {
-			rhs.Set(int(e.starts[row])+i, uint64(e.rowOf[child]))
+			rule[i] = e.rowOf[child]
 		}
 	}
+	rhs := packUpTo(children, uint32(max(n-1, 1)))
 	roots := packed.New(len(e.g.Roots), uint64(max(n, 1)))
 	for document, root := range e.g.Roots {
 		if root != preprocess.Empty {
@@ -95,6 +105,19 @@ func (e *encoder) encodeRules() {
 	}
 	e.rules = rules{height: e.g.Height(), alphabet: e.g.Alphabet, rhs: rhs, marks: e.marks(e.lengths), roots: roots}
 	e.encodeRecords()
+}
+
+// packUpTo packs values with room for largest, and spoils the first. Filling a
+// plain array and packing it beats setting packed elements, which must load first.
+func packUpTo[T uint32 | uint64](values []T, largest T) packed.Array {
+	if len(values) == 0 {
+		return packed.New(0, uint64(largest))
+	}
+	first := values[0]
+	values[0] = largest
+	a := packed.Of(values)
+	a.Set(0, uint64(first))
+	return a
 }
 
 // marks returns, for every markStep-th position, the sum of a value of each

@@ -3,6 +3,7 @@ package fast
 import (
 	"slices"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -44,7 +45,7 @@ type hasher struct {
 }
 
 func newHasher(g *preprocess.Grammar) *hasher {
-	h := &hasher{g, make([]hashed, len(g.Ends))}
+	h := &hasher{g, huge.Make[hashed](len(g.Ends))}
 	for symbol := range h.symbols {
 		s := hashed{digest: emptyDigest, first: uint32(symbol), last: uint32(symbol)}
 		rule := g.Rule(uint32(symbol))
@@ -137,23 +138,68 @@ func digestOf(s []byte) digest {
 	return d
 }
 
-func encodeFilter(g *preprocess.Grammar) *filter {
-	h := newHasher(g)
-	keys := make([]uint64, 0, len(g.RHS))
+// A stride is the first symbols of a rule, with their length and hash.
+type stride struct {
+	symbols int
+	length  int64
+	hash    uint64
+}
+
+func (s *stride) add(next *hashed) {
+	*s = stride{s.symbols + 1, s.length + next.length, s.hash*next.scale + next.hash}
+}
+
+// hashOfFirst returns the hash of the first n bytes of rule, which is no less
+// than s has. It moves s on to the last symbol within them.
+func (h *hasher) hashOfFirst(rule []uint32, n int64, s *stride) uint64 {
+	for s.length < n {
+		next := &h.symbols[rule[s.symbols]]
+		if s.length+next.length > n {
+			d := h.prefix(rule[s.symbols:], n-s.length)
+			return s.hash*d.scale + d.hash
+		}
+		s.add(next)
+	}
+	return s.hash
+}
+
+// keys returns the key of each window around each point. The right end of a
+// window only moves forwards, so the short symbols in it are hashed just once.
+func (h *hasher) keys() []uint64 {
+	keys := huge.Make[uint64](len(h.g.RHS))[:0]
+	ends, scales := make([]stride, len(windows)), make([]uint64, len(windows))
+	for w, size := range windows {
+		scales[w] = power(uint64(size.right))
+	}
 	for symbol := range h.symbols {
-		rule, right := g.Rule(uint32(symbol)), h.symbols[symbol].length
+		rule, length := h.g.Rule(uint32(symbol)), h.symbols[symbol].length
+		var before stride
+		clear(ends)
 		for i := 1; i < len(rule); i++ {
-			left := h.symbols[rule[i-1]].length
-			right -= left
+			last := &h.symbols[rule[i-1]]
+			before.add(last)
 			for w, size := range windows {
-				if left >= int64(size.left) && right >= int64(size.right) {
-					d := h.suffix(rule[:i], int64(size.left)).then(h.prefix(rule[i:], int64(size.right)))
-					keys = append(keys, filterKey(d.hash, w))
+				if last.length < int64(size.left) || length-before.length < int64(size.right) {
+					continue
 				}
+				if ends[w].symbols < i {
+					ends[w] = before
+				}
+				left := uint64(last.tail[edgeBytes-1]) + 1
+				if size.left > 1 {
+					left = h.suffix(rule[:i], int64(size.left)).hash
+				}
+				through := h.hashOfFirst(rule, before.length+int64(size.right), &ends[w])
+				keys = append(keys, filterKey((left-before.hash)*scales[w]+through, w))
 			}
 		}
 	}
-	f := &filter{windows: windows, bits: makeWords(roughlyDistinct(keys)*filterBits/64 + 1)}
+	return keys
+}
+
+func encodeFilter(g *preprocess.Grammar) *filter {
+	keys := newHasher(g).keys()
+	f := &filter{windows: windows, bits: huge.Pages(makeWords(roughlyDistinct(keys)*filterBits/64 + 1))}
 	for _, key := range keys {
 		word, mask := f.place(key)
 		f.bits.set(word, f.bits.at(word)|mask)

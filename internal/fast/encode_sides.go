@@ -3,6 +3,7 @@ package fast
 import (
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/packed"
 )
 
@@ -19,16 +20,17 @@ func (e *encoder) encodeSides() *sides {
 	}
 	s.ranks = packed.Of(ranks)
 
-	moved := make([]uint32, len(e.g.RHS))
+	moved := huge.Make[uint32](len(e.g.RHS))
 	for symbol, row := range e.rowOf {
 		for i := range e.g.Rule(uint32(symbol)) {
 			moved[int(e.g.RuleStart(uint32(symbol)))+i] = e.starts[row] + uint32(i)
 		}
 	}
-	s.positions = packed.New(len(e.o.Columns), uint64(e.rules.rhs.Len()))
+	positions := huge.Make[uint32](len(e.o.Columns))
 	for column, position := range e.o.Columns {
-		s.positions.Set(column, uint64(moved[position]))
+		positions[column] = moved[position]
 	}
+	s.positions = packUpTo(positions, uint32(e.rules.rhs.Len()))
 	e.encodeKeys(s)
 	return s
 }
@@ -51,13 +53,13 @@ func (e *encoder) encodeKeys(s *sides) {
 			filled = min(filled+bitsOf(child), 64)
 		}
 	}
-	keys := make([]uint64, max(len(e.o.Rows), len(e.o.Columns)))
+	keys := huge.Make[uint64](max(len(e.o.Rows), len(e.o.Columns)))
 	for row, symbol := range e.o.Rows {
 		keys[row] = tails[symbol] & used
 	}
 	s.rows = makeAxis(&s.keyCode, keys[:len(e.o.Rows)])
 
-	suffixes := make([]uint64, len(e.g.RHS))
+	suffixes := huge.Make[uint64](len(e.g.RHS))
 	for symbol := range heads {
 		var key uint64
 		for position := int(e.g.Ends[symbol]) - 1; position > int(e.g.RuleStart(uint32(symbol))); position-- {

@@ -3,6 +3,7 @@ package fast
 import (
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -34,10 +35,9 @@ func (e *encoder) encodeUses() *uses {
 	total := int(starts[n])
 	u.targetBits = uint(bits.Len(uint(n + len(e.g.Roots))))
 	wide := int(u.targetBits)+bits.Len64(longest) > packed.MaxWidth
+	records, largest := huge.Make[uint64](total+spareUses), longest<<u.targetBits
 	if wide {
-		u.records, u.offsets = packed.New(total+spareUses, u.targetMask()|0xff), packed.New(total, longest)
-	} else {
-		u.records = packed.New(total+spareUses, longest<<u.targetBits|0xff)
+		largest, u.offsets = u.targetMask(), packed.New(total, longest)
 	}
 	add := func(symbol uint32, target uint32, offset int64) {
 		use := int(starts[e.rowOf[symbol]])
@@ -46,7 +46,7 @@ func (e *encoder) encodeUses() *uses {
 			u.offsets.Set(use, uint64(offset))
 			offset = 0
 		}
-		u.records.Set(use, uint64(offset)<<u.targetBits|uint64(target))
+		records[use] = uint64(offset)<<u.targetBits | uint64(target)
 	}
 	for row, symbol := range e.o.Rows {
 		var offset int64
@@ -60,5 +60,6 @@ func (e *encoder) encodeUses() *uses {
 			add(root, uint32(n+document), 0)
 		}
 	}
+	u.records = packUpTo(records, largest|0xff)
 	return u
 }

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/wire"
 )
@@ -16,7 +17,7 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	}
 	strips := points>>stripBits + 1
 
-	bandOf, cells := make([]uint32, points), make([]uint32, bands*strips+1)
+	bandOf, cells := huge.Make[uint32](points), huge.Make[uint32](bands*strips+1)
 	for column, row := range rowOf {
 		bandOf[column] = bandOfRow[row]
 		cells[int(bandOfRow[row])*strips+column>>stripBits+1]++
@@ -28,7 +29,7 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	for band := range next {
 		next[band] = cells[band*strips]
 	}
-	lowRows, lowCols, totals := make([]byte, points+8), make([]uint32, points), make([]int64, points/totalStep+1)
+	lowRows, lowCols, totals := huge.Make[byte](points+8), huge.Make[uint32](points), huge.Make[int64](points/totalStep+1)
 	for column, band := range bandOf {
 		entry := next[band]
 		next[band]++

@@ -3,6 +3,7 @@ package preprocess
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
@@ -31,7 +32,7 @@ func newDraft(ctx context.Context, g *builder.Grammar, lengths []int64) (*draft,
 		return nil, err
 	}
 	d := &draft{
-		rhs:     make([]uint32, 0, len(g.RHS)+len(g.Start)),
+		rhs:     huge.Make[uint32](len(g.RHS) + len(g.Start))[:0],
 		symbols: make([]draftSymbol, builder.Terminals, builder.Terminals+len(survey.BottomUp)+len(lengths)),
 	}
 	renamed := make([]uint32, len(survey.Lengths))

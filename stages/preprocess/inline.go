@@ -3,6 +3,7 @@ package preprocess
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
@@ -89,7 +90,7 @@ func (w *inliner) countUses(ctx context.Context) error {
 			size, symbols = size-1, symbols-1
 		}
 	}
-	w.out.RHS, w.out.Ends = make([]uint32, 0, size), make([]uint32, 0, symbols)
+	w.out.RHS, w.out.Ends = huge.Make[uint32](size)[:0], make([]uint32, 0, symbols)
 	return nil
 }
 

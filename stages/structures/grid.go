@@ -3,6 +3,7 @@ package structures
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -67,7 +68,7 @@ func PointsOf(g *preprocess.Grammar, o *order.Order) *Points {
 	for row, symbol := range o.Rows {
 		rowOfSymbol[symbol] = uint32(row)
 	}
-	owner := make([]uint32, len(g.RHS))
+	owner := huge.Make[uint32](len(g.RHS))
 	for symbol, end := range g.Ends {
 		for position := g.RuleStart(uint32(symbol)); position < end; position++ {
 			owner[position] = uint32(symbol)
@@ -76,8 +77,8 @@ func PointsOf(g *preprocess.Grammar, o *order.Order) *Points {
 	multiplicities := g.Multiplicities()
 	points := &Points{
 		Rows:    uint32(len(o.Rows)),
-		RowOf:   make([]uint32, len(o.Columns)),
-		Weights: make([]int64, len(o.Columns)),
+		RowOf:   huge.Make[uint32](len(o.Columns)),
+		Weights: huge.Make[int64](len(o.Columns)),
 	}
 	for column, position := range o.Columns {
 		points.RowOf[column] = rowOfSymbol[g.RHS[position-1]]
