@@ -26,13 +26,3 @@ func BenchmarkBuild(b *testing.B) {
 		})
 	}
 }
-
-func BenchmarkMillionTinyDocuments(b *testing.B) {
-	docs, text := make([][]byte, 1_000_000), noise(1, 1000+12)
-	for i := range docs {
-		docs[i] = text[i%1000:][:12]
-	}
-	for b.Loop() {
-		build(b, pipeline.Pipeline{Memory: 256 << 20}, source(docs))
-	}
-}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -81,6 +82,12 @@ func TestRunsAndPeriodsTakeFewSymbols(t *testing.T) {
 			t.Errorf("period %d takes %d symbols", period, len(g.RHS))
 		}
 	}
+}
+
+func randomBytes(n int) []byte {
+	text := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
+	return text
 }
 
 // single is a stream of one document.

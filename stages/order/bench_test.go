@@ -63,7 +63,7 @@ func (d *measuredDocuments) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func BenchmarkHardCases(b *testing.B) {
+func BenchmarkHardGrammars(b *testing.B) {
 	cases := hardCases(1e6)
 	random := make([]byte, 1e7)
 	if _, err := rand.NewChaCha8([32]byte{}).Read(random); err != nil {
