@@ -49,7 +49,11 @@ func ParseOverrides(arguments ...string) (Config, error) {
 // float64, a string or a []string. Errors about it will begin with place, which
 // may be empty.
 func (c Config) With(key string, value any, place string) Config {
-	return c.with(settings.Setting{Key: strings.Split(key, "."), Value: settings.Plain(value), Place: place})
+	parts, err := settings.ParseKey(key)
+	if err != nil {
+		parts = strings.Split(key, ".") // which Resolve reports as unknown
+	}
+	return c.with(settings.Setting{Key: parts, Value: settings.Plain(value), Place: place})
 }
 
 func (c Config) with(setting settings.Setting) Config {

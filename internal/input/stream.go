@@ -183,7 +183,7 @@ func (s *Stream) explain(err error) error {
 		return s.ctx.Err()
 	}
 	advice := ""
-	if _, undecodable := errors.AsType[*source.DataError](err); undecodable || errors.Is(err, source.ErrTooDeep) {
+	if data, undecodable := errors.AsType[*source.DataError](err); undecodable && data.Limit() == "" || errors.Is(err, source.ErrTooDeep) {
 		advice = `; to index files as they are, set input.format to "raw", or for an archive's members to "tar" or "zip"`
 	}
 	return fmt.Errorf("%s: %w%s", s.top().place, err, advice)

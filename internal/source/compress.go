@@ -1,6 +1,7 @@
 package source
 
 import (
+	"archive/tar"
 	"bufio"
 	"bytes"
 	"compress/bzip2"
@@ -12,6 +13,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 // A DataError reports that a stream is not what its first bytes promised.
@@ -21,10 +23,26 @@ type DataError struct {
 }
 
 func (e *DataError) Error() string {
+	if limit := e.Limit(); limit != "" {
+		return fmt.Sprintf("the %s data is past a limit (%v): %s", e.Format, e.Err, limit)
+	}
 	if errors.Is(e, io.ErrUnexpectedEOF) {
 		return fmt.Sprintf("the %s data is truncated, or has stray bytes after it (%v)", e.Format, e.Err)
 	}
 	return fmt.Sprintf("cannot decode the %s data (%v)", e.Format, e.Err)
+}
+
+// Limit states the limit that the stream is past, or returns "" if it is damaged.
+func (e *DataError) Limit() string {
+	switch {
+	case errors.Is(e.Err, zstd.ErrWindowSizeExceeded), errors.Is(e.Err, zstd.ErrDecoderSizeExceeded):
+		return "a window may have at most 2 GiB"
+	case errors.Is(e.Err, tar.ErrFieldTooLong):
+		return "a name may have at most 1 MiB"
+	case errors.As(e.Err, new(*lzma.ErrDictSize)):
+		return "a dictionary may have at most 128 MiB; pipe the file through xz -dc"
+	}
+	return ""
 }
 
 // Unwrap never gives io.EOF, which would pass for the end of the stream.
