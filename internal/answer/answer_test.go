@@ -146,12 +146,10 @@ func TestRadixSortAtEveryWidth(t *testing.T) {
 	}
 }
 
-func TestPutDecimal(t *testing.T) {
-	fillFourDigits()
-	buf := make([]byte, 24)
+func TestAppendDecimal(t *testing.T) {
 	for i := range int64(20000) {
 		for _, n := range []int64{i, i * 1e4, i*10001 + 1, 1e8 - i, math.MaxInt64 - i} {
-			if got := string(buf[:putDecimal(buf, uint64(n))]); got != strconv.FormatInt(n, 10) {
+			if got := string(appendDecimal([]byte("x"), n)); got != "x"+strconv.FormatInt(n, 10) {
 				t.Fatalf("%d is spelled %q", n, got)
 			}
 		}

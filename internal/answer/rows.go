@@ -3,8 +3,6 @@ package answer
 import (
 	"encoding/binary"
 	"math/bits"
-	"slices"
-	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/catalog"
 	"github.com/gidx-pipe/gidx/internal/ordered"
@@ -22,7 +20,6 @@ type rows struct {
 }
 
 func newRows(s Search) *rows {
-	fillFourDigits()
 	r := &rows{search: s, catalog: catalog.New(s.Index), heads: make([]string, s.Index.NumDocuments())}
 	r.setID("")
 	return r
@@ -32,28 +29,20 @@ func (r *rows) print(out *ordered.Output, id string, length int, hits []hit) err
 	if id != r.id {
 		r.setID(id)
 	}
-	between, betweenLength := uint64('\t'), 1
-	if r.search.JSON {
-		between, betweenLength = binary.LittleEndian.Uint64([]byte(`,"end": `)), 7
-	}
 	buf := out.Buf // a local needs no write barrier
 	for _, h := range hits {
-		head, tail := r.heads[h.document], r.tails[h.variant]
-		if head == "" {
-			if head = r.head(h.document); r.catalog.Err() != nil {
+		if r.heads[h.document] == "" {
+			if r.heads[h.document] = r.head(h.document); r.catalog.Err() != nil {
 				return r.catalog.Err()
 			}
-			r.heads[h.document] = head
 		}
-		// One check for room lets each part be stored as whole words.
-		buf = slices.Grow(buf, len(head)+numbersRoom+len(tail))
-		row := buf[len(buf):cap(buf)]
-		n := copy(row, head)
-		n += putDecimal(row[n:], uint64(h.offset))
-		binary.LittleEndian.PutUint64(row[n:], between)
-		n += betweenLength
-		n += putDecimal(row[n:], uint64(h.offset)+uint64(length))
-		buf = buf[:len(buf)+n+copy(row[n:], tail)]
+		buf = appendDecimal(append(buf, r.heads[h.document]...), h.offset)
+		if r.search.JSON {
+			buf = append(buf, `,"end":`...)
+		} else {
+			buf = append(buf, '\t')
+		}
+		buf = append(appendDecimal(buf, h.offset+int64(length)), r.tails[h.variant]...)
 		if len(buf) >= ordered.ChunkSize {
 			out.Buf = buf
 			if err := out.Spill(); err != nil {
@@ -94,30 +83,21 @@ func (r *rows) setID(id string) {
 	}
 }
 
-// numbersRoom holds a row's two numbers and what stands between them.
-const numbersRoom = 64
-
-// fourDigits holds the digits of each number below 10,000, the first in the
-// low byte, as values and not yet as characters.
-var fourDigits [1e4]uint32
-
-var fillFourDigits = sync.OnceFunc(func() {
-	for n := range uint32(len(fourDigits)) {
-		fourDigits[n] = n/1000 | n/100%10<<8 | n/10%10<<16 | n%10<<24
-	}
-})
-
-// putDecimal spells n at the start of dst, which has room for 24 bytes, and
-// returns its length. It makes eight digits in one word and shifts the leading
-// zeros out, so there is no loop to mispredict.
-func putDecimal(dst []byte, n uint64) (length int) {
+// appendDecimal is strconv.AppendInt for n ≥ 0. It makes up to eight digits in
+// one word, with no loop to mispredict: it splits n into two lanes of four
+// digits, those into four of two, and those into eight of one, dividing all
+// lanes at once by a multiplication and a shift.
+func appendDecimal(dst []byte, n int64) []byte {
 	keep := uint64(1) << 56 // the first digit that is printed even if it is a zero
 	if n >= 1e8 {
-		length, n, keep = putDecimal(dst, n/1e8), n%1e8, 1
+		dst, n, keep = appendDecimal(dst, n/1e8), n%1e8, 1
 	}
-	high := uint32(n) / 1e4
-	digits := uint64(fourDigits[high]) | uint64(fourDigits[uint32(n)-1e4*high])<<32
+	fours := uint64(n)/1e4 | uint64(n)%1e4<<32
+	high := fours * 10486 >> 20 & 0x7f_0000007f
+	twos := high | (fours-100*high)<<16
+	high = twos * 103 >> 10 & 0x000f_000f_000f_000f
+	digits := high | (twos-10*high)<<8
 	zeros := bits.TrailingZeros64(digits|keep) / 8
-	binary.LittleEndian.PutUint64(dst[length:], (digits|0x30303030_30303030)>>(8*zeros&63))
-	return length + 8 - zeros
+	dst = binary.LittleEndian.AppendUint64(dst, (digits|0x30303030_30303030)>>(8*zeros&63))
+	return dst[:len(dst)-zeros]
 }
