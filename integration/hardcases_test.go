@@ -41,17 +41,18 @@ func BenchmarkHardCases(b *testing.B) {
 			b.Run(fmt.Sprint(c.name, "/", size), func(b *testing.B) { c.run(b, size) })
 		}
 	}
+	b.Run("over-4GiB", over4GiB)
 	b.Run("genomes", longPatterns)
 }
 
 // fed runs gidx-pipe in dir on the given streams, which must succeed, and
 // returns its CPU seconds and peak bytes.
-func fed(t testing.TB, dir string, stdin io.Reader, stdout io.Writer, args ...string) (cpu, peak float64) {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "gidx-pipe", args...)
+func fed(b *testing.B, dir string, stdin io.Reader, stdout io.Writer, args ...string) (cpu, peak float64) {
+	b.Helper()
+	cmd := exec.CommandContext(b.Context(), "gidx-pipe", args...)
 	cmd.Dir, cmd.Stdin, cmd.Stdout = dir, stdin, stdout
 	usage, err := meter.Run(cmd)
-	check(t, err)
+	check(b, err)
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), float64(usage.PeakBytes)
 }
 

@@ -37,10 +37,11 @@ func (p *parser) draft(ctx context.Context, threads int) (d draft, err error) {
 
 // polish respells the rules of the grammar for a text of the given length. A
 // pass costs more for each symbol than Re-Pair does, and gains a few per cent,
-// so a large grammar gets it only if the text is much larger still.
+// so a large grammar gets it only if the text is much larger still. Where
+// the text hardly repeats it gains nothing, which only a small grammar can afford.
 func polish(ctx context.Context, g *repair.Grammar, length int64, threads int) (_ *repair.Grammar, err error) {
 	size := int64(len(g.RHS))
-	if size > 1<<20+length/8 {
+	if size > min(1<<20+length/8, 1<<15+length/3) {
 		return g, nil
 	}
 	if g, err = repair.Reparse(ctx, g, threads); err != nil || size > 3<<17+length/128 {

@@ -8,12 +8,9 @@ import (
 	"testing"
 )
 
-// Each document is a unit over and over, with one needle that lies across
-// position 2^32 and another well past it.
-func TestDocumentOver4GiB(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it streams 8 GiB")
-	}
+// over4GiB builds documents of a unit over and over, with one needle that lies
+// across position 2^32 and another well past it, and finds and extracts those.
+func over4GiB(b *testing.B) {
 	const needle, first, second = "RYKMRYKMSWSW", int64(1<<32 - 6), int64(1<<32 + 1<<20)
 	unit := randomText(rand.New(rand.NewPCG(1, 1)), "ACGT", 100_003)
 	for name, c := range map[string]struct {
@@ -22,20 +19,21 @@ func TestDocumentOver4GiB(t *testing.T) {
 		"plain": {"", needle},
 		"FASTA": {">big one\n", strings.ToLower(needle)},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			dir := t.TempDir()
-			fed(t, dir, io.MultiReader(
-				strings.NewReader(c.header), repeated(unit, first), strings.NewReader(c.needle),
-				repeated(unit, second-first-int64(len(needle))), strings.NewReader(c.needle+unit),
-			), nil, "build", "-o", "i.gidx", "-")
+		b.Run(name, func(b *testing.B) {
+			dir := b.TempDir()
+			metered(b, func() (cpu, peak float64) {
+				return fed(b, dir, io.MultiReader(
+					strings.NewReader(c.header), repeated(unit, first), strings.NewReader(c.needle),
+					repeated(unit, second-first-int64(len(needle))), strings.NewReader(c.needle+unit),
+				), nil, "build", "-o", "i.gidx", "-")
+			})
 			want := func(want string, args ...string) {
-				t.Helper()
-				if got := mustRun(t, dir, "gidx-pipe", args...); got != want {
-					t.Errorf("%q gave %q, want %q", args, got, want)
+				b.Helper()
+				if got := mustRun(b, dir, "gidx-pipe", args...); got != want {
+					b.Errorf("%q gave %q, want %q", args, got, want)
 				}
 			}
-			document, _, _ := strings.Cut(mustRun(t, dir, "gidx-pipe", "docs", "i.gidx"), "\t")
+			document, _, _ := strings.Cut(mustRun(b, dir, "gidx-pipe", "docs", "i.gidx"), "\t")
 			want(fmt.Sprintf("%s\t%d\n", document, second+int64(len(needle+unit))), "docs", "i.gidx")
 			var rows string
 			for _, at := range []int64{first, second} {
