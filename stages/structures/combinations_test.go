@@ -54,10 +54,13 @@ func TestEveryCombinationOfBuiltInStagesAgreesWithTheOracle(t *testing.T) {
 
 func checkEveryLayoutAndGrid(t *testing.T, r *registry.Registry, g *preprocess.Grammar, o *order.Order, docs, patterns [][]byte) {
 	eachStage(t, r.Layouts, func(t *testing.T, layout structures.Layout) {
+		s := store(t.Context(), g, o, layout, structures.Scan{})
+		reader, _ := s.mustOpen(t)
+		checkText(t, reader, docs) // which takes no grid
 		eachStage(t, r.Grids, func(t *testing.T, grid structures.Grid) {
-			reader, searcher := store(t.Context(), g, o, layout, grid).mustOpen(t)
+			s.grid, s.sections["grid"] = grid, must(grid.Build(t.Context(), structures.PointsOf(g, o)))
+			_, searcher := s.mustOpen(t)
 			checkSearch(t, searcher, docs, patterns)
-			checkText(t, reader, docs)
 		})
 	})
 }

@@ -67,7 +67,8 @@ func BenchmarkCompactOnRealData(b *testing.B) {
 			for _, variant := range slices.Sorted(maps.Keys(variants)) {
 				b.Run(variant, func(b *testing.B) {
 					s := store(b.Context(), g, o, variants[variant].layout, variants[variant].grid)
-					reader, searcher := s.mustOpen(b)
+					reader, _ := s.mustOpen(b) // its searcher remembers cuts, which would spoil the timing
+					searcher := must(search.New(reader, must(s.grid.Open(b.Context(), s.sections["grid"]))))
 					b.Run("extract", func(b *testing.B) { benchmarkExtraction(b, reader, docs.lengths); s.reportSize(b, g, docs.lengths) })
 					for _, m := range []string{"m8", "m32", "m128", "m1024"} {
 						b.Run(m, func(b *testing.B) { benchmarkLocating(b, searcher, filepath.Join(folder, "patterns", name+"."+m)) })

@@ -57,8 +57,33 @@ func (s stored) open(ctx context.Context) (structures.Reader, *search.Searcher, 
 	if err != nil {
 		return nil, nil, err
 	}
-	searcher, err := search.New(reader, grid)
+	searcher, err := search.New(rememberingReader{reader}, grid)
 	return reader, searcher, err
+}
+
+// A rememberingReader cuts each pattern once. Tests count, tally and locate the
+// same patterns, and cutting them takes most of that time.
+type rememberingReader struct{ structures.Reader }
+
+type rememberingFinder struct {
+	structures.Finder
+	cuts map[string][]structures.Cut
+}
+
+func (r rememberingReader) NewFinder() (structures.Finder, error) {
+	finder, err := r.Reader.NewFinder()
+	return rememberingFinder{finder, map[string][]structures.Cut{}}, err
+}
+
+func (f rememberingFinder) Cuts(ctx context.Context, pattern []byte, dst []structures.Cut) ([]structures.Cut, error) {
+	if cuts, ok := f.cuts[string(pattern)]; ok {
+		return append(dst, cuts...), nil
+	}
+	all, err := f.Finder.Cuts(ctx, pattern, dst)
+	if err == nil {
+		f.cuts[string(pattern)] = slices.Clone(all[len(dst):])
+	}
+	return all, err
 }
 
 func (s stored) mustOpen(tb testing.TB) (structures.Reader, *search.Searcher) {
