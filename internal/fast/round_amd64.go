@@ -22,7 +22,7 @@ type vectorRound struct {
 		shuffle [lanes * 8]byte
 		shifts  [lanes]uint64
 	}
-	documents [roundUses + 2*lanes]uint64 // scratch for splitAVX2
+	documents [roundUses + 2*lanes]uint64 //nolint:unused // scratch for splitAVX2
 }
 
 func (v *vectorRound) prepare(u *uses) {
@@ -45,6 +45,8 @@ func (v *vectorRound) prepare(u *uses) {
 
 // partitions gives, for each set of lanes, the permutation of 32-bit halves
 // that moves those lanes to the front and the others to the back.
+//
+//nolint:unused // splitAVX2 reads it
 var partitions = func() (table [1 << lanes][2 * lanes]uint32) {
 	for set := range table {
 		order := table[set][:0]
