@@ -5,7 +5,8 @@
 // in an integer key. Where keys tie, two stacks walk the expansions, skip equal
 // symbols and open the longer one (walk.go), which is fast unless long equal
 // strings are parsed differently. A walk that takes too many steps gives way to
-// a search by fingerprints (search.go), whose time is polylogarithmic.
+// a search by fingerprints (search.go), whose time is polylogarithmic; or first,
+// if the expansions are no larger than the fingerprints, to their bytes (spelled.go).
 package collate
 
 import (
@@ -42,6 +43,12 @@ type Strings struct {
 	keyMask    uint64
 	// patience is how many steps any walk may take.
 	patience int
+	// spelling is how many bytes the expansions may take for each position.
+	spelling int
+
+	spellOnce sync.Once // spells them when first needed
+	spelled   *spelled
+	spellErr  error
 
 	once      sync.Once // computes the fingerprints when first needed
 	prints    *fingerprints
@@ -71,7 +78,7 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		return nil, rules.ErrTooLarge
 	}
 	s := &Strings{
-		g: g, mirrored: mirrored, patience: usualPatience,
+		g: g, mirrored: mirrored, patience: usualPatience, spelling: usualSpelling,
 		seq:        huge.Make[uint32](len(g.RHS) + len(g.Ends) + len(g.Alphabet))[:0],
 		symbols:    huge.Make[symbol](len(g.Ends)),
 		letterBits: max(1, bits.Len(uint(len(g.Alphabet)))),

@@ -56,7 +56,7 @@ func TestSearchMatchesPlainSort(t *testing.T) {
 		docs := oracle.Collection(seed, 200)
 		cases = append(cases, samples.Random(seed, docs...), samples.Trivial(docs[:min(3, len(docs))]...))
 	}
-	searched := 0
+	searched, spelled := 0, 0
 	for i, c := range cases {
 		g, err := preprocess.Normalize{}.Preprocess(t.Context(), c.Grammar, c.Lengths)
 		if err != nil {
@@ -64,8 +64,9 @@ func TestSearchMatchesPlainSort(t *testing.T) {
 		}
 		rows, columns := samples.Sorted(g)
 		for mirrored, want := range map[bool][]uint32{true: rows, false: columns} {
-			for _, patience := range []int{0, 3} {
+			for run, patience := range []int{0, 3, 2} {
 				s := impatient(t.Context(), t, g, mirrored, patience)
+				s.spelling = run / 2 * usualSpelling
 				if got, err := s.Sort(t.Context(), 2, func(int) {}); err != nil || !slices.Equal(got, want) {
 					t.Fatalf("case %d, mirrored %t, patience %d: wrong order (%v)", i, mirrored, patience, err)
 				}
@@ -75,11 +76,14 @@ func TestSearchMatchesPlainSort(t *testing.T) {
 				if s.prints != nil {
 					searched++
 				}
+				if s.spelled != nil {
+					spelled++
+				}
 			}
 		}
 	}
-	if searched < 2*len(cases) {
-		t.Errorf("only %d sorts used fingerprints", searched)
+	if searched < 2*len(cases) || spelled < len(cases) {
+		t.Errorf("only %d sorts used fingerprints, and %d the bytes", searched, spelled)
 	}
 }
 
@@ -111,5 +115,19 @@ func TestJumpsCrossAChainInFewSteps(t *testing.T) {
 		if steps > 17 {
 			t.Fatalf("%d jumps from symbol %d to a terminal", steps, root)
 		}
+	}
+}
+
+func TestLongScanGivesWayToSearch(t *testing.T) {
+	sample := samples.Misaligned(20)
+	g, err := preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := impatient(t.Context(), t, g, false, 3)
+	s.spelling = 1 << 20
+	_, want := samples.Sorted(g)
+	if got, err := s.Sort(t.Context(), 2, func(int) {}); err != nil || !slices.Equal(got, want) || s.spelled == nil || s.prints == nil {
+		t.Fatalf("wrong order, or it did not use both the bytes and the fingerprints (%v)", err)
 	}
 }

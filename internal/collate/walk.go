@@ -28,7 +28,7 @@ type comparer struct {
 	// still take. It starts at about the cost of computing the fingerprints, so
 	// a grammar with few hard comparisons never pays for them.
 	credit int
-	// searched says that the last comparison needed fingerprints.
+	// searched says that the last comparison needed more than a walk.
 	searched bool
 	hints    *hints
 }
@@ -49,6 +49,16 @@ func (c *comparer) compare(ctx context.Context, p, q uint32) (difference, error)
 		return d, nil
 	}
 	c.credit = 0
+	c.spellOnce.Do(func() { c.spelled, c.spellErr = spell(ctx, c.Strings) })
+	if c.spellErr != nil {
+		return d, c.spellErr
+	}
+	if c.spelled != nil {
+		var found bool
+		if d, found = c.spelled.compare(p, q, d.common); found {
+			return d, nil
+		}
+	}
 	c.once.Do(func() { c.prints, c.printsErr = newFingerprints(ctx, c.Strings) })
 	if c.printsErr != nil {
 		return d, c.printsErr
