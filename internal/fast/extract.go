@@ -24,11 +24,11 @@ func (x *Index) Extract(dst []byte, document int, offset int64) error {
 // tree only as far down as the short symbols, each of which is one store. If c
 // is not nil, dst is its current part.
 func (r *rules) extract(dst []byte, document int, offset int64, c *recent) error {
-	var room [48]span
+	var room [32]span
 	stack := room[:0]
 	symbol, within := int(r.roots.Get(document))-1, uint64(offset)
 	var rest span
-	for r.length(symbol) > wordBytes && !r.isRun(symbol, r.word(symbol)) {
+	for r.length(symbol) > wordBytes && !r.runs.bit(symbol) {
 		if len(stack) > r.height {
 			return errTooTall
 		}
@@ -38,55 +38,67 @@ func (r *rules) extract(dst []byte, document int, offset int64, c *recent) error
 		rest.position++
 	}
 	word, length := r.word(symbol), r.length(symbol)
+	if within >= length {
+		return errTooShort
+	}
 	if length <= wordBytes {
 		word >>= 8 * within
 	}
 	return r.expand(dst, fill(dst, word, length-within), rest, stack, c)
 }
 
+var errTooShort = wire.Corruptf("section %q: a rule ends before its symbol's length", rulesSection)
+
 // expand writes rest, and then the spans on the stack, to dst from at on.
 func (r *rules) expand(dst []byte, at int, rest span, stack []span, c *recent) error {
 	for at < len(dst) {
 		for rest.position >= rest.end {
 			if len(stack) == 0 {
-				return wire.Corruptf("section %q: a document ends before its length", rulesSection)
+				return errTooShort
 			}
 			rest, stack = stack[len(stack)-1], stack[:len(stack)-1]
 		}
 		symbol := int(r.rhs.Get(rest.position))
 		rest.position++
 		record := r.records.At(symbol)
-		word, length := r.records.Get(record, wordField), r.records.Get(record, lengthField)
-		if r.nibbles {
-			word = r.widen(word)
-		}
-		switch short := length-1 < wordBytes; {
-		case short && at+wordBytes <= len(dst):
-			binary.LittleEndian.PutUint64(dst[at:], word)
+		length := r.records.Get(record, lengthField)
+		if length-1 < wordBytes && at+wordBytes <= len(dst) {
+			word := r.records.Get(record, wordField)
+			if r.nibbles {
+				word = r.widen(word)
+			}
+			binary.LittleEndian.PutUint64(dst[at:at+wordBytes], word)
 			at += int(length)
-		case short || length > 0 && r.isRun(symbol, word):
-			at += fill(dst[at:], word, length)
-		case len(stack) > r.height || length == 0:
+			continue
+		}
+		if length <= wordBytes || r.runs.bit(symbol) {
+			if at += fill(dst[at:], r.word(symbol), length); length == 0 {
+				return errTooShort
+			}
+			continue
+		}
+		if c != nil && length >= recentLength {
+			if written := c.repeat(symbol, length, at); written > 0 {
+				at += written
+				continue
+			}
+		}
+		stack = append(stack, rest)
+		rest = span{int(r.records.Get(record, startField)), r.start(symbol + 1)}
+		if len(stack) > r.height+1 || rest.position >= rest.end {
 			return errTooTall
-		default:
-			if c != nil && length >= recentLength {
-				if written := c.repeat(symbol, length, at); written > 0 {
-					at += written
-					continue
-				}
-			}
-			stack = append(stack, rest)
-			rest = span{int(r.records.Get(record, startField)), r.start(symbol + 1)}
-			if rest.position >= rest.end {
-				return wire.Corruptf("section %q: symbol %d has an empty rule", rulesSection, symbol)
-			}
 		}
 	}
 	return nil
 }
 
 // fill writes up to length bytes of word, repeated, and returns how many fitted.
+// It may spoil the rest of dst.
 func fill(dst []byte, word, length uint64) int {
+	if length <= wordBytes && len(dst) >= wordBytes {
+		binary.LittleEndian.PutUint64(dst, word)
+		return int(length)
+	}
 	dst = dst[:min(uint64(len(dst)), length)]
 	var first [wordBytes]byte
 	binary.LittleEndian.PutUint64(first[:], word)

@@ -110,14 +110,14 @@ func (r *rules) offset(symbol, position int) uint64 {
 // and returns its position, itself, and the offset within it.
 func (r *rules) child(start, end int, offset uint64) (position, symbol int, within uint64) {
 	position, within = start, offset
-	for lo, hi := start/markStep+1, (end+markStep-1)/markStep; lo < hi; {
-		if mid := (lo + hi) / 2; r.marks.Get(mid) <= offset {
-			position, within, lo = mid*markStep, offset-r.marks.Get(mid), mid+1
-		} else {
-			hi = mid
+	if end-start > 2*markStep { // in a shorter rule the marks cost more than they save
+		first := start/markStep + 1
+		if after := r.marks.Search(first, (end-1)/markStep+1, offset+1); after > first {
+			position, within = (after-1)*markStep, offset-r.marks.Get(after-1)
 		}
 	}
-	for ; position < end; position++ {
+	// What no other symbol covers lies in the last, whose length need not be read.
+	for ; position < end-1; position++ {
 		symbol = int(r.rhs.Get(position))
 		length := r.length(symbol)
 		if within < length {
@@ -125,7 +125,7 @@ func (r *rules) child(start, end int, offset uint64) (position, symbol int, with
 		}
 		within -= length
 	}
-	return position, -1, 0 // damage: no array has this symbol
+	return position, int(r.rhs.Get(position)), within
 }
 
 func (r *rules) write(w *wire.Writer) {
