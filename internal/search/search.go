@@ -6,6 +6,7 @@ package search
 
 import (
 	"context"
+	"io"
 
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -14,10 +15,13 @@ import (
 // search's memory, unless one rectangle alone is wider.
 const batchArea = 1 << 22
 
-// batchCuts is how many cuts are gathered before the grid is asked. Calls to a
-// plugin's grid cost far more than their rectangles, so they span patterns;
-// but the buffers stay on the heap, where they add to a small index's size.
-const batchCuts = 1 << 8
+// The numbers of cuts that are gathered before the grid is asked. Calls to a
+// plugin's grid, which is known by having to be closed, cost far more than their
+// rectangles. For others, small buffers stay in the cache and off the heap.
+const (
+	nearCuts = 1 << 8
+	farCuts  = 1 << 12
+)
 
 // A Searcher searches one segment. It keeps its buffers between calls, and is
 // not safe for concurrent use. Patterns must not be empty.
@@ -26,6 +30,7 @@ type Searcher struct {
 	grid   structures.Reporter
 	summer structures.Summer // the grid again, or nil if it cannot sum
 
+	batchCuts  int
 	cuts       []structures.Cut
 	rectangles []structures.Rectangle
 	owners     []int // the pattern of each cut
@@ -48,7 +53,10 @@ func New(layout structures.Reader, grid structures.Reporter) (*Searcher, error) 
 		return nil, err
 	}
 	summer, _ := grid.(structures.Summer)
-	s := &Searcher{finder: finder, grid: grid, summer: summer}
+	s := &Searcher{finder: finder, grid: grid, summer: summer, batchCuts: nearCuts}
+	if _, far := grid.(io.Closer); far {
+		s.batchCuts = farCuts
+	}
 	s.forward = func(hits []structures.Hit) bool {
 		s.more = s.yield(s.current, hits)
 		return s.more
@@ -103,7 +111,7 @@ func (s *Searcher) each(ctx context.Context, patterns [][]byte, counts []int64, 
 			continue
 		}
 		s.cuts, s.owners = s.cuts[:0], s.owners[:0]
-		for ; next < len(patterns) && len(patterns[next]) > 1 && len(s.cuts) < batchCuts; next++ {
+		for ; next < len(patterns) && len(patterns[next]) > 1 && len(s.cuts) < s.batchCuts; next++ {
 			var err error
 			if s.cuts, err = s.finder.Cuts(ctx, patterns[next], s.cuts); err != nil {
 				return err
