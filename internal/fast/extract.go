@@ -12,7 +12,7 @@ type span struct{ position, end int }
 // Extract fills dst with the bytes of a document from offset on.
 func (x *Index) Extract(dst []byte, document int, offset int64) error {
 	switch {
-	case len(dst) == 0:
+	case len(dst) == 0 || x.short.read(dst, int(x.rules.roots.Get(document))-1, offset):
 		return nil
 	case len(dst) >= longRead:
 		return x.extractLong(dst, document, offset)

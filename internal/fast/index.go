@@ -20,6 +20,7 @@ type Index struct {
 	id      uint64 // tells its recent output from that of others
 	section func(name string) ([]byte, error)
 	rules   rules
+	short   shortReader
 	lines   func() (*lines, error)
 	sides   func() (*sides, error)
 	filter  func() (*filter, error)
@@ -39,7 +40,11 @@ func Open(section func(name string) ([]byte, error)) (*Index, error) {
 	x.sides = lazily(x, sidesSection, new(sides))
 	x.filter = lazily(x, filterSection, new(filter))
 	x.uses = lazily(x, usesSection, new(uses))
-	return x, x.load(rulesSection, &x.rules)
+	if err := x.load(rulesSection, &x.rules); err != nil {
+		return nil, err
+	}
+	x.short.prepare(&x.rules)
+	return x, nil
 }
 
 func lazily[P part](x *Index, name string, p P) func() (P, error) {

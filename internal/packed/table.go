@@ -57,6 +57,10 @@ func (t *Table) Len() int { return int(t.n) }
 // Width returns the bits that a field takes.
 func (t *Table) Width(field int) int { return t.widths[field] }
 
+// Bytes returns the bit string with the spare bytes after it, and the bits from
+// one record to the next, for code that decodes records itself.
+func (t *Table) Bytes() (data []byte, stride int) { return t.data, int(t.stride) }
+
 // At returns record i. It panics if i is out of range.
 func (t *Table) At(i int) Record {
 	if uint(i) >= t.n {
