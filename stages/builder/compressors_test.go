@@ -104,18 +104,6 @@ func (s *single) Next() error {
 	return nil
 }
 
-// cycle reads its text over and over.
-type cycle struct {
-	text []byte
-	at   int
-}
-
-func (c *cycle) Read(p []byte) (int, error) {
-	n := copy(p, c.text[c.at:])
-	c.at = (c.at + n) % len(c.text)
-	return n, nil
-}
-
 type stalled struct{}
 
 func (stalled) Read([]byte) (int, error) { return 0, nil }
@@ -132,7 +120,7 @@ func TestFailures(t *testing.T) {
 			}
 			ctx, cancel := context.WithCancel(ctx)
 			ctx = stages.WithEnv(ctx, stages.Env{Threads: threads, Progress: func(int64, int64) { cancel() }})
-			if _, err := b.Build(ctx, &single{Reader: &cycle{text: randomBytes(1000)}}); !errors.Is(err, context.Canceled) {
+			if _, err := b.Build(ctx, &single{Reader: oracle.Cycle(randomBytes(1000))}); !errors.Is(err, context.Canceled) {
 				t.Errorf("%s: cancelled on an endless stream: error %v", name, err)
 			}
 		}
@@ -148,7 +136,7 @@ func TestRePairRefusesEarly(t *testing.T) {
 		t.Error(err)
 	}
 	ctx := stages.WithEnv(t.Context(), stages.Env{Memory: 64 << 20})
-	_, endless := b.Build(ctx, &single{Reader: &cycle{text: randomBytes(1000)}})
+	_, endless := b.Build(ctx, &single{Reader: oracle.Cycle(randomBytes(1000))})
 	for _, err := range []error{b.Admit(1<<28, 1<<30), b.Admit(1<<62, 0), endless} {
 		if err == nil || !strings.Contains(err.Error(), "chunked-repair") || !strings.Contains(err.Error(), "iB") {
 			t.Errorf("error %v, want an estimate and the alternative", err)
