@@ -78,10 +78,15 @@ func (a *axis) within(below int, key uint64) Range {
 		return Range{}
 	}
 	base, unit := a.scale(below - 1)
-	fine, to := key>>unit-base, min(below*keyStep, a.fine.Len())
-	first := a.fine.Search((below-1)*keyStep, to, fine)
+	fine, first, to := key>>(unit&63)-base, (below-1)*keyStep, below*keyStep
+	if to <= a.fine.Len() {
+		first += (*fineBlock)(a.fine.Bytes()[(below-1)*blockBytes:]).countBelow(fine)
+	} else {
+		to = a.fine.Len()
+		first = a.fine.Search(first, to, fine)
+	}
 	last := first
-	if key&(1<<unit-1) != 0 { // an equal fine key may then stand for a smaller key
+	if key&(1<<(unit&63)-1) != 0 { // an equal fine key may then stand for a smaller key
 		for last < to && a.fine.Get(last) == fine {
 			last++
 		}
@@ -98,24 +103,7 @@ func (a *axis) write(w *wire.Writer) {
 func (a *axis) read(in *wire.Reader) {
 	a.keys, a.fine = in.Bytes(), packed.Read(in)
 	a.commons.read(in)
-	if a.keys.len() != ceilDiv(a.fine.Len(), keyStep) {
-		in.Failf("%d entries have %d keys", a.fine.Len(), a.keys.len())
+	if a.keys.len() != ceilDiv(a.fine.Len(), keyStep) || a.fine.Width() != fineBits {
+		in.Failf("%d entries of %d bits have %d keys", a.fine.Len(), a.fine.Width(), a.keys.len())
 	}
-}
-
-// countBelow returns how many of the sorted keys are less than key. It has no
-// branch on the data, which would be mispredicted every other step.
-func (w words) countBelow(key uint64) int {
-	base, n := 0, w.len()
-	if n == 0 {
-		return 0
-	}
-	for n > 1 {
-		half := n / 2
-		_, below := bits.Sub64(w.at(base+half-1), key, 0)
-		base += half & -int(below)
-		n -= half
-	}
-	_, below := bits.Sub64(w.at(base), key, 0)
-	return base + int(below)
 }

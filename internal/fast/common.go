@@ -1,7 +1,10 @@
 package fast
 
 import (
+	"cmp"
+	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/wire"
@@ -13,6 +16,9 @@ const commonKeyBits = 32
 // commons is a hash table of the ranges of short strings that many rows end
 // with, or many columns start with. Nearly every cut of a short pattern has
 // such a string on one side, and one look-up here replaces a dozen comparisons.
+//
+// Keys are entered from the greatest down, so a look-up can stop at the first
+// smaller one, and a miss costs no more than a hit.
 type commons struct {
 	keys   packed.Array // for each slot: the top commonKeyBits of a key, or 0; one slot at least is 0
 	ranges packed.Array // for each slot: a start and an end
@@ -26,12 +32,13 @@ func (c *commons) home(key uint64) int {
 // find returns the range of the string with the given key, if it is common.
 func (c *commons) find(key uint64) (Range, bool) {
 	key >>= 64 - commonKeyBits
+	keys := c.keys.Bytes()
 	for slot, tries := c.home(key), c.keys.Len(); tries > 0; tries-- {
-		switch c.keys.Get(slot) {
-		case key:
+		if held := uint64(binary.LittleEndian.Uint32(keys[4*slot : 4*slot+4])); held <= key {
+			if held < key {
+				break
+			}
 			return Range{int(c.ranges.Get(2 * slot)), int(c.ranges.Get(2*slot + 1))}, true
-		case 0:
-			return Range{}, false
 		}
 		if slot++; slot == c.keys.Len() {
 			slot = 0
@@ -58,6 +65,7 @@ func makeCommons(code *keyCode, keys []uint64, threshold int) commons {
 			}
 		}
 	}
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(b.key, a.key) })
 	slots := len(entries)*4/3 + 1
 	c := commons{packed.New(slots, 1<<commonKeyBits-1), packed.New(2*slots, uint64(len(keys)))}
 	for _, e := range entries {

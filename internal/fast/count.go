@@ -1,10 +1,28 @@
 package fast
 
-// Count returns how often the rules that hold the given columns occur.
+// countBatch is how many columns Count takes through each step at a time.
+const countBatch = 64
+
+// Count returns how often the rules that hold the given columns occur. Each
+// column takes a chain of loads; in short loops those of many columns overlap.
 func (f *Finder) Count(columns []uint32) int64 {
-	var total int64
-	for _, column := range columns {
-		total += f.Weight(f.sides.owner(int(f.sides.positions.Get(int(column)))))
+	var (
+		s     = f.sides
+		total int64
+		room  [countBatch]uint32
+	)
+	for len(columns) > 0 {
+		part := room[:min(len(room), len(columns))]
+		for i := range part {
+			part[i] = uint32(s.positions.Get(int(columns[i])))
+		}
+		for i, position := range part {
+			part[i] = uint32(s.owner(int(position)))
+		}
+		for _, symbol := range part {
+			total += int64(s.weights.Get(int(s.weightOf.Get(int(symbol)))))
+		}
+		columns = columns[len(part):]
 	}
 	return total
 }

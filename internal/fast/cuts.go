@@ -86,9 +86,17 @@ func (f *Finder) rectangle(left, right int) (rows, columns Range) {
 		}
 		return rows, f.search(&f.forward, left)
 	}
-	columns = f.search(&f.forward, left)
+	if columns = f.search(&f.forward, left); columns.empty() {
+		return rows, columns
+	}
 	if columns.End-columns.Start > fewColumns {
 		return f.search(&f.backward, right), columns
+	}
+	if left <= f.sides.commonBytes {
+		least, _ := f.sides.keys(f.backward.text[right:])
+		if found, ok := f.sides.rows.commons.find(least); ok {
+			return found, columns
+		}
 	}
 	rows.Start = math.MaxInt
 	for column := columns.Start; column < columns.End; column++ {

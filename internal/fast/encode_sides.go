@@ -8,7 +8,7 @@ import (
 )
 
 func (e *encoder) encodeSides() *sides {
-	s := &sides{keyCode: newKeyCode(e.g.Alphabet), alphabet: e.g.Alphabet}
+	s := &sides{keyCode: newKeyCode(e.g.Alphabet)}
 	e.encodeWeights(s)
 	s.firsts = makeWords(e.rules.rhs.Len()/64 + 1)
 	for _, start := range e.starts {

@@ -11,22 +11,26 @@ type span struct{ position, end int }
 
 // Extract fills dst with the bytes of a document from offset on.
 func (x *Index) Extract(dst []byte, document int, offset int64) error {
-	switch {
-	case len(dst) == 0 || x.short.read(dst, int(x.rules.roots.Get(document))-1, offset):
+	if len(dst) == 0 {
 		return nil
-	case len(dst) >= longRead:
-		return x.extractLong(dst, document, offset)
 	}
-	return x.rules.extract(dst, document, offset, nil)
+	root := x.rules.root(document)
+	if len(dst) >= longRead {
+		return x.extractLong(dst, root, offset)
+	}
+	if x.short.read(dst, root, offset) {
+		return nil
+	}
+	return x.rules.extract(dst, root, offset, nil)
 }
 
 // extract descends to the first byte by the marks, and then walks the parse
 // tree only as far down as the short symbols, each of which is one store. If c
 // is not nil, dst is its current part.
-func (r *rules) extract(dst []byte, document int, offset int64, c *recent) error {
+func (r *rules) extract(dst []byte, symbol int, offset int64, c *recent) error {
 	var room [32]span
 	stack := room[:0]
-	symbol, within := int(r.roots.Get(document))-1, uint64(offset)
+	within := uint64(offset)
 	var rest span
 	for r.length(symbol) > wordBytes && !r.runs.bit(symbol) {
 		if len(stack) > r.height {

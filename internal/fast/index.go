@@ -37,12 +37,12 @@ type part interface {
 func Open(section func(name string) ([]byte, error)) (*Index, error) {
 	x := &Index{id: owners.Add(1), section: section}
 	x.lines = lazily(x, linesSection, new(lines))
-	x.sides = lazily(x, sidesSection, new(sides))
 	x.filter = lazily(x, filterSection, new(filter))
 	x.uses = lazily(x, usesSection, new(uses))
 	if err := x.load(rulesSection, &x.rules); err != nil {
 		return nil, err
 	}
+	x.sides = lazily(x, sidesSection, &sides{keyCode: newKeyCode(x.rules.alphabet)})
 	x.short.prepare(&x.rules)
 	return x, nil
 }

@@ -28,7 +28,7 @@ func (x *Index) Newlines(document int, offset int64) (int64, error) {
 		return 0, err
 	}
 	r := &x.rules
-	symbol, within := int(r.roots.Get(document))-1, uint64(offset)
+	symbol, within := r.root(document), uint64(offset)
 	if within == r.length(symbol) {
 		return int64(l.of.Get(symbol)), nil
 	}

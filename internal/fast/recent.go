@@ -38,14 +38,14 @@ var (
 )
 
 // extractLong is Extract for a long read.
-func (x *Index) extractLong(dst []byte, document int, offset int64) error {
+func (x *Index) extractLong(dst []byte, root int, offset int64) error {
 	c := recents.Get().(*recent)
 	if c.owner != x.id {
 		c.owner, c.end = x.id, c.end+2*recentBytes // every place is now too old
 	}
 	for len(dst) > 0 {
 		part := c.next(min(len(dst), recentPart))
-		if err := x.rules.extract(part, document, offset, c); err != nil {
+		if err := x.rules.extract(part, root, offset, c); err != nil {
 			return err // c is dropped, as some of its symbols are unfinished
 		}
 		dst, offset = dst[copy(dst, part):], offset+int64(len(part))

@@ -54,10 +54,10 @@ func TestShortReaderMatchesPortable(t *testing.T) {
 			offset := rng.Int64N(length)
 			got := make([]byte, min(length-offset, 1+rng.Int64N(shortRead)))
 			want := make([]byte, len(got))
-			if err := x.rules.extract(want, document, offset, nil); err != nil {
+			if err := x.rules.extract(want, x.rules.root(document), offset, nil); err != nil {
 				t.Fatal(err)
 			}
-			ok := x.short.read(got, int(x.rules.roots.Get(document))-1, offset)
+			ok := x.short.read(got, x.rules.root(document), offset)
 			if ok && !bytes.Equal(got, want) || !ok && x.rules.height <= shortDepth {
 				t.Fatalf("sample %d, document %d from %d: got %q (%t), want %q", i, document, offset, got, ok, want)
 			}

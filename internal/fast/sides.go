@@ -10,8 +10,7 @@ import (
 // sides labels the rows and columns of the grid: it is what turns a cut into
 // a rectangle, and a point into a count.
 type sides struct {
-	keyCode
-	alphabet      []byte
+	keyCode       // follows from the alphabet, and is not stored
 	rows, columns axis
 	positions     packed.Array // for each column: its position in rhs
 	firsts        words        // a bit for each position of rhs, and one more: a rule starts here
@@ -26,7 +25,6 @@ func (s *sides) owner(position int) int {
 }
 
 func (s *sides) write(w *wire.Writer) {
-	w.Bytes(s.alphabet)
 	s.rows.write(w)
 	s.columns.write(w)
 	s.positions.Write(w)
@@ -37,17 +35,14 @@ func (s *sides) write(w *wire.Writer) {
 }
 
 func (s *sides) read(in *wire.Reader) {
-	s.alphabet = in.Bytes()
 	s.rows.read(in)
 	s.columns.read(in)
 	s.positions = packed.Read(in)
 	s.firsts = in.Bytes()
 	s.ranks, s.weightOf, s.weights = packed.Read(in), packed.Read(in), packed.Read(in)
-	if len(s.alphabet) > 256 || s.columns.fine.Len() != s.positions.Len() || s.rows.fine.Len() != s.weightOf.Len() {
+	if s.columns.fine.Len() != s.positions.Len() || s.rows.fine.Len() != s.weightOf.Len() {
 		in.Failf("its arrays disagree about a grid of %d rows and %d columns", s.rows.fine.Len(), s.columns.fine.Len())
-		return
 	}
-	s.keyCode = newKeyCode(s.alphabet)
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

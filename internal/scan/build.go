@@ -1,6 +1,8 @@
 package scan
 
 import (
+	"math/bits"
+
 	"github.com/gidx-pipe/gidx/internal/huge"
 	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/wire"
@@ -29,7 +31,7 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	for band := range next {
 		next[band] = cells[band*strips]
 	}
-	lowRows, lowCols, totals := huge.Make[byte](points+8), huge.Make[uint32](points), huge.Make[int64](points/totalStep+1)
+	lowRows, lowCols, totals := huge.Make[byte](points+spareBytes), huge.Make[uint32](points), huge.Make[int64](points/totalStep+1)
 	for column, band := range bandOf {
 		entry := next[band]
 		next[band]++
@@ -46,11 +48,25 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 
 	var w wire.Writer
 	w.Int(int(stripBits))
-	write(&w, bandOf, firstRows, hints, cells)
+	highBands, lowBands := splitBands(bandOf, bands)
+	w.Bytes(highBands)
+	lowBands.Write(&w)
+	write(&w, firstRows, hints, cells)
 	w.Bytes(lowRows)
 	write(&w, lowCols)
 	write(&w, totals)
 	return w.Data()
+}
+
+// splitBands gives each column's band a byte, and packs the low bits that do not fit it.
+func splitBands(bandOf []uint32, bands int) (high []byte, low packed.Array) {
+	shift := bits.Len(uint(max(bands-1, 0) / byteValues))
+	high, low = huge.Make[byte](len(bandOf)+spareBytes), packed.New(len(bandOf), 1<<shift-1)
+	for column, band := range bandOf {
+		high[column] = byte(band >> shift)
+		low.Set(column, uint64(band)&(1<<shift-1))
+	}
+	return high, low
 }
 
 func write[T uint32 | int64](w *wire.Writer, arrays ...[]T) {
