@@ -9,25 +9,25 @@
 	PSHUFLW   $0, x, x; \
 	PSHUFL    $0, x, x
 
-// INSIDE sets a bit of r for each of 16 values that is in range. Adding X0 moves
-// lo to -128, so that one signed comparison with X1 tests both ends.
+// INSIDE sets a bit of r for each of 16 values that is in range: one that
+// clamping to the range leaves as it is.
 #define INSIDE(at, r) \
 	MOVOU    at(SI), X2; \
-	PADDB    X0, X2; \
-	MOVO     X1, X3; \
-	PCMPGTB  X2, X3; \
-	PMOVMSKB X3, r
+	MOVO     X2, X3; \
+	PMAXUB   X0, X2; \
+	PMINUB   X1, X2; \
+	PCMPEQB  X3, X2; \
+	PMOVMSKB X2, r
 
-// func betweenSSE2(dst *uint32, values *byte, n, first, lo, hi int) int
-TEXT ·betweenSSE2(SB), NOSPLIT, $0-56
+// func betweenSSE2(dst *uint32, values *byte, n, first int, least, greatest byte) int
+TEXT ·betweenSSE2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), DI
 	MOVQ values+8(FP), SI
 	MOVQ n+16(FP), CX
 	MOVQ first+24(FP), R8
-	MOVQ $128, AX
-	SUBQ lo+32(FP), AX
+	MOVBQZX least+32(FP), AX
 	SPREAD(AX, X0)
-	ADDQ hi+40(FP), AX
+	MOVBQZX greatest+33(FP), AX
 	SPREAD(AX, X1)
 	XORQ R9, R9 // the number written
 
@@ -67,5 +67,5 @@ next:
 	ADDQ $64, R8
 	SUBQ $64, CX
 	JG   block
-	MOVQ R9, ret+48(FP)
+	MOVQ R9, ret+40(FP)
 	RET

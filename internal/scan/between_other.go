@@ -2,6 +2,6 @@
 
 package scan
 
-func between(dst []uint32, values []byte, from, to, lo, hi int) int {
-	return betweenPortable(dst, values, from, to, lo, hi)
+func between(dst []uint32, values []byte, from, to int, least, greatest byte) int {
+	return betweenPortable(dst, values, from, to, least, greatest)
 }

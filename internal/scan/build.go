@@ -60,7 +60,7 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 
 // splitBands gives each column's band a byte, and packs the low bits that do not fit it.
 func splitBands(bandOf []uint32, bands int) (high []byte, low packed.Array) {
-	shift := bits.Len(uint(max(bands-1, 0) / byteValues))
+	shift := bits.Len(uint(max(bands-1, 0) >> 8))
 	high, low = huge.Make[byte](len(bandOf)+spareBytes), packed.New(len(bandOf), 1<<shift-1)
 	for column, band := range bandOf {
 		high[column] = byte(band >> shift)

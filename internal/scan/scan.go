@@ -25,7 +25,7 @@ import (
 )
 
 const (
-	bandRows   = byteValues
+	bandRows   = 128
 	bandPoints = 1024
 	// cellPoints is about the least that a cell holds on average.
 	cellPoints = 8
@@ -182,7 +182,7 @@ func (q *query) scanBand(band, lo, hi int) {
 	cell := band*q.strips + q.start>>(q.stripBits&63)
 	from, to := int(q.cells.Get(cell)), int(q.cells.Get(band*q.strips+(q.end-1)>>(q.stripBits&63)+1))
 	entries := q.room(to - from)
-	q.keep(entries[:between(entries, q.lowRows, from, to, lo, hi)], cell)
+	q.keep(entries[:between(entries, q.lowRows, from, to, byte(lo), byte(hi-1))], cell)
 }
 
 // scanColumns takes the points of the query's columns that lie in the bands
@@ -190,7 +190,7 @@ func (q *query) scanBand(band, lo, hi int) {
 // otherwise need no scan.
 func (q *query) scanColumns(first, last, from, to int) (inFirst, inLast bool) {
 	shift, columns, n := q.lowBands.Width()&63, q.room(q.end-q.start), 0
-	for _, column := range columns[:between(columns, q.highBands, q.start, q.end, first>>shift, last>>shift+1)] {
+	for _, column := range columns[:between(columns, q.highBands, q.start, q.end, byte(first>>shift), byte(last>>shift))] {
 		band := int(q.highBands[column])<<shift | int(q.lowBands.Get(int(column)))
 		columns[n] = column
 		if uint(band-from) < uint(to-from) {

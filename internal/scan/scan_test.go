@@ -7,9 +7,9 @@ import (
 )
 
 func TestAgainstEveryPoint(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(72) {
 		rng := rand.New(rand.NewPCG(seed, 0))
-		rows := []int{1, 2, 255, 256, 257, 3000, 20000}[seed%7]
+		rows := []int{1, 2, 255, 256, 257, 3000, 20000, 33000, 140000}[seed%9]
 		rowOf := make([]uint32, []int{0, 1, 15, 16, 17, 1024, 1025, 30000}[seed%8])
 		weights := make([]int64, len(rowOf))
 		for column := range rowOf {
