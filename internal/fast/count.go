@@ -41,8 +41,3 @@ func (f *Finder) Terminal(b byte) (symbol int, ok bool) {
 func (f *Finder) Weight(symbol int) int64 {
 	return int64(f.sides.weights.Get(int(f.sides.weightOf.Get(symbol))))
 }
-
-// Owner returns the symbol whose rule holds a column.
-func (f *Finder) Owner(column uint32) int {
-	return f.sides.owner(int(f.sides.positions.Get(int(column))))
-}

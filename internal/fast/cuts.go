@@ -24,6 +24,7 @@ type Finder struct {
 	hashes   []uint64
 	lefts    []int32
 	climb    *climb
+	flows    flows
 }
 
 // NewFinder returns the working state for searches by one goroutine.

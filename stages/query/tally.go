@@ -14,8 +14,8 @@ type DocumentHits struct {
 	Hits int64
 }
 
-// Tally returns the documents that hold a pattern, in ascending order. It does
-// not enumerate the occurrences.
+// Tally returns the documents that hold a pattern, in ascending order. Its
+// time is bounded by the size of the index, however many occurrences there are.
 func (x *Index) Tally(ctx context.Context, pattern []byte) ([]DocumentHits, error) {
 	c, err := x.beginOne(ctx, pattern)
 	if err != nil {

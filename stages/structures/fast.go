@@ -70,14 +70,18 @@ func (f fastFinder) Count(_ context.Context, p *Primaries) (int64, error) {
 }
 
 func (f fastFinder) Tally(ctx context.Context, p *Primaries, add func(document int, hits int64)) error {
-	counts := map[int]int64{}
 	if symbol, ok := f.terminal(p); ok {
-		counts[symbol]++
+		return f.finder.TallySymbol(ctx, symbol, add)
 	}
-	for _, column := range p.Columns {
-		counts[f.finder.Owner(column)]++
+	if !f.finder.FewHits(p.Columns) {
+		return f.finder.Tally(ctx, p.Columns, add)
 	}
-	return f.finder.Tally(ctx, counts, add)
+	return f.Locate(ctx, p, func(hits []Hit) bool {
+		for _, hit := range hits {
+			add(hit.Document, 1)
+		}
+		return true
+	})
 }
 
 // seedBatch is the most primary occurrences that start one climb.

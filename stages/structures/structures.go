@@ -68,7 +68,8 @@ type Finder interface {
 	// ones, without enumerating them.
 	Count(ctx context.Context, primaries *Primaries) (int64, error)
 	// Tally calls add with numbers of occurrences that sum, for each document,
-	// to what it holds, without enumerating them. Calls come in any order.
+	// to what it holds, in time that is bounded by the grammar and not by the
+	// text. Calls come in any order.
 	Tally(ctx context.Context, primaries *Primaries, add func(document int, hits int64)) error
 	// Locate passes each occurrence to yield once, in any order, in batches
 	// that yield may change but not keep, until yield returns false. Its
