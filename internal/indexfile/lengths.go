@@ -11,10 +11,7 @@ import (
 
 // Lengths is a packed array of the lengths of a segment's pieces. Every hit is
 // checked against it, so its elements take whole bytes, which spares a shift.
-type Lengths struct {
-	packed.Array
-	data []byte // the array's own bytes
-}
+type Lengths struct{ packed.Array }
 
 func writeLengths(w *wire.Writer, lengths []int64) {
 	var all uint64
@@ -29,25 +26,23 @@ func writeLengths(w *wire.Writer, lengths []int64) {
 }
 
 func readLengths(r *wire.Reader, pieces int) Lengths {
-	again := *r
-	l := Lengths{Array: readArray(r, pieces)}
+	l := Lengths{readArray(r, pieces)}
 	if l.Width()%8 != 0 {
 		r.Failf("lengths have %d bits, which is no whole number of bytes", l.Width())
 	}
-	_, _, l.data = again.Word(), again.Word(), again.Bytes()
 	return l
 }
 
 // Hold reports whether each hit of a pattern of m bytes lies within a piece.
 func (l *Lengths) Hold(hits []structures.Hit, m int) bool {
-	data, pieces := unsafe.Pointer(unsafe.SliceData(l.data)), uint(l.Len())
+	data, pieces := unsafe.Pointer(unsafe.SliceData(l.Bytes())), uint(l.Len())
 	stride, mask := uint(l.Width()/8), uint64(1)<<l.Width()-1
 	for i := range hits {
 		piece, offset := uint(hits[i].Document), uint64(hits[i].Offset)
 		if piece >= pieces {
 			return false
 		}
-		// The load stays within data: eight spare bytes follow the last element.
+		// The load stays within the array: eight spare bytes follow the last element.
 		length := le.Uint64((*[8]byte)(unsafe.Add(data, piece*stride))[:]) & mask
 		if offset > length || length-offset < uint64(m) {
 			return false
