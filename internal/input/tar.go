@@ -1,0 +1,117 @@
+package input
+
+import (
+	"archive/tar"
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/source"
+)
+
+const (
+	tarBlock = 512
+
+	// GNU tar's types for a directory of an incremental backup, and for a label.
+	tarDumpDir, tarLabel = 'D', 'V'
+)
+
+// isTarHeader goes by the header's checksum, since old archives have no magic.
+func isTarHeader(head []byte) bool {
+	const sumStart, sumEnd = 148, 156
+	if len(head) < tarBlock || bytes.IndexByte(head[:tarBlock], 0) < 0 {
+		return false
+	}
+	want, err := strconv.ParseInt(strings.Trim(string(head[sumStart:sumEnd]), " \x00"), 8, 32)
+	if err != nil {
+		return false
+	}
+	var unsigned, signed int64
+	for i, b := range head[:tarBlock] {
+		if sumStart <= i && i < sumEnd {
+			b = ' '
+		}
+		unsigned, signed = unsigned+int64(b), signed+int64(int8(b))
+	}
+	return want == unsigned || want == signed
+}
+
+// isEmptyTar reports whether head is nothing but an end-of-archive marker.
+// Only a name tells that from a file of zeros.
+func isEmptyTar(head []byte) bool {
+	return len(head) >= 2*tarBlock && len(head) < source.HeadSize && len(head)%tarBlock == 0 &&
+		len(bytes.TrimLeft(head, "\x00")) == 0
+}
+
+type tarArchive struct {
+	r       *bufio.Reader
+	entries *tar.Reader
+	links   hardLinks
+}
+
+func openTar(r *bufio.Reader) *tarArchive {
+	return &tarArchive{r: r, entries: tar.NewReader(endless{r})}
+}
+
+// endless takes the end of its stream for an error. A tar archive says itself
+// where it ends, and package tar would accept one that is cut between members.
+type endless struct{ r io.Reader }
+
+func (e endless) Read(p []byte) (int, error) {
+	n, err := e.r.Read(p)
+	if errors.Is(err, io.EOF) {
+		if err = nil; n == 0 {
+			err = io.ErrUnexpectedEOF
+		}
+	}
+	return n, err
+}
+
+// header moves to the next entry of any type.
+func (t *tarArchive) header() (*tar.Header, error) {
+	for {
+		h, err := t.entries.Next()
+		switch {
+		case err == nil, errors.Is(err, tar.ErrInsecurePath): // names are only names here
+			return h, nil
+		case !errors.Is(err, io.EOF):
+			return nil, source.Blame(formatTar, err)
+		}
+		// Reading on verifies a compressor's checksum, and finds any
+		// archive that was joined to this one.
+		if err := source.SkipZeros(t.r); err != nil {
+			return nil, err
+		}
+		t.entries = tar.NewReader(endless{t.r})
+	}
+}
+
+func hasContents(h *tar.Header) bool {
+	return h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeCont || h.Typeflag == tar.TypeGNUSparse
+}
+
+func (t *tarArchive) next() (member, error) {
+	for {
+		h, err := t.header()
+		switch {
+		case err != nil:
+			return member{}, err
+		case h.Typeflag == tar.TypeDir, h.Typeflag == tar.TypeXGlobalHeader, h.Typeflag == tarDumpDir, h.Typeflag == tarLabel:
+		case hasContents(h):
+			return member{name: h.Name, open: t.open}, nil
+		case h.Typeflag == tar.TypeLink:
+			return t.links.next(h)
+		case h.Typeflag == tar.TypeSymlink:
+			return member{name: h.Name, skip: skippedLink}, nil
+		default:
+			return member{name: h.Name, skip: skippedSpecial}, nil
+		}
+	}
+}
+
+func (t *tarArchive) open() (io.ReadCloser, error) {
+	return io.NopCloser(source.Blamed(formatTar, t.entries)), nil
+}

@@ -1,0 +1,133 @@
+package input
+
+import (
+	"archive/zip"
+	"bytes"
+	"compress/bzip2"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/klauspost/compress/flate"
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/gidx-pipe/gidx/internal/source"
+)
+
+type zipArchive struct{ rest []*zip.File }
+
+const (
+	// The signatures of a member, of the end record, and of what precedes that
+	// in zip64.
+	zipMember, zipEnd, zipLocator = "PK\x03\x04", "PK\x05\x06", "PK\x06\x07"
+	// zipBzip2 is the number of a compression method.
+	zipBzip2 = 12
+)
+
+var errNoDirectory = fmt.Errorf("no directory at its end: %w", io.ErrUnexpectedEOF)
+
+func isZip(head []byte) bool {
+	return bytes.HasPrefix(head, []byte(zipMember)) || bytes.HasPrefix(head, []byte(zipEnd))
+}
+
+func openZip(f *file) (archive, error) {
+	head, err := f.Head()
+	if err != nil {
+		return nil, err
+	}
+	bare := isZip(head)
+	if f.seekable == nil {
+		if err := spool(f); err != nil {
+			return nil, fmt.Errorf("copying it to a temporary file: %w", err)
+		}
+	}
+	z, err := zip.NewReader(f.seekable, f.seekable.Size())
+	if errors.Is(err, zip.ErrFormat) || errors.Is(err, io.EOF) {
+		return nil, errNoDirectory
+	} else if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return nil, err
+	}
+	if err := checkZipEnd(f.seekable, bare); err != nil {
+		return nil, err
+	}
+	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
+	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
+	z.RegisterDecompressor(zipBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
+	return &zipArchive{z.File}, nil
+}
+
+// checkZipEnd fails unless the end record describes the whole file, which is
+// bare if no program comes before its members. Package zip takes the last record
+// that it finds and ignores all else, so of joined archives it would read one,
+// and of a truncated archive perhaps only another that is stored in it.
+func checkZipEnd(file *io.SectionReader, bare bool) error {
+	const endSize, locatorSize, end64Size = 22, 20, 56
+	const reach = 65 << 10 // as far back as package zip looks
+	tail := make([]byte, min(file.Size(), reach+locatorSize))
+	start := file.Size() - int64(len(tail))
+	if _, err := io.ReadFull(io.NewSectionReader(file, start, int64(len(tail))), tail); err != nil {
+		return fmt.Errorf("reading its end: %w", err)
+	}
+	at := bytes.LastIndex(tail[:max(0, len(tail)-endSize+len(zipEnd))], []byte(zipEnd))
+	if at < 0 {
+		return errNoDirectory
+	}
+	le, end := binary.LittleEndian, tail[at:]
+	// The record's own place follows from the directory's size and offset.
+	stated := uint64(le.Uint32(end[12:])) + uint64(le.Uint32(end[16:]))
+	if locator := tail[max(0, at-locatorSize):at]; len(locator) == locatorSize && bytes.HasPrefix(locator, []byte(zipLocator)) {
+		stated = le.Uint64(locator[8:]) + end64Size + locatorSize
+	}
+	afterComment := end[min(len(end), endSize+int(le.Uint16(end[20:]))):]
+	if bare && stated != uint64(start)+uint64(at) || len(bytes.Trim(afterComment, "\x00\r\n")) > 0 {
+		return fmt.Errorf("its directory covers only part of it, as when archives are joined: %w", io.ErrUnexpectedEOF)
+	}
+	return nil
+}
+
+// spool copies a stream to a temporary file: a zip's directory is at its end.
+func spool(f *file) error {
+	temp, err := f.tempFile()
+	if err != nil {
+		return err
+	}
+	size, err := f.WriteTo(temp)
+	f.seekable = io.NewSectionReader(temp, 0, size)
+	return err
+}
+
+func (z *zipArchive) next() (member, error) {
+	for len(z.rest) > 0 {
+		entry := z.rest[0]
+		z.rest = z.rest[1:]
+		m := member{name: entry.Name, open: func() (io.ReadCloser, error) { return openZipMember(entry) }}
+		switch mode := entry.Mode(); {
+		case mode.IsDir():
+			continue
+		case mode&fs.ModeSymlink != 0:
+			m.skip = skippedLink
+		case !mode.IsRegular() && entry.UncompressedSize64 == 0: // zip marks what it read from a pipe as one
+			m.skip = skippedSpecial
+		}
+		return m, nil
+	}
+	return member{}, io.EOF
+}
+
+func openZipMember(entry *zip.File) (io.ReadCloser, error) {
+	if entry.Flags&1 != 0 {
+		return nil, errors.New("it is encrypted; unpack the archive first")
+	}
+	r, err := entry.Open()
+	if errors.Is(err, zip.ErrAlgorithm) {
+		return nil, fmt.Errorf("compression method %d is not supported; unpack the archive first", entry.Method)
+	} else if err != nil {
+		return nil, &source.DataError{Format: formatZip, Err: err}
+	}
+	return struct {
+		io.Reader
+		io.Closer
+	}{source.Blamed(formatZip, r), r}, nil
+}
