@@ -13,15 +13,21 @@ type archive interface {
 
 type member struct {
 	name string
-	// skip says what the member is, if it has no contents to read.
-	skip string
+	// open gives a noContents if the member is to be skipped.
 	open func() (io.ReadCloser, error)
 }
 
+// noContents says what a member is that has nothing to read.
+type noContents string
+
 const (
-	skippedLink    = "a symbolic link in an archive"
-	skippedSpecial = "a device or other special file in an archive"
+	skippedLink    noContents = "a symbolic link in an archive"
+	skippedSpecial noContents = "a device or other special file in an archive"
 )
+
+func (n noContents) Error() string { return string(n) }
+
+func (n noContents) open() (io.ReadCloser, error) { return nil, n }
 
 // archiveKind returns the format of an archive that begins with head, or "".
 func archiveKind(head []byte, name string) string {

@@ -68,6 +68,8 @@ type Config struct {
 	Roots []string
 	// Stdin is what "-" reads, by default the standard input of the process.
 	Stdin io.Reader
+
+	keptLimit int64 // lowered by tests
 }
 
 // Validate checks the values that can be checked without the file system.

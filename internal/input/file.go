@@ -2,6 +2,8 @@ package input
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -150,8 +152,9 @@ func (s *Stream) enterArchive(f *file, kind string) (err error) {
 	case f.depth >= source.MaxDepth:
 		return source.ErrTooDeep
 	case kind == formatTar:
+		links := newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
 		t := openTar(f.Reader.Reader)
-		f.members, t.links = t, hardLinks{ctx: s.ctx, archive: f}
+		f.members, t.links = t, links
 	default:
 		f.members, err = openZip(f)
 	}
@@ -169,16 +172,15 @@ func (s *Stream) nextMember(f *file) (*file, error) {
 			return nil, err
 		}
 		name, place := f.memberPrefix+m.name, f.place+": "+m.name
-		switch {
-		case s.config.excludes(m.name, name), f.sift && !s.config.includes(m.name, name):
+		if s.config.excludes(m.name, name) || f.sift && !s.config.includes(m.name, name) {
 			s.notes.filter(place)
-			continue
-		case m.skip != "":
-			s.notes.skip(place, m.skip)
 			continue
 		}
 		r, err := m.open()
-		if err != nil {
+		if what, skipped := errors.AsType[noContents](err); skipped {
+			s.notes.skip(place, string(what))
+			continue
+		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", m.name, err)
 		}
 		member := &file{

@@ -11,42 +11,59 @@ import (
 	"github.com/gidx-pipe/gidx/internal/source"
 )
 
+// keptLimit is how much of a tar archive that can be read only once is kept on
+// disk in case a hard link follows. Streams may be far larger than any disk.
+const keptLimit = 1 << 30
+
 // hardLinks gives contents to a tar archive's hard links, which only name a
-// member that has gone by. At the first of them it reads the archive twice more:
-// to learn which members are linked to, and to copy those to a temporary file.
-// An archive without hard links thus costs nothing.
+// member that has gone by. When the first is opened it reads the archive twice
+// more: to learn which members are linked to, and to copy those to a temporary
+// file. A file without hard links thus costs nothing.
 type hardLinks struct {
 	ctx     context.Context
 	archive *file
-	// rest has the contents of each link to come, or nil for one that leads to
-	// no file.
-	rest []*io.SectionReader
+	// recording is set if the archive does not lie in a file.
+	recording *recording
+	met       int
+	// contents has an entry for each link, which is nil if it leads to no file.
+	contents []*io.SectionReader
+}
+
+// newHardLinks must be called before anything is read from the archive.
+func newHardLinks(ctx context.Context, archive *file, limit int64) *hardLinks {
+	l := &hardLinks{ctx: ctx, archive: archive}
+	if archive.stored == nil {
+		l.recording = record(archive, limit)
+	}
+	return l
 }
 
 // next returns the member for the archive's next hard link.
-func (l *hardLinks) next(h *tar.Header) (m member, err error) {
-	m.name = h.Name
-	if l.archive.stored == nil {
-		m.skip = fmt.Sprintf("a hard link to %q in an archive that is piped or nested, and so is read only once; "+
-			"save the archive as a file, or make it with tar --hard-dereference", h.Linkname)
-		return m, nil
-	}
-	if l.rest == nil {
-		if l.rest, err = l.gather(); err != nil {
-			return m, err
+func (l *hardLinks) next(h *tar.Header) member {
+	link := l.met
+	l.met++
+	return member{name: h.Name, open: func() (io.ReadCloser, error) { return l.open(link, h.Linkname) }}
+}
+
+func (l *hardLinks) open(link int, target string) (_ io.ReadCloser, err error) {
+	if l.contents == nil {
+		if l.recording != nil {
+			if l.archive.stored, err = l.recording.finish(); err != nil {
+				return nil, fmt.Errorf("a hard link to %q, in an archive that is piped or nested: %w", target, err)
+			}
+		}
+		if l.contents, err = l.gather(); err != nil {
+			return nil, err
 		}
 	}
-	if len(l.rest) == 0 {
-		return m, errors.New("it changed while it was read")
+	if link >= len(l.contents) {
+		return nil, errors.New("it changed while it was read")
 	}
-	contents := l.rest[0]
-	if l.rest = l.rest[1:]; contents == nil {
-		m.skip = fmt.Sprintf("a hard link to %q, which is no file in the archive", h.Linkname)
+	contents := l.contents[link]
+	if contents == nil {
+		return nil, noContents(fmt.Sprintf("a hard link to %q, which is no file in the archive", target))
 	}
-	m.open = func() (io.ReadCloser, error) {
-		return io.NopCloser(io.NewSectionReader(contents, 0, contents.Size())), nil
-	}
-	return m, nil
+	return io.NopCloser(io.NewSectionReader(contents, 0, contents.Size())), nil
 }
 
 func (l *hardLinks) gather() ([]*io.SectionReader, error) {
@@ -100,7 +117,7 @@ func (l *hardLinks) targets() (targets []int, _ error) {
 func (l *hardLinks) reread(visit func(entry int, h *tar.Header, contents io.Reader) error) error {
 	r := source.New(l.ctx, io.NewSectionReader(l.archive.stored, 0, l.archive.stored.Size()))
 	defer r.Close()
-	if l.archive.depth > 0 {
+	if l.recording == nil && l.archive.depth > 0 {
 		if _, err := r.Decompress(source.MaxDepth); err != nil {
 			return err
 		}

@@ -49,7 +49,7 @@ func isEmptyTar(head []byte) bool {
 type tarArchive struct {
 	r       *bufio.Reader
 	entries *tar.Reader
-	links   hardLinks
+	links   *hardLinks
 }
 
 func openTar(r *bufio.Reader) *tarArchive {
@@ -103,11 +103,11 @@ func (t *tarArchive) next() (member, error) {
 		case hasContents(h):
 			return member{name: h.Name, open: t.open}, nil
 		case h.Typeflag == tar.TypeLink:
-			return t.links.next(h)
+			return t.links.next(h), nil
 		case h.Typeflag == tar.TypeSymlink:
-			return member{name: h.Name, skip: skippedLink}, nil
+			return member{name: h.Name, open: skippedLink.open}, nil
 		default:
-			return member{name: h.Name, skip: skippedSpecial}, nil
+			return member{name: h.Name, open: skippedSpecial.open}, nil
 		}
 	}
 }

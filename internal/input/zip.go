@@ -107,9 +107,9 @@ func (z *zipArchive) next() (member, error) {
 		case mode.IsDir():
 			continue
 		case mode&fs.ModeSymlink != 0:
-			m.skip = skippedLink
+			m.open = skippedLink.open
 		case !mode.IsRegular() && entry.UncompressedSize64 == 0: // zip marks what it read from a pipe as one
-			m.skip = skippedSpecial
+			m.open = skippedSpecial.open
 		}
 		return m, nil
 	}
