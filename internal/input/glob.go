@@ -21,14 +21,16 @@ func matches(glob, name string) bool {
 	glob = strings.TrimSuffix(glob, "/")
 	anchored := strings.Contains(glob, "/")
 	glob = strings.TrimPrefix(glob, "./")
-	for name = path.Clean(filepath.ToSlash(name)); name != "." && name != "/"; name = path.Dir(name) {
-		candidate := name
-		if !anchored {
-			candidate = path.Base(name)
+	// Not path.Dir, which reads all of a name: one in an archive may have 1 MiB.
+	for name = path.Clean(filepath.ToSlash(name)); name != "" && name != "." && name != "/"; {
+		dir, candidate := path.Split(name)
+		if anchored {
+			candidate = name
 		}
 		if doublestar.MatchUnvalidated(glob, candidate) {
 			return true
 		}
+		name = strings.TrimSuffix(dir, "/")
 	}
 	return false
 }
