@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -32,6 +33,7 @@ func Grid(ctx context.Context, grid structures.Reporter, points *structures.Poin
 	// The seeded rectangles come first, to run beside the cells. Keeping every
 	// task's error makes the one returned the same on any number of threads.
 	errs := make([]error, 1+batches)
+	buffers := sync.Pool{New: func() any { return new(cells) }}
 	workers, failed := errgroup.WithContext(ctx)
 	workers.SetLimit(stages.EnvOf(ctx).Threads)
 	for task := 0; task < len(errs) && failed.Err() == nil; task++ {
@@ -40,7 +42,9 @@ func Grid(ctx context.Context, grid structures.Reporter, points *structures.Poin
 				if task == 0 {
 					return checkRectangles(ctx, grid, points)
 				}
-				return checkCells(ctx, grid, points, columns[(task-1)*cellsPerCall:min(task*cellsPerCall, len(columns))])
+				c := buffers.Get().(*cells)
+				defer buffers.Put(c)
+				return c.check(ctx, grid, points, columns[(task-1)*cellsPerCall:min(task*cellsPerCall, len(columns))])
 			})
 			return errs[task]
 		})
@@ -98,15 +102,23 @@ func byRow(points *structures.Points) []uint32 {
 	return columns
 }
 
-// checkCells asks for a batch of rectangles that each hold just one column's point.
-func checkCells(ctx context.Context, grid structures.Reporter, points *structures.Points, columns []uint32) error {
-	rectangles := make([]structures.Rectangle, len(columns))
+// cells holds the buffers of a batch. Made anew, they would be over 30 bytes of
+// garbage for each point, just when a build takes most memory.
+type cells struct {
+	rectangles []structures.Rectangle
+	found      structures.Found
+}
+
+// check asks for a batch of rectangles that each hold just one column's point.
+func (c *cells) check(ctx context.Context, grid structures.Reporter, points *structures.Points, columns []uint32) error {
+	c.rectangles = slices.Grow(c.rectangles[:0], len(columns))[:len(columns)]
+	rectangles, found := c.rectangles, &c.found
 	for i, column := range columns {
 		row := points.RowOf[column]
 		rectangles[i] = structures.Rectangle{RowStart: row, RowEnd: row + 1, ColumnStart: column, ColumnEnd: column + 1}
 	}
-	found := structures.Found{Columns: make([]uint32, 0, len(columns)), Ends: make([]int, 0, len(columns))}
-	if err := grid.Report(ctx, rectangles, &found); err != nil {
+	found.Columns, found.Ends = found.Columns[:0], found.Ends[:0]
+	if err := grid.Report(ctx, rectangles, found); err != nil {
 		return err
 	}
 	right := slices.Equal(found.Columns, columns) && len(found.Ends) == len(columns)
@@ -116,7 +128,7 @@ func checkCells(ctx context.Context, grid structures.Reporter, points *structure
 	if right {
 		return nil
 	}
-	return judgeReport(points, rectangles, &found)
+	return judgeReport(points, rectangles, found)
 }
 
 // seededRectangles returns empty, thin and wide rectangles, many at the edges.

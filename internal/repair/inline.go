@@ -20,6 +20,9 @@ func Inline(ctx context.Context, g *Grammar) (*Grammar, error) {
 		}
 	}
 	in.out = &Grammar{RHS: huge.Make[uint32](len(g.RHS))[:0], Start: make([]uint32, len(g.Start))}
+	// One rule may take in all the others, and growing to that by steps would
+	// leave five times as much garbage.
+	in.pending = make([]uint32, 0, len(g.RHS))
 	for i, root := range g.Start {
 		in.out.Start[i] = in.name(root)
 	}

@@ -54,7 +54,7 @@ type inliner struct {
 // An inlineFrame is an open rule, read up to rhs[at] and written to pending[mark:].
 type inlineFrame struct{ symbol, at, mark uint32 }
 
-// countUses fills names, and sizes the output.
+// countUses fills names, and sizes the output and pending.
 func (w *inliner) countUses(ctx context.Context) error {
 	w.names = make([]uint32, len(w.symbols))
 	for symbol := range w.names {
@@ -91,6 +91,7 @@ func (w *inliner) countUses(ctx context.Context) error {
 		}
 	}
 	w.out.RHS, w.out.Ends = huge.Make[uint32](size)[:0], make([]uint32, 0, symbols)
+	w.pending = make([]uint32, 0, size) // one rule may be most of the grammar
 	return nil
 }
 
