@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gidx-pipe/gidx/internal/chunk"
 	"github.com/gidx-pipe/gidx/internal/grammarfile"
 	"github.com/gidx-pipe/gidx/stages"
 )
@@ -80,21 +81,14 @@ func (b Command) Build(ctx context.Context, docs Documents) (g *Grammar, err err
 
 // spool writes the documents to file, and rewinds it.
 func spool(ctx context.Context, file *os.File, docs Documents) (size int64, err error) {
-	progress, buffer, filled := stages.EnvOf(ctx).Progress, make([]byte, 1<<20), 0
-	for err = docs.Next(); err == nil; {
-		var n int
-		if n, err = docs.Read(buffer[filled:]); errors.Is(err, io.EOF) {
-			err = docs.Next()
-		}
-		if filled += n; filled == len(buffer) || err != nil {
-			if _, err := file.Write(buffer[:filled]); err != nil || ctx.Err() != nil {
-				return 0, errors.Join(err, ctx.Err())
-			}
-			size, filled = size+int64(filled), 0
-			progress(size, 0)
-		}
-	}
-	if errors.Is(err, io.EOF) {
+	env := stages.EnvOf(ctx)
+	err = chunk.Read(ctx, docs, 256<<10, env.Threads, func(b *chunk.Block) error {
+		n, err := file.Write(b.Text)
+		size += int64(n)
+		env.Progress(size, 0)
+		return err
+	})
+	if err == nil {
 		_, err = file.Seek(0, io.SeekStart)
 	}
 	return size, err

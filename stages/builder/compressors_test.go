@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -109,11 +112,14 @@ type stalled struct{}
 func (stalled) Read([]byte) (int, error) { return 0, nil }
 
 func TestFailures(t *testing.T) {
-	for name, b := range compressors {
+	readers := maps.Clone(compressors)
+	readers["command"] = builder.Command{Command: []string{os.Args[0], "-test.run=^$"}, Format: "text"} // never reached
+	cut := fmt.Errorf("cut short: %w", io.EOF)
+	for name, b := range readers {
 		for threads := 1; threads <= 2; threads++ {
 			ctx := stages.WithEnv(t.Context(), stages.Env{Threads: threads})
 			truncated := io.MultiReader(bytes.NewReader(randomBytes(1<<20)), iotest.ErrReader(io.ErrUnexpectedEOF))
-			for r, want := range map[io.Reader]error{truncated: io.ErrUnexpectedEOF, stalled{}: io.ErrNoProgress} {
+			for r, want := range map[io.Reader]error{truncated: io.ErrUnexpectedEOF, iotest.ErrReader(cut): cut, stalled{}: io.ErrNoProgress} {
 				if _, err := b.Build(ctx, &single{Reader: r}); !errors.Is(err, want) {
 					t.Errorf("%s: error %v, want %v", name, err, want)
 				}
