@@ -74,7 +74,7 @@ func (b *budget) flat() int { return int(min(b.symbols()/2, 1<<21)) }
 // plan sets the next look, given that size may grow by room.
 func (b *budget) plan(size, room int64) {
 	// Text still comes after the decision, and each byte may add a symbol or two.
-	margin := 2*Lookahead*int64(b.block()) + b.slack()
+	margin := 2*lookahead*int64(b.block()) + b.slack()
 	b.next = min(size+room, b.ceiling-margin) - margin
 	b.last = room < b.symbols()/2 || size+room >= b.ceiling-margin
 }

@@ -19,22 +19,22 @@ type Block struct {
 	// Ends has the position in Text of each document's end.
 	Ends []int
 	// Then, if the consumer sets it, is called between two reads of the
-	// stream, just before the block Lookahead places later is read.
+	// stream, just before the block lookahead places later is read.
 	Then func()
 
 	last bool
 	err  error
 }
 
-// Lookahead is how many blocks are read or being consumed at once.
-const Lookahead = 4
+// lookahead is how many blocks are read or being consumed at once.
+const lookahead = 4
 
 // Read hands the stream to consume in blocks of up to size bytes. With more
 // than one thread, it reads the next blocks meanwhile.
 func Read(ctx context.Context, docs Documents, size, threads int, consume func(*Block) error) error {
 	r := blockReader{ctx: ctx, docs: docs, size: size}
-	free, full := make(chan *Block, Lookahead), make(chan *Block, Lookahead)
-	for range Lookahead {
+	free, full := make(chan *Block, lookahead), make(chan *Block, lookahead)
+	for range lookahead {
 		free <- new(Block)
 	}
 	next := func() *Block { return r.fill(<-free) }

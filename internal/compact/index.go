@@ -21,7 +21,6 @@ import (
 
 // The largest settings.
 const (
-	MaxStep         = permutation.MaxStep
 	MaxSample       = 1 << 30
 	MaxPhraseSample = 1024
 )
@@ -130,7 +129,7 @@ func (x *Index) writeSettings(w *wire.Writer) {
 }
 
 func (x *Index) readSettings(r *wire.Reader) {
-	x.Settings = Settings{r.Int(1) == 1, r.Int(MaxStep), r.Int(MaxSample), r.Int(MaxPhraseSample)}
+	x.Settings = Settings{r.Int(1) == 1, r.Int(permutation.MaxStep), r.Int(MaxSample), r.Int(MaxPhraseSample)}
 	if x.stride = x.PhraseSample; min(x.Step, x.Sample, x.PhraseSample) == 0 {
 		r.Failf("the settings %+v hold a zero", x.Settings)
 	}

@@ -18,13 +18,13 @@ const (
 	Text      = "text"
 )
 
-// Formats lists the formats.
-var Formats = []string{Navarro, BigRePair, Text}
+// formats lists the formats.
+var formats = []string{Navarro, BigRePair, Text}
 
-// CheckFormat fails unless format is one of Formats.
+// CheckFormat fails unless format is one of formats.
 func CheckFormat(format string) error {
-	if !slices.Contains(Formats, format) {
-		return fmt.Errorf("the grammar format is %q; the choices are %s", format, strings.Join(Formats, ", "))
+	if !slices.Contains(formats, format) {
+		return fmt.Errorf("the grammar format is %q; the choices are %s", format, strings.Join(formats, ", "))
 	}
 	return nil
 }

@@ -81,7 +81,7 @@ func TestFormatsRoundTrip(t *testing.T) {
 	}
 	g.RHS, g.Ends = append(g.RHS, terminals, 0, terminals), []uint32{terminals, terminals + 3}
 	for _, g := range []*Grammar{g, {}} {
-		for _, format := range Formats {
+		for _, format := range formats {
 			var contents []string
 			for _, data := range Format(g, format) {
 				contents = append(contents, string(data))
@@ -98,7 +98,7 @@ func FuzzGrammarFiles(f *testing.F) {
 	f.Add([]byte(bigrepairRules), []byte(bigrepairStart))
 	f.Add([]byte(textRules), []byte{})
 	f.Fuzz(func(t *testing.T, rules, start []byte) {
-		for _, format := range Formats {
+		for _, format := range formats {
 			g, err := parsePairs("g", format, rules, start)
 			if format == Text {
 				g, err = parseText(t.Context(), "g", rules)

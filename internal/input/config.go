@@ -20,8 +20,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/textfile"
 )
 
-// MaxName is the length of the longest document name, in bytes.
-const MaxName = fastx.MaxHeader
+// maxName is the length of the longest document name, in bytes.
+const maxName = fastx.MaxHeader
 
 const (
 	formatAuto  = "auto"  // everything by content

@@ -19,5 +19,5 @@ type Listing struct {
 
 // OpenListed implements [Listed].
 func (l Listing) OpenListed(ctx context.Context) (*Stream, error) {
-	return OpenUnits(ctx, l.Config, l.Units)
+	return openUnits(ctx, l.Config, l.Units)
 }

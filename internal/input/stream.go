@@ -46,9 +46,9 @@ func Open(ctx context.Context, c Config) (*Stream, error) {
 	return newStream(ctx, c, units, false)
 }
 
-// OpenUnits returns the documents of some of the units that List or Split gave
+// openUnits returns the documents of some of the units that List or Split gave
 // for c. A file that has changed since then is an error.
-func OpenUnits(ctx context.Context, c Config, units []Unit) (*Stream, error) {
+func openUnits(ctx context.Context, c Config, units []Unit) (*Stream, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
@@ -79,8 +79,8 @@ func (s *Stream) Next() error {
 	if s.err != nil {
 		return s.err
 	}
-	if s.err = s.advance(); s.err == nil && len(s.info.Name) > MaxName {
-		s.err = fmt.Errorf("the name %.60q... has %d bytes; the limit is %d", s.info.Name, len(s.info.Name), MaxName)
+	if s.err = s.advance(); s.err == nil && len(s.info.Name) > maxName {
+		s.err = fmt.Errorf("the name %.60q... has %d bytes; the limit is %d", s.info.Name, len(s.info.Name), maxName)
 	}
 	switch {
 	case s.err == nil:

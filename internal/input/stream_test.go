@@ -65,7 +65,7 @@ func TestErrorsNameThePlaceAndTheWayOut(t *testing.T) {
 	readBoth(t, "\x1f\x8b\x08 is how this text starts", Config{}).expectError(t, "gzip", `input.format to "raw"`)
 	readBoth(t, "text", Config{Format: "fasta"}).expectError(t, "line 1: not valid FASTA")
 	readBoth(t, strings.Repeat("text", 200), Config{Format: "tar"}).expectError(t, "cannot decode the tar data")
-	long := strings.Repeat("n", MaxName/2+1)
+	long := strings.Repeat("n", maxName/2+1)
 	readBoth(t, tarred(t, long, tarred(t, long, "")), Config{}).expectError(t, "the limit is 1048576")
 }
 

@@ -65,8 +65,8 @@ func words(n int) int { return n>>6 + 1 }
 // padded returns word i with opening parentheses after the end of the string.
 func (s *String) padded(i int) uint64 { return s.Word(i) | ^uint64(0)<<(s.Len()-i<<6) }
 
-// Excess returns the excess at position i.
-func (s *String) Excess(i int) int { return 2*s.Rank1(i) - i }
+// excessAt returns the excess at position i.
+func (s *String) excessAt(i int) int { return 2*s.Rank1(i) - i }
 
 // Forward returns the first position after i whose excess is drop below that
 // at i, which the caller knows and passes. Drop is at least 1. The result is
@@ -87,7 +87,7 @@ func (s *String) Forward(i, excess, drop int) int {
 				break
 			}
 			if block*fanOut != w {
-				w, excess = block*fanOut, s.Excess(block*blockBits)
+				w, excess = block*fanOut, s.excessAt(block*blockBits)
 			}
 		}
 		word = s.Word(w)
@@ -117,7 +117,7 @@ func (s *String) Backward(i, excess, drop int) int {
 				break
 			}
 			if (block+1)*fanOut != w {
-				w, excess = (block+1)*fanOut, s.Excess((block+1)*blockBits)
+				w, excess = (block+1)*fanOut, s.excessAt((block+1)*blockBits)
 			}
 		}
 		word = s.Word(w - 1)
