@@ -80,7 +80,13 @@ func isRemark(line string) bool {
 	if len(words) == 0 || words[0][0] == '#' {
 		return true
 	}
-	return (words[0] == "track" || words[0] == "browser") && (len(words) == 1 || !isDigits(words[1]))
+	// A document's name may start with these words too.
+	if fields := splitRow(line); len(fields) > 1 {
+		if _, isRow := parsePosition(bare(fields[1])); isRow {
+			return false
+		}
+	}
+	return words[0] == "track" || words[0] == "browser"
 }
 
 func (b *BED) parseRow(fields []string) (r Region, err error) {

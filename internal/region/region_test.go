@@ -120,6 +120,7 @@ func TestBEDErrors(t *testing.T) {
 		"chr1,1,2": "found 1 of the 3 columns", "chrom\tstart\tend": `column 2 is "start"`, "chr1\t1\t-2": `column 3 is "-2"`,
 		"chr1\t1.000\t2": "column 2", "chr1\t1\t15e-1": "column 3", "chr9\t1\t2": "no document", "dup\t1\t2": "2 documents", "chr1\t3\t2": "the start 3 is after",
 		"chr1\t5000\t5001": "the start is 5000", "chr1\t1\t2\tn\t0\tminus": "column 6", "track\t2\t1": "the start 2",
+		"track 01.txt\t0\t1": "no document", "track\t2e+00\t1": "the start 2",
 	} {
 		want = "standard input: line 3: " + want
 		if _, err := readBED(t, "chr1\t1\t2\r\n\r\n"+row); err == nil || !strings.HasPrefix(err.Error(), want) {
