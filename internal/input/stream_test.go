@@ -3,11 +3,13 @@ package input
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/hashicorp/go-hclog"
 )
@@ -23,6 +25,13 @@ func readBoth(t *testing.T, data string, c Config) result {
 		t.Errorf("a pipe gave %.200q, %v, but a file %.200q, %v", piped.docs, piped.err, r.docs, r.err)
 	}
 	return r
+}
+
+func TestAWrappedEOFIsNoEnd(t *testing.T) {
+	for _, text := range []string{"", "text", ">a\nACGT\n", strings.Repeat("long", 1<<16), gzipped(t, "text"), tarred(t, "a", "1")} {
+		cut := io.MultiReader(strings.NewReader(text), iotest.ErrReader(fmt.Errorf("connection lost: %w", io.EOF)))
+		read(t, Config{Paths: []string{"-"}, Stdin: cut}).expectError(t, "standard input", "connection lost")
+	}
 }
 
 func TestFormatsByContent(t *testing.T) {

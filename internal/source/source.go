@@ -147,7 +147,8 @@ func (s *Reader) Overlap() {
 }
 
 // guard checks the context at each read, and repeats its first error, which
-// bufio reports only once.
+// bufio reports only once. Only io.EOF itself is the end: an error that wraps it
+// is a failure, and must not pass for the end above.
 type guard struct {
 	ctx context.Context
 	r   io.Reader
@@ -160,6 +161,9 @@ func (g *guard) Read(p []byte) (n int, err error) {
 	}
 	if g.err == nil {
 		n, g.err = g.r.Read(p)
+		if g.err != io.EOF && errors.Is(g.err, io.EOF) { //nolint:errorlint // see above
+			g.err = fmt.Errorf("%s: %w", g.err.Error(), io.ErrUnexpectedEOF)
+		}
 	}
 	return n, g.err
 }
