@@ -60,8 +60,8 @@ type Config struct {
 	// GitPaths, if any, are the files, directories or globs in Git to read.
 	GitPaths []string
 	// Outputs are indexes being written. Neither they nor their temporary and
-	// lock files are read. One may be a batch's work directory. They are not
-	// relative to Base.
+	// lock files are read, and it is an error to name one in Paths. One may be
+	// a batch's work directory. They are not relative to Base.
 	Outputs []string
 	// Roots, if any, are the only directories from which a Stream reads. List
 	// and Split run for the user who made the configuration, and ignore them.

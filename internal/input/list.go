@@ -197,16 +197,19 @@ func (l *lister) addFile(f found, info fs.FileInfo) error {
 	if slices.ContainsFunc(l.sidecars, same) {
 		return nil
 	}
-	if slices.ContainsFunc(l.outputs, same) {
-		l.notes.log.Info("skipped the output file", "path", f.name)
-		return nil
-	}
 	if f.given {
 		f.below = filepath.Base(f.name)
 	}
 	included := l.config.includes(f.below, f.name)
 	if !included && !f.given || l.config.excludes(f.below, f.name) {
 		l.notes.filter(f.name)
+		return nil
+	}
+	if slices.ContainsFunc(l.outputs, same) {
+		if f.given { // to skip it would drop documents that the user wants in the result
+			return f.fail(errors.New("it is both an input and the index being written: append adds to an index, and --exclude keeps it out of the inputs"))
+		}
+		l.notes.log.Info("skipped the output file", "path", f.name)
 		return nil
 	}
 	if err := l.probe(f, info); err != nil {

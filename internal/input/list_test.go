@@ -101,6 +101,11 @@ func TestOutputIsNotRead(t *testing.T) {
 		check(t, os.WriteFile(path, []byte("an index"), 0o644))
 	}
 	read(t, Config{Base: base, Paths: []string{"."}, Outputs: []string{output}}).expect(t, "a=1|", "skipped the output")
+	read(t, Config{Base: base, Paths: []string{"[ao]*"}, Outputs: []string{output}}).expect(t, "a=1|", "skipped the output")
+	named := Config{Base: base, Paths: []string{"out.gidx", "a"}, Outputs: []string{output}}
+	read(t, named).expectError(t, "out.gidx: it is both an input and the index", "append")
+	named.Exclude = []string{"*.gidx"}
+	read(t, named).expect(t, "a=1|", "left out")
 }
 
 func TestFilesThatAreNotWhatWasMeant(t *testing.T) {
