@@ -171,7 +171,7 @@ func (s *Stored) Section(name string) ([]byte, error) {
 func (s *Stored) accept(i int, crc uint32) error {
 	section := s.Sections[i]
 	if crc != section.crc {
-		return wire.Corruptf("section %q (bytes %d to %d of the file) has checksum %08x, not %08x; restore the index from a copy, or build it again",
+		return wire.Corruptf("section %q (bytes %d to %d of the file) has checksum %08x, not %08x; restore the index from a copy, or try merge --rebuild, which repairs what only searches read",
 			section.Name, s.offsets[i], s.offsets[i]+section.Bytes(), crc, section.crc)
 	}
 	s.checked[i].Store(true)

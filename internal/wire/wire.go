@@ -4,6 +4,7 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -19,24 +20,33 @@ func Corruptf(format string, args ...any) error {
 
 // A Writer assembles a section. The zero value is ready for use.
 type Writer struct {
-	data []byte
+	parts [][]byte
+	last  []byte
 }
 
+// longBytes is the length from which a byte string is not copied until Data.
+// Growing one buffer would allocate a large section several times over.
+const longBytes = 1 << 12
+
 // Word appends one word.
-func (w *Writer) Word(v uint64) { w.data = binary.LittleEndian.AppendUint64(w.data, v) }
+func (w *Writer) Word(v uint64) { w.last = binary.LittleEndian.AppendUint64(w.last, v) }
 
 // Int appends a number that is not negative.
 func (w *Writer) Int(v int) { w.Word(uint64(v)) }
 
-// Bytes appends a byte string.
+// Bytes appends a byte string, which must not change before Data is called.
 func (w *Writer) Bytes(b []byte) {
 	w.Int(len(b))
-	w.data = append(w.data, b...)
-	w.data = append(w.data, make([]byte, -len(b)&7)...)
+	if len(b) < longBytes {
+		w.last = append(w.last, b...)
+	} else {
+		w.parts, w.last = append(w.parts, w.last, b), nil
+	}
+	w.last = append(w.last, make([]byte, -len(b)&7)...)
 }
 
-// Data returns all that was written.
-func (w *Writer) Data() []byte { return w.data }
+// Data returns a copy of all that was written.
+func (w *Writer) Data() []byte { return bytes.Join(append(w.parts, w.last), nil) }
 
 // A Reader takes a section apart. After the first failure every read returns
 // zero, so one check of Err or Close can follow many reads.
