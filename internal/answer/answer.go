@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"sync/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/catalog"
 	"github.com/gidx-pipe/gidx/internal/dna"
 	"github.com/gidx-pipe/gidx/internal/ordered"
 	"github.com/gidx-pipe/gidx/internal/patterns"
@@ -137,8 +138,9 @@ func (s Search) Locate(ctx context.Context, next Patterns, options LocateOptions
 		}
 	}
 	var found atomic.Bool
+	names := catalog.New(s.Index)
 	err := ordered.Run(ctx, s.Out, s.Threads, s.batches(next), func() ordered.Worker[batch] {
-		finder, rows := &finder{index: s.Index, variants: s.strands(), limit: options.Limit, space: space}, newRows(s)
+		finder, rows := &finder{index: s.Index, variants: s.strands(), limit: options.Limit, space: space}, newRows(s, names.Fork())
 		return func(ctx context.Context, b batch, out *ordered.Output) error {
 			return finder.find(ctx, b.texts, func(pattern int, hits []hit) error {
 				found.Store(true)

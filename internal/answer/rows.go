@@ -19,8 +19,8 @@ type rows struct {
 	id      string
 }
 
-func newRows(s Search) *rows {
-	r := &rows{search: s, catalog: catalog.New(s.Index), heads: make([]string, s.Index.NumDocuments())}
+func newRows(s Search, c *catalog.Catalog) *rows {
+	r := &rows{search: s, catalog: c, heads: make([]string, s.Index.NumDocuments())}
 	r.setID("")
 	return r
 }

@@ -5,10 +5,13 @@ package catalog
 import (
 	"context"
 	"fmt"
+	"math"
+	"math/bits"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/bmatcuk/doublestar/v4"
 
@@ -24,11 +27,26 @@ type Catalog struct {
 	// all of them takes one lookup.
 	namesakes map[string][]int
 	err       error
+
+	// The index looks a name up by a search in each segment. Once those have
+	// cost an eighth of what reading every name would, a directory takes over.
+	searches, patience int
+	directory          *directory
+	readDirectory      func() (*directory, error)
 }
 
 // New returns the Catalog of an index.
 func New(index *query.Index) *Catalog {
-	return &Catalog{index: index, namesakes: map[string][]int{}}
+	return &Catalog{
+		index: index, namesakes: map[string][]int{},
+		readDirectory: sync.OnceValues(func() (*directory, error) { return readDirectory(index) }),
+	}
+}
+
+// Fork returns a Catalog for another goroutine, which shares with c what is
+// costly to set up. Several goroutines may call it at once.
+func (c *Catalog) Fork() *Catalog {
+	return &Catalog{index: c.index, namesakes: map[string][]int{}, readDirectory: c.readDirectory}
 }
 
 // Err returns the first error in reading the index. Once there is one, the
@@ -43,6 +61,9 @@ func (c *Catalog) keep(err error) {
 
 // Name returns a document's name.
 func (c *Catalog) Name(document int) string {
+	if name, kept := c.directory.name(document); kept {
+		return name
+	}
 	name, err := c.index.Name(document)
 	c.keep(err)
 	return name
@@ -59,6 +80,9 @@ func (c *Catalog) Length(document int) int64 {
 // name. Should another document be called just that, the name gets braces.
 func (c *Catalog) Label(document int) string {
 	name := c.Name(document)
+	if c.directory != nil && c.err == nil && !c.directory.shared[document] {
+		return name
+	}
 	namesakes := c.lookup(name)
 	if len(namesakes) < 2 {
 		return name
@@ -86,10 +110,31 @@ func (c *Catalog) lookup(name string) []int {
 	if documents, ok := c.namesakes[name]; ok {
 		return documents
 	}
-	documents, err := c.index.Lookup(name)
-	c.keep(err)
+	var documents []int
+	if c.directory == nil {
+		documents = c.search(name)
+	} else {
+		documents = slices.DeleteFunc(c.directory.candidates(name), func(document int) bool { return c.Name(document) != name })
+	}
 	if len(documents) > 1 {
 		c.namesakes[name] = documents
+	}
+	return documents
+}
+
+// search asks the index, and sets the directory when its time has come.
+func (c *Catalog) search(name string) []int {
+	documents, err := c.index.Lookup(name)
+	c.keep(err)
+	n := c.index.NumDocuments()
+	if c.searches++; c.searches == 1 {
+		stats, err := c.index.Stats()
+		c.keep(err)
+		segments := max(len(stats.Segments), 1)
+		c.patience = n / (8 * segments * (1 + bits.Len(uint(n/segments))))
+	}
+	if c.searches > c.patience && uint64(n) < math.MaxUint32 && c.err == nil {
+		c.directory, c.err = c.readDirectory()
 	}
 	return documents
 }

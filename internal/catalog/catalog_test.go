@@ -1,6 +1,8 @@
 package catalog
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -61,5 +63,39 @@ func TestSelect(t *testing.T) {
 		if got, err := c.Select(t.Context(), strings.Fields(globs)); !slices.Equal(got, want) || (err != nil) != (want == nil) {
 			t.Errorf("%q selects %v, %v; want %v", globs, got, err, want)
 		}
+	}
+}
+
+func TestDirectoryFindsWhatAScanDoes(t *testing.T) {
+	rng, names := rand.New(rand.NewPCG(1, 2)), make([]string, 600)
+	for i := range names {
+		names[i] = fmt.Sprint(rng.IntN(400))
+	}
+	index := catalogOf(t, names).index
+	defer func(mask uint64, kept int) { hashMask, keptBytes = mask, kept }(hashMask, keptBytes)
+	keptBytes = 800 // about half of the names
+	for _, hashMask = range []uint64{hashMask, 7<<61 | 3, 0} {
+		c := New(index).Fork()
+		for document, name := range names {
+			var namesakes []int
+			for other := range names {
+				if names[other] == name {
+					namesakes = append(namesakes, other)
+				}
+			}
+			want := name
+			if len(namesakes) > 1 {
+				want = fmt.Sprint(name, "#", slices.Index(namesakes, document)+1)
+			}
+			if label, found := c.Label(document), c.Find(name); label != want || !slices.Equal(found, namesakes) || len(c.Find(name+"x")) > 0 {
+				t.Fatalf("mask %x: document %d is %s among %v; want %s among %v", hashMask, document, label, found, want, namesakes)
+			}
+		}
+		if c.directory == nil || c.Err() != nil {
+			t.Fatalf("no directory was read: %v", c.Err())
+		}
+	}
+	if c := New(index); c.Label(0) == "" || c.directory != nil {
+		t.Error("one label read every name")
 	}
 }

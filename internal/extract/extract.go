@@ -55,8 +55,9 @@ func (pc piece) offset() int64 {
 
 // Print prints regions to w, in order.
 func (p Printer) Print(ctx context.Context, w io.Writer, next Regions) error {
+	names := catalog.New(p.Index)
 	return ordered.Run(ctx, w, p.Threads, jobs(hclog.FromContext(ctx), next), func() ordered.Worker[[]piece] {
-		pw := &pieceWriter{Printer: p, catalog: catalog.New(p.Index)}
+		pw := &pieceWriter{Printer: p, catalog: names.Fork()}
 		return func(_ context.Context, job []piece, out *ordered.Output) (err error) {
 			for i := 0; i < len(job) && err == nil; i++ {
 				if out.Buf, err = pw.appendPiece(out.Buf, job[i]); err == nil {
