@@ -98,9 +98,10 @@ func flatten(meta *toml.MetaData, prefix toml.Key, table map[string]toml.Primiti
 	}
 	var found []located
 	for _, name := range slices.Sorted(maps.Keys(table)) {
-		var probe lineProbe
-		position, _ := errors.AsType[toml.ParseError](meta.PrimitiveDecode(table[name], &probe))
-		this := located{append(slices.Clone(prefix), name), probe.value, position.Position.Line}
+		this := located{key: append(slices.Clone(prefix), name), line: lineOf(meta, table[name])}
+		if err := meta.PrimitiveDecode(table[name], &this.value); err != nil {
+			return nil, err
+		}
 		var below []located
 		if _, ok := this.value.(map[string]any); ok {
 			var inner map[string]toml.Primitive
@@ -122,13 +123,12 @@ func flatten(meta *toml.MetaData, prefix toml.Key, table map[string]toml.Primiti
 	return found, nil
 }
 
-// A lineProbe takes a value and then fails, because an error is the only way
-// in which the TOML library tells a key's line.
-type lineProbe struct{ value any }
-
-func (p *lineProbe) UnmarshalTOML(value any) error {
-	p.value = value
-	return errors.ErrUnsupported
+// lineOf returns a key's line, or 0 if it has none. The TOML library tells it
+// only in errors. That of a type which fits no value is the one to provoke: a
+// ParseError has it in a field, but takes a pass over the document to make.
+func lineOf(meta *toml.MetaData, value toml.Primitive) (line int) {
+	_, _ = fmt.Sscanf(fmt.Sprint(meta.PrimitiveDecode(value, new(complex64))), "toml: line %d", &line)
+	return line
 }
 
 // ParseKey splits a dotted key, whose parts may be quoted as in TOML.
