@@ -101,7 +101,7 @@ func TestMistakesGivePlaceAndChoices(t *testing.T) {
 		{"[plugins.a]\ntimeout = 30", "", "p.toml:2: plugins.a.timeout: want a string"},
 		{"[plugins.a]\ntimeout = '-1s'", "", "p.toml:2", "positive"},
 		{"[plugins.a]\nsha256 = 'abc'", "", "p.toml:2: plugins.a.sha256"},
-		{"[plugins.a]\ncomand = ['x']", "", "p.toml:2", "command, sha256, timeout"},
+		{"[plugins.a]\ncomand = ['x']", "", "p.toml:2", "command, sha256, time_limit, timeout"},
 		{"[plugins.'../a']\ncommand = ['x']", "", "p.toml:2"},
 		{"threads = 1\nthreads = 2", "", "p.toml:2: not valid TOML"},
 		{"threads = -1\nnonsense = 1", "", "p.toml:1", "p.toml:2"},

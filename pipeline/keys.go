@@ -39,7 +39,8 @@ func keys() []key {
 		{"query.patterns", typed(setPatterns)},
 		{"plugins.*.command", pluginKey(setCommand)},
 		{"plugins.*.sha256", pluginKey(func(c *plugins.Config, _ settings.Setting, v string) error { c.SHA256 = v; return nil })},
-		{"plugins.*.timeout", pluginKey(setTimeout)},
+		{"plugins.*.timeout", durationKey(func(c *plugins.Config, d time.Duration) { c.Timeout = d })},
+		{"plugins.*.time_limit", durationKey(func(c *plugins.Config, d time.Duration) { c.TimeLimit = d })},
 	}
 	for _, stage := range stageNames {
 		list = append(list,
@@ -118,6 +119,17 @@ func pluginKey[T any](set func(*plugins.Config, settings.Setting, T) error) func
 	})
 }
 
+func durationKey(set func(*plugins.Config, time.Duration)) func(*Plan, settings.Setting) error {
+	return pluginKey(func(c *plugins.Config, _ settings.Setting, text string) error {
+		d, err := time.ParseDuration(text)
+		if err != nil || d <= 0 {
+			return fmt.Errorf(`want a positive time such as "30s" or "10m", found %q`, text)
+		}
+		set(c, d)
+		return nil
+	})
+}
+
 func setThreads(p *Plan, _ settings.Setting, threads int64) error {
 	if threads < 0 || threads > maxThreads {
 		return fmt.Errorf("want 1 to %d, or 0 for all cores; found %d", maxThreads, threads)
@@ -152,12 +164,5 @@ func setCommand(c *plugins.Config, s settings.Setting, command []string) error {
 		return errors.New("the list is empty; want a program and its arguments")
 	}
 	c.Command, c.Dir = command, s.Dir
-	return nil
-}
-
-func setTimeout(c *plugins.Config, _ settings.Setting, text string) (err error) {
-	if c.Timeout, err = time.ParseDuration(text); err != nil || c.Timeout <= 0 {
-		return fmt.Errorf(`want a positive time such as "30s" or "10m", found %q`, text)
-	}
 	return nil
 }

@@ -29,6 +29,9 @@ type Config struct {
 	// Timeout is how long the plugin may take to start, and how long a call may
 	// go on without data or progress. Zero means 30 seconds and 10 minutes.
 	Timeout time.Duration
+	// TimeLimit, unless zero, is the longest that one call may take, whatever
+	// signs of life it gives. A builder's call includes reading its input.
+	TimeLimit time.Duration
 }
 
 // Validate says what is wrong with c, without looking at any file.

@@ -35,9 +35,9 @@ import (
 // presents their implementations as stages. It is safe for concurrent use.
 // Make one with [NewHost].
 //
-// A plugin that hangs, floods its output or breaks the protocol is killed.
-// The stages that came from a plugin that has ended fail from then on, and
-// asking the Host again starts a new process.
+// A plugin that hangs, passes its time limit, floods its output or breaks the
+// protocol is killed. The stages that came from a plugin that has ended fail
+// from then on, and asking the Host again starts a new process.
 type Host struct {
 	configs map[string]Config
 	log     hclog.Logger
@@ -113,7 +113,7 @@ func (h *Host) start(ctx context.Context, name string) (instance, error) {
 	if err != nil {
 		return instance{}, errors.Join(&remote.Error{Plugin: name, Err: err, Log: p.LastLines()}, p.Stop())
 	}
-	client, err := remote.Connect(ctx, name, conn, p, cmp.Or(config.Timeout, defaultTimeout))
+	client, err := remote.Connect(ctx, name, conn, p, remote.Patience{Silence: cmp.Or(config.Timeout, defaultTimeout), Call: config.TimeLimit})
 	if err != nil {
 		return instance{}, errors.Join(err, p.Stop())
 	}

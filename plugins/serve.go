@@ -28,7 +28,8 @@ type ServeOption struct {
 
 // WithoutProgress declares that the stages may compute for long without
 // reporting progress. The host then takes use of the processor, by the plugin or
-// its descendants, as a sign of life, and so cannot notice an endless loop.
+// its descendants, as a sign of life, so only [Config.TimeLimit] ends an
+// endless loop.
 func WithoutProgress() ServeOption {
 	return ServeOption{func(s *server.Server) { s.Quiet = true }}
 }

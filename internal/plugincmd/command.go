@@ -17,9 +17,9 @@ import (
 
 // Config has the fields of plugins.Config, which documents them and converts to it.
 type Config struct {
-	Command     []string
-	Dir, SHA256 string
-	Timeout     time.Duration
+	Command            []string
+	Dir, SHA256        string
+	Timeout, TimeLimit time.Duration
 }
 
 // Validate says what is wrong with c, without looking at any file.
@@ -32,6 +32,9 @@ func (c Config) Validate() error {
 	}
 	if c.Timeout < 0 {
 		return fmt.Errorf("timeout is %v; give a positive duration", c.Timeout)
+	}
+	if c.TimeLimit < 0 {
+		return fmt.Errorf("time_limit is %v; give a positive duration", c.TimeLimit)
 	}
 	return nil
 }

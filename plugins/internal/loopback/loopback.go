@@ -33,7 +33,7 @@ func Connect(ctx context.Context, service pb.PluginServer) (client *remote.Clien
 		server.Stop()
 	}
 	// A test has a deadline of its own, and may sit in a debugger.
-	if client, err = remote.Connect(ctx, "test", conn, noProcess{}, 24*time.Hour); err != nil {
+	if client, err = remote.Connect(ctx, "test", conn, noProcess{}, remote.Patience{Silence: 24 * time.Hour}); err != nil {
 		stop()
 		return nil, nil, err
 	}

@@ -47,16 +47,15 @@ type Client struct {
 	name        string
 	rpc         pb.PluginClient
 	peer        Peer
-	timeout     time.Duration
+	patience    Patience
 	description *pb.Description
 	grids       atomic.Uint64 // how many were opened
 	closing     atomic.Int64  // how many are being closed
 }
 
-// Connect asks the named plugin what it serves. A call fails, and ends the
-// plugin, when that gives no sign of life for the length of timeout.
-func Connect(ctx context.Context, name string, conn grpc.ClientConnInterface, peer Peer, timeout time.Duration) (*Client, error) {
-	c := &Client{name: name, rpc: pb.NewPluginClient(conn), peer: peer, timeout: timeout}
+// Connect asks the named plugin what it serves.
+func Connect(ctx context.Context, name string, conn grpc.ClientConnInterface, peer Peer, patience Patience) (*Client, error) {
+	c := &Client{name: name, rpc: pb.NewPluginClient(conn), peer: peer, patience: patience}
 	var description *pb.Description
 	err := c.watched(ctx, nil, func(ctx context.Context, _ *watch) (err error) {
 		if description, err = c.rpc.Describe(ctx, &pb.Empty{}); err != nil {

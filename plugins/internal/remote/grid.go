@@ -68,7 +68,7 @@ func (s summer) Sum(ctx context.Context, rectangles []structures.Rectangle, foun
 // Close frees the grid's memory in the plugin. It cannot fail: a plugin that
 // does not answer loses no data, and is ended with its host.
 func (r *reporter) Close() error {
-	ctx, cancel := context.WithTimeout(context.Background(), r.client.timeout)
+	ctx, cancel := context.WithTimeout(context.Background(), r.client.patience.Silence)
 	first := r.client.closing.Add(1) == 1
 	go func() {
 		defer cancel()

@@ -55,7 +55,7 @@ func (noPeer) LastLines() []string    { return nil }
 func (noPeer) CPUTime() time.Duration { return 0 }
 
 func (r recording) stage() stage {
-	return stage{&Client{name: "p", rpc: pb.NewPluginClient(r), peer: noPeer{}, timeout: time.Hour}, &pb.Choice{}, &pb.Verdict{}}
+	return stage{&Client{name: "p", rpc: pb.NewPluginClient(r), peer: noPeer{}, patience: Patience{Silence: time.Hour}}, &pb.Choice{}, &pb.Verdict{}}
 }
 
 func record(messages ...proto.Message) recording {
@@ -128,7 +128,7 @@ func TestWrongDescriptions(t *testing.T) {
 		"no default":        describing(grid("a", &pb.Option{Name: "o"})),
 		"no string":         describing(grid("a", &pb.Option{Name: "o", DefaultValue: flag, Path: true})),
 	} {
-		if _, err := Connect(t.Context(), "p", replies, noPeer{}, time.Hour); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := Connect(t.Context(), "p", replies, noPeer{}, Patience{Silence: time.Hour}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -158,7 +158,7 @@ func FuzzReplies(f *testing.F) {
 		}
 		succeeded := func(err error) bool { printable(err); return err == nil }
 
-		if client, err := Connect(ctx, "p", recording(data), noPeer{}, time.Hour); succeeded(err) {
+		if client, err := Connect(ctx, "p", recording(data), noPeer{}, Patience{Silence: time.Hour}); succeeded(err) {
 			for _, entry := range client.Registry(ctx).Builders {
 				_, err := entry.New(nil)
 				printable([]any{entry.Name, entry.Doc, err})

@@ -12,7 +12,15 @@ import (
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 )
 
-// looks is how often a watch looks within the timeout. Counting looks instead
+// Patience says when a call fails, and ends the plugin.
+type Patience struct {
+	// Silence is the longest time without a sign of life.
+	Silence time.Duration
+	// Call, unless zero, is the longest time in all.
+	Call time.Duration
+}
+
+// looks is how often a watch looks during a silence. Counting looks instead
 // of reading the clock forgives the time that the host itself was suspended.
 const looks = 8
 
@@ -39,8 +47,13 @@ func (c *Client) watched(parent context.Context, choice *pb.Choice, call func(co
 	defer cancel(nil)
 	w := &watch{client: c, cancel: cancel}
 	w.mu.Lock()
-	w.timer = time.AfterFunc(c.timeout/looks, w.look)
+	w.timer = time.AfterFunc(c.patience.Silence/looks, w.look)
 	w.mu.Unlock()
+	if limit := c.patience.Call; limit > 0 {
+		defer time.AfterFunc(limit, func() {
+			cancel(violationf("it took over %v; if it needs longer, raise time_limit in [plugins.%s]", limit, c.name))
+		}).Stop()
+	}
 	err := call(ctx, w)
 	w.stop()
 	if err == nil {
@@ -78,10 +91,10 @@ func (w *watch) look() {
 		w.silent = 0
 	}
 	if w.silent < looks {
-		w.timer.Reset(w.client.timeout / looks)
+		w.timer.Reset(w.client.patience.Silence / looks)
 		return
 	}
-	w.cancel(violationf("it gave no sign of life for %v; if it needs longer, raise timeout in [plugins.%s]", w.client.timeout, w.client.name))
+	w.cancel(violationf("it gave no sign of life for %v; if it needs longer, raise timeout in [plugins.%s]", w.client.patience.Silence, w.client.name))
 }
 
 // computing reports, at the last look, whether a quiet plugin has used more of
@@ -94,7 +107,7 @@ func (w *watch) computing() bool {
 	case 1:
 		w.cpuTime = w.client.peer.CPUTime()
 	case looks:
-		return (w.client.peer.CPUTime() - w.cpuTime).Abs() > w.client.timeout/100
+		return (w.client.peer.CPUTime() - w.cpuTime).Abs() > w.client.patience.Silence/100
 	}
 	return false
 }
