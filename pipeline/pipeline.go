@@ -15,6 +15,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/gidx-pipe/gidx/internal/indexfile"
 	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/plugins"
@@ -99,7 +101,7 @@ func (p *Pipeline) complete() (*Pipeline, error) {
 		q.Memory = defaultMemory()
 	}
 	if q.Memory < minMemory {
-		return nil, fmt.Errorf("the memory budget of %d bytes is under the minimum of %s", q.Memory, size(minMemory))
+		return nil, fmt.Errorf("the memory budget of %d bytes is under the minimum of %s", q.Memory, humanize.IBytes(minMemory))
 	}
 	return &q, errors.Join(
 		q.Builder.complete(stageBuilder, defaultUse[stageBuilder], builtin.Builders),
