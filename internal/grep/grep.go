@@ -1,6 +1,6 @@
 // Package grep turns sorted hits into the output of grep -F -n -H -a. It reads
 // only the lines that it prints, in pieces, so its time follows the hits and
-// its memory does not follow the length of a line.
+// its memory does not follow the length of a line, except in JSON.
 package grep
 
 import (
@@ -138,8 +138,9 @@ func (p *Printer) context(lines, limit int64) {
 }
 
 func (p *Printer) finishLine(end int64) {
-	p.copyTo(end)
-	p.endLine()
+	if p.copyTo(end); p.failure() == nil { // or a part would pass for the line
+		p.endLine()
+	}
 	p.cursor++
 	p.number++
 }

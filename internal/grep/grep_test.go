@@ -13,11 +13,15 @@ import (
 type countingText struct {
 	text string
 	read int
-	err  error
+	// err is that of every read once sound bytes have been read.
+	err   error
+	sound int
 }
 
 func (c *countingText) Extract(dst []byte, offset int64) error {
-	c.read += copy(dst, c.text[offset:])
+	if c.read += copy(dst, c.text[offset:]); c.read <= c.sound {
+		return nil
+	}
 	return c.err
 }
 
@@ -58,5 +62,14 @@ func TestReadErrorPrintsNothing(t *testing.T) {
 	var out bytes.Buffer
 	if err := search(t, &out, text, "b", Options{Before: 5, After: 5}); !errors.Is(err, text.err) || out.Len() > 0 {
 		t.Errorf("got %q, %v", out.String(), err)
+	}
+}
+
+func TestReadErrorPrintsNoPartOfALineAsTheLine(t *testing.T) {
+	line := "x" + strings.Repeat("y", 4*flushSize)
+	text := &countingText{text: line, err: errors.New("damaged"), sound: len(line) + 3*flushSize}
+	var out bytes.Buffer
+	if err := search(t, &out, text, "x", Options{JSON: true}); !errors.Is(err, text.err) || out.Len() > 0 {
+		t.Errorf("got %d bytes, %v", out.Len(), err)
 	}
 }
