@@ -74,19 +74,26 @@ func (c Configuration) check(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if _, standalone := plan.Builder.Impl.(builder.Standalone); !standalone && len(plan.Input.Paths) == 0 && plan.Input.Git == "" {
-		err = errors.New("there is no input; name one, or set input.paths")
+	return errors.Join(checkInput(plan), plan.Close())
+}
+
+// checkInput fails unless the input can be read again and again. The process
+// that builds asks too: to it, /dev/stdin is the pipe that brings its job.
+func checkInput(plan *pipeline.Plan) error {
+	in := plan.Input
+	if _, standalone := plan.Builder.Impl.(builder.Standalone); !standalone && len(in.Paths) == 0 && in.Git == "" {
+		return errors.New("there is no input; name one, or set input.paths")
 	}
-	for _, path := range plan.Input.Paths {
+	for _, path := range in.Paths {
 		full := path
 		if !filepath.IsAbs(path) {
-			full = filepath.Join(plan.Input.Dir, path)
+			full = filepath.Join(in.Dir, path)
 		}
-		if info, statErr := os.Stat(full); path == "-" || statErr == nil && info.Mode()&os.ModeNamedPipe != 0 {
-			err = fmt.Errorf("%s can be read only once, and each configuration needs it; save it to a file", source.Name(path))
+		if info, err := os.Stat(full); path == "-" || err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+			return fmt.Errorf("%s can be read only once, and each configuration needs it; save it to a file", source.Name(path))
 		}
 	}
-	return errors.Join(err, plan.Close())
+	return nil
 }
 
 type runner struct {

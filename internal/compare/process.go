@@ -97,6 +97,9 @@ func (j job) build(ctx context.Context, limit func(int, int64), answer *reply) (
 		return err
 	}
 	defer func() { err = errors.Join(err, plan.Close()) }()
+	if err := checkInput(plan); err != nil {
+		return err
+	}
 	limit(plan.Threads, plan.Memory)
 	report, err := plan.Build(ctx, j.Index, plan.Input)
 	if err != nil {
