@@ -1,15 +1,15 @@
 package extract
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"os"
-
-	"github.com/natefinch/atomic"
+	"path/filepath"
 
 	"github.com/gidx-pipe/gidx/internal/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/restore"
 	"github.com/gidx-pipe/gidx/internal/rules"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -38,8 +38,13 @@ func Grammar(ctx context.Context, index *query.Index, format, name string, force
 		_, err = w.Write(contents[0])
 	}
 	for i, path := range paths {
-		if err := atomic.WriteFile(path, bytes.NewReader(contents[i])); err != nil {
-			return fmt.Errorf("writing %s: %w", path, err)
+		dir, file := filepath.Split(path)
+		folder := restore.Folder{Path: cmp.Or(dir, "."), Force: true, Threads: 1}
+		if err := folder.Write(ctx, []string{file}, func(_ context.Context, _ int, w io.Writer) error {
+			_, err := w.Write(contents[i])
+			return err
+		}); err != nil {
+			return err
 		}
 	}
 	return err
