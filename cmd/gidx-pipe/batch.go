@@ -133,11 +133,7 @@ func (a *app) closeBatch(b *batch.Batch, err error, asJSON bool) error {
 	if err == nil && failures > 0 {
 		err = fmt.Errorf("%d of %s failed", failures, counted(len(outcomes), "job"))
 	}
-	// A closed pipe must not turn a failure into success.
-	if printErr := a.printOutcomes(outcomes, false, asJSON); err == nil {
-		return printErr
-	}
-	return err
+	return verdictFirst(err, a.printOutcomes(outcomes, false, asJSON))
 }
 
 // addLimitFlags adds the flags that limit all tasks of a process together.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,8 +55,7 @@ status is 2 if a configuration fails or the answers differ.`,
 			if err != nil {
 				return err
 			}
-			pageErr, printErr := writeComparison(flags.html, report), a.printComparison(flags.json, report)
-			return cmp.Or(errors.Join(report.Err(), pageErr), printErr) // a closed pipe must not hide the verdict
+			return verdictFirst(errors.Join(report.Err(), writeComparison(flags.html, report)), a.printComparison(flags.json, report))
 		},
 	}
 	flags.add(cmd)

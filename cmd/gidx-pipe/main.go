@@ -116,6 +116,12 @@ Exit status: 0 on success, 1 when locate, docs or grep find nothing, 2 on an err
 	root.PersistentFlags().BoolVar(&a.quiet, "quiet", false, "print only results and errors")
 	root.AddCommand(slices.Concat(a.buildCommands(), a.queryCommands(), a.pluginCommands(), a.compareCommands(), a.batchCommands())...)
 	guardSingleFlags(root)
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil { // or it would print its help as the script
+		completion.RunE = func(*cobra.Command, []string) error {
+			return usagef("completion needs a shell: bash, zsh, fish or powershell")
+		}
+	}
 	return root
 }
 

@@ -1,12 +1,16 @@
 package main
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"os"
 	"runtime"
 	"syscall"
 
 	"golang.org/x/term"
+
+	"github.com/gidx-pipe/gidx/internal/safetext"
 )
 
 // errClosedPipe ends a command with status 0 and no message: whoever read its
@@ -25,6 +29,19 @@ func (standardOutput) Write(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+// printJSON prints a value on one line that cannot drive a terminal.
+func (a *app) printJSON(value any) error {
+	line, err := json.Marshal(value)
+	if err == nil {
+		_, err = a.stdout.Write(append(safetext.EscapeJSON(line), '\n'))
+	}
+	return err
+}
+
+// verdictFirst returns a command's verdict, or else the error in printing it: a
+// closed pipe must not turn a failure into success.
+func verdictFirst(verdict, printing error) error { return cmp.Or(verdict, printing) }
 
 func isTerminal(stream any) bool {
 	f, ok := stream.(*os.File)

@@ -30,12 +30,12 @@ type pluginFlags struct {
 	json   bool
 }
 
-// tables returns the [plugins.NAME] tables of the configuration, if any.
-func (f *pluginFlags) tables() (map[string]plugins.Config, error) {
-	if f.config == "" {
+// pluginTables returns the [plugins.NAME] tables of a file, if one is named.
+func pluginTables(path string) (map[string]plugins.Config, error) {
+	if path == "" {
 		return map[string]plugins.Config{}, nil
 	}
-	config, err := pipeline.LoadConfig(f.config)
+	config, err := pipeline.LoadConfig(path)
 	if err != nil {
 		return nil, err
 	}

@@ -1,23 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/BurntSushi/toml"
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/plugincmd"
 	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/plugins/conformance"
 	"github.com/gidx-pipe/gidx/registry"
 )
+
+// checkTimeouts is the time limit of a checked plugin that has none, in units of
+// --timeout. The suites' inputs are small, so only an endless loop reaches it.
+const checkTimeouts = 5
 
 func (a *app) pluginsCheckCommand(flags *pluginFlags) *cobra.Command {
 	var options []string
@@ -35,7 +41,7 @@ An implementation that refuses its default options is reported as skipped;
   gidx-pipe plugins check mine -- python3 lzw.py`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			tables, err := flags.tables()
+			tables, err := pluginTables(flags.config)
 			if err != nil {
 				return err
 			}
@@ -43,10 +49,14 @@ An implementation that refuses its default options is reported as skipped;
 			if err := c.choose(args, cmd.ArgsLenAtDash(), tables); err != nil {
 				return err
 			}
-			if config := tables[c.name]; cmd.Flags().Changed("timeout") || config.Timeout == 0 {
+			config := tables[c.name]
+			if timeout <= 0 || timeout > math.MaxInt64/checkTimeouts {
+				return usagef("--timeout must be a positive time, such as 30s")
+			} else if cmd.Flags().Changed("timeout") || config.Timeout == 0 {
 				config.Timeout = timeout
-				tables[c.name] = config
 			}
+			config.TimeLimit = cmp.Or(config.TimeLimit, checkTimeouts*timeout)
+			tables[c.name] = config
 			if c.options, err = parsePluginOptions(options); err != nil {
 				return err
 			}
@@ -55,25 +65,21 @@ An implementation that refuses its default options is reported as skipped;
 		},
 	}
 	cmd.Flags().StringArrayVar(&options, "option", nil, "give `KEY=VALUE` to each implementation that has that option")
-	cmd.Flags().DurationVar(&timeout, "timeout", time.Minute, "how long the plugin may give no sign of life")
+	cmd.Flags().DurationVar(&timeout, "timeout", time.Minute, "the `TIME` that the plugin may give no sign of life; a call may take five times that")
 	return cmd
 }
 
-// parsePluginOptions reads each value as TOML, or failing that as a string.
-func parsePluginOptions(options []string) (registry.Values, error) {
-	values := registry.Values{}
+// parsePluginOptions leaves each value to be read as --set would read it.
+func parsePluginOptions(options []string) (map[string]settings.Setting, error) {
+	given := map[string]settings.Setting{}
 	for _, option := range options {
 		key, text, ok := strings.Cut(option, "=")
 		if !ok {
 			return nil, usagef("--option takes KEY=VALUE, not %q", option)
 		}
-		var parsed struct{ Value any }
-		if _, err := toml.Decode("value = "+text, &parsed); err != nil {
-			parsed.Value = text
-		}
-		values[key] = parsed.Value
+		given[key] = settings.Setting{Value: settings.Text(text)}
 	}
-	return values, nil
+	return given, nil
 }
 
 type pluginCheck struct {
@@ -81,7 +87,7 @@ type pluginCheck struct {
 	json       bool
 	host       *plugins.Host
 	name, only string // the plugin, and the implementation if one was named
-	options    registry.Values
+	options    map[string]settings.Setting
 }
 
 // choose reads the arguments, and adds to tables a command that they give.
@@ -109,12 +115,13 @@ func (c *pluginCheck) suites(ctx context.Context) ([]conformance.Suite, error) {
 	if err != nil {
 		return nil, err
 	}
-	var names, keys []string
+	var names []string
+	values := registry.Values{}
 	for _, listed := range implementations("", served) {
 		names = append(names, listed.Use)
 		for _, option := range listed.Options {
-			if c.only == "" || c.only == listed.Use {
-				keys = append(keys, option.Name)
+			if given, ok := c.options[option.Name]; ok && (c.only == "" || c.only == listed.Use) {
+				values[option.Name] = given.Like(option.model)
 			}
 		}
 	}
@@ -122,11 +129,11 @@ func (c *pluginCheck) suites(ctx context.Context) ([]conformance.Suite, error) {
 		return nil, fmt.Errorf("plugin %s has no %q; the choices are %s", c.name, c.only, strings.Join(names, ", "))
 	}
 	for key := range c.options {
-		if !slices.Contains(keys, key) {
+		if values[key] == nil {
 			return nil, fmt.Errorf("nothing to be checked has the option %q; see: gidx-pipe plugins list %s", key, c.name)
 		}
 	}
-	return slices.DeleteFunc(conformance.Suites(served, c.options), func(s conformance.Suite) bool { return c.only != "" && s.Name != c.only }), nil
+	return slices.DeleteFunc(conformance.Suites(served, values), func(s conformance.Suite) bool { return c.only != "" && s.Name != c.only }), nil
 }
 
 func (c *pluginCheck) run(ctx context.Context) error {
@@ -143,10 +150,10 @@ func (c *pluginCheck) run(ctx context.Context) error {
 		}
 	}
 	switch {
+	case results["fail"] > 0 && (err == nil || errors.Is(err, errClosedPipe)):
+		return fmt.Errorf("plugin %s: %d of %d implementations failed", c.name, results["fail"], len(suites))
 	case err != nil:
 		return err
-	case results["fail"] > 0:
-		return fmt.Errorf("plugin %s: %d of %d implementations failed", c.name, results["fail"], len(suites))
 	case results["ok"] == 0:
 		return fmt.Errorf("plugin %s: nothing was checked; give the options that it needs with --option", c.name)
 	}

@@ -25,7 +25,7 @@ plugin, it starts it: those that are named, or else all that are configured or
 installed. A plugin that does not answer is an error.`,
 		Example: "  gidx-pipe plugins list\n  gidx-pipe plugins list -c pipeline.toml --json",
 		RunE: func(cmd *cobra.Command, names []string) error {
-			tables, err := flags.tables()
+			tables, err := pluginTables(flags.config)
 			if err != nil {
 				return err
 			}
@@ -42,7 +42,7 @@ installed. A plugin that does not answer is an error.`,
 					all = append(all, implementations(name+"/", served)...)
 				}
 			}
-			return errors.Join(append(failures, host.Close(), printImplementations(a.stdout, all, flags.json))...)
+			return verdictFirst(errors.Join(append(failures, host.Close())...), printImplementations(a.stdout, all, flags.json))
 		},
 	}
 }
@@ -62,6 +62,8 @@ type listedOption struct {
 	Type    string `json:"type"`
 	Default any    `json:"default"`
 	Doc     string `json:"doc"`
+
+	model any // the default, of the option's own type
 }
 
 func implementations(prefix string, r *registry.Registry) []implementation {
@@ -82,7 +84,7 @@ func listSet[T any](stage, prefix string, set registry.Set[T]) (all []implementa
 }
 
 func listOption(option registry.Option) listedOption {
-	listed := listedOption{option.Name, "string", option.Default, option.Doc}
+	listed := listedOption{option.Name, "string", option.Default, option.Doc, option.Default}
 	switch value := option.Default.(type) {
 	case bool:
 		listed.Type = "boolean"
@@ -132,13 +134,5 @@ func printImplementations(out io.Writer, all []implementation, asJSON bool) erro
 // drive a terminal.
 func compactJSON(value any) string {
 	data, _ := json.Marshal(value)
-	var safe strings.Builder
-	for _, r := range string(data) {
-		if s := string(r); safetext.Message(s) == s {
-			safe.WriteString(s)
-		} else {
-			fmt.Fprintf(&safe, `\u%04x`, r)
-		}
-	}
-	return safe.String()
+	return string(safetext.EscapeJSON(data))
 }

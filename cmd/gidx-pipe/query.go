@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"runtime"
@@ -13,8 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/catalog"
-	"github.com/gidx-pipe/gidx/internal/safetext"
-	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/stages/query"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -60,7 +57,7 @@ func (f *indexFlags) numThreads() int {
 // withPlugins calls body with the option that starts an index's grid plugin
 // when a search first needs it, and shuts the plugin down afterwards.
 func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Option) error) error {
-	configs, err := pluginConfigs(f.config)
+	configs, err := pluginTables(f.config)
 	if err != nil {
 		return err
 	}
@@ -152,46 +149,4 @@ func matched(found bool, err error) error {
 		return errNoMatch
 	}
 	return err
-}
-
-func (a *app) verifyCommand() *cobra.Command {
-	var flags indexFlags
-	cmd := &cobra.Command{
-		Use:   "verify INDEX",
-		Short: "Check that an index is whole",
-		Long: `Check every checksum of an index, the invariants of its structures, and that each
-document comes out as it went in. Exit with status 2 if anything is wrong.`,
-		Example:           "  gidx-pipe verify logs.gidx",
-		Args:              indexArgs("", 0, 0),
-		ValidArgsFunction: completeIndex,
-	}
-	asJSON := cmd.Flags().Bool("json", false, "print JSON")
-	flags.addThreads(cmd)
-	flags.addConfig(cmd, "c")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return a.withIndex(cmd.Context(), args[0], &flags, func(index *query.Index) (err error) {
-			if err := index.Verify(cmd.Context()); err != nil {
-				return err
-			}
-			if *asJSON {
-				_, err = fmt.Fprintf(a.stdout, "{%s,\"ok\":true}\n", safetext.AppendMember(nil, "index", args[0]))
-			} else if !a.quiet {
-				_, err = fmt.Fprintf(a.stdout, "%s: ok\n", safetext.Field(args[0]))
-			}
-			return err
-		})
-	}
-	return cmd
-}
-
-// pluginConfigs returns the [plugins] tables of a file, if one is named.
-func pluginConfigs(path string) (map[string]plugins.Config, error) {
-	if path == "" {
-		return nil, nil
-	}
-	config, err := pipeline.LoadConfig(path)
-	if err != nil {
-		return nil, err
-	}
-	return config.Plugins()
 }

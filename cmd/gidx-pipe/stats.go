@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
@@ -44,15 +43,6 @@ and the size of each structure beside the bound of Claude and Navarro's Theorem 
 		})
 	}
 	return cmd
-}
-
-// printJSON prints a value on one line that cannot drive a terminal.
-func (a *app) printJSON(value any) error {
-	line, err := json.Marshal(value)
-	if err == nil {
-		_, err = a.stdout.Write(append(safetext.EscapeJSON(line), '\n'))
-	}
-	return err
 }
 
 func statsSummary(r space.Report) string {
