@@ -80,6 +80,9 @@ func (f *compareFlags) check() error {
 // configurations returns each file with each combination of varied values.
 func (f *compareFlags) configurations(cmd *cobra.Command, inputs []string) (list []compare.Configuration, _ error) {
 	files, vary := f.files, f.vary
+	if slices.Contains(files, "") {
+		return nil, usagef("--config cannot be empty")
+	}
 	if len(files) == 0 {
 		if len(inputs) == 0 && len(f.set) == 0 && !cmd.Flags().Changed("git") {
 			return nil, usagef("name an INPUT, or with -c configurations that do")

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"os"
 	"slices"
 	"strings"
 
@@ -107,6 +108,9 @@ func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) err
 	}
 	if len(regions) > 0 || slices.ContainsFunc([]string{"doc", "bed", "glob", "raw", "reverse-complement", "line-width", "json"}, given) {
 		return usagef("--grammar writes the grammar of all documents, and takes only --to and --force")
+	}
+	if f.to != "" && os.IsPathSeparator(f.to[len(f.to)-1]) {
+		return usagef("with --grammar, --to names a file and not a folder")
 	}
 	if f.grammar != grammarfile.Text && f.to == "" {
 		return usagef("the format %s has two files: --to NAME writes NAME.R and NAME.C", f.grammar)
