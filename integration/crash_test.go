@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -160,13 +161,17 @@ func TestFailedWriteLeavesOldIndex(t *testing.T) {
 
 func TestInterruptedWriterLeavesNothing(t *testing.T) {
 	s := newCrashSite(t)
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // under nohup the writer inherits that, and rightly goes on
+		endings = append(endings, syscall.SIGHUP)
+	}
+	for _, ending := range endings {
 		for _, args := range [][]string{{"build", "-o", "out/x.gidx", "-"}, {"append", "out/x.gidx", "new.txt", "-"}} {
 			cmd := s.command(args...)
 			_, err := cmd.StdinPipe() // which stays open and silent
 			check(t, err)
 			ended := s.startWriting(cmd)
-			check(t, cmd.Process.Signal(signal))
+			check(t, cmd.Process.Signal(ending))
 			<-ended
 			if cmd.ProcessState.ExitCode() != 130 {
 				t.Errorf("%q: %v", args, cmd.ProcessState)
