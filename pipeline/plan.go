@@ -20,13 +20,14 @@ import (
 )
 
 // A Plan is a configuration that has been checked, with its stages ready. Run
-// it with plan.Build(ctx, plan.Output, plan.Input), and then close it.
+// it with plan.Build(ctx, path, plan.Input), and then close it.
 type Plan struct {
 	// Pipeline has every stage and the memory budget filled in.
 	Pipeline
 	// Input is the [input] table.
 	Input Files
-	// Output is output.path, or "".
+	// Output is output.path. If that is not set it is "", and the caller
+	// chooses the path.
 	Output string
 	// Patterns is query.patterns.
 	Patterns []string

@@ -89,8 +89,12 @@ func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Con
 		return nil, err
 	}
 	defer r.out.Abort()
-	if err = checkReplaceable(path); err == nil {
+	held, err := checkReplaceable(path)
+	if err == nil {
 		err = fill(ctx, r)
+	}
+	if err == nil && held > 0 && r.report.Documents == 0 {
+		err = fmt.Errorf("the input has no documents, so %s, which has %d, was left as it is: check the input, or remove the index first", path, held)
 	}
 	if err == nil {
 		err = r.journal.record(ctx, Step{Stage: stageOutput}, r.commit)
@@ -109,19 +113,20 @@ func (r *run) commit(ctx context.Context, step *Step) error {
 }
 
 // checkReplaceable guards against a slip such as "-o *.fa", which would put an
-// index in the place of its own input. A damaged index may be replaced.
-func checkReplaceable(path string) error {
+// index in the place of its own input. A damaged index may be replaced. It
+// returns the number of documents that are at stake, if that is known.
+func checkReplaceable(path string) (documents int, err error) {
 	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
-		return nil
+		return 0, nil
 	}
 	file, err := indexfile.Open(path)
 	if err == nil {
-		return file.Close()
+		return file.Documents, file.Close()
 	}
 	if errors.Is(err, indexfile.ErrNotIndex) {
-		return fmt.Errorf("%w; it was left as it is: remove it, or write to another path", err)
+		return 0, fmt.Errorf("%w; it was left as it is: remove it, or write to another path", err)
 	}
-	return nil
+	return 0, nil
 }
 
 // copy adds the segments of an index.

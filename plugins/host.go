@@ -147,7 +147,7 @@ func (h *Host) Grid(ctx context.Context, use string, options registry.Values) (s
 func newStage[T any](ctx context.Context, h *Host, kind, use string, options registry.Values, of func(*registry.Registry) registry.Set[T]) (stage T, err error) {
 	name, implementation, ok := strings.Cut(use, "/")
 	if !ok {
-		return stage, fmt.Errorf("%s %.80q names no plugin: write NAME/IMPL", kind, use)
+		return stage, fmt.Errorf("%s %.80q names no plugin, as NAME/IMPL would; one that a Go program supplies works only in such a program", kind, use)
 	}
 	if err := cmp.Or(plugincmd.CheckName(name), plugincmd.CheckName(implementation)); err != nil {
 		return stage, fmt.Errorf("%s %.80q: %w", kind, use, err)

@@ -4,6 +4,7 @@ package extract
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
 
@@ -108,9 +109,9 @@ func (p *pieceWriter) appendPiece(dst []byte, pc piece) ([]byte, error) {
 		return dst, err
 	}
 	if !p.JSON && (p.Raw || !document.Sequence) {
-		return p.appendText(dst, pc)
+		return p.appendText(dst, document, pc)
 	}
-	if p.text, err = p.appendText(p.text[:0], pc); err != nil {
+	if p.text, err = p.appendText(p.text[:0], document, pc); err != nil {
 		return dst, err
 	}
 	if p.JSON {
@@ -119,12 +120,18 @@ func (p *pieceWriter) appendPiece(dst []byte, pc piece) ([]byte, error) {
 	return p.appendFASTA(dst, document, pc, p.text), nil
 }
 
-func (p Printer) appendText(dst []byte, pc piece) ([]byte, error) {
+func (p Printer) appendText(dst []byte, document query.Document, pc piece) ([]byte, error) {
 	n := int(pc.to - pc.from)
 	dst = slices.Grow(dst, n)
 	text := dst[len(dst) : len(dst)+n]
 	if err := p.Index.Extract(text, pc.Doc, pc.offset()); err != nil {
 		return dst, err
+	}
+	if pc.Reverse && !document.Sequence {
+		if i := dna.Stray(text); i >= 0 {
+			return dst, fmt.Errorf("%q is no sequence, and has no opposite strand: at offset %d it has %q, which is no IUPAC nucleotide code",
+				document.Name, pc.offset()+int64(i), text[i:i+1])
+		}
 	}
 	if pc.Reverse {
 		dna.ReverseComplement(text)

@@ -30,7 +30,7 @@ func (s Setting) Size(minimum uint64) (int64, error) {
 	case err != nil || bytes > math.MaxInt64/2 || strings.Contains(text, ","): // ParseBytes would read 1,5GB as 15GB
 		return 0, fmt.Errorf(`want a size such as "512MiB" or "4GB", found %q`, text)
 	case bytes < minimum:
-		return 0, fmt.Errorf(`%s is under the minimum of %s; give a unit, as in "512MiB"`, humanize.IBytes(bytes), humanize.IBytes(minimum))
+		return 0, fmt.Errorf(`%d B is under the minimum of %s; give a unit, as in "512MiB"`, bytes, humanize.IBytes(minimum))
 	}
 	return int64(bytes), nil
 }
