@@ -117,6 +117,11 @@ func TestBatchSurvivesAKilledSubmitter(t *testing.T) {
 	first.await("done=1")
 	first.stop(syscall.SIGKILL)
 
+	// A kill in the middle of a removal leaves the marker of a deleted object.
+	objects := must(y.client().ObjectStore(t.Context(), "gidx_objects"))
+	must(objects.PutString(t.Context(), "b.task.g.part", "fetched"))
+	check(t, objects.Delete(t.Context(), "b.task.g.part"))
+
 	// With the second task held, another worker does the rest while nobody listens.
 	gate.awaitArrival()
 	other := y.worker()

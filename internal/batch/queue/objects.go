@@ -86,11 +86,12 @@ func (q *Queue) remove(ctx context.Context, names ...string) error {
 	return nil
 }
 
-// sweep removes all objects of a batch, which must have no open task.
+// sweep removes all objects of a batch, which must have no open task. That takes
+// in the markers that a process left when it was killed in the middle of remove.
 func (q *Queue) sweep(ctx context.Context, name string) error {
 	var list []*jetstream.ObjectInfo
 	err := retryWithin(ctx, 4*requestTimeout, func(ctx context.Context) (err error) {
-		list, err = q.objects.List(ctx)
+		list, err = q.objects.List(ctx, jetstream.ListObjectsShowDeleted())
 		return err
 	})
 	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
@@ -98,7 +99,7 @@ func (q *Queue) sweep(ctx context.Context, name string) error {
 	}
 	whole := map[string]bool{}
 	for _, info := range list {
-		if whole[info.NUID] = true; strings.HasPrefix(info.Name, name+".") {
+		if whole[info.NUID] = !info.Deleted; strings.HasPrefix(info.Name, name+".") {
 			if err := q.remove(ctx, info.Name); err != nil {
 				return err
 			}
