@@ -85,8 +85,7 @@ func (r *reading) compareWord(word, n, at uint64) verdict {
 	text := binary.BigEndian.Uint64(r.text[at : at+wordBytes])
 	switch same := uint64(bits.LeadingZeros64(word^text)) / 8; {
 	case same < min(n, left):
-		_, below := bits.Sub64(word, text, 0)
-		return greater - 2*verdict(below)
+		return greater - 2*verdict(under(word, text))
 	case n >= left:
 		return match
 	}

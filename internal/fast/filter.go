@@ -86,7 +86,7 @@ func (f *filter) sift(hashes []uint64, lefts []int32) []int32 {
 		for end = min(end, m-size.right+1); left < end; left++ {
 			word, mask := f.place(filterKey(hashes[left+size.right]-hashes[left-size.left]*scale, w))
 			lefts[n] = int32(left)
-			_, absent := bits.Sub64(0, mask&^f.bits.at(word), 0)
+			absent := under(0, mask&^f.bits.at(word))
 			n += 1 - int(absent)
 		}
 	}

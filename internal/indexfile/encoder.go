@@ -146,7 +146,8 @@ func (e *Encoder) Finish(ctx context.Context) error {
 				return err
 			}
 		}
-		_, err := e.write(ctx, contents.Data(), trailer(contents.Data()))
+		data := contents.Data()
+		_, err := e.write(ctx, data, trailer(data))
 		return err
 	})
 	if err == nil {
