@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 // A batchBench has a collection, uncompressed so that it can be cut.

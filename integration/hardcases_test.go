@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/meter"
+	"github.com/gidx-pipe/gidx/internal/system/meter"
 )
 
 // BenchmarkHardCases runs gidx-pipe on what is hard for a grammar index, at a

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 )
 
 func TestStatsAccountsForEveryByte(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 )
 
 // endless reads head, and then unit for ever.

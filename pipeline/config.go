@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 )
 
 // A Config is a set of the keys that docs/configuration.md lists, each with

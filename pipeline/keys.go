@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
-	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/plugins"
 )
 

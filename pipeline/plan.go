@@ -9,7 +9,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/builder"

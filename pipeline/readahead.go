@@ -7,7 +7,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/document"
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/stages"
 )
 

@@ -7,8 +7,8 @@ import (
 	"math"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/internal/document"
-	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/stages"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"iter"
 
-	"github.com/gidx-pipe/gidx/internal/document"
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )

@@ -3,7 +3,7 @@ package plugins
 import (
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
 )
 
 const (

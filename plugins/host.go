@@ -21,7 +21,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
 	"github.com/gidx-pipe/gidx/plugins/internal/process"
 	"github.com/gidx-pipe/gidx/plugins/internal/remote"
 	"github.com/gidx-pipe/gidx/registry"

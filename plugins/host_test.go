@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
 	"github.com/gidx-pipe/gidx/registry"
 )
 

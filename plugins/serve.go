@@ -14,7 +14,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/plugins/internal/server"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"

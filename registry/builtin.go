@@ -1,8 +1,8 @@
 package registry
 
 import (
-	"github.com/gidx-pipe/gidx/internal/chunk"
-	"github.com/gidx-pipe/gidx/internal/compact"
+	"github.com/gidx-pipe/gidx/internal/grammar/chunk"
+	"github.com/gidx-pipe/gidx/internal/index/layout/compact"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"

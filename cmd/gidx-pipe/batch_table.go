@@ -9,7 +9,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/gidx-pipe/gidx/internal/batch"
-	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 // printOutcomes prints a row for each job, and then the causes of failures. The

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/bench"
+	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

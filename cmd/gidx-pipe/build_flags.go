@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/input"
-	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/compare"
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 // compareStep is the hidden command by which compare runs this program again.

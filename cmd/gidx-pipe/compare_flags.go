@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/bench"
-	"github.com/gidx-pipe/gidx/internal/compare"
+	"github.com/gidx-pipe/gidx/internal/cli/bench"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
 )
 
 const (

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/catalog"
-	"github.com/gidx-pipe/gidx/internal/extract"
-	"github.com/gidx-pipe/gidx/internal/grammarfile"
-	"github.com/gidx-pipe/gidx/internal/region"
-	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/extract"
+	"github.com/gidx-pipe/gidx/internal/cli/region"
+	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/answer"
-	"github.com/gidx-pipe/gidx/internal/catalog"
-	"github.com/gidx-pipe/gidx/internal/grep"
-	"github.com/gidx-pipe/gidx/internal/patterns"
+	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/grep"
+	"github.com/gidx-pipe/gidx/internal/cli/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

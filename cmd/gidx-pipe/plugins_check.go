@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
-	"github.com/gidx-pipe/gidx/internal/safetext"
-	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/settings"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/plugins/conformance"
 	"github.com/gidx-pipe/gidx/registry"

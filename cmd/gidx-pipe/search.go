@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/answer"
-	"github.com/gidx-pipe/gidx/internal/catalog"
-	"github.com/gidx-pipe/gidx/internal/patterns"
+	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

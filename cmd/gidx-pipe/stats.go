@@ -10,8 +10,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/safetext"
-	"github.com/gidx-pipe/gidx/internal/space"
+	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

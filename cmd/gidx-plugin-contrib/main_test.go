@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/k2tree"
-	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/plugins/conformance"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )

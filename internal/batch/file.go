@@ -16,7 +16,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/settings"
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 

@@ -12,10 +12,10 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/config/settings"
+	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
 	"github.com/gidx-pipe/gidx/internal/input"
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
-	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/registry"
 )

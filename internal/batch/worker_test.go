@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/input"
-	"github.com/gidx-pipe/gidx/internal/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 

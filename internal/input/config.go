@@ -16,8 +16,8 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/gidx-pipe/gidx/internal/fastx"
-	"github.com/gidx-pipe/gidx/internal/textfile"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
 // maxName is the length of the longest document name, in bytes.

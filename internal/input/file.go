@@ -8,11 +8,11 @@ import (
 	"io"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/document"
-	"github.com/gidx-pipe/gidx/internal/fastx"
-	"github.com/gidx-pipe/gidx/internal/indexfile"
-	"github.com/gidx-pipe/gidx/internal/source"
-	"github.com/gidx-pipe/gidx/internal/textfile"
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/text/textfile"
 	"github.com/gidx-pipe/gidx/stages"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/document"
+	"github.com/gidx-pipe/gidx/internal/index/document"
 )
 
 func check(t testing.TB, err error) {

@@ -8,7 +8,7 @@ import (
 	"io"
 	"path"
 
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 // keptLimit is how much of a tar archive that can be read only once is kept on

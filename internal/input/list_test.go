@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 )
 
 func TestNamesOrderAndGlobs(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"os"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 // unitReader opens units in turn, and counts the raw bytes read from them.

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/gidx-pipe/gidx/internal/fastx"
-	"github.com/gidx-pipe/gidx/internal/source"
-	"github.com/gidx-pipe/gidx/internal/textfile"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
 // Split cuts a FASTA file, uncompressed or in bgzip, or an uncompressed tar

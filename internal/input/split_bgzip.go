@@ -13,7 +13,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 const (

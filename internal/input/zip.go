@@ -13,7 +13,7 @@ import (
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/gidx-pipe/gidx/internal/source"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 type zipArchive struct{ rest []*zip.File }

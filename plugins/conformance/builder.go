@@ -9,9 +9,9 @@ import (
 	"math/rand/v2"
 	"testing/iotest"
 
-	"github.com/gidx-pipe/gidx/internal/check"
-	"github.com/gidx-pipe/gidx/internal/oracle"
-	"github.com/gidx-pipe/gidx/internal/samples"
+	"github.com/gidx-pipe/gidx/internal/index/check"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/gidx-pipe/gidx/internal/check"
+	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/gidx-pipe/gidx/internal/chunk"
+	"github.com/gidx-pipe/gidx/internal/grammar/chunk"
 )
 
 // ChunkedRePair is the builder "chunked-repair". It cuts the stream into chunks

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/chunk"
-	"github.com/gidx-pipe/gidx/internal/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/grammar/chunk"
+	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
 	"github.com/gidx-pipe/gidx/stages"
 )
 

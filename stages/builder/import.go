@@ -5,7 +5,7 @@ import (
 	"errors"
 	"path/filepath"
 
-	"github.com/gidx-pipe/gidx/internal/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
 )
 
 // Import is the builder "import": it reads a grammar that exists already, and

@@ -6,8 +6,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/gidx-pipe/gidx/internal/chunk"
-	"github.com/gidx-pipe/gidx/internal/repair"
+	"github.com/gidx-pipe/gidx/internal/grammar/chunk"
+	"github.com/gidx-pipe/gidx/internal/grammar/repair"
 	"github.com/gidx-pipe/gidx/stages"
 )
 

@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/check"
+	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/input"
-	"github.com/gidx-pipe/gidx/internal/samples"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/internal/collate"
+	"github.com/gidx-pipe/gidx/internal/grammar/collate"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )

@@ -18,8 +18,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/pbnjay/memory"
 
-	"github.com/gidx-pipe/gidx/internal/rules"
-	"github.com/gidx-pipe/gidx/internal/sais"
+	"github.com/gidx-pipe/gidx/internal/grammar/rules"
+	"github.com/gidx-pipe/gidx/internal/grammar/sais"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )

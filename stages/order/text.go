@@ -3,7 +3,7 @@ package order
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/rules"
+	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/gidx-pipe/gidx/internal/avl"
+	"github.com/gidx-pipe/gidx/internal/grammar/avl"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 

@@ -10,7 +10,7 @@ import (
 	"errors"
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/rules"
+	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 )
 
 const (

@@ -3,8 +3,8 @@ package preprocess
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/huge"
-	"github.com/gidx-pipe/gidx/internal/rules"
+	"github.com/gidx-pipe/gidx/internal/grammar/rules"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
 )
 
 // genomes returns sequences that each differ from an earlier one in a few places.
@@ -32,7 +32,7 @@ func genomes(count, length int) []source {
 }
 
 // bare returns what the library wraps, for the first segment.
-func bare(x *Index) *search.Searcher {
+func bare(x *Index) *exact.Searcher {
 	return must(x.open.segments[0].newSearcher(context.Background())).core
 }
 

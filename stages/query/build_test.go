@@ -11,9 +11,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/document"
-	"github.com/gidx-pipe/gidx/internal/indexfile"
-	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"

@@ -6,8 +6,8 @@ import (
 	"io"
 	"iter"
 
-	"github.com/gidx-pipe/gidx/internal/indexfile"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // A Document describes one document of an index, and reads its bytes while the

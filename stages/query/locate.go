@@ -5,7 +5,7 @@ import (
 	"context"
 	"iter"
 
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 

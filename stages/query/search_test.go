@@ -12,12 +12,12 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/gidx-pipe/gidx/internal/check"
-	"github.com/gidx-pipe/gidx/internal/crc"
-	"github.com/gidx-pipe/gidx/internal/document"
-	"github.com/gidx-pipe/gidx/internal/indexfile"
-	"github.com/gidx-pipe/gidx/internal/oracle"
-	"github.com/gidx-pipe/gidx/internal/samples"
+	"github.com/gidx-pipe/gidx/internal/index/check"
+	"github.com/gidx-pipe/gidx/internal/index/crc"
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 )
 
 func sorted(hits []Hit) []Hit {

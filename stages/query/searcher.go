@@ -3,10 +3,10 @@ package query
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/document"
-	"github.com/gidx-pipe/gidx/internal/indexfile"
-	"github.com/gidx-pipe/gidx/internal/search"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // The most bytes of buffers with which a searcher is used again. One huge query
@@ -26,7 +26,7 @@ const (
 type searcher struct {
 	target
 	*searchable
-	core  *search.Searcher
+	core  *exact.Searcher
 	table *indexfile.Pieces // once needTable was called
 
 	// The strings that stand for the patterns of a call, and what each is for.
@@ -88,7 +88,7 @@ func (s *segment) newSearcher(ctx context.Context) (*searcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	core, err := search.New(layout, searchable.grid)
+	core, err := exact.New(layout, searchable.grid)
 	if err != nil {
 		return nil, err
 	}

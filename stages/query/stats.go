@@ -3,7 +3,7 @@ package query
 import (
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/indexfile"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 )
 
 // Stats describes an index.

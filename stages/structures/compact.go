@@ -8,7 +8,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/gidx-pipe/gidx/internal/compact"
+	"github.com/gidx-pipe/gidx/internal/index/layout/compact"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )

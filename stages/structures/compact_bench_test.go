@@ -13,10 +13,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/cli/patterns"
 	"github.com/gidx-pipe/gidx/internal/input"
-	"github.com/gidx-pipe/gidx/internal/patterns"
-	"github.com/gidx-pipe/gidx/internal/samples"
-	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -68,7 +68,7 @@ func BenchmarkCompactOnRealData(b *testing.B) {
 				b.Run(variant, func(b *testing.B) {
 					s := store(b.Context(), g, o, variants[variant].layout, variants[variant].grid)
 					reader, _ := s.mustOpen(b) // its searcher remembers cuts, which would spoil the timing
-					searcher := must(search.New(reader, must(s.grid.Open(b.Context(), s.sections["grid"]))))
+					searcher := must(exact.New(reader, must(s.grid.Open(b.Context(), s.sections["grid"]))))
 					b.Run("extract", func(b *testing.B) { benchmarkExtraction(b, reader, docs.lengths); s.reportSize(b, g, docs.lengths) })
 					for _, m := range []string{"m8", "m32", "m128", "m1024"} {
 						b.Run(m, func(b *testing.B) { benchmarkLocating(b, searcher, filepath.Join(folder, "patterns", name+"."+m)) })
@@ -105,7 +105,7 @@ func benchmarkExtraction(b *testing.B, reader structures.Reader, lengths []int64
 	}
 }
 
-func benchmarkLocating(b *testing.B, searcher *search.Searcher, path string) {
+func benchmarkLocating(b *testing.B, searcher *exact.Searcher, path string) {
 	file := must(patterns.Open(b.Context(), path, nil, patterns.Options{}))
 	defer func() { _ = file.Close() }()
 	var texts [][]byte

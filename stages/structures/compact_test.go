@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
-	"github.com/gidx-pipe/gidx/internal/samples"
-	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -27,7 +27,7 @@ var compactSettings = []structures.Compact{
 	{Epsilon: 0.001, Sample: 1 << 30, PhraseSample: 1024},
 }
 
-func openCompact(t *testing.T, sample samples.Sample, layout structures.Compact) (structures.Reader, *search.Searcher) {
+func openCompact(t *testing.T, sample samples.Sample, layout structures.Compact) (structures.Reader, *exact.Searcher) {
 	t.Helper()
 	g, o := sortSample(t.Context(), sample)
 	return store(t.Context(), g, o, layout, structures.Wavelet{}).mustOpen(t)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"unsafe"
 
-	"github.com/gidx-pipe/gidx/internal/fast"
+	"github.com/gidx-pipe/gidx/internal/index/layout/fast"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )

@@ -7,14 +7,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
-	"github.com/gidx-pipe/gidx/internal/samples"
-	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-func openFast(t *testing.T, sample samples.Sample) (structures.Reader, *search.Searcher) {
+func openFast(t *testing.T, sample samples.Sample) (structures.Reader, *exact.Searcher) {
 	t.Helper()
 	g, o := sortSample(t.Context(), sample)
 	return store(t.Context(), g, o, structures.Fast{}, structures.Scan{}).mustOpen(t)

@@ -3,7 +3,7 @@ package structures
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/huge"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/check"
-	"github.com/gidx-pipe/gidx/internal/oracle"
-	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/index/check"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -41,7 +41,7 @@ func succeeds(t *testing.T, f func() error) (ok bool) {
 func (s stored) probe(t *testing.T, docs, patterns [][]byte, gridIntact bool) {
 	ctx := t.Context()
 	var reader structures.Reader
-	var searcher *search.Searcher
+	var searcher *exact.Searcher
 	if !succeeds(t, func() (err error) { reader, searcher, err = s.open(ctx); return err }) {
 		return
 	}

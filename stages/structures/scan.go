@@ -3,7 +3,7 @@ package structures
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/scan"
+	"github.com/gidx-pipe/gidx/internal/index/grid/scan"
 )
 
 // Scan is the grid `scan`, the fastest: it scans a rectangle along its cheaper

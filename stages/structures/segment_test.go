@@ -12,9 +12,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
-	"github.com/gidx-pipe/gidx/internal/samples"
-	"github.com/gidx-pipe/gidx/internal/search"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -48,7 +48,7 @@ func sortSample(ctx context.Context, sample samples.Sample) (*preprocess.Grammar
 	return g, must(order.ByGrammar{}.Sort(ctx, g))
 }
 
-func (s stored) open(ctx context.Context) (structures.Reader, *search.Searcher, error) {
+func (s stored) open(ctx context.Context) (structures.Reader, *exact.Searcher, error) {
 	reader, err := s.layout.Open(func(name string) ([]byte, error) { return s.sections[name], nil })
 	if err != nil {
 		return nil, nil, err
@@ -57,7 +57,7 @@ func (s stored) open(ctx context.Context) (structures.Reader, *search.Searcher, 
 	if err != nil {
 		return nil, nil, err
 	}
-	searcher, err := search.New(rememberingReader{reader}, grid)
+	searcher, err := exact.New(rememberingReader{reader}, grid)
 	return reader, searcher, err
 }
 
@@ -86,7 +86,7 @@ func (f rememberingFinder) Cuts(ctx context.Context, pattern []byte, dst []struc
 	return all, err
 }
 
-func (s stored) mustOpen(tb testing.TB) (structures.Reader, *search.Searcher) {
+func (s stored) mustOpen(tb testing.TB) (structures.Reader, *exact.Searcher) {
 	tb.Helper()
 	reader, searcher, err := s.open(tb.Context())
 	if err != nil {
@@ -115,7 +115,7 @@ func compressed(t testing.TB, docs ...[]byte) samples.Sample {
 	return sample
 }
 
-func checkSearch(t *testing.T, searcher *search.Searcher, docs, patterns [][]byte) {
+func checkSearch(t *testing.T, searcher *exact.Searcher, docs, patterns [][]byte) {
 	t.Helper()
 	// Short patterns come up again and again, and have most of the hits.
 	seen := map[string]bool{}

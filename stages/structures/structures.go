@@ -13,7 +13,7 @@ package structures
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )

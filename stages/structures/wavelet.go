@@ -3,9 +3,9 @@ package structures
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/bose"
-	"github.com/gidx-pipe/gidx/internal/succinct/wavelet"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/index/grid/bose"
+	"github.com/gidx-pipe/gidx/internal/index/grid/wavelet"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // Wavelet is the [Grid] of the paper: a binary wavelet tree over the row of

@@ -23,7 +23,7 @@ import (
 	"github.com/pbnjay/memory"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 type options struct {

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/bench"
-	"github.com/gidx-pipe/gidx/internal/meter"
-	"github.com/gidx-pipe/gidx/internal/space"
+	"github.com/gidx-pipe/gidx/internal/cli/bench"
+	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/system/meter"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 )
 
 func TestCrossingHitsAreThoseThatDocumentsLack(t *testing.T) {

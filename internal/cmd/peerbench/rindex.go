@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/meter"
+	"github.com/gidx-pipe/gidx/internal/system/meter"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/meter"
+	"github.com/gidx-pipe/gidx/internal/system/meter"
 )
 
 const (

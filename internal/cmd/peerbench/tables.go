@@ -8,8 +8,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/gidx-pipe/gidx/internal/plot"
-	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/cli/plot"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 var contenders = []string{gidx, compact, smallest, rIndex, suffixArray}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/meter"
+	"github.com/gidx-pipe/gidx/internal/system/meter"
 )
 
 // A trial measures one collection.

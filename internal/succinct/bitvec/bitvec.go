@@ -15,7 +15,7 @@ import (
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/hints"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 const (

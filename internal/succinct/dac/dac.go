@@ -10,9 +10,9 @@ package dac
 import (
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 const maxLevels = 4

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // skewed returns n values of up to width bits, most of them far shorter.

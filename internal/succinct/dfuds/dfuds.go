@@ -15,10 +15,10 @@ package dfuds
 import (
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/parens"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // leafShift is lg of the bits between two counts of leaves.

@@ -3,7 +3,7 @@ package dfuds
 import (
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/parens"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // Levels answers depth and level ancestor for the nodes of a tree, named by

@@ -10,9 +10,9 @@ package eliasfano
 import (
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // A List is an immutable list of numbers that never decrease.

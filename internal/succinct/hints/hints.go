@@ -10,8 +10,8 @@ package hints
 import (
 	"iter"
 
-	"github.com/gidx-pipe/gidx/internal/packed"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // sparseShift is the logarithm of the mean gap from which a stretch is listed.

@@ -14,10 +14,10 @@ import (
 	"bytes"
 	"sort"
 
-	"github.com/gidx-pipe/gidx/internal/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // Depth is the number of bytes by which strings are told apart.

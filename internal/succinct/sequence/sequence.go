@@ -24,7 +24,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // fewChunks is the most chunks that do without the second unary string.

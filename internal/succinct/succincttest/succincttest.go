@@ -5,7 +5,7 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 // Sizes sit on both sides of every word, block and sampling boundary up to 4096.

@@ -18,8 +18,8 @@ import (
 
 	"google.golang.org/grpc"
 
-	"github.com/gidx-pipe/gidx/internal/plugincmd"
-	"github.com/gidx-pipe/gidx/internal/safetext"
+	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 	"github.com/gidx-pipe/gidx/registry"

@@ -16,7 +16,7 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/wire"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 

@@ -9,8 +9,8 @@ import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/text"
-	"github.com/gidx-pipe/gidx/internal/avl"
-	"github.com/gidx-pipe/gidx/internal/sais"
+	"github.com/gidx-pipe/gidx/internal/grammar/avl"
+	"github.com/gidx-pipe/gidx/internal/grammar/sais"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 

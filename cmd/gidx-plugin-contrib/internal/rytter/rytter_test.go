@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 

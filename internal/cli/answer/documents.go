@@ -1,0 +1,66 @@
+package answer
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// Lengths prints each document's label and length.
+func (s Search) Lengths(ctx context.Context, documents []int) error {
+	c := catalog.New(s.Index)
+	return s.printDocuments(ctx, c, "length", len(documents), func(i int) (int, int64) { return documents[i], c.Length(documents[i]) })
+}
+
+// Tally prints the label and number of hits of each document that holds a
+// pattern, and reports whether there was any.
+func (s Search) Tally(ctx context.Context, pattern patterns.Pattern) (bool, error) {
+	var b batch
+	if err := s.add(&b, pattern); err != nil {
+		return false, err
+	}
+	tally, err := s.tally(ctx, b.texts)
+	if err != nil {
+		return false, err
+	}
+	return len(tally) > 0, s.printDocuments(ctx, catalog.New(s.Index), "hits", len(tally), func(i int) (int, int64) { return tally[i].Document, tally[i].Hits })
+}
+
+// tally adds up the hits of all texts by document.
+func (s Search) tally(ctx context.Context, texts [][]byte) ([]query.DocumentHits, error) {
+	tallies, err := s.Index.TallyMany(ctx, texts)
+	if err != nil {
+		return nil, err
+	}
+	all := slices.Concat(tallies...)
+	slices.SortFunc(all, func(a, b query.DocumentHits) int { return cmp.Compare(a.Document, b.Document) })
+	sums := all[:0]
+	for _, t := range all {
+		if last := len(sums) - 1; last >= 0 && sums[last].Document == t.Document {
+			sums[last].Hits += t.Hits
+		} else {
+			sums = append(sums, t)
+		}
+	}
+	return sums, nil
+}
+
+func (s Search) printDocuments(ctx context.Context, c *catalog.Catalog, key string, rows int, row func(int) (document int, value int64)) error {
+	out := bufio.NewWriterSize(s.Out, 64<<10)
+	for i := range rows {
+		document, value := row(i)
+		label := c.Label(document)
+		if err := cmp.Or(ctx.Err(), c.Err()); err != nil {
+			return err
+		}
+		if _, err := out.Write(s.appendRow(out.AvailableBuffer(), "document", label, key, value)); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}

@@ -1,0 +1,84 @@
+package extract
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/region"
+)
+
+// Regions returns the next region, or io.EOF after the last.
+type Regions func() (region.Region, error)
+
+// List returns the Regions that gives those of a list.
+func List(list []region.Region) Regions {
+	return func() (r region.Region, err error) {
+		if len(list) == 0 {
+			return r, io.EOF
+		}
+		r, list = list[0], list[1:]
+		return r, nil
+	}
+}
+
+// Parse returns the regions that texts name, in the notation of samtools.
+func Parse(c *catalog.Catalog, texts []string) ([]region.Region, error) {
+	list := make([]region.Region, len(texts))
+	for i, text := range texts {
+		var err error
+		if list[i], err = region.Parse(text, c); err != nil || c.Err() != nil {
+			return nil, cmp.Or(c.Err(), err)
+		}
+		if !list[i].Whole {
+			list[i].Name = text
+		}
+	}
+	return list, nil
+}
+
+// Select returns the whole documents that globs select.
+func Select(ctx context.Context, c *catalog.Catalog, globs []string) ([]region.Region, error) {
+	documents, err := c.Select(ctx, globs)
+	list := make([]region.Region, len(documents))
+	for i, document := range documents {
+		list[i] = region.Region{Doc: document, End: c.Length(document), Whole: true}
+	}
+	return list, cmp.Or(err, c.Err())
+}
+
+// Slice returns length bytes of the named document from offset on. A negative
+// offset means its start, and a negative length its end.
+func Slice(c *catalog.Catalog, name string, offset, length int64) (region.Region, error) {
+	document, err := region.Document(name, c)
+	if err != nil {
+		return region.Region{}, cmp.Or(c.Err(), err)
+	}
+	r := region.Region{Doc: document, Start: max(offset, 0), End: c.Length(document), Whole: offset < 0 && length < 0}
+	if r.Start > r.End {
+		return r, cmp.Or(c.Err(), fmt.Errorf("offset %d is past the end of %q, which has %d bytes", offset, name, r.End))
+	}
+	if r.Clipped = length > r.End-r.Start; length >= 0 && !r.Clipped {
+		r.End = r.Start + length
+	}
+	return named(c, r), c.Err()
+}
+
+// Named gives each region of next its name in the notation of samtools.
+func Named(c *catalog.Catalog, next Regions) Regions {
+	return func() (region.Region, error) {
+		r, err := next()
+		if err == nil {
+			r.Whole = false
+			r = named(c, r)
+		}
+		return r, cmp.Or(c.Err(), err)
+	}
+}
+
+func named(c *catalog.Catalog, r region.Region) region.Region {
+	r.Name = fmt.Sprintf("%s:%d-%d", c.Label(r.Doc), r.Start+1, r.End)
+	return r
+}

@@ -1,0 +1,162 @@
+// Package collate compares and sorts the expansions of a normal grammar without
+// its text.
+//
+// A comparison has three tiers. The first few bytes of every string are packed
+// in an integer key. Where keys tie, two stacks walk the expansions, skip equal
+// symbols and open the longer one (walk.go), which is fast unless long equal
+// strings are parsed differently. A walk that takes too many steps gives way to
+// a search by fingerprints (search.go), whose time is polylogarithmic; or first,
+// if the expansions are no larger than the fingerprints, to their bytes (spelled.go).
+package collate
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+	"sort"
+	"sync"
+
+	"github.com/gidx-pipe/gidx/internal/grammar/rules"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+)
+
+// stop ends each rule in Strings.seq.
+const stop = math.MaxUint32
+
+// Strings is one side of the grid: the strings to be sorted, each of which is
+// named by an entry of an order. It is safe for concurrent use.
+//
+// Both sides are the same problem, that of ordering suffixes of rules: a row is
+// a whole rule of the mirrored grammar.
+type Strings struct {
+	g        *preprocess.Grammar
+	mirrored bool
+	// seq holds the rules, each followed by stop, so a position alone names a
+	// suffix. A terminal's rule is the terminal itself, and is never opened.
+	seq     []uint32
+	symbols []symbol
+	// A key holds as many letters of a string as fit, from its top bit
+	// down. A letter is its terminal plus 1, so that 0 can mean the end.
+	letterBits int
+	keyMask    uint64
+	// patience is how many steps any walk may take.
+	patience int
+	// spelling is how many bytes the expansions may take for each position.
+	spelling int
+
+	spellOnce sync.Once // spells them when first needed
+	spelled   *spelled
+	spellErr  error
+
+	once      sync.Once // computes the fingerprints when first needed
+	prints    *fingerprints
+	printsErr error
+}
+
+type symbol struct {
+	key    uint64
+	length int64
+	start  uint32 // of its rule, in seq
+}
+
+// Rows returns the expansions of the symbols of g, read backwards. An entry is
+// a symbol.
+func Rows(ctx context.Context, g *preprocess.Grammar) (*Strings, error) {
+	return newStrings(ctx, g, true)
+}
+
+// Columns returns the expansions of the proper suffixes of the rules of g. An
+// entry is a position in g.RHS that does not start a rule.
+func Columns(ctx context.Context, g *preprocess.Grammar) (*Strings, error) {
+	return newStrings(ctx, g, false)
+}
+
+func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Strings, error) {
+	if int64(len(g.RHS))+int64(len(g.Ends)) > rules.MaxSize {
+		return nil, rules.ErrTooLarge
+	}
+	s := &Strings{
+		g: g, mirrored: mirrored, patience: usualPatience, spelling: usualSpelling,
+		seq:        huge.Make[uint32](len(g.RHS) + len(g.Ends) + len(g.Alphabet))[:0],
+		symbols:    huge.Make[symbol](len(g.Ends)),
+		letterBits: max(1, bits.Len(uint(len(g.Alphabet)))),
+	}
+	s.keyMask = math.MaxUint64 << (64 % s.letterBits)
+	for x := range g.Alphabet {
+		s.symbols[x] = symbol{uint64(x+1) << (64 - s.letterBits), 1, uint32(len(s.seq))}
+		s.seq = append(s.seq, uint32(x), stop)
+	}
+	for x := len(g.Alphabet); x < len(g.Ends); x++ {
+		defined := symbol{start: uint32(len(s.seq))}
+		s.seq = append(s.seq, g.Rule(uint32(x))...)
+		rule := s.seq[defined.start:]
+		if mirrored {
+			slices.Reverse(rule)
+		}
+		for i, child := range slices.Backward(rule) {
+			if (int(defined.start)+i-x)&rules.PollMask == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			defined.key = s.prepend(child, defined.key)
+			defined.length += s.symbols[child].length
+		}
+		s.symbols[x], s.seq = defined, append(s.seq, stop)
+	}
+	return s, ctx.Err()
+}
+
+// prepend returns the key of x's expansion followed by a string with that key.
+func (s *Strings) prepend(x uint32, key uint64) uint64 {
+	first := &s.symbols[x]
+	return first.key | key>>(uint(min(first.length, 64))*uint(s.letterBits))&s.keyMask
+}
+
+// whole reports whether a key holds all of its string, and the end.
+func (s *Strings) whole(key uint64) bool {
+	return key&^(s.keyMask<<s.letterBits) == 0
+}
+
+// Len returns the number of strings.
+func (s *Strings) Len() int {
+	if s.mirrored {
+		return len(s.symbols)
+	}
+	return len(s.g.RHS) - (len(s.symbols) - len(s.g.Alphabet))
+}
+
+// each passes visit the entry, position in seq and key of the strings in one of
+// several parts, which can run at once. Positions grow with entries.
+func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, position uint32, key uint64)) error {
+	if s.mirrored {
+		for x := len(s.symbols) * part / parts; x < len(s.symbols)*(part+1)/parts; x++ {
+			if x&rules.PollMask == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			visit(uint32(x), s.symbols[x].start, s.symbols[x].key)
+		}
+		return nil
+	}
+	// Keys grow leftwards, and one depends on at most 64 symbols.
+	from, to := len(s.seq)*part/parts, len(s.seq)*(part+1)/parts
+	end := min(to+64, len(s.seq))
+	owner := sort.Search(len(s.symbols), func(x int) bool { return int(s.symbols[x].start) >= end }) - 1
+	var key uint64
+	for p := end - 1; p >= max(from, 1); p-- {
+		switch {
+		case p&rules.PollMask == 0 && ctx.Err() != nil:
+			return ctx.Err()
+		case s.seq[p] == stop:
+			key = 0
+		case s.seq[p-1] == stop:
+			owner--
+		default:
+			if key = s.prepend(s.seq[p], key); p < to {
+				// Beyond g.RHS, seq has a stop for each rule before, and the terminals.
+				visit(uint32(p-owner-len(s.g.Alphabet)), uint32(p), key)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,96 @@
+package collate
+
+import (
+	"bytes"
+	"context"
+	"math"
+
+	"github.com/gidx-pipe/gidx/internal/grammar/rules"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+)
+
+const (
+	// usualSpelling is how many bytes, for each position of seq, the expansions
+	// may take to be spelled out. That is less than the fingerprints take.
+	usualSpelling = 24
+	// longestScan is about as many bytes as can be compared in the time of a
+	// search by fingerprints.
+	longestScan = 1 << 20
+)
+
+// spelled holds the expansions of a grammar that hardly compresses them, as
+// LZ78's of a repetitive text. Such a grammar has millions of long equal strings
+// parsed differently, and comparing their bytes beats a search a hundredfold.
+type spelled struct {
+	terminals []byte
+	// For each position in seq: where its suffix lies in terminals.
+	from, to []uint32
+}
+
+// spell returns nil if the expansions would take more than s.spelling allows.
+func spell(ctx context.Context, s *Strings) (*spelled, error) {
+	// Top down, each symbol gets a place inside that of a parent, if it has one.
+	const unplaced = math.MaxUint32
+	places := make([]uint32, len(s.symbols))
+	for x := range places {
+		places[x] = unplaced
+	}
+	size, limit := int64(0), min(int64(s.spelling)*int64(len(s.seq)), unplaced-1)
+	for x := len(places) - 1; x >= 0; x-- {
+		if x&rules.PollMask == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if places[x] == unplaced {
+			if s.symbols[x].length > limit-size {
+				return nil, nil
+			}
+			places[x], size = uint32(size), size+s.symbols[x].length
+		}
+		for p, at := s.symbols[x].start, places[x]; s.seq[p] != stop; p++ {
+			places[s.seq[p]] = min(places[s.seq[p]], at)
+			at += uint32(s.symbols[s.seq[p]].length)
+		}
+	}
+	t := &spelled{huge.Make[byte](int(size)), huge.Make[uint32](len(s.seq)), huge.Make[uint32](len(s.seq))}
+	// Bottom up, each is copied from there to its other uses.
+	for x, at := range places {
+		if x < len(s.g.Alphabet) {
+			t.terminals[at] = byte(x)
+		}
+		end := at + uint32(s.symbols[x].length)
+		for p := s.symbols[x].start; s.seq[p] != stop; p++ {
+			if p&rules.PollMask == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			source, length := places[s.seq[p]], uint32(s.symbols[s.seq[p]].length)
+			if source != at {
+				copy(t.terminals[at:at+length], t.terminals[source:])
+			}
+			t.from[p], t.to[p] = at, end
+			at += length
+		}
+	}
+	return t, nil
+}
+
+// compare finds the difference between the suffixes at positions p and q, which
+// share at least known bytes. It gives up after longestScan more, and then
+// returns only how many they are known to share.
+func (t *spelled) compare(p, q uint32, known int64) (d difference, found bool) {
+	a, b := t.terminals[t.from[p]:t.to[p]], t.terminals[t.from[q]:t.to[q]]
+	n, shorter := int(known), min(len(a), len(b))
+	for _, block := range [...]int{512, 16, 1} {
+		for n+block <= shorter && bytes.Equal(a[n:n+block], b[n:n+block]) {
+			if n += block; n-int(known) > longestScan {
+				return difference{common: int64(n)}, false
+			}
+		}
+	}
+	letter := func(s []byte) uint32 {
+		if n == len(s) {
+			return 0
+		}
+		return uint32(s[n]) + 1
+	}
+	return difference{int64(n), letter(a), letter(b)}, true
+}

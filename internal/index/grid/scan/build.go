@@ -1,0 +1,94 @@
+package scan
+
+import (
+	"math/bits"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+)
+
+// Build returns the section for a grid of the given number of rows, in which
+// column c has its point in row rowOf[c], with weight weights[c].
+func Build(rows int, rowOf []uint32, weights []int64) []byte {
+	bandOfRow, firstRows := makeBands(rows, rowOf)
+	bands, points := len(firstRows)-1, len(rowOf)
+	var stripBits uint
+	for points>>stripBits > 0 && (points>>stripBits+1)*bands*cellPoints > points {
+		stripBits++
+	}
+	strips := points>>stripBits + 1
+
+	bandOf, cells := huge.Make[uint32](points), huge.Make[uint32](bands*strips+1)
+	for column, row := range rowOf {
+		bandOf[column] = bandOfRow[row]
+		cells[int(bandOfRow[row])*strips+column>>stripBits+1]++
+	}
+	for i := 1; i < len(cells); i++ {
+		cells[i] += cells[i-1]
+	}
+	next, sums := make([]uint32, bands), make([]int64, bands)
+	for band := range next {
+		next[band] = cells[band*strips]
+	}
+	lowRows, lowCols, totals := huge.Make[byte](points+spareBytes), huge.Make[uint32](points), huge.Make[int64](points/totalStep+1)
+	for column, band := range bandOf {
+		entry := next[band]
+		next[band]++
+		lowRows[entry], lowCols[entry] = byte(rowOf[column]-firstRows[band]), uint32(column&(1<<stripBits-1))
+		if entry%totalStep == 0 {
+			totals[entry/totalStep] = sums[band]
+		}
+		sums[band] += weights[column]
+	}
+	var hints []uint32
+	for row := 0; row < rows; row += hintStep {
+		hints = append(hints, bandOfRow[row])
+	}
+
+	var w wire.Writer
+	w.Int(int(stripBits))
+	highBands, lowBands := splitBands(bandOf, bands)
+	w.Bytes(highBands)
+	lowBands.Write(&w)
+	write(&w, firstRows, hints, cells)
+	w.Bytes(lowRows)
+	write(&w, lowCols)
+	write(&w, totals)
+	return w.Data()
+}
+
+// splitBands gives each column's band a byte, and packs the low bits that do not fit it.
+func splitBands(bandOf []uint32, bands int) (high []byte, low packed.Array) {
+	shift := bits.Len(uint(max(bands-1, 0) >> 8))
+	high, low = huge.Make[byte](len(bandOf)+spareBytes), packed.New(len(bandOf), 1<<shift-1)
+	for column, band := range bandOf {
+		high[column] = byte(band >> shift)
+		low.Set(column, uint64(band)&(1<<shift-1))
+	}
+	return high, low
+}
+
+func write[T uint32 | int64](w *wire.Writer, arrays ...[]T) {
+	for _, values := range arrays {
+		a := packed.Of(values)
+		a.Write(w)
+	}
+}
+
+// makeBands returns the band of each row, and the first row of each band with
+// the number of rows after them.
+func makeBands(rows int, rowOf []uint32) (bandOfRow, firstRows []uint32) {
+	bandOfRow = make([]uint32, rows) // first holds the number of points in each row
+	for _, row := range rowOf {
+		bandOfRow[row]++
+	}
+	first, points := -bandRows, 0
+	for row, count := range bandOfRow {
+		if points += int(count); row-first == bandRows || points > bandPoints {
+			firstRows, first, points = append(firstRows, uint32(row)), row, int(count)
+		}
+		bandOfRow[row] = uint32(len(firstRows) - 1)
+	}
+	return bandOfRow, append(firstRows, uint32(rows))
+}

@@ -1,0 +1,100 @@
+package indexfile
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// Check reads the whole file, and fails unless every checksum is right and the
+// document table is sound. It does not look inside the sections of layouts and
+// grids. It needs no Guard.
+func (f *File) Check(ctx context.Context) error {
+	return f.Guard(func() error {
+		if err := checkHeader(f.data); err != nil {
+			return err
+		}
+		if _, _, err := findContents(f.data); err != nil {
+			return err
+		}
+		for _, s := range f.Segments {
+			for _, check := range []func(context.Context) error{s.checkSections, s.checkDocuments, s.checkNameOrder} {
+				if err := check(ctx); err != nil {
+					return s.Blame(err)
+				}
+			}
+		}
+		return nil
+	})
+}
+
+// checkSections sums also the sections that were checked before.
+func (s *Stored) checkSections(ctx context.Context) error {
+	for i, section := range s.Sections {
+		var crc uint32
+		for chunk := range slices.Chunk(s.padded(i), chunkSize) {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			crc = document.UpdateCRC(crc, chunk)
+		}
+		if err := s.accept(i, crc); err != nil {
+			return err
+		}
+		if padding := s.padded(i)[section.size:]; bytes.Count(padding, []byte{0}) != len(padding) {
+			return wire.Corruptf("section %q: its padding is not zero", section.Name)
+		}
+	}
+	return nil
+}
+
+func (s *Stored) checkDocuments(ctx context.Context) error {
+	if _, err := s.Table(); err != nil {
+		return err
+	}
+	c, err := s.loadRuns()
+	if err != nil {
+		return err
+	}
+	owned := 0
+	for row := range s.Ending() {
+		info, err := s.file.Info(s.First + row)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		owned += len(info.Lower)
+	}
+	if owned != c.starts.Len() {
+		return wire.Corruptf("section %q: documents own %d of its %d runs", CaseSection, owned, c.starts.Len())
+	}
+	return nil
+}
+
+// checkNameOrder needs no set of the documents seen: entries that are in range
+// and strictly ascend are a permutation.
+func (s *Stored) checkNameOrder(ctx context.Context) error {
+	n, err := s.loadNames()
+	if err != nil {
+		return err
+	}
+	var name, previous []byte
+	for rank := range s.Ending() {
+		row := n.byName.Get(rank)
+		if row >= uint64(s.Ending()) {
+			return wire.Corruptf("section %q: it lists document %d of %d", NamesSection, row, s.Ending())
+		}
+		name, err = n.names.get(name, int(row))
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if rank > 0 && cmp.Or(bytes.Compare(previous, name), cmp.Compare(n.byName.Get(rank-1), row)) >= 0 {
+			return wire.Corruptf("section %q: name %d is out of order", NamesSection, rank)
+		}
+		name, previous = previous, name
+	}
+	return nil
+}

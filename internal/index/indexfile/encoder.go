@@ -1,0 +1,185 @@
+package indexfile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// chunkSize is how much is summed or written between two looks at the context.
+const chunkSize = 1 << 20
+
+var (
+	errTooLong  = fmt.Errorf("an index holds at most %d bytes of text", MaxText)
+	errFinished = errors.New("the index is already finished")
+)
+
+// A Segment is a complete index of a run of documents, ready to be written.
+type Segment struct {
+	// Stages must include [LayoutStage] and [GridStage].
+	Stages []Stage
+	// Symbols, GrammarSize and Height are the grammar's n, N and h.
+	Symbols, GrammarSize, Height int64
+	// Sections are those of the layout, and [GridSection].
+	Sections []structures.Section
+	// Table has a piece for each root of the grammar.
+	Table *Table
+}
+
+// An Encoder writes an index to a stream, a segment at a time, and keeps only
+// the table of contents. After an error it refuses every call.
+type Encoder struct {
+	out      io.Writer
+	size     int64
+	entries  []Entry
+	text     int64
+	split    bool  // the last segment left a document unfinished
+	splitLen int64 // the bytes of that document so far
+	err      error
+}
+
+// NewEncoder returns an Encoder that writes to out.
+func NewEncoder(out io.Writer) *Encoder { return &Encoder{out: out} }
+
+// Size returns the number of bytes written.
+func (e *Encoder) Size() int64 { return e.size }
+
+// Add writes a segment.
+func (e *Encoder) Add(ctx context.Context, s *Segment) error {
+	return e.step(func() error {
+		entry := Entry{Stages: s.Stages, Symbols: s.Symbols, GrammarSize: s.GrammarSize, Height: s.Height}
+		if err := s.Table.describe(&entry); err != nil {
+			return err
+		}
+		if entry.Ending() > 0 && s.Table.firstSize != e.splitLen+s.Table.lengths[0] {
+			return fmt.Errorf("document %q has %d bytes, and its pieces %d", s.Table.Name(0), s.Table.firstSize, e.splitLen+s.Table.lengths[0])
+		}
+		for _, section := range slices.Concat(s.Table.sections(), s.Sections) {
+			crc, err := e.write(ctx, section.Data, make([]byte, -len(section.Data)&7))
+			if err != nil {
+				return err
+			}
+			entry.Sections = append(entry.Sections, SectionEntry{section.Name, len(section.Data), crc})
+		}
+		if entry.Ending() > 0 {
+			e.splitLen = 0
+		}
+		if entry.Continues {
+			e.splitLen += s.Table.lengths[entry.Pieces-1]
+		}
+		return e.record(entry)
+	})
+}
+
+// Copy checks the checksums and the document table of another index, and
+// writes all its segments. The result is as if they had been given to Add.
+func (e *Encoder) Copy(ctx context.Context, from *File) error {
+	return e.step(func() error {
+		if e.split {
+			return errors.New("segments cannot be copied into the middle of a document")
+		}
+		if err := from.Check(ctx); err != nil {
+			return err
+		}
+		buffer := make([]byte, chunkSize)
+		for _, s := range from.Segments {
+			for i := range s.Sections {
+				if err := e.copySection(ctx, s, i, buffer); err != nil {
+					return err
+				}
+			}
+			if err := e.record(s.Entry); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// copySection goes through a buffer and sums that again, so that what it writes
+// is right even if the other file is changing.
+func (e *Encoder) copySection(ctx context.Context, s *Stored, i int, buffer []byte) error {
+	var crc uint32
+	for chunk := range slices.Chunk(s.padded(i), len(buffer)) {
+		if err := s.file.Guard(func() error { copy(buffer, chunk); return nil }); err != nil {
+			return err
+		}
+		crc = document.UpdateCRC(crc, buffer[:len(chunk)])
+		if _, err := e.write(ctx, buffer[:len(chunk)]); err != nil {
+			return err
+		}
+	}
+	if crc != s.Sections[i].crc {
+		return s.file.Blame(s.Blame(wire.Corruptf("section %q changed while it was copied", s.Sections[i].Name)))
+	}
+	return nil
+}
+
+func (e *Encoder) record(entry Entry) error {
+	if err := entry.check(e.split); err != nil {
+		return fmt.Errorf("segment %d: %w", len(e.entries), err)
+	}
+	if e.text += entry.TextBytes; e.text > MaxText {
+		return errTooLong
+	}
+	e.entries, e.split = append(e.entries, entry), entry.Continues
+	return nil
+}
+
+// Finish writes the table of contents and the trailer. An index of no segments
+// is valid, and empty.
+func (e *Encoder) Finish(ctx context.Context) error {
+	err := e.step(func() error {
+		if e.split {
+			return errors.New("the last segment leaves a document unfinished")
+		}
+		var contents wire.Writer
+		contents.Int(len(e.entries))
+		for i := range e.entries {
+			if err := e.entries[i].write(&contents); err != nil {
+				return err
+			}
+		}
+		data := contents.Data()
+		_, err := e.write(ctx, data, trailer(data))
+		return err
+	})
+	if err == nil {
+		e.err = errFinished
+	}
+	return err
+}
+
+// step runs do after the header, and makes its error stick.
+func (e *Encoder) step(do func() error) error {
+	if e.err == nil && e.size == 0 {
+		_, e.err = e.write(context.Background(), header())
+	}
+	if e.err == nil {
+		e.err = do()
+	}
+	return e.err
+}
+
+// write writes the parts and returns their checksum.
+func (e *Encoder) write(ctx context.Context, parts ...[]byte) (crc uint32, err error) {
+	for _, part := range parts {
+		for chunk := range slices.Chunk(part, chunkSize) {
+			if err := ctx.Err(); err != nil {
+				return 0, err
+			}
+			if _, err := e.out.Write(chunk); err != nil {
+				return 0, err
+			}
+			crc = document.UpdateCRC(crc, chunk)
+			e.size += int64(len(chunk))
+		}
+	}
+	return crc, nil
+}

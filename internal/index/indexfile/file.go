@@ -1,0 +1,199 @@
+package indexfile
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"sync/atomic"
+
+	"github.com/edsrzf/mmap-go"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// A File is an open index. It is safe for concurrent use, except for Close.
+// Opening reads the table of contents and nothing else.
+//
+// Whatever reads a section, which is every method of [Stored] and those of File
+// that say so, must run under [File.Guard] or an equivalent.
+type File struct {
+	Segments []*Stored
+	// Documents counts a split document once.
+	Documents int
+
+	path     string // empty if the file was given as bytes
+	data     []byte
+	mapping  mmap.MMap
+	contents int       // the size of the table of contents
+	seal     [2]uint64 // the last two words of the file when it was opened
+}
+
+// A Stored is a segment of an open index.
+type Stored struct {
+	Entry
+	// Number is the segment's place in the file, from 0.
+	Number int
+	// First is the document of piece 0, so piece i belongs to First+i.
+	First int
+	// Resumes says that this document began in an earlier segment.
+	Resumes bool
+
+	file    *File
+	head    *Stored      // where the document of piece 0 begins
+	before  atomic.Int64 // the result of Before plus one, once it is known
+	offsets []int
+	checked []atomic.Bool
+	pieces  atomic.Pointer[Pieces]
+	names   atomic.Pointer[names]
+	runs    atomic.Pointer[runs]
+}
+
+// Open maps an index file into memory.
+func Open(path string) (*File, error) {
+	// Opening a pipe would block, so look first.
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, fmt.Errorf("%s: %w: it is a directory", path, ErrNotIndex)
+	case !info.Mode().IsRegular():
+		return nil, fmt.Errorf("%s: %w: it is a device, pipe or socket, and an index must be a regular file", path, ErrNotIndex)
+	}
+	f := &File{path: path}
+	if info.Size() > 0 {
+		if f.mapping, err = mapFile(path); err != nil {
+			return nil, err
+		}
+		f.data = f.mapping
+	}
+	if err := f.Guard(f.parse); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+func mapFile(path string) (mmap.MMap, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // It is only read, and the mapping outlives it.
+	mapping, err := mmap.Map(file, mmap.RDONLY, 0)
+	if err != nil {
+		return nil, fmt.Errorf("%s: mapping it into memory: %w", path, err)
+	}
+	return mapping, nil
+}
+
+// FromBytes opens an index in place. The data must not change afterwards.
+func FromBytes(data []byte) (*File, error) {
+	f := &File{data: data}
+	if err := f.Guard(f.parse); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// Close unmaps the file. No section may be used afterwards.
+func (f *File) Close() error {
+	if f.mapping == nil {
+		return nil
+	}
+	return f.mapping.Unmap()
+}
+
+// Size returns the size of the file.
+func (f *File) Size() int { return len(f.data) }
+
+// ContentsSize returns the size of the table of contents.
+func (f *File) ContentsSize() int { return f.contents }
+
+func (f *File) parse() error {
+	if err := checkHeader(f.data); err != nil {
+		return err
+	}
+	contents, end, err := findContents(f.data)
+	if err != nil {
+		return err
+	}
+	f.contents, f.seal = len(contents), f.readSeal()
+	r := wire.NewReader("contents", contents)
+	offset, text, split := HeaderSize, int64(0), false
+	for n := r.Int(len(contents)); n > 0 && r.Err() == nil; n-- {
+		s := &Stored{Entry: readEntry(r, end), Number: len(f.Segments), First: f.Documents, Resumes: split, file: f}
+		if err := s.check(split); err != nil {
+			r.Failf("segment %d: %v", s.Number, err)
+		}
+		for _, section := range s.Sections {
+			s.offsets = append(s.offsets, offset)
+			if offset += section.Bytes(); offset > end {
+				r.Failf("section %q of segment %d ends at byte %d, past %d", section.Name, s.Number, offset, end)
+			}
+		}
+		// A document takes three bytes or more for its name.
+		if text += s.TextBytes; text > MaxText || f.Documents+s.Ending() > end {
+			r.Failf("segment %d has more text or documents than can be", s.Number)
+		}
+		s.head = s
+		if split {
+			s.head = f.Segments[s.Number-1].headOf(s.First)
+		}
+		s.checked = make([]atomic.Bool, len(s.Sections))
+		f.Segments, f.Documents, split = append(f.Segments, s), f.Documents+s.Ending(), s.Continues
+	}
+	if split {
+		r.Failf("the last segment leaves a document unfinished")
+	}
+	if offset != end {
+		r.Failf("the sections end at byte %d, not %d", offset, end)
+	}
+	return r.Close()
+}
+
+// Section returns a section by name. It checks the checksum on first use.
+func (s *Stored) Section(name string) ([]byte, error) {
+	for i, section := range s.Sections {
+		if section.Name != name {
+			continue
+		}
+		if !s.checked[i].Load() {
+			if err := s.accept(i, checksum(s.padded(i))); err != nil {
+				return nil, err
+			}
+		}
+		return s.padded(i)[:section.size:section.size], nil
+	}
+	return nil, wire.Corruptf("section %q is missing", name)
+}
+
+// accept marks section i as checked, if crc is its checksum.
+func (s *Stored) accept(i int, crc uint32) error {
+	section := s.Sections[i]
+	if crc != section.crc {
+		return wire.Corruptf("section %q (bytes %d to %d of the file) has checksum %08x, not %08x; restore the index from a copy, or try merge --rebuild, which repairs what only searches read",
+			section.Name, s.offsets[i], s.offsets[i]+section.Bytes(), crc, section.crc)
+	}
+	s.checked[i].Store(true)
+	return nil
+}
+
+func (s *Stored) padded(i int) []byte {
+	return s.file.data[s.offsets[i]:][:s.Sections[i].Bytes()]
+}
+
+// Blame adds the segment's number to an error about damage, unless it has one.
+func (s *Stored) Blame(err error) error {
+	if _, done := errors.AsType[*segmentError](err); done || !errors.Is(err, wire.ErrCorrupt) {
+		return err
+	}
+	return &segmentError{s.Number, err}
+}
+
+type segmentError struct {
+	number int
+	err    error
+}
+
+func (e *segmentError) Error() string { return fmt.Sprintf("segment %d: %v", e.number, e.err) }
+func (e *segmentError) Unwrap() error { return e.err }

@@ -1,0 +1,52 @@
+package indexfile
+
+import (
+	"math/bits"
+	"unsafe"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// Lengths is a packed array of the lengths of a segment's pieces. Every hit is
+// checked against it, so its elements take whole bytes, which spares a shift.
+type Lengths struct{ packed.Array }
+
+func writeLengths(w *wire.Writer, lengths []int64) {
+	var all uint64
+	for _, length := range lengths {
+		all |= uint64(length)
+	}
+	a := packed.New(len(lengths), 1<<((bits.Len64(all)+7)&^7)-1)
+	for i, length := range lengths {
+		a.Set(i, uint64(length))
+	}
+	a.Write(w)
+}
+
+func readLengths(r *wire.Reader, pieces int) Lengths {
+	l := Lengths{readArray(r, pieces)}
+	if l.Width()%8 != 0 {
+		r.Failf("lengths have %d bits, which is no whole number of bytes", l.Width())
+	}
+	return l
+}
+
+// Hold reports whether each hit of a pattern of m bytes lies within a piece.
+func (l *Lengths) Hold(hits []structures.Hit, m int) bool {
+	data, pieces := unsafe.Pointer(unsafe.SliceData(l.Bytes())), uint(l.Len())
+	stride, mask := uint(l.Width()/8), uint64(1)<<l.Width()-1
+	for i := range hits {
+		piece, offset := uint(hits[i].Document), uint64(hits[i].Offset)
+		if piece >= pieces {
+			return false
+		}
+		// The load stays within the array: eight spare bytes follow the last element.
+		length := le.Uint64((*[8]byte)(unsafe.Add(data, piece*stride))[:]) & mask
+		if offset > length || length-offset < uint64(m) {
+			return false
+		}
+	}
+	return true
+}

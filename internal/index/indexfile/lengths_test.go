@@ -1,0 +1,48 @@
+package indexfile
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+func lengthsOf(values ...int64) Lengths {
+	var w wire.Writer
+	writeLengths(&w, values)
+	r := wire.NewReader("test", w.Data())
+	return must(readLengths(r, len(values)), r.Close())
+}
+
+func TestHoldAtEveryWidth(t *testing.T) {
+	for width := range 63 {
+		values := []int64{1<<width - 1, 0, 1 << width / 2}
+		lengths := lengthsOf(values...)
+		for piece := -1; piece <= len(values); piece++ {
+			length := values[(piece+3)%3]
+			for _, offset := range []int64{math.MinInt64, -1, 0, length - 3, length - 2, length, math.MaxInt64} {
+				want := piece >= 0 && piece < len(values) && offset >= 0 && offset <= length-3
+				if got := lengths.Hold([]structures.Hit{{Document: piece, Offset: offset}}, 3); got != want {
+					t.Errorf("lengths %v, offset %d of piece %d: got %v", values, offset, piece, got)
+				}
+			}
+		}
+	}
+}
+
+func BenchmarkHold(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	values, hits := make([]int64, 4000), make([]structures.Hit, 1000)
+	for i := range values {
+		values[i] = 29_000 + rng.Int64N(1000)
+	}
+	for i := range hits {
+		hits[i] = structures.Hit{Document: rng.IntN(len(values)), Offset: rng.Int64N(28_000)}
+	}
+	for lengths := lengthsOf(values...); b.Loop(); {
+		lengths.Hold(hits, 32)
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(hits)), "ns/hit")
+}

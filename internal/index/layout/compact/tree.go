@@ -1,0 +1,117 @@
+package compact
+
+import (
+	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
+	"github.com/gidx-pipe/gidx/internal/succinct/dac"
+	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/internal/succinct/eliasfano"
+	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
+	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// grammarTree is the tree of sections 4.1 and 4.2: the parse tree of the
+// documents under a virtual root, in which only the first node of each rule, its
+// definition, has children. The leaves cut the documents, end to end, into
+// phrases.
+//
+// Definitions are numbered in preorder, the virtual root being 0. Z marks just
+// the definitions, so a rank in it turns a preorder into a leaf rank, and the
+// leaf rank is also the position in X'.
+type grammarTree struct {
+	shape       dfuds.Tree
+	leaves      sequence.Sequence       // X': the symbol of each leaf
+	defines     bitvec.Vector           // Z, by preorder
+	definitions permutation.Permutation // π: each rule's definition, less 1
+	terminals   bitvec.Vector           // Y, by symbol
+	alphabet    []byte                  // the byte of each terminal rule
+	rooted      bitvec.Vector           // the documents that are not empty
+
+	starts  eliasfano.List // L: where every stride-th phrase starts, then the end
+	stride  int
+	lengths dac.Array // of each symbol, less 1; only if stride > 1
+}
+
+// errLoop is what every walk says that would not end.
+var errLoop = wire.Corruptf(`the sections "tree" to "tree-l" define a rule in terms of itself`)
+
+func (t *grammarTree) checkSizes() error {
+	nodes, rules := t.shape.Len(), t.definitions.Len()
+	if t.defines.Len() != nodes || t.leaves.Len()+rules+1 != nodes || t.terminals.Len() != rules+len(t.alphabet) {
+		return wire.Corruptf(`section "tree" has %d nodes, "tree-z" %d, "tree-x" %d leaves, "tree-pi" %d rules, and "tree-y" %d symbols with %d terminals`,
+			nodes, t.defines.Len(), t.leaves.Len(), rules, t.terminals.Len(), len(t.alphabet))
+	}
+	return nil
+}
+
+// terminal returns the byte of a terminal rule.
+func (t *grammarTree) terminal(symbol int) byte { return t.alphabet[t.terminals.Rank1(symbol)] }
+
+// definition returns the preorder and the first leaf of a rule's definition.
+func (t *grammarTree) definition(symbol int) (preorder, firstLeaf int) {
+	number := t.definitions.Get(t.terminals.Rank0(symbol)) + 1
+	preorder = t.defines.Select1(number)
+	return preorder, preorder - number
+}
+
+// defined returns the symbol of the definition with the given number.
+func (t *grammarTree) defined(number int) int {
+	return t.terminals.Select0(t.definitions.Inverse(number - 1))
+}
+
+// leafRank returns the number of leaves to the left of v.
+func (t *grammarTree) leafRank(v dfuds.Node) int { return t.defines.Rank0(v.Preorder()) }
+
+// endLeaf returns the leaf after those below the node with the given preorder.
+func (t *grammarTree) endLeaf(preorder int) int {
+	return t.defines.Rank0(t.shape.End(t.shape.Node(preorder)))
+}
+
+// columnNode returns the node at which a column starts, given its first leaf. It
+// has a left sibling, and so comes right after the leaf before.
+func (t *grammarTree) columnNode(leaf int) dfuds.Node {
+	return t.shape.Node(t.defines.Select0(leaf-1) + 1)
+}
+
+// columnEnd returns the leaf after those of the column that starts at leaf.
+func (t *grammarTree) columnEnd(leaf int) int {
+	return t.defines.Rank0(t.shape.End(t.shape.Parent(t.columnNode(leaf))))
+}
+
+// start returns the position in the text of a leaf, or of the end after the last.
+func (t *grammarTree) start(leaf int) int64 {
+	if t.stride == 1 {
+		return t.starts.Get(leaf)
+	}
+	sample := (leaf + t.stride/2) / t.stride // the nearer one
+	position, at := t.starts.Get(sample), min(sample*t.stride, t.leaves.Len())
+	for ; at < leaf; at++ {
+		position += t.phraseLength(at)
+	}
+	for ; at > leaf; at-- {
+		position -= t.phraseLength(at - 1)
+	}
+	return position
+}
+
+func (t *grammarTree) phraseLength(leaf int) int64 { return t.lengths.Get(t.leaves.Access(leaf)) + 1 }
+
+// phraseAt returns the leaf that holds a position of the text, and how far into
+// its phrase the position lies.
+func (t *grammarTree) phraseAt(position int64) (leaf int, offset int64) {
+	sample := t.starts.Rank(position) - 1
+	leaf, offset = sample*t.stride, position-t.starts.Get(sample)
+	for range t.stride - 1 {
+		length := t.phraseLength(leaf)
+		if offset < length {
+			break
+		}
+		leaf, offset = leaf+1, offset-length
+	}
+	return leaf, offset
+}
+
+// documentStart returns the position in the text of a document that is not empty.
+func (t *grammarTree) documentStart(document int) int64 {
+	return t.start(t.leafRank(t.shape.Child(dfuds.Root, t.rooted.Rank1(document))))
+}

@@ -1,0 +1,203 @@
+package fast
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/stages"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+)
+
+// A Section is a named part of the layout.
+type Section struct {
+	Name string
+	Data []byte
+}
+
+// An encoder holds a sorted grammar, and what several sections need of it.
+// Its arrays go by the grammar's own symbols unless they say otherwise.
+type encoder struct {
+	g       *preprocess.Grammar
+	o       *order.Order
+	rowOf   []uint32
+	lengths []int64
+	weights []int64
+	starts  []uint32 // by row, and one more
+	rules   rules
+}
+
+// Encode returns the sections of a sorted grammar. They depend on the order of
+// its rows and columns, but not on the numbers of its symbols.
+func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Section, error) {
+	if size := len(g.RHS) + len(g.Alphabet) + len(g.Roots); size >= math.MaxUint32 {
+		return nil, fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
+	}
+	e := &encoder{g: g, o: o, lengths: g.Lengths(), weights: g.Multiplicities()}
+	e.numberRows()
+	e.encodeRules()
+	parts := []struct {
+		name   string
+		encode func() part
+	}{
+		{filterSection, func() part { return encodeFilter(g) }},
+		{usesSection, func() part { return e.encodeUses() }},
+		{sidesSection, func() part { return e.encodeSides() }},
+		{linesSection, func() part { return e.encodeLines() }},
+		{rulesSection, func() part { return &e.rules }},
+	}
+	sections := make([]Section, len(parts))
+	var group errgroup.Group
+	panics := make([]any, len(parts))
+	group.SetLimit(stages.EnvOf(ctx).Threads)
+	for i, p := range parts {
+		group.Go(func() error {
+			defer func() { panics[i] = recover() }()
+			if ctx.Err() == nil {
+				var w wire.Writer
+				p.encode().write(&w)
+				sections[i] = Section{p.name, w.Data()}
+			}
+			return ctx.Err()
+		})
+	}
+	err := group.Wait()
+	for _, cause := range panics {
+		if cause != nil {
+			panic(cause) // here, where the caller can recover from a wrong order
+		}
+	}
+	slices.Reverse(sections) // the slowest started first, but the rules lead the file
+	return sections, err
+}
+
+func (e *encoder) numberRows() {
+	e.rowOf, e.starts = make([]uint32, len(e.o.Rows)), make([]uint32, len(e.o.Rows)+1)
+	for row, symbol := range e.o.Rows {
+		e.rowOf[symbol] = uint32(row)
+		e.starts[row+1] = e.starts[row] + uint32(max(1, len(e.g.Rule(symbol))))
+	}
+}
+
+func (e *encoder) encodeRules() {
+	n := len(e.o.Rows)
+	children := huge.Make[uint32](int(e.starts[n]))
+	for symbol, row := range e.rowOf {
+		rule := children[e.starts[row]:]
+		rule[0] = row
+		for i, child := range e.g.Rule(uint32(symbol)) {
+			rule[i] = e.rowOf[child]
+		}
+	}
+	rhs := packUpTo(children, uint32(max(n-1, 1)))
+	roots := packed.New(len(e.g.Roots), uint64(max(n, 1)))
+	for document, root := range e.g.Roots {
+		if root != preprocess.Empty {
+			roots.Set(document, uint64(e.rowOf[root])+1)
+		}
+	}
+	e.rules = rules{height: e.g.Height(), alphabet: e.g.Alphabet, rhs: rhs, marks: e.marks(e.lengths), roots: roots}
+	e.encodeRecords()
+}
+
+// packUpTo packs values with room for largest, and spoils the first. Filling a
+// plain array and packing it beats setting packed elements, which must load first.
+func packUpTo[T uint32 | uint64](values []T, largest T) packed.Array {
+	if len(values) == 0 {
+		return packed.New(0, uint64(largest))
+	}
+	first := values[0]
+	values[0] = largest
+	a := packed.Of(values)
+	a.Set(0, uint64(first))
+	return a
+}
+
+// marks returns, for every markStep-th position, the sum of a value of each
+// symbol over those before it in its rule.
+func (e *encoder) marks(of []int64) packed.Array {
+	marks := make([]int64, ceilDiv(int(e.starts[len(of)]), markStep))
+	for symbol, row := range e.rowOf {
+		position, total := e.starts[row], int64(0)
+		for _, child := range e.g.Rule(uint32(symbol)) {
+			if position%markStep == 0 {
+				marks[position/markStep] = total
+			}
+			position, total = position+1, total+of[child]
+		}
+	}
+	return packed.Of(marks)
+}
+
+func (e *encoder) encodeLines() *lines {
+	of, byRow := make([]int64, len(e.rowOf)), make([]int64, len(e.rowOf))
+	if terminal, ok := slices.BinarySearch(e.g.Alphabet, '\n'); ok {
+		of[terminal] = 1
+		for symbol, row := range e.rowOf {
+			for _, child := range e.g.Rule(uint32(symbol)) {
+				of[symbol] += of[child]
+			}
+			byRow[row] = of[symbol]
+		}
+	}
+	return &lines{packed.Of(byRow), e.marks(of)}
+}
+
+func (e *encoder) encodeRecords() {
+	n, byteBits := len(e.rowOf), int64(8)
+	if len(e.g.Alphabet) <= nibbleBytes {
+		byteBits = 4
+	}
+	all, firstHalf := uint64(1)<<(wordBytes*byteBits)-1, uint64(1)<<(halfBytes*byteBits)-1
+	records := packed.NewTable(n+1, [...]uint64{all, e.longest(), uint64(e.starts[n])})
+	records.Set(records.At(n), startField, uint64(e.starts[n]))
+	e.rules.runs = makeWords(ceilDiv(n, 64))
+	// heads has the first bytes from its low end, tails the last up to a word's high end.
+	heads, tails, runs := make([]uint64, n), make([]uint64, n), make([]bool, n)
+	for symbol, row := range e.rowOf {
+		var head, tail uint64
+		var filled int64
+		run := true
+		if symbol < len(e.g.Alphabet) {
+			if head = uint64(symbol); byteBits == 8 {
+				head = uint64(e.g.Alphabet[symbol])
+			}
+			tail = head << ((wordBytes - 1) * byteBits)
+		}
+		for _, child := range e.g.Rule(uint32(symbol)) {
+			length := min(e.lengths[child], wordBytes)
+			head |= heads[child] << (filled * byteBits) & all
+			tail = tail>>(length*byteBits) | tails[child]
+			filled = min(filled+length, wordBytes)
+			run = run && runs[child] && (heads[child]^head)&(1<<byteBits-1) == 0
+		}
+		heads[symbol], tails[symbol], runs[symbol] = head, tail, run
+		if e.lengths[symbol] > wordBytes {
+			head = head&firstHalf | tail&^firstHalf
+		}
+		record := records.At(int(row))
+		records.Set(record, wordField, head)
+		records.Set(record, lengthField, uint64(e.lengths[symbol]))
+		records.Set(record, startField, uint64(e.starts[row]))
+		if run {
+			e.rules.runs.setBit(int(row))
+		}
+	}
+	e.rules.records = records
+}
+
+// longest returns the length of the longest expansion.
+func (e *encoder) longest() uint64 {
+	var longest int64
+	for _, length := range e.lengths {
+		longest = max(longest, length)
+	}
+	return uint64(longest)
+}

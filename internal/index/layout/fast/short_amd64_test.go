@@ -1,0 +1,66 @@
+//go:build !purego
+
+package fast
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+)
+
+func TestShortReaderMatchesPortable(t *testing.T) {
+	if !cpu.X86.HasBMI2 || !cpu.X86.HasAVX {
+		t.Skip("this processor has no BMI2")
+	}
+	all := []samples.Sample{samples.Fibonacci(60), samples.LeftChain(2 * shortDepth), samples.RightChain(2 * shortDepth)}
+	for seed := range uint64(24) {
+		docs := oracle.Collection(seed, 700)
+		all = append(all, samples.Random(seed, docs...), samples.Trivial(docs...))
+	}
+	rng := rand.New(rand.NewPCG(1, 2))
+	for i, sample := range all {
+		g, err := preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths)
+		if err != nil {
+			t.Fatal(err)
+		}
+		o, err := order.ByGrammar{}.Sort(t.Context(), g)
+		if err != nil {
+			t.Fatal(err)
+		}
+		sections, err := Encode(t.Context(), g, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		x, err := Open(func(name string) ([]byte, error) {
+			return sections[slices.IndexFunc(sections, func(s Section) bool { return s.Name == name })].Data, nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 500 {
+			document := rng.IntN(len(sample.Lengths))
+			length := sample.Lengths[document]
+			if length == 0 {
+				continue
+			}
+			offset := rng.Int64N(length)
+			got := make([]byte, min(length-offset, 1+rng.Int64N(shortRead)))
+			want := make([]byte, len(got))
+			if err := x.rules.extract(want, x.rules.root(document), offset, nil); err != nil {
+				t.Fatal(err)
+			}
+			ok := x.short.read(got, x.rules.root(document), offset)
+			if ok && !bytes.Equal(got, want) || !ok && x.rules.height <= shortDepth {
+				t.Fatalf("sample %d, document %d from %d: got %q (%t), want %q", i, document, offset, got, ok, want)
+			}
+		}
+	}
+}

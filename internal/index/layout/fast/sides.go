@@ -1,0 +1,78 @@
+package fast
+
+import (
+	"math/bits"
+
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// sides labels the rows and columns of the grid: it is what turns a cut into
+// a rectangle, and a point into a count.
+type sides struct {
+	keyCode       // follows from the alphabet, and is not stored
+	rows, columns axis
+	positions     packed.Array // for each column: its position in rhs
+	firsts        words        // a bit for each position of rhs, and one more: a rule starts here
+	ranks         packed.Array // for each word of firsts: the bits set before it
+	weightOf      packed.Array // for each symbol: an index into weights
+	weights       packed.Array // how often a symbol occurs in the text
+}
+
+// owner returns the symbol whose rule holds a position.
+func (s *sides) owner(position int) int {
+	return int(s.ranks.Get(position>>6)) + bits.OnesCount64(s.firsts.at(position>>6)<<(^position&63)) - 1
+}
+
+func (s *sides) write(w *wire.Writer) {
+	s.rows.write(w)
+	s.columns.write(w)
+	s.positions.Write(w)
+	w.Bytes(s.firsts)
+	s.ranks.Write(w)
+	s.weightOf.Write(w)
+	s.weights.Write(w)
+}
+
+func (s *sides) read(in *wire.Reader) {
+	s.rows.read(in)
+	s.columns.read(in)
+	s.positions = packed.Read(in)
+	s.firsts = in.Bytes()
+	s.ranks, s.weightOf, s.weights = packed.Read(in), packed.Read(in), packed.Read(in)
+	if s.columns.fine.Len() != s.positions.Len() || s.rows.fine.Len() != s.weightOf.Len() {
+		in.Failf("its arrays disagree about a grid of %d rows and %d columns", s.rows.fine.Len(), s.columns.fine.Len())
+	}
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// A keyCode packs the first bytes of a string into an integer that sorts as
+// the string does. Each byte takes only the bits that the alphabet needs, so a
+// key holds 16 or more bases of DNA.
+type keyCode struct {
+	codes       [256]uint16 // a byte's rank in the alphabet, from 1; 0 if it is absent
+	codeBits    uint
+	keyBytes    int // how many fit a key
+	commonBytes int // how many fit the key of a common string
+}
+
+func newKeyCode(alphabet []byte) keyCode {
+	c := keyCode{codeBits: uint(max(1, bits.Len(uint(len(alphabet)))))}
+	c.keyBytes, c.commonBytes = 64/int(c.codeBits), commonKeyBits/int(c.codeBits)
+	for i, b := range alphabet {
+		c.codes[b] = uint16(i + 1)
+	}
+	return c
+}
+
+// keys returns the least and the greatest key of the strings that start with s.
+func (c *keyCode) keys(s []byte) (least, greatest uint64) {
+	s = s[:min(len(s), c.keyBytes)]
+	for _, b := range s {
+		least = least<<(c.codeBits&63) | uint64(c.codes[b])
+	}
+	free := (64 - uint(len(s))*c.codeBits) & 63
+	least <<= free
+	return least, least | (1<<free - 1)
+}

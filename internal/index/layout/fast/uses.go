@@ -1,0 +1,44 @@
+package fast
+
+import (
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// spareUses is the number of zero records after the last use. With records of
+// 8 bits or more, they keep a vector load of the last uses inside the array.
+const spareUses = 16
+
+// uses lists, for each symbol, the places where it is used: a target, and the
+// offset at which the symbol stands in the target's expansion.
+//
+// A target below the number of symbols is a rule; the others are documents,
+// counted from there. A root whose only use is its document is never a target:
+// the document stands in for it. Every rule that is a target therefore has two
+// uses or more, and a climb takes fewer than two steps per occurrence, however
+// tall the grammar.
+type uses struct {
+	starts     packed.Array // for each symbol, and one more: where its uses start
+	targetBits uint
+	records    packed.Array // the target in the low targetBits, the offset above it
+	offsets    packed.Array // empty, unless the offsets are too wide for the records
+}
+
+func (u *uses) targetMask() uint64 { return 1<<(u.targetBits&63) - 1 }
+
+func (u *uses) write(w *wire.Writer) {
+	u.starts.Write(w)
+	w.Int(int(u.targetBits))
+	u.records.Write(w)
+	u.offsets.Write(w)
+}
+
+func (u *uses) read(in *wire.Reader) {
+	u.starts, u.targetBits = packed.Read(in), uint(in.Int(32))
+	u.records, u.offsets = packed.Read(in), packed.Read(in)
+	if u.records.Len() < spareUses || u.records.Width() < 8 || u.records.Width() > packed.MaxWidth {
+		in.Failf("it has %d records of %d bits", u.records.Len(), u.records.Width())
+	}
+}
+
+var errUses = wire.Corruptf("section %q disagrees with the number of occurrences", usesSection)
