@@ -16,6 +16,8 @@ type segment struct {
 	file *openFile
 
 	layout    atomic.Pointer[structures.Reader]
+	grammar   atomic.Pointer[structures.Rules]
+	decoding  sync.Mutex // held while the grammar is opened, which may decode it
 	search    atomic.Pointer[searchable]
 	opening   chan struct{} // a lock on opening the grid that a context can interrupt
 	searchers sync.Pool
@@ -60,6 +62,29 @@ func (s *segment) reader(ctx context.Context) (structures.Reader, error) {
 	}
 	s.layout.CompareAndSwap(nil, &reader)
 	return *s.layout.Load(), nil
+}
+
+// rules returns the segment's grammar for a scan. A failure is not remembered,
+// since it may be that of one context.
+func (s *segment) rules(ctx context.Context) (structures.Rules, error) {
+	if rules := s.grammar.Load(); rules != nil {
+		return *rules, nil
+	}
+	reader, err := s.reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s.decoding.Lock()
+	defer s.decoding.Unlock()
+	if rules := s.grammar.Load(); rules != nil {
+		return *rules, nil
+	}
+	rules, err := structures.RulesOf(ctx, reader)
+	if err != nil {
+		return nil, err
+	}
+	s.grammar.Store(&rules)
+	return rules, nil
 }
 
 // searchable opens the grid. A failure is not remembered, since it may be that
