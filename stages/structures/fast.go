@@ -2,7 +2,6 @@ package structures
 
 import (
 	"context"
-	"unsafe"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout/fast"
 	"github.com/gidx-pipe/gidx/stages/order"
@@ -42,76 +41,148 @@ func (r fastReader) NewFinder() (Finder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return fastFinder{finder}, nil
+	return &fastFinder{finder, fastClimber{Climber: &finder.Climber}}, nil
 }
 
-type fastFinder struct{ finder *fast.Finder }
+func (r fastReader) Rules() (Rules, error) { return r, nil }
 
-func (f fastFinder) Cuts(ctx context.Context, pattern []byte, dst []Cut) ([]Cut, error) {
+func (r fastReader) NewClimber() (Climber, error) {
+	climber, err := r.Index.NewClimber()
+	if err != nil {
+		return nil, err
+	}
+	return &fastClimber{Climber: climber}, nil
+}
+
+type fastFinder struct {
+	finder  *fast.Finder
+	climber fastClimber
+}
+
+func (f *fastFinder) Cuts(ctx context.Context, pattern []byte, dst []Cut) ([]Cut, error) {
 	err := f.finder.Cuts(ctx, pattern, func(left int, rows, columns fast.Range) {
 		dst = append(dst, Cut{left, Rectangle{uint32(rows.Start), uint32(rows.End), uint32(columns.Start), uint32(columns.End)}})
 	})
 	return dst, err
 }
 
-// terminal returns the symbol of a pattern of one byte that occurs.
-func (f fastFinder) terminal(p *Primaries) (symbol int, ok bool) {
-	if len(p.Pattern) != 1 {
-		return 0, false
-	}
-	return f.finder.Terminal(p.Pattern[0])
-}
-
-func (f fastFinder) Count(_ context.Context, p *Primaries) (int64, error) {
-	if symbol, ok := f.terminal(p); ok {
-		return f.finder.Weight(symbol), nil
+func (f *fastFinder) Count(_ context.Context, p *Primaries) (int64, error) {
+	if len(p.Pattern) == 1 {
+		return f.climber.count(f.climber.Places(nil, p)), nil
 	}
 	return f.finder.Count(p.Columns), nil
 }
 
-func (f fastFinder) Tally(ctx context.Context, p *Primaries, add func(document int, hits int64)) error {
-	if symbol, ok := f.terminal(p); ok {
-		return f.finder.TallySymbol(ctx, symbol, add)
+func (f *fastFinder) Tally(ctx context.Context, p *Primaries, add func(document int, hits int64)) error {
+	c := &f.climber
+	if len(p.Pattern) == 1 {
+		return c.Tally(ctx, c.Places(nil, p), add)
 	}
-	if !f.finder.FewHits(p.Columns) {
-		return f.finder.Tally(ctx, p.Columns, add)
+	if c.FewHits(c.Count(p.Columns)) {
+		return f.Locate(ctx, p, addEach(add))
 	}
-	return f.Locate(ctx, p, func(hits []Hit) bool {
+	if err := c.BeginTally(); err != nil {
+		return err
+	}
+	for _, column := range p.Columns {
+		c.SeedTally(c.RuleOf(column))
+	}
+	return c.Climber.Tally(ctx, add)
+}
+
+func (f *fastFinder) Locate(ctx context.Context, p *Primaries, yield func([]Hit) bool) error {
+	c := &f.climber
+	if len(p.Pattern) == 1 {
+		return c.Locate(ctx, c.Places(nil, p), yield)
+	}
+	cut := 0
+	return c.locate(ctx, len(p.Columns), yield, func(from, to int) {
+		// The columns from from to to may belong to several cuts.
+		for from < to {
+			for p.Ends[cut] <= from {
+				cut++
+			}
+			end := min(to, p.Ends[cut])
+			c.SeedColumns(p.Columns[from:end], p.Cuts[cut].Left)
+			from = end
+		}
+	})
+}
+
+type fastClimber struct {
+	*fast.Climber
+	hits *[fast.HitBuffer]Hit // nil until the first hit is located
+}
+
+func (c *fastClimber) Places(dst []Place, p *Primaries) []Place {
+	return appendPlaces(dst, p, c.Climber)
+}
+
+func (c *fastClimber) Parents(dst []Place, symbol uint32) []Place {
+	return fast.Parents(c.Climber, dst, symbol)
+}
+
+// count returns the number of occurrences that places stand for.
+func (c *fastClimber) count(places []Place) (total int64) {
+	for _, place := range places {
+		total += c.Occurrences(place.Symbol)
+	}
+	return total
+}
+
+func (c *fastClimber) Tally(ctx context.Context, places []Place, add func(document int, hits int64)) error {
+	if c.FewHits(c.count(places)) {
+		return c.Locate(ctx, places, addEach(add))
+	}
+	if err := c.BeginTally(); err != nil {
+		return err
+	}
+	for _, place := range places {
+		c.SeedTally(place.Symbol)
+	}
+	return c.Climber.Tally(ctx, add)
+}
+
+func (c *fastClimber) Locate(ctx context.Context, places []Place, yield func([]Hit) bool) error {
+	return c.locate(ctx, len(places), yield, func(from, to int) {
+		for _, place := range places[from:to] {
+			c.Seed(place.Symbol, place.Offset)
+		}
+	})
+}
+
+// seedBatch is the most occurrences that start one climb. It bounds the memory
+// of the climb, and the work before the first hit.
+const seedBatch = 512
+
+// locate passes the copies of n occurrences to yield. It calls seed to give the
+// climber each batch of the occurrences, in ascending order.
+func (c *fastClimber) locate(ctx context.Context, n int, yield func([]Hit) bool, seed func(from, to int)) error {
+	if c.hits == nil {
+		c.hits = new([fast.HitBuffer]Hit)
+	}
+	for from := 0; from < n; from += seedBatch {
+		if from > 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err := c.BeginLocate(); err != nil {
+			return err
+		}
+		seed(from, min(from+seedBatch, n))
+		more, err := fast.Locate(ctx, c.Climber, c.hits, yield)
+		if !more {
+			return err
+		}
+	}
+	return nil
+}
+
+// addEach returns a receiver of hits that adds each to its document's tally.
+func addEach(add func(document int, hits int64)) func([]Hit) bool {
+	return func(hits []Hit) bool {
 		for _, hit := range hits {
 			add(hit.Document, 1)
 		}
 		return true
-	})
-}
-
-// seedBatch is the most primary occurrences that start one climb.
-const seedBatch = 512
-
-func (f fastFinder) Locate(ctx context.Context, p *Primaries, yield func([]Hit) bool) error {
-	forward := func(hits []fast.Hit) bool {
-		// The pointer's conversion proves that the two types are laid out alike.
-		return yield(unsafe.Slice((*Hit)(&hits[0]), len(hits)))
-	}
-	for at, cut := 0, 0; ; {
-		if err := f.finder.Begin(); err != nil {
-			return err
-		}
-		if symbol, ok := f.terminal(p); ok {
-			f.finder.Seed(symbol, 0)
-		}
-		for stop := min(at+seedBatch, len(p.Columns)); at < stop; {
-			for p.Ends[cut] <= at {
-				cut++
-			}
-			end := min(stop, p.Ends[cut])
-			f.finder.SeedColumns(p.Columns[at:end], p.Cuts[cut].Left)
-			at = end
-		}
-		if more, err := f.finder.Climb(ctx, forward); !more || at == len(p.Columns) {
-			return err
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 	}
 }

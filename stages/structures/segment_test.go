@@ -115,6 +115,10 @@ func compressed(t testing.TB, docs ...[]byte) samples.Sample {
 	return sample
 }
 
+func byPosition(a, b oracle.Hit) int {
+	return cmp.Or(cmp.Compare(a.Document, b.Document), cmp.Compare(a.Offset, b.Offset))
+}
+
 func checkSearch(t *testing.T, searcher *exact.Searcher, docs, patterns [][]byte) {
 	t.Helper()
 	// Short patterns come up again and again, and have most of the hits.
@@ -139,9 +143,7 @@ func checkSearch(t *testing.T, searcher *exact.Searcher, docs, patterns [][]byte
 	}
 	for i, pattern := range patterns {
 		want := oracle.Locate(docs, pattern)
-		slices.SortFunc(hits[i], func(a, b oracle.Hit) int {
-			return cmp.Or(cmp.Compare(a.Document, b.Document), cmp.Compare(a.Offset, b.Offset))
-		})
+		slices.SortFunc(hits[i], byPosition)
 		if counts[i] != int64(len(want)) || !slices.Equal(hits[i], want) {
 			t.Fatalf("%.80q in %.80q: counted %d and located %d, want %d", pattern, docs, counts[i], len(hits[i]), len(want))
 		}

@@ -15,16 +15,12 @@ const fewColumns = 8
 
 // A Finder searches an Index. It is not safe for concurrent use.
 type Finder struct {
-	index    *Index
-	rules    *rules
-	sides    *sides
+	Climber
 	filter   *filter
 	forward  reading
 	backward reading
 	hashes   []uint64
 	lefts    []int32
-	climb    *climb
-	flows    flows
 }
 
 // NewFinder returns the working state for searches by one goroutine.
@@ -38,7 +34,8 @@ func (x *Index) NewFinder() (*Finder, error) {
 		return nil, err
 	}
 	return &Finder{
-		index: x, rules: &x.rules, sides: s, filter: filter,
+		Climber:  Climber{index: x, rules: &x.rules, sides: s},
+		filter:   filter,
 		forward:  reading{rules: &x.rules, axis: &s.columns, firsts: s.firsts},
 		backward: reading{rules: &x.rules, axis: &s.rows, backward: true},
 	}, nil

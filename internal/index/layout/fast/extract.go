@@ -11,17 +11,21 @@ type span struct{ position, end int }
 
 // Extract fills dst with the bytes of a document from offset on.
 func (x *Index) Extract(dst []byte, document int, offset int64) error {
+	return x.extract(dst, x.rules.root(document), offset)
+}
+
+// extract fills dst from an offset of a symbol, in the way that suits its length.
+func (x *Index) extract(dst []byte, symbol int, offset int64) error {
 	if len(dst) == 0 {
 		return nil
 	}
-	root := x.rules.root(document)
 	if len(dst) >= longRead {
-		return x.extractLong(dst, root, offset)
+		return x.extractLong(dst, symbol, offset)
 	}
-	if x.short.read(dst, root, offset) {
+	if x.short.read(dst, symbol, offset) {
 		return nil
 	}
-	return x.rules.extract(dst, root, offset, nil)
+	return x.rules.extract(dst, symbol, offset, nil)
 }
 
 // extract descends to the first byte by the marks, and then walks the parse

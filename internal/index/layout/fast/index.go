@@ -3,6 +3,7 @@ package fast
 import (
 	"sync"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -25,6 +26,8 @@ type Index struct {
 	sides   func() (*sides, error)
 	filter  func() (*filter, error)
 	uses    func() (*uses, error)
+	// byLength lists the symbols, the shortest first.
+	byLength func() []uint32
 }
 
 // A part is the contents of one section.
@@ -43,6 +46,7 @@ func Open(section func(name string) ([]byte, error)) (*Index, error) {
 		return nil, err
 	}
 	x.sides = lazily(x, sidesSection, &sides{keyCode: newKeyCode(x.rules.alphabet)})
+	x.byLength = sync.OnceValue(func() []uint32 { return layout.ByLength(x.rules.symbols(), x.rules.length) })
 	x.short.prepare(&x.rules)
 	return x, nil
 }

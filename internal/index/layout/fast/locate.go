@@ -1,84 +1,93 @@
 package fast
 
+// This file finds the secondary occurrences (section 5.2 of the paper). An
+// occurrence at offset x of a symbol is also one at offset y + x of each rule
+// that uses the symbol at its offset y. Following the uses in this way, up to
+// the documents, is a climb. It takes fewer than two steps for each hit.
+//
+// Nearly every step misses the cache. So a climb works in rounds of many
+// occurrences, whose misses overlap. Each round starts from the occurrences
+// that were found last, as a depth-first search does, so that memory follows the
+// grammar's height and not the number of hits.
+
 import (
 	"context"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 )
 
-// A Hit is an occurrence of a pattern.
-type Hit struct {
-	Document int
-	Offset   int64
-}
+// HitBuffer is the number of hits that the buffer of [Locate] must hold.
+const HitBuffer = roundUses + lanes
 
-// A climb follows occurrences up the grammar to the documents.
-//
-// It works in rounds of many occurrences, whose cache misses overlap, and
-// always on the newest, so that its memory does not grow with their number.
-// An occurrence in a rule is an item: a word laid out like a record of uses,
-// so that adding its offset to one of the rule's records gives the next item.
+// A climb holds the occurrences whose uses are still to be followed, on two
+// stacks.
 type climb struct {
 	round
-	items   []uint64
-	lists   []list
-	missing int64 // the hits that the weights promise and that have not come yet
+	// An item is an occurrence in a rule, in one word: the symbol in the low
+	// bits and the offset above them. A record of uses is laid out in the same
+	// way, so adding the item's offset to a record gives the next item.
+	items []uint64
+	lists []useList
+	// missing is the number of hits that the symbols' weights promise and that
+	// have not come yet. It bounds the work on a damaged index.
+	missing int64
 }
 
-// A list is an occurrence in a symbol with too many uses for one step of a
-// round. It is taken in parts, each time the items above floor are gone.
-type list struct {
+// A useList is an occurrence in a symbol, with those of the symbol's uses that
+// are still to be followed. It holds a seed, or an item that has too many uses
+// for one round.
+type useList struct {
 	from, to int
 	offset   uint64
-	floor    int
+	// itemsBelow is how many items there were when the list was stacked. Any
+	// further items are newer than the list, and are followed before it.
+	itemsBelow int
 }
 
-// Begin starts a climb. Seed and SeedColumns give it occurrences, and Climb
-// follows them.
-func (f *Finder) Begin() error {
-	if f.climb == nil {
-		u, err := f.index.uses()
-		if err != nil {
+// BeginLocate starts a climb. Seed and SeedColumns then give it occurrences, and
+// [Locate] follows them.
+func (c *Climber) BeginLocate() error {
+	if c.climb == nil {
+		if err := c.loadUses(); err != nil {
 			return err
 		}
-		if u.starts.Len() != f.rules.symbols()+1 {
-			return errUses
-		}
-		f.climb = new(climb)
-		f.climb.prepare(u)
+		c.climb = new(climb)
+		c.climb.prepare(c.uses)
 	}
-	c := f.climb
-	c.items, c.lists, c.missing = c.items[:0], c.lists[:0], 0
+	c.climb.items, c.climb.lists, c.climb.missing = c.climb.items[:0], c.climb.lists[:0], 0
 	return nil
 }
 
 // Seed adds an occurrence at an offset of a symbol.
-func (f *Finder) Seed(symbol int, offset uint64) {
-	c := f.climb
-	c.lists = append(c.lists, c.listOf(symbol, offset))
-	c.missing += f.Weight(symbol)
-}
-
-func (c *climb) listOf(symbol int, offset uint64) list {
-	return list{int(c.uses.starts.Get(symbol)), int(c.uses.starts.Get(symbol + 1)), offset, len(c.items)}
+func (c *Climber) Seed(symbol uint32, offset int64) {
+	c.climb.lists = append(c.climb.lists, c.climb.listOf(int(symbol), uint64(offset)))
+	c.climb.missing += c.sides.weight(int(symbol))
 }
 
 // SeedColumns adds the occurrences that start left bytes before the columns.
-func (f *Finder) SeedColumns(columns []uint32, left int) {
+func (c *Climber) SeedColumns(columns []uint32, left int) {
 	for _, column := range columns {
-		position := int(f.sides.positions.Get(int(column)))
-		symbol := f.sides.owner(position)
-		f.Seed(symbol, f.rules.offset(symbol, position)-uint64(left))
+		c.Seed(c.Primary(column, left))
 	}
 }
 
-// Climb passes the copies of the seeded occurrences to yield, in batches, and
-// reports whether yield wants more.
-func (f *Finder) Climb(ctx context.Context, yield func([]Hit) bool) (bool, error) {
-	c := f.climb
-	deepest := len(c.lists) + 2*roundUses*(f.rules.height+1)
+func (c *climb) listOf(symbol int, offset uint64) useList {
+	from, to := c.uses.of(symbol)
+	return useList{from, to, offset, len(c.items)}
+}
+
+// Locate passes the copies of the seeded occurrences to yield, in batches that
+// it writes to buffer. It reports whether yield wants more.
+func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuffer]H, yield func([]H) bool) (bool, error) {
+	c := climber.climb
+	// The stacks hold the seeds, and the results of at most one round for each
+	// level of the grammar. Only damaged uses can make them higher.
+	highest := len(c.lists) + 2*roundUses*(climber.rules.height+1)
 	for rounds := 1; len(c.items)+len(c.lists) > 0; rounds++ {
-		hits, ok := c.step()
-		if c.missing -= int64(len(hits)); !ok || c.missing < 0 || len(c.items)+len(c.lists) > deepest {
+		hits, ok := step(c, buffer[:])
+		c.missing -= int64(len(hits))
+		if !ok || c.missing < 0 || len(c.items)+len(c.lists) > highest {
 			return false, errUses
 		}
 		if len(hits) > 0 && !yield(hits) {
@@ -94,88 +103,105 @@ func (f *Finder) Climb(ctx context.Context, yield func([]Hit) bool) (bool, error
 	return true, nil
 }
 
-// step follows up to a round of uses, and returns those that reach a document.
-// It fails on a rule with fewer than two uses, through which a climb could go
-// round for ever.
-func (c *climb) step() (hits []Hit, ok bool) {
+// step does one round: it follows up to roundUses uses, stacks the occurrences
+// that are in rules, and returns those that are in documents. It fails on a rule
+// with fewer than two uses, through which a climb could go round for ever.
+func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
 	if c.uses.offsets.Len() > 0 {
-		return c.wideStep()
+		return wideStep(c, buffer[:0])
 	}
-	floor, n := 0, 0
+	// Fill c.reached from the stack that has the newest occurrences.
+	older := 0
 	if len(c.lists) > 0 {
-		floor = c.lists[len(c.lists)-1].floor
+		older = c.lists[len(c.lists)-1].itemsBelow
 	}
-	if len(c.items) == floor {
-		n = c.takeLists()
-	} else if n, ok = c.takeItems(floor); !ok {
-		return nil, false
+	var reached int
+	if len(c.items) == older {
+		reached = c.followLists()
+	} else {
+		reached, ok = c.followItems(older)
+		if !ok {
+			return nil, false
+		}
 	}
+	// Those in rules go straight to the top of the stack of items.
 	top := len(c.items)
-	c.items = slices.Grow(c.items, n+lanes)
-	rules := c.split(n, c.items[top:cap(c.items)])
-	c.items = c.items[:top+rules]
-	return c.hits[:n-rules], true
+	c.items = slices.Grow(c.items, reached+lanes)
+	inRules := split(&c.round, reached, c.items[top:cap(c.items)], buffer)
+	c.items = c.items[:top+inRules]
+	return buffer[:reached-inRules], true
 }
 
-// takeItems puts the uses of the newest items in c.reached, and returns their
-// number.
-func (c *climb) takeItems(floor int) (n int, ok bool) {
-	base := max(floor, len(c.items)-roundItems)
+// followItems pops items, but none of the older ones at the bottom of the stack.
+// It puts what their uses lead to in c.reached, and returns how many that is.
+func (c *climb) followItems(older int) (reached int, ok bool) {
+	base := max(older, len(c.items)-roundItems)
 	items := c.items[base:]
 	c.lookUp(items)
+	// The first left of the items are still to be followed, from the last down.
 	for left := len(items); ; left-- {
-		if left, n = c.expand(items[:left], n); left == 0 || n > roundUses-fewUses {
+		left, reached = c.follow(items[:left], reached)
+		if left == 0 || reached > roundUses-fewUses {
 			c.items = c.items[:base+left]
-			return n, true
+			return reached, true
 		}
+		// The inner loop has stopped at an item with an unusual number of uses.
+		item := items[left-1]
 		c.items = c.items[:base+left-1]
-		long := c.listOf(int(items[left-1]&c.targetMask), items[left-1]>>c.targetBits)
-		if long.to-long.from < 2 {
+		list := c.listOf(int(item&c.targetMask), item>>c.targetBits)
+		if list.to-list.from < 2 {
 			return 0, false
 		}
-		if n = c.take(&long, n); long.from < long.to {
-			c.lists = append(c.lists, long)
-			return n, true
+		reached = c.followList(&list, reached)
+		if list.from < list.to {
+			// The round is full, and the item's other uses wait for a later one.
+			c.lists = append(c.lists, list)
+			return reached, true
 		}
 	}
 }
 
-// takeLists does the same for the newest lists.
-func (c *climb) takeLists() (n int) {
-	for top := len(c.lists) - 1; top >= 0 && c.lists[top].floor == len(c.items) && n < roundUses; top-- {
-		if n = c.take(&c.lists[top], n); c.lists[top].from >= c.lists[top].to {
+// followLists is followItems for the lists that are newer than every item.
+func (c *climb) followLists() (reached int) {
+	for top := len(c.lists) - 1; top >= 0 && c.lists[top].itemsBelow == len(c.items) && reached < roundUses; top-- {
+		list := &c.lists[top]
+		reached = c.followList(list, reached)
+		if list.from >= list.to {
 			c.lists = c.lists[:top]
 		}
 	}
-	return n
+	return reached
 }
 
-// take moves as many uses of l as fit to c.reached[n:], and returns the new n.
-func (c *climb) take(l *list, n int) int {
-	records, offset := &c.uses.records, l.offset<<c.targetBits
-	from, to := l.from, min(l.to, l.from+roundUses-n)
-	for ; from < to; from, n = from+1, n+1 {
-		c.reached[n] = records.Get(from) + offset
+// followList takes as many uses from list as the round has room for, appends
+// what they lead to to c.reached[:n], and returns the new n.
+func (c *climb) followList(list *useList, n int) int {
+	records, offset := &c.uses.records, list.offset<<c.targetBits
+	use, end := list.from, min(list.to, list.from+roundUses-n)
+	for ; use < end; use++ {
+		c.reached[n] = records.Get(use) + offset
+		n++
 	}
-	l.from = from
+	list.from = use
 	return n
 }
 
 // wideStep is step for texts so long that an item cannot hold an offset. It
-// goes one use at a time.
-func (c *climb) wideStep() (hits []Hit, ok bool) {
-	hits = c.hits[:0]
+// keeps every occurrence as a list, and follows one use at a time.
+func wideStep[H layout.Hit](c *climb, hits []H) (_ []H, ok bool) {
 	for steps := 0; steps < roundUses && len(c.lists) > 0; steps++ {
 		top := &c.lists[len(c.lists)-1]
-		target, offset := c.uses.records.Get(top.from), top.offset+c.uses.offsets.Get(top.from)
-		if top.from++; top.from >= top.to {
+		target, offset := c.uses.at(top.from)
+		offset += top.offset
+		top.from++
+		if top.from >= top.to {
 			c.lists = c.lists[:len(c.lists)-1]
 		}
-		if target >= c.symbols {
-			hits = append(hits, Hit{int(target - c.symbols), int64(offset)})
+		if target >= int(c.symbols) {
+			hits = append(hits, H{target - int(c.symbols), int64(offset)})
 			continue
 		}
-		next := c.listOf(int(target), offset)
+		next := c.listOf(target, offset)
 		if next.to-next.from < 2 {
 			return nil, false
 		}

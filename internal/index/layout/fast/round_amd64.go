@@ -3,8 +3,11 @@
 package fast
 
 import (
+	"unsafe"
+
 	"golang.org/x/sys/cpu"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 )
 
@@ -61,8 +64,9 @@ var partitions = func() (table [1 << lanes][2 * lanes]uint32) {
 	return table
 }()
 
-// whole returns how many of n items the vector loops take.
-func (r *round) whole(n int) int {
+// vectored returns how many of n items the vector loops take. The portable
+// loops take the rest.
+func (r *round) vectored(n int) int {
 	if !r.vector.usable {
 		return 0
 	}
@@ -70,34 +74,35 @@ func (r *round) whole(n int) int {
 }
 
 func (r *round) lookUp(items []uint64) {
-	n := r.whole(len(items))
+	n := r.vectored(len(items))
 	if n > 0 {
 		lookUpAVX2(r, items[:n])
 	}
 	r.lookUpPortable(items[n:], r.spans[n:])
 }
 
-func (r *round) expand(items []uint64, n int) (left, reached int) {
+func (r *round) follow(items []uint64, n int) (left, reached int) {
 	if r.vector.usable {
-		return expandAVX2(r, items, n)
+		return followAVX2(r, items, n)
 	}
-	return r.expandPortable(items, n)
+	return r.followPortable(items, n)
 }
 
-// split needs room in rules for n+lanes items.
-func (r *round) split(n int, rules []uint64) (inRules int) {
-	whole := r.whole(n)
-	if whole > 0 {
-		inRules = splitAVX2(r, whole, rules[:whole+lanes])
+// split takes r.reached[:n], and needs room for n+lanes items and as many hits.
+func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int) {
+	done := r.vectored(n)
+	if done > 0 {
+		// A function in assembly cannot have a type parameter, so it gets an address.
+		inRules = splitAVX2(r, done, items[:done+lanes], unsafe.Pointer(unsafe.SliceData(hits[:done+lanes])))
 	}
-	return inRules + r.splitPortable(r.reached[whole:n], rules[inRules:], r.hits[whole-inRules:])
+	return inRules + splitPortable(r, r.reached[done:n], items[inRules:], hits[done-inRules:])
 }
 
 //go:noescape
 func lookUpAVX2(r *round, items []uint64)
 
 //go:noescape
-func expandAVX2(r *round, items []uint64, n int) (left, reached int)
+func followAVX2(r *round, items []uint64, n int) (left, reached int)
 
 //go:noescape
-func splitAVX2(r *round, n int, rules []uint64) int
+func splitAVX2(r *round, n int, items []uint64, hits unsafe.Pointer) int

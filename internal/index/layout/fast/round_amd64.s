@@ -39,8 +39,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func expandAVX2(r *round, items []uint64, n int) (left, reached int)
-TEXT ·expandAVX2(SB), NOSPLIT, $0-56
+// func followAVX2(r *round, items []uint64, n int) (left, reached int)
+TEXT ·followAVX2(SB), NOSPLIT, $0-56
 	MOVQ         r+0(FP), AX
 	MOVQ         items_base+8(FP), SI
 	MOVQ         items_len+16(FP), CX
@@ -103,14 +103,14 @@ done:
 	VZEROUPPER
 	RET
 
-// func splitAVX2(r *round, n int, rules []uint64) int
+// func splitAVX2(r *round, n int, items []uint64, hits unsafe.Pointer) int
 //
 // Each vector is permuted to have its rules in front and its documents behind,
 // and stored twice: the list of rules grows up, that of documents down.
-TEXT ·splitAVX2(SB), NOSPLIT, $0-48
+TEXT ·splitAVX2(SB), NOSPLIT, $0-56
 	MOVQ         r+0(FP), AX
 	MOVQ         n+8(FP), CX
-	MOVQ         rules_base+16(FP), DI
+	MOVQ         items_base+16(FP), DI
 	LEAQ         ·partitions(SB), R8
 	LEAQ         VECTOR(vectorRound_documents)(AX), R9
 	VPBROADCASTQ round_targetMask(AX), Y15
@@ -139,8 +139,8 @@ partition:
 	CMPQ      SI, CX
 	JLT       partition
 
-	MOVQ DX, ret+40(FP)
-	LEAQ round_hits(AX), DI
+	MOVQ DX, ret+48(FP)
+	MOVQ hits+40(FP), DI
 	JMP  test
 
 convert:

@@ -11,6 +11,11 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 )
 
+type hit struct {
+	Document int
+	Offset   int64
+}
+
 func randomUses(rng *rand.Rand, recordBits int) *uses {
 	const symbols = 100
 	starts := make([]uint32, symbols+1)
@@ -39,13 +44,14 @@ func TestVectorRoundMatchesPortable(t *testing.T) {
 		for i := range items {
 			items[i] = rng.Uint64N(1<<40)<<8 | rng.Uint64N(100)
 		}
-		run := func(r *round) (left int, rules []uint64, hits []Hit) {
+		run := func(r *round) (left int, rules []uint64, hits []hit) {
 			r.lookUp(items)
-			left, n := r.expand(items, 0)
+			left, n := r.follow(items, 0)
 			rules = make([]uint64, n+lanes)
-			rules = rules[:r.split(n, rules)]
-			hits = r.hits[:n-len(rules)]
-			slices.SortFunc(hits, func(a, b Hit) int {
+			hits = make([]hit, n+lanes)
+			rules = rules[:split(r, n, rules, hits)]
+			hits = hits[:n-len(rules)]
+			slices.SortFunc(hits, func(a, b hit) int {
 				return cmp.Or(cmp.Compare(a.Document, b.Document), cmp.Compare(a.Offset, b.Offset))
 			})
 			return left, rules, hits

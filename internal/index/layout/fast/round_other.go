@@ -2,6 +2,8 @@
 
 package fast
 
+import "github.com/gidx-pipe/gidx/internal/index/layout"
+
 // vectorRound is empty where there are no vector loops.
 type vectorRound struct{}
 
@@ -9,8 +11,8 @@ func (vectorRound) prepare(*uses) {}
 
 func (r *round) lookUp(items []uint64) { r.lookUpPortable(items, r.spans[:]) }
 
-func (r *round) expand(items []uint64, n int) (left, reached int) { return r.expandPortable(items, n) }
+func (r *round) follow(items []uint64, n int) (left, reached int) { return r.followPortable(items, n) }
 
-func (r *round) split(n int, rules []uint64) int {
-	return r.splitPortable(r.reached[:n], rules, r.hits[:])
+func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int) {
+	return splitPortable(r, r.reached[:n], items, hits)
 }

@@ -66,7 +66,7 @@ func (r *rules) length(symbol int) uint64 { return r.records.Get(r.records.At(sy
 
 func (r *rules) start(symbol int) int { return int(r.records.Get(r.records.At(symbol), startField)) }
 
-// root returns the symbol of a document that is not empty.
+// root returns the symbol of a document, or -1 if the document is empty.
 func (r *rules) root(document int) int { return int(r.roots.Get(document)) - 1 }
 
 // widen turns the word of a record into bytes, if r.nibbles is set.

@@ -24,6 +24,9 @@ func (s *sides) owner(position int) int {
 	return int(s.ranks.Get(position>>6)) + bits.OnesCount64(s.firsts.at(position>>6)<<(^position&63)) - 1
 }
 
+// weight returns how often a symbol occurs in the documents' parse trees.
+func (s *sides) weight(symbol int) int64 { return int64(s.weights.Get(int(s.weightOf.Get(symbol)))) }
+
 func (s *sides) write(w *wire.Writer) {
 	s.rows.write(w)
 	s.columns.write(w)

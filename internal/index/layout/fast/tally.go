@@ -1,63 +1,59 @@
 package fast
 
+// This file counts the occurrences in each document without enumerating them.
+// A symbol that holds k occurrences adds k to each rule or document that uses
+// it. Symbols are taken shortest first, so a symbol has its whole count before
+// it passes the count on, and each ancestor is visited once.
+
 import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// climbHits is the number of hits per document up to which a climb is the cheaper
-// way to tally: a hit costs it a tenth of what a symbol costs Tally.
-const climbHits = 8
+// locateHits is the number of hits per document up to which it is cheaper to
+// locate the hits than to tally them. To locate a hit takes a tenth of the time
+// that Tally spends on a symbol.
+const locateHits = 8
 
-// FewHits reports whether the hits that follow from the columns are so few, for
-// the number of documents, that a climb finds them sooner than Tally.
-func (f *Finder) FewHits(columns []uint32) bool {
-	return f.Count(columns) <= climbHits*int64(f.rules.roots.Len())
+// FewHits reports whether so many hits are few enough, for the number of
+// documents, that [Locate] counts them by document sooner than Tally does.
+func (c *Climber) FewHits(hits int64) bool { return hits <= locateHits*int64(c.rules.roots.Len()) }
+
+// BeginTally starts a tally. SeedTally then gives it occurrences, and Tally
+// counts their copies.
+func (c *Climber) BeginTally() error {
+	c.queue = c.queue[:0]
+	return c.loadUses()
 }
 
-// Tally calls add with the occurrences in each document, in parts, that follow
-// from one at each of the columns.
-func (f *Finder) Tally(ctx context.Context, columns []uint32, add func(document int, hits int64)) error {
-	f.flows = f.flows[:0]
-	for _, column := range columns {
-		symbol := f.sides.owner(int(f.sides.positions.Get(int(column))))
-		f.flows.push(flow{f.rules.length(symbol), symbol, 1})
-	}
-	return f.drain(ctx, add)
+// SeedTally adds one occurrence in the expansion of a symbol.
+func (c *Climber) SeedTally(symbol uint32) {
+	c.queue.push(symbolCount{c.rules.length(int(symbol)), int(symbol), 1})
 }
 
-// TallySymbol is like Tally for all occurrences of a symbol.
-func (f *Finder) TallySymbol(ctx context.Context, symbol int, add func(document int, hits int64)) error {
-	f.flows = f.flows[:0]
-	f.flows.push(flow{f.rules.length(symbol), symbol, 1})
-	return f.drain(ctx, add)
-}
-
-// drain lets counts flow up the grammar from the shortest symbol on, so each
-// ancestor is visited once, however many occurrences pass through it.
-func (f *Finder) drain(ctx context.Context, add func(document int, hits int64)) error {
-	u, err := f.index.uses()
-	if err != nil {
-		return err
-	}
-	symbols := f.rules.symbols()
-	for visited := 1; len(f.flows) > 0; visited++ {
+// Tally calls add with the copies of the seeded occurrences in each document.
+// It may call add several times for one document.
+func (c *Climber) Tally(ctx context.Context, add func(document int, hits int64)) error {
+	u, symbols := c.uses, c.rules.symbols()
+	for visited := 1; len(c.queue) > 0; visited++ {
 		if visited%4096 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		next := f.flows.take()
-		for use, end := int(u.starts.Get(next.symbol)), int(u.starts.Get(next.symbol+1)); use < end; use++ {
+		child := c.queue.takeShortest()
+		from, to := u.of(child.symbol)
+		for use := from; use < to; use++ {
 			target := int(u.records.Get(use) & u.targetMask())
 			if target >= symbols {
-				add(target-symbols, next.count)
+				add(target-symbols, child.count)
 				continue
 			}
-			length := f.rules.length(target)
-			if length <= next.length {
-				return wire.Corruptf("section %q: symbol %d is used in one that is no longer", usesSection, next.symbol)
+			// Lengths must grow, or damaged uses could lead round in a circle.
+			length := c.rules.length(target)
+			if length <= child.length {
+				return wire.Corruptf("section %q: symbol %d is used in one that is no longer", usesSection, child.symbol)
 			}
-			f.flows.push(flow{length, target, next.count})
+			c.queue.push(symbolCount{length, target, child.count})
 		}
 	}
 	return nil

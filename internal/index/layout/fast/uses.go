@@ -26,6 +26,20 @@ type uses struct {
 
 func (u *uses) targetMask() uint64 { return 1<<(u.targetBits&63) - 1 }
 
+// of returns the range of a symbol's uses.
+func (u *uses) of(symbol int) (from, to int) {
+	return int(u.starts.Get(symbol)), int(u.starts.Get(symbol + 1))
+}
+
+// at returns the target and the offset of a use.
+func (u *uses) at(use int) (target int, offset uint64) {
+	record := u.records.Get(use)
+	if u.offsets.Len() > 0 {
+		return int(record), u.offsets.Get(use)
+	}
+	return int(record & u.targetMask()), record >> (u.targetBits & 63)
+}
+
 func (u *uses) write(w *wire.Writer) {
 	u.starts.Write(w)
 	w.Int(int(u.targetBits))

@@ -1,0 +1,124 @@
+package fast
+
+import (
+	"github.com/gidx-pipe/gidx/internal/index/layout"
+)
+
+// A Climber does the second half of a search. It starts from occurrences in the
+// expansions of symbols, and counts, tallies or locates their copies in the
+// documents. It is not safe for concurrent use.
+type Climber struct {
+	index *Index
+	rules *rules
+	sides *sides
+	uses  *uses  // nil until loadUses, since counting does without them
+	climb *climb // nil until the first BeginLocate
+	queue symbolQueue
+}
+
+// NewClimber returns the working state for one goroutine's climbs.
+func (x *Index) NewClimber() (*Climber, error) {
+	s, err := x.sides()
+	if err != nil {
+		return nil, err
+	}
+	c := &Climber{index: x, rules: &x.rules, sides: s}
+	return c, c.loadUses()
+}
+
+func (c *Climber) loadUses() error {
+	if c.uses != nil {
+		return nil
+	}
+	u, err := c.index.uses()
+	if err != nil {
+		return err
+	}
+	if u.starts.Len() != c.rules.symbols()+1 {
+		return errUses
+	}
+	c.uses = u
+	return nil
+}
+
+// Occurrences returns how often a symbol occurs in the documents' parse trees.
+func (c *Climber) Occurrences(symbol uint32) int64 { return c.sides.weight(int(symbol)) }
+
+// Terminal returns the symbol of a byte, if the byte occurs.
+func (c *Climber) Terminal(b byte) (symbol uint32, ok bool) {
+	if c.sides.codes[b] == 0 {
+		return 0, false
+	}
+	// The terminal is the first of the rows that end with b, and the keys leave
+	// only a few candidates for that row.
+	first, _ := c.sides.rows.bracket(c.sides.keys([]byte{b}))
+	for row := first.Start; row <= first.End; row++ {
+		if c.rules.length(row) == 1 && byte(c.rules.word(row)) == b {
+			return uint32(row), true
+		}
+	}
+	return 0, false
+}
+
+// RuleOf returns the symbol of whose rule a column is a suffix.
+func (c *Climber) RuleOf(column uint32) uint32 {
+	return uint32(c.sides.owner(int(c.sides.positions.Get(int(column)))))
+}
+
+// Primary returns the symbol that holds a primary occurrence, and the offset at
+// which the occurrence starts there. It starts left bytes before the column.
+func (c *Climber) Primary(column uint32, left int) (symbol uint32, offset int64) {
+	position := int(c.sides.positions.Get(int(column)))
+	owner := c.sides.owner(position)
+	return uint32(owner), int64(c.rules.offset(owner, position)) - int64(left)
+}
+
+// Parents appends to dst each use of a symbol in a rule. The Climber must come
+// from [Index.NewClimber].
+func Parents[P layout.Place](c *Climber, dst []P, symbol uint32) []P {
+	symbols := c.rules.symbols()
+	from, to := c.uses.of(int(symbol))
+	for use := from; use < to; use++ {
+		target, offset := c.uses.at(use)
+		if target >= symbols {
+			// The target is a document. Either the symbol is its root, or the
+			// symbol is used in its root, which the document stands in for.
+			target = c.rules.root(target - symbols)
+			if target == int(symbol) {
+				continue
+			}
+		}
+		dst = append(dst, P{uint32(target), int64(offset)})
+	}
+	return dst
+}
+
+// countBatch is how many columns Count takes through each step at a time.
+const countBatch = 64
+
+// Count returns the number of occurrences that follow from a primary one at
+// each of the columns. Each has as many copies as its rule has occurrences.
+func (c *Climber) Count(columns []uint32) int64 {
+	var (
+		s      = c.sides
+		total  int64
+		buffer [countBatch]uint32
+	)
+	// A column leads to its position, that to its rule, and that to its weight.
+	// Each of these loads waits for the one before and may miss the cache. Taking
+	// one step for a whole batch lets the misses of different columns overlap.
+	for len(columns) > 0 {
+		batch := buffer[:min(len(buffer), len(columns))]
+		for i := range batch {
+			batch[i] = uint32(s.positions.Get(int(columns[i])))
+		}
+		for i, position := range batch {
+			batch[i] = uint32(s.owner(int(position)))
+		}
+		for _, symbol := range batch {
+			total += int64(s.weights.Get(int(s.weightOf.Get(int(symbol))))) // s.weight, which is not inlined
+		}
+		columns = columns[len(batch):]
+	}
+	return total
+}
