@@ -126,7 +126,7 @@ func (s *Stream) enterPlain(f *file) error {
 	if encoding != nil {
 		f.Stack(encoding.Reader(f.Reader.Reader))
 	}
-	s.body, s.info = f.Reader, document.Info{Name: f.name}
+	s.body, s.info = f.Reader, document.Info{Name: f.name, Source: f.name}
 	return nil
 }
 

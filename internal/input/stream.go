@@ -145,6 +145,7 @@ func (s *Stream) nextRecord(f *file) error {
 		return err
 	}
 	s.body, s.info = s.records, s.records.Info()
+	s.info.Source = f.name
 	if s.info.Name == "" {
 		s.info.Name = f.name
 	} else if f.recordPrefix != "" {
@@ -165,9 +166,9 @@ func (s *Stream) Read(p []byte) (int, error) {
 	s.info.Length += int64(n)
 	if errors.Is(err, io.EOF) {
 		if s.records != nil {
-			name := s.info.Name
+			begun := s.info
 			s.info = s.records.Info()
-			s.info.Name = name
+			s.info.Name, s.info.Source = begun.Name, begun.Source
 		}
 		s.body = nil
 	} else if err != nil {
@@ -189,8 +190,8 @@ func (s *Stream) explain(err error) error {
 	return fmt.Errorf("%s: %w%s", s.top().place, err, advice)
 }
 
-// Info describes the current document, except for its CRC. Name, Header and
-// Sequence are set by Next, and the rest once Read has returned io.EOF.
+// Info describes the current document, except for its CRC. Name, Source, Header
+// and Sequence are set by Next, and the rest once Read has returned io.EOF.
 func (s *Stream) Info() document.Info { return s.info }
 
 // Progress returns how many raw bytes have been consumed, and of how many. The

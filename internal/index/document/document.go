@@ -13,6 +13,9 @@ type Info struct {
 	// Name is the record's id or the file's path. It may hold any bytes, and
 	// other documents may have the same.
 	Name string
+	// Source is the file or archive member that the document came from, spelled
+	// as a plain document made of it would be named. It is empty if unknown.
+	Source string
 	// Header is a sequence's whole header line, without the leading > or @
 	// and the line end. It normally starts with Name.
 	Header string
