@@ -2,11 +2,10 @@ package registry
 
 import (
 	"github.com/gidx-pipe/gidx/internal/grammar/chunk"
-	"github.com/gidx-pipe/gidx/internal/index/layout/compact"
+	"github.com/gidx-pipe/gidx/internal/index/builtin"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
-	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // Builtin returns a new Registry of the implementations that come with gidx.
@@ -27,16 +26,14 @@ func Builtin() *Registry {
 			FromStruct[order.Sorter]("grammar", "sorts on the grammar alone, in parallel", order.ByGrammar{}),
 			FromStruct[order.Sorter]("suffix-array", "the paper's sort; holds the text and its suffix array in memory", order.BySuffixArray{}),
 		},
-		Layouts: Set[structures.Layout]{
-			FromStruct[structures.Layout]("fast", "bit-packed arrays with keys, a cut filter and use lists: the quickest queries", structures.Fast{}),
-			FromStruct[structures.Layout]("compact", "the paper's succinct structures: the smallest index", structures.Compact{
-				Epsilon: compact.DefaultEpsilon, Sample: compact.DefaultSample, PhraseSample: compact.DefaultPhraseSample,
-			}),
-		},
-		Grids: Set[structures.Grid]{
-			FromStruct[structures.Grid]("scan", "scans the shorter side of each rectangle: the quickest, and the largest", structures.Scan{}),
-			FromStruct[structures.Grid]("wavelet", "the paper's wavelet tree: lg n bits and O(lg n) time per point", structures.Wavelet{}),
-			FromStruct[structures.Grid]("bose", "a wavelet tree of fan-out 16, after Bose et al.: O(lg n / lg lg n) time per point", structures.Bose{}),
-		},
+		Layouts: setOf(builtin.Layouts),
+		Grids:   setOf(builtin.Grids),
 	}
+}
+
+func setOf[T any](entries []builtin.Entry[T]) (set Set[T]) {
+	for _, entry := range entries {
+		set = append(set, FromStruct(entry.Name, entry.Doc, entry.Default))
+	}
+	return set
 }

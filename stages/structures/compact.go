@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"iter"
 	"math"
-	"unsafe"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/index/layout/compact"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -50,16 +50,13 @@ func (c Compact) Encode(ctx context.Context, g *preprocess.Grammar, o *order.Ord
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	encoded, err := compact.Encode(ctx, g, o, compact.Settings{
+	var sections sectionList
+	err := compact.Encode(ctx, g, o, compact.Settings{
 		Tries:        !c.NoTries,
 		Step:         int(math.Round(1 / cmp.Or(c.Epsilon, compact.DefaultEpsilon))),
 		Sample:       cmp.Or(c.Sample, compact.DefaultSample),
 		PhraseSample: cmp.Or(c.PhraseSample, compact.DefaultPhraseSample),
-	})
-	var sections []Section
-	for _, section := range encoded {
-		sections = append(sections, Section(section))
-	}
+	}, sections.add)
 	return sections, err
 }
 
@@ -79,47 +76,100 @@ func (r compactReader) NewFinder() (Finder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return compactFinder{finder}, nil
+	return &compactFinder{finder, compactClimber{Climber: finder.Climber}}, nil
 }
 
-type compactFinder struct{ finder *compact.Finder }
+func (r compactReader) Rules() (Rules, error) { return r, nil }
 
-func (f compactFinder) Cuts(ctx context.Context, pattern []byte, dst []Cut) ([]Cut, error) {
-	err := f.finder.Cuts(ctx, pattern, func(left int, rows, columns compact.Range) {
-		dst = append(dst, Cut{left, Rectangle{uint32(rows.Start), uint32(rows.End), uint32(columns.Start), uint32(columns.End)}})
+func (r compactReader) NewClimber() (Climber, error) {
+	climber, err := r.Index.NewClimber()
+	if err != nil {
+		return nil, err
+	}
+	return &compactClimber{Climber: climber}, nil
+}
+
+type compactFinder struct {
+	finder  *compact.Finder
+	climber compactClimber
+}
+
+func (f *compactFinder) Cuts(ctx context.Context, pattern []byte, dst []Cut) ([]Cut, error) {
+	err := f.finder.Cuts(ctx, pattern, func(left int, rows, columns layout.Range) {
+		dst = append(dst, cutOf(left, rows, columns))
 	})
 	return dst, err
 }
 
-func (f compactFinder) Count(ctx context.Context, p *Primaries) (int64, error) {
+func (f *compactFinder) Count(ctx context.Context, p *Primaries) (int64, error) {
 	if len(p.Pattern) == 1 {
-		return f.finder.CountByte(p.Pattern[0]), nil
+		return countByte(p.Pattern[0], f.finder), nil
 	}
 	return f.finder.Count(ctx, p.Columns)
 }
 
-func (f compactFinder) Tally(ctx context.Context, p *Primaries, add func(document int, hits int64)) error {
-	return f.finder.Tally(ctx, f.places(p), add)
+func (f *compactFinder) Tally(ctx context.Context, p *Primaries, add func(document int, hits int64)) error {
+	return f.finder.Tally(ctx, f.starts(p), add)
 }
 
-func (f compactFinder) Locate(ctx context.Context, p *Primaries, yield func([]Hit) bool) error {
-	return f.finder.Locate(ctx, f.places(p), func(hits []compact.Hit) bool {
-		return yield(unsafe.Slice((*Hit)(&hits[0]), len(hits)))
-	})
+func (f *compactFinder) Locate(ctx context.Context, p *Primaries, yield func([]Hit) bool) error {
+	return f.climber.locate(ctx, f.starts(p), yield)
 }
 
-// places yields where each primary occurrence stands in the grammar tree.
-func (f compactFinder) places(p *Primaries) iter.Seq[compact.Use] {
+// starts yields the start of the climb from each primary occurrence.
+func (f *compactFinder) starts(p *Primaries) iter.Seq[compact.Use] {
 	if len(p.Pattern) == 1 {
-		return f.finder.Terminal(p.Pattern[0])
+		return f.climber.starts(f.climber.Places(nil, p))
 	}
 	return func(yield func(compact.Use) bool) {
 		at := 0
 		for i, cut := range p.Cuts {
 			for ; at < p.Ends[i]; at++ {
-				if !yield(f.finder.Primary(p.Columns[at], cut.Left)) {
+				if !yield(f.finder.AtColumn(p.Columns[at], cut.Left)) {
 					return
 				}
+			}
+		}
+	}
+}
+
+type compactClimber struct {
+	*compact.Climber
+	hits []Hit // nil until the first hit is located
+}
+
+func (c *compactClimber) Places(dst []Place, p *Primaries) []Place {
+	return appendPlaces(dst, p, c.Climber)
+}
+
+func (c *compactClimber) Parents(dst []Place, symbol uint32) []Place {
+	return compact.Parents(c.Climber, dst, symbol)
+}
+
+func (c *compactClimber) Tally(ctx context.Context, places []Place, add func(document int, hits int64)) error {
+	return c.Climber.Tally(ctx, c.starts(places), add)
+}
+
+func (c *compactClimber) Locate(ctx context.Context, places []Place, yield func([]Hit) bool) error {
+	return c.locate(ctx, c.starts(places), yield)
+}
+
+// compactBatch is the most hits that compact passes on at a time.
+const compactBatch = 1024
+
+func (c *compactClimber) locate(ctx context.Context, starts iter.Seq[compact.Use], yield func([]Hit) bool) error {
+	if c.hits == nil {
+		c.hits = make([]Hit, compactBatch)
+	}
+	return compact.Locate(ctx, c.Climber, starts, c.hits, yield)
+}
+
+// starts yields the starts of the climbs from places.
+func (c *compactClimber) starts(places []Place) iter.Seq[compact.Use] {
+	return func(yield func(compact.Use) bool) {
+		for _, place := range places {
+			if !c.AtSymbol(place.Symbol, place.Offset, yield) {
+				return
 			}
 		}
 	}

@@ -13,7 +13,7 @@ func RulesOf(ctx context.Context, reader Reader) (Rules, error) {
 	if inPlace, ok := reader.(RuleReader); ok {
 		return inPlace.Rules()
 	}
-	g, o, err := reader.Decode(ctx)
+	g, o, err := Unpack(ctx, reader)
 	if err != nil {
 		return nil, err
 	}

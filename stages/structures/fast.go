@@ -3,6 +3,7 @@ package structures
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/index/layout/fast"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -14,15 +15,9 @@ type Fast struct{}
 
 // Encode implements [Layout].
 func (Fast) Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Section, error) {
-	encoded, err := fast.Encode(ctx, g, o)
-	if err != nil {
-		return nil, err
-	}
-	sections := make([]Section, len(encoded))
-	for i, section := range encoded {
-		sections[i] = Section(section)
-	}
-	return sections, nil
+	var sections sectionList
+	err := fast.Encode(ctx, g, o, sections.add)
+	return sections, err
 }
 
 // Open implements [Layout].
@@ -60,15 +55,15 @@ type fastFinder struct {
 }
 
 func (f *fastFinder) Cuts(ctx context.Context, pattern []byte, dst []Cut) ([]Cut, error) {
-	err := f.finder.Cuts(ctx, pattern, func(left int, rows, columns fast.Range) {
-		dst = append(dst, Cut{left, Rectangle{uint32(rows.Start), uint32(rows.End), uint32(columns.Start), uint32(columns.End)}})
+	err := f.finder.Cuts(ctx, pattern, func(left int, rows, columns layout.Range) {
+		dst = append(dst, cutOf(left, rows, columns))
 	})
 	return dst, err
 }
 
 func (f *fastFinder) Count(_ context.Context, p *Primaries) (int64, error) {
 	if len(p.Pattern) == 1 {
-		return f.climber.count(f.climber.Places(nil, p)), nil
+		return countByte(p.Pattern[0], f.finder), nil
 	}
 	return f.finder.Count(p.Columns), nil
 }
@@ -122,16 +117,12 @@ func (c *fastClimber) Parents(dst []Place, symbol uint32) []Place {
 	return fast.Parents(c.Climber, dst, symbol)
 }
 
-// count returns the number of occurrences that places stand for.
-func (c *fastClimber) count(places []Place) (total int64) {
-	for _, place := range places {
-		total += c.Occurrences(place.Symbol)
-	}
-	return total
-}
-
 func (c *fastClimber) Tally(ctx context.Context, places []Place, add func(document int, hits int64)) error {
-	if c.FewHits(c.count(places)) {
+	var hits int64
+	for _, place := range places {
+		hits += c.Occurrences(place.Symbol)
+	}
+	if c.FewHits(hits) {
 		return c.Locate(ctx, places, addEach(add))
 	}
 	if err := c.BeginTally(); err != nil {

@@ -29,7 +29,7 @@ func TestRulesAndClimbersAgreeWithThePlainGrammar(t *testing.T) {
 		docs := collection(seed, 30<<(seed/2*2), 200)
 		all = append(all, compressed(t, docs...), samples.Random(seed, docs...))
 	}
-	layouts := []structures.Layout{structures.Compact{NoTries: true, Epsilon: 1, PhraseSample: 3}}
+	layouts := []structures.Layout{structures.Compact{NoTries: true, Epsilon: 1, PhraseSample: 3}, outsideLayout{structures.Fast{}}}
 	for _, name := range registry.Builtin().Layouts.Names() {
 		layouts = append(layouts, must(registry.Builtin().Layouts.New(name, nil)))
 	}
@@ -43,13 +43,17 @@ func TestRulesAndClimbersAgreeWithThePlainGrammar(t *testing.T) {
 	}
 }
 
+// An outsideLayout has readers without any optional method.
+type outsideLayout struct{ structures.Layout }
+
+func (l outsideLayout) Open(section func(name string) ([]byte, error)) (structures.Reader, error) {
+	reader, err := l.Layout.Open(section)
+	return struct{ structures.Reader }{reader}, err
+}
+
 func checkRules(t *testing.T, s stored, g *preprocess.Grammar) {
 	reader := must(s.layout.Open(func(name string) ([]byte, error) { return s.sections[name], nil }))
-	inPlace, ok := reader.(structures.RuleReader)
-	if !ok {
-		t.Skip("the layout has no rules in place")
-	}
-	rules := must(inPlace.Rules())
+	rules := must(structures.RulesOf(t.Context(), reader))
 	symbolOf := pairSymbols(t, rules, g)
 	checkChildrenFirst(t, rules)
 	checkExpansions(t, rules, g, symbolOf)

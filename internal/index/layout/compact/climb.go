@@ -15,27 +15,23 @@ import (
 	"iter"
 	"weak"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
 const (
-	batchHits = 1024
-	// maxEdges is how many edges are kept from one primary occurrence to the
-	// next, and keptVertices how much room for vertices from one query to the next.
-	maxEdges     = 1 << 20
+	// maxEdges is how many edges are kept from one primary occurrence to the next.
+	maxEdges = 1 << 20
+	// keptVertices is how much room for vertices is kept from one query to the next.
 	keptVertices = 1 << 14
 )
 
-// A Hit is an occurrence of a pattern.
-type Hit struct {
-	Document int
-	Offset   int64
-}
-
-// A Use is a node of the grammar tree, and so a place where its symbol stands.
+// A Use is an offset in a rule that the query has reached, or in a document. As
+// an edge of the graph, it says where a symbol stands. As the start of a climb,
+// it says where an occurrence does.
 type Use struct {
-	target int   // a vertex, or the complement of a document
+	target int   // a vertex, or the complement of a document's number
 	offset int64 // in the target's expansion
 }
 
@@ -49,175 +45,224 @@ type vertex struct {
 
 // A visit is an occurrence in a rule, some of whose uses are still to follow.
 type visit struct {
-	from, to int
+	from, to int // those uses, in edges
 	offset   int64
 }
 
-// A reach is the part of the grammar that a query has decoded, and its buffers.
-type reach struct {
-	numbers  map[int]int // the vertex of each definition
+// A graph is the part of the grammar that a query has decoded.
+type graph struct {
+	vertexOf map[int]int // by the number of a definition
 	vertices []vertex
 	edges    []Use
-	visits   []visit
-	hits     []Hit
+	visits   []visit // the stack of a climb
 }
 
-type climber struct {
+// A Climber does the second half of a search. It starts from occurrences in the
+// expansions of symbols, and counts, tallies or locates their copies in the
+// documents. It is not safe for concurrent use.
+type Climber struct {
 	*Index
-	*reach // during a query
-	// spare is the last query's. It can be a quarter of the index's size, so it is
-	// used again only until the garbage collector wants it.
-	spare     weak.Pointer[reach]
+	*graph // nil between queries
+	// lastGraph can be a quarter of the index's size. So the next query uses its
+	// memory again only if the garbage collector has not wanted it.
+	lastGraph weak.Pointer[graph]
 	documents int // those that are not empty
 	steps     int // uses followed, by which tests measure work
 }
 
-func (c *climber) begin() {
+// NewClimber returns the working state for one goroutine's climbs.
+func (x *Index) NewClimber() (*Climber, error) {
+	if err := x.searchable(); err != nil {
+		return nil, err
+	}
+	return &Climber{Index: x, documents: x.rooted.Ones()}, nil
+}
+
+func (c *Climber) begin() {
+	c.graph = c.lastGraph.Value()
 	// Clearing a large map would cost every small query after it.
-	if c.reach = c.spare.Value(); c.reach == nil || cap(c.vertices) > keptVertices {
-		c.reach = &reach{numbers: map[int]int{}, hits: make([]Hit, 0, batchHits)}
-		c.spare = weak.Make(c.reach)
+	if c.graph == nil || cap(c.vertices) > keptVertices {
+		c.graph = &graph{vertexOf: map[int]int{}}
+		c.lastGraph = weak.Make(c.graph)
 	}
 	c.forget()
-	c.hits = c.hits[:0]
 }
 
-func (c *climber) end() { c.reach = nil }
+func (c *Climber) end() { c.graph = nil }
 
-func (r *reach) forget() {
-	clear(r.numbers)
-	r.vertices, r.edges = r.vertices[:0], r.edges[:0]
+func (g *graph) forget() {
+	clear(g.vertexOf)
+	g.vertices, g.edges = g.vertices[:0], g.edges[:0]
 }
 
-// Primary returns the place of an occurrence that has left bytes before a column.
-func (c *climber) Primary(column uint32, left int) Use {
+// AtColumn returns the start of a climb from an occurrence that has left bytes
+// before a column.
+func (c *Climber) AtColumn(column uint32, left int) Use {
 	leaf := int(c.labels.Get(int(column)))
-	use := c.useOf(c.columnNode(leaf), c.start(leaf))
-	use.offset -= int64(left)
-	return use
+	return c.useOf(c.columnNode(leaf), c.start(leaf)-int64(left))
 }
 
-// Terminal yields the places where the terminal rule of b stands.
-func (c *climber) Terminal(b byte) iter.Seq[Use] {
-	return func(yield func(Use) bool) {
-		if rank, ok := c.terminalRank(b); ok {
-			c.leafUses(c.terminals.Select1(rank), yield)
-		}
+// AtSymbol passes to yield the starts of the climbs from an occurrence at an
+// offset of a symbol. It stops, and returns false, when yield does.
+func (c *Climber) AtSymbol(symbol uint32, offset int64, yield func(Use) bool) bool {
+	if c.terminals.Get(int(symbol)) {
+		// A terminal has no definition to be a vertex, so a climb starts at each use.
+		return c.leafUses(int(symbol), yield)
 	}
+	preorder, firstLeaf := c.definition(int(symbol))
+	return yield(c.within(c.shape.Node(preorder), c.start(firstLeaf)+offset))
 }
 
-// leafUses passes each leaf that is labelled symbol to yield, while it agrees.
-func (c *climber) leafUses(symbol int, yield func(Use) bool) {
+// leafUses passes each leaf that is labelled symbol to yield. It stops, and
+// returns false, when yield does.
+func (c *Climber) leafUses(symbol int, yield func(Use) bool) bool {
 	for leaf := range c.leaves.Select(symbol, 0) {
-		if !yield(c.useOf(c.shape.Node(c.defines.Select0(leaf)), c.start(leaf))) {
-			return
+		if !yield(c.useOf(c.leafNode(leaf), c.start(leaf))) {
+			return false
 		}
 	}
+	return true
 }
 
-// useOf places v, which starts at the given position of the text, in its parent.
-func (c *climber) useOf(v dfuds.Node, position int64) Use {
+// useOf turns a position of the text into an offset in the parent of v. If v is
+// a document's root, the position must be its start.
+func (c *Climber) useOf(v dfuds.Node, position int64) Use {
 	parent := c.shape.Parent(v)
 	if parent == dfuds.Root {
 		return Use{^c.documentOf(v), 0}
 	}
-	number := c.defines.Rank1(parent.Preorder())
-	firstLeaf := parent.Preorder() - number
-	if c.counts.Get(number) == 1 {
-		return Use{^c.documentOf(parent), position - c.start(firstLeaf)}
+	return c.within(parent, position)
+}
+
+// within turns a position of the text into an offset in a definition that covers
+// it. The definition becomes a vertex, if it is not one yet.
+func (c *Climber) within(definition dfuds.Node, position int64) Use {
+	number := c.defines.Rank1(definition.Preorder())
+	firstLeaf := definition.Preorder() - number
+	if c.counts.Get(number) == 1 { // only a document's root can occur just once
+		return Use{^c.documentOf(definition), position - c.start(firstLeaf)}
 	}
-	target, ok := c.numbers[number]
+	target, ok := c.vertexOf[number]
 	if !ok {
 		target = len(c.vertices)
-		c.numbers[number] = target
-		c.vertices = append(c.vertices, vertex{number: number, node: parent, start: c.start(firstLeaf)})
+		c.vertexOf[number] = target
+		c.vertices = append(c.vertices, vertex{number: number, node: definition, start: c.start(firstLeaf)})
 	}
 	return Use{target, position - c.vertices[target].start}
 }
 
 // documentOf returns the document of a child of the virtual root.
-func (c *climber) documentOf(v dfuds.Node) int {
-	k := max(0, c.documents-1-c.shape.RightSiblings(dfuds.Root, v))
-	if c.documents == c.rooted.Len() {
-		return k
+func (c *Climber) documentOf(v dfuds.Node) int {
+	child := max(0, c.documents-1-c.shape.RightSiblings(dfuds.Root, v))
+	if c.documents == c.rooted.Len() { // no document is empty
+		return child
 	}
-	return c.rooted.Select1(k)
+	return c.rooted.Select1(child)
 }
 
 // usesOf returns the range of edges that leave a vertex, which is never empty.
-func (c *climber) usesOf(ctx context.Context, target int) (from, to int, err error) {
+// It decodes them on the first call.
+func (c *Climber) usesOf(ctx context.Context, target int) (from, to int, err error) {
 	if v := &c.vertices[target]; v.to > 0 {
 		return v.from, v.to, nil
 	}
+	// The rule is used where its definition stands, and at each of its leaves.
 	v, from := c.vertices[target], len(c.edges)
 	c.edges = append(c.edges, c.useOf(v.node, v.start))
 	c.leafUses(c.defined(v.number), func(use Use) bool {
-		if c.edges = append(c.edges, use); len(c.edges)%4096 == 0 {
+		c.edges = append(c.edges, use)
+		if len(c.edges)%4096 == 0 {
 			err = ctx.Err()
 		}
 		return err == nil
 	})
-	if len(c.edges) > c.shape.Len() {
+	if len(c.edges) > c.shape.Len() { // each node is at most one edge
 		err = errLoop
 	}
 	c.vertices[target].from, c.vertices[target].to = from, len(c.edges)
 	return from, len(c.edges), err
 }
 
-// Locate passes the occurrences that follow from those at the given places to
-// yield, in batches, until it returns false. The places must come from Primary or
-// Terminal as they are wanted, for they hold only until the next one.
-func (c *climber) Locate(ctx context.Context, places iter.Seq[Use], yield func([]Hit) bool) (err error) {
+// Locate passes the copies of the occurrences at starts to yield, until it
+// returns false. It gathers each batch in buffer. Each start must come from
+// AtColumn or AtSymbol just when it is wanted, since it names a vertex, and the
+// graph may be dropped between one start and the next.
+func Locate[H layout.Hit](ctx context.Context, c *Climber, starts iter.Seq[Use], buffer []H, yield func([]H) bool) error {
 	c.begin()
 	defer c.end()
-	room := c.start(c.leaves.Len())
-	flush := func() bool {
-		if room -= int64(len(c.hits)); room < 0 {
-			err = wire.Corruptf(`the grammar tree yields more occurrences than section "tree-l" has positions`)
-		} else {
-			err = ctx.Err()
-		}
-		batch := c.hits
-		c.hits = c.hits[:0]
-		return err == nil && (len(batch) == 0 || yield(batch))
-	}
-	for place := range places {
-		if more, failure := c.climb(ctx, place, flush); failure != nil {
-			return failure
-		} else if !more {
+	b := batch[H]{hits: buffer[:0], yield: yield, textLength: c.start(c.leaves.Len())}
+	for start := range starts {
+		more, err := climb(ctx, c, start, &b)
+		if !more {
 			return err
 		}
 		if len(c.edges) > maxEdges {
 			c.forget()
 		}
 	}
-	flush()
+	_, err := b.flush(ctx)
 	return err
 }
 
-// climb reports the occurrences that follow from one, depth first.
-func (c *climber) climb(ctx context.Context, at Use, flush func() bool) (more bool, err error) {
+// A batch gathers hits for the caller of Locate.
+type batch[H layout.Hit] struct {
+	hits  []H
+	yield func([]H) bool
+	// textLength is the most copies that one occurrence can have. It bounds the
+	// work on a damaged index.
+	textLength int64
+}
+
+// flush passes the hits on, and reports whether the caller wants more.
+func (b *batch[H]) flush(ctx context.Context) (more bool, err error) {
+	hits := b.hits
+	b.hits = b.hits[:0]
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
+	return len(hits) == 0 || b.yield(hits), nil
+}
+
+// climb adds the copies of one occurrence to b, by a depth-first search of the
+// graph. It reports whether the caller wants more.
+func climb[H layout.Hit](ctx context.Context, c *Climber, at Use, b *batch[H]) (more bool, err error) {
 	c.visits = c.visits[:0]
 	var current visit
+	var copies int64
 	for {
-		if c.steps++; at.target < 0 {
-			if c.hits = append(c.hits, Hit{^at.target, at.offset}); len(c.hits) == batchHits && !flush() {
-				return false, nil
+		c.steps++
+		if at.target < 0 {
+			// The occurrence has reached a document.
+			copies++
+			if copies > b.textLength {
+				return false, wire.Corruptf(`the grammar tree yields more occurrences than section "tree-l" has positions`)
+			}
+			b.hits = append(b.hits, H{^at.target, at.offset})
+			if len(b.hits) == cap(b.hits) {
+				if more, err := b.flush(ctx); !more {
+					return false, err
+				}
 			}
 		} else {
-			if c.visits = append(c.visits, current); len(c.visits) > len(c.vertices) {
+			// It has reached a rule, whose uses come before the rest of the current
+			// visit. No rule of a sound grammar is on the stack twice.
+			c.visits = append(c.visits, current)
+			if len(c.visits) > len(c.vertices) {
 				return false, errLoop
 			}
-			if current.from, current.to, err = c.usesOf(ctx, at.target); err != nil {
+			current.offset = at.offset
+			current.from, current.to, err = c.usesOf(ctx, at.target)
+			if err != nil {
 				return false, err
 			}
-			current.offset = at.offset
 		}
+		// Go back to the latest visit that has a use left, and follow that use.
 		for current.from == current.to {
 			if len(c.visits) == 0 {
 				return true, nil
 			}
-			current, c.visits = c.visits[len(c.visits)-1], c.visits[:len(c.visits)-1]
+			current = c.visits[len(c.visits)-1]
+			c.visits = c.visits[:len(c.visits)-1]
 		}
 		at = c.edges[current.from]
 		at.offset += current.offset

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
@@ -28,6 +29,11 @@ type fixture struct {
 	rowOf []int // of each column
 }
 
+type hit struct {
+	Document int
+	Offset   int64
+}
+
 func must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
@@ -38,10 +44,12 @@ func must[T any](v T, err error) T {
 func build(t *testing.T, sample samples.Sample) fixture {
 	g := must(preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths))
 	o := must(order.ByGrammar{}.Sort(t.Context(), g))
-	sections := must(Encode(t.Context(), g, o, Settings{Tries: true, Step: 8, Sample: 32, PhraseSample: 1}))
-	x := must(Open(func(name string) ([]byte, error) {
-		return sections[slices.IndexFunc(sections, func(s Section) bool { return s.Name == name })].Data, nil
-	}))
+	sections := map[string][]byte{}
+	settings := Settings{Tries: true, Step: 8, Sample: 32, PhraseSample: 1}
+	if err := Encode(t.Context(), g, o, settings, func(name string, data []byte) { sections[name] = data }); err != nil {
+		t.Fatal(err)
+	}
+	x := must(Open(func(name string) ([]byte, error) { return sections[name], nil }))
 	f, rows := fixture{Finder: must(x.NewFinder()), g: g, o: o}, make([]int, len(o.Rows))
 	for row, symbol := range o.Rows {
 		rows[symbol] = row
@@ -56,7 +64,7 @@ func build(t *testing.T, sample samples.Sample) fixture {
 func (f fixture) places(t *testing.T, pattern []byte) (places func(yield func(Use) bool), steps int) {
 	f.matchers[forwards].steps, f.matchers[backwards].steps = 0, 0
 	var points [][2]int
-	err := f.Cuts(t.Context(), pattern, func(left int, rows, columns Range) {
+	err := f.Cuts(t.Context(), pattern, func(left int, rows, columns layout.Range) {
 		for column := columns.Start; column < columns.End; column++ {
 			if row := f.rowOf[column]; rows.Start <= row && row < rows.End {
 				points = append(points, [2]int{column, left})
@@ -67,20 +75,20 @@ func (f fixture) places(t *testing.T, pattern []byte) (places func(yield func(Us
 		t.Fatalf("%.40q has %d primary occurrences: %v", pattern, len(points), err)
 	}
 	return func(yield func(Use) bool) {
-		for i := 0; i < len(points) && yield(f.Primary(uint32(points[i][0]), points[i][1])); {
+		for i := 0; i < len(points) && yield(f.AtColumn(uint32(points[i][0]), points[i][1])); {
 			i++
 		}
 	}, f.matchers[forwards].steps + f.matchers[backwards].steps
 }
 
-func (f fixture) locate(t *testing.T, pattern []byte) (hits []Hit, err error) {
+func (f fixture) locate(t *testing.T, pattern []byte) (hits []hit, err error) {
 	places, _ := f.places(t, pattern)
 	f.steps = 0
-	err = f.Locate(t.Context(), places, func(batch []Hit) bool {
+	err = Locate(t.Context(), f.Climber, places, make([]hit, 64), func(batch []hit) bool {
 		hits = append(hits, batch...)
 		return true
 	})
-	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Compare(a.Offset, b.Offset) })
+	slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(a.Offset, b.Offset) })
 	return hits, err
 }
 
@@ -219,8 +227,8 @@ func TestRulesThatReachThemselvesEndEveryQuery(t *testing.T) {
 			for _, err := range []error{
 				decoding, counting, f.Extract(make([]byte, 16), 0, 0), f.Extract(make([]byte, 5000), 0, 0),
 				f.Tally(t.Context(), places, func(int, int64) {}),
-				f.Locate(t.Context(), places, func([]Hit) bool { return true }),
-				f.Cuts(t.Context(), []byte("alabaralal"), func(int, Range, Range) {}),
+				Locate(t.Context(), f.Climber, places, make([]hit, 64), func([]hit) bool { return true }),
+				f.Cuts(t.Context(), []byte("alabaralal"), func(int, layout.Range, layout.Range) {}),
 			} {
 				if err != nil && !errors.Is(err, wire.ErrCorrupt) {
 					t.Errorf("leaf %d as %d: %v", leaf, rule, err)

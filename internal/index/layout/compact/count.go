@@ -4,26 +4,20 @@ package compact
 // not do. A primary occurrence stands for as many as its rule has in the text.
 
 import (
-	"bytes"
 	"context"
 	"iter"
 )
 
-func (t *grammarTree) terminalRank(b byte) (rank int, ok bool) {
-	rank = bytes.IndexByte(t.alphabet, b)
-	return rank, rank >= 0
-}
-
-// CountByte returns how often b occurs.
-func (c *climber) CountByte(b byte) int64 {
-	if rank, ok := c.terminalRank(b); ok {
-		return c.counts.Get(c.definitions.Len() + 1 + rank)
+// Occurrences returns how often a symbol occurs in the documents' parse trees.
+func (c *Climber) Occurrences(symbol uint32) int64 {
+	if c.terminals.Get(int(symbol)) { // their counts follow those of the definitions
+		return c.counts.Get(c.definitions.Len() + 1 + c.terminals.Rank1(int(symbol)))
 	}
-	return 0
+	return c.counts.Get(c.definitionNumber(int(symbol)))
 }
 
 // Count returns the occurrences that follow from primary ones at the columns.
-func (c *climber) Count(ctx context.Context, columns []uint32) (int64, error) {
+func (c *Climber) Count(ctx context.Context, columns []uint32) (int64, error) {
 	var total int64
 	for i, column := range columns {
 		if i&0xfff == 0xfff && ctx.Err() != nil {
@@ -35,23 +29,25 @@ func (c *climber) Count(ctx context.Context, columns []uint32) (int64, error) {
 	return total, nil
 }
 
-// Tally calls add with the occurrences in each document, in parts, that follow
-// from those at the given places. Counts flow along each edge once, from a vertex
-// that has received all of its own.
-func (c *climber) Tally(ctx context.Context, places iter.Seq[Use], add func(document int, hits int64)) error {
+// Tally calls add with the copies, in each document, of the occurrences at starts.
+// It may call add several times for one document. A vertex passes its count along
+// each of its edges once, after it has received all of that count.
+func (c *Climber) Tally(ctx context.Context, starts iter.Seq[Use], add func(document int, hits int64)) error {
 	c.begin()
 	defer c.end()
-	var counts []int64
+	var counts []int64 // by vertex
 	pass := func(use Use, count int64) {
-		if c.steps++; use.target < 0 {
+		c.steps++
+		if use.target < 0 {
 			add(^use.target, count)
 			return
 		}
 		counts = append(counts, make([]int64, len(c.vertices)-len(counts))...)
 		counts[use.target] += count
 	}
-	for place := range places {
-		if pass(place, 1); c.steps&0xfff == 0 && ctx.Err() != nil {
+	for start := range starts {
+		pass(start, 1)
+		if c.steps&0xfff == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}
@@ -60,16 +56,21 @@ func (c *climber) Tally(ctx context.Context, places iter.Seq[Use], add func(docu
 		return err
 	}
 	for _, target := range order {
-		for _, use := range c.edges[c.vertices[target].from:c.vertices[target].to] {
+		for _, use := range c.edgesOf(target) {
 			pass(use, counts[target])
 		}
 	}
 	return ctx.Err()
 }
 
-// bottomUp decodes all that the vertices lead to, and orders them so that every
-// edge points forwards (Kahn).
-func (c *climber) bottomUp(ctx context.Context) ([]int, error) {
+func (g *graph) edgesOf(target int) []Use {
+	return g.edges[g.vertices[target].from:g.vertices[target].to]
+}
+
+// bottomUp decodes all ancestors of the vertices. It returns the vertices in an
+// order in which every edge points forwards, by Kahn's algorithm.
+func (c *Climber) bottomUp(ctx context.Context) ([]int, error) {
+	// Decoding the uses of a vertex appends the vertices that they lead to.
 	for target := 0; target < len(c.vertices); target++ {
 		if target&0xff == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -78,29 +79,31 @@ func (c *climber) bottomUp(ctx context.Context) ([]int, error) {
 			return nil, err
 		}
 	}
-	awaited := make([]int, len(c.vertices))
+	// A vertex joins the order once every edge into it comes from one that has.
+	incoming := make([]int, len(c.vertices))
 	for _, use := range c.edges {
 		if use.target >= 0 {
-			awaited[use.target]++
+			incoming[use.target]++
 		}
 	}
 	order := make([]int, 0, len(c.vertices))
-	for target, n := range awaited {
+	for target, n := range incoming {
 		if n == 0 {
 			order = append(order, target)
 		}
 	}
 	for i := 0; i < len(order); i++ {
-		for _, use := range c.edges[c.vertices[order[i]].from:c.vertices[order[i]].to] {
+		for _, use := range c.edgesOf(order[i]) {
 			if use.target < 0 {
 				continue
 			}
-			if awaited[use.target]--; awaited[use.target] == 0 {
+			incoming[use.target]--
+			if incoming[use.target] == 0 {
 				order = append(order, use.target)
 			}
 		}
 	}
-	if len(order) < len(c.vertices) {
+	if len(order) < len(c.vertices) { // the others lie on a cycle, or above one
 		return nil, errLoop
 	}
 	return order, nil

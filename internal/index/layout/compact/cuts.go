@@ -10,32 +10,31 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/patricia"
 )
 
 // A Finder searches an Index. It is not safe for concurrent use.
 type Finder struct {
 	matchers [2]matcher // by direction
-	climber
+	*Climber
 }
 
 // NewFinder returns the working state for searches by one goroutine.
 func (x *Index) NewFinder() (*Finder, error) {
-	if err := x.searchable(); err != nil {
+	climber, err := x.NewClimber()
+	if err != nil {
 		return nil, err
 	}
-	f := &Finder{climber: climber{Index: x, documents: x.rooted.Ones()}}
+	f := &Finder{Climber: climber}
 	for d := range f.matchers {
 		f.matchers[d] = matcher{cursor: cursor{Index: x}, side: direction(d)}
 	}
 	return f, nil
 }
 
-// A Range is a half-open range of rows or columns.
-type Range struct{ Start, End int }
-
 // Cuts calls add for each cut of pattern that has both rows and columns.
-func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, rows, columns Range)) error {
+func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, rows, columns layout.Range)) error {
 	if f.labels.Len() == 0 || int64(len(pattern)) > f.start(f.leaves.Len()) {
 		return nil
 	}
@@ -55,7 +54,7 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, ro
 		if left > len(pattern)-left {
 			first = backwards
 		}
-		var found [2]Range
+		var found [2]layout.Range
 		if found[first] = f.matchers[first].search(from[first]); found[first].Start < found[first].End {
 			found[1-first] = f.matchers[1-first].search(from[1-first])
 		}
@@ -70,7 +69,7 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, ro
 }
 
 // search returns the strings that start with text[from:].
-func (m *matcher) search(from int) Range {
+func (m *matcher) search(from int) layout.Range {
 	limit := min(len(m.text), from+patricia.Depth)
 	first, end := m.patricias[m.side].Search(m.text[from:limit], func(sample int) (shared, next int) {
 		to, next := m.match(sample*m.Sample, from, limit)
@@ -78,7 +77,7 @@ func (m *matcher) search(from int) Range {
 	})
 	low, high := max((first-1)*m.Sample+1, 0), min(end*m.Sample, m.strings(m.side))
 	if first < end && limit == len(m.text) {
-		return m.widen(from, Range{first * m.Sample, min((end-1)*m.Sample+1, high)}, low, high)
+		return m.widen(from, layout.Range{Start: first * m.Sample, End: min((end-1)*m.Sample+1, high)}, low, high)
 	}
 	for low < high {
 		middle := low + (high-low)/2
@@ -88,16 +87,16 @@ func (m *matcher) search(from int) Range {
 		case sign > 0:
 			high = middle
 		default:
-			return m.widen(from, Range{middle, middle + 1}, low, high)
+			return m.widen(from, layout.Range{Start: middle, End: middle + 1}, low, high)
 		}
 	}
-	return Range{}
+	return layout.Range{}
 }
 
 // widen extends a range of matches to all those within [low, high).
-func (m *matcher) widen(from int, known Range, low, high int) Range {
-	return Range{
-		low + sort.Search(known.Start-low, func(i int) bool { return m.order(low+i, from) == 0 }),
-		known.End + sort.Search(high-known.End, func(i int) bool { return m.order(known.End+i, from) != 0 }),
+func (m *matcher) widen(from int, known layout.Range, low, high int) layout.Range {
+	return layout.Range{
+		Start: low + sort.Search(known.Start-low, func(i int) bool { return m.order(low+i, from) == 0 }),
+		End:   known.End + sort.Search(high-known.End, func(i int) bool { return m.order(known.End+i, from) != 0 }),
 	}
 }

@@ -11,14 +11,23 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// Decode returns the grammar and its order. It fails unless encoding them with
-// the stored settings gives every section back, byte for byte.
+// Decode is Unpack, but fails unless every section agrees with the result.
 func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
+	g, o, err := x.Unpack(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	return g, o, (&decoder{Index: x, g: *g, o: *o}).compare(ctx)
+}
+
+// Unpack returns the grammar and its order, as the grammar tree and the labels
+// give them.
+func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
 	if err := x.searchable(); err != nil {
 		return nil, nil, err
 	}
 	d := decoder{Index: x}
-	for _, step := range []func(context.Context) error{d.decodeTerminals, d.decodeRules, d.decodeColumns, d.compare} {
+	for _, step := range []func(context.Context) error{d.decodeTerminals, d.decodeRules, d.decodeColumns} {
 		if err := step(ctx); err != nil {
 			return nil, nil, err
 		}
@@ -127,18 +136,16 @@ func (d *decoder) decodeColumns(context.Context) error {
 }
 
 func (d *decoder) compare(ctx context.Context) error {
-	sections, err := Encode(ctx, &d.g, &d.o, d.Settings)
+	var wrong error
+	err := Encode(ctx, &d.g, &d.o, d.Settings, func(name string, data []byte) {
+		if stored, err := d.section(name); wrong == nil && (err != nil || !bytes.Equal(stored, data)) {
+			wrong = wire.Corruptf("section %q is not what the grammar tree calls for", name)
+		}
+	})
 	if ctx.Err() != nil {
 		return ctx.Err()
 	} else if err != nil {
 		return wire.Corruptf(`section "tree": %v`, err)
 	}
-	for _, want := range sections {
-		if stored, err := d.section(want.Name); err != nil {
-			return err
-		} else if !bytes.Equal(stored, want.Data) {
-			return wire.Corruptf("section %q is not what the grammar tree calls for", want.Name)
-		}
-	}
-	return nil
+	return wrong
 }

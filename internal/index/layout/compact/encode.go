@@ -20,17 +20,11 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// A Section is a named run of bytes.
-type Section struct {
-	Name string
-	Data []byte
-}
-
-// Encode returns the sections for a sorted grammar, in O(N) time and without its
-// text. They do not depend on how g numbers its symbols.
-func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, settings Settings) ([]Section, error) {
+// Encode passes the sections for a sorted grammar to emit. It takes O(N) time, and
+// does without the text. The sections do not depend on how g numbers its symbols.
+func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, settings Settings, emit func(name string, data []byte)) error {
 	if uint64(len(g.RHS))+uint64(len(g.Roots)) >= math.MaxUint32 {
-		return nil, errors.New("the grammar tree would have 2^32 nodes or more; build with a smaller memory budget, which gives more segments")
+		return errors.New("the grammar tree would have 2^32 nodes or more; build with a smaller memory budget, which gives more segments")
 	}
 	e := encoder{Index: &Index{Settings: settings}, g: g, o: o}
 	// The tries are always built: they bound the time to read the sampled strings.
@@ -38,21 +32,20 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, settings
 	steps := []func(context.Context) error{e.walk, e.encodeSymbols, e.encodeLeaves, e.encodePhrases, e.encodeSides}
 	for i, step := range steps {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		if err := step(ctx); err != nil {
-			return nil, err
+			return err
 		}
 		stages.EnvOf(ctx).Progress(int64(i+1), int64(len(steps)))
 	}
 	e.Settings = settings
-	var sections []Section
 	for _, p := range slices.Concat([]part{e.settingsPart()}, e.treeParts(), e.searchParts()) {
 		var w wire.Writer
 		p.write(&w)
-		sections = append(sections, Section{p.name, w.Data()})
+		emit(p.name, w.Data())
 	}
-	return sections, nil
+	return nil
 }
 
 // An encoder fills an Index. Its own arrays name symbols as g does.

@@ -23,12 +23,17 @@ func (x *Index) Extract(dst []byte, document int, offset int64) error {
 	if len(dst) == 0 {
 		return nil
 	}
+	return x.extract(dst, x.documentStart(document)+offset)
+}
+
+// extract fills dst, which is not empty, from a position of the text.
+func (x *Index) extract(dst []byte, position int64) error {
 	c := cursor{Index: x, stack: make([]frame, 0, 16)}
 	read := c.read
 	if len(dst) >= longRange {
 		read = c.readLong
 	}
-	if read(dst, c.seek(x.documentStart(document)+offset)) < len(dst) && c.err == nil {
+	if read(dst, c.seek(position)) < len(dst) && c.err == nil {
 		return errShort
 	}
 	return c.err

@@ -8,6 +8,7 @@ package compact
 import (
 	"sync"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/dac"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
@@ -65,6 +66,7 @@ type Index struct {
 	section    func(name string) ([]byte, error)
 	searchable func() error
 	newlines   func() (*eliasfano.List, error)
+	byLength   func() []uint32 // the symbols, the shortest first
 }
 
 // A part ties a section to its structure.
@@ -141,6 +143,9 @@ func Open(section func(name string) ([]byte, error)) (*Index, error) {
 	x := &Index{section: section}
 	x.searchable = sync.OnceValue(x.loadSearchParts)
 	x.newlines = sync.OnceValues(x.countNewlines)
+	x.byLength = sync.OnceValue(func() []uint32 {
+		return layout.ByLength(x.Symbols(), func(symbol int) uint64 { return uint64(x.Length(uint32(symbol))) })
+	})
 	if err := x.load(x.settingsPart()); err != nil {
 		return nil, err
 	}

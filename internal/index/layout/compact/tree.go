@@ -47,9 +47,14 @@ func (t *grammarTree) checkSizes() error {
 // terminal returns the byte of a terminal rule.
 func (t *grammarTree) terminal(symbol int) byte { return t.alphabet[t.terminals.Rank1(symbol)] }
 
+// definitionNumber returns the number of a rule's definition.
+func (t *grammarTree) definitionNumber(symbol int) int {
+	return t.definitions.Get(t.terminals.Rank0(symbol)) + 1
+}
+
 // definition returns the preorder and the first leaf of a rule's definition.
 func (t *grammarTree) definition(symbol int) (preorder, firstLeaf int) {
-	number := t.definitions.Get(t.terminals.Rank0(symbol)) + 1
+	number := t.definitionNumber(symbol)
 	preorder = t.defines.Select1(number)
 	return preorder, preorder - number
 }
@@ -58,6 +63,17 @@ func (t *grammarTree) definition(symbol int) (preorder, firstLeaf int) {
 func (t *grammarTree) defined(number int) int {
 	return t.terminals.Select0(t.definitions.Inverse(number - 1))
 }
+
+// label returns the symbol of the node with the given preorder.
+func (t *grammarTree) label(preorder int) int {
+	if t.defines.Get(preorder) {
+		return t.defined(t.defines.Rank1(preorder))
+	}
+	return t.leaves.Access(t.defines.Rank0(preorder))
+}
+
+// leafNode returns the node of a leaf.
+func (t *grammarTree) leafNode(leaf int) dfuds.Node { return t.shape.Node(t.defines.Select0(leaf)) }
 
 // leafRank returns the number of leaves to the left of v.
 func (t *grammarTree) leafRank(v dfuds.Node) int { return t.defines.Rank0(v.Preorder()) }

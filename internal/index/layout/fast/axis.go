@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
@@ -16,6 +17,9 @@ const (
 	// commonRange is the number of entries from which a string is common.
 	commonRange = 64
 )
+
+// A Range of rows or columns is half-open.
+type Range = layout.Range
 
 // An axis narrows a search of the rows, or the columns, without the grammar.
 //
@@ -61,7 +65,7 @@ func (a *axis) bracket(least, greatest uint64) (start, end Range) {
 	below := a.keys.countBelow(least)
 	start = a.within(below, least)
 	if greatest == math.MaxUint64 {
-		return start, Range{a.fine.Len(), a.fine.Len()}
+		return start, Range{Start: a.fine.Len(), End: a.fine.Len()}
 	}
 	if below < a.keys.len() && a.keys.at(below) <= greatest {
 		if below++; below < a.keys.len() && a.keys.at(below) <= greatest {
@@ -91,7 +95,7 @@ func (a *axis) within(below int, key uint64) Range {
 			last++
 		}
 	}
-	return Range{first, last}
+	return Range{Start: first, End: last}
 }
 
 func (a *axis) write(w *wire.Writer) {

@@ -38,7 +38,7 @@ func (c *commons) find(key uint64) (Range, bool) {
 			if held < key {
 				break
 			}
-			return Range{int(c.ranges.Get(2 * slot)), int(c.ranges.Get(2*slot + 1))}, true
+			return Range{Start: int(c.ranges.Get(2 * slot)), End: int(c.ranges.Get(2*slot + 1))}, true
 		}
 		if slot++; slot == c.keys.Len() {
 			slot = 0
@@ -61,7 +61,7 @@ func makeCommons(code *keyCode, keys []uint64, threshold int) commons {
 			for end = start + 1; end < len(keys) && keys[end]>>(64-used) == prefix; end++ {
 			}
 			if last := prefix & (1<<code.codeBits - 1); last != 0 && end-start >= threshold {
-				entries = append(entries, entry{prefix << (commonKeyBits - used), Range{start, end}})
+				entries = append(entries, entry{prefix << (commonKeyBits - used), Range{Start: start, End: end}})
 			}
 		}
 	}

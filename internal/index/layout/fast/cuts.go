@@ -41,11 +41,6 @@ func (x *Index) NewFinder() (*Finder, error) {
 	}, nil
 }
 
-// A Range of rows or columns is half-open.
-type Range struct{ Start, End int }
-
-func (r Range) empty() bool { return r.Start >= r.End }
-
 // Cuts calls found for each cut of pattern that may have points, with the
 // length of its left part and its rectangle.
 func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, rows, columns Range)) error {
@@ -65,7 +60,7 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, 
 		if i%64 == 63 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if rows, columns := f.rectangle(int(left), len(pattern)-int(left)); !rows.empty() && !columns.empty() {
+		if rows, columns := f.rectangle(int(left), len(pattern)-int(left)); !rows.Empty() && !columns.Empty() {
 			found(int(left), rows, columns)
 		}
 	}
@@ -79,12 +74,12 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, 
 // more likely to match nothing.
 func (f *Finder) rectangle(left, right int) (rows, columns Range) {
 	if left > right {
-		if rows = f.search(&f.backward, right); rows.empty() {
+		if rows = f.search(&f.backward, right); rows.Empty() {
 			return rows, columns
 		}
 		return rows, f.search(&f.forward, left)
 	}
-	if columns = f.search(&f.forward, left); columns.empty() {
+	if columns = f.search(&f.forward, left); columns.Empty() {
 		return rows, columns
 	}
 	if columns.End-columns.Start > fewColumns {
@@ -101,7 +96,7 @@ func (f *Finder) rectangle(left, right int) (rows, columns Range) {
 		row := int(f.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
 		if (row < rows.Start || row >= rows.End) && f.rules.length(row) >= uint64(left) &&
 			f.backward.compare(row, -1, right) == match {
-			rows = Range{min(rows.Start, row), max(rows.End, row+1)}
+			rows = Range{Start: min(rows.Start, row), End: max(rows.End, row+1)}
 		}
 	}
 	return rows, columns
@@ -128,13 +123,13 @@ func (f *Finder) search(r *reading, at int) Range {
 	start, end := r.axis.bracket(least, greatest)
 	if len(r.text)-at <= f.sides.keyBytes && start.End <= end.Start {
 		// The keys hold all of the text, so what lies between the brackets matches.
-		return Range{f.bound(r, at, start.Start, start.End, match), f.bound(r, at, end.Start, end.End, greater)}
+		return Range{Start: f.bound(r, at, start.Start, start.End, match), End: f.bound(r, at, end.Start, end.End, greater)}
 	}
 	lo, hi := start.Start, end.End
 	for lo < hi {
 		switch mid := (lo + hi) / 2; f.probe(r, mid, at) {
 		case match:
-			return Range{f.bound(r, at, lo, mid, match), f.bound(r, at, mid+1, hi, greater)}
+			return Range{Start: f.bound(r, at, lo, mid, match), End: f.bound(r, at, mid+1, hi, greater)}
 		case greater:
 			hi = mid
 		default:

@@ -18,20 +18,13 @@ func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 	if err != nil {
 		return nil, nil, err
 	}
-	sections, err := Encode(ctx, g, o)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, want := range sections {
-		stored, err := x.section(want.Name)
-		if err != nil {
-			return nil, nil, err
+	var wrong error
+	err = Encode(ctx, g, o, func(name string, data []byte) {
+		if stored, err := x.section(name); wrong == nil && (err != nil || !bytes.Equal(stored, data)) {
+			wrong = cmp.Or(err, wire.Corruptf("section %q does not follow from the grammar", name))
 		}
-		if !bytes.Equal(stored, want.Data) {
-			return nil, nil, wire.Corruptf("section %q does not follow from the grammar", want.Name)
-		}
-	}
-	return g, o, nil
+	})
+	return g, o, cmp.Or(err, wrong)
 }
 
 // decode numbers the symbols by length, which is bottom-up, and sets o.Rows.

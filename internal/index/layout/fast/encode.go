@@ -16,12 +16,6 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// A Section is a named part of the layout.
-type Section struct {
-	Name string
-	Data []byte
-}
-
 // An encoder holds a sorted grammar, and what several sections need of it.
 // Its arrays go by the grammar's own symbols unless they say otherwise.
 type encoder struct {
@@ -34,11 +28,11 @@ type encoder struct {
 	rules   rules
 }
 
-// Encode returns the sections of a sorted grammar. They depend on the order of
-// its rows and columns, but not on the numbers of its symbols.
-func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Section, error) {
+// Encode passes the sections of a sorted grammar to emit. They depend on the
+// order of its rows and columns, but not on the numbers of its symbols.
+func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit func(name string, data []byte)) error {
 	if size := len(g.RHS) + len(g.Alphabet) + len(g.Roots); size >= math.MaxUint32 {
-		return nil, fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
+		return fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
 	}
 	e := &encoder{g: g, o: o, lengths: g.Lengths(), weights: g.Multiplicities()}
 	e.numberRows()
@@ -53,7 +47,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Secti
 		{linesSection, func() part { return e.encodeLines() }},
 		{rulesSection, func() part { return &e.rules }},
 	}
-	sections := make([]Section, len(parts))
+	sections := make([][]byte, len(parts))
 	var group errgroup.Group
 	panics := make([]any, len(parts))
 	group.SetLimit(stages.EnvOf(ctx).Threads)
@@ -63,7 +57,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Secti
 			if ctx.Err() == nil {
 				var w wire.Writer
 				p.encode().write(&w)
-				sections[i] = Section{p.name, w.Data()}
+				sections[i] = w.Data()
 			}
 			return ctx.Err()
 		})
@@ -74,8 +68,13 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order) ([]Secti
 			panic(cause) // here, where the caller can recover from a wrong order
 		}
 	}
-	slices.Reverse(sections) // the slowest started first, but the rules lead the file
-	return sections, err
+	if err != nil {
+		return err
+	}
+	for i, p := range slices.Backward(parts) { // the slowest started first, but the rules lead the file
+		emit(p.name, sections[i])
+	}
+	return nil
 }
 
 func (e *encoder) numberRows() {

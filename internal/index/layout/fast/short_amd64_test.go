@@ -5,7 +5,6 @@ package fast
 import (
 	"bytes"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"golang.org/x/sys/cpu"
@@ -35,13 +34,11 @@ func TestShortReaderMatchesPortable(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		sections, err := Encode(t.Context(), g, o)
-		if err != nil {
+		sections := map[string][]byte{}
+		if err := Encode(t.Context(), g, o, func(name string, data []byte) { sections[name] = data }); err != nil {
 			t.Fatal(err)
 		}
-		x, err := Open(func(name string) ([]byte, error) {
-			return sections[slices.IndexFunc(sections, func(s Section) bool { return s.Name == name })].Data, nil
-		})
+		x, err := Open(func(name string) ([]byte, error) { return sections[name], nil })
 		if err != nil {
 			t.Fatal(err)
 		}
