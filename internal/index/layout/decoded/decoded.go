@@ -12,8 +12,10 @@ import (
 	"slices"
 	"sort"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -36,6 +38,9 @@ type Grammar struct {
 	weights func() []int64
 	uses    func() *uses
 	lines   func() *lines
+
+	dictionary func() *dictionary
+	expanded   atomic.Int64 // the bytes that Expand has written without it
 }
 
 type symbol struct {
@@ -46,7 +51,7 @@ type symbol struct {
 // New returns a Grammar over g, which must not change afterwards. It fails
 // unless every rule is made of two or more earlier symbols.
 func New(g *preprocess.Grammar) (*Grammar, error) {
-	d := &Grammar{g: g, symbols: make([]symbol, len(g.Ends)), marks: make([]int64, len(g.RHS)/markStep+1)}
+	d := &Grammar{g: g, symbols: huge.Make[symbol](len(g.Ends)), marks: huge.Make[int64](len(g.RHS)/markStep + 1)}
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
@@ -59,6 +64,7 @@ func New(g *preprocess.Grammar) (*Grammar, error) {
 	d.weights = sync.OnceValue(g.Multiplicities)
 	d.uses = sync.OnceValue(d.listUses)
 	d.lines = sync.OnceValue(d.countLines)
+	d.dictionary = sync.OnceValue(d.buildDictionary)
 	return d, nil
 }
 
@@ -168,6 +174,12 @@ func (d *Grammar) child(symbol uint32, offset int64) (position uint32, within in
 func (d *Grammar) Expand(dst []byte, symbol uint32, offset int64) error {
 	if offset < 0 || offset > d.symbols[symbol].length-int64(len(dst)) {
 		return wire.Corruptf("the grammar: symbol %d has no %d bytes at offset %d", symbol, len(dst), offset)
+	}
+	// The dictionary costs about as much as expanding N bytes without it, so it
+	// is built once that many have been asked for.
+	if size := int64(len(d.g.RHS)); len(dst) > headBytes && (d.expanded.Load() > size || d.expanded.Add(int64(len(dst))) > size) {
+		d.copyOut(dst, symbol, offset)
+		return nil
 	}
 	// The stack holds, for each rule that has been entered, the children that
 	// are still to be written.

@@ -1,0 +1,170 @@
+package archive_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/index/check"
+	"github.com/gidx-pipe/gidx/internal/index/layout/archive"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/internal/testkit/samples"
+	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func normal(sample samples.Sample) *preprocess.Grammar {
+	return must(preprocess.Normalize{}.Preprocess(context.Background(), sample.Grammar, sample.Lengths))
+}
+
+func compressed(docs ...[]byte) *preprocess.Grammar {
+	sample := samples.Trivial(docs...)
+	sample.Grammar = must(builder.RePair{}.Build(context.Background(), builder.FromBytes(docs...)))
+	return normal(sample)
+}
+
+// versions returns random text and copies of it, each with a few more changes.
+func versions(length, count int) [][]byte {
+	rng := rand.New(rand.NewPCG(1, 2))
+	text := make([]byte, length)
+	var docs [][]byte
+	for changes := 4 * length; len(docs) < count; changes = length / 100 {
+		for range changes {
+			text[rng.IntN(length)] = byte('a' + rng.IntN(20))
+		}
+		docs = append(docs, slices.Clone(text))
+	}
+	return docs
+}
+
+func TestDecodeGivesTheGrammarBack(t *testing.T) {
+	grammars := map[string]*preprocess.Grammar{
+		"no documents":    normal(samples.Trivial()),
+		"empty documents": normal(samples.Trivial(make([][]byte, 100_000)...)),
+		"one byte":        normal(samples.Trivial([]byte{0}, nil, []byte{0})),
+		"one long rule":   normal(samples.Trivial(bytes.Repeat([]byte{255}, 300_000))),
+		"Fibonacci":       normal(samples.Fibonacci(80)),
+		"left chain":      normal(samples.LeftChain(40_000)),
+		"right chain":     normal(samples.RightChain(40_000)),
+		"misaligned":      normal(samples.Misaligned(20)),
+		"many blocks":     compressed(versions(200_000, 3)...),
+	}
+	for seed := range uint64(40) {
+		docs := oracle.Collection(seed, 2000)
+		grammars["random "+string(rune('A'+seed))] = normal(samples.Random(seed, docs...))
+		grammars["Re-Pair "+string(rune('A'+seed))] = compressed(docs...)
+	}
+	for name, g := range grammars {
+		section := must(archive.Encode(t.Context(), g))
+		decoded, err := archive.Decode(t.Context(), section)
+		if err == nil {
+			err = check.Normal(t.Context(), decoded, must(check.NormalText(t.Context(), g)))
+		}
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if len(decoded.Ends) != len(g.Ends) || len(decoded.RHS) != len(g.RHS) || decoded.Height() != g.Height() {
+			t.Errorf("%s: it decodes to a grammar of another shape", name)
+		}
+		if !bytes.Equal(must(archive.Encode(t.Context(), decoded)), section) {
+			t.Errorf("%s: the section depends on how the symbols are numbered", name)
+		}
+	}
+}
+
+// The example of docs/format-archive.md, assembled by hand.
+func TestTheDocumentedExample(t *testing.T) {
+	var w wire.Writer
+	for _, count := range []int{5, 8, 2, 11} {
+		w.Int(count)
+	}
+	w.Bytes([]byte("abc"))
+	w.Bytes([]byte{5, 1, 1, 1, 0, 0})
+	w.Bytes([]byte{11, 1, 1, 113, 1, 32, 80, 65, 64, 117, 112, 112})
+	w.Bytes([]byte{0b0_0_01_11, 0, 0, 0, 0, 0, 0, 0})
+	got, err := archive.Decode(t.Context(), w.Data())
+	want := &preprocess.Grammar{
+		Alphabet: []byte("abc"),
+		RHS:      []uint32{0, 1, 3, 2, 3, 2, 3, 3},
+		Ends:     []uint32{0, 0, 0, 2, 8},
+		Roots:    []uint32{4, preprocess.Empty},
+	}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}
+
+// decodeAnything fails unless Decode reports damage, or gives a grammar in which
+// every rule is made of earlier symbols.
+func decodeAnything(t *testing.T, section []byte) {
+	g, err := archive.Decode(t.Context(), section)
+	if err != nil {
+		if !errors.Is(err, wire.ErrCorrupt) {
+			t.Fatal(err)
+		}
+		return
+	}
+	for symbol := len(g.Alphabet); symbol < len(g.Ends); symbol++ {
+		if rule := g.Rule(uint32(symbol)); len(rule) < 2 || int(slices.Max(rule)) >= symbol {
+			t.Fatalf("symbol %d has the rule %v", symbol, rule)
+		}
+	}
+	for _, root := range g.Roots {
+		if root != preprocess.Empty && int(root) >= len(g.Ends) {
+			t.Fatalf("the root %d is not among %d symbols", root, len(g.Ends))
+		}
+	}
+}
+
+// sections returns one section whose tokens are stored as they are, and one in
+// which they are Huffman-coded.
+func sections() [][]byte {
+	return [][]byte{
+		must(archive.Encode(context.Background(), compressed([]byte("alabaralalabarda"), nil, []byte("alabarda")))),
+		must(archive.Encode(context.Background(), compressed(versions(600, 4)...))),
+	}
+}
+
+func TestDecodeSurvivesDamage(t *testing.T) {
+	for _, section := range sections() {
+		for i := range section {
+			if _, err := archive.Decode(t.Context(), section[:i]); !errors.Is(err, wire.ErrCorrupt) {
+				t.Fatalf("cut to %d bytes: %v", i, err)
+			}
+			for _, flip := range []byte{1 << (i % 8), 1, 0x70, 0xff} {
+				section[i] ^= flip
+				decodeAnything(t, section)
+				section[i] ^= flip
+			}
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, section := range sections() {
+		f.Add(section)
+	}
+	f.Fuzz(decodeAnything)
+}
+
+func TestCancellation(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, encodeErr := archive.Encode(ctx, normal(samples.Fibonacci(9)))
+	_, decodeErr := archive.Decode(ctx, sections()[0])
+	if !errors.Is(encodeErr, context.Canceled) || !errors.Is(decodeErr, context.Canceled) {
+		t.Errorf("Encode: %v; Decode: %v", encodeErr, decodeErr)
+	}
+}
