@@ -18,6 +18,10 @@ type Document struct {
 	// Name is the record's id or the file's path. It may hold any bytes, and
 	// other documents may have the same.
 	Name string
+	// Source is the file or archive member that the document came from, or for
+	// a version from git its path. It is "" if none was recorded, as in an index
+	// of format 1.
+	Source string
 	// Length is the number of bytes; of a sequence, without header and line ends.
 	Length int64
 	// Sequence marks a FASTA or FASTQ record. The fields below are for those.
@@ -61,7 +65,7 @@ func (x *Index) NumDocuments() int { return x.open.Documents }
 func (x *Index) Document(number int) (Document, error) {
 	return at(x, number, func(place indexfile.Place) (Document, error) {
 		info, err := place.Describe()
-		return Document{number, info.Name, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}, err
+		return Document{number, info.Name, info.Source, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}, err
 	})
 }
 
@@ -84,6 +88,9 @@ func (x *Index) Lookup(name string) ([]int, error) {
 
 // Name returns a document's name, in less time than [Index.Document].
 func (x *Index) Name(document int) (string, error) { return at(x, document, indexfile.Place.Name) }
+
+// Source returns a document's source, in less time than [Index.Document].
+func (x *Index) Source(document int) (string, error) { return at(x, document, indexfile.Place.Source) }
 
 // Length returns a document's length, in less time than [Index.Document].
 func (x *Index) Length(document int) (int64, error) { return at(x, document, indexfile.Place.Length) }

@@ -19,7 +19,8 @@ type Stats struct {
 	Symbols, GrammarSize, Height int64
 	// FileBytes is the size of the file.
 	FileBytes int64
-	// MetadataBytes is how much of it holds names, headers and case.
+	// MetadataBytes is how much of it holds names, headers, case, sources and
+	// the commits of a git history.
 	MetadataBytes int64
 	// Sections adds up to FileBytes. Sections of one name are summed over the
 	// segments, and "header", "contents" and "trailer" are listed too.
@@ -58,11 +59,13 @@ type Stage struct {
 	Options map[string]any
 }
 
+var metadataSections = []string{indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection, indexfile.HistorySection}
+
 // Stats describes the whole index. It reads no section, and needs no plugin.
 func (x *Index) Stats() (Stats, error) {
 	f := x.open
 	return get(f, func() (Stats, error) {
-		stats := Stats{Format: indexfile.Version, Documents: f.Documents, FileBytes: int64(f.Size())}
+		stats := Stats{Format: f.Format, Documents: f.Documents, FileBytes: int64(f.Size())}
 		places := map[string]int{}
 		add := func(section SectionStats) {
 			if _, ok := places[section.Name]; !ok {
@@ -70,7 +73,7 @@ func (x *Index) Stats() (Stats, error) {
 				stats.Sections = append(stats.Sections, SectionStats{Name: section.Name})
 			}
 			stats.Sections[places[section.Name]].Bytes += section.Bytes
-			if section.Name == indexfile.NamesSection || section.Name == indexfile.CaseSection {
+			if slices.Contains(metadataSections, section.Name) {
 				stats.MetadataBytes += section.Bytes
 			}
 		}
@@ -86,6 +89,9 @@ func (x *Index) Stats() (Stats, error) {
 			stats.Symbols += s.Symbols
 			stats.GrammarSize += s.GrammarSize
 			stats.Height = max(stats.Height, s.Height)
+		}
+		for _, section := range f.Shared.Sections {
+			add(SectionStats{section.Name, int64(section.Bytes())})
 		}
 		add(SectionStats{"contents", int64(f.ContentsSize())})
 		add(SectionStats{"trailer", indexfile.TrailerSize})

@@ -28,7 +28,11 @@ func (f *File) Check(ctx context.Context) error {
 				}
 			}
 		}
-		return nil
+		if err := f.Shared.checkSections(ctx); err != nil {
+			return err
+		}
+		_, err := f.History()
+		return err
 	})
 }
 
@@ -54,6 +58,9 @@ func (s *Stored) checkSections(ctx context.Context) error {
 
 func (s *Stored) checkDocuments(ctx context.Context) error {
 	if _, err := s.Table(); err != nil {
+		return err
+	}
+	if err := s.checkSources(); err != nil {
 		return err
 	}
 	c, err := s.loadRuns()

@@ -110,13 +110,17 @@ func (e *Entry) write(w *wire.Writer) error {
 		w.Bytes([]byte(s.Name))
 		w.Bytes(options)
 	}
-	w.Int(len(e.Sections))
-	for _, s := range e.Sections {
+	writeSectionEntries(w, e.Sections)
+	return nil
+}
+
+func writeSectionEntries(w *wire.Writer, sections []SectionEntry) {
+	w.Int(len(sections))
+	for _, s := range sections {
 		w.Bytes([]byte(s.Name))
 		w.Int(s.size)
 		w.Word(uint64(s.crc))
 	}
-	return nil
 }
 
 // readEntry copies what it reads, so that an Entry outlives the mapping.
@@ -133,10 +137,15 @@ func readEntry(r *wire.Reader, fileSize int) Entry {
 		}
 		e.Stages = append(e.Stages, s)
 	}
-	for n := r.Int(fileSize); n > 0 && r.Err() == nil; n-- {
-		e.Sections = append(e.Sections, SectionEntry{string(r.Bytes()), r.Int(fileSize), uint32(r.Int(math.MaxUint32))})
-	}
+	e.Sections = readSectionEntries(r, fileSize)
 	return e
+}
+
+func readSectionEntries(r *wire.Reader, fileSize int) (sections []SectionEntry) {
+	for n := r.Int(fileSize); n > 0 && r.Err() == nil; n-- {
+		sections = append(sections, SectionEntry{string(r.Bytes()), r.Int(fileSize), uint32(r.Int(math.MaxUint32))})
+	}
+	return sections
 }
 
 // encodeOptions returns a JSON object with sorted keys. It goes by way of

@@ -70,7 +70,7 @@ func (s *Stored) Table() (*Pieces, error) {
 func (s *Stored) loadNames() (*names, error) {
 	return load(s, &s.names, NamesSection, func(r *wire.Reader) names {
 		n := s.Ending()
-		return names{readStrings(r, n), readStrings(r, n), readArray(r, n), readArray(r, n)}
+		return names{readStrings(r, NamesSection, n), readStrings(r, NamesSection, n), readArray(r, n), readArray(r, n)}
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -41,6 +42,8 @@ type Encoder struct {
 	text     int64
 	split    bool  // the last segment left a document unfinished
 	splitLen int64 // the bytes of that document so far
+	history  *history.History
+	buffer   []byte // for copying
 	err      error
 }
 
@@ -49,6 +52,9 @@ func NewEncoder(out io.Writer) *Encoder { return &Encoder{out: out} }
 
 // Size returns the number of bytes written.
 func (e *Encoder) Size() int64 { return e.size }
+
+// Last describes the segment that was written last.
+func (e *Encoder) Last() *Entry { return &e.entries[len(e.entries)-1] }
 
 // Add writes a segment.
 func (e *Encoder) Add(ctx context.Context, s *Segment) error {
@@ -61,11 +67,11 @@ func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 			return fmt.Errorf("document %q has %d bytes, and its pieces %d", s.Table.Name(0), s.Table.firstSize, e.splitLen+s.Table.lengths[0])
 		}
 		for _, section := range slices.Concat(s.Table.sections(), s.Sections) {
-			crc, err := e.write(ctx, section.Data, make([]byte, -len(section.Data)&7))
+			written, err := e.writeSection(ctx, section.Name, section.Data)
 			if err != nil {
 				return err
 			}
-			entry.Sections = append(entry.Sections, SectionEntry{section.Name, len(section.Data), crc})
+			entry.Sections = append(entry.Sections, written)
 		}
 		if entry.Ending() > 0 {
 			e.splitLen = 0
@@ -77,8 +83,14 @@ func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 	})
 }
 
-// Copy checks the checksums and the document table of another index, and
-// writes all its segments. The result is as if they had been given to Add.
+func (e *Encoder) writeSection(ctx context.Context, name string, data []byte) (SectionEntry, error) {
+	crc, err := e.write(ctx, data, make([]byte, -len(data)&7))
+	return SectionEntry{name, len(data), crc}, err
+}
+
+// Copy checks the checksums and the document table of another index, and writes
+// all its segments and its history. The result is as if they had been given to
+// Add and AddHistory.
 func (e *Encoder) Copy(ctx context.Context, from *File) error {
 	return e.step(func() error {
 		if e.split {
@@ -87,18 +99,43 @@ func (e *Encoder) Copy(ctx context.Context, from *File) error {
 		if err := from.Check(ctx); err != nil {
 			return err
 		}
-		buffer := make([]byte, chunkSize)
 		for _, s := range from.Segments {
-			for i := range s.Sections {
-				if err := e.copySection(ctx, s, i, buffer); err != nil {
-					return err
-				}
-			}
-			if err := e.record(s.Entry); err != nil {
+			if err := e.CopySegment(ctx, s); err != nil {
 				return err
 			}
 		}
-		return nil
+		h, err := from.History()
+		e.AddHistory(h)
+		return err
+	})
+}
+
+// CopySegment writes one segment of an index that has passed [File.Check].
+func (e *Encoder) CopySegment(ctx context.Context, s *Stored) error {
+	return e.step(func() error {
+		if s.Resumes != e.split {
+			return fmt.Errorf("segment %d cannot be copied apart from the one that it shares a document with", s.Number)
+		}
+		if e.buffer == nil {
+			e.buffer = make([]byte, chunkSize)
+		}
+		for i := range s.Sections {
+			if err := e.copySection(ctx, s, i, e.buffer); err != nil {
+				return err
+			}
+		}
+		// A segment that is added next may go on with the last document.
+		e.splitLen = 0
+		if s.Continues {
+			err := s.file.Guard(func() (err error) {
+				_, e.splitLen, err = s.Span(s.First + s.Pieces - 1)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+		}
+		return e.record(s.Entry)
 	})
 }
 
@@ -139,6 +176,10 @@ func (e *Encoder) Finish(ctx context.Context) error {
 		if e.split {
 			return errors.New("the last segment leaves a document unfinished")
 		}
+		shared, err := e.writeShared(ctx)
+		if err != nil {
+			return err
+		}
 		var contents wire.Writer
 		contents.Int(len(e.entries))
 		for i := range e.entries {
@@ -146,8 +187,9 @@ func (e *Encoder) Finish(ctx context.Context) error {
 				return err
 			}
 		}
+		writeSectionEntries(&contents, shared)
 		data := contents.Data()
-		_, err := e.write(ctx, data, trailer(data))
+		_, err = e.write(ctx, data, trailer(data))
 		return err
 	})
 	if err == nil {

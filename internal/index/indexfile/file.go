@@ -20,6 +20,10 @@ type File struct {
 	Segments []*Stored
 	// Documents counts a split document once.
 	Documents int
+	// Format is the version in the file's header.
+	Format int
+	// Shared has the sections that belong to no segment. Its Number is -1.
+	Shared *Stored
 
 	path     string // empty if the file was given as bytes
 	data     []byte
@@ -46,6 +50,7 @@ type Stored struct {
 	pieces  atomic.Pointer[Pieces]
 	names   atomic.Pointer[names]
 	runs    atomic.Pointer[runs]
+	sources atomic.Pointer[sources]
 }
 
 // Open maps an index file into memory.
@@ -118,6 +123,7 @@ func (f *File) parse() error {
 		return err
 	}
 	f.contents, f.seal = len(contents), f.readSeal()
+	f.Format = int(le.Uint32(f.data[len(magic):]))
 	r := wire.NewReader("contents", contents)
 	offset, text, split := HeaderSize, int64(0), false
 	for n := r.Int(len(contents)); n > 0 && r.Err() == nil; n-- {
@@ -125,12 +131,7 @@ func (f *File) parse() error {
 		if err := s.check(split); err != nil {
 			r.Failf("segment %d: %v", s.Number, err)
 		}
-		for _, section := range s.Sections {
-			s.offsets = append(s.offsets, offset)
-			if offset += section.Bytes(); offset > end {
-				r.Failf("section %q of segment %d ends at byte %d, past %d", section.Name, s.Number, offset, end)
-			}
-		}
+		offset = s.placeSections(r, offset, end)
 		// A document takes three bytes or more for its name.
 		if text += s.TextBytes; text > MaxText || f.Documents+s.Ending() > end {
 			r.Failf("segment %d has more text or documents than can be", s.Number)
@@ -139,16 +140,34 @@ func (f *File) parse() error {
 		if split {
 			s.head = f.Segments[s.Number-1].headOf(s.First)
 		}
-		s.checked = make([]atomic.Bool, len(s.Sections))
 		f.Segments, f.Documents, split = append(f.Segments, s), f.Documents+s.Ending(), s.Continues
 	}
 	if split {
 		r.Failf("the last segment leaves a document unfinished")
 	}
+	f.Shared = &Stored{Number: -1, file: f}
+	if f.Format > 1 {
+		f.Shared.Sections = readSectionEntries(r, end)
+		offset = f.Shared.placeSections(r, offset, end)
+	}
 	if offset != end {
 		r.Failf("the sections end at byte %d, not %d", offset, end)
 	}
 	return r.Close()
+}
+
+// placeSections notes where each section starts, the first at offset, and returns
+// where the last ends. It fails r if that is past end.
+func (s *Stored) placeSections(r *wire.Reader, offset, end int) int {
+	s.checked = make([]atomic.Bool, len(s.Sections))
+	for _, section := range s.Sections {
+		s.offsets = append(s.offsets, offset)
+		offset += section.Bytes()
+		if offset > end {
+			r.Failf("section %q ends at byte %d, past %d", section.Name, offset, end)
+		}
+	}
+	return offset
 }
 
 // Section returns a section by name. It checks the checksum on first use.

@@ -75,6 +75,8 @@ func randomDocuments(seed uint64, count int) []document.Info {
 				at = d.Lower[len(d.Lower)-1].End
 			}
 		}
+		// A source is new, or that of the document before, or an end of the name.
+		d.Source = []string{text(), docs[max(i-1, 0)].Source, d.Name, d.Name[len(d.Name)/2:]}[rng.IntN(4)]
 		docs[i] = d
 	}
 	return docs
@@ -116,6 +118,22 @@ func TestTheTableTakesAFewBytesForADocument(t *testing.T) {
 	for _, s := range must(FromBytes(must(encode(segmentOf(docs...))))).Segments[0].Sections[:3] {
 		if s.Bytes() > limits[s.Name]*len(docs) {
 			t.Errorf("%s has %d bytes for %d documents", s.Name, s.Bytes(), len(docs))
+		}
+	}
+}
+
+func TestUsualSourcesTakeAlmostNoRoom(t *testing.T) {
+	for kind, describe := range map[string]func(file string) (name, source string){
+		"files":    func(file string) (string, string) { return file, file },
+		"versions": func(file string) (string, string) { return strings.Repeat("a", 40) + ":" + file, file },
+		"records":  func(file string) (string, string) { return file, "all.fa" },
+	} {
+		docs := make([]document.Info, 10_000)
+		for i := range docs {
+			docs[i].Name, docs[i].Source = describe(fmt.Sprint("file", i))
+		}
+		if section := must(must(FromBytes(must(encode(segmentOf(docs...))))).Segments[0].Section(SourcesSection)); len(section) > 160 {
+			t.Errorf("the sources of %s take %d bytes", kind, len(section))
 		}
 	}
 }
@@ -202,7 +220,7 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 		kind error
 		want string
 	}{
-		{string(newer), ErrVersion, "it has format 7, and this program reads format 1"},
+		{string(newer), ErrVersion, "it has format 7, and this program reads format 2"},
 		{">chr1\nACGT\n", ErrNotIndex, `starts with ">chr1\nAC"`},
 		{"", ErrNotIndex, "the file is empty"},
 		{string(must(encode())) + "more", wire.ErrCorrupt, "trailer"},

@@ -3,7 +3,8 @@
 // of contents and a trailer, with no byte between them.
 //
 // A segment carries the part of the document table that belongs to it and
-// holds no file offset, so segments are copied between files unchanged.
+// holds no file offset, so segments are copied between files unchanged. A
+// segment of format 1 is one of format 2 that lacks the optional sections.
 package indexfile
 
 import (
@@ -17,7 +18,7 @@ import (
 )
 
 // Version is the format that this package writes, and the newest that it reads.
-const Version = 1
+const Version = 2
 
 // The stages that every segment names, because reading it takes them.
 const (
@@ -31,6 +32,13 @@ const (
 	NamesSection = "doc-names"
 	CaseSection  = "doc-case"
 	GridSection  = "grid"
+)
+
+// SourcesSection is optional in a segment. HistorySection is optional too, and
+// belongs to the whole file.
+const (
+	SourcesSection = "doc-sources"
+	HistorySection = "history"
 )
 
 // The sizes of the parts at either end of a file.

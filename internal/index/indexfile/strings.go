@@ -47,12 +47,13 @@ func (w *stringsWriter) write(out *wire.Writer) {
 
 // A stringList is a list of strings, read in place.
 type stringList struct {
+	section string // for errors
 	blocks  packed.Array
 	records []byte
 }
 
-func readStrings(r *wire.Reader, count int) stringList {
-	return stringList{readArray(r, (count+stringsPerBlock-1)/stringsPerBlock), r.Bytes()}
+func readStrings(r *wire.Reader, section string, count int) stringList {
+	return stringList{section, readArray(r, (count+stringsPerBlock-1)/stringsPerBlock), r.Bytes()}
 }
 
 // get returns string i, built in the memory of buffer.
@@ -64,13 +65,13 @@ func (l *stringList) get(buffer []byte, i int) ([]byte, error) {
 		for j := range sizes {
 			size, n := binary.Uvarint(rest)
 			if n <= 0 || size > uint64(len(l.records)) {
-				return nil, wire.Corruptf("section %q: string %d has a bad length", NamesSection, i)
+				return nil, wire.Corruptf("section %q: string %d has a bad length", l.section, i)
 			}
 			sizes[j], rest = size, rest[n:]
 		}
 		prefix, suffix, middle := int(sizes[0]), int(sizes[1]), int(sizes[2])
 		if prefix+suffix > len(s) || middle > len(rest) {
-			return nil, wire.Corruptf("section %q: string %d takes more bytes than there are", NamesSection, i)
+			return nil, wire.Corruptf("section %q: string %d takes more bytes than there are", l.section, i)
 		}
 		before, after := len(s), prefix+middle+suffix
 		if after > before {

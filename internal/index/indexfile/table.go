@@ -34,6 +34,7 @@ type Table struct {
 	names     []byte
 	nameEnds  []int
 	headers   stringsWriter
+	sources   sourcesWriter
 
 	runEnds    []int
 	runStarts  []int64
@@ -52,6 +53,7 @@ func (t *Table) Add(pieceLength int64, info *document.Info) {
 	t.addPiece(pieceLength)
 	t.crcs = append(t.crcs, info.CRC)
 	t.sequences = append(t.sequences, bit(info.Sequence))
+	t.sources.add(len(t.nameEnds), info.Name, info.Source)
 	t.names = append(t.names, info.Name...)
 	t.nameEnds = append(t.nameEnds, len(t.names))
 
@@ -119,7 +121,7 @@ func (t *Table) Name(piece int) string {
 // alone.
 func (t *Table) Bytes() int64 {
 	const perDocument, perRun = 4*8 + 4 + 1, 2 * 8
-	return int64(len(t.lengths)*perDocument + len(t.runStarts)*perRun + len(t.names) + len(t.headers.records))
+	return int64(len(t.lengths)*perDocument + len(t.runStarts)*perRun + len(t.names) + len(t.headers.records) + t.sources.bytes())
 }
 
 // describe fills in what an entry says about documents.
@@ -156,11 +158,15 @@ func (t *Table) sections() []structures.Section {
 	writeArray(&runs, t.runEnds)
 	writeArray(&runs, t.runStarts)
 	writeArray(&runs, t.runLengths)
-	return []structures.Section{
+	sections := []structures.Section{
 		{Name: TableSection, Data: table.Data()},
 		{Name: NamesSection, Data: names.Data()},
 		{Name: CaseSection, Data: runs.Data()},
 	}
+	if t.sources.known {
+		sections = append(sections, structures.Section{Name: SourcesSection, Data: t.sources.section()})
+	}
+	return sections
 }
 
 func (t *Table) name(i uint32) []byte {

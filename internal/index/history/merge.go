@@ -1,0 +1,89 @@
+package history
+
+import (
+	"slices"
+	"strings"
+)
+
+// Merge returns the history of an index that has the documents of both a and b.
+// They may tell of different repositories, or of one at different times. Where
+// both have a commit's change to a file, that of b stands.
+func Merge(a, b *History) *History {
+	if a == nil {
+		return b
+	}
+	if b == nil {
+		return a
+	}
+	h := &History{Versions: slices.Clone(b.Versions), Gaps: mergeGaps(a, b)}
+	numbers := h.addVersions(a.Versions)
+
+	newer := slices.Clone(b.Commits)
+	places := make(map[string]int, len(newer))
+	for i, commit := range newer {
+		places[commit.ID] = i
+	}
+	var older []Commit // those that b lacks
+	for _, commit := range a.Commits {
+		changes := make([]Change, len(commit.Changes))
+		for i, change := range commit.Changes {
+			changes[i] = change.renumbered(numbers)
+		}
+		if i, shared := places[commit.ID]; shared {
+			newer[i].Changes = mergeChanges(newer[i].Changes, changes)
+		} else {
+			commit.Changes = changes
+			older = append(older, commit)
+		}
+	}
+
+	// Each list keeps its order, since a wrong clock may date a commit before
+	// its parent. Dates decide only between the two lists.
+	for len(older) > 0 && len(newer) > 0 {
+		next := &older
+		if newer[0].Seconds < older[0].Seconds {
+			next = &newer
+		}
+		h.Commits = append(h.Commits, (*next)[0])
+		*next = (*next)[1:]
+	}
+	h.Commits = slices.Concat(h.Commits, older, newer)
+	return h
+}
+
+// addVersions adds the versions that h lacks, and returns the number of each.
+func (h *History) addVersions(versions []Version) []int {
+	known := make(map[Version]int, len(h.Versions))
+	for i, v := range h.Versions {
+		known[v] = i
+	}
+	numbers := make([]int, len(versions))
+	for i, v := range versions {
+		number, ok := known[v]
+		if !ok {
+			number = len(h.Versions)
+			h.Versions = append(h.Versions, v)
+		}
+		numbers[i] = number
+	}
+	return numbers
+}
+
+// mergeChanges returns one change for each path, sorted by path.
+func mergeChanges(preferred, others []Change) []Change {
+	all := slices.Concat(preferred, others)
+	slices.SortStableFunc(all, func(a, b Change) int { return strings.Compare(a.Path, b.Path) })
+	return slices.CompactFunc(all, func(a, b Change) bool { return a.Path == b.Path })
+}
+
+// mergeGaps keeps the gaps of b, and those of a at the paths that b lacks.
+func mergeGaps(a, b *History) []string {
+	inB := map[string]bool{}
+	for _, v := range b.Versions {
+		inB[v.Path] = true
+	}
+	gaps := slices.DeleteFunc(slices.Clone(a.Gaps), func(path string) bool { return inB[path] })
+	gaps = append(gaps, b.Gaps...)
+	slices.Sort(gaps)
+	return gaps
+}

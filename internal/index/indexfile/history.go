@@ -1,0 +1,42 @@
+package indexfile
+
+import (
+	"context"
+
+	"github.com/gidx-pipe/gidx/internal/index/history"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// History returns the commits that the file records, or nil. It needs no Guard.
+func (f *File) History() (h *history.History, err error) {
+	if !f.Shared.Has(HistorySection) {
+		return nil, nil
+	}
+	err = f.Guard(func() error {
+		data, err := f.Shared.Section(HistorySection)
+		if err != nil {
+			return err
+		}
+		if h, err = history.Decode(data); err != nil {
+			return wire.Corruptf("section %q: %v", HistorySection, err)
+		}
+		return nil
+	})
+	return h, err
+}
+
+// AddHistory merges h, which may be nil, into the history that the index records.
+func (e *Encoder) AddHistory(h *history.History) { e.history = history.Merge(e.history, h) }
+
+// writeShared writes the sections that belong to no segment.
+func (e *Encoder) writeShared(ctx context.Context) ([]SectionEntry, error) {
+	if e.history == nil {
+		return nil, nil
+	}
+	data, err := e.history.Encode()
+	if err != nil {
+		return nil, err
+	}
+	entry, err := e.writeSection(ctx, HistorySection, data)
+	return []SectionEntry{entry}, err
+}
