@@ -13,7 +13,8 @@ import (
 type Step struct {
 	// Stage is "builder", "preprocess", "order", "structures" or "grid". Two
 	// more happen once for all segments: "input" reads the text, beside the
-	// builder, and "output" completes the file.
+	// builder, and "output" completes the file. For a segment that is written anew
+	// from its grammar, "decode" takes the place of the first three.
 	Stage string
 	// Name is the implementation's name.
 	Name string
@@ -58,6 +59,10 @@ type Report struct {
 	// with what was appended to or copied.
 	Documents, Segments  int
 	TextBytes, FileBytes int64
+	// Added counts the documents that the run indexed, and Skipped those of its
+	// input that the index had already. Replaced counts the old documents that gave
+	// way to added ones, and Removed those that [Pipeline.Remove] deleted.
+	Added, Skipped, Replaced, Removed int
 	// Elapsed is the run's wall time.
 	Elapsed time.Duration
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -26,6 +27,11 @@ func (paths Indexes) open(_ context.Context, p *Pipeline, _ string) (documentStr
 			return nil, errors.Join(err, d.Close())
 		}
 		d.files = append(d.files, file)
+		recorded, err := file.History()
+		if err != nil {
+			return nil, errors.Join(err, d.Close())
+		}
+		d.history = history.Merge(d.history, recorded)
 		for _, segment := range file.Segments {
 			d.total += segment.TextBytes
 		}
@@ -39,6 +45,7 @@ type indexedDocuments struct {
 	pipeline    *Pipeline
 	files       []*indexfile.File // what is left, the current one first
 	done, total int64
+	history     *history.History
 
 	number int // of the current document in files[0]
 	info   document.Info
@@ -132,6 +139,7 @@ func (d *indexedDocuments) Read(p []byte) (n int, err error) {
 
 func (d *indexedDocuments) Info() document.Info           { return d.info }
 func (d *indexedDocuments) Progress() (done, total int64) { return d.done, d.total }
+func (d *indexedDocuments) History() *history.History     { return d.history }
 func (d *indexedDocuments) Estimate() int64               { return d.total }
 
 func (d *indexedDocuments) Close() (err error) {

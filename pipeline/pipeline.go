@@ -35,6 +35,7 @@ const (
 	stageOrder      = "order"
 	stageStructures = indexfile.LayoutStage
 	stageGrid       = indexfile.GridStage
+	stageDecode     = "decode"
 	stageOutput     = "output"
 )
 

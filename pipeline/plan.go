@@ -69,17 +69,7 @@ func (p *Plan) Count(ctx context.Context, path string) ([]int64, error) {
 	if len(p.Patterns) == 0 {
 		return nil, nil
 	}
-	index, err := query.Open(path, query.WithThreads(p.Threads),
-		query.WithLayouts(func(_ context.Context, name string) (structures.Layout, error) { return p.layoutNamed(name) }),
-		query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) {
-			switch {
-			case name == p.Grid.Name:
-				return p.Grid.Impl, nil
-			case p.host == nil: // the plan did not come from Resolve
-				return nil, errors.New("the plan has no such grid")
-			}
-			return p.host.Grid(ctx, name, nil)
-		}))
+	index, err := p.openIndex(path)
 	if err != nil {
 		return nil, err
 	}
@@ -89,6 +79,21 @@ func (p *Plan) Count(ctx context.Context, path string) ([]int64, error) {
 	}
 	counts, err := index.CountMany(ctx, patterns)
 	return counts, errors.Join(err, index.Close())
+}
+
+// openIndex opens an index whose segments may use the pipeline's layout and grid.
+func (p *Pipeline) openIndex(path string) (*query.Index, error) {
+	return query.Open(path, query.WithThreads(p.Threads),
+		query.WithLayouts(func(_ context.Context, name string) (structures.Layout, error) { return p.layoutNamed(name) }),
+		query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) {
+			switch {
+			case name == p.Grid.Name:
+				return p.Grid.Impl, nil
+			case p.host == nil: // the pipeline did not come from Resolve
+				return nil, errors.New("the plan has no such grid")
+			}
+			return p.host.Grid(ctx, name, nil)
+		}))
 }
 
 // Close ends the plan's plugin processes.
@@ -159,15 +164,20 @@ func choose[T any](from chooser, stage string, into *Stage[T], pick func(*regist
 	return nil
 }
 
+// isPlugin reports whether the name of a stage's implementation is PLUGIN/NAME.
+func isPlugin(stage, name string) bool {
+	return stage != stageStructures && strings.Contains(name, "/")
+}
+
 func lookup[T any](from chooser, stage, name string, pick func(*registry.Registry) registry.Set[T]) (registry.Entry[T], error) {
-	plugin, implementation, external := strings.Cut(name, "/")
-	if stage == stageStructures || !external {
+	if !isPlugin(stage, name) {
 		entry, err := pick(from.registry).Lookup(name)
 		if err != nil && stage != stageStructures {
 			err = fmt.Errorf("%w, or PLUGIN/NAME", err)
 		}
 		return entry, err
 	}
+	plugin, implementation, _ := strings.Cut(name, "/")
 	reg, err := from.host.Registry(from.ctx, plugin)
 	if err != nil {
 		return registry.Entry[T]{}, err

@@ -35,16 +35,20 @@ func RecordedConfig(index string, over Config) (Config, error) {
 	if len(file.Segments) == 0 {
 		return over, nil
 	}
-	var c Config
 	last := file.Segments[len(file.Segments)-1]
 	_, chosen := over.find(stageStructures, "use")
 	otherLayout := chosen && over.use(stageStructures) != last.Uses(stageStructures)
-	for _, stage := range last.Stages {
+	stages := slices.DeleteFunc(slices.Clone(last.Stages), func(stage indexfile.Stage) bool {
+		return stage.Stage == stageGrid && otherLayout || stage.Stage == stageBuilder && stage.Name == importBuilder
+	})
+	return configOfStages(index, stages).Merge(over), nil
+}
+
+// configOfStages returns the keys that choose the stages which an index records.
+func configOfStages(index string, stages []indexfile.Stage) (c Config) {
+	for _, stage := range stages {
 		// An index is not trusted: it may set a stage's name and options, and no other key.
-		if !slices.Contains(stageNames, stage.Stage) || stage.Stage == stageGrid && otherLayout {
-			continue
-		}
-		if stage.Stage == stageBuilder && stage.Name == importBuilder {
+		if !slices.Contains(stageNames, stage.Stage) {
 			continue
 		}
 		place := fmt.Sprintf("the stages recorded in %s (--set %s.use=NAME chooses another)", index, stage.Stage)
@@ -55,5 +59,5 @@ func RecordedConfig(index string, over Config) (Config, error) {
 			})
 		}
 	}
-	return c.Merge(over), nil
+	return c
 }

@@ -73,6 +73,9 @@ type run struct {
 	journal *journal
 	report  Report
 	old     *indexfile.File // that is appended to, until there was a warning
+	built   int             // segments so far, without those that were copied
+	// unchanged says that the index is to stay as it is.
+	unchanged bool
 }
 
 func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Context, *run) error) (*Report, error) {
@@ -93,22 +96,22 @@ func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Con
 	if err == nil {
 		err = fill(ctx, r)
 	}
-	if err == nil && held > 0 && r.report.Documents == 0 {
+	if err == nil && held > 0 && r.report.Documents == 0 && r.report.Removed == 0 {
 		err = fmt.Errorf("the input has no documents, so %s, which has %d, was left as it is: check the input, or remove the index first", path, held)
 	}
-	if err == nil {
+	if err == nil && !r.unchanged {
 		err = r.journal.record(ctx, Step{Stage: stageOutput}, r.commit)
 	}
 	if err != nil {
 		return nil, err
 	}
-	r.report.Steps, r.report.FileBytes, r.report.Elapsed = r.journal.steps, r.out.Size(), time.Since(start)
+	r.report.Steps, r.report.Elapsed = r.journal.steps, time.Since(start)
 	return &r.report, nil
 }
 
 func (r *run) commit(ctx context.Context, step *Step) error {
 	err := r.out.Commit(ctx)
-	step.Bytes = r.out.Size()
+	step.Bytes, r.report.FileBytes = r.out.Size(), r.out.Size()
 	return err
 }
 
@@ -131,12 +134,17 @@ func checkReplaceable(path string) (documents int, err error) {
 
 // copy adds the segments of an index.
 func (r *run) copy(ctx context.Context, file *indexfile.File) error {
-	r.report.Documents += file.Documents
-	r.report.Segments += len(file.Segments)
 	for _, segment := range file.Segments {
-		r.report.TextBytes += segment.TextBytes
+		r.count(&segment.Entry)
 	}
 	return r.out.Copy(ctx, file)
+}
+
+// count adds a segment of the index to the report.
+func (r *run) count(segment *indexfile.Entry) {
+	r.report.Segments++
+	r.report.Documents += segment.Ending()
+	r.report.TextBytes += segment.TextBytes
 }
 
 // warnOfOldNames tells, once, when an append brings a name that the index has
@@ -169,7 +177,7 @@ func (r *run) index(ctx context.Context, source Source) error {
 	standalone, isStandalone := r.Builder.Impl.(builder.Standalone)
 	switch {
 	case isStandalone && none:
-		return r.segment(ctx, 0, &importedText{builder: standalone})
+		return r.segment(ctx, &importedText{builder: standalone})
 	case isStandalone:
 		return fmt.Errorf("builder %q reads no input, but some was given; leave it out, or choose another builder", r.Builder.Name)
 	case none:
@@ -181,14 +189,14 @@ func (r *run) index(ctx context.Context, source Source) error {
 	}
 	defer text.stop()
 	var stream *segmenter
-	for number := 0; ; number++ {
+	for {
 		if _, err := text.peek(); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
 		}
 		stream = nextSegment(ctx, text, stream)
-		if err := r.segment(ctx, number, stream); err != nil {
+		if err := r.segment(ctx, stream); err != nil {
 			return err
 		}
 	}
@@ -206,6 +214,9 @@ func (r *run) open(ctx context.Context, source Source) (*readAhead, error) {
 		return err
 	}); err != nil {
 		return nil, err
+	}
+	if recorder, ok := documents.(historian); ok {
+		r.out.AddHistory(recorder.History())
 	}
 	if limited, ok := r.Builder.Impl.(builder.Limited); ok && documents.Estimate() > 0 {
 		if err := protect(ctx, func() error { return limited.Admit(documents.Estimate(), r.Memory) }); err != nil {

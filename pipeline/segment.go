@@ -22,52 +22,69 @@ import (
 // A segment carries the values that pass from one stage to the next.
 type segment struct {
 	*run
+	// Pipeline has the segment's stages, which hide those of the run.
+	*Pipeline
 	number int
-	text   segmentText
+	text   segmentText // nil if the grammar is a stored one
 
 	raw     *builder.Grammar
 	grammar *preprocess.Grammar
 	height  int64
 	order   *order.Order
+	ordered bool // the order is known to ascend
 	layout  []structures.Section
 	grid    []byte
 }
 
+func (r *run) newSegment(stages *Pipeline) *segment {
+	r.built++
+	return &segment{run: r, Pipeline: stages, number: r.built - 1}
+}
+
 // segment takes a text through every stage, and writes the result.
-func (r *run) segment(ctx context.Context, number int, text segmentText) error {
-	s := &segment{run: r, number: number, text: text}
+func (r *run) segment(ctx context.Context, text segmentText) error {
+	s := r.newSegment(r.Pipeline)
+	s.text = text
 	if err := s.step(ctx, stageBuilder, r.Builder.Name, s.build); err != nil {
 		return err
 	}
 	if err := s.step(ctx, stagePreprocess, r.Preprocessor.Name, s.preprocess); err != nil {
 		return err
 	}
-	if err := s.step(ctx, stageOrder, r.Sorter.Name, s.sort); err != nil {
+	table, _ := text.documents()
+	if err := r.warnOfOldNames(ctx, table); err != nil {
 		return err
+	}
+	before := r.report.Documents
+	err := s.finish(ctx, table, r.recorded())
+	r.report.Added += r.report.Documents - before
+	return err
+}
+
+// finish takes a normal grammar through the remaining stages, and writes the
+// result. It sorts only if the segment has no order yet.
+func (s *segment) finish(ctx context.Context, table *indexfile.Table, recorded []indexfile.Stage) error {
+	if s.order == nil {
+		s.ordered = false
+		if err := s.step(ctx, stageOrder, s.Sorter.Name, s.sort); err != nil {
+			return err
+		}
 	}
 	if err := s.encode(ctx); err != nil {
 		return err
 	}
-	table, _ := text.documents()
 	finished := &indexfile.Segment{
-		Stages:  r.recorded(),
+		Stages:  recorded,
 		Symbols: int64(len(s.grammar.Ends)), GrammarSize: int64(len(s.grammar.RHS)), Height: s.height,
 		Sections: append(slices.Clip(s.layout), structures.Section{Name: indexfile.GridSection, Data: s.grid}),
 		Table:    table,
 	}
 	s.grammar, s.order = nil, nil
-	r.report.Segments++
-	r.report.Documents += len(table.Lengths())
-	if stream, ok := text.(*segmenter); ok && stream.resumed {
-		r.report.Documents-- // the last is counted where it ends
-	}
-	for _, length := range table.Lengths() {
-		r.report.TextBytes += length
-	}
-	if err := r.warnOfOldNames(ctx, table); err != nil {
+	if err := s.out.Add(ctx, finished); err != nil {
 		return err
 	}
-	return r.out.Add(ctx, finished)
+	s.count(s.out.Last())
+	return nil
 }
 
 // step runs a stage, reports it, and blames it for whatever goes wrong.
@@ -84,7 +101,7 @@ func (s *segment) attempt(ctx context.Context, step Step, work func() error) err
 	if fault, ok := errors.AsType[inputError](err); ok {
 		return fault.error
 	}
-	if wrong, ok := errors.AsType[*check.DocumentError](err); ok {
+	if wrong, ok := errors.AsType[*check.DocumentError](err); ok && s.text != nil {
 		if table, _ := s.text.documents(); table.Name(wrong.Document) != "" {
 			err = fmt.Errorf("%w (that is %q)", err, table.Name(wrong.Document))
 		}
@@ -121,11 +138,16 @@ func (s *segment) preprocess(ctx context.Context, step *Step) (err error) {
 	if err := check.Normal(ctx, s.grammar, text); err != nil {
 		return wrongOutput(err)
 	}
+	s.measure(step)
+	return nil
+}
+
+// measure gives a step the figures of the normal grammar.
+func (s *segment) measure(step *Step) {
 	g := s.grammar
 	s.height = int64(g.Height())
 	step.Symbols, step.GrammarSize, step.Height = int64(len(g.Ends)), int64(len(g.RHS)), s.height
 	step.Bytes = 4 * int64(len(g.RHS)+len(g.Ends)+len(g.Roots))
-	return nil
 }
 
 func (s *segment) sort(ctx context.Context, step *Step) (err error) {
@@ -152,6 +174,9 @@ func (s *segment) encode(ctx context.Context) error {
 	passed := make(chan struct{})
 	group.Go(func() error {
 		err := s.attempt(ctx, Step{Stage: stageOrder, Name: s.Sorter.Name}, func() error {
+			if s.ordered {
+				return nil
+			}
 			return wrongOutput(check.Ascending(ctx, s.grammar, s.order))
 		})
 		if err == nil {

@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
@@ -28,6 +29,12 @@ type documentStream interface {
 	Progress() (done, total int64)
 	// Estimate returns the length of the text, or 0 if it is unknown.
 	Estimate() int64
+}
+
+// A historian is a documentStream that may hold versions from git.
+type historian interface {
+	// History returns the commits of those versions, or nil.
+	History() *history.History
 }
 
 // Files is the [Source] that a configuration's [input] table describes.
@@ -73,6 +80,8 @@ func (f Files) open(ctx context.Context, _ *Pipeline, output string) (documentSt
 type Document struct {
 	Name string
 	Text io.Reader
+	// Source, if set, says where the document came from, such as a sample.
+	Source string
 }
 
 // Documents is a [Source] of a program's own documents. Each is read to its
@@ -120,7 +129,7 @@ func (d *ownDocuments) Read(p []byte) (int, error) {
 }
 
 func (d *ownDocuments) Info() document.Info {
-	return document.Info{Name: d.current.Name, Length: d.length}
+	return document.Info{Name: d.current.Name, Source: d.current.Source, Length: d.length}
 }
 func (d *ownDocuments) Progress() (done, total int64) { return d.read, 0 }
 func (d *ownDocuments) Estimate() int64               { return 0 }

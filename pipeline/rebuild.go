@@ -1,0 +1,167 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gidx-pipe/gidx/internal/grammar/collate"
+	"github.com/gidx-pipe/gidx/internal/grammar/prune"
+	"github.com/gidx-pipe/gidx/internal/index/check"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/registry"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// A rebuilding says how to write a stored segment anew from its grammar. No text
+// is read, and neither the builder nor the preprocessor runs.
+type rebuilding struct {
+	file   *indexfile.File // which has passed Check
+	stored *indexfile.Stored
+	// keep says whether a document of the file stays.
+	keep func(document int) bool
+	// with has the layout and the grid to write. Its sorter runs only if the
+	// stored layout has no order to give.
+	with *Pipeline
+	// stages are what the new segment records.
+	stages []indexfile.Stage
+}
+
+// rebuild adds the segment that b describes, unless that has no document.
+func (r *run) rebuild(ctx context.Context, b rebuilding) error {
+	table, pieces, err := b.table()
+	if err != nil || len(pieces) == 0 && b.stored.Pieces > 0 {
+		return err
+	}
+	s := r.newSegment(b.with)
+	step := Step{Stage: stageDecode, Name: b.stored.Uses(stageStructures), Segment: s.number}
+	err = abandonable(ctx, func() error {
+		return r.journal.record(ctx, step, func(ctx context.Context, step *Step) error {
+			layout, err := r.layoutNamed(step.Name)
+			if err != nil {
+				return b.file.Blame(err)
+			}
+			return b.stored.Guard(new(bool), func() error { return s.restore(ctx, step, layout, b.stored, pieces) })
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return s.finish(ctx, table, b.stages)
+}
+
+// table returns the document table of the new segment, and the numbers that its
+// pieces have in the stored one.
+func (b rebuilding) table() (table *indexfile.Table, pieces []int, err error) {
+	table = new(indexfile.Table)
+	err = b.file.Guard(func() error {
+		for piece := range b.stored.Pieces {
+			document := b.stored.First + piece
+			if !b.keep(document) {
+				continue
+			}
+			pieces = append(pieces, piece)
+			start, end, err := b.stored.Span(document)
+			if err != nil {
+				return err
+			}
+			if piece == b.stored.Ending() {
+				table.Continue(end - start)
+				continue
+			}
+			info, err := b.file.Info(document)
+			if err != nil {
+				return err
+			}
+			table.Add(end-start, &info)
+		}
+		return nil
+	})
+	return table, pieces, err
+}
+
+// restore gives s the grammar of some pieces of a stored segment, and its order if
+// the layout has one. It needs the segment's Guard.
+func (s *segment) restore(ctx context.Context, step *Step, layout structures.Layout, stored *indexfile.Stored, pieces []int) error {
+	reader, err := layout.Open(stored.Section)
+	if err != nil {
+		return err
+	}
+	g, o, err := decode(ctx, layout, reader)
+	if err != nil {
+		return err
+	}
+	if err := checkStored(ctx, stored, g, o); err != nil {
+		return err
+	}
+	roots := make([]uint32, len(pieces))
+	for i, piece := range pieces {
+		roots[i] = g.Roots[piece]
+	}
+	s.grammar, s.order, err = prune.Keep(ctx, g, o, roots)
+	if errors.Is(err, collate.ErrUnsorted) {
+		return wire.Corruptf("the order: %v", err)
+	}
+	if err != nil {
+		return err
+	}
+	s.ordered = true
+	s.measure(step)
+	return nil
+}
+
+// checkStored fails unless a decoded grammar is normal and generates the text that
+// the document table describes. A piece of a split document has no checksum of its
+// own, and counts by its length alone.
+func checkStored(ctx context.Context, stored *indexfile.Stored, g *preprocess.Grammar, o *order.Order) error {
+	table, err := stored.Table()
+	if err != nil {
+		return err
+	}
+	text, err := check.NormalText(ctx, g)
+	if err == nil && o != nil {
+		err = check.Permutations(ctx, g, o)
+	}
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case err != nil:
+		return wire.Corruptf("the grammar: %v", err)
+	case len(text.Lengths) != stored.Pieces:
+		return wire.Corruptf("contents: it has %d pieces, and the grammar %d roots", stored.Pieces, len(text.Lengths))
+	}
+	for piece, length := range text.Lengths {
+		split := piece == 0 && stored.Resumes || piece == stored.Ending()
+		if uint64(length) != table.Lengths.Get(piece) || !split && uint64(text.CRCs[piece]) != table.CRCs.Get(piece) {
+			return wire.Corruptf("document %d does not match its length or its checksum", stored.First+piece)
+		}
+	}
+	return nil
+}
+
+// asRecorded returns p with the layout and the grid that a segment of the index at
+// path records. One that is p's own, and no built-in, is taken as p has it.
+func (p *Pipeline) asRecorded(ctx context.Context, path string, stored *indexfile.Stored) (*Pipeline, error) {
+	q := *p
+	from := chooser{ctx, configOfStages(path, stored.Stages), registry.Builtin(), p.host}
+	err := errors.Join(
+		chooseRecorded(from, stageStructures, &q.Layout, func(r *registry.Registry) registry.Set[structures.Layout] { return r.Layouts }),
+		chooseRecorded(from, stageGrid, &q.Grid, func(r *registry.Registry) registry.Set[structures.Grid] { return r.Grids }),
+	)
+	return &q, err
+}
+
+func chooseRecorded[T any](from chooser, stage string, into *Stage[T], pick func(*registry.Registry) registry.Set[T]) error {
+	name := from.config.use(stage)
+	_, notBuiltIn := pick(from.registry).Lookup(name)
+	switch {
+	case notBuiltIn == nil, from.host != nil && isPlugin(stage, name):
+		return choose(from, stage, into, pick)
+	case name == into.Name:
+		return nil
+	}
+	return fmt.Errorf("a segment must be written anew with %s %q, which is neither built in nor a stage of this pipeline", stage, name)
+}
