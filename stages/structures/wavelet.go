@@ -21,7 +21,7 @@ func (Wavelet) Build(ctx context.Context, points *Points) ([]byte, error) {
 // Open implements [Grid].
 func (Wavelet) Open(_ context.Context, section []byte) (Reporter, error) {
 	r := wire.NewReader("grid", section)
-	return openWavelet(r, wavelet.Read(r).Report)
+	return openRanges(r, wavelet.Read(r).Report)
 }
 
 // Bose is the [Grid] of Bose, He, Maheshwari and Morin: a wavelet tree of wide
@@ -37,22 +37,22 @@ func (Bose) Build(ctx context.Context, points *Points) ([]byte, error) {
 // Open implements [Grid].
 func (Bose) Open(_ context.Context, section []byte) (Reporter, error) {
 	r := wire.NewReader("grid", section)
-	return openWavelet(r, bose.Read(r).Report)
+	return openRanges(r, bose.Read(r).Report)
 }
 
-// A waveletReporter appends the columns in [from, to) whose rows are in
+// A rangeReporter appends the columns in [from, to) whose rows are in
 // [low, high).
-type waveletReporter func(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error)
+type rangeReporter func(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error)
 
-// openWavelet returns report, unless reading its structure from r has failed.
-func openWavelet(r *wire.Reader, report waveletReporter) (Reporter, error) {
+// openRanges returns report, unless reading its structure from r has failed.
+func openRanges(r *wire.Reader, report rangeReporter) (Reporter, error) {
 	if err := r.Close(); err != nil {
 		return nil, err
 	}
 	return report, nil
 }
 
-func (report waveletReporter) Report(ctx context.Context, rectangles []Rectangle, found *Found) error {
+func (report rangeReporter) Report(ctx context.Context, rectangles []Rectangle, found *Found) error {
 	for _, r := range rectangles {
 		err := ctx.Err()
 		if err != nil {

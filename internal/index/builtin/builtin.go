@@ -32,6 +32,7 @@ var Grids = []Entry[structures.Grid]{
 	{"scan", "scans the shorter side of each rectangle: the quickest, and the largest", structures.Scan{}},
 	{"wavelet", "the paper's wavelet tree: lg n bits and O(lg n) time per point", structures.Wavelet{}},
 	{"bose", "a wavelet tree of fan-out 16, after Bose et al.: O(lg n / lg lg n) time per point", structures.Bose{}},
+	{"ball", "ball inheritance, after Chan et al.: more space, for down to O(lg lg n) time per point", structures.Ball{Base: 2}},
 }
 
 // ByName returns the implementations of entries by their names.
