@@ -62,17 +62,18 @@ func findCollections(data, work string) (found []*collection, _ error) {
 	return found, nil
 }
 
-// choose returns the collections that are named, or with no names all.
-func choose(all []*collection, names []string) (chosen []*collection, _ error) {
+// choose returns those of all that a flag names, or with no names all.
+func choose[T any](flag string, all []T, nameOf func(T) string, names []string) (chosen []T, _ error) {
 	var known []string
-	for _, c := range all {
-		if known = append(known, c.name); len(names) == 0 || slices.Contains(names, c.name) {
-			chosen = append(chosen, c)
+	for _, item := range all {
+		known = append(known, nameOf(item))
+		if len(names) == 0 || slices.Contains(names, nameOf(item)) {
+			chosen = append(chosen, item)
 		}
 	}
 	for _, name := range names {
 		if !slices.Contains(known, name) {
-			return nil, fmt.Errorf("--only: no collection is called %q; the choices are %s", name, strings.Join(known, ", "))
+			return nil, fmt.Errorf("%s: nothing is called %q; the choices are %s", flag, name, strings.Join(known, ", "))
 		}
 	}
 	return chosen, nil

@@ -14,6 +14,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -27,12 +28,12 @@ import (
 )
 
 type options struct {
-	work, docs              string
-	only                    []string
-	queriesOnly, reportOnly bool
-	builds, queries         schedule
-	minRun                  time.Duration
-	suffixArrayMemory       uint64
+	work, docs             string
+	only, parts            []string
+	reportOnly             bool
+	builds, queries        schedule
+	minRun, peerBuildLimit time.Duration
+	suffixArrayMemory      uint64
 }
 
 func main() {
@@ -57,11 +58,11 @@ func command() *cobra.Command {
 	flags.StringVar(&o.work, "work", filepath.Join(cache, "gidx-peerbench"), "keep inputs, indexes and results in `DIR`")
 	flags.StringVar(&o.docs, "docs", "docs", "update performance.md and performance.svg in `DIR`; empty for neither")
 	flags.StringSliceVar(&o.only, "only", nil, "measure only these `COLLECTIONS`; the others keep their saved results")
-	flags.BoolVar(&o.queriesOnly, "queries-only", false, "keep the saved build figures and the peers' indexes")
+	flags.StringSliceVar(&o.parts, "parts", nil, "run only these `PARTS`; the others keep their saved results")
 	flags.BoolVar(&o.reportOnly, "report-only", false, "measure nothing, and write the tables from the saved results")
-	cmd.MarkFlagsMutuallyExclusive("queries-only", "report-only")
 	flags.IntVar(&o.builds.least, "build-repeats", 1, "build each index at least `N` times")
-	flags.DurationVar(&o.builds.budget, "build-budget", 20*time.Second, "and again until its builds have taken this `TIME`")
+	flags.DurationVar(&o.builds.budget, "build-budget", 10*time.Second, "and again until its builds have taken this `TIME`")
+	flags.DurationVar(&o.peerBuildLimit, "peer-build-limit", 2*time.Minute, "keep the figures of a peer's earlier build that took longer than this `TIME`")
 	flags.IntVar(&o.queries.least, "query-repeats", 3, "run each query measurement at least `N` times")
 	flags.DurationVar(&o.queries.budget, "query-budget", time.Second, "and again until its runs have taken this `TIME`")
 	flags.DurationVar(&o.minRun, "min-run", 200*time.Millisecond, "repeat the patterns until a run of the r-index takes this `TIME`")
@@ -116,7 +117,11 @@ func run(ctx context.Context, o options, data string, out io.Writer) error {
 }
 
 func measureAll(ctx context.Context, o options, collections []*collection) error {
-	chosen, err := choose(collections, o.only)
+	chosenParts, err := choose("--parts", parts, func(p *part) string { return p.name }, o.parts)
+	if err != nil {
+		return err
+	}
+	chosen, err := choose("--only", collections, func(c *collection) string { return c.name }, o.only)
 	if err != nil {
 		return err
 	}
@@ -130,9 +135,13 @@ func measureAll(ctx context.Context, o options, collections []*collection) error
 		return err
 	}
 	for _, c := range chosen {
+		toRun := slices.DeleteFunc(slices.Clone(chosenParts), func(p *part) bool { return !p.runsOn(c.name) })
+		if len(toRun) == 0 {
+			continue
+		}
 		log := hclog.FromContext(ctx).Named(c.name)
-		t := &trial{options: o, collection: c, binary: binary, log: log}
-		if err := t.measure(hclog.WithContext(ctx, log)); err != nil {
+		t := &trial{options: o, collection: c, binary: binary, log: log, built: map[string]bool{}}
+		if err := t.measure(hclog.WithContext(ctx, log), toRun); err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
 	}

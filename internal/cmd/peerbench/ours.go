@@ -31,33 +31,53 @@ var variants = []variant{
 }
 
 const (
-	// slowText is the length beyond which a pass of the compact layout, whose
-	// time follows the hits, would take minutes.
-	slowText = 256 << 20
+	// slowHits is the number of a set's hits beyond which a pass of the compact
+	// layout would take too long.
+	slowHits = 30_000_000
 	// Of a set that is not timed, only this many patterns are checked.
 	spotCounts, spotHits = 100, 10
 )
 
 func (t *trial) build(ctx context.Context, v variant) (meter.Usage, error) {
+	t.log.Info("building", "index", v.who)
 	argv := []string{t.binary, "build", "--quiet", "-o", t.file(v.file)}
 	for _, setting := range v.set {
 		argv = append(argv, "--set", setting)
 	}
-	return execute(ctx, nil, append(argv, "--", t.inputFile())...)
+	usage, err := execute(ctx, nil, append(argv, "--", t.inputFile())...)
+	t.built[v.file] = err == nil
+	return usage, err
+}
+
+// index returns the path of a variant's index. It builds the index unless this
+// run has, so that the file is always that of the code as it is now.
+func (t *trial) index(ctx context.Context, v variant) (path string, err error) {
+	if !t.built[v.file] {
+		_, err = t.build(ctx, v)
+	}
+	return t.file(v.file), err
 }
 
 // times reports whether a variant is timed on a set: the compact ones only where
 // a target or the plot asks for it.
 func (t *trial) times(v variant, set *patternSet) bool {
-	return v.who == gidx || t.text.bytes <= slowText && (set == t.typical() || v.who == compact && set.length <= 32)
+	if v.who == gidx {
+		return true
+	}
+	wanted := set == t.typical() || v.who == compact && set.length <= 32
+	return wanted && set.total(false) <= slowHits
 }
 
 // inspect checks a variant's answers, and measures its size after that use.
 func (t *trial) inspect(ctx context.Context, v variant) (err error) {
+	path, err := t.index(ctx, v)
+	if err != nil {
+		return err
+	}
 	t.log.Info("checking", "index", v.who)
 	runtime.GC() // with the next, empties every sync.Pool
 	before := bench.LiveHeap()
-	index, err := query.Open(t.file(v.file), query.WithThreads(1))
+	index, err := query.Open(path, query.WithThreads(1))
 	if err != nil {
 		return err
 	}

@@ -68,25 +68,31 @@ func TestParseRIndex(t *testing.T) {
 
 // Each figure has its own value, so a target that reads the wrong one shows.
 func TestTargets(t *testing.T) {
-	one, ten := &result{Name: genomes, Queries: newPhase("")}, &result{Name: tenfold, Queries: newPhase("")}
+	one, ten := newPhase(""), newPhase("")
 	for what, figures := range map[string]map[string]float64{
 		buildSeconds: {gidx: 2, rIndex: 40}, peakBytes: {gidx: 26, rIndex: 100}, boundBytes: {compact: 50},
 		sizeBytes: {gidx: 130, compact: 64, smallest: 60, rIndex: 100}, extractMicros: {gidx: 1.6}, extractAllSeconds: {gidx: 4, zstdTool: 3},
 		search(locate, 8): {gidx: 10, compact: 500, rIndex: 100}, search(locate, 32): {gidx: 25, compact: 700, rIndex: 100},
 		search(locate, 128): {gidx: 1, rIndex: 100}, search(locate, 1024): {gidx: 2, rIndex: 100},
 		search(count, 8): {gidx: 2, rIndex: 3}, search(count, 32): {gidx: 1, rIndex: 3}, search(count, 128): {gidx: 1, rIndex: 9},
+		search(count, 1024): {gidx: 2, rIndex: 7},
 	} {
 		for who, figure := range figures {
-			one.Queries.add(what, who, figure)
+			one.add(what, who, figure)
 		}
 	}
-	ten.Queries.add(buildSeconds, gidx, 25)
-	ten.Queries.add(peakBytes, gidx, 590e6)
-	ten.Queries.add(openCountSeconds, gidx, 0.021)
-	got := results{one, ten}.targetTable()
+	ten.add(buildSeconds, gidx, 25)
+	ten.add(peakBytes, gidx, 590e6)
+	ten.add(openCountSeconds, gidx, 0.021)
+	all := results{{Name: genomes, Phases: map[string]*phase{"": one}}, {Name: tenfold, Phases: map[string]*phase{"": ten}}}
+	tally := map[string]int{}
+	got := all.targetTable(buildPart.targets, tally) + all.targetTable(searchPart.targets, tally)
+	if tally[met] != 7 || tally[missed] != 7 {
+		t.Errorf("the verdicts are %v", tally)
+	}
 	for _, want := range []string{
-		"6 met, 7 missed,", "≥ 20 | 20 met |", "≤ 0.25 | **0.26 missed** |", "≤ 600 |  | 590 met |", "≤ 12 |  | **12.5 missed** |",
-		"≤ 1.4 | 1.3 met |", "≥ 5 | **4 missed** |", "≥ 1 | 1.5 met |", "1024, times as fast | ≥ 3 | not measured |", "≤ 1.5 | **1.6 missed** |",
+		"≥ 20 | 20 met | not measured |", "≤ 0.25 | **0.26 missed** |", "≤ 600 |  | 590 met |", "≤ 12 |  | **12.5 missed** |",
+		"≤ 1.4 | 1.3 met |", "≥ 5 | **4 missed** |", "≥ 1 | 1.5 met |", "1024, times as fast as the r-index | ≥ 3 | 3.5 met | ", "≤ 1.5 | **1.6 missed** |",
 		"≥ 0.5 | 0.75 met |", "≤ 20 |  | **21 missed** |", "≤ 1.25 | **1.28 missed** |", "≤ 0.65 | 0.6 met |", "≤ 6 | **7 missed** |",
 	} {
 		if !strings.Contains(got, want) {

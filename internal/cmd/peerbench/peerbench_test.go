@@ -156,7 +156,7 @@ func TestEndToEnd(t *testing.T) {
 }
 
 func (y yard) withoutPeers() {
-	out := y.mustRun("--only", logs)
+	out := y.mustRun("--only", logs, "--parts=build,search")
 	y.want(out, "| logs | gidx |", "| suffixarray |", "ri-build is not on PATH", "Every answer that was checked is right", "≤ 1.4 | not measured |")
 	page, err := os.ReadFile(filepath.Join(y.docs, pageFile))
 	must(y.T, err)
@@ -175,10 +175,10 @@ func (y yard) withPeers() {
 	for _, peer := range []string{"ri-build", "ri-count", "ri-locate", rgTool, zstdTool} {
 		must(y.T, os.Symlink(self, filepath.Join(y.bin, peer)))
 	}
-	out := y.mustRun("--only", genomes, "--build-repeats=2")
+	out := y.mustRun("--only", genomes, "--parts=build,search", "--build-repeats=2")
 	y.want(out, "| logs | gidx |", "| genomes | gidx |", "ri-build is not on PATH (logs)")
 	r := y.saved(genomes)
-	if got := r.figure(search(count, 8), rIndex); got < 20 || got > 25 || r.figure(sizeBytes, rIndex) != 1005 || len(r.Builds.Runs[buildSeconds][rIndex]) != 2 {
+	if got := r.figure(search(count, 8), rIndex); got < 20 || got > 25 || r.figure(sizeBytes, rIndex) != 1005 || len(r.Phases[buildPart.name].Runs[buildSeconds][rIndex]) != 2 {
 		y.Errorf("the r-index counts in %v µs:\n%s", got, out)
 	}
 	if math.IsNaN(r.ratio(extractAllSeconds, zstdTool, gidx) * r.ratio(openCountSeconds, rgTool, rIndex)) {
@@ -187,20 +187,21 @@ func (y yard) withPeers() {
 	if again := y.mustRun("--report-only"); again != out {
 		y.Errorf("the saved results give:\n%s", again)
 	}
+	y.want(y.mustRun("--only", genomes, "--parts=build", "--peer-build-limit=0"), "The r-index's build figures are those of")
 }
 
 func (y yard) withWrongAnswers() {
-	builds := y.saved(genomes).Builds
+	builds := y.saved(genomes).Phases[buildPart.name]
 	must(y.T, os.Remove(filepath.Join(y.bin, "ri-build")))
 	y.Setenv("FAKE_EXTRA_HITS", "1")
 	path := filepath.Join(y.data, "patterns", "genomes.m8.expected")
 	expected, err := os.ReadFile(path)
 	must(y.T, err)
 	must(y.T, os.WriteFile(path, bytes.Replace(expected, []byte("0\t0\t0\n"), []byte("0\t0\t1\n"), 1), 0o666))
-	out, err := y.run("--only", genomes, "--queries-only")
+	out, err := y.run("--only", genomes, "--parts=search")
 	y.want(fmt.Sprint(err), "gidx locates pattern 1 of m8", "r-index finds", "a process of r-index counts")
 	y.want(out, "WRONG ANSWER")
-	if !reflect.DeepEqual(builds, y.saved(genomes).Builds) {
+	if !reflect.DeepEqual(builds, y.saved(genomes).Phases[buildPart.name]) {
 		y.Error("the build figures changed")
 	}
 }

@@ -35,7 +35,7 @@ func (t *trial) measureExtractAll(ctx context.Context) error {
 	digest := xxh3.New()
 	if _, err := execute(ctx, digest, processes[0].argv...); err != nil {
 		return err
-	} else if digest.Sum64() != t.text.digest {
+	} else if digest.Sum64() != t.text.Digest {
 		t.phase.disagreef("%s does not extract the input byte for byte", gidx)
 	}
 	if t.has(zstdTool) {

@@ -24,31 +24,42 @@ type peers struct {
 	suffixArray *suffixarray.Index
 }
 
-func (t *trial) measureQueries(ctx context.Context) (*phase, error) {
-	t.phase = newPhase(fmt.Sprintf("Runs of each query measurement: %v; patterns repeated to fill %v", t.queries, t.minRun))
+func (t *trial) measureQueries(ctx context.Context) error {
+	t.phase.notef("Patterns are repeated to fill %v", t.minRun)
 	for _, v := range variants {
 		if err := t.inspect(ctx, v); err != nil {
-			return nil, fmt.Errorf("%s: %w", v.who, err)
+			return fmt.Errorf("%s: %w", v.who, err)
 		}
 	}
 	p := peers{rIndex: map[operation]bool{}}
-	if info, err := os.Stat(t.file(rIndexFile)); err == nil {
+	if _, isKept := t.kept(rIndexFile); isKept || t.has("ri-build") {
+		if _, err := t.keep(ctx, rIndexFile, t.buildRIndex); err != nil {
+			return err
+		}
+		info, err := os.Stat(t.file(rIndexFile))
+		if err != nil {
+			return err
+		}
 		t.phase.add(sizeBytes, rIndex, float64(info.Size()))
 		p.rIndex[count], p.rIndex[locate] = t.has("ri-count"), t.has("ri-locate")
 	}
 	t.log.Info("timing extraction and whole processes")
 	if err := t.measureExtracts(ctx); err != nil {
-		return nil, err
+		return err
 	}
 	if err := t.measureExtractAll(ctx); err != nil {
-		return nil, err
+		return err
 	}
 	if err := t.measureOpenCount(ctx, p.rIndex[count]); err != nil {
-		return nil, err
+		return err
 	}
-	if _, err := os.Stat(t.file(suffixArrayFile)); err == nil && t.suffixArrayFits() {
-		if p.suffixArray, err = t.loadSuffixArray(); err != nil {
-			return nil, err
+	if t.suffixArrayFits() {
+		_, err := t.keep(ctx, suffixArrayFile, t.buildSuffixArray)
+		if err == nil {
+			p.suffixArray, err = t.loadSuffixArray()
+		}
+		if err != nil {
+			return err
 		}
 		t.phase.add(sizeBytes, suffixArray, float64(t.suffixArrayBytes()))
 		defer debug.SetGCPercent(debug.SetGCPercent(15)) // or its hits would double the memory
@@ -56,11 +67,11 @@ func (t *trial) measureQueries(ctx context.Context) (*phase, error) {
 	for _, set := range t.sets {
 		for _, op := range []operation{count, locate} {
 			if err := t.measureSearch(ctx, op, set, t.searchers(ctx, p, op, set)); err != nil {
-				return nil, fmt.Errorf("%s, m%d: %w", op, set.length, err)
+				return fmt.Errorf("%s, m%d: %w", op, set.length, err)
 			}
 		}
 	}
-	return t.phase, nil
+	return nil
 }
 
 // searchers has the r-index first, or without it the default pipeline.

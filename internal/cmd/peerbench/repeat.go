@@ -8,14 +8,18 @@ import (
 )
 
 // A schedule says how often a side runs: at least least times, and then until
-// its runs have used the budget or number most.
+// its runs have used the budget or number most. Once its runs have taken
+// longRuns, least no longer holds: noise weighs little on so long a time.
 type schedule struct {
 	least, most int
 	budget      time.Duration
 }
 
+const longRuns = 5 * time.Second
+
 func (s schedule) String() string {
-	return fmt.Sprintf("at least %d, then more until they have taken %v or number %d", s.least, s.budget, max(s.least, s.most))
+	return fmt.Sprintf("at least %d unless they have taken %v, then more until they have taken %v or number %d",
+		s.least, max(longRuns, s.budget), s.budget, max(s.least, s.most))
 }
 
 // A side is one contender's part in a measurement. Its run records a figure.
@@ -30,7 +34,7 @@ func (s schedule) interleave(ctx context.Context, sides []side) error {
 	spent := make([]time.Duration, len(sides))
 	for round := range max(s.least, s.most) {
 		for i, side := range sides {
-			if round >= s.least && spent[i] >= s.budget {
+			if spent[i] >= s.budget && (round >= s.least || spent[i] >= longRuns) {
 				continue
 			}
 			start := time.Now()

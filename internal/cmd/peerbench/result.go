@@ -1,10 +1,10 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"runtime"
@@ -58,9 +58,8 @@ type result struct {
 	// Lengths are those of the pattern sets, and Typical is the one to plot.
 	Lengths []int `json:"lengths"`
 	Typical int   `json:"typical"`
-	// Queries is nil if the run was stopped after the builds.
-	Builds  *phase `json:"builds"`
-	Queries *phase `json:"queries"`
+	// Phases has the last run of each part, by the part's name.
+	Phases map[string]*phase `json:"phases"`
 }
 
 // A phase is what was measured side by side at one time.
@@ -72,7 +71,7 @@ type phase struct {
 	Load string `json:"load"`
 	// Runs has every run's figure, by what and who.
 	Runs          map[string]map[string][]float64 `json:"runs"`
-	LeftOut       []string                        `json:"left_out"`
+	Notes         []string                        `json:"notes"`
 	Disagreements []string                        `json:"disagreements"`
 }
 
@@ -102,8 +101,17 @@ func (p *phase) disagreef(format string, args ...any) {
 	}
 }
 
-func (r *result) phases() []*phase {
-	return slices.DeleteFunc([]*phase{r.Builds, r.Queries}, func(p *phase) bool { return p == nil })
+// notef adds a line to the report's conditions.
+func (p *phase) notef(format string, args ...any) {
+	p.Notes = append(p.Notes, fmt.Sprintf(format, args...))
+}
+
+// phases are in the order of their names.
+func (r *result) phases() (list []*phase) {
+	for _, name := range slices.Sorted(maps.Keys(r.Phases)) {
+		list = append(list, r.Phases[name])
+	}
+	return list
 }
 
 // figure returns the median of the runs, or NaN if there were none. What is
@@ -119,31 +127,9 @@ func (r *result) figure(what, who string) float64 {
 
 func (r *result) ratio(what, who, to string) float64 { return r.figure(what, who) / r.figure(what, to) }
 
-func (c *collection) save(r *result) error {
-	text, err := json.MarshalIndent(r, "", " ")
-	if err != nil {
-		return err
-	}
-	return replaceFile(c.file(resultFile), string(text)+"\n")
-}
-
-func replaceFile(path, text string) error {
-	if err := os.WriteFile(path+".new", []byte(text), 0o666); err != nil {
-		return err
-	}
-	return os.Rename(path+".new", path)
-}
-
 func (c *collection) load() (*result, error) {
-	text, err := os.ReadFile(c.file(resultFile))
-	if err != nil {
-		return nil, err
-	}
-	r := new(result)
-	if err := json.Unmarshal(text, r); err != nil {
-		return nil, fmt.Errorf("%s: %w; measure the collection again", c.file(resultFile), err)
-	}
-	return r, nil
+	r := &result{Phases: map[string]*phase{}}
+	return r, readJSON(c.file(resultFile), r)
 }
 
 type results []*result

@@ -25,7 +25,7 @@ const (
 
 // suffixArrayBytes is the size in memory: the text and a position for each byte.
 func (t *trial) suffixArrayBytes() int64 {
-	n := t.text.bytes + int64(t.text.documents)
+	n := t.text.Bytes + int64(t.text.Documents)
 	if n > math.MaxInt32 {
 		return 9 * n
 	}

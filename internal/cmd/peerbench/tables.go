@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/gidx-pipe/gidx/internal/cli/plot"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
@@ -14,12 +13,24 @@ import (
 
 var contenders = []string{gidx, compact, smallest, rIndex, suffixArray}
 
+// markdown is the whole report: a section for each part that has been run.
 func (all results) markdown() string {
-	return "### Targets\n\n" + all.targetTable() +
-		"\n### Indexes\n\nQuery times are in µs per pattern, for each pattern length m of the next table.\n\n" + all.indexTable() +
-		"\n### Beside the r-index\n\nIts time over that of the default pipeline, which is faster where this is above 1.\n\n" + all.speedupTable() +
-		"\n### Whole processes\n\nIn milliseconds.\n\n" + all.processTable() +
-		"\n### Conditions\n\n" + all.conditions()
+	var sections strings.Builder
+	tally := map[string]int{}
+	for _, p := range parts {
+		targets := all.targetTable(p.targets, tally)
+		measured := slices.DeleteFunc(slices.Clone(all), func(r *result) bool { return r.Phases[p.name] == nil })
+		if len(measured) == 0 {
+			continue
+		}
+		sections.WriteString("### " + p.title + "\n\n" + targets)
+		if p.tables != nil {
+			sections.WriteString(p.tables(measured) + "\n")
+		}
+	}
+	summary := fmt.Sprintf("Targets: %d met, %d missed, %d not measured. A row about several pattern lengths shows the worst.\n\n",
+		tally[met], tally[missed], tally[notMeasured])
+	return summary + sections.String() + "### Conditions\n\n" + all.conditions()
 }
 
 // table aligns the columns after the first few to the right.
@@ -57,11 +68,19 @@ func (r *result) byLength(figure func(length int) float64) string {
 	return strings.Join(cells, " / ")
 }
 
-func (all results) targetTable() string {
-	rows, tally := [][]string{append([]string{"Figure", "Target"}, every...)}, map[string]int{}
+// targetTable has a column for each collection that has one of the targets. It
+// adds its verdicts to tally.
+func (all results) targetTable(targets []target, tally map[string]int) string {
+	if len(targets) == 0 {
+		return ""
+	}
+	names := slices.DeleteFunc(slices.Clone(every), func(name string) bool {
+		return !slices.ContainsFunc(targets, func(t target) bool { return slices.Contains(t.collections, name) })
+	})
+	rows := [][]string{append([]string{"Figure", "Target"}, names...)}
 	for _, t := range targets {
 		row := []string{t.text, fmt.Sprint(t.direction, " ", t.limit)}
-		for _, name := range every {
+		for _, name := range names {
 			verdict, figure := t.verdict(name, all)
 			switch tally[verdict]++; verdict {
 			case met:
@@ -73,62 +92,14 @@ func (all results) targetTable() string {
 		}
 		rows = append(rows, row)
 	}
-	return fmt.Sprintf("%d met, %d missed, %d not measured. A row about several pattern lengths shows the worst.\n\n",
-		tally[met], tally[missed], tally[notMeasured]) + table(2, rows)
-}
-
-func (all results) indexTable() string {
-	rows := [][]string{{"Collection", "Index", "Build s", "Peak MB", "Size MB", "Locate", "Count", "Extract 100 B"}}
-	for _, r := range all {
-		name := literal(r.Name)
-		for _, who := range contenders {
-			if math.IsNaN(r.figure(buildSeconds, who)) {
-				continue
-			}
-			times := func(op operation) string {
-				return r.byLength(func(length int) float64 { return r.figure(search(op, length), who) })
-			}
-			rows = append(rows, []string{
-				name, who, cell(r.figure(buildSeconds, who)), cell(r.figure(peakBytes, who) / 1e6), cell(r.figure(sizeBytes, who) / 1e6),
-				times(locate), times(count), cell(r.figure(extractMicros, who)),
-			})
-			name = ""
-		}
-	}
-	return table(2, rows)
-}
-
-func (all results) speedupTable() string {
-	rows := [][]string{{"Collection", "Documents", "Text MB", "m", "Build", "Locate", "Count"}}
-	for _, r := range all {
-		ratios := func(op operation) string {
-			return r.byLength(func(length int) float64 { return r.ratio(search(op, length), rIndex, gidx) })
-		}
-		rows = append(rows, []string{
-			literal(r.Name), humanize.Comma(int64(r.Documents)), cell(float64(r.TextBytes) / 1e6),
-			r.byLength(func(length int) float64 { return float64(length) }),
-			cell(r.ratio(buildSeconds, rIndex, gidx)), ratios(locate), ratios(count),
-		})
-	}
-	return table(1, rows)
-}
-
-func (all results) processTable() string {
-	rows := [][]string{{"Collection", "Count one pattern: gidx", "`ri-count`", "`rg`", "Extract all: gidx", "`zstd -d`"}}
-	for _, r := range all {
-		ms := func(what, who string) string { return cell(1e3 * r.figure(what, who)) }
-		rows = append(rows, []string{
-			literal(r.Name), ms(openCountSeconds, gidx), ms(openCountSeconds, rIndex), ms(openCountSeconds, rgTool),
-			ms(extractAllSeconds, gidx), ms(extractAllSeconds, zstdTool),
-		})
-	}
-	return table(1, rows)
+	return table(2, rows) + "\n"
 }
 
 // conditions says each thing once, with the collections it holds for unless
 // that is all of them.
 func (all results) conditions() string {
-	var order, loads []string
+	var order []string
+	var loads []float64
 	holds := map[string][]string{}
 	for _, r := range all {
 		for _, fact := range r.facts() {
@@ -137,10 +108,9 @@ func (all results) conditions() string {
 			}
 			holds[fact] = slices.Compact(append(holds[fact], r.Name))
 		}
-		if r.Builds != nil && r.Builds.Load != "" {
-			loads = append(loads, r.Name+" "+r.Builds.Load)
-			if r.Queries != nil {
-				loads[len(loads)-1] += " and " + r.Queries.Load
+		for _, p := range r.phases() {
+			if load, err := strconv.ParseFloat(p.Load, 64); err == nil {
+				loads = append(loads, load)
 			}
 		}
 	}
@@ -152,44 +122,23 @@ func (all results) conditions() string {
 		b.WriteString("- " + literal(fact) + ".\n")
 	}
 	if loads != nil {
-		b.WriteString("- Load average before the builds and the queries: " + literal(strings.Join(loads, "; ")) + ".\n")
+		fmt.Fprintf(&b, "- The load average before a part was between %.2f and %.2f.\n", slices.Min(loads), slices.Max(loads))
 	}
 	return b.String()
 }
 
 func (r *result) facts() (facts []string) {
+	allRight := true
 	for _, p := range r.phases() {
 		facts = append(facts, "Measured on "+p.Date+": "+p.Machine, p.Method)
-		for _, reason := range p.LeftOut {
-			facts = append(facts, "Left out: "+reason)
-		}
+		facts = append(facts, p.Notes...)
 		for _, text := range p.Disagreements {
 			facts = append(facts, "WRONG ANSWER: "+text)
+			allRight = false
 		}
 	}
-	if r.Builds != nil && len(r.Builds.Runs[buildSeconds][rIndex]) == 1 {
-		facts = append(facts, "The r-index was built only once")
-	}
-	if r.Queries == nil {
-		facts = append(facts, "Queries were not measured")
-	} else if len(r.Queries.Disagreements) == 0 {
+	if allRight {
 		facts = append(facts, "Every answer that was checked is right")
 	}
 	return facts
-}
-
-// picture plots size against the time to locate, for each collection.
-func (all results) picture() string {
-	var plots []plot.Plot
-	for _, r := range all {
-		p := plot.Plot{Title: r.Name, XLabel: "size, MB", YLabel: fmt.Sprintf("locate µs, m = %d", r.Typical)}
-		for _, who := range contenders {
-			p.Points = append(p.Points, plot.Point{
-				Label: who, Hollow: who == rIndex || who == suffixArray,
-				X: r.figure(sizeBytes, who) / 1e6, Y: r.figure(search(locate, r.Typical), who),
-			})
-		}
-		plots = append(plots, p)
-	}
-	return plot.SVG(plots...)
 }

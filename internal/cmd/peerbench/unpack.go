@@ -7,8 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"strings"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/klauspost/compress/zstd"
 	"github.com/zeebo/xxh3"
 
@@ -18,19 +21,72 @@ import (
 // flatFile holds each document and a line feed, for peers that index one string.
 const flatFile = "flat"
 
+// unpackedFile holds an [unpacked]. It is written after the texts.
+const unpackedFile = "unpacked.json"
+
 // unpacked describes a collection's text.
 type unpacked struct {
-	documents int
-	bytes     int64
-	// digest is the hash of what extract must print: a FASTA file itself, or
+	// Packed is the hash of the collection's own file.
+	Packed    uint64
+	Documents int
+	Bytes     int64
+	// Digest is the hash of what extract must print: a FASTA file itself, or
 	// the documents of an archive end to end.
-	digest uint64
+	Digest uint64
+	// Separators are the places of the flat text's added line feeds.
+	Separators []int64
 }
 
 func (c *collection) inputFile() string { return c.file("input" + c.kind) }
 
-// unpack writes the input and the flat text, and counts the crossing hits.
+// unpack provides the input and the flat text, and counts the crossing hits.
+// If the collection has changed, the indexes and results of earlier runs no
+// longer count as kept.
 func (c *collection) unpack(ctx context.Context) (u unpacked, _ error) {
+	packed, err := os.ReadFile(c.packed())
+	if err != nil {
+		return u, err
+	}
+	hash := xxh3.Hash(packed)
+	if readJSON(c.file(unpackedFile), &u) != nil || u.Packed != hash {
+		if err := c.forget(); err != nil {
+			return u, err
+		}
+		u, err = c.writeTexts(ctx)
+		if err != nil {
+			return u, err
+		}
+		u.Packed = hash
+		if err := writeJSON(c.file(unpackedFile), u); err != nil {
+			return u, err
+		}
+	}
+	flat, err := os.Open(c.file(flatFile))
+	if err != nil {
+		return u, err
+	}
+	for _, set := range c.sets {
+		err = errors.Join(err, set.countCrossing(flat, u.Separators))
+	}
+	return u, errors.Join(err, flat.Close())
+}
+
+// forget removes the records that describe the collection's former text.
+func (c *collection) forget() error {
+	entries, err := os.ReadDir(c.dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, entry := range entries {
+		if name := entry.Name(); name == resultFile || name == unpackedFile || strings.HasSuffix(name, keptSuffix) {
+			err = errors.Join(err, os.Remove(c.file(name)))
+		}
+	}
+	return err
+}
+
+func (c *collection) writeTexts(ctx context.Context) (u unpacked, _ error) {
+	hclog.FromContext(ctx).Info("unpacking")
 	if err := os.MkdirAll(c.dir, 0o777); err != nil {
 		return u, err
 	}
@@ -49,18 +105,12 @@ func (c *collection) unpack(ctx context.Context) (u unpacked, _ error) {
 	} else if len(separators) == 0 {
 		return u, fmt.Errorf("%s holds no documents", c.packed())
 	}
-	u = unpacked{len(separators), separators[len(separators)-1] + 1 - int64(len(separators)), documents.Sum64()}
+	u = unpacked{Documents: len(separators), Digest: documents.Sum64(), Separators: separators}
+	u.Bytes = separators[len(separators)-1] + 1 - int64(len(separators))
 	if c.kind == ".fa" {
-		u.digest = whole.Sum64()
+		u.Digest = whole.Sum64()
 	}
-	flat, err := os.Open(c.file(flatFile))
-	if err != nil {
-		return u, err
-	}
-	for _, set := range c.sets {
-		err = errors.Join(err, set.countCrossing(flat, separators))
-	}
-	return u, errors.Join(err, flat.Close())
+	return u, nil
 }
 
 // create writes a file through to the disk, so that no timing pays for that.
