@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -12,14 +11,16 @@ import (
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
-const idHelp = `A pattern's id is the pattern itself on the command line, the record's name in a
-FASTA or FASTQ file, and otherwise its number in the file, from 1. Search ignores
+const idHelp = `A pattern's id is the pattern itself on the command line, its name in a table or
+a FASTA or FASTQ file, and otherwise its number in the file, from 1. Search ignores
 case in sequences (FASTA and FASTQ), and is exact in other documents.`
 
 // patternFlags say where patterns come from.
 type patternFlags struct {
 	file string
 	patterns.Options
+	// syntax says which warnings about patterns apply.
+	syntax patterns.Syntax
 }
 
 func (f *patternFlags) addHex(cmd *cobra.Command) {
@@ -43,12 +44,10 @@ func (a *app) openPatterns(ctx context.Context, index *query.Index, f *patternFl
 	if err != nil {
 		return nil, err
 	}
-	f.Sequences = stats.Sequences == stats.Documents && stats.Documents > 0
+	f.Target = patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences, Syntax: f.syntax}
 	if f.file == "" {
-		if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() && f.Sequences {
-			a.log.Warn("the pattern is the name of a file, and is searched for as it stands; -f reads the patterns in it", "pattern", args[0])
-		}
 		list, err := patterns.FromArgs(args, f.Hex)
+		patterns.CheckArgs(ctx, list, f.Target)
 		return answer.List(list), err
 	}
 	reader, err := patterns.Open(ctx, f.file, a.stdin, f.Options)
@@ -171,14 +170,16 @@ name#1, name#2 and so on, here and in every other command.`,
 		Args: indexArgs("PATTERN", 0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			list, err := patterns.FromArgs(args[1:], flags.Hex)
-			if err != nil {
-				return err
+			if len(args) > 1 {
+				return a.withSearch(ctx, args, &flags, func(s answer.Search, next answer.Patterns) error {
+					pattern, err := next()
+					if err != nil {
+						return err
+					}
+					return matched(s.Tally(ctx, pattern))
+				})
 			}
 			return a.withIndex(ctx, args[0], &flags.indexFlags, func(index *query.Index) error {
-				if len(list) > 0 {
-					return matched(a.newSearch(index, &flags).Tally(ctx, list[0]))
-				}
 				documents, err := catalog.New(index).Select(ctx, flags.globs)
 				if err != nil {
 					return err

@@ -1,5 +1,6 @@
 // Package patterns reads the patterns of a query, one at a time, from files of
-// lines, FASTA, FASTQ or the format of the Pizza&Chili corpus.
+// lines, tables, FASTA, FASTQ or the format of the Pizza&Chili corpus. It warns
+// of those that will find less than their author expects.
 package patterns
 
 import (
@@ -29,10 +30,11 @@ const (
 	auto       = "auto"
 	lines      = "lines"
 	pizzaChili = "pizzachili"
+	table      = "table"
 )
 
 // Formats are the values of Options.Format.
-var Formats = []string{auto, lines, fastx.FASTA, fastx.FASTQ, pizzaChili}
+var Formats = []string{auto, lines, fastx.FASTA, fastx.FASTQ, pizzaChili, table}
 
 // Options say how to read a pattern file.
 type Options struct {
@@ -40,9 +42,9 @@ type Options struct {
 	Format string
 	// Hex says that each line spells a pattern in hexadecimal.
 	Hex bool
-	// Sequences says that the patterns are for an index of nothing else. No
-	// sequence holds a blank, so lines are trimmed, and comments passed over.
-	Sequences bool
+	// Target is the search that the patterns are for. If its index holds only
+	// sequences, lines are trimmed, comments passed over and tables detected.
+	Target Target
 
 	maxLength int // lowered by tests
 }
@@ -92,6 +94,10 @@ type Reader struct {
 	// next returns a pattern whose ID is empty if the file gives it none.
 	next  func() (Pattern, error)
 	count int64
+	// format is the one given or detected, and line is that of the last pattern.
+	format string
+	line   int64
+	advice *adviser
 
 	warnedOfBytes, warnedOfBlanks bool
 }
@@ -109,7 +115,7 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 	if options.maxLength == 0 {
 		options.maxLength = MaxLength
 	}
-	r := &Reader{name: source.Name(path), options: options, log: hclog.FromContext(ctx)}
+	r := &Reader{name: source.Name(path), options: options, log: hclog.FromContext(ctx), advice: newAdviser(ctx, options.Target)}
 	var err error
 	if r.file, err = source.Open(ctx, path, stdin); err != nil {
 		return nil, fmt.Errorf("%s: %w", r.name, err)
@@ -122,7 +128,7 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 }
 
 // Next returns the next pattern, which the caller may keep, or io.EOF. Its id
-// is the name of its record, or else its number from 1.
+// is the name of its record or row, or else its number from 1.
 func (r *Reader) Next() (Pattern, error) {
 	p, err := r.next()
 	if errors.Is(err, io.EOF) {
@@ -136,7 +142,23 @@ func (r *Reader) Next() (Pattern, error) {
 	if r.count++; p.ID == "" {
 		p.ID = strconv.FormatInt(r.count, 10)
 	}
+	r.advise(p)
 	return p, nil
+}
+
+func (r *Reader) advise(p Pattern) {
+	from := listed
+	switch r.format {
+	case pizzaChili: // its patterns are cut from the text, and written by no person
+		return
+	case table:
+		from = typed
+	case fastx.FASTQ:
+		from = sequenced
+	}
+	if warning := r.advice.sequenceWarning(p.Text, from); warning != "" {
+		r.advice.warn(warning, "file", r.name, "line", r.line)
+	}
 }
 
 // Close releases the file.
@@ -156,9 +178,14 @@ func (r *Reader) start() error {
 			return fmt.Errorf("%w; name the format with --pattern-format (%s)", err, strings.Join(Formats[1:], ", "))
 		}
 	}
+	r.format = format
 	switch format {
 	case lines:
 		r.next = r.lines()
+	case table:
+		t, err := r.openTable()
+		r.next = t.nextPattern
+		return err
 	case pizzaChili:
 		p, err := openPizzaChili(r.file, r.options.maxLength)
 		r.next = p.next
@@ -184,6 +211,10 @@ func (r *Reader) detect() (string, error) {
 		return "", errors.New("it starts with >, but what follows is not sequences")
 	case kind == fastx.FASTA, kind == fastx.FASTQ, err != nil:
 		return kind, err
+	case isWorkbook(head):
+		return "", errors.New("it is a workbook or an archive: save its table as CSV")
+	case r.options.Target.OnlySequences() && !r.options.Target.Regex && isTable(head):
+		return table, nil
 	}
 	return lines, nil
 }
@@ -199,7 +230,8 @@ func (r *Reader) lines() func() (Pattern, error) {
 			if err != nil {
 				return Pattern{}, err
 			}
-			if line, err = r.fromLine(line, text.Line); err != nil {
+			r.line = text.Line
+			if line, err = r.fromLine(line); err != nil {
 				return Pattern{}, fmt.Errorf("line %d: %w", text.Line, err)
 			} else if len(line) > 0 {
 				return Pattern{Text: line}, nil
@@ -209,7 +241,7 @@ func (r *Reader) lines() func() (Pattern, error) {
 }
 
 // fromLine returns the pattern on a line, which is empty if there is none.
-func (r *Reader) fromLine(line []byte, number int64) ([]byte, error) {
+func (r *Reader) fromLine(line []byte) ([]byte, error) {
 	switch {
 	case r.options.Hex:
 		pattern, err := decodeHex(line)
@@ -217,21 +249,16 @@ func (r *Reader) fromLine(line []byte, number int64) ([]byte, error) {
 			err = r.tooLong()
 		}
 		return pattern, err
-	case r.options.Sequences:
+	case r.options.Target.OnlySequences():
 		if line = bytes.Trim(line, " \t"); len(line) > 0 && fastx.IsComment(line[0]) {
 			return nil, nil
 		}
-		if !r.warnedOfBytes && !fastx.AreResidues(line) {
-			r.warnedOfBytes = true
-			r.log.Warn("a pattern is no sequence: a whole line is one pattern, so give a table's column alone, or name patterns in FASTA",
-				"file", r.name, "line", number)
-		}
 	case !r.warnedOfBytes && !utf8.Valid(line):
 		r.warnedOfBytes = true
-		r.log.Warn("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", number)
+		r.log.Warn("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", r.line)
 	case !r.warnedOfBlanks && (line[len(line)-1] == ' ' || line[len(line)-1] == '\t'):
 		r.warnedOfBlanks = true
-		r.log.Warn("a pattern ends with a blank, which is searched for too", "file", r.name, "line", number)
+		r.log.Warn("a pattern ends with a blank, which is searched for too", "file", r.name, "line", r.line)
 	}
 	return line, nil
 }
@@ -251,6 +278,7 @@ func (r *Reader) records(format string) func() (Pattern, error) {
 		if err := records.Next(); err != nil {
 			return Pattern{}, err
 		}
+		r.line = records.Line()
 		buf.Reset()
 		switch n, err := buf.ReadFrom(io.LimitReader(records, int64(r.options.maxLength)+1)); {
 		case err != nil:

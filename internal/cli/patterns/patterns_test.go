@@ -68,7 +68,7 @@ func TestOptionsAndOddBytes(t *testing.T) {
 	}{
 		{"", Options{}, ""},
 		{"a\x00\xff\n \n", Options{}, "1=a\x00\xff|2= |"},
-		{"# primers\nACGT \n \t\n; more\n acg\t\n", Options{Sequences: true}, "1=ACGT|2=acg|"},
+		{"# primers\nACGT \n \t\n; more\n acg\t\n", Options{Target: genomes}, "1=ACGT|2=acg|"},
 		{">a\nACGT\n", Options{Format: lines}, "1=>a|2=ACGT|"},
 		{">\nuser_17\n", Options{Format: "fasta"}, "1=user_17|"},
 		{"000aFF\n \n0x41 42\n", Options{Hex: true}, "1=\x00\n\xff|2=AB|"},
@@ -126,8 +126,10 @@ func FuzzPatterns(f *testing.F) {
 	for sample := range samples {
 		f.Add(sample, uint8(0), false)
 	}
+	f.Add("title\nname,sequence\n\"a\nb\",ACGT\n", uint8(5), false)
 	f.Add("0x00 ff\n", uint8(1), true)
 	f.Fuzz(func(t *testing.T, text string, format uint8, inHex bool) {
 		_, _ = read(t, text, Options{Format: Formats[int(format)%len(Formats)], Hex: inHex, maxLength: 100})
+		_, _ = read(t, text, Options{Format: Formats[int(format)%len(Formats)], Target: genomes, maxLength: 100})
 	})
 }
