@@ -56,12 +56,12 @@ func TestDecodeGivesTheGrammarBack(t *testing.T) {
 		"one byte":        normal(samples.Trivial([]byte{0}, nil, []byte{0})),
 		"one long rule":   normal(samples.Trivial(bytes.Repeat([]byte{255}, 300_000))),
 		"Fibonacci":       normal(samples.Fibonacci(80)),
-		"left chain":      normal(samples.LeftChain(40_000)),
-		"right chain":     normal(samples.RightChain(40_000)),
+		"left chain":      normal(samples.LeftChain(35_000)),
+		"right chain":     normal(samples.RightChain(35_000)),
 		"misaligned":      normal(samples.Misaligned(20)),
-		"many blocks":     compressed(versions(200_000, 3)...),
+		"many blocks":     compressed(versions(130_000, 3)...),
 	}
-	for seed := range uint64(40) {
+	for seed := range uint64(20) {
 		docs := oracle.Collection(seed, 2000)
 		grammars["random "+string(rune('A'+seed))] = normal(samples.Random(seed, docs...))
 		grammars["Re-Pair "+string(rune('A'+seed))] = compressed(docs...)

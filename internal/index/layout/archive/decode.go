@@ -33,12 +33,13 @@ func Decode(ctx context.Context, section []byte) (*preprocess.Grammar, error) {
 		return nil, err
 	}
 
-	d := &decoder{plain: plain, g: preprocess.Grammar{
+	d := &decoder{plain: plain, stack: huge.Make[uint32](size + 2), top: size + 1}
+	d.g = preprocess.Grammar{
 		Alphabet: slices.Clone(alphabet),
-		RHS:      huge.Make[uint32](size)[:0],
+		RHS:      d.stack[:0],
 		Ends:     huge.Make[uint32](symbols)[:0],
 		Roots:    make([]uint32, 0, roots),
-	}}
+	}
 	if err := d.start(classBlocks); err != nil {
 		return nil, wire.Corruptf("section %q, classes: %v", Section, err)
 	}
@@ -55,7 +56,7 @@ func Decode(ctx context.Context, section []byte) (*preprocess.Grammar, error) {
 		}
 	}
 	g := d.g
-	found := [...]int{len(g.Ends), len(g.RHS), len(g.Roots), len(plain), d.depth}
+	found := [...]int{len(g.Ends), len(g.RHS), len(g.Roots), len(plain), d.depth()}
 	if said := [...]int{symbols, size, roots, plainSize(d.bit, tokens), 0}; found != said {
 		return nil, wire.Corruptf("section %q: its symbols, size, roots, plain bytes and symbols left over are %d, and should be %d", Section, found, said)
 	}
@@ -93,10 +94,20 @@ type decoder struct {
 	codes      [successorToken]placeCode
 	successors []uint32 // for each symbol, and last a slot for the bottom of the stack
 
-	// The stack is stack[1 : depth+1]. Below it stands the number of symbols.
+	edges []edges // for each symbol
+
+	// The stack grows from the end of this array, and the right-hand sides from
+	// its start. They never meet, since all that is pushed ends up in a rule or
+	// is a root. The last element, under the stack, is the number of symbols.
 	stack []uint32
-	depth int
+	top   int
 }
+
+// edges are the first and last symbol of a rule. Reading them from the
+// right-hand sides would take two cache misses.
+type edges struct{ first, last uint32 }
+
+func (d *decoder) depth() int { return len(d.stack) - 1 - d.top }
 
 // start reads each symbol's class, lays the lists out, and defines the terminals.
 func (d *decoder) start(blocks *blockReader) error {
@@ -135,19 +146,19 @@ func (d *decoder) start(blocks *blockReader) error {
 	}
 
 	d.successors = huge.Make[uint32](symbols + 1)
-	d.successors[symbols] = none
-	d.stack = []uint32{uint32(symbols)}
+	d.edges = huge.Make[edges](symbols)
+	d.stack[d.top] = uint32(symbols)
 	for range d.g.Alphabet {
-		d.define()
+		d.define(edges{none, none})
 	}
 	return nil
 }
 
 // define makes a symbol of what was last added to the right-hand sides.
-func (d *decoder) define() uint32 {
+func (d *decoder) define(e edges) uint32 {
 	symbol := uint32(len(d.g.Ends))
 	d.g.Ends = append(d.g.Ends, uint32(len(d.g.RHS)))
-	d.successors[symbol] = none
+	d.successors[symbol], d.edges[symbol] = none, e
 
 	newest := &d.lists[newestList]
 	d.listed[newest.end] = symbol
@@ -169,9 +180,7 @@ var (
 
 // run carries out a block of tokens.
 func (d *decoder) run(tokens []byte) error {
-	// Make room for a push by every token, on the stack and in the recent list,
-	// which drops what is out of reach.
-	d.stack = slices.Grow(d.stack[:d.depth+1], len(tokens))[:d.depth+1+len(tokens)]
+	// The recent list drops what is out of reach, to have room for the block.
 	recent := &d.lists[recentList]
 	recent.end = recent.start + copy(d.listed[recent.start:], d.listed[max(recent.start, recent.end-window):recent.end])
 
@@ -183,6 +192,8 @@ func (d *decoder) run(tokens []byte) error {
 		}
 		var symbol uint32
 		switch token := tokens[0]; {
+		case token < rootToken && d.top == len(d.g.RHS):
+			err = errors.New("the rules are longer than the grammar's size")
 		case token < rootToken:
 			symbol, err = d.successor(token - successorToken)
 		case token == rootToken:
@@ -199,22 +210,22 @@ func (d *decoder) run(tokens []byte) error {
 		if err != nil {
 			return err
 		}
-		d.successors[d.stack[d.depth]] = symbol
-		d.depth++
-		d.stack[d.depth] = symbol
+		d.successors[d.stack[d.top]] = symbol
+		d.top--
+		d.stack[d.top] = symbol
 		d.listed[recent.end] = symbol
 		recent.end++
 		tokens = tokens[1:]
 	}
 }
 
-// pushPlaces carries out the references by place with which tokens start, and
-// returns the remaining tokens.
+// pushPlaces carries out the references by place with which tokens start, while
+// the stack has room, and returns the remaining tokens.
 func (d *decoder) pushPlaces(tokens []byte) ([]byte, error) {
-	bit, top := d.bit, d.stack[d.depth]
-	pushed := d.stack[d.depth+1:][:len(tokens)]
+	bit, below := d.bit, d.stack[d.top]
+	free := d.stack[len(d.g.RHS):d.top]
 	i := 0
-	for ; i < len(tokens) && tokens[i] < successorToken; i++ {
+	for ; i < len(tokens) && tokens[i] < successorToken && i < len(free); i++ {
 		if bit/8+8 > uint64(len(d.plain)) {
 			return nil, errPlain
 		}
@@ -233,36 +244,31 @@ func (d *decoder) pushPlaces(tokens []byte) ([]byte, error) {
 		symbol := d.listed[l.end-1-int(place)]
 		d.listed[d.lists[recentList].end] = symbol
 		d.lists[recentList].end++
-		d.successors[top] = symbol
-		pushed[i], top = symbol, symbol
+		d.successors[below] = symbol
+		free[len(free)-1-i], below = symbol, symbol
 	}
 	d.bit = bit
-	d.depth += i
+	d.top -= i
 	return tokens[i:], nil
 }
 
 // successor returns the symbol that a successor token names.
 func (d *decoder) successor(steps byte) (uint32, error) {
-	if d.depth == 0 {
+	if d.depth() == 0 {
 		return 0, errReference
 	}
-	g, terminals := &d.g, uint32(len(d.g.Alphabet))
-	symbol := d.stack[d.depth]
-	for range steps / firstSteps {
-		if symbol < terminals {
-			return 0, errReference
-		}
-		symbol = g.RHS[g.Ends[symbol]-1]
+	symbol := d.stack[d.top]
+	for step := steps / firstSteps; step > 0 && symbol != none; step-- {
+		symbol = d.edges[symbol].last
 	}
-	symbol = d.successors[symbol]
+	if symbol != none {
+		symbol = d.successors[symbol]
+	}
+	for step := steps % firstSteps; step > 0 && symbol != none; step-- {
+		symbol = d.edges[symbol].first
+	}
 	if symbol == none {
 		return 0, errReference
-	}
-	for range steps % firstSteps {
-		if symbol < terminals {
-			return 0, errReference
-		}
-		symbol = g.RHS[g.Ends[symbol-1]]
 	}
 	return symbol, nil
 }
@@ -279,25 +285,28 @@ func (d *decoder) rule(token byte) (uint32, error) {
 		length = 1 + shortRules + 1<<width + word&(1<<width-1)
 		d.bit += uint64(width)
 	}
-	g := &d.g
-	if length > uint64(min(d.depth, cap(g.RHS)-len(g.RHS))) || len(g.Ends) == len(d.classOf) {
+	// The new symbol needs a place on the stack too.
+	if length > uint64(d.depth()) || d.top == len(d.g.RHS) || len(d.g.Ends) == len(d.classOf) {
 		return 0, fmt.Errorf("a rule of %d symbols exceeds the stack, or the grammar's size", length)
 	}
-	d.depth -= int(length)
-	g.RHS = append(g.RHS, d.stack[d.depth+1:][:length]...)
-	return d.define(), nil
+	rule := d.stack[d.top:][:length]
+	d.top += len(rule)
+	slices.Reverse(rule)
+	e := edges{rule[0], rule[len(rule)-1]}
+	d.g.RHS = append(d.g.RHS, rule...)
+	return d.define(e), nil
 }
 
 // root ends a document, which is empty if the stack is.
 func (d *decoder) root() error {
-	if d.depth > 1 {
-		return fmt.Errorf("a document ends with %d symbols on the stack", d.depth)
-	}
 	root := preprocess.Empty
-	if d.depth == 1 {
-		root = d.stack[1]
+	if d.depth() == 1 {
+		root = d.stack[d.top]
+		d.top++
+	}
+	if d.depth() > 0 {
+		return fmt.Errorf("a document ends with %d symbols on the stack", d.depth())
 	}
 	d.g.Roots = append(d.g.Roots, root)
-	d.depth = 0
 	return nil
 }
