@@ -242,7 +242,7 @@ func (s *shape) meritAsName(column int) []int {
 		rank = 2
 	case primerTitle.MatchString(title) && len(words) > 0:
 		rank = 1
-	case len(words) == 0 && len(numbers) < len(s.data): // such as a strand, a pool or a temperature
+	case len(words) == 0 && (title != "" || len(numbers) < len(s.data)): // such as a strand, a pool or a temperature
 		return nil
 	}
 	return []int{rank, len(words), len(numbers)}

@@ -71,7 +71,9 @@ func (r *rowReader) next() (row, error) {
 				return row{}, fmt.Errorf("line %d: %w", next.line, err)
 			}
 		}
-		if next.cells = r.split(line); next.filled() > 0 {
+		next.cells = r.split(line)
+		isRule := r.separator == '|' && strings.Trim(line, "|-: ") == "" // under the titles in Markdown
+		if next.filled() > 0 && !isRule {
 			return next, nil
 		}
 	}

@@ -50,6 +50,9 @@ func TestColumnsOfTables(t *testing.T) {
 
 		"gene,forward,reverse\nE,ACGTTGCA,TTGACCTG\nN,ACGTTGCC,-\n": "E_forward=ACGTTGCA|E_reverse=TTGACCTG|N_forward=ACGTTGCC|",
 
+		"| name | seq |\n|---|:--|\n| p1 | ACGTTGCA |\n": "p1=ACGTTGCA|",
+		"sequence,Tm\nACGTTGCA,60\n":                     "1=ACGTTGCA|",
+
 		// These are lines, as they always were.
 		"ACGT TGCA\nTTG ACC\n":     "1=ACGT TGCA|2=TTG ACC|",
 		"5' ACGTTGCA 3'\n":         "1=5' ACGTTGCA 3'|",
