@@ -104,7 +104,7 @@ func within(ctx context.Context, index *query.Index, globs []string) (*query.Ind
 	if len(globs) == 0 {
 		return index, nil
 	}
-	documents, err := catalog.New(index).Select(ctx, globs)
+	documents, err := catalog.New(index).SelectAndWarn(ctx, globs)
 	if err != nil {
 		return nil, err
 	}

@@ -3,17 +3,12 @@
 package catalog
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"math/bits"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
-
-	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
@@ -26,7 +21,9 @@ type Catalog struct {
 	// namesakes has the names that several documents share, so that labelling
 	// all of them takes one lookup.
 	namesakes map[string][]int
-	err       error
+	// commits has the commits of each path, once Expand has needed them.
+	commits map[string][]string
+	err     error
 
 	// The index looks a name up by a search in each segment. Once those have
 	// cost an eighth of what reading every name would, a directory takes over.
@@ -139,48 +136,31 @@ func (c *Catalog) search(name string) []int {
 	return documents
 }
 
-// Select returns, in order, the documents that match any of globs and none of
-// those that start with an exclamation mark. No globs select every document;
-// it is an error if some select none.
-func (c *Catalog) Select(ctx context.Context, globs []string) ([]int, error) {
-	var include, exclude []string
-	for _, glob := range globs {
-		if !doublestar.ValidatePattern(glob) {
-			return nil, fmt.Errorf("the glob %q is malformed; put a backslash before a literal [, { or backslash", glob)
-		}
-		if rest, negated := strings.CutPrefix(glob, "!"); negated {
-			exclude = append(exclude, rest)
-		} else {
-			include = append(include, glob)
-		}
+// Expand returns the names commit:path for which name stands if its commit id
+// is abbreviated, in order.
+func (c *Catalog) Expand(name string) (full []string) {
+	short, file, _ := strings.Cut(safetext.ParseField(name), ":")
+	if !isAbbreviation(short) || file == "" {
+		return nil
 	}
-	var documents []int
-	for document := range c.index.NumDocuments() {
-		if len(globs) > 0 {
-			c.keep(ctx.Err())
-			if c.err != nil {
-				return nil, c.err
-			}
-			if name := c.Name(document); len(include) > 0 && !matches(include, name) || matches(exclude, name) {
-				continue
+	if c.commits == nil {
+		c.commits = map[string][]string{}
+		for number := 0; number < c.index.NumDocuments() && c.err == nil; number++ {
+			if commit, path, versioned := document.CutCommit(c.Name(number)); versioned {
+				c.commits[path] = append(c.commits[path], commit)
 			}
 		}
-		documents = append(documents, document)
 	}
-	if len(globs) > 0 && len(documents) == 0 && c.err == nil {
-		return nil, fmt.Errorf("no document's name matches %q; `gidx-pipe docs INDEX` lists them", globs)
+	for _, commit := range c.commits[file] {
+		if strings.HasPrefix(commit, strings.ToLower(short)) {
+			full = append(full, commit+":"+file)
+		}
 	}
-	return documents, c.err
+	slices.Sort(full)
+	return slices.Compact(full)
 }
 
-// matches tries the whole name and its last element, and of commit:path the
-// path alone and each side against its side of the glob.
-func matches(globs []string, name string) bool {
-	match := doublestar.MatchUnvalidated
-	commit, file, versioned := document.CutCommit(name)
-	return slices.ContainsFunc(globs, func(glob string) bool {
-		left, right, twoSided := strings.Cut(glob, ":")
-		return match(glob, name) || match(glob, path.Base(name)) ||
-			versioned && (match(glob, file) || twoSided && match(left, commit) && match(right, file))
-	})
+// isAbbreviation reports whether git would take text for the start of a commit id.
+func isAbbreviation(text string) bool {
+	return len(text) >= 4 && strings.Trim(text, "0123456789abcdefABCDEF") == ""
 }

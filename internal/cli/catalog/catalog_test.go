@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
@@ -63,6 +65,39 @@ func TestSelect(t *testing.T) {
 		if got, err := c.Select(t.Context(), strings.Fields(globs)); !slices.Equal(got, want) || (err != nil) != (want == nil) {
 			t.Errorf("%q selects %v, %v; want %v", globs, got, err, want)
 		}
+	}
+}
+
+func TestGlobsTakeLabelsAndWarnOfNoMatch(t *testing.T) {
+	c := catalogOf(t, []string{"a", "a", "b", "b", "b#1", "d/[x", "d/[x"})
+	for globs, want := range map[string]string{
+		"a#2": "[1]", "!a#1 !d/*": "[1 2 3 4]", "*#2": "[1 3 6]", "b#1": "[4]", "{b}#1": "[2]", "d/[x#1": "[5]", "b??": "[4]",
+		"a !b": "[0 1]", "a !nope !a#3": `[0 1] glob="!nope !a#3"`, "a nope": "[0 1] glob=nope",
+	} {
+		var log strings.Builder
+		got, err := c.SelectAndWarn(hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log})), strings.Fields(globs))
+		_, unused, _ := strings.Cut(log.String(), "names:")
+		if got := strings.TrimSpace(fmt.Sprint(got, unused)); got != want || err != nil {
+			t.Errorf("%q: got %s, %v; want %s", globs, got, err, want)
+		}
+	}
+}
+
+func TestShortCommitIds(t *testing.T) {
+	first, second := "3f2a9c1"+strings.Repeat("0", 33), "3f2a9d"+strings.Repeat("0", 58)
+	c := catalogOf(t, []string{first + ":app.conf", second + ":app.conf", second + ":b", "3f2a9d0:b"})
+	for text, want := range map[string]int{"3f2a9c1:app.conf": 0, "3F2A9D:app.conf:2-3": 1, "3f2a:b": 2, "3f2a9d0:b": 3} {
+		if got, err := region.Parse(text, c); got.Doc != want || err != nil {
+			t.Errorf("%s: got %+v, %v; want document %d", text, got, err, want)
+		}
+	}
+	for name, want := range map[string]string{"3f2a9:app.conf": "fits 2 versions", "3f2:b": "no document", "3f2a9c1:b": "no document"} {
+		if _, err := region.Document(name, c); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %s", name, err, want)
+		}
+	}
+	if got, err := c.Select(t.Context(), []string{"3f2a9c1:*.conf"}); !slices.Equal(got, []int{0}) || err != nil {
+		t.Errorf("a glob selects %v, %v", got, err)
 	}
 }
 

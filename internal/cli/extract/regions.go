@@ -41,7 +41,7 @@ func Parse(c *catalog.Catalog, texts []string) ([]region.Region, error) {
 
 // Select returns the whole documents that globs select.
 func Select(ctx context.Context, c *catalog.Catalog, globs []string) ([]region.Region, error) {
-	documents, err := c.Select(ctx, globs)
+	documents, err := c.SelectAndWarn(ctx, globs)
 	list := make([]region.Region, len(documents))
 	for i, document := range documents {
 		list[i] = region.Region{Doc: document, End: c.Length(document), Whole: true}

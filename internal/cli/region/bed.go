@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
@@ -24,6 +27,9 @@ type BED struct {
 	text    *textfile.Scanner
 	catalog Catalog
 	line    []byte
+	log     hclog.Logger
+	// warnedOfStrand keeps that warning to one for the file.
+	warnedOfStrand bool
 }
 
 // OpenBED opens a BED file, which may be compressed, or stdin if path is "-".
@@ -37,7 +43,7 @@ func OpenBED(ctx context.Context, path string, stdin io.Reader, c Catalog) (*BED
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &BED{name: name, file: file, text: textfile.NewScanner(file.Reader), catalog: c}, nil
+	return &BED{name: name, file: file, text: textfile.NewScanner(file.Reader), catalog: c, log: hclog.FromContext(ctx)}, nil
 }
 
 // Close releases the file.
@@ -113,13 +119,37 @@ func (b *BED) parseRow(fields []string) (r Region, err error) {
 	if len(fields) > 3 && bare(fields[3]) != "." {
 		r.Name = bare(fields[3])
 	}
-	if len(fields) > 5 {
-		strand := bare(fields[5])
-		if r.Reverse = strand == "-"; !r.Reverse && strand != "+" && strand != "." && strand != "" {
-			return r, fmt.Errorf("column 6 is %.40q, not a strand: +, - or a full stop", strand)
+	r.Reverse, err = b.isReverse(fields)
+	return r, err
+}
+
+// isReverse reads the strand of a row. Many files are BED in their first three
+// columns only, so other text in column 6 is data, and no strand.
+func (b *BED) isReverse(fields []string) (bool, error) {
+	const strandColumn = 5
+	if len(fields) > strandColumn {
+		switch strand := bare(fields[strandColumn]); {
+		case strand == "+", strand == "-":
+			return strand == "-", nil
+		case meansReverse(strand) && strand != "-1": // which may be any measurement
+			return false, fmt.Errorf("column 6 is %.40q, not a strand: write + or -", strand)
 		}
 	}
-	return r, nil
+	for column := 3; column < len(fields) && !b.warnedOfStrand; column++ {
+		// Column 4 names the row, and a primer may well be called "reverse".
+		field := bare(fields[column])
+		if field == "-" || column > 3 && meansReverse(field) && (field != "-1" || column == strandColumn) {
+			b.warnedOfStrand = true
+			b.log.Warn("the forward strand is printed: a strand belongs in column 6, as + or -, after a name and a score",
+				"file", b.name, "line", b.text.Line, "column", column+1)
+		}
+	}
+	return false, nil
+}
+
+// meansReverse knows how other formats and word processors write the - strand.
+func meansReverse(field string) bool {
+	return slices.Contains([]string{"minus", "reverse", "-1", "(-)", "\u2212", "\u2013"}, strings.ToLower(field))
 }
 
 // bare strips the blanks and quotes that R and spreadsheets put around a field.

@@ -7,6 +7,8 @@ package region
 import (
 	"errors"
 	"fmt"
+	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -15,6 +17,9 @@ import (
 type Catalog interface {
 	// Find returns the numbers of the documents with that name, in order.
 	Find(name string) []int
+	// Expand returns the names commit:path for which name stands if its commit
+	// id is abbreviated.
+	Expand(name string) []string
 	// Length returns a document's length.
 	Length(doc int) int64
 }
@@ -36,7 +41,8 @@ type Region struct {
 var errUnknown = errors.New("no document is named")
 
 // Document returns the document called name, or else the k-th of those called
-// base if name is base#k or {base}#k. A name that several share is an error.
+// base if name is base#k or {base}#k, or else the version of a file whose commit
+// id name abbreviates. A name that fits several is an error.
 func Document(name string, c Catalog) (int, error) {
 	switch docs := c.Find(name); len(docs) {
 	case 0:
@@ -57,6 +63,11 @@ func Document(name string, c Catalog) (int, error) {
 		} else if len(docs) > 0 {
 			return 0, fmt.Errorf("there is no %q: the documents named %q are numbered 1 to %d", name, base, len(docs))
 		}
+	}
+	if full := c.Expand(name); len(full) == 1 {
+		return Document(full[0], c)
+	} else if len(full) > 1 {
+		return 0, fmt.Errorf("%q fits %d versions, such as %q and %q: give more of the commit id", name, len(full), full[0], full[1])
 	}
 	return 0, fmt.Errorf("%w %q (gidx-pipe docs lists the names)", errUnknown, name)
 }
@@ -86,8 +97,9 @@ func braced(name string, c Catalog) (int, error) {
 }
 
 // Parse resolves name, name:from-to, name:from, name:from- or name:-to, where
-// positions count from 1, include both ends and may hold commas. A name may
-// hold colons; braces around it settle what could be read both ways.
+// positions count from 1, include both ends and may be written 1,500, 1.5k or
+// 15e2. A name may hold colons; braces around it settle what could be read both
+// ways.
 func Parse(text string, c Catalog) (Region, error) {
 	whole, wholeErr := braced(text, c)
 	isName := !errors.Is(wholeErr, errUnknown)
@@ -96,14 +108,14 @@ func Parse(text string, c Catalog) (Region, error) {
 		doc, err := braced(name, c)
 		from, to, isSpan := parseSpan(span)
 		switch known := !errors.Is(err, errUnknown); {
-		case isName && known && isSpan:
+		case isName && known && isSpan && strings.Trim(span, "0123456789,-") == "": // a name such as a:1k is just that
 			return Region{}, fmt.Errorf("region %q is ambiguous: write %q for the document of that name, or %q for the range",
 				text, "{"+text+"}", "{"+name+"}:"+span)
 		case isName, !known && !isSpan:
 		case err != nil:
 			return Region{}, fmt.Errorf("region %q: %w", text, err)
 		case !isSpan:
-			return Region{}, fmt.Errorf("region %q: %q is not a range: write from-to, counting from 1", text, span)
+			return Region{}, fmt.Errorf("region %q: %q is not a range: write from-to in whole numbers, counting from 1", text, span)
 		default:
 			r, err := resolve(doc, from, to, c.Length(doc))
 			if err != nil {
@@ -121,16 +133,39 @@ func Parse(text string, c Catalog) (Region, error) {
 // open stands for an end of a range that was left out.
 const open = -1
 
+// A position is a decimal number with an exponent or one of the suffixes k, M
+// and G, as htslib reads them. A span has a position on either side of a dash.
+const position = `\s*\+?([0-9,]*\.?[0-9]*)(e[+-]?[0-9]{1,2}|[kmg])?\s*`
+
+var spanSyntax = regexp.MustCompile(`^` + position + `(?:-` + position + `)?$`)
+
 func parseSpan(span string) (from, to int64, ok bool) {
-	left, right, _ := strings.Cut(span, "-")
-	from, to, ok = open, open, true
-	if left != "" {
-		from, ok = parseNumber(left)
+	parts := spanSyntax.FindStringSubmatch(strings.ToLower(span))
+	if parts == nil {
+		return 0, 0, false
 	}
-	if right != "" && ok {
-		to, ok = parseNumber(right)
+	from, fromOK := scaled(parts[1], parts[2])
+	to, toOK := scaled(parts[3], parts[4])
+	return from, to, fromOK && toOK
+}
+
+var exponents = strings.NewReplacer("k", "e3", "m", "e6", "g", "e9")
+
+// scaled returns a number times its scale, if that is whole, or open if both
+// are left out.
+func scaled(number, scale string) (int64, bool) {
+	if number == "" && scale == "" {
+		return open, true
 	}
-	return from, to, ok
+	// In 1.000 the point may well be a thousands separator.
+	if scale == "" {
+		return parseNumber(strings.TrimSuffix(number, ".0"))
+	}
+	value, ok := new(big.Rat).SetString(strings.ReplaceAll(number, ",", "") + exponents.Replace(scale))
+	if !ok || !value.IsInt() || !value.Num().IsInt64() {
+		return 0, false
+	}
+	return value.Num().Int64(), true
 }
 
 func parseNumber(s string) (int64, bool) {

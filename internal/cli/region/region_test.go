@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hashicorp/go-hclog"
 )
 
 // names is a catalog in which every document has 5,000 bytes but "empty".
@@ -21,6 +23,8 @@ func (n names) Find(name string) (docs []int) {
 	return docs
 }
 
+func (names) Expand(string) []string { return nil }
+
 func (n names) Length(doc int) int64 {
 	if n[doc] == "empty" {
 		return 0
@@ -30,7 +34,7 @@ func (n names) Length(doc int) int64 {
 
 var catalog = names{
 	0: "chr1", 1: "dup", 2: "dup", 3: "HLA:01:02", 4: "chr1:1-10", 5: "twin", 6: "twin", 7: "twin#2",
-	8: "my file", 9: "{x}", 10: "empty", 11: "#odd", 12: "track", 13: "a\tb", 14: "chr1:abc",
+	8: "my file", 9: "{x}", 10: "empty", 11: "#odd", 12: "track", 13: "a\tb", 14: "chr1:abc", 15: "chr1:4k",
 }
 
 func TestParse(t *testing.T) {
@@ -39,17 +43,24 @@ func TestParse(t *testing.T) {
 		"chr1": whole(0), "chr1:": whole(0), "{chr1}": whole(0), "chr1#1": whole(0), "empty": whole(10),
 		"HLA:01:02": whole(3), "{chr1:1-10}": whole(4), "{x}": whole(9), "chr1:abc": whole(14),
 		"dup#2": whole(2), "{dup#1}": whole(1), "twin#2": whole(7), "{twin}#2": whole(6),
-		"chr1:1-1":         {End: 1},
-		"chr1:1,001-2,000": {Start: 1000, End: 2000},
-		"chr1:5000":        {Start: 4999, End: 5000},
-		"chr1:7-":          {Start: 6, End: 5000},
-		"chr1:-7":          {End: 7},
-		"chr1:2-5001":      {Start: 1, End: 5000, Clipped: true},
-		"{chr1}:1-10":      {End: 10},
-		"chr1:1-10:2-3":    {Doc: 4, Start: 1, End: 3},
-		"HLA:01:02:3-4":    {Doc: 3, Start: 2, End: 4},
-		"dup#2:3-4":        {Doc: 2, Start: 2, End: 4},
-		"{twin}#2:3-4":     {Doc: 6, Start: 2, End: 4},
+		"chr1:4k":            whole(15),
+		"chr1:1-1e1":         {End: 10},
+		"chr1:1k-2K":         {Start: 999, End: 2000},
+		"chr1:.5k-0.001001M": {Start: 499, End: 1001},
+		"chr1:20e-1-1E+1":    {Start: 1, End: 10},
+		"chr1:+2- 010":       {Start: 1, End: 10},
+		"chr1:010e0-1G":      {Start: 9, End: 5000, Clipped: true},
+		"chr1:1-1":           {End: 1},
+		"chr1:1,001-2,000":   {Start: 1000, End: 2000},
+		"chr1:5000":          {Start: 4999, End: 5000},
+		"chr1:7-":            {Start: 6, End: 5000},
+		"chr1:-7":            {End: 7},
+		"chr1:2-5001":        {Start: 1, End: 5000, Clipped: true},
+		"{chr1}:1-10":        {End: 10},
+		"chr1:1-10:2-3":      {Doc: 4, Start: 1, End: 3},
+		"HLA:01:02:3-4":      {Doc: 3, Start: 2, End: 4},
+		"dup#2:3-4":          {Doc: 2, Start: 2, End: 4},
+		"{twin}#2:3-4":       {Doc: 6, Start: 2, End: 4},
 	} {
 		if got, err := Parse(text, catalog); got != want || err != nil {
 			t.Errorf("%s: got %+v, %v; want %+v", text, got, err, want)
@@ -59,20 +70,23 @@ func TestParse(t *testing.T) {
 
 func TestParseErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"":          `no document is named ""`,
-		"chr9":      `no document is named "chr9"`,
-		"chr9:1-2":  `no document is named "chr9"`,
-		"chr9:x":    `no document is named "chr9:x"`,
-		"chr1:1-10": `write "{chr1:1-10}" for the document of that name, or "{chr1}:1-10"`,
-		"dup":       `"dup#1" to "dup#2"`,
-		"twin:1-2":  `"twin#1" to "{twin}#2"`,
-		"dup#3":     "numbered 1 to 2",
-		"dup#0":     "numbered 1 to 2",
-		"chr1:0-5":  "count from 1",
-		"chr1:9-5":  "after its end",
-		"chr1:5001": "the document has 5000 bytes",
-		"chr1:+1-2": "not a range",
-		"chr1:1--2": "not a range",
+		"":             `no document is named ""`,
+		"chr9":         `no document is named "chr9"`,
+		"chr9:1-2":     `no document is named "chr9"`,
+		"chr9:x":       `no document is named "chr9:x"`,
+		"chr1:1-10":    `write "{chr1:1-10}" for the document of that name, or "{chr1}:1-10"`,
+		"dup":          `"dup#1" to "dup#2"`,
+		"twin:1-2":     `"twin#1" to "{twin}#2"`,
+		"dup#3":        "numbered 1 to 2",
+		"dup#0":        "numbered 1 to 2",
+		"chr1:0-5":     "count from 1",
+		"chr1:9-5":     "after its end",
+		"chr1:5001":    "the document has 5000 bytes",
+		"chr1:1.000-2": "not a range",
+		"chr1:1-15e-1": "whole numbers",
+		"chr1:1-1e19":  "not a range",
+		"chr1:k":       "not a range",
+		"chr1:1--2":    "not a range",
 
 		"chr1:1-99999999999999999999": "not a range",
 	} {
@@ -111,6 +125,30 @@ func TestBED(t *testing.T) {
 	for _, text := range []string{sampleBED, "\ufeff" + strings.ReplaceAll(sampleBED, "\n", "\r\n"), strings.ReplaceAll(sampleBED, "\n", "\r"), utf16} {
 		if got, err := readBED(t, text); !slices.Equal(got, want) || err != nil {
 			t.Errorf("%.20q: got %+v, %v", text, got, err)
+		}
+	}
+}
+
+func TestBEDStrands(t *testing.T) {
+	for further, want := range map[string]string{
+		"n 0 -": "reverse", "- 0 +": "", "n 0 *": "", "n 0 ?": "", "0.5 12 exon": "", "reverse": "", "+": "", "n -1": "",
+		"-": "column=4", "n -": "column=5", "n - 0.5": "column=5", "n 0 -1": "column=6", "n 0 x -": "column=7",
+	} {
+		var log strings.Builder
+		ctx := hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log}))
+		b, err := OpenBED(ctx, "-", strings.NewReader(strings.Repeat("chr1 0 4 "+further+"\n", 2)), catalog)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 2 {
+			if r, err := b.Next(); err != nil || r.Reverse != (want == "reverse") {
+				t.Errorf("%q: got %+v, %v", further, r, err)
+			}
+		}
+		_ = b.Close()
+		warning := strings.TrimPrefix(want, "reverse")
+		if got := log.String(); !strings.Contains(got, warning) || strings.Count(got, "column 6") != min(len(warning), 1) {
+			t.Errorf("%q: logged %q, want %q", further, got, warning)
 		}
 	}
 }
