@@ -16,6 +16,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
@@ -59,6 +60,9 @@ type Config struct {
 	Git string
 	// GitPaths, if any, are the files, directories or globs in Git to read.
 	GitPaths []string
+	// Indexed, if set, reports whether an index has a version from Git already, and
+	// returns it as that index names it. Such a version is not read.
+	Indexed func(history.Version) (history.Version, bool)
 	// Outputs are indexes being written. Neither they nor their temporary and
 	// lock files are read, and it is an error to name one in Paths. One may be
 	// a batch's work directory. They are not relative to Base.

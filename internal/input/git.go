@@ -31,13 +31,20 @@ type gitProcess struct {
 var gitLocators = []string{
 	"GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY",
 	"GIT_ALTERNATE_OBJECT_DIRECTORIES", "GIT_NAMESPACE", "GIT_PREFIX",
+	"GIT_IMPLICIT_WORK_TREE", "GIT_GRAFT_FILE", "GIT_SHALLOW_FILE",
 }
+
+var (
+	errGitFailed     = errors.New("git failed")
+	errMissingObject = errors.New("the repository is damaged or a partial clone")
+)
 
 func startGit(ctx context.Context, repo string, stdin []byte, args ...string) (*gitProcess, error) {
 	p := &gitProcess{ctx: ctx}
 	ctx, p.kill = context.WithCancel(ctx)
 	// A file system monitor is a command, and so is a partial clone's fetch.
-	global := []string{"-C", repo, "-c", "core.fsmonitor=", "--no-replace-objects", "--literal-pathspecs"}
+	// Before git 2.42, core.useReplaceRefs overrides --no-replace-objects.
+	global := []string{"-C", repo, "-c", "core.fsmonitor=", "-c", "core.useReplaceRefs=false", "--no-replace-objects", "--literal-pathspecs"}
 	p.cmd = exec.CommandContext(ctx, "git", append(global, args...)...)
 	p.cmd.Env = append(slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
@@ -64,7 +71,7 @@ func (p *gitProcess) wait() error {
 	case p.ctx.Err() != nil:
 		return p.ctx.Err()
 	case err != nil:
-		return fmt.Errorf("git failed (%w): %s", err, bytes.TrimSpace(p.stderr.Bytes()))
+		return fmt.Errorf("%w (%w): %s", errGitFailed, err, bytes.TrimSpace(p.stderr.Bytes()))
 	}
 	return nil
 }
@@ -89,6 +96,9 @@ func confineGit(ctx context.Context, allowed roots, repo string) error {
 		return nil
 	}
 	if err := allowed.check(repo); err != nil {
+		return err
+	}
+	if err := checkGitVersion(ctx); err != nil {
 		return err
 	}
 	out, err := gitOutput(ctx, repo, nil, "rev-parse", "--path-format=absolute", "--git-path", "objects")
@@ -119,7 +129,7 @@ func blobSize(line string, u Unit) (int64, error) {
 	if size, ok := strings.CutPrefix(strings.TrimSpace(line), u.Blob+" blob "); ok {
 		return strconv.ParseInt(size, 10, 64)
 	}
-	return 0, fmt.Errorf("object %s is missing: the repository is damaged or a partial clone; fetch it, or leave the file out with input.exclude", u.Blob)
+	return 0, fmt.Errorf("object %s is missing: %w; fetch it, or leave the file out with input.exclude", u.Blob, errMissingObject)
 }
 
 // blobReader gets a run of blobs from one process, which works ahead of us.

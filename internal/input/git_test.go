@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -107,6 +108,79 @@ func TestGitRunsNothingThatTheRepositoryConfigures(t *testing.T) {
 	if _, err := os.Stat(marker); err == nil {
 		t.Error("a configured command ran")
 	}
+}
+
+func TestGitReadsOnlyHeadBranchesTagsAndRemotes(t *testing.T) {
+	r := newRepository(t)
+	first := r.commit("a", "1")
+	want := first + ":a=1|"
+	for _, ref := range []string{"original/refs/heads/main", "replace/" + first, "pull/1/head", "tags/v1", "remotes/origin/x"} {
+		r.git("checkout", "--detach", "main")
+		commit := r.commit("a", ref)
+		r.git("update-ref", "refs/"+ref, commit)
+		if strings.HasPrefix(ref, "tags/") || strings.HasPrefix(ref, "remotes/") {
+			want += commit + ":a=" + ref + "|"
+		}
+		t.Setenv("GIT_NO_REPLACE_OBJECTS", "1") // for the commands of this test
+	}
+	check(t, os.Unsetenv("GIT_NO_REPLACE_OBJECTS"))
+	want += r.commit("a", "detached") + ":a=detached|"
+	r.git("config", "core.useReplaceRefs", "true")
+	read(t, Config{Git: r.dir}).expect(t, want)
+}
+
+func TestGitTakesAPathThatExistsBeforeAGlob(t *testing.T) {
+	r := newRepository(t)
+	commit := r.commit("br/[id]/a.go", "1", "br/i/a.go", "2")
+	for want, c := range map[string]Config{
+		":br/[id]/a.go=1|": {Git: r.dir, GitPaths: []string{"br/[id]"}},
+		":br/i/a.go=2|":    {Git: r.dir, GitPaths: []string{"br/[ij]"}},
+	} {
+		read(t, c).expect(t, commit+want)
+	}
+	read(t, Config{Git: filepath.Join(r.dir, "br", "[id]"), GitPaths: []string{"*.go"}}).expect(t, commit+":br/[id]/a.go=1|")
+}
+
+func TestGitIndexesAFileThatHasTheBlobOfALink(t *testing.T) {
+	r := newRepository(t)
+	r.commit("a", "1")
+	write(t, r.dir, "b", "a")
+	r.git("update-index", "--add", "--cacheinfo", "120000,"+r.git("hash-object", "-w", "b")+",b")
+	r.git("commit", "-m", "link")
+	r.git("rm", "--cached", "b")
+	read(t, Config{Git: r.dir, GitPaths: []string{"b"}}).expect(t, "", "symbolic link")
+	commit := r.commit()
+	read(t, Config{Git: r.dir, GitPaths: []string{"b"}}).expect(t, commit+":b=a|", "symbolic link")
+}
+
+func TestGitExplainsAPartialClone(t *testing.T) {
+	r := newRepository(t)
+	r.commit("d/a", "1")
+	r.commit("d/a", "2")
+	r.git("config", "uploadpack.allowFilter", "true")
+	for _, filter := range []string{"blob:none", "tree:0"} {
+		clone := filepath.Join(t.TempDir(), "clone")
+		r.git("clone", "--bare", "--filter="+filter, "file://"+filepath.ToSlash(r.dir), clone)
+		read(t, Config{Git: clone}).expectError(t, "it is a partial clone", "without --filter")
+	}
+}
+
+func TestGitSaysWhenItIsTooOld(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the old git is a shell script")
+	}
+	r := newRepository(t)
+	commit := r.commit("a", "1")
+	units, err := List(t.Context(), Config{Git: r.dir})
+	check(t, err)
+	actual, err := exec.LookPath("git")
+	check(t, err)
+	bin := t.TempDir()
+	script := fmt.Sprintf("#!/bin/sh\ncase \"$*\" in *' version') echo git version 2.30.2;; *) exec '%s' \"$@\";; esac\n", actual)
+	check(t, os.WriteFile(filepath.Join(bin, "git"), []byte(script), 0o777))
+	t.Setenv("PATH", bin)
+	read(t, Config{Git: r.dir}).expect(t, commit+":a=1|", "version 2.30, and reading history needs 2.31")
+	readUnits(t, Config{Roots: []string{r.dir}}, units).expectError(t, "needs 2.31")
 }
 
 func TestGitNeedsARepository(t *testing.T) {

@@ -1,29 +1,17 @@
 package input
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"path"
-	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/index/history"
 )
 
-// A version is a file's contents at some time.
-type version struct{ path, blob string }
-
-// A change is what a commit puts at a path.
-type change struct {
-	version
-	commit, mode string
-}
-
 // addGit lists each version of each file under the first commit that has it,
-// oldest first. Git compares only the trees that a commit changed, so the cost
-// follows the number of changes, not commits times files.
+// oldest first, and records the history of those versions.
 func (l *lister) addGit() error {
 	repo, err := l.config.locate(l.config.Git)
 	if err != nil {
@@ -32,116 +20,114 @@ func (l *lister) addGit() error {
 	if info, err := os.Stat(repo); err != nil || !info.IsDir() {
 		return errors.New("there is no such directory; a remote repository must be cloned first")
 	}
-	wanted, err := l.gitPaths(repo)
+	if err := checkGitVersion(l.ctx); errors.Is(err, errOldGit) {
+		l.notes.once(err.Error()) // most of what is needed is older
+	} else if err != nil {
+		return err
+	}
+	return explainPartialClone(l.ctx, repo, l.addCommits(repo))
+}
+
+func (l *lister) addCommits(repo string) error {
+	out, err := gitOutput(l.ctx, repo, nil, "rev-parse", "--is-shallow-repository", "--show-prefix")
 	if err != nil {
 		return err
 	}
-	commits, err := gitOutput(l.ctx, repo, nil,
-		"rev-list", "--date-order", "--reverse", "--exclude=refs/stash", "--exclude=refs/notes/*", "--all", "--")
+	// Naming a directory of a work tree as the repository means that directory.
+	shallow, prefix, _ := strings.Cut(strings.TrimSuffix(string(out), "\n"), "\n")
+	if shallow == "true" {
+		l.notes.once("the repository is a shallow clone, so its older history is missing; git fetch --unshallow gets it", "path", l.config.Git)
+	}
+	commits, err := listCommits(l.ctx, repo)
 	if err != nil {
 		return err
 	}
-	// For a merge, -c gives the files that differ from every parent.
-	diff, err := startGit(l.ctx, repo, commits, "diff-tree", "--stdin", "-r", "--root", "-c", "--raw", "-z",
-		"--no-renames", "--no-abbrev", "--no-ext-diff", "--no-textconv", "--ignore-submodules=none")
+	changes, err := listChanges(l.ctx, repo, commits)
 	if err != nil {
 		return err
 	}
-	defer diff.close()
+	changes, err = selectChanges(changes, prefix, l.config.GitPaths)
+	if err != nil {
+		return err
+	}
+
 	first := len(l.units)
-	unmatched, err := l.addChanges(repo, diff.Reader, wanted)
-	if err == nil {
-		err = diff.wait()
+	w := &versionWalk{lister: l, repo: repo, numbers: map[contents]int{}, leftOut: map[contents]bool{}}
+	for _, commit := range commits {
+		for ; len(changes) > 0 && changes[0].commit == commit.ID; changes = changes[1:] {
+			if change, ok := w.add(changes[0]); ok {
+				commit.Changes = append(commit.Changes, change)
+			}
+		}
+		if len(commit.Changes) > 0 {
+			w.found.Commits = append(w.found.Commits, commit)
+		}
 	}
-	if err != nil {
-		return err
-	} else if len(unmatched) > 0 {
-		return fmt.Errorf("no commit has a file at %s", unmatched[0])
+	if len(w.found.Versions) > 0 {
+		l.history = &w.found
 	}
 	return l.measureBlobs(l.units[first:])
 }
 
-// gitPaths returns the paths to read, from the top of the repository. Naming a
-// directory of a work tree as the repository means that directory.
-func (l *lister) gitPaths(repo string) ([]string, error) {
-	out, err := gitOutput(l.ctx, repo, nil, "rev-parse", "--is-shallow-repository", "--show-prefix")
-	if err != nil {
-		return nil, err
-	}
-	shallow, prefix, _ := strings.Cut(strings.TrimSuffix(string(out), "\n"), "\n")
-	if shallow == "true" {
-		l.notes.once("the repository is a shallow clone, so its older history is missing", "path", l.config.Git)
-	}
-	given := l.config.GitPaths
-	if len(given) == 0 && prefix != "" {
-		given = []string{"."}
-	}
-	var wanted []string
-	for _, p := range given {
-		wanted = append(wanted, path.Join(prefix, filepath.ToSlash(p)))
-	}
-	return wanted, nil
+// contents are what makes a version distinct.
+type contents struct{ path, blob string }
+
+// A versionWalk turns changes, oldest first, into units and a history.
+type versionWalk struct {
+	*lister
+	repo    string
+	found   history.History
+	numbers map[contents]int  // in found.Versions
+	leftOut map[contents]bool // and reported
 }
 
-// selects reports whether a path from the user names file or a directory above
-// it, literally or as a glob.
-func selects(wanted, file string) bool {
-	if wanted == "." || file == wanted || strings.HasPrefix(file, wanted+"/") {
-		return true
+// add lists the version that a change brings, if it is new. It reports whether the
+// change is one between versions that are indexed.
+func (w *versionWalk) add(c treeChange) (history.Change, bool) {
+	key, name := contents{c.path, c.after.id}, c.commit+":"+c.path
+	filtered := w.config.excludes(c.path, c.path) || !w.config.includes(c.path, c.path)
+	_, listed := w.numbers[key]
+	switch {
+	case !c.after.exists():
+	case !filtered && c.after.isFile():
+		if !listed {
+			w.addVersion(history.Version{Commit: c.commit, Path: c.path, Blob: c.after.id})
+		}
+	case w.leftOut[key]:
+	case filtered:
+		w.leftOut[key] = true
+		w.notes.filter(name)
+	default:
+		w.leftOut[key] = true
+		w.notes.skip(name, "a symbolic link or submodule")
 	}
-	return strings.ContainsAny(wanted, "*?[{") && matches(wanted, file)
+	change := history.Change{Path: c.path, After: w.number(c.path, c.after)}
+	for _, entry := range c.before {
+		change.Before = append(change.Before, w.number(c.path, entry))
+	}
+	// A change of mode alone leaves the version as it was.
+	return change, !slices.Contains(change.Before, change.After)
 }
 
-// addChanges returns those of the wanted paths that no change has touched.
-func (l *lister) addChanges(repo string, diff *bufio.Reader, wanted []string) ([]string, error) {
-	unmatched, seen := slices.Clone(wanted), map[version]bool{}
-	for c := (change{}); ; {
-		if err := c.read(diff); errors.Is(err, io.EOF) {
-			return unmatched, nil
-		} else if err != nil {
-			return nil, err
-		}
-		selected := func(p string) bool { return selects(p, c.path) }
-		deleted := strings.Trim(c.mode, "0") == ""
-		if deleted || seen[c.version] || len(wanted) > 0 && !slices.ContainsFunc(wanted, selected) {
-			continue
-		}
-		unmatched, seen[c.version] = slices.DeleteFunc(unmatched, selected), true
-		switch name := c.commit + ":" + c.path; {
-		case l.config.excludes(c.path, c.path) || !l.config.includes(c.path, c.path):
-			l.notes.filter(name)
-		case !strings.HasPrefix(c.mode, "100"):
-			l.notes.skip(name, "a symbolic link or submodule")
-		default:
-			l.units = append(l.units, Unit{File: repo, Name: name, Blob: c.blob})
-		}
+func (w *versionWalk) addVersion(v history.Version) {
+	w.numbers[contents{v.Path, v.Blob}] = len(w.found.Versions)
+	indexed := false
+	if w.config.Indexed != nil {
+		v, indexed = w.config.Indexed(v)
 	}
+	if !indexed {
+		w.units = append(w.units, Unit{File: w.repo, Name: v.Name(), Blob: v.Blob})
+	}
+	w.found.Versions = append(w.found.Versions, v)
 }
 
-// read parses the next change. Fields end with a zero byte, and are a commit's
-// id, or a line like ":oldmode newmode oldid newid status" and then a path. A
-// merge has a colon, an old mode and an old id for each parent.
-func (c *change) read(diff *bufio.Reader) error {
-	for {
-		field, err := diff.ReadString(0)
-		if err != nil {
-			return err
-		}
-		field = strings.TrimSuffix(field, "\x00")
-		words := strings.Fields(strings.TrimLeft(field, ":"))
-		parents := strings.Count(field, ":")
-		switch {
-		case parents == 0 && len(words) == 1:
-			c.commit = words[0]
-			continue
-		case parents == 0 || len(words) != 2*parents+3:
-			return fmt.Errorf("unexpected output from git diff-tree: %.80q", field)
-		}
-		c.mode, c.blob = words[parents], strings.Clone(words[2*parents+1])
-		c.path, err = diff.ReadString(0)
-		c.path = strings.TrimSuffix(c.path, "\x00")
-		return err
+// number returns the version at a path. A link may have the blob of a file that was
+// there at another time, and is no version of it.
+func (w *versionWalk) number(path string, entry treeEntry) int {
+	if number, ok := w.numbers[contents{path, entry.id}]; ok && entry.isFile() {
+		return number
 	}
+	return history.Absent
 }
 
 // measureBlobs sets the units' sizes, and so finds missing objects early.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
@@ -22,30 +23,37 @@ const skippedBroken = "a symbolic link that is broken or loops"
 // List returns the input in the order in which it is read. It fails if
 // anything that c names is missing or unreadable.
 func List(ctx context.Context, c Config) ([]Unit, error) {
+	units, _, err := ListWithHistory(ctx, c)
+	return units, err
+}
+
+// ListWithHistory is [List], and also returns the history of Config.Git, if any.
+func ListWithHistory(ctx context.Context, c Config) ([]Unit, *history.History, error) {
 	if err := c.Validate(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx))}
 	l.findOutputs()
 	for _, given := range c.Paths {
 		if err := l.addGiven(given); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	if c.Git != "" {
 		if err := l.addGit(); err != nil {
-			return nil, fmt.Errorf("git repository %s: %w", c.Git, err)
+			return nil, nil, fmt.Errorf("git repository %s: %w", c.Git, err)
 		}
 	}
 	l.notes.summarise()
-	return l.units, nil
+	return l.units, l.history, nil
 }
 
 type lister struct {
-	ctx    context.Context
-	config Config
-	notes  *notes
-	units  []Unit
+	ctx     context.Context
+	config  Config
+	notes   *notes
+	units   []Unit
+	history *history.History
 
 	outputs, sidecars []fs.FileInfo
 	// trees are the real paths of the directory that the user named and of

@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
@@ -19,10 +20,11 @@ import (
 // and Estimate may be called while another method runs. After an error, every
 // call returns it.
 type Stream struct {
-	ctx    context.Context
-	config Config
-	notes  *notes
-	units  *unitReader
+	ctx     context.Context
+	config  Config
+	notes   *notes
+	units   *unitReader
+	history *history.History
 
 	// open holds the archives being read, outermost first, and then the file
 	// that the current document comes from.
@@ -39,12 +41,20 @@ type Stream struct {
 // Open lists the input, so that a missing one fails now, and returns its
 // documents. Reading ends with an error once ctx is done.
 func Open(ctx context.Context, c Config) (*Stream, error) {
-	units, err := List(ctx, c)
+	units, commits, err := ListWithHistory(ctx, c)
 	if err != nil {
 		return nil, err
 	}
-	return newStream(ctx, c, units, false)
+	s, err := newStream(ctx, c, units, false)
+	if err != nil {
+		return nil, err
+	}
+	s.history = commits
+	return s, nil
 }
+
+// History returns the commits of the versions from git, or nil.
+func (s *Stream) History() *history.History { return s.history }
 
 // openUnits returns the documents of some of the units that List or Split gave
 // for c. A file that has changed since then is an error.
@@ -84,6 +94,9 @@ func (s *Stream) Next() error {
 	}
 	switch {
 	case s.err == nil:
+		if s.units.all[s.units.opened-1].Blob != "" { // all versions of a file have its path as their source
+			_, s.info.Source, _ = document.CutCommit(s.info.Source)
+		}
 		s.notes.name(s.info.Name, s.top().place)
 	case errors.Is(s.err, io.EOF):
 		s.notes.summarise()

@@ -14,7 +14,8 @@ type Info struct {
 	// other documents may have the same.
 	Name string
 	// Source is the file or archive member that the document came from, spelled
-	// as a plain document made of it would be named. It is empty if unknown.
+	// as a plain document made of it would be named, but without the commit of a
+	// version from git. It is empty if unknown.
 	Source string
 	// Header is a sequence's whole header line, without the leading > or @
 	// and the line end. It normally starts with Name.
