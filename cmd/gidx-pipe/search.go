@@ -77,7 +77,8 @@ func closingAtEnd[T any](reader interface {
 type searchFlags struct {
 	indexFlags
 	patternFlags
-	bothStrands, json bool
+	modeFlags
+	json bool
 }
 
 func (f *searchFlags) add(cmd *cobra.Command) {
@@ -85,24 +86,31 @@ func (f *searchFlags) add(cmd *cobra.Command) {
 	f.addGlob(cmd)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "c")
-	cmd.Flags().BoolVar(&f.bothStrands, "both-strands", false, "also search for the reverse complement")
+	f.addMode(cmd)
 	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON Lines")
 	cmd.ValidArgsFunction = completeIndex
 }
 
 func (a *app) newSearch(index *query.Index, f *searchFlags) answer.Search {
-	return answer.Search{Index: index, Out: a.stdout, Threads: f.numThreads(), BothStrands: f.bothStrands, JSON: f.json}
+	return answer.Search{Index: index, Out: a.stdout, Mode: f.mode, Threads: f.numThreads(), JSON: f.json}
 }
 
 // withSearch calls body with the index and the patterns that args and f name.
 func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, body func(answer.Search, answer.Patterns) error) error {
-	f.spread = len(args) != 2
+	// Exact searches are quick, so the threads each search and print their own
+	// batches. A scan takes one large batch, and the index shares out its work.
+	scans := f.scans(args[0])
+	f.spread = len(args) != 2 && !scans
 	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
 		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
 		if err != nil {
 			return err
 		}
-		return body(a.newSearch(index, f), next)
+		search := a.newSearch(index, f)
+		if scans {
+			search.Scans, search.Threads = true, 1
+		}
+		return body(search, next)
 	})
 }
 
@@ -128,7 +136,7 @@ func (a *app) countCommand() *cobra.Command {
 
 func (a *app) locateCommand() *cobra.Command {
 	var flags searchFlags
-	var options answer.LocateOptions
+	var options query.MatchOptions
 	cmd := &cobra.Command{
 		Use:   "locate INDEX (PATTERN... | -f FILE)",
 		Short: "Print where patterns occur, as BED",

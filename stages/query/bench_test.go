@@ -33,7 +33,7 @@ func genomes(count, length int) []source {
 
 // bare returns what the library wraps, for the first segment.
 func bare(x *Index) *exact.Searcher {
-	return must(x.open.segments[0].newSearcher(context.Background())).core
+	return must(x.open.segments[0].newSearcher(context.Background())).core.(*exact.Searcher)
 }
 
 // Each benchmark stands beside the same work done by the layout and the grid

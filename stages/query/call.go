@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -48,7 +49,16 @@ func (x *Index) begin(ctx context.Context, patterns [][]byte) (*call, error) {
 	}
 	c := calls.Get().(*call)
 	c.Index, c.ctx, c.patterns, c.group = x, ctx, patterns, groupSize
+	if len(patterns) > groupSize && x.scans() {
+		c.group = len(patterns)
+	}
 	return c, nil
+}
+
+// scans reports whether an exact search scans the rules of some segment. All the
+// patterns of a call then share that one pass.
+func (x *Index) scans() bool {
+	return slices.ContainsFunc(x.searched, func(t target) bool { return t.scans() })
 }
 
 // beginOne is begin for a single pattern.

@@ -94,7 +94,7 @@ func (c *call) take(pattern int, hits []Hit) bool {
 func (c *call) locateAll() error {
 	if len(c.searched) > 1 {
 		c.group = 1 // a pattern goes through all segments before the next starts
-	} else if c.open.threads > 1 {
+	} else if c.open.threads > 1 && !c.scans() {
 		c.group = relayGroupSize
 	}
 	tasks := c.tasks()

@@ -19,8 +19,15 @@ type Option struct {
 
 type settings struct {
 	threads int
+	force   force
 	layouts func(context.Context, string) (structures.Layout, error)
 	grids   func(context.Context, string) (structures.Grid, error)
+}
+
+// force overrides the library's choice among ways of searching. Tests use it to
+// compare the ways on one input.
+type force struct {
+	scan bool // exact search scans the rules, even if there is a grid
 }
 
 func settingsOf(options []Option) settings {

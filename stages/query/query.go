@@ -51,6 +51,9 @@ type openFile struct {
 	*indexfile.File
 	settings
 	segments []*segment
+	// starts has each document's position in all of them end to end, and then
+	// their total length. It is filled in when hits are first sorted.
+	starts atomic.Pointer[[]uint64]
 	// state is twice the number of calls in flight, plus one once closed. A
 	// count, unlike a lock, cannot deadlock a call made from a callback.
 	state   atomic.Int64

@@ -6,7 +6,9 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/match/rulescan"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // The most bytes of buffers with which a searcher is used again. One huge query
@@ -26,7 +28,7 @@ const (
 type searcher struct {
 	target
 	*searchable
-	core  *exact.Searcher
+	core  finder
 	table *indexfile.Pieces // once needTable was called
 
 	// The strings that stand for the patterns of a call, and what each is for.
@@ -79,16 +81,37 @@ func (c *call) with(ctx context.Context, task int, foreign *bool, do func(*searc
 	})
 }
 
-func (s *segment) newSearcher(ctx context.Context) (*searcher, error) {
+// A finder answers exact searches within one segment, by pattern and by piece:
+// from the index's rows, columns and grid, or else by a scan of its rules.
+type finder interface {
+	Count(ctx context.Context, patterns [][]byte, counts []int64) error
+	Tally(ctx context.Context, patterns [][]byte, add func(pattern, piece int, hits int64)) error
+	Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []Hit) bool) error
+	Places(ctx context.Context, climber structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error
+	Footprint() int
+}
+
+func (s *segment) newFinder(ctx context.Context, searchable *searchable) (finder, error) {
+	if s.scans() {
+		rules, err := s.rules(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return rulescan.New(rules)
+	}
 	layout, err := s.reader(ctx)
 	if err != nil {
 		return nil, err
 	}
+	return exact.New(layout, searchable.grid)
+}
+
+func (s *segment) newSearcher(ctx context.Context) (*searcher, error) {
 	searchable, err := s.searchable(ctx)
 	if err != nil {
 		return nil, err
 	}
-	core, err := exact.New(layout, searchable.grid)
+	core, err := s.newFinder(ctx, searchable)
 	if err != nil {
 		return nil, err
 	}

@@ -87,7 +87,13 @@ func (s *segment) rules(ctx context.Context) (structures.Rules, error) {
 	return rules, nil
 }
 
-// searchable opens the grid. A failure is not remembered, since it may be that
+// hasGrid reports whether the segment has the structures of exact search.
+func (s *segment) hasGrid() bool { return s.Uses(indexfile.GridStage) != "" }
+
+// scans reports whether an exact search of the segment is a scan of its rules.
+func (s *segment) scans() bool { return !s.hasGrid() || s.file.force.scan }
+
+// searchable opens the grid, if there is one. A failure is not remembered, since it may be that
 // of one context.
 func (s *segment) searchable(ctx context.Context) (*searchable, error) {
 	if search := s.search.Load(); search != nil {
@@ -105,6 +111,10 @@ func (s *segment) searchable(ctx context.Context) (*searchable, error) {
 	search := &searchable{}
 	if err := s.findKinds(search); err != nil {
 		return nil, err
+	}
+	if !s.hasGrid() {
+		s.search.Store(search)
+		return search, nil
 	}
 	section, err := s.Section(indexfile.GridSection)
 	if err != nil {

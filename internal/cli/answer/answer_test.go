@@ -51,6 +51,10 @@ func numbered(texts [][]byte) Patterns {
 
 // scanRows returns the rows of a pattern on both strands, by a plain scan.
 func scanRows(docs [][]byte, id int, pattern []byte) (rows []string) {
+	type hit struct {
+		document, variant int
+		offset            int64
+	}
 	var hits []hit
 	for strand, text := range [][]byte{pattern, dna.Opposite(pattern)} {
 		for _, h := range oracle.Locate(docs, text) {
@@ -65,7 +69,6 @@ func scanRows(docs [][]byte, id int, pattern []byte) (rows []string) {
 }
 
 func TestLocateAndCountAgreeWithAScan(t *testing.T) {
-	defer func(sorted, bits int) { maxSorted, histogramBits = sorted, bits }(maxSorted, histogramBits)
 	for seed := range uint64(12) {
 		docs := oracle.Collection(seed, 300)
 		for _, doc := range docs {
@@ -74,10 +77,9 @@ func TestLocateAndCountAgreeWithAScan(t *testing.T) {
 			}
 		}
 		texts := slices.DeleteFunc(oracle.Patterns(seed, docs, 40), func(p []byte) bool { return dna.Stray(p) >= 0 })
-		maxSorted, histogramBits = []int{1 << 24, 300, 20, 3}[seed/3], []int{2, 5, 18}[seed%3]
 		var out bytes.Buffer
-		s := Search{Index: build(t, docs), Out: &out, Threads: 1 + int(seed%3), BothStrands: true}
-		for _, options := range []LocateOptions{{}, {Unsorted: true}, {Limit: 50}, {Unsorted: true, Limit: 1}} {
+		s := Search{Index: build(t, docs), Out: &out, Threads: 1 + int(seed%3), Mode: query.Mode{BothStrands: true}, Scans: seed%2 == 1}
+		for _, options := range []query.MatchOptions{{}, {Unsorted: true}, {Limit: 50}, {Unsorted: true, Limit: 1}} {
 			if _, err := s.Locate(t.Context(), numbered(texts), options); err != nil {
 				t.Fatal(err)
 			}
@@ -132,20 +134,6 @@ func TestPatternsBeforeAnErrorAreAnswered(t *testing.T) {
 	}
 }
 
-func TestRadixSortAtEveryWidth(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	for width := 1; width <= 64; width++ {
-		keys := make([]uint64, minRadixKeys-2+width)
-		for i := range keys {
-			keys[i] = rng.Uint64() >> (64 - width)
-		}
-		want := slices.Sorted(slices.Values(keys))
-		if got, _ := radixSort(keys, nil, width); !slices.Equal(got, want) {
-			t.Errorf("keys of %d bits are not sorted", width)
-		}
-	}
-}
-
 func TestAppendDecimal(t *testing.T) {
 	for i := range int64(20000) {
 		for _, n := range []int64{i, i * 1e4, i*10001 + 1, 1e8 - i, math.MaxInt64 - i} {
@@ -173,7 +161,7 @@ func BenchmarkLocate(b *testing.B) {
 		hits += len(oracle.Locate(docs, texts[i]))
 	}
 	s := Search{Index: build(b, docs), Out: io.Discard, Threads: 1}
-	for name, options := range map[string]LocateOptions{"sorted": {}, "unsorted": {Unsorted: true}} {
+	for name, options := range map[string]query.MatchOptions{"sorted": {}, "unsorted": {Unsorted: true}} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				if _, err := s.Locate(b.Context(), numbered(texts), options); err != nil {

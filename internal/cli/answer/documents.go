@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
@@ -20,14 +22,17 @@ func (s Search) Lengths(ctx context.Context, documents []int) error {
 // Tally prints the label and number of hits of each document that holds a
 // pattern, and reports whether there was any.
 func (s Search) Tally(ctx context.Context, pattern patterns.Pattern) (bool, error) {
-	var b batch
-	if err := s.add(&b, pattern); err != nil {
+	q, err := query.Compile([][]byte{pattern.Text}, s.Mode)
+	if bad, ok := errors.AsType[*query.PatternError](err); ok {
+		return false, fmt.Errorf("pattern %.60q: %w", pattern.ID, bad.Err)
+	} else if err != nil {
 		return false, err
 	}
-	tally, err := s.tally(ctx, b.texts)
+	tallies, err := s.Index.TallyMatches(ctx, q)
 	if err != nil {
 		return false, err
 	}
+	tally := tallies[0]
 	return len(tally) > 0, s.printDocuments(ctx, catalog.New(s.Index), "hits", len(tally), func(i int) (int, int64) { return tally[i].Document, tally[i].Hits })
 }
 

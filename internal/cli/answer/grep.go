@@ -9,6 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/grep"
+	"github.com/gidx-pipe/gidx/internal/match/hitsort"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -55,7 +56,7 @@ func (s Search) Grep(ctx context.Context, pattern []byte, documents []int, optio
 	if err != nil || options.Max == 0 {
 		return false, err
 	}
-	space, err := newKeySpace(s.Index, len(texts))
+	space, err := keySpace(s.Index, len(texts))
 	if err != nil {
 		return false, err
 	}
@@ -76,6 +77,24 @@ func (s Search) Grep(ctx context.Context, pattern []byte, documents []int, optio
 	return g.current >= 0, cmp.Or(g.finishBefore(ctx, s.Index.NumDocuments()), g.printer.Flush())
 }
 
+// A hit is an occurrence of one of the pattern's lines.
+type hit struct {
+	document, variant int
+	offset            int64
+}
+
+func keySpace(index *query.Index, variants int) (*hitsort.Space, error) {
+	starts := make([]uint64, index.NumDocuments()+1)
+	for document := range index.NumDocuments() {
+		length, err := index.Length(document)
+		if err != nil {
+			return nil, err
+		}
+		starts[document+1] = starts[document] + uint64(length)
+	}
+	return hitsort.NewSpace(starts, variants)
+}
+
 // A grepper takes a Printer from one document to the next.
 type grepper struct {
 	Search
@@ -89,10 +108,13 @@ type grepper struct {
 }
 
 // locate prints the hits that scan has left.
-func (g *grepper) locate(ctx context.Context, space *keySpace) error {
-	f := &finder{index: g.Index, variants: len(g.texts), space: space}
-	return f.find(ctx, g.texts, func(_ int, hits []hit) error {
-		for _, h := range hits {
+func (g *grepper) locate(ctx context.Context, space *hitsort.Space) error {
+	source := func(ctx context.Context, _, _ int, yield func(int, int, []query.Hit) bool) error {
+		return g.Index.LocateMany(ctx, g.texts, func(text int, hits []query.Hit) bool { return yield(0, text, hits) })
+	}
+	return hitsort.Run(ctx, space, source, 1, func(_ int, hits []hitsort.Hit) error {
+		for _, found := range hits {
+			h := hit{found.Document, found.Variant, found.Offset}
 			if h.document < g.scanned.document || h.document == g.scanned.document && h.offset < g.scanned.offset {
 				continue
 			}

@@ -7,10 +7,11 @@ import (
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/ordered"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // rows prints hits for one goroutine. Printing costs more than finding, so all
-// of a row but its two numbers is spelled once and then copied.
+// of a row but its two numbers is formatted once and then copied.
 type rows struct {
 	search  Search
 	catalog *catalog.Catalog
@@ -25,24 +26,25 @@ func newRows(s Search, c *catalog.Catalog) *rows {
 	return r
 }
 
-func (r *rows) print(out *ordered.Output, id string, length int, hits []hit) error {
+func (r *rows) print(out *ordered.Output, id string, matches []query.Match) error {
 	if id != r.id {
 		r.setID(id)
 	}
 	buf := out.Buf // a local needs no write barrier
-	for _, h := range hits {
-		if r.heads[h.document] == "" {
-			if r.heads[h.document] = r.head(h.document); r.catalog.Err() != nil {
+	for i := range matches {
+		m := &matches[i]
+		if r.heads[m.Document] == "" {
+			if r.heads[m.Document] = r.head(m.Document); r.catalog.Err() != nil {
 				return r.catalog.Err()
 			}
 		}
-		buf = appendDecimal(append(buf, r.heads[h.document]...), h.offset)
+		buf = appendDecimal(append(buf, r.heads[m.Document]...), m.Start)
 		if r.search.JSON {
 			buf = append(buf, `,"end":`...)
 		} else {
 			buf = append(buf, '\t')
 		}
-		buf = append(appendDecimal(buf, h.offset+int64(length)), r.tails[h.variant]...)
+		buf = append(appendDecimal(buf, m.End), r.tails[strand(m)]...)
 		if len(buf) >= ordered.ChunkSize {
 			out.Buf = buf
 			if err := out.Spill(); err != nil {
@@ -55,6 +57,14 @@ func (r *rows) print(out *ordered.Output, id string, length int, hits []hit) err
 	return nil
 }
 
+// strand returns 0 for the forward strand, and 1 for the reverse.
+func strand(m *query.Match) int {
+	if m.Reverse {
+		return 1
+	}
+	return 0
+}
+
 func (r *rows) head(document int) string {
 	label := r.catalog.Label(document)
 	if r.search.JSON {
@@ -65,17 +75,17 @@ func (r *rows) head(document int) string {
 
 func (r *rows) setID(id string) {
 	r.id = id
-	for strand, tail := range r.tails[:r.search.strands()] {
+	for strand, tail := range r.tails {
 		sign := "+-"[strand : strand+1]
 		if r.search.JSON {
 			tail = safetext.AppendMember(append(tail[:0], ','), "id", id)
-			if r.search.BothStrands {
+			if r.search.Mode.BothStrands {
 				tail = safetext.AppendMember(append(tail, ','), "strand", sign)
 			}
 			tail = append(tail, '}')
 		} else {
 			tail = append(append(tail[:0], '\t'), safetext.Field(id)...)
-			if r.search.BothStrands {
+			if r.search.Mode.BothStrands {
 				tail = append(append(tail, "\t0\t"...), sign...)
 			}
 		}

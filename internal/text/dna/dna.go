@@ -1,7 +1,10 @@
 // Package dna complements nucleotide sequences in the IUPAC codes.
 package dna
 
-import "strings"
+import (
+	"bytes"
+	"strings"
+)
 
 const (
 	codes       = "ACGTURYKMBDHVSWNacgturykmbdhvswn-.*"
@@ -40,15 +43,34 @@ func Stray(s []byte) int {
 // Opposite returns the reverse complement of a pattern. One that holds U and
 // no T is RNA, and so is its opposite.
 func Opposite(pattern []byte) []byte {
-	s := string(pattern)
-	opposite := []byte(s)
+	opposite := bytes.Clone(pattern)
 	ReverseComplement(opposite)
-	if strings.ContainsAny(s, "Uu") && !strings.ContainsAny(s, "Tt") {
-		for i, c := range opposite {
-			if c == 'T' || c == 't' {
-				opposite[i] += 'U' - 'T'
-			}
-		}
+	if IsRNA(pattern) {
+		Transcribe(opposite)
 	}
 	return opposite
+}
+
+// Opposites returns each string that the opposite strand of a pattern may be.
+// A pattern with A but with neither T nor U could be DNA or RNA, so it has two.
+func Opposites(pattern []byte) [][]byte {
+	opposites := [][]byte{Opposite(pattern)}
+	if !bytes.ContainsAny(pattern, "TtUu") && bytes.ContainsAny(pattern, "Aa") {
+		rna := bytes.Clone(opposites[0])
+		Transcribe(rna)
+		opposites = append(opposites, rna)
+	}
+	return opposites
+}
+
+// IsRNA reports whether s holds U and no T.
+func IsRNA(s []byte) bool { return bytes.ContainsAny(s, "Uu") && !bytes.ContainsAny(s, "Tt") }
+
+// Transcribe turns each T of s into U, and keeps its case.
+func Transcribe(s []byte) {
+	for i, c := range s {
+		if c == 'T' || c == 't' {
+			s[i] += 'U' - 'T'
+		}
+	}
 }

@@ -1,41 +1,37 @@
-package answer
+package hitsort
 
 import (
 	"fmt"
 	"math/bits"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/stages/query"
+	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// A keySpace packs a hit into one word that sorts by document, offset and
-// variant: its position in all documents end to end, then the variant. That
-// takes fewer bits, and so fewer passes, than a document and an offset would.
-type keySpace struct {
-	starts      []uint64 // of each document, and the end of the last
+// A Space packs a hit into a key, one word that sorts as the hit does: its
+// position in all documents end to end, and below that its variant. That takes
+// fewer bits, and so fewer passes of the sort, than a document and an offset.
+type Space struct {
+	starts      []uint64
 	variantBits int
 	bits        int // of a key
 }
 
-func newKeySpace(index *query.Index, variants int) (*keySpace, error) {
-	s := &keySpace{starts: make([]uint64, index.NumDocuments()+1), variantBits: bits.Len(uint(variants - 1))}
-	for document := range index.NumDocuments() {
-		length, err := index.Length(document)
-		if err != nil {
-			return nil, err
-		}
-		s.starts[document+1] = s.starts[document] + uint64(length)
-	}
-	if s.bits = bits.Len64(s.starts[len(s.starts)-1]) + s.variantBits; s.bits > 64 {
-		return nil, fmt.Errorf("%d patterns at once are too many for a text this long", variants)
+// NewSpace returns the Space for patterns with up to so many variants. Starts
+// has the position of each document, and then the end of the last.
+func NewSpace(starts []uint64, variants int) (*Space, error) {
+	s := &Space{starts: starts, variantBits: bits.Len(uint(max(variants, 1) - 1))}
+	s.bits = bits.Len64(starts[len(starts)-1]) + s.variantBits
+	if s.bits > 64 {
+		return nil, fmt.Errorf("%d strings at once are too many to sort the hits of in a text this long", variants)
 	}
 	return s, nil
 }
 
 // size returns a bound on the keys.
-func (s *keySpace) size() uint64 { return s.starts[len(s.starts)-1] << s.variantBits }
+func (s *Space) size() uint64 { return s.starts[len(s.starts)-1] << s.variantBits }
 
-func (s *keySpace) appendKeys(dst []uint64, hits []query.Hit, variant int) []uint64 {
+func (s *Space) appendKeys(dst []uint64, hits []structures.Hit, variant int) []uint64 {
 	for _, h := range hits {
 		dst = append(dst, (s.starts[h.Document]+uint64(h.Offset))<<(s.variantBits&63)|uint64(variant))
 	}
@@ -43,18 +39,19 @@ func (s *keySpace) appendKeys(dst []uint64, hits []query.Hit, variant int) []uin
 }
 
 // appendHits decodes sorted keys.
-func (s *keySpace) appendHits(dst []hit, keys []uint64) []hit {
+func (s *Space) appendHits(dst []Hit, keys []uint64) []Hit {
 	document, shift := 0, s.variantBits&63
 	for _, key := range keys {
 		position := key >> shift
 		// In a repetitive collection the next hit is mostly in this document or the next.
 		if position >= s.starts[document+1] {
-			if document++; position >= s.starts[document+1] {
+			document++
+			if position >= s.starts[document+1] {
 				skip, _ := slices.BinarySearch(s.starts[document+1:], position+1)
 				document += skip
 			}
 		}
-		dst = append(dst, hit{document, int(key & (1<<shift - 1)), int64(position - s.starts[document])})
+		dst = append(dst, Hit{document, int(key & (1<<shift - 1)), int64(position - s.starts[document])})
 	}
 	return dst
 }
@@ -79,6 +76,7 @@ func radixSort(keys, scratch []uint64, width int) (sorted, spare []uint64) {
 	digitBits := (width + passes - 1) / passes
 	mask := uint64(1<<digitBits-1) & (1<<maxDigitBits - 1) // the second term removes bounds checks
 	for shift := 0; shift < width; shift += digitBits {
+		// Count the keys of each digit, and turn the counts into starting places.
 		var next [1 << maxDigitBits]uint32
 		for _, key := range keys {
 			next[key>>(shift&63)&mask]++
@@ -87,6 +85,7 @@ func radixSort(keys, scratch []uint64, width int) (sorted, spare []uint64) {
 		for digit, count := range next[:mask+1] {
 			next[digit], sum = sum, sum+count
 		}
+		// Deal the keys out in order, which keeps what earlier passes have sorted.
 		for _, key := range keys {
 			digit := key >> (shift & 63) & mask
 			scratch[next[digit]] = key

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// modeFlags say what it takes to match a pattern.
+type modeFlags struct {
+	mode query.Mode
+}
+
+func (f *modeFlags) addMode(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.mode.BothStrands, "both-strands", false, "also search for the reverse complement")
+}
+
+// scans reports whether a search of the index at path may pass over all of its
+// rules. That is so for every search but an exact one on a grid.
+func (f *modeFlags) scans(path string) bool {
+	if f.mode != (query.Mode{BothStrands: f.mode.BothStrands}) {
+		return true
+	}
+	file, err := indexfile.Open(path)
+	if err != nil {
+		return false // the search fails with the same error
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return slices.ContainsFunc(file.Segments, func(s *indexfile.Stored) bool { return s.Uses(indexfile.GridStage) == "" })
+}

@@ -1,0 +1,72 @@
+package rulescan
+
+import (
+	"context"
+
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// A Searcher answers exact searches of one segment as the Searcher of package
+// exact does, but by a scan for each call. It is not safe for concurrent use.
+type Searcher struct {
+	rules   structures.Rules
+	climber structures.Climber
+}
+
+// New returns a Searcher over a segment's rules.
+func New(rules structures.Rules) (*Searcher, error) {
+	climber, err := rules.NewClimber()
+	return &Searcher{rules, climber}, err
+}
+
+// Count adds the number of occurrences of patterns[i] to counts[i].
+func (s *Searcher) Count(ctx context.Context, patterns [][]byte, counts []int64) error {
+	return Exact(ctx, s.rules, patterns, func(pattern int, place structures.Place) {
+		counts[pattern] += s.climber.Occurrences(place.Symbol)
+	})
+}
+
+// Tally calls add with numbers that sum, for each pattern and document, to the
+// occurrences there. Patterns come in order.
+func (s *Searcher) Tally(ctx context.Context, patterns [][]byte, add func(pattern, document int, hits int64)) error {
+	return s.Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
+		return true, s.climber.Tally(ctx, places, func(document int, hits int64) { add(pattern, document, hits) })
+	})
+}
+
+// Locate passes every occurrence to yield, in batches that it may change but
+// not keep, until it returns false. Patterns come in order, their hits in none.
+func (s *Searcher) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []structures.Hit) bool) error {
+	return s.Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
+		more := true
+		err := s.climber.Locate(ctx, places, func(hits []structures.Hit) bool {
+			more = yield(pattern, hits)
+			return more
+		})
+		return more, err
+	})
+}
+
+// Places visits the primary occurrences of the patterns that have any, in the
+// order of the patterns, until visit wants no more. It needs no Climber.
+func (s *Searcher) Places(ctx context.Context, _ structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
+	found := make([][]structures.Place, len(patterns))
+	err := Exact(ctx, s.rules, patterns, func(pattern int, place structures.Place) {
+		found[pattern] = append(found[pattern], place)
+	})
+	if err != nil {
+		return err
+	}
+	for pattern, places := range found {
+		if len(places) == 0 {
+			continue
+		}
+		if more, err := visit(pattern, places); !more || err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Footprint returns the bytes of the buffers that are kept between calls.
+func (*Searcher) Footprint() int { return 0 }

@@ -1,0 +1,73 @@
+package query
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+
+	"github.com/gidx-pipe/gidx/internal/text/dna"
+)
+
+// A Mode says what it takes for a text to match a pattern. The zero value asks
+// for the pattern's exact bytes, as [Index.Count] does.
+type Mode struct {
+	// BothStrands also finds the reverse complement of each pattern, which must
+	// then consist of IUPAC nucleotide codes. A site that matches on both
+	// strands is found twice.
+	BothStrands bool
+}
+
+// A Query is a list of patterns, compiled for a [Mode]. It belongs to no index,
+// and is safe for concurrent use. Searching for many patterns in one Query lets
+// them share a scan, the threads, and the calls to a plugin's grid.
+type Query struct {
+	patterns [][]byte
+	mode     Mode
+	engine   engine
+}
+
+// An engine answers the questions of one kind of search. Each method does what
+// the method of Index that calls it documents.
+type engine interface {
+	count(ctx context.Context, x *Index) ([]int64, error)
+	tally(ctx context.Context, x *Index) ([][]DocumentHits, error)
+	matches(ctx context.Context, x *Index, options MatchOptions, yield func([]Match) bool) error
+}
+
+// A PatternError says which pattern could not be compiled, and why.
+type PatternError struct {
+	// Pattern is its place in the list, from 0.
+	Pattern int
+	Err     error
+}
+
+func (e *PatternError) Error() string { return fmt.Sprintf("patterns[%d]: %v", e.Pattern, e.Err) }
+func (e *PatternError) Unwrap() error { return e.Err }
+
+// Compile returns the Query for some patterns, which it copies. If the fault
+// lies with a pattern, the error is a *[PatternError] for the first such.
+func Compile(patterns [][]byte, mode Mode) (*Query, error) {
+	q := &Query{patterns: make([][]byte, len(patterns)), mode: mode}
+	for i, pattern := range patterns {
+		if err := mode.check(pattern); err != nil {
+			return nil, &PatternError{i, err}
+		}
+		q.patterns[i] = bytes.Clone(pattern)
+	}
+	q.engine = newExactEngine(q.patterns, mode.BothStrands)
+	return q, nil
+}
+
+// check says what keeps a pattern from being searched for in this mode.
+func (m Mode) check(pattern []byte) error {
+	if len(pattern) == 0 {
+		return ErrEmptyPattern
+	}
+	if !m.BothStrands {
+		return nil
+	}
+	if i := dna.Stray(pattern); i >= 0 {
+		return fmt.Errorf("byte %d, %q, is no IUPAC nucleotide code and has no complement; search one strand only", i+1, pattern[i:i+1])
+	}
+	return nil
+}
