@@ -37,8 +37,9 @@ func (a *app) compareCommand() *cobra.Command {
 counts, hits and text, and print their sizes, build costs and query times.
 
 The configurations are each -c file with each combination of the --vary values;
-with neither, the layouts fast and compact. The indexes are temporary. The exit
-status is 2 if a configuration fails or the answers differ.`,
+with neither, the layouts fast and compact. A single configuration is compared
+with the default pipeline. The indexes are temporary. The exit status is 2
+if a configuration fails or the answers differ.`,
 		Example: `  gidx-pipe compare genomes.fa.gz
   gidx-pipe compare --vary builder.use=chunked-repair,repair --vary grid.use=scan,wavelet logs/
   gidx-pipe compare -c small.toml -c quick.toml -f patterns.txt --html report.html genomes.fa.gz`,
@@ -50,6 +51,10 @@ status is 2 if a configuration fails or the answers differ.`,
 			options, err := a.compareOptions(&flags)
 			if err != nil {
 				return err
+			}
+			options.Baseline = len(configurations) == 1
+			if cmd.Flags().Changed("baseline") {
+				options.Baseline = flags.baseline
 			}
 			report, err := compare.Run(cmd.Context(), configurations, options)
 			if err != nil {

@@ -25,7 +25,7 @@ type compareFlags struct {
 	patterns         patternFlags
 	sample           compare.Sample
 	duration         time.Duration
-	json             bool
+	json, baseline   bool
 	html             string
 }
 
@@ -35,6 +35,7 @@ func (f *compareFlags) add(cmd *cobra.Command) {
 	_ = cmd.MarkFlagFilename("config", "toml") // the flag exists
 	flags.StringArrayVar(&f.vary, "vary", nil, "try each value of a key, as `KEY=V1,V2,...`; may be repeated")
 	flags.StringArrayVar(&f.set, "set", nil, "set a key in every configuration, as `KEY=VALUE`; may be repeated")
+	flags.BoolVar(&f.baseline, "baseline", false, "add the default pipeline (default: if there is only one configuration)")
 	flags.Int("threads", 0, "build on at most `N` threads (default: all cores)")
 	standsFor(cmd, "threads", "threads")
 	flags.String("memory", "", "memory budget of each build, a `SIZE` such as 2GiB")

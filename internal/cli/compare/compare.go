@@ -13,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -39,6 +40,8 @@ type Options struct {
 	PatternSource string
 	// Duration is how long each timing is repeated for.
 	Duration time.Duration
+	// Baseline adds the default pipeline, on the first configuration's input, as the last row.
+	Baseline bool
 }
 
 // Run compares the configurations. A build or query that fails, and answers that
@@ -48,6 +51,15 @@ func Run(ctx context.Context, configurations []Configuration, o Options) (_ *Rep
 		if err := c.check(ctx); err != nil {
 			return nil, fmt.Errorf("configuration %s: %w", c.Label, err)
 		}
+	}
+	var baseline *Configuration
+	if o.Baseline {
+		if baseline, err = baselineOf(ctx, configurations[0]); err != nil {
+			return nil, fmt.Errorf("configuration %s: %w", baselineLabel, err)
+		}
+	}
+	if baseline != nil {
+		configurations = append(slices.Clip(configurations), *baseline)
 	}
 	dir, err := os.MkdirTemp("", "gidx-compare-")
 	if err != nil {
@@ -62,6 +74,10 @@ func Run(ctx context.Context, configurations []Configuration, o Options) (_ *Rep
 		if err := run.measure(ctx, c, result); err != nil {
 			return nil, err
 		}
+	}
+	r.wantsBaseline = o.Baseline
+	if baseline != nil {
+		r.baseline = r.Results[len(r.Results)-1]
 	}
 	r.Patterns, r.PatternSource = len(run.patterns), o.PatternSource
 	r.judge(run.patterns)
@@ -81,7 +97,7 @@ func (c Configuration) check(ctx context.Context) error {
 // that builds asks too: to it, /dev/stdin is the pipe that brings its job.
 func checkInput(plan *pipeline.Plan) error {
 	in := plan.Input
-	if _, standalone := plan.Builder.Impl.(builder.Standalone); !standalone && len(in.Paths) == 0 && in.Git == "" {
+	if _, standalone := plan.Builder.Impl.(builder.Standalone); !standalone && !hasInput(plan) {
 		return errors.New("there is no input; name one, or set input.paths")
 	}
 	for _, path := range in.Paths {

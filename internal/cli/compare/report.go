@@ -26,7 +26,9 @@ type Report struct {
 	System         string    `json:"system"`
 	Results        []*Result `json:"configurations"`
 
-	textBytes int64
+	textBytes     int64
+	wantsBaseline bool
+	baseline      *Result // among Results, or nil
 }
 
 // A Result is one configuration's. What it did not get to is nil.
@@ -152,7 +154,7 @@ func (r *Report) Notes() []string {
 	if r.count(Failed) == len(r.Results) {
 		return nil
 	}
-	notes := []string{fmt.Sprintf("Patterns: %s, %s.", humanize.Comma(int64(r.Patterns)), r.PatternSource)}
+	notes := append(r.againstBaseline(), fmt.Sprintf("Patterns: %s, %s.", humanize.Comma(int64(r.Patterns)), r.PatternSource))
 	if r.Located < r.Patterns {
 		notes = append(notes, fmt.Sprintf("Of them, %d occur over %s times: their counts are compared, but they are neither located nor timed.", r.Patterns-r.Located, humanize.Comma(maxHits)))
 	}
