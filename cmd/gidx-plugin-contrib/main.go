@@ -20,7 +20,7 @@ func served() *registry.Registry {
 		Builders: registry.Set[builder.Builder]{
 			registry.FromStruct[builder.Builder]("lz78", "Ziv and Lempel's 1978 parsing, a rule for each phrase", lz78.Builder{}),
 			registry.FromStruct[builder.Builder]("rytter", "an AVL grammar of the LZ77 parse; holds the text", rytter.Builder{}),
-			registry.FromStruct[builder.Builder]("sakamoto", "levelwise, locally consistent pairing; holds the text", sakamoto.Builder{}),
+			registry.FromStruct[builder.Builder]("sakamoto", "levelwise pairing, a variant of Sakamoto's; holds the text", sakamoto.Builder{}),
 			registry.FromStruct[builder.Builder]("sequitur", "Nevill-Manning and Witten's online algorithm", sequitur.Builder{}),
 		},
 		Grids: registry.Set[structures.Grid]{

@@ -1,9 +1,10 @@
-// Package sakamoto is the levelwise pairing of Sakamoto, "A fully linear-time
+// Package sakamoto is levelwise pairing after Sakamoto, "A fully linear-time
 // approximation algorithm for grammar-based compression" (2005). Each level
-// replaces the maximal runs of the string, and then a set of disjoint pairs that
-// is locally consistent: two copies of a substring are paired alike, apart from
-// their ends. A level takes linear time and shrinks the string by a constant
-// factor, so the whole is linear too.
+// replaces the maximal runs of the string, and then a set of disjoint pairs,
+// chosen so that two copies of a substring are paired alike apart from their ends.
+//
+// It is a variant, for which the paper's approximation ratio is not claimed.
+// docs/contrib.md says what it was checked against, and where it differs.
 package sakamoto
 
 import (
