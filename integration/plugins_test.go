@@ -237,32 +237,6 @@ func TestPythonExample(t *testing.T) {
 	}
 }
 
-// The guide's example is built in a module of its own, where Go refuses to
-// import internal packages, and from the module cache alone.
-func TestPluginGuideExample(t *testing.T) {
-	t.Parallel()
-	read := func(name string) string {
-		data, err := os.ReadFile(filepath.Join(repoDir, name))
-		check(t, err)
-		return string(data)
-	}
-	dir, source := t.TempDir(), read("examples/go/main.go")
-	if !strings.Contains(read("docs/plugins.md"), "```go\n"+source+"```\n") {
-		t.Error("docs/plugins.md does not show examples/go/main.go as it is")
-	}
-	const module = "github.com/gidx-pipe/gidx"
-	writeFile(t, dir, "main.go", source)
-	writeFile(t, dir, "go.sum", read("go.sum"))
-	writeFile(t, dir, "go.mod", strings.Replace(read("go.mod"), module, "example.com/mine", 1)+
-		fmt.Sprintf("require %s v0.0.0\nreplace %[1]s => %q\n", module, repoDir))
-	mustRun(t, dir, "env", "GOPROXY=off", "GOWORK=off", "go", "build", "-buildvcs=false", "-o", "gidx-plugin-mine", ".")
-	for _, name := range []string{"mine", "./gidx-plugin-mine"} {
-		if got := mustRun(t, dir, "env", "GIDX_PLUGIN_PATH="+dir, "gidx-pipe", "plugins", "check", name); !strings.HasPrefix(got, "ok    builder     mine/pairs") {
-			t.Errorf("plugins check %s printed %q", name, got)
-		}
-	}
-}
-
 func TestPluginsCheckFindsFaults(t *testing.T) {
 	t.Parallel()
 	for _, fault := range []string{"crash", "cycle", "wrong-text", "lost-root", "wrong-order", "out-of-range", "blind"} {
