@@ -75,7 +75,7 @@ func TestMistakesGivePlaceAndChoices(t *testing.T) {
 		{"[bulder]", "", "p.toml:1: bulder"},
 		{"[Builder]", "", "p.toml:1: Builder: unknown"},
 		{"\n\nbulder.use = 'x'", "", "p.toml:3: bulder"},
-		{"[input]\npaths = [\n'a',\n]\npath = 'b'", "", "p.toml:5: input.path", "git_paths, include, paths"},
+		{"[input]\npaths = [\n'a',\n]\npath = 'b'", "", "p.toml:5: input.path", "keep_utf8, names, paths"},
 		{"[input]\n\npaths = 'a'", "", "p.toml:3: input.paths: want a list of strings, found a string"},
 		{"[input]\nformat = 'fastx'", "", "p.toml:2: input.format", "fasta"},
 		{"[input]\ninclude = ['[']", "", "p.toml:2: input.include"},

@@ -88,6 +88,9 @@ type Pipeline struct {
 	// machine or its cgroup allows. To hold the process to it, also call
 	// [runtime/debug.SetMemoryLimit].
 	Memory int64
+	// Force lets a build replace an index although its input has no documents, or
+	// is a pipe that gave no bytes.
+	Force bool
 	// Observe, if not nil, hears of every event, one at a time, from any
 	// goroutine, and never after the run has returned. The run waits for it.
 	Observe func(Event)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/registry"
 )
 
@@ -26,6 +27,9 @@ func recordable(implementation string, option registry.Option) bool {
 // an index file, overridden by over as in [Config.Merge]. If over chooses
 // another layout, the grid is that layout's default unless over chooses one.
 // The builder "import" gives way to the default.
+//
+// It also has the keys of [input] that say how the first segment's files were
+// read: format, encoding, keep_utf8, names and drop_gaps.
 func RecordedConfig(index string, over Config) (Config, error) {
 	file, err := indexfile.Open(index)
 	if err != nil {
@@ -41,7 +45,54 @@ func RecordedConfig(index string, over Config) (Config, error) {
 	stages := slices.DeleteFunc(slices.Clone(last.Stages), func(stage indexfile.Stage) bool {
 		return stage.Stage == stageGrid && otherLayout || stage.Stage == stageBuilder && stage.Name == importBuilder
 	})
-	return configOfStages(index, stages).Merge(over), nil
+	return configOfInput(index, recordedInput(file)).Merge(configOfStages(index, stages)).Merge(over), nil
+}
+
+// inputFiles is the name under which a segment records how its files were read.
+const inputFiles = "files"
+
+// inputStageOf returns the stage that records how a source's files are read, or
+// were read for the index that it comes from. The defaults need no record.
+func inputStageOf(documents documentStream) []indexfile.Stage {
+	var options map[string]any
+	switch source := documents.(type) {
+	case *input.Stream:
+		options = source.Recorded()
+	case *indexedDocuments:
+		if len(source.files) > 0 {
+			options = recordedInput(source.files[0])
+		}
+	}
+	if len(options) == 0 {
+		return nil
+	}
+	return []indexfile.Stage{{Stage: stageInput, Name: inputFiles, Options: options}}
+}
+
+// recordedInput returns how the files were read that an index was built of. That
+// is in its first segment: what one append chose is not meant for the next.
+func recordedInput(file *indexfile.File) map[string]any {
+	if len(file.Segments) > 0 {
+		for _, stage := range file.Segments[0].Stages {
+			if stage.Stage == stageInput {
+				return stage.Options
+			}
+		}
+	}
+	return nil
+}
+
+// configOfInput returns the keys for what recordedInput gave. An index is not
+// trusted, so it cannot set those that choose files.
+func configOfInput(index string, options map[string]any) (c Config) {
+	for _, name := range []string{"format", "encoding", "keep_utf8", "names", "drop_gaps"} {
+		if value, recorded := options[name]; recorded {
+			c = c.with(settings.Setting{
+				Key: []string{stageInput, name}, Value: settings.Plain(value), Place: "the settings recorded in " + index, Untrusted: true,
+			})
+		}
+	}
+	return c
 }
 
 // configOfStages returns the keys that choose the stages which an index records.

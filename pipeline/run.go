@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -76,6 +75,10 @@ type run struct {
 	built   int             // segments so far, without those that were copied
 	// unchanged says that the index is to stay as it is.
 	unchanged bool
+	// files is the source, if that is files, and inputStage is what new segments
+	// record of how it is read.
+	files      *input.Stream
+	inputStage []indexfile.Stage
 }
 
 func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Context, *run) error) (*Report, error) {
@@ -96,14 +99,17 @@ func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Con
 	if err == nil {
 		err = fill(ctx, r)
 	}
-	if err == nil && held > 0 && r.report.Documents == 0 && r.report.Removed == 0 {
-		err = fmt.Errorf("the input has no documents, so %s, which has %d, was left as it is: check the input, or remove the index first", path, held)
+	if err == nil && !r.Force {
+		err = r.checkLoss(held)
 	}
 	if err == nil && !r.unchanged {
 		err = r.journal.record(ctx, Step{Stage: stageOutput}, r.commit)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if r.files != nil {
+		r.report.Incomplete = r.files.Failures()
 	}
 	r.report.Steps, r.report.Elapsed = r.journal.steps, time.Since(start)
 	return &r.report, nil
@@ -113,23 +119,6 @@ func (r *run) commit(ctx context.Context, step *Step) error {
 	err := r.out.Commit(ctx)
 	step.Bytes, r.report.FileBytes = r.out.Size(), r.out.Size()
 	return err
-}
-
-// checkReplaceable guards against a slip such as "-o *.fa", which would put an
-// index in the place of its own input. A damaged index may be replaced. It
-// returns the number of documents that are at stake, if that is known.
-func checkReplaceable(path string) (documents int, err error) {
-	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
-		return 0, nil
-	}
-	file, err := indexfile.Open(path)
-	if err == nil {
-		return file.Documents, file.Close()
-	}
-	if errors.Is(err, indexfile.ErrNotIndex) {
-		return 0, fmt.Errorf("%w; it was left as it is: remove it, or write to another path", err)
-	}
-	return 0, nil
 }
 
 // copy adds the segments of an index.
@@ -215,6 +204,8 @@ func (r *run) open(ctx context.Context, source Source) (*readAhead, error) {
 	}); err != nil {
 		return nil, err
 	}
+	r.files, _ = documents.(*input.Stream)
+	r.inputStage = inputStageOf(documents)
 	if recorder, ok := documents.(historian); ok {
 		r.out.AddHistory(recorder.History())
 	}

@@ -56,7 +56,7 @@ func (r *run) segment(ctx context.Context, text segmentText) error {
 		return err
 	}
 	before := r.report.Documents
-	err := s.finish(ctx, table, r.recorded())
+	err := s.finish(ctx, table, append(r.recorded(), r.inputStage...))
 	r.report.Added += r.report.Documents - before
 	return err
 }

@@ -50,6 +50,15 @@ type Files struct {
 	Include, Exclude []string
 	// Format overrides the detection of formats, and Encoding converts text.
 	Format, Encoding string
+	// KeepUTF8 has Encoding convert only the lines that are not valid UTF-8.
+	KeepUTF8 bool
+	// Names says how records are named: "id" (or ""), "header" or "source".
+	Names string
+	// DropGaps leaves the gaps of an alignment out of sequences.
+	DropGaps bool
+	// KeepGoing keeps what can be read of a damaged or unreadable file, and lists
+	// the file in [Report.Incomplete] instead of failing the run.
+	KeepGoing bool
 	// Git is a repository whose history is read, and GitPaths limits that to
 	// some of its files and directories.
 	Git      string
@@ -62,6 +71,7 @@ func (f Files) config() input.Config {
 	return input.Config{
 		Paths: f.Paths, Base: f.Dir, Include: f.Include, Exclude: f.Exclude,
 		Format: f.Format, Encoding: f.Encoding, Git: f.Git, GitPaths: f.GitPaths, Stdin: f.Stdin,
+		KeepUTF8: f.KeepUTF8, Names: f.Names, DropGaps: f.DropGaps, KeepGoing: f.KeepGoing,
 	}
 }
 

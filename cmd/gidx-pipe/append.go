@@ -15,6 +15,7 @@ func (a *app) appendCommand() *cobra.Command {
 		Short: "Add documents to an index",
 		Long: `Add documents to an index as a new segment, without indexing the old ones again.
 The stages are those of the index's last segment, unless -c or --set says otherwise.
+Files are read with the format, encoding and names that the index was built with.
 
 The index is replaced atomically, and a second writer waits for the first.
 Segments share nothing with each other: "merge --rebuild" wins that space back.`,
@@ -34,6 +35,7 @@ Segments share nothing with each other: "merge --rebuild" wins that space back.`
 			if err != nil {
 				return err
 			}
+			a.warnOfUnused(&flags, config, ignoredByAppend(args[0]))
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
 				plan.Output = args[0]
 				return plan.Append(ctx, plan.Output, plan.Input)

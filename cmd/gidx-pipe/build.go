@@ -28,6 +28,7 @@ func (a *app) buildCommands() []*cobra.Command {
 
 func (a *app) buildCommand() *cobra.Command {
 	var flags configFlags
+	var force bool
 	cmd := &cobra.Command{
 		Use:   "build [flags] [INPUT...]",
 		Short: "Build an index",
@@ -56,13 +57,15 @@ already at the output is replaced only when the new one is whole.`,
 			if err != nil {
 				return err
 			}
+			a.warnOfUnused(&flags, config, ignoredByBuild)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
-				plan.Output = cmp.Or(plan.Output, defaultOutput)
+				plan.Output, plan.Force = cmp.Or(plan.Output, defaultOutput), force
 				return plan.Build(ctx, plan.Output, plan.Input)
 			})
 		},
 	}
 	outputFlag(cmd, "index to write (default: output.path, or else "+defaultOutput+")")
+	cmd.Flags().BoolVar(&force, "force", false, "replace the index even if the input is empty")
 	flags.addStageFlags(cmd)
 	addInputFlags(cmd)
 	return cmd
@@ -101,6 +104,9 @@ func (a *app) runPlan(ctx context.Context, config pipeline.Config, work func(con
 	}
 	if len(counts) > 0 {
 		_, err = fmt.Fprint(a.stdout, rows.String())
+	}
+	if err == nil && len(report.Incomplete) > 0 {
+		err = fmt.Errorf("%s was written, but %w:\n%w", plan.Output, errIncomplete, errors.Join(report.Incomplete...))
 	}
 	return err
 }

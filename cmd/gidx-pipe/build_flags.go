@@ -48,8 +48,12 @@ func addInputFlags(cmd *cobra.Command) {
 	flags.StringArray("exclude", nil, "leave out what matches `GLOB`; may be repeated")
 	choiceFlag(cmd, flags, new(string), "format", "format of the inputs", input.Formats...)
 	flags.String("encoding", "", "convert text from the encoding `NAME`, such as utf-16, to UTF-8")
-	for _, name := range []string{"git", "include", "exclude", "format", "encoding"} {
-		standsFor(cmd, name, "input."+name)
+	flags.Bool("keep-utf8", false, "with --encoding, convert only the lines that are not valid UTF-8")
+	choiceFlag(cmd, flags, new(string), "names", "name a sequence by its id, its whole header, or as FILE#ID", input.Namings...)
+	flags.Bool("drop-gaps", false, "leave the gaps of an alignment out of sequences")
+	flags.Bool("keep-going", false, "keep what can be read of damaged files, list them, and exit with status 1")
+	for _, name := range []string{"git", "include", "exclude", "format", "encoding", "keep-utf8", "names", "drop-gaps", "keep-going"} {
+		standsFor(cmd, name, "input."+strings.ReplaceAll(name, "-", "_"))
 	}
 }
 
@@ -87,6 +91,9 @@ func flagValue(flags *pflag.FlagSet, flag *pflag.Flag) any {
 	}
 	if number, err := flags.GetInt(flag.Name); err == nil {
 		return number
+	}
+	if on, err := flags.GetBool(flag.Name); err == nil {
+		return on
 	}
 	return flag.Value.String()
 }

@@ -21,6 +21,7 @@ import (
 // Exit statuses. An interrupt gives what shells expect of SIGINT.
 const (
 	exitNoMatch     = 1
+	exitIncomplete  = 1
 	exitError       = 2
 	exitInterrupted = 130
 )
@@ -30,6 +31,9 @@ var version string
 
 // errNoMatch ends a command with status 1 and no message.
 var errNoMatch = errors.New("nothing matches")
+
+// errIncomplete ends a command that --keep-going let finish.
+var errIncomplete = errors.New("these files could not be read to their ends")
 
 // A usageError is a mistake in the command line. It is printed with a hint.
 type usageError struct{ error }
@@ -68,6 +72,9 @@ func run() int {
 		return 0
 	case errors.Is(err, errNoMatch):
 		return exitNoMatch
+	case errors.Is(err, errIncomplete):
+		a.printError(err)
+		return exitIncomplete
 	case ctx.Err() != nil:
 		if !errors.Is(err, context.Canceled) {
 			a.printError(err)
@@ -94,7 +101,8 @@ func (a *app) root() *cobra.Command {
 into one small file. Any substring can be counted and located in that file, and
 every byte extracted from it, without decompressing the rest.
 
-Exit status: 0 on success, 1 when locate, docs or grep find nothing, 2 on an error.`,
+Exit status: 0 on success, 1 when locate, docs or grep find nothing or --keep-going
+passed over a file, 2 on an error.`,
 		Example: `  gidx-pipe build -o genomes.gidx genomes.fa.gz
   gidx-pipe locate genomes.gidx ACGTTGCA
   gidx-pipe extract genomes.gidx sample1:100-200`,

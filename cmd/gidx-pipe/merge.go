@@ -40,6 +40,7 @@ unless -c or --set says otherwise.`,
 			if err != nil {
 				return err
 			}
+			a.warnOfUnused(&flags, config, ignoredByMerge)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
 				if rebuild {
 					return plan.Build(ctx, plan.Output, pipeline.Indexes(args))

@@ -86,6 +86,7 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 	t := Task{
 		Version: taskVersion, Memory: plan.Memory, Threads: plan.Threads,
 		Include: in.Include, Exclude: in.Exclude, Format: in.Format, Encoding: in.Encoding,
+		KeepUTF8: in.KeepUTF8, Names: in.Names, DropGaps: in.DropGaps, KeepGoing: in.KeepGoing,
 	}
 	_, t.Standalone = plan.Builder.Impl.(builder.Standalone)
 	switch hasInput := len(in.Paths) > 0 || in.Git != ""; {
@@ -124,7 +125,7 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, error) {
 	config := input.Config{
 		Paths: in.Paths, Base: in.Dir, Include: in.Include, Exclude: in.Exclude, Format: in.Format,
-		Encoding: in.Encoding, Git: in.Git, GitPaths: in.GitPaths, Outputs: []string{j.batch.workDir},
+		Encoding: in.Encoding, Git: in.Git, GitPaths: in.GitPaths, KeepGoing: in.KeepGoing, Outputs: []string{j.batch.workDir},
 	}
 	for _, other := range j.batch.Jobs {
 		config.Outputs = append(config.Outputs, other.output)
@@ -168,6 +169,7 @@ func divideUp(a, b int64) int64 { return (a + b - 1) / b }
 // Its path counts from base, so a batch can be moved along with its inputs.
 func (t *Task) digest(base string) string {
 	parts := []any{t.Version, t.Memory, t.Needs, t.Format, t.Encoding, fmt.Sprintf("%q%q", t.Include, t.Exclude)}
+	parts = append(parts, t.KeepUTF8, t.Names, t.DropGaps, t.KeepGoing)
 	for _, s := range t.Stages {
 		parts = append(parts, s.Key.String(), s.Value)
 	}

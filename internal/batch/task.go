@@ -33,10 +33,14 @@ type Task struct {
 	Memory  int64             `json:"memory"`
 	Threads int               `json:"threads,omitempty"`
 
-	Include  []string `json:"include,omitempty"`
-	Exclude  []string `json:"exclude,omitempty"`
-	Format   string   `json:"format,omitempty"`
-	Encoding string   `json:"encoding,omitempty"`
+	Include   []string `json:"include,omitempty"`
+	Exclude   []string `json:"exclude,omitempty"`
+	Format    string   `json:"format,omitempty"`
+	Encoding  string   `json:"encoding,omitempty"`
+	KeepUTF8  bool     `json:"keep_utf8,omitempty"`
+	Names     string   `json:"names,omitempty"`
+	DropGaps  bool     `json:"drop_gaps,omitempty"`
+	KeepGoing bool     `json:"keep_going,omitempty"`
 	// Standalone says that the builder takes no input.
 	Standalone bool         `json:"standalone,omitempty"`
 	Units      []input.Unit `json:"units"`
@@ -87,7 +91,10 @@ func (t *Task) build(ctx context.Context, at site, path string) (err error) {
 	if plan.Threads = at.threads; t.Threads > 0 {
 		plan.Threads = min(at.threads, t.Threads)
 	}
-	reading := input.Config{Include: t.Include, Exclude: t.Exclude, Format: t.Format, Encoding: t.Encoding}
+	reading := input.Config{
+		Include: t.Include, Exclude: t.Exclude, Format: t.Format, Encoding: t.Encoding,
+		KeepUTF8: t.KeepUTF8, Names: t.Names, DropGaps: t.DropGaps, KeepGoing: t.KeepGoing,
+	}
 	if at.worker != nil {
 		reading.Roots = at.worker.roots
 		if err := at.worker.permitOptions(outsideOptions(plan, t.Stages)); err != nil {

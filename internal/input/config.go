@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/input/flatfile"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -40,7 +42,7 @@ const (
 )
 
 // Formats are the values of Config.Format.
-var Formats = []string{formatAuto, formatPlain, formatRaw, fastx.FASTA, fastx.FASTQ, formatTar, formatZip}
+var Formats = []string{formatAuto, formatPlain, formatRaw, fastx.FASTA, fastx.FASTQ, flatfile.GenBank, flatfile.EMBL, formatTar, formatZip}
 
 // Config says what to read and how.
 type Config struct {
@@ -56,6 +58,14 @@ type Config struct {
 	Format string
 	// Encoding, if set, is converted to UTF-8 in plain documents.
 	Encoding string
+	// KeepUTF8 leaves alone the lines that are valid UTF-8 already.
+	KeepUTF8 bool
+	// Names is one of Namings. Empty means "id".
+	Names string
+	// DropGaps leaves the gaps of an alignment out of sequences.
+	DropGaps bool
+	// KeepGoing reads on after a file that cannot be read: see [Stream.Failures].
+	KeepGoing bool
 	// Git is a repository whose history is read after Paths.
 	Git string
 	// GitPaths, if any, are the files, directories or globs in Git to read.
@@ -85,6 +95,9 @@ func (c Config) Validate() error {
 		return fmt.Errorf("input.encoding: unknown encoding %q: choose utf-16, utf-16le, utf-16be, "+
 			"or another WHATWG label such as windows-1252 or shift_jis", c.Encoding)
 	}
+	if c.Names != "" && !slices.Contains(Namings, c.Names) {
+		return fmt.Errorf("input.names: unknown naming %q: choose from %s", c.Names, strings.Join(Namings, ", "))
+	}
 	if slices.Contains(c.Paths, "") {
 		return errors.New("input.paths: a path is empty")
 	}
@@ -107,6 +120,19 @@ func validateGlobs(key string, globs []string) error {
 		}
 	}
 	return nil
+}
+
+// Recorded returns the settings that later additions to an index should share,
+// by their keys under [input]. It leaves out those that have their defaults.
+func (s *Stream) Recorded() map[string]any {
+	c := s.config
+	values := map[string]any{
+		"format": c.Format, "encoding": c.Encoding, "keep_utf8": c.KeepUTF8, "names": c.Names, "drop_gaps": c.DropGaps,
+	}
+	maps.DeleteFunc(values, func(_ string, value any) bool {
+		return value == "" || value == false || value == formatAuto || value == namesID
+	})
+	return values
 }
 
 // format returns the format of files, with the default filled in.

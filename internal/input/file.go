@@ -1,15 +1,11 @@
 package input
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
@@ -39,11 +35,26 @@ type file struct {
 	records bool
 	// members is set if the file is an archive.
 	members archive
+	gaps    gapCensus
+	// pipe says that the file is standard input or a named pipe.
+	pipe bool
+	// failed says that the rest of the file is passed over, and memberFailure is
+	// why that last happened to one of its members.
+	failed        bool
+	memberFailure string
 }
 
 // enter finds out what a file is, and prepares to read its members, its
 // records, or itself as the next document.
 func (s *Stream) enter(f *file) error {
+	f.Warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
+	f.Salvage = s.config.KeepGoing
+	if f.pipe {
+		if _, err := f.Peek(1); errors.Is(err, io.EOF) {
+			s.emptyPipe = cmp.Or(s.emptyPipe, f.place)
+			f.Warn("a pipe gave no bytes; check the command that writes to it")
+		}
+	}
 	if f.records {
 		return s.enterSequences(f, fastx.FASTA)
 	}
@@ -64,30 +75,20 @@ func (s *Stream) enter(f *file) error {
 	case f.format != formatAuto:
 		return s.enterSequences(f, f.format)
 	}
-	switch kind, err := fastx.Detect(textfile.Sample(head), f.name); {
+	sample := textfile.Sample(head)
+	switch kind, err := fastx.Detect(sample, f.name); {
 	case err != nil:
 		return fmt.Errorf(`%w; set input.format to "fasta" or "fastq" for sequences, or to "plain" for text`, err)
-	case kind == fastx.Lookalike:
-		s.notes.once("a file that starts with > or @ does not hold sequences, and is indexed as plain text", "first", f.place)
-	case kind != fastx.Other:
+	case kind == fastx.FASTA, kind == fastx.FASTQ:
+		if kind == fastx.FASTA && fastx.Doubtful(sample, f.name) {
+			f.Warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
+				"--format plain keeps it as text, and --format fasta confirms the guess")
+		}
 		return s.enterSequences(f, kind)
 	default:
-		s.warnIfNotText(f, head)
+		warnIfNotText(f, head, sample, kind == fastx.Lookalike)
 	}
 	return s.enterPlain(f)
-}
-
-// warnIfNotText points out a plain document whose bytes are unlikely to be
-// what the user wants to search.
-func (s *Stream) warnIfNotText(f *file, head []byte) {
-	switch packer := source.Unsupported(head); {
-	case packer != "":
-		s.notes.once("a file is packed with "+packer+", which is not read, and is indexed as plain bytes; unpack it first", "first", f.place)
-	case indexfile.HasMagic(head):
-		s.notes.once("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out", "first", f.place)
-	case fastx.NamedAsSequences(f.name):
-		s.notes.once("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text", "first", f.place)
-	}
 }
 
 // decompress removes any compression from f, and returns its head.
@@ -108,52 +109,13 @@ func (s *Stream) decompress(f *file) ([]byte, error) {
 	return f.Head()
 }
 
-func (s *Stream) enterPlain(f *file) error {
-	head, err := f.Head()
-	if err != nil {
-		return err
-	}
-	encoding := textfile.Wide(head)
-	switch label := s.config.Encoding; {
-	case label == "" && encoding != nil:
-		s.notes.once(`a document is UTF-16 or UTF-32 and keeps its bytes, so patterns in UTF-8 will not match it; `+
-			`set input.encoding to "utf-16" to convert such documents`, "first", f.place, "encoding", encoding.Name)
-		encoding = nil
-	case label == "", encoding != nil, strings.EqualFold(label, encodingWide):
-	case !bytes.HasPrefix(head, []byte(textfile.BOM)):
-		encoding = textfile.Lookup(label)
-	}
-	if encoding != nil {
-		f.Stack(encoding.Reader(f.Reader.Reader))
-	}
-	s.body, s.info = f.Reader, document.Info{Name: f.name, Source: f.name}
-	return nil
-}
-
-func (s *Stream) enterSequences(f *file, kind string) error {
-	if err := f.DecodeText(); err != nil {
-		return err
-	}
-	declared := f.format == kind
-	options := fastx.Options{FASTQ: kind == fastx.FASTQ, AnySymbol: declared, InnerBlanks: declared}
-	options.Advice = `set input.format to "plain" to index the file as text`
-	if !declared {
-		options.Advice += `, or to "` + kind + `" to allow any printable symbol and drop blanks`
-	}
-	if options.FASTQ {
-		s.notes.once("FASTQ quality scores are not kept: only headers and sequences are indexed", "first", f.place)
-	}
-	s.records = fastx.NewReader(f.Reader.Reader, options)
-	return nil
-}
-
 func (s *Stream) enterArchive(f *file, kind string) (err error) {
 	switch {
 	case f.depth >= source.MaxDepth:
 		return source.ErrTooDeep
 	case kind == formatTar:
 		links := newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
-		t := openTar(f.Reader.Reader)
+		t := openTar(f.Reader)
 		f.members, t.links = t, links
 	default:
 		f.members, err = openZip(f)
@@ -179,6 +141,9 @@ func (s *Stream) nextMember(f *file) (*file, error) {
 		r, err := m.open()
 		if what, skipped := errors.AsType[noContents](err); skipped {
 			s.notes.skip(place, string(what))
+			continue
+		} else if err != nil && s.config.KeepGoing && s.ctx.Err() == nil {
+			s.noteFailure(fmt.Errorf("%s: %w", place, err))
 			continue
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", m.name, err)

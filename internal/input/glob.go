@@ -79,9 +79,9 @@ func (l *lister) addGlob(glob string) error {
 }
 
 // globFS is the tree that a glob searches. The search ends with the context,
-// and ** follows the links that a walk of the directory would.
+// and ** follows the links that a walk of the directory would. Unlike os.DirFS,
+// it takes names that are not UTF-8.
 type globFS struct {
-	fs.FS
 	lister      *lister
 	dir, prefix string
 	// bounded is how many levels the glob has above its first **. No link
@@ -91,7 +91,7 @@ type globFS struct {
 }
 
 func (l *lister) newGlobFS(dir, prefix, pattern string) *globFS {
-	g := &globFS{FS: os.DirFS(dir), lister: l, dir: dir, prefix: prefix, bounded: math.MaxInt, followed: map[string]bool{}}
+	g := &globFS{lister: l, dir: dir, prefix: prefix, bounded: math.MaxInt, followed: map[string]bool{}}
 	if above, _, deep := strings.Cut(pattern, "**"); deep {
 		g.bounded = strings.Count(above, "/")
 	}
@@ -102,13 +102,14 @@ func (l *lister) newGlobFS(dir, prefix, pattern string) *globFS {
 	return g
 }
 
-func (g *globFS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(g.FS, name) }
+func (g *globFS) Open(name string) (fs.File, error)     { return os.Open(join(g.dir, name)) }
+func (g *globFS) Stat(name string) (fs.FileInfo, error) { return os.Stat(join(g.dir, name)) }
 
 func (g *globFS) ReadDir(name string) ([]fs.DirEntry, error) {
 	if err := g.lister.ctx.Err(); err != nil {
 		return nil, err
 	}
-	entries, err := fs.ReadDir(g.FS, name)
+	entries, err := os.ReadDir(join(g.dir, name))
 	return slices.DeleteFunc(entries, func(e fs.DirEntry) bool {
 		return e.Type()&fs.ModeSymlink != 0 && !g.follows(path.Join(name, e.Name()))
 	}), err

@@ -32,7 +32,7 @@ func ListWithHistory(ctx context.Context, c Config) ([]Unit, *history.History, e
 	if err := c.Validate(); err != nil {
 		return nil, nil, err
 	}
-	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx))}
+	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx)), names: map[identity]string{}}
 	l.findOutputs()
 	for _, given := range c.Paths {
 		if err := l.addGiven(given); err != nil {
@@ -54,6 +54,9 @@ type lister struct {
 	notes   *notes
 	units   []Unit
 	history *history.History
+
+	// names has the first name under which each file was listed.
+	names map[identity]string
 
 	outputs, sidecars []fs.FileInfo
 	// trees are the real paths of the directory that the user named and of
@@ -130,7 +133,7 @@ func (l *lister) add(f found, mayBeLink bool) error {
 	}
 	switch {
 	case err != nil:
-		return f.fail(err)
+		return l.refuse(f, err)
 	case info.IsDir() && !f.given && slices.ContainsFunc(l.outputs, func(output fs.FileInfo) bool { return os.SameFile(info, output) }):
 		l.notes.log.Info("skipped the work directory", "path", f.name)
 		return nil
@@ -146,6 +149,16 @@ func (l *lister) add(f found, mayBeLink bool) error {
 		return nil
 	}
 	return f.fail(errors.New("it is a device or socket, which is not read; to index what it gives, pipe it to -"))
+}
+
+// refuse returns the error of a file or directory, unless that only lacks
+// permission and Config.KeepGoing leaves it for the stream to report.
+func (l *lister) refuse(f found, err error) error {
+	if !l.config.KeepGoing || !errors.Is(err, fs.ErrPermission) {
+		return f.fail(err)
+	}
+	l.units = append(l.units, Unit{File: f.file, Name: f.name, Unreadable: true})
+	return nil
 }
 
 func isLink(file string) bool {
@@ -165,7 +178,7 @@ func (l *lister) addDirectory(dir found, mayBeLink bool) error {
 	}
 	entries, err := os.ReadDir(dir.file) // sorted by name
 	if err != nil {
-		return dir.fail(err)
+		return l.refuse(dir, err)
 	}
 	for _, e := range entries {
 		child := found{file: join(dir.file, e.Name()), name: childName(dir.name, e.Name()), below: path.Join(dir.below, e.Name())}
@@ -221,10 +234,25 @@ func (l *lister) addFile(f found, info fs.FileInfo) error {
 		return nil
 	}
 	if err := l.probe(f, info); err != nil {
-		return f.fail(err)
+		return l.refuse(f, err)
 	}
+	l.warnIfListed(f, info)
 	l.units = append(l.units, Unit{File: f.file, Name: f.name, Size: info.Size(), Modified: info.ModTime().UTC(), Sift: !included})
 	return nil
+}
+
+// warnIfListed points out a file that is read under two names, as happens with
+// symbolic and hard links. One name given twice gets the warning about names.
+func (l *lister) warnIfListed(f found, info fs.FileInfo) {
+	id, known := identify(f.file, info)
+	if !known || info.Size() == 0 {
+		return
+	}
+	if first, listed := l.names[id]; !listed {
+		l.names[id] = f.name
+	} else if first != f.name {
+		l.notes.once("two names lead to the same file, so its hits count twice; --exclude can leave one out", "first", first, "second", f.name)
+	}
 }
 
 // probe keeps a build from failing after an hour on a file that it could never

@@ -123,7 +123,7 @@ func TestRoots(t *testing.T) {
 	link(t, base, "in/sub/ok", "../a")
 	link(t, base, "alias", "in")
 	c := Config{Base: base, Paths: []string{"in"}, Roots: []string{filepath.Join(base, "alias")}}
-	read(t, c).expect(t, "in/a=1|in/sub/b=2|in/sub/ok=1|")
+	read(t, c).expect(t, "in/a=1|in/sub/b=2|in/sub/ok=1|", "first=in/a second=in/sub/ok")
 
 	link(t, base, "in/sub/out", "../../inner")
 	for _, path := range []string{"in", "inner", "in/../inner/c", "in/sub/out/c", "inner/*", "in/*/*/c"} {

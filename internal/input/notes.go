@@ -2,6 +2,7 @@ package input
 
 import (
 	"hash/maphash"
+	"sync"
 
 	"github.com/hashicorp/go-hclog"
 )
@@ -12,8 +13,11 @@ const maxSkips = 20
 // notes tells the user what was left out or changed, without flooding the log.
 type notes struct {
 	log               hclog.Logger
-	said              map[string]bool
 	skipped, filtered int
+
+	// said is guarded by mutex, since a decoder may warn from its own goroutine.
+	mutex sync.Mutex
+	said  map[string]bool
 
 	// names holds hashes of the names so far, and is nil after a duplicate.
 	names map[uint64]struct{}
@@ -25,15 +29,21 @@ func newNotes(log hclog.Logger) *notes {
 }
 
 // once gives a warning unless it has been given before.
-func (n *notes) once(message string, args ...any) {
-	if !n.said[message] {
-		n.said[message] = true
-		n.log.Warn(message, args...)
+func (n *notes) once(message string, args ...any) { n.onceAt(hclog.Warn, message, args...) }
+
+func (n *notes) onceAt(level hclog.Level, message string, args ...any) {
+	n.mutex.Lock()
+	defer n.mutex.Unlock()
+	if key := level.String() + message; !n.said[key] {
+		n.said[key] = true
+		n.log.Log(level, message, args...)
 	}
 }
 
 // skip reports something that is not read.
 func (n *notes) skip(place, what string) {
+	n.mutex.Lock()
+	defer n.mutex.Unlock()
 	// A glob and the walk of what it matched may both meet a link.
 	if n.said[what+place] {
 		return
@@ -61,7 +71,8 @@ func (n *notes) name(name, place string) {
 	n.names[maphash.String(n.seed, name)] = struct{}{}
 	if len(n.names) == before {
 		n.names = nil
-		n.log.Warn("duplicate document names: all are kept, and NAME#2 addresses the second of a name", "first", name, "in", place)
+		n.log.Warn("duplicate document names: all are kept, and NAME#2 addresses the second of a name; "+
+			"--names source puts the file's name before a record's, and docs --by-source tells which file has a hit", "first", name, "in", place)
 	}
 }
 

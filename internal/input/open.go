@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"sync/atomic"
@@ -42,6 +43,8 @@ func (r *unitReader) next() (*file, error) {
 	switch {
 	case u.Blob != "":
 		err = r.openBlob(f, u)
+	case u.Unreadable:
+		err = fs.ErrPermission
 	case u.Pipe:
 		err = r.openPipe(f, u)
 	default:
@@ -55,10 +58,22 @@ func (r *unitReader) next() (*file, error) {
 	return f, nil
 }
 
+// skip passes over the file that next could not open, and reports whether there
+// was one. A failure of git concerns more than one file, and is not passed over.
+func (r *unitReader) skip() bool {
+	if r.opened == len(r.all) || r.all[r.opened].Blob != "" {
+		return false
+	}
+	r.passed += r.all[r.opened].Bytes()
+	r.opened++
+	return true
+}
+
 func (r *unitReader) openPipe(f *file, u Unit) error {
 	if len(r.roots) > 0 {
 		return errors.New("a pipe cannot be read where input is confined to allowed directories")
 	}
+	f.pipe = true
 	if u.File == stdinPath {
 		f.place = source.Name(stdinPath)
 	}
@@ -132,7 +147,7 @@ func Unchanged(c Config, units []Unit) error {
 		return err
 	}
 	for _, u := range units {
-		if u.Blob != "" || u.Pipe {
+		if u.Blob != "" || u.Pipe || u.Unreadable {
 			continue
 		}
 		if err := checkListed(allowed, u); err != nil {

@@ -47,6 +47,7 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 	if !isBareFASTA(buf[:n], u.Name, c.format()) {
 		return []Unit{u}, nil
 	}
+	size = pastTitle(buf[:n], size)
 	var parts []Unit
 	for part := u; part.Offset < u.Size; part.Offset += part.Length {
 		end, err := nextRecord(ctx, io.NewSectionReader(handle, 0, u.Size), part.Offset+size, buf)
@@ -57,6 +58,15 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 		parts = append(parts, part)
 	}
 	return parts, nil
+}
+
+// pastTitle returns a size of parts with which the first has a record, and not
+// only the title that may stand in head.
+func pastTitle(head []byte, size int64) int64 {
+	if fastx.TitleLines(head, fastx.FASTA) > 0 {
+		return max(size, 2*source.HeadSize)
+	}
+	return size
 }
 
 // isBareFASTA reports whether a file is read as FASTA with no decoder between.

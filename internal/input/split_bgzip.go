@@ -97,9 +97,12 @@ func splitBgzip(ctx context.Context, file *io.SectionReader, u Unit, size int64,
 		return []Unit{u}, ctx.Err()
 	}
 	defer text.Close()
-	if head, err := text.Head(); err != nil || !isBareFASTA(head, u.Name, format) {
+	text.Warn = func(string, ...any) {} // reading the parts will warn
+	head, err := text.Head()
+	if err != nil || !isBareFASTA(head, u.Name, format) {
 		return []Unit{u}, ctx.Err()
 	}
+	size = pastTitle(head, size)
 	var parts []Unit
 	b := &blocks{file, make([]byte, 2*bgzipBlock)}
 	for u.Bgzip = true; u.Offset < u.Size; u.Offset, u.Skip = u.Offset+u.Length, u.Tail {

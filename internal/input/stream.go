@@ -13,7 +13,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
-	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 // A Stream is a sequence of documents, as a builder reads them. Only Progress
@@ -34,6 +33,9 @@ type Stream struct {
 	records *fastx.Reader
 	info    document.Info
 	err     error
+
+	failures  []error
+	emptyPipe string
 
 	done atomic.Int64
 }
@@ -113,9 +115,15 @@ func (s *Stream) advance() error {
 		case err != nil:
 			return err
 		case top == nil:
-			if next, err = s.units.next(); err != nil {
+			next, err = s.units.next()
+			if err != nil && s.config.KeepGoing && s.units.skip() {
+				s.noteFailure(err)
+				continue
+			} else if err != nil {
 				return err
 			}
+		case top.failed:
+			err = io.EOF
 		case top.members != nil:
 			next, err = s.nextMember(top)
 		case s.records != nil:
@@ -131,7 +139,9 @@ func (s *Stream) advance() error {
 			continue
 		}
 		if err != nil {
-			return s.explain(err)
+			if err := s.fail(err); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -149,24 +159,6 @@ func (s *Stream) pop() {
 	s.open, s.records = s.open[:len(s.open)-1], nil
 }
 
-func (s *Stream) nextRecord(f *file) error {
-	err := s.records.Next()
-	if line := s.records.Untidy(); errors.Is(err, io.EOF) && line != 0 {
-		s.notes.once("comments, blanks and uneven line widths among sequences are not kept", "first", f.place, "line", line)
-	}
-	if err != nil {
-		return err
-	}
-	s.body, s.info = s.records, s.records.Info()
-	s.info.Source = f.name
-	if s.info.Name == "" {
-		s.info.Name = f.name
-	} else if f.recordPrefix != "" {
-		s.info.Name = f.recordPrefix + s.info.Name
-	}
-	return nil
-}
-
 // Read reads the current document, and returns io.EOF at its end.
 func (s *Stream) Read(p []byte) (int, error) {
 	if s.err != nil {
@@ -177,30 +169,19 @@ func (s *Stream) Read(p []byte) (int, error) {
 	}
 	n, err := s.body.Read(p)
 	s.info.Length += int64(n)
-	if errors.Is(err, io.EOF) {
+	if err != nil && !errors.Is(err, io.EOF) {
+		if s.err = s.fail(err); s.err != nil {
+			return n, s.err
+		}
+		err = io.EOF // the document ends where its file failed
+	}
+	if err != nil {
 		if s.records != nil {
-			begun := s.info
-			s.info = s.records.Info()
-			s.info.Name, s.info.Source = begun.Name, begun.Source
+			s.endRecord(s.top())
 		}
 		s.body = nil
-	} else if err != nil {
-		s.err = s.explain(err)
-		err = s.err
 	}
 	return n, err
-}
-
-// explain adds the place to an error, and the way round a wrong guess.
-func (s *Stream) explain(err error) error {
-	if s.ctx.Err() != nil {
-		return s.ctx.Err()
-	}
-	advice := ""
-	if data, undecodable := errors.AsType[*source.DataError](err); undecodable && data.Limit() == "" || errors.Is(err, source.ErrTooDeep) {
-		advice = `; to index files as they are, set input.format to "raw", or for an archive's members to "tar" or "zip"`
-	}
-	return fmt.Errorf("%s: %w%s", s.top().place, err, advice)
 }
 
 // Info describes the current document, except for its CRC. Name, Source, Header

@@ -92,7 +92,9 @@ func TestDamageIsAnError(t *testing.T) {
 	data := []byte(gzipped(t, tarred(t, "a", "one")))
 	data[len(data)-6]++ // in the checksum, which lies past the archive's end
 	readBoth(t, string(data), Config{}).expectError(t, "checksum")
-	readBoth(t, tarred(t, "a", "one")+strings.Repeat("text", 200), Config{}).expectError(t, "tar")
+	two := []byte(tarred(t, "a", "one", "b", "two"))
+	two[2*tarBlock]++ // in the second header
+	readBoth(t, string(two), Config{}).expectError(t, "tar")
 }
 
 func TestNestingLimit(t *testing.T) {

@@ -2,7 +2,6 @@ package input
 
 import (
 	"archive/tar"
-	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -47,12 +46,12 @@ func isEmptyTar(head []byte) bool {
 }
 
 type tarArchive struct {
-	r       *bufio.Reader
+	r       *source.Reader
 	entries *tar.Reader
 	links   *hardLinks
 }
 
-func openTar(r *bufio.Reader) *tarArchive {
+func openTar(r *source.Reader) *tarArchive {
 	return &tarArchive{r: r, entries: tar.NewReader(endless{r})}
 }
 
@@ -82,15 +81,32 @@ func (t *tarArchive) header() (*tar.Header, error) {
 		}
 		// Reading on verifies a compressor's checksum, and finds any
 		// archive that was joined to this one.
-		if err := source.SkipZeros(t.r); err != nil {
+		if err := source.SkipZeros(t.r.Reader); err != nil {
 			return nil, err
+		}
+		if next, _ := t.r.Peek(tarBlock); !isTarHeader(next) { // Stray meets any error again
+			return nil, t.r.Stray(formatTar, t.r.Reader, 0)
 		}
 		t.entries = tar.NewReader(endless{t.r})
 	}
 }
 
+// hasContents reports whether an entry is a file. POSIX has a reader take a type
+// that it does not know for one, and old archives mark a directory only by the
+// slash that ends its name.
 func hasContents(h *tar.Header) bool {
-	return h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeCont || h.Typeflag == tar.TypeGNUSparse
+	switch h.Typeflag {
+	case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
+		return !isDirectory(h)
+	case tar.TypeLink, tar.TypeSymlink, tar.TypeChar, tar.TypeBlock, tar.TypeDir, tar.TypeFifo, tar.TypeXGlobalHeader, tarDumpDir, tarLabel:
+		return false
+	}
+	return h.Size > 0
+}
+
+func isDirectory(h *tar.Header) bool {
+	return h.Typeflag == tar.TypeDir || h.Typeflag == tarDumpDir ||
+		h.Typeflag == tar.TypeReg && h.Size == 0 && strings.HasSuffix(h.Name, "/")
 }
 
 func (t *tarArchive) next() (member, error) {
@@ -99,7 +115,7 @@ func (t *tarArchive) next() (member, error) {
 		switch {
 		case err != nil:
 			return member{}, err
-		case h.Typeflag == tar.TypeDir, h.Typeflag == tar.TypeXGlobalHeader, h.Typeflag == tarDumpDir, h.Typeflag == tarLabel:
+		case isDirectory(h), h.Typeflag == tar.TypeXGlobalHeader, h.Typeflag == tarLabel:
 		case hasContents(h):
 			return member{name: h.Name, open: t.open}, nil
 		case h.Typeflag == tar.TypeLink:

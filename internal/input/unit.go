@@ -32,6 +32,9 @@ type Unit struct {
 	Blob string `json:"blob,omitempty"`
 	// Pipe marks what can be read only once, and has no size.
 	Pipe bool `json:"pipe,omitempty"`
+	// Unreadable marks a file or directory that could not be opened when it was
+	// listed with Config.KeepGoing. The stream lists it among its failures.
+	Unreadable bool `json:"unreadable,omitempty"`
 	// Sift says that Config.Include has yet to choose among the members,
 	// should the file be an archive.
 	Sift bool `json:"sift,omitempty"`

@@ -7,11 +7,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
+	"unicode/utf8"
 
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding/charmap"
 
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
@@ -29,7 +32,16 @@ const (
 var errNoDirectory = fmt.Errorf("no directory at its end: %w", io.ErrUnexpectedEOF)
 
 func isZip(head []byte) bool {
-	return bytes.HasPrefix(head, []byte(zipMember)) || bytes.HasPrefix(head, []byte(zipEnd))
+	return bytes.HasPrefix(head[splitMarker(head):], []byte(zipMember)) || bytes.HasPrefix(head, []byte(zipEnd))
+}
+
+// splitMarker returns the length of the marker that begins an archive which was
+// written to be split into parts, even if one part was enough, or else 0.
+func splitMarker(head []byte) int {
+	if bytes.HasPrefix(head, []byte("PK\x07\x08")) || bytes.HasPrefix(head, []byte("PK00")) {
+		return 4
+	}
+	return 0
 }
 
 func openZip(f *file) (archive, error) {
@@ -37,19 +49,22 @@ func openZip(f *file) (archive, error) {
 	if err != nil {
 		return nil, err
 	}
-	bare := isZip(head)
+	bare, marker := isZip(head), splitMarker(head)
 	if f.seekable == nil {
 		if err := spool(f); err != nil {
 			return nil, fmt.Errorf("copying it to a temporary file: %w", err)
 		}
 	}
 	z, err := zip.NewReader(f.seekable, f.seekable.Size())
-	if errors.Is(err, zip.ErrFormat) || errors.Is(err, io.EOF) {
+	switch unfinished := errors.Is(err, zip.ErrFormat) || errors.Is(err, io.EOF); {
+	case unfinished && marker > 0:
+		return nil, fmt.Errorf("it is the first part of a split archive, which zip -s 0 joins: %w", errNoDirectory)
+	case unfinished:
 		return nil, errNoDirectory
-	} else if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+	case err != nil && !errors.Is(err, zip.ErrInsecurePath):
 		return nil, err
 	}
-	if err := checkZipEnd(f.seekable, bare); err != nil {
+	if err := checkZipEnd(f, bare, marker); err != nil {
 		return nil, err
 	}
 	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
@@ -62,7 +77,8 @@ func openZip(f *file) (archive, error) {
 // bare if no program comes before its members. Package zip takes the last record
 // that it finds and ignores all else, so of joined archives it would read one,
 // and of a truncated archive perhaps only another that is stored in it.
-func checkZipEnd(file *io.SectionReader, bare bool) error {
+func checkZipEnd(f *file, bare bool, marker int) error {
+	file := f.seekable
 	const endSize, locatorSize, end64Size = 22, 20, 56
 	const reach = 65 << 10 // as far back as package zip looks
 	tail := make([]byte, min(file.Size(), reach+locatorSize))
@@ -81,8 +97,14 @@ func checkZipEnd(file *io.SectionReader, bare bool) error {
 		stated = le.Uint64(locator[8:]) + end64Size + locatorSize
 	}
 	afterComment := end[min(len(end), endSize+int(le.Uint16(end[20:]))):]
-	if bare && stated != uint64(start)+uint64(at) || len(bytes.Trim(afterComment, "\x00\r\n")) > 0 {
+	// Offsets may count from before or after a split marker.
+	uncovered := uint64(start) + uint64(at) - stated
+	stray := len(bytes.Trim(afterComment, "\x00\r\n")) > 0
+	if bare && uncovered != 0 && uncovered != uint64(marker) || stray && (!bare || bytes.Contains(afterComment, []byte("PK"))) {
 		return fmt.Errorf("its directory covers only part of it, as when archives are joined: %w", io.ErrUnexpectedEOF)
+	}
+	if stray {
+		_ = f.Stray(formatZip, bytes.NewReader(afterComment), 0) // bytes in memory give only io.EOF
 	}
 	return nil
 }
@@ -102,7 +124,7 @@ func (z *zipArchive) next() (member, error) {
 	for len(z.rest) > 0 {
 		entry := z.rest[0]
 		z.rest = z.rest[1:]
-		m := member{name: entry.Name, open: func() (io.ReadCloser, error) { return openZipMember(entry) }}
+		m := member{name: zipName(entry), open: func() (io.ReadCloser, error) { return openZipMember(entry) }}
 		switch mode := entry.Mode(); {
 		case mode.IsDir():
 			continue
@@ -114,6 +136,30 @@ func (z *zipArchive) next() (member, error) {
 		return m, nil
 	}
 	return member{}, io.EOF
+}
+
+// zipName returns a member's name in UTF-8. The format's own encoding is code
+// page 437, but many programs write UTF-8 without setting the flag that says so.
+func zipName(entry *zip.File) string {
+	const unicodePath, version, nameStart = 0x7075, 1, 5
+	le := binary.LittleEndian
+	// Each extra field has a tag and a size of two bytes each.
+	for extra := entry.Extra; len(extra) >= 4; {
+		tag, end := le.Uint16(extra), min(len(extra), 4+int(le.Uint16(extra[2:])))
+		field := extra[4:end]
+		extra = extra[end:]
+		// The field has the checksum of the name that it stands for, and is stale
+		// if a program that does not know it has renamed the member.
+		if tag == unicodePath && len(field) > nameStart && field[0] == version &&
+			le.Uint32(field[1:]) == crc32.ChecksumIEEE([]byte(entry.Name)) && utf8.Valid(field[nameStart:]) {
+			return string(field[nameStart:])
+		}
+	}
+	if utf8.ValidString(entry.Name) {
+		return entry.Name
+	}
+	name, _ := charmap.CodePage437.NewDecoder().String(entry.Name) // every byte has a character
+	return name
 }
 
 func openZipMember(entry *zip.File) (io.ReadCloser, error) {

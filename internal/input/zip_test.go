@@ -48,7 +48,7 @@ func TestZipIsReadWholeOrNotAtAll(t *testing.T) {
 		readBoth(t, whole, Config{}).expect(t, "a=one|")
 	}
 	for _, joined := range []string{
-		one + zipped(t, "b", "two"), one + zipped(t, "longer", "two"), one + one[:40], one + "more text", asZip64(t, one) + asZip64(t, one),
+		one + zipped(t, "b", "two"), one + zipped(t, "longer", "two"), one + one[:40], asZip64(t, one) + asZip64(t, one),
 	} {
 		readBoth(t, joined, Config{}).expectError(t, "zip", "covers only part")
 	}

@@ -104,6 +104,11 @@ func flatten(meta *toml.MetaData, prefix toml.Key, table map[string]toml.Primiti
 		}
 		var below []located
 		if _, ok := this.value.(map[string]any); ok {
+			// The TOML library drops a value that is given to a table which dotted
+			// keys have made, though the format forbids it.
+			if kind := meta.Type(this.key...); kind != "" && kind != "Hash" {
+				return nil, fmt.Errorf("line %d: not valid TOML: %s has keys of its own, and cannot have a value too", this.line, this.key)
+			}
 			var inner map[string]toml.Primitive
 			err := meta.PrimitiveDecode(table[name], &inner)
 			if err == nil {

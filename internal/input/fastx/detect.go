@@ -233,7 +233,7 @@ func (s *sampleLines) next() ([]byte, bool) {
 }
 
 var extensions = map[string][]string{
-	FASTA: {".fa", ".fasta", ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa", ".afa", ".pep"},
+	FASTA: {".fa", ".fasta", ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa", ".afa", ".pep", ".fst", ".mpfa"},
 	FASTQ: {".fq", ".fastq"},
 }
 
@@ -243,9 +243,13 @@ func NamedAsSequences(name string) bool { return namedAs(FASTA, name) || namedAs
 // namedAs reports whether a file's name, less a compressor's suffix, ends as
 // those of the kind do.
 func namedAs(kind, name string) bool {
-	name = strings.ToLower(name)
-	for _, suffix := range []string{".gz", ".bgz", ".zst", ".xz", ".bz2"} {
-		name = strings.TrimSuffix(name, suffix)
+	return slices.Contains(extensions[kind], strings.ToLower(path.Ext(TrimCompressor(name))))
+}
+
+// TrimCompressor returns a file's name without the suffixes of compressors.
+func TrimCompressor(name string) string {
+	for slices.Contains([]string{".gz", ".bgz", ".bgzf", ".zst", ".xz", ".lzma", ".bz2"}, strings.ToLower(path.Ext(name))) {
+		name = strings.TrimSuffix(name, path.Ext(name))
 	}
-	return slices.Contains(extensions[kind], path.Ext(name))
+	return name
 }

@@ -8,8 +8,10 @@ package fastx
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
@@ -28,6 +30,16 @@ type Options struct {
 	AnySymbol bool
 	// InnerBlanks drops blanks between the residues of a line.
 	InnerBlanks bool
+	// Nucleotides keeps InnerBlanks from joining prose to a sequence: the word
+	// after a blank must have only nucleotide codes.
+	Nucleotides bool
+	// Numbers drops the position numbers that stand between blanks, and the //
+	// that ends a sequence copied from a database.
+	Numbers bool
+	// DropGaps leaves out the symbols for gaps.
+	DropGaps bool
+	// Title is the number of lines to pass over at the start.
+	Title int
 	// Advice ends the message of each syntax error.
 	Advice string
 }
@@ -52,6 +64,7 @@ type record struct {
 	first    byte
 	runStart int64
 
+	gaps   int64 // met so far, whether dropped or not
 	column int64 // residues so far on this line
 	width  int64 // residues on the first line, once it has ended
 	// shortLine is the first line of less than width, which only the last
@@ -63,7 +76,11 @@ type record struct {
 
 // NewReader returns a Reader of UTF-8 text.
 func NewReader(r *bufio.Reader, options Options) *Reader {
-	return &Reader{text: textfile.NewScanner(r), options: options}
+	reader := &Reader{text: textfile.NewScanner(r), options: options}
+	for range options.Title {
+		reader.skipLine()
+	}
+	return reader
 }
 
 // Info describes the current record. All but its header is complete only once
@@ -72,6 +89,9 @@ func (r *Reader) Info() document.Info { return r.info }
 
 // Line returns the number of the current record's header line.
 func (r *Reader) Line() int64 { return r.line }
+
+// Gaps returns how many gaps the current record has had so far.
+func (r *Reader) Gaps() int64 { return r.gaps }
 
 // Untidy returns the first line so far that a record's Info cannot restore (a
 // comment, a blank, a change of width), or 0.
@@ -164,6 +184,9 @@ func (r *Reader) Read(p []byte) (n int, err error) {
 			n += k
 		}
 	}
+	if r.err != nil && r.open {
+		r.closeRecord() // so that Info describes what was read
+	}
 	if r.err == nil && !r.open && n == 0 {
 		return 0, io.EOF
 	}
@@ -192,6 +215,12 @@ func (r *Reader) copyLines(p []byte) (n int) {
 	}
 	r.text.Window, r.column = window, column
 	r.text.Line += lines
+	if bytes.IndexByte(p[:n], '-') >= 0 {
+		r.gaps += int64(bytes.Count(p[:n], []byte{'-'}))
+		if r.options.DropGaps {
+			n = len(slices.DeleteFunc(p[:n], isGap))
+		}
+	}
 	r.info.Length += int64(n)
 	return n
 }
@@ -226,9 +255,17 @@ func (r *Reader) step(p []byte) (int, error) {
 		r.text.EndLine()
 	case r.column > 0 && isBlank(b):
 		return 0, r.skipBlanks()
+	case r.column == 0 && r.options.Numbers && (isDigit(b) || b == '/'):
+		return 0, r.skipNumber()
 	case isSymbol(b), r.options.AnySymbol && b > ' ' && b < 0x7f && b != '>' && (r.column > 0 || !IsComment(b)):
 		p[0], r.text.Window = b, r.text.Window[1:]
 		r.column++
+		if isGap(b) {
+			r.gaps++
+			if r.options.DropGaps {
+				return 0, nil
+			}
+		}
 		r.info.Length++
 		return 1, nil
 	case r.column > 0 && b == '>':
@@ -255,10 +292,32 @@ func (r *Reader) skipBlanks() error {
 	for r.text.More() && isBlank(r.text.Window[0]) {
 		r.text.Window = r.text.Window[1:]
 	}
-	if r.options.InnerBlanks || !r.text.More() || r.text.Window[0] == '\n' || r.text.Window[0] == '\r' {
+	switch {
+	case r.atLineEnd():
+		return nil
+	case r.options.Numbers && isDigit(r.text.Window[0]):
+		return r.skipNumber()
+	case r.options.InnerBlanks && (!r.options.Nucleotides || beginsWithBases(r.text.Window)):
 		return nil
 	}
 	return r.syntaxf(r.text.Line, "found a blank inside a sequence")
+}
+
+func (r *Reader) atLineEnd() bool {
+	return !r.text.More() || r.text.Window[0] == '\n' || r.text.Window[0] == '\r'
+}
+
+// skipNumber consumes a run of digits or of slashes, which must be a whole word.
+func (r *Reader) skipNumber() error {
+	r.noteUntidy(r.text.Line)
+	first := r.text.Window[0]
+	for r.text.More() && (r.text.Window[0] == first || isDigit(first) && isDigit(r.text.Window[0])) {
+		r.text.Window = r.text.Window[1:]
+	}
+	if r.atLineEnd() || isBlank(r.text.Window[0]) {
+		return nil
+	}
+	return r.syntaxf(r.text.Line, "found %s in a sequence", quote(first))
 }
 
 func (r *Reader) closeLine() {
@@ -295,8 +354,12 @@ func (r *Reader) closeRecord() {
 // skipQualities consumes the + line and a score for each residue. Only their
 // number says where they end, since a line of them may begin with @.
 func (r *Reader) skipQualities() error {
+	residues := r.info.Length
+	if r.options.DropGaps {
+		residues += r.gaps
+	}
 	r.skipLine()
-	for scores := int64(0); scores != r.info.Length; r.text.EndLine() {
+	for scores := int64(0); scores != residues; r.text.EndLine() {
 		more := r.text.More()
 		for piece := r.text.Piece(); len(piece) > 0; piece = r.text.Piece() {
 			scores += int64(len(piece) - countBlanks(piece))
@@ -305,9 +368,9 @@ func (r *Reader) skipQualities() error {
 		case r.text.Failed():
 			return r.text.Err()
 		case !more:
-			return r.syntaxf(r.line, "the file ends after %d of the record's %d quality scores, so it may be truncated", scores, r.info.Length)
-		case scores > r.info.Length:
-			return r.syntaxf(r.line, "the record has %d residues but another number of quality scores", r.info.Length)
+			return r.syntaxf(r.line, "the file ends after %d of the record's %d quality scores, so it may be truncated", scores, residues)
+		case scores > residues:
+			return r.syntaxf(r.line, "the record has %d residues but another number of quality scores", residues)
 		}
 	}
 	return nil

@@ -13,6 +13,24 @@ const caseBit = 0x20
 
 func isLetter(b byte) bool { return (b|caseBit)-'a' < 26 }
 func isBlank(b byte) bool  { return b == ' ' || b == '\t' }
+func isDigit(b byte) bool  { return b-'0' < 10 }
+
+// isGap reports whether b is one of the symbols with which aligners pad sequences.
+func isGap(b byte) bool { return b == '-' || b == '.' || b == '~' }
+
+// beginsWithBases reports whether the letters that begin text are all IUPAC codes
+// for nucleotides, or the X that masks one.
+func beginsWithBases(text []byte) bool {
+	for _, b := range text {
+		if !isLetter(b) {
+			break
+		}
+		if strings.IndexByte("efijlopqz", b|caseBit) >= 0 {
+			return false
+		}
+	}
+	return true
+}
 
 // IsComment reports whether a line that starts with b is a comment.
 func IsComment(b byte) bool { return b == ';' || b == '#' }

@@ -4,15 +4,12 @@ import (
 	"archive/tar"
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
 )
 
@@ -27,7 +24,11 @@ func (e *DataError) Error() string {
 		return fmt.Sprintf("the %s data is past a limit (%v): %s", e.Format, e.Err, limit)
 	}
 	if errors.Is(e, io.ErrUnexpectedEOF) {
-		return fmt.Sprintf("the %s data is truncated, or has stray bytes after it (%v)", e.Format, e.Err)
+		doubt := ""
+		if e.Format == "xz" || e.Format == "zstd" || e.Format == "zip" { // the others tell the two apart
+			doubt = ", or has stray bytes after it"
+		}
+		return fmt.Sprintf("the %s data is truncated%s (%v)", e.Format, doubt, e.Err)
 	}
 	return fmt.Sprintf("cannot decode the %s data (%v)", e.Format, e.Err)
 }
@@ -41,6 +42,8 @@ func (e *DataError) Limit() string {
 		return "a name may have at most 1 MiB"
 	case errors.As(e.Err, new(*lzma.ErrDictSize)):
 		return "a dictionary may have at most 128 MiB; pipe the file through xz -dc"
+	case errors.As(e.Err, new(filterError)):
+		return "only the LZMA2 filter is read; pipe the file through xz -dc"
 	}
 	return ""
 }
@@ -80,6 +83,7 @@ func Unsupported(head []byte) string {
 	for _, format := range [][2]string{
 		{"7z", "7z\xbc\xaf\x27\x1c"}, {"rar", "Rar!\x1a\x07"}, {"lz4", "\x04\x22\x4d\x18"},
 		{"lzip", "LZIP\x01"}, {"lzop", "\x89LZO\x00"}, {"compress", "\x1f\x9d\x90"},
+		{"lz4", "\x02\x21\x4c\x18"}, {"snappy", "\xff\x06\x00\x00sNaPpY"}, {"cab", "MSCF\x00\x00\x00\x00"},
 	} {
 		if bytes.HasPrefix(head, []byte(format[1])) {
 			return format[0]
@@ -102,6 +106,8 @@ func Compressor(head []byte) string {
 		return "xz"
 	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17\x72\x45\x38\x50\x90")): // a block, or the end
 		return "bzip2"
+	case isLZMA(head):
+		return "lzma"
 	}
 	return ""
 }
@@ -129,15 +135,14 @@ func (s *Reader) Decompress(limit int) (int, error) {
 func (s *Reader) decoder(format string) (io.Reader, error) {
 	switch format {
 	case "gzip":
-		g := &gzipMembers{r: s.Reader}
+		g := &gzipMembers{source: s, r: s.Reader}
 		return g, g.open()
 	case "xz":
-		end := &xzEnd{r: s.Reader}
-		var err error
-		end.decoder, err = xz.NewReader(readerFunc(end.feed))
-		return end, err
+		return newXZ(s.Reader)
+	case "lzma":
+		return newLZMA(s)
 	case "bzip2":
-		return bzip2.NewReader(s.Reader), nil
+		return newBzip2(s), nil
 	}
 	// The window allows for zstd --long=31. In its low-memory mode the decoder
 	// moves the whole window for every megabyte, which long windows cannot bear.
@@ -170,68 +175,9 @@ func SkipZeros(r *bufio.Reader) error {
 	}
 }
 
-// gzipMembers reads gzip a member at a time, to allow zeros after one and to
-// notice a bgzip file that was cut between blocks.
-type gzipMembers struct {
-	r      *bufio.Reader
-	member gzip.Reader
-	// unfinished holds after a bgzip block with data: the last one is empty.
-	bgzip, unfinished bool
+// mayBegin reports whether r begins with magic, or ends within it as a truncated
+// stream would.
+func mayBegin(r *bufio.Reader, magic string) bool {
+	next, _ := r.Peek(len(magic)) // the next read meets any error again
+	return bytes.HasPrefix([]byte(magic), next)
 }
-
-func (g *gzipMembers) open() error {
-	if err := g.member.Reset(g.r); err != nil {
-		return unexpected(err)
-	}
-	g.member.Multistream(false)
-	g.bgzip, g.unfinished = bytes.HasPrefix(g.member.Extra, []byte("BC\x02\x00")), false
-	return nil
-}
-
-func (g *gzipMembers) Read(p []byte) (int, error) {
-	for {
-		n, err := g.member.Read(p)
-		g.unfinished = g.unfinished || g.bgzip && n > 0
-		if !errors.Is(err, io.EOF) {
-			return n, err
-		}
-		switch err = SkipZeros(g.r); {
-		case err == nil:
-			err = g.open()
-		case errors.Is(err, io.EOF) && g.unfinished:
-			err = fmt.Errorf("no bgzip end-of-file block: %w", io.ErrUnexpectedEOF)
-		}
-		if n > 0 || err != nil {
-			return n, err
-		}
-	}
-}
-
-// xzEnd checks that an xz stream ends with its footer, because the decoder
-// takes a cut at some boundaries for the end.
-type xzEnd struct {
-	r       io.Reader
-	decoder io.Reader
-	last    [2]byte // the last bytes that are not padding
-}
-
-func (x *xzEnd) feed(p []byte) (int, error) {
-	n, err := x.r.Read(p)
-	data := bytes.TrimRight(p[:n], "\x00")
-	for _, b := range data[max(0, len(data)-2):] {
-		x.last = [2]byte{x.last[1], b}
-	}
-	return n, err
-}
-
-func (x *xzEnd) Read(p []byte) (int, error) {
-	n, err := x.decoder.Read(p)
-	if string(x.last[:]) != "YZ" {
-		err = unexpected(err)
-	}
-	return n, err
-}
-
-type readerFunc func([]byte) (int, error)
-
-func (f readerFunc) Read(p []byte) (int, error) { return f(p) }

@@ -15,6 +15,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -39,13 +41,20 @@ var buffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, buffer
 type Reader struct {
 	// Reader gives the output of the topmost decoder.
 	*bufio.Reader
+	// Warn hears of what the decoders pass over, perhaps on another goroutine.
+	// By default it logs.
+	Warn func(message string, args ...any)
+	// Salvage makes Head give the bytes that precede an error. Reading then meets
+	// the error after them.
+	Salvage bool
+
 	ctx     context.Context
 	closers []func()
 }
 
 // New returns a Reader of r, whose reads must not block for long.
 func New(ctx context.Context, r io.Reader) *Reader {
-	s := &Reader{ctx: ctx}
+	s := &Reader{ctx: ctx, Warn: hclog.FromContext(ctx).Warn}
 	s.Stack(r)
 	return s
 }
@@ -68,6 +77,7 @@ func Open(ctx context.Context, path string, stdin io.Reader) (*Reader, error) {
 		}
 		return os.Open(path)
 	})
+	s.Warn = hclog.FromContext(ctx).With("file", Name(path)).Warn
 	if _, err := s.Decompress(MaxDepth); err != nil {
 		s.Close()
 		return nil, Cause(err)
@@ -118,10 +128,23 @@ func (s *Reader) Close() {
 // fewer only if they are all that is left.
 func (s *Reader) Head() ([]byte, error) {
 	head, err := s.Peek(HeadSize)
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) || s.Salvage && len(head) > 0 {
 		err = nil
 	}
 	return head, err
+}
+
+// Stray consumes rest, which follows the complete data of a format, and warns of
+// it and of the bytes that were consumed already. It returns io.EOF, or the
+// error of reading rest.
+func (s *Reader) Stray(format string, rest io.Reader, consumed int64) error {
+	n, err := io.Copy(io.Discard, rest)
+	if err != nil {
+		return err
+	}
+	s.Warn("stray bytes after the end of the "+format+" data are not read; if they matter, put them in a file of their own",
+		"bytes", consumed+n)
+	return io.EOF
 }
 
 // DecodeText makes s give UTF-8 without a byte-order mark.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
@@ -54,7 +55,7 @@ func samples(t *testing.T) map[string][]byte {
 }
 
 func read(t *testing.T, data []byte) (string, error) {
-	r, err := Open(t.Context(), "-", bytes.NewReader(data))
+	r, err := Open(hclog.WithContext(t.Context(), hclog.NewNullLogger()), "-", bytes.NewReader(data))
 	if err != nil {
 		return "", err
 	}
@@ -71,8 +72,12 @@ func TestCompressorsAndTheirConcatenations(t *testing.T) {
 				t.Errorf("%s, %d times: got %q, %v", name, copies, got, err)
 			}
 		}
-		if got, err := read(t, append(data, "and then some text"...)); err == nil {
-			t.Errorf("%s: trailing text is dropped silently: got %q", name, got)
+		// The programs xz and zstd refuse stray bytes too.
+		for _, stray := range []string{"\n", "xy", "and then some text"} {
+			got, err := read(t, slices.Concat(data, []byte(stray)))
+			if strict := name == "xz" || name == "zstd"; strict != (err != nil) || !strict && got != text {
+				t.Errorf("%s and %q: got %q, %v", name, stray, got, err)
+			}
 		}
 	}
 	padded := append(gzipped(t, []byte(text), ""), make([]byte, 700)...)

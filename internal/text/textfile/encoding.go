@@ -91,7 +91,7 @@ func (e *Encoding) Reader(r io.Reader) io.Reader {
 	return transform.NewReader(r, e.decoder())
 }
 
-func (e *Encoding) decoder() transform.Transformer {
+func (e *Encoding) decoder() *strictDecoder {
 	// Encoding the character once and twice parts it from a leading mark.
 	// Both results are empty where the encoding lacks it.
 	once, _ := e.codec.NewEncoder().Bytes([]byte(replacement))

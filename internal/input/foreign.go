@@ -1,0 +1,95 @@
+package input
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/input/flatfile"
+	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/text/textfile"
+)
+
+const toFASTA = "EMBOSS seqret converts it to FASTA"
+
+// foreignFormats hold sequences in a form that a search of their bytes misses.
+// Each is known by how it starts.
+var foreignFormats = []struct {
+	name   string
+	start  *regexp.Regexp
+	wayOut string
+}{
+	{"Clustal", regexp.MustCompile(`^(CLUSTAL|MUSCLE|PROBCONS|Kalign).*(?i:alignment|format)|^CLUSTAL\b`), toFASTA},
+	{"Stockholm", regexp.MustCompile(`^# STOCKHOLM 1`), "esl-reformat fasta converts it"},
+	{"NEXUS", regexp.MustCompile(`^(?is)#NEXUS\s.*\bmatrix\b`), toFASTA},
+	{"MSF", regexp.MustCompile(`^(!![AN]A_MULTIPLE_ALIGNMENT|PileUp\s)`), toFASTA},
+	{"PHYLIP", regexp.MustCompile(`^\d+[ \t]+\d+[ \t]*[\r\n]+\S+[ \t]+(?i:[ACGTUN?-]{10}|[A-Z-]{10} [A-Z-]{10} )`), toFASTA},
+	{"MAF", regexp.MustCompile(`^##maf\s`), "PHAST msa_view converts it to FASTA"},
+	{"ABI", regexp.MustCompile(`^ABIF\x00`), toFASTA},
+	{"BAM", regexp.MustCompile(`^BAM\x01`), "samtools fasta converts it"},
+	{"CRAM", regexp.MustCompile(`^CRAM[\x01-\x04]`), "samtools fasta converts it"},
+	{"SRA", regexp.MustCompile(`^NCBI\.sra`), "fasterq-dump converts it to FASTQ"},
+	{"2bit", regexp.MustCompile(`^(\x43\x27\x41\x1a|\x1a\x41\x27\x43)`), "twoBitToFa converts it"},
+}
+
+// foreignFormat names the format of sequences that a plain document is in, and
+// says how to search them. It returns "" for any other document.
+func foreignFormat(sample []byte) (name, wayOut string) {
+	switch flatfile.Detect(sample) {
+	case flatfile.GenBank:
+		return "GenBank", "--format genbank reads its records"
+	case flatfile.EMBL:
+		return "EMBL", "--format embl reads its records"
+	}
+	start := bytes.TrimLeft(sample[:min(len(sample), 4<<10)], " \t\r\n")
+	for _, format := range foreignFormats {
+		if format.start.Match(start) {
+			return format.name, format.wayOut
+		}
+	}
+	return "", ""
+}
+
+func warnOfForeign(f *file, name, wayOut string) {
+	f.Warn("a file in the " + name + " format is indexed as plain text, in which its sequences are not found; " + wayOut)
+}
+
+// warnIfNotText points out a plain document whose bytes are unlikely to be what
+// the user wants to search. The sample is its head in UTF-8.
+func warnIfNotText(f *file, head, sample []byte, lookalike bool) {
+	if name, wayOut := foreignFormat(sample); name != "" {
+		warnOfForeign(f, name, wayOut)
+		return
+	}
+	if isGFF(sample, f.name) {
+		// The sequences of a GFF file, if it has any, follow all its features.
+		f.Stack(textfile.WatchFor(f.Reader.Reader, "##FASTA", func() {
+			warnOfForeign(f, "GFF", `sed '1,/^##FASTA/d' converts it to FASTA`)
+		}))
+		return
+	}
+	titled, line := fastx.Titled(sample)
+	switch packer := source.Unsupported(head); {
+	case titled != fastx.Other:
+		f.Warn("sequences follow a title, so their file is indexed as plain text; --format "+titled+" skips the title and reads them", "line", line)
+	case lookalike:
+		f.Warn("a file that starts with > or @ does not hold sequences, and is indexed as plain text")
+	case packer != "":
+		f.Warn("a file is packed with " + packer + ", which is not read, and is indexed as plain bytes; unpack it first")
+	case indexfile.HasMagic(head):
+		f.Warn("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out")
+	case fastx.NamedAsSequences(f.name):
+		f.Warn("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text")
+	case namedAsPacked(f.name) && f.stored != nil && f.depth == 0 && bytes.IndexByte(sample, 0) >= 0:
+		f.Warn("a file that is named like packed data does not start like any that is read, and is indexed as plain bytes; " +
+			"unpack it first, or use --format zip if it unpacks itself")
+	}
+}
+
+func isGFF(sample []byte, name string) bool {
+	name = strings.ToLower(fastx.TrimCompressor(name))
+	return bytes.HasPrefix(bytes.TrimLeft(sample, " \t\r\n"), []byte("##gff-version")) ||
+		strings.HasSuffix(name, ".gff") || strings.HasSuffix(name, ".gff3")
+}

@@ -1,0 +1,112 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"io"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/input/flatfile"
+)
+
+// enterSequences prepares to read the records of a file in one of the formats
+// for sequences.
+func (s *Stream) enterSequences(f *file, kind string) error {
+	if err := f.DecodeText(); err != nil {
+		return err
+	}
+	options := fastx.Options{}
+	if kind == flatfile.GenBank || kind == flatfile.EMBL {
+		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.Warn))
+	} else {
+		head, err := f.Head()
+		if err != nil {
+			return err
+		}
+		options = fastxOptions(f, head, kind)
+	}
+	if options.FASTQ {
+		f.Warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
+	}
+	if options.Title > 0 {
+		f.Warn("the title before the first record is not kept", "lines", options.Title)
+	}
+	options.DropGaps = s.config.DropGaps
+	s.records = fastx.NewReader(f.Reader.Reader, options)
+	return nil
+}
+
+// fastxOptions returns what is allowed in a file. The surer it is that the file
+// holds sequences, the less of what else it has can be a sign of a wrong guess.
+func fastxOptions(f *file, head []byte, kind string) fastx.Options {
+	options := fastx.Options{FASTQ: kind == fastx.FASTQ, Advice: `set input.format to "plain" to index the file as text`}
+	if f.format == kind {
+		options.AnySymbol, options.InnerBlanks = true, true
+		options.Title = fastx.TitleLines(head, kind)
+		// Digits are residues too, unless they are seen to number the lines.
+		options.Numbers = !options.FASTQ && fastx.Survey(head).Printed
+		return options
+	}
+	options.Advice += `, or to "` + kind + `" to allow any printable symbol and drop blanks`
+	if fastx.NamedAsSequences(f.name) && !options.FASTQ {
+		options.InnerBlanks, options.Numbers, options.Nucleotides = true, true, fastx.Survey(head).Nucleotides
+	}
+	return options
+}
+
+func (s *Stream) nextRecord(f *file) error {
+	err := s.records.Next()
+	if line := s.records.Untidy(); errors.Is(err, io.EOF) && line != 0 {
+		f.Warn("comments, blanks, position numbers and uneven line widths among sequences are not kept", "line", line)
+	}
+	if err != nil {
+		s.noteGaps(f)
+		return err
+	}
+	s.body, s.info = s.records, s.records.Info()
+	s.info.Name, s.info.Source = recordName(s.config.Names, f, s.info), f.name
+	return nil
+}
+
+// endRecord completes the Info of a record that was read to its end.
+func (s *Stream) endRecord(f *file) {
+	begun := s.info
+	s.info = s.records.Info()
+	s.info.Name, s.info.Source = begun.Name, begun.Source
+	if !s.config.DropGaps {
+		f.gaps.add(s.info, s.records.Gaps() > 0)
+	}
+}
+
+// A gapCensus counts the records of a file that have gaps.
+type gapCensus struct {
+	records, gapped int
+	first           string // the first that has some
+	length          int64  // of the last record
+	uneven          bool
+}
+
+func (c *gapCensus) add(record document.Info, gapped bool) {
+	c.uneven = c.uneven || c.records > 0 && record.Length != c.length
+	c.records, c.length = c.records+1, record.Length
+	if gapped {
+		c.gapped++
+		c.first = cmp.Or(c.first, record.Name)
+	}
+}
+
+// noteGaps warns of an alignment: records of one length, or many with gaps. Public
+// collections often have a few records with gaps, which are only mentioned.
+func (s *Stream) noteGaps(f *file) {
+	const message = "sequences have gaps, and no pattern matches across one; --drop-gaps leaves them out"
+	c, level := f.gaps, hclog.Info
+	if !c.uneven || 10*c.gapped >= c.records {
+		level = hclog.Warn
+	}
+	if c.gapped > 0 {
+		s.notes.onceAt(level, message, "first", f.place, "record", c.first, "records", c.gapped)
+	}
+}
