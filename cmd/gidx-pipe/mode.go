@@ -16,6 +16,8 @@ type modeFlags struct {
 
 func (f *modeFlags) addMode(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.mode.BothStrands, "both-strands", false, "also search for the reverse complement")
+	cmd.Flags().BoolVar(&f.mode.Regex, "regex", false, "patterns are regular expressions, and hits are what grep -oE finds")
+	cmd.Flags().BoolVarP(&f.mode.IgnoreCase, "ignore-case", "i", false, "match letters in any case, as in sequences")
 }
 
 // scans reports whether a search of the index at path may pass over all of its

@@ -100,6 +100,7 @@ func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, bod
 	// Exact searches are quick, so the threads each search and print their own
 	// batches. A scan takes one large batch, and the index shares out its work.
 	scans := f.scans(args[0])
+	f.syntax.Regex = f.mode.Regex
 	f.spread = len(args) != 2 && !scans
 	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
 		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"sync"
 
+	"github.com/gidx-pipe/gidx/internal/match/regex"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
 
@@ -15,6 +17,17 @@ type Mode struct {
 	// then consist of IUPAC nucleotide codes. A site that matches on both
 	// strands is found twice.
 	BothStrands bool
+
+	// Regex takes each pattern as a regular expression, in the syntax that
+	// docs/expressions.md describes. Its matches are those of grep -oE: they lie
+	// within a line, are leftmost and longest, do not overlap and are not empty.
+	// On the opposite strand they are those in the document's reverse complement.
+	Regex bool
+	// IgnoreCase lets a letter of any alphabet match its other cases.
+	IgnoreCase bool
+	// Word wants no letter, digit or underscore on either side of a match, and
+	// Line wants it to be a whole line. With either, matches are as for Regex.
+	Word, Line bool
 }
 
 // A Query is a list of patterns, compiled for a [Mode]. It belongs to no index,
@@ -24,6 +37,8 @@ type Query struct {
 	patterns [][]byte
 	mode     Mode
 	engine   engine
+	// union is the expression for the lines that match any of the patterns.
+	union func() (*regex.Expr, error)
 }
 
 // An engine answers the questions of one kind of search. Each method does what
@@ -54,12 +69,23 @@ func Compile(patterns [][]byte, mode Mode) (*Query, error) {
 		}
 		q.patterns[i] = bytes.Clone(pattern)
 	}
+	q.union = sync.OnceValues(func() (*regex.Expr, error) { return regex.Compile(q.patterns, mode.regexOptions()) })
+	if mode.needsAutomaton() {
+		var err error
+		if q.engine, err = newRegexEngine(q.patterns, mode); err != nil {
+			return nil, err
+		}
+		return q, nil
+	}
 	q.engine = newExactEngine(q.patterns, mode.BothStrands)
 	return q, nil
 }
 
 // check says what keeps a pattern from being searched for in this mode.
 func (m Mode) check(pattern []byte) error {
+	if m.Regex { // its engine parses it
+		return nil
+	}
 	if len(pattern) == 0 {
 		return ErrEmptyPattern
 	}

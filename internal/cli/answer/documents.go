@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/patterns"
@@ -34,25 +33,6 @@ func (s Search) Tally(ctx context.Context, pattern patterns.Pattern) (bool, erro
 	}
 	tally := tallies[0]
 	return len(tally) > 0, s.printDocuments(ctx, catalog.New(s.Index), "hits", len(tally), func(i int) (int, int64) { return tally[i].Document, tally[i].Hits })
-}
-
-// tally adds up the hits of all texts by document.
-func (s Search) tally(ctx context.Context, texts [][]byte) ([]query.DocumentHits, error) {
-	tallies, err := s.Index.TallyMany(ctx, texts)
-	if err != nil {
-		return nil, err
-	}
-	all := slices.Concat(tallies...)
-	slices.SortFunc(all, func(a, b query.DocumentHits) int { return cmp.Compare(a.Document, b.Document) })
-	sums := all[:0]
-	for _, t := range all {
-		if last := len(sums) - 1; last >= 0 && sums[last].Document == t.Document {
-			sums[last].Hits += t.Hits
-		} else {
-			sums = append(sums, t)
-		}
-	}
-	return sums, nil
 }
 
 func (s Search) printDocuments(ctx context.Context, c *catalog.Catalog, key string, rows int, row func(int) (document int, value int64)) error {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // GNU grep's default colours.
@@ -18,16 +19,21 @@ const (
 
 const flushSize = 64 << 10
 
-// A format spells out rows, and keeps the first error in writing them.
+// A format puts rows together in a buffer.
 type format struct {
 	Options
 	out     io.Writer
 	buf     bytes.Buffer
 	escaper *safetext.Writer // to buf
 	name    string           // as it is printed
-	line    []byte           // a JSON row's text so far
-	printed bool             // a group of lines
-	err     error
+	text    []byte           // a JSON row's so far
+}
+
+func newFormat(out io.Writer, options Options) *format {
+	f := &format{Options: options, out: out}
+	f.Color = f.Color && !f.JSON
+	f.escaper = safetext.NewWriter(&f.buf)
+	return f
 }
 
 func (f *format) setName(name string) {
@@ -38,75 +44,88 @@ func (f *format) setName(name string) {
 	}
 }
 
-// Summary prints a row for a whole document: its name, and with Count its
-// number of matching lines.
-func (p *Printer) Summary(name string, lines int64) error {
-	p.setName(name)
-	p.colored(colorName, p.name)
+// summary adds a row for a whole document: its name, and for Counts its number
+// of selected lines.
+func (f *format) summary(name string, lines int64) {
+	f.setName(name)
 	switch {
-	case p.JSON && p.Count:
-		p.buf.WriteString(`,"count":` + strconv.FormatInt(lines, 10) + "}")
-	case p.JSON:
-		p.buf.WriteByte('}')
-	case p.Count:
-		p.colored(colorSeparator, ":")
-		p.integer(lines)
+	case f.JSON && f.Report == Counts:
+		f.buf.WriteString(f.name + `,"count":` + strconv.FormatInt(lines, 10) + "}")
+	case f.JSON:
+		f.buf.WriteString(f.name + "}")
+	case f.Report == Counts:
+		f.prefix(":")
+		f.integer(lines)
+	default:
+		f.colored(colorName, f.name)
 	}
-	p.buf.WriteByte('\n')
-	p.spill()
-	return p.failure()
+	f.buf.WriteByte('\n')
+}
+
+// prefix adds the document's name and a mark, unless names are left out.
+func (f *format) prefix(mark string) {
+	if !f.NoNames {
+		f.colored(colorName, f.name)
+		f.colored(colorSeparator, mark)
+	}
 }
 
 func (f *format) separator() {
-	if f.printed && f.Separate && !f.JSON {
+	if f.Separate && !f.JSON {
 		f.colored(colorSeparator, "--")
 		f.buf.WriteByte('\n')
 	}
-	f.printed = true
 }
 
-func (f *format) startLine(number, offset int64, matches bool) {
-	f.colored(colorName, f.name)
+// startRow adds what precedes the text of a line from an offset on.
+func (f *format) startRow(line query.Line, offset int64) {
 	if f.JSON {
+		f.buf.WriteString(f.name)
 		f.buf.WriteString(`,"line":`)
-		f.integer(number)
+		f.integer(line.Number)
 		f.buf.WriteString(`,"start":`)
 		f.integer(offset)
-		f.buf.WriteString(`,"match":` + strconv.FormatBool(matches) + ",")
+		f.buf.WriteString(`,"match":` + strconv.FormatBool(line.Selected) + ",")
 		return
 	}
 	mark := "-"
-	if matches {
+	if line.Selected {
 		mark = ":"
 	}
-	f.colored(colorSeparator, mark)
+	f.prefix(mark)
 	f.startColor(colorNumber)
-	f.integer(number)
+	f.integer(line.Number)
 	f.endColor()
 	f.colored(colorSeparator, mark)
 }
 
-func (f *format) text(b []byte) {
+// Write adds to the text of the current row.
+func (f *format) Write(b []byte) (int, error) {
+	f.add(b)
+	return len(b), f.spill()
+}
+
+func (f *format) add(b []byte) {
 	switch {
 	case f.JSON:
-		f.line = append(f.line, b...)
+		f.text = append(f.text, b...)
 	case f.Terminal:
 		_, _ = f.escaper.Write(b) // a bytes.Buffer never fails
 	default:
 		f.buf.Write(b)
 	}
-	f.spill()
 }
 
-func (f *format) endLine() {
+var lineFeed = []byte{'\n'}
+
+func (f *format) endRow() {
 	if !f.JSON {
-		f.text([]byte{'\n'})
+		f.add(lineFeed)
 		return
 	}
-	f.buf.Write(safetext.AppendMember(f.buf.AvailableBuffer(), "text", f.line))
+	f.buf.Write(safetext.AppendMember(f.buf.AvailableBuffer(), "text", f.text))
 	f.buf.WriteString("}\n")
-	f.line = f.line[:0]
-	f.spill()
+	f.text = f.text[:0]
 }
 
 func (f *format) integer(n int64) { f.buf.Write(strconv.AppendInt(f.buf.AvailableBuffer(), n, 10)) }
@@ -119,22 +138,27 @@ func (f *format) colored(color, s string) {
 
 func (f *format) startColor(color string) {
 	if f.Color {
-		_ = f.escaper.Flush() // a bytes.Buffer never fails
-		f.buf.WriteString("\x1b[" + color + "m\x1b[K")
+		f.writeColor(color)
 	}
 }
 
 func (f *format) endColor() { f.startColor("") }
 
-func (f *format) spill() {
-	if f.buf.Len() >= flushSize {
-		f.flush()
-	}
+func (f *format) writeColor(color string) {
+	_ = f.escaper.Flush() // a bytes.Buffer never fails
+	f.buf.WriteString("\x1b[" + color + "m\x1b[K")
 }
 
-func (f *format) flush() {
-	if f.err == nil {
-		_, f.err = f.buf.WriteTo(f.out)
+// spill writes the buffer out if it is large. A row of JSON is written whole or
+// not at all.
+func (f *format) spill() error {
+	if f.buf.Len() < flushSize || len(f.text) > 0 {
+		return nil
 	}
-	f.buf.Reset()
+	return f.flush()
+}
+
+func (f *format) flush() error {
+	_, err := f.buf.WriteTo(f.out)
+	return err
 }

@@ -1,158 +1,186 @@
-// Package grep turns sorted hits into the output of grep -F -n -H -a. It reads
-// only the lines that it prints, in pieces, so its time follows the hits and
-// its memory does not follow the length of a line, except in JSON.
+// Package grep prints the lines that a query selects, as grep -a -n -H does. Its
+// memory does not follow the length of a line, except in JSON.
 package grep
 
 import (
+	"cmp"
 	"context"
 	"io"
 
-	"github.com/gidx-pipe/gidx/internal/text/safetext"
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// A Report is what is printed of the selected lines.
+type Report int
+
+// The reports, and grep's flags for them.
+const (
+	Lines        Report = iota
+	Matches             // -o
+	Counts              // -c
+	Names               // -l
+	MissingNames        // -L
+	Nothing             // -q
 )
 
 // Options are grep's.
 type Options struct {
-	// Before and After are the lines of context.
-	Before, After int64
+	query.LineOptions
+	Report Report
 	// Separate prints -- between groups of lines that are not adjacent.
 	Separate bool
-	// Max bounds the matching lines of each document, unless it is negative.
-	Max int64
-	// Count prints nothing but what Summary is given.
-	Count bool
+	// NoNames leaves out the document's name before a line or a count, except in JSON.
+	NoNames bool
 	// Color highlights as grep does.
 	Color bool
 	// Terminal escapes what could drive one.
 	Terminal bool
-	// JSON prints an object for each line.
+	// JSON prints an object for each row.
 	JSON bool
+	// Globs are those that chose the documents which the index searches.
+	Globs []string
 }
 
-// A Printer prints the matching lines of one document after another.
-type Printer struct {
-	format
-	window window
-
-	lines   int64 // matching lines so far
-	open    bool  // the last of them is printed up to cursor only
-	lineEnd int64 // where it ends
-	cursor  int64 // what precedes it is dealt with
-	number  int64 // of the line at cursor
+// Run prints a report on the lines that q selects, and says whether there was any.
+func Run(ctx context.Context, out io.Writer, index *query.Index, q *query.Query, options Options) (bool, error) {
+	p := &printer{format: newFormat(out, options), catalog: catalog.New(index)}
+	var err error
+	if options.Report == Lines || options.Report == Matches {
+		err = p.lines(ctx, index, q)
+	} else {
+		err = p.documents(ctx, index, q)
+	}
+	if err != nil { // what is buffered may end within a line
+		return false, err
+	}
+	return p.found, p.flush()
 }
 
-// New returns a Printer to out.
-func New(ctx context.Context, out io.Writer, options Options) *Printer {
-	options.Color = options.Color && !options.JSON
-	p := &Printer{format: format{Options: options, out: out}, window: window{ctx: ctx}}
-	p.escaper = safetext.NewWriter(&p.buf)
-	return p
+type printer struct {
+	*format
+	catalog *catalog.Catalog
+	found   bool
 }
 
-// Begin starts a document.
-func (p *Printer) Begin(name string, text Text, length int64) {
-	p.setName(name)
-	w := &p.window
-	w.text, w.length, w.start, w.buf = text, length, 0, w.buf[:0]
-	p.lines, p.open, p.lineEnd, p.cursor, p.number = 0, false, -1, 0, 1
-}
-
-// Hit takes a match, which holds no line feed. Matches come by ascending
-// start, and at one start the longest first.
-func (p *Printer) Hit(start, length int64) error {
-	if start > p.lineEnd {
-		if p.lines == p.Max {
+// documents prints the reports that have a row for a whole document.
+func (p *printer) documents(ctx context.Context, index *query.Index, q *query.Query) error {
+	options := p.LineOptions
+	if p.Report != Counts {
+		options.Limit = 1
+	}
+	var searched []int // the documents still to come, if those without a line get a row
+	if p.Report == Counts || p.Report == MissingNames {
+		var err error
+		if searched, err = p.catalog.Select(ctx, p.Globs); err != nil {
+			return err
+		}
+	}
+	summarize := func(document int, lines int64) error {
+		p.summary(p.catalog.Label(document), lines)
+		return cmp.Or(ctx.Err(), p.catalog.Err(), p.spill())
+	}
+	// passTo prints the rows of the documents before next, and drops next itself.
+	passTo := func(next int) (err error) {
+		for ; len(searched) > 0 && searched[0] <= next && err == nil; searched = searched[1:] {
+			if searched[0] < next {
+				err = summarize(searched[0], 0)
+			}
+		}
+		return err
+	}
+	for d, err := range index.CountLines(ctx, q, options) {
+		if err != nil {
+			return err
+		}
+		p.found = true
+		if p.Report == Nothing {
 			return nil
 		}
-		if !p.Count {
-			p.openLine(p.window.lineStart(start))
+		if err = passTo(d.Document); err == nil && p.Report != MissingNames {
+			err = summarize(d.Document, d.Hits)
 		}
-		p.lines++
-		p.lineEnd = p.window.lineEnd(start)
-	}
-	if p.Color && p.open && start >= p.cursor {
-		p.copyTo(start)
-		p.startColor(colorMatch)
-		p.copyTo(start + length)
-		p.endColor()
-	}
-	return p.failure()
-}
-
-// Satisfied reports whether no hit from offset on could change what is printed
-// for this document.
-func (p *Printer) Satisfied(offset int64) bool {
-	return p.lines == p.Max && (offset > p.lineEnd || !p.Color)
-}
-
-// End finishes a document, and returns the number of its matching lines.
-func (p *Printer) End() (int64, error) {
-	p.closeLine(p.window.length)
-	return p.lines, p.failure()
-}
-
-// Flush writes what is still buffered.
-func (p *Printer) Flush() error {
-	if p.window.err == nil {
-		p.flush()
-	}
-	return p.failure()
-}
-
-func (p *Printer) failure() error {
-	if p.window.err != nil {
-		return p.window.err
-	}
-	return p.err
-}
-
-// openLine prints everything up to the text of the matching line at start.
-func (p *Printer) openLine(start int64) {
-	p.closeLine(start)
-	first := start
-	for n := p.Before; n > 0 && first > p.cursor; n-- {
-		first = p.window.lineStart(first - 1)
-	}
-	if p.lines == 0 || first > p.cursor {
-		p.separator()
-	}
-	p.number, p.cursor = p.window.lineNumber(first, p.cursor, p.number), first
-	p.context(p.Before, start)
-	p.startLine(p.number, start, true)
-	p.open = true
-}
-
-// closeLine prints the rest of the open line, and its context before limit.
-func (p *Printer) closeLine(limit int64) {
-	if p.open {
-		p.open = false
-		p.finishLine(p.lineEnd)
-		p.context(p.After, limit)
-	}
-}
-
-func (p *Printer) context(lines, limit int64) {
-	for ; lines > 0 && p.cursor < limit && p.failure() == nil; lines-- {
-		p.startLine(p.number, p.cursor, false)
-		p.finishLine(p.window.lineEnd(p.cursor))
-	}
-}
-
-func (p *Printer) finishLine(end int64) {
-	if p.copyTo(end); p.failure() == nil { // or a part would pass for the line
-		p.endLine()
-	}
-	p.cursor++
-	p.number++
-}
-
-func (p *Printer) copyTo(end int64) {
-	for p.cursor < end && p.failure() == nil {
-		b := p.window.from(p.cursor)
-		if p.window.err != nil {
-			return
+		if err != nil {
+			return err
 		}
-		b = b[:min(int64(len(b)), end-p.cursor)]
-		p.text(b)
-		p.cursor += int64(len(b))
 	}
+	return passTo(index.NumDocuments())
+}
+
+// lines prints lines, or the matches in them.
+func (p *printer) lines(ctx context.Context, index *query.Index, q *query.Query) error {
+	last := query.Line{Document: -1}
+	for line, err := range index.Lines(ctx, q, p.LineOptions) {
+		if err != nil {
+			return err
+		}
+		if line.Document != last.Document {
+			p.setName(p.catalog.Label(line.Document))
+		}
+		if p.found && (line.Document != last.Document || line.Number != last.Number+1) {
+			p.separator()
+		}
+		p.found, last = true, line
+		if p.Report == Matches {
+			err = p.matches(line)
+		} else {
+			err = p.line(line)
+		}
+		if err := cmp.Or(p.catalog.Err(), err, p.spill()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// showsMatches reports whether grep looks for matches in a line. With -v it does
+// so in the lines of context.
+func (p *printer) showsMatches(line query.Line) bool { return line.Selected != p.Invert }
+
+func (p *printer) line(line query.Line) error {
+	p.startRow(line, line.Start)
+	at := line.Start
+	if p.Color && p.showsMatches(line) {
+		for span, err := range line.Spans() {
+			if err == nil {
+				err = line.WriteText(p.format, at, span.Start)
+			}
+			if err == nil {
+				err = p.match(line, span)
+			}
+			if err != nil {
+				return err
+			}
+			at = span.End
+		}
+	}
+	if err := line.WriteText(p.format, at, line.End); err != nil {
+		return err
+	}
+	p.endRow()
+	return nil
+}
+
+func (p *printer) matches(line query.Line) error {
+	if !p.showsMatches(line) {
+		return nil
+	}
+	for span, err := range line.Spans() {
+		if err != nil {
+			return err
+		}
+		p.startRow(line, span.Start)
+		if err := p.match(line, span); err != nil {
+			return err
+		}
+		p.endRow()
+	}
+	return nil
+}
+
+func (p *printer) match(line query.Line, span query.Span) error {
+	p.startColor(colorMatch)
+	err := line.WriteText(p.format, span.Start, span.End)
+	p.endColor()
+	return err
 }

@@ -1,0 +1,68 @@
+package integration
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+)
+
+// randomGrep returns flags and patterns that gidx-pipe and GNU grep both take.
+func randomGrep(rng *rand.Rand, words []string) []string {
+	var args []string
+	for _, flag := range []string{"-i", "-w", "-x", "-v", "-o", "-o", "-h", "-c", "-l", "-L", "-q", "-m2", "-m0", "-A1", "-B2", "-C0", "--color=always", "--color=always", "-r"} {
+		if rare := strings.Contains("-x -l -L -q -m0", flag); rng.IntN(6) == 0 && (!rare || rng.IntN(2) == 0) {
+			args = append(args, flag)
+		}
+	}
+	syntax := []string{"-E", "-E", "-F"}[rng.IntN(3)]
+	for range 1 + rng.IntN(4)/3 {
+		pattern := string(oracle.Phrases(rng, words, rng.IntN(5)))
+		for syntax == "-E" {
+			pattern = oracle.Expression(rng, []string{"a", "b", "ab", "B", "é", "É", "世", " ", "-", ".", "[^a]", "[bé]", `\w`, `\W`, `\s`, "[[:alpha:]]"},
+				[]string{"^", "$", `\<`, `\>`, `\b`})
+			// GNU grep misplaces an anchor in a group that is repeated.
+			if !strings.Contains(pattern, "(") || !strings.ContainsAny(strings.ReplaceAll(pattern, "[^", ""), "^$<>") && !strings.Contains(pattern, `\b`) {
+				break
+			}
+		}
+		args = append(args, "-e", pattern)
+	}
+	return append(args, syntax)
+}
+
+func TestExpressionsAgreeWithGNUGrep(t *testing.T) {
+	needTools(t, "grep")
+	t.Setenv("LC_ALL", "C.UTF-8")
+	t.Setenv("GREP_COLORS", "")
+	dir := t.TempDir()
+	writeFile(t, dir, "probe", "é\n")
+	if !strings.Contains(run(t, dir, "grep", "--version").stdout, "(GNU grep)") || run(t, dir, "grep", "-x", ".", "probe").status != 0 {
+		t.Skip("grep is not GNU's, or lacks the locale C.UTF-8")
+	}
+	words := []string{"a", "a", "b", "B", "é", "É", "世", " ", " ", "-", "_", "€"}
+	// Each index has two segments, in these layouts.
+	for seed, layouts := range [][2]string{{"fast", "fast"}, {"compact", "fast"}, {"fast", "compact"}} {
+		rng := rand.New(rand.NewPCG(uint64(seed), 15))
+		lines := slices.Concat(words, []string{"\n", "\n", "\r\n"})
+		var files []string
+		for i, text := range [][]byte{nil, []byte("\n\n"), []byte("ab"), oracle.Phrases(rng, lines, 600), oracle.Phrases(rng, lines, 100), oracle.Phrases(rng, words, 80)} {
+			files = append(files, fmt.Sprint("f", i))
+			writeFile(t, dir, files[i], string(text))
+		}
+		index := fmt.Sprint(seed, ".gidx")
+		mustRun(t, dir, "gidx-pipe", append([]string{"build", "--set", "structures.use=" + layouts[0], "-o", index}, files[:4]...)...)
+		mustRun(t, dir, "gidx-pipe", append([]string{"append", "--set", "structures.use=" + layouts[1], index}, files[4:]...)...)
+		for range 60 {
+			args := randomGrep(rng, words)
+			got := run(t, dir, "gidx-pipe", slices.Concat([]string{"grep", index}, args)...)
+			want := run(t, dir, "grep", slices.Concat([]string{"-anH"}, args, files)...)
+			if got.stdout != want.stdout || got.status != want.status {
+				t.Errorf("grep %q: status %d, %q\n%.400q\nwant status %d\n%.400q", args, got.status, got.stderr, got.stdout, want.status, want.stdout)
+			}
+		}
+	}
+}

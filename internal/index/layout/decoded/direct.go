@@ -1,0 +1,26 @@
+package decoded
+
+// These methods let a scan for an expression read a short symbol at once, and a
+// long rule in parts. Package regex looks for them.
+
+// Describe returns the length of a symbol's expansion. If that is at most 8,
+// word holds it from its low end up and size is 0. Otherwise size is the number
+// of symbols in its rule.
+func (d *Grammar) Describe(symbol uint32) (length int64, word uint64, size int) {
+	s := d.symbols[symbol]
+	if s.length <= headBytes {
+		return s.length, s.head, 0
+	}
+	return s.length, 0, len(d.g.Rule(symbol))
+}
+
+// RulePart appends the symbols of a rule from index from up to index to.
+func (d *Grammar) RulePart(dst []uint32, symbol uint32, from, to int) []uint32 {
+	return append(dst, d.g.Rule(symbol)[from:to]...)
+}
+
+// RuleOffset returns the length of what precedes an index in a rule.
+func (d *Grammar) RuleOffset(symbol uint32, index int) int64 {
+	_, offset := d.Owner(d.g.RuleStart(symbol) + uint32(index))
+	return offset
+}

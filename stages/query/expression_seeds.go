@@ -1,0 +1,116 @@
+package query
+
+import "errors"
+
+// These costs are in steps of a scan, which takes about one for each unit of the
+// grammar's size. They were measured on the layout `fast`.
+const (
+	countCost  = 200 // to count a string
+	locateCost = 5   // to locate and sort an occurrence
+	numberCost = 60  // to find its line's number
+	readCost   = 400 // to extract and test its line
+
+	// smallGrammar is the size up to which a scan takes less time than opening the
+	// exact index and looking for seeds in it.
+	smallGrammar = 1 << 19
+	// minSeedHits is how many occurrences of seeds may be held, however small the
+	// grammar is.
+	minSeedHits = 1 << 20
+)
+
+var errSeedsCostly = errors.New("a scan is cheaper than looking for seeds")
+
+// chooseSeeds sets s.seeds if looking at their occurrences is cheaper than a scan.
+func (s *expressionSearch) chooseSeeds() error {
+	if s.invert || s.scanOnly {
+		return nil
+	}
+	// Counting in whole segments is much faster than in chosen documents.
+	whole := &Index{open: s.index.open}
+	var size, pieces int64
+	opened := true
+	for _, t := range s.index.searched {
+		if t.scans() { // so it would scan for the seeds too
+			return nil
+		}
+		whole.searched = append(whole.searched, target{segment: t.segment})
+		size += t.GrammarSize
+		pieces += int64(t.Pieces)
+		opened = opened && t.search.Load() != nil
+	}
+	forced := s.index.open.force.seeds
+	if !opened && !s.expr.Fixed && size < smallGrammar && !forced {
+		return nil
+	}
+	scanCost := size / int64(s.index.open.threads)
+	budget := max(scanCost, smallGrammar)
+	seeds, err := s.expr.Seeds(s.text.Kinds, s.purpose != listMatches, func(strings [][]byte) ([]int64, error) {
+		budget -= int64(countCost * len(strings) * len(whole.searched))
+		// An automaton for a long list of strings is costly too, so those are always counted.
+		if budget < 0 && !s.expr.Fixed {
+			return nil, errSeedsCostly
+		}
+		return whole.CountMany(s.ctx, strings)
+	})
+	if seeds == nil {
+		if errors.Is(err, errSeedsCostly) {
+			return nil
+		}
+		return err
+	}
+	perHit := int64(locateCost)
+	switch {
+	case seeds.Exact && (s.purpose == listMatches && s.expr.Overlaps() || s.purpose == countLines && s.limit == 1):
+		s.seeds = seeds // the index answers by itself, and no occurrence is held
+		return nil
+	case !seeds.Exact:
+		perHit += readCost
+	case s.purpose == countLines:
+		perHit += numberCost
+	default: // the lines are read either way, and a scan takes longer to reach one
+		perHit = 0
+	}
+	if s.limit > 0 && seeds.Hits/s.limit > pieces { // a scan will stop early in most documents
+		scanCost /= seeds.Hits / s.limit / max(pieces, 1)
+		perHit = max(perHit, locateCost)
+	}
+	scanCost += int64(countCost * len(seeds.Strings))
+	if forced || seeds.Hits <= max(minSeedHits, size/4) && seeds.Hits*perHit <= scanCost {
+		s.seeds = seeds
+	}
+	return nil
+}
+
+// seedEngine returns the engine that finds all the seeds as one pattern.
+func (s *expressionSearch) seedEngine() *exactEngine {
+	texts := s.seeds.Strings
+	variants := make([]Match, len(texts))
+	for i, text := range texts {
+		variants[i].End = int64(len(text))
+	}
+	return &exactEngine{texts: texts, owners: make([]int, len(texts)), firsts: []int{0, len(texts)}, variants: [][]Match{variants}}
+}
+
+// locateSeeds fills s.hits.
+func (s *expressionSearch) locateSeeds() error {
+	if s.seeds.Hits == 0 {
+		return nil
+	}
+	if s.seeds.Exact && s.purpose == countLines && s.limit == 1 { // only the documents matter
+		tallies, err := s.seedEngine().tally(s.ctx, s.index)
+		if err != nil {
+			return err
+		}
+		for _, t := range tallies[0] {
+			s.hits = append(s.hits, Hit{Document: t.Document})
+		}
+		return nil
+	}
+	s.hits = make([]Hit, 0, min(s.seeds.Hits, minSeedHits))
+	return s.seedEngine().matches(s.ctx, s.index, MatchOptions{}, func(matches []Match) bool {
+		for _, m := range matches {
+			s.hits = append(s.hits, Hit{Document: m.Document, Offset: m.Start})
+		}
+		return true
+	})
+}
