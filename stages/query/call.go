@@ -98,10 +98,10 @@ func (c *call) task(number int) (segment, from, to int) {
 // run does every task, in any order, and returns the first error.
 func (c *call) run(do func(c *call, task int) error) error {
 	tasks := c.tasks()
-	if workers := min(c.open.threads, tasks); workers > 1 {
-		return c.runParallel(workers, tasks, do)
+	if min(c.open.threads, tasks) > 1 {
+		return runTasks(c.open.threads, tasks, func(task int) error { return do(c, task) })
 	}
-	for task := range tasks {
+	for task := range tasks { // without a closure, which a call would have to allocate
 		if err := do(c, task); err != nil {
 			return err
 		}
@@ -109,27 +109,28 @@ func (c *call) run(do func(c *call, task int) error) error {
 	return nil
 }
 
-// runParallel makes the caller one of the workers, so that it never waits for a
-// thread to wake when the tasks are short.
-func (c *call) runParallel(workers, tasks int, do func(c *call, task int) error) error {
+// runTasks does tasks on up to so many threads, and returns the first error. The
+// caller is one of the threads, so that it never waits for another to wake when
+// the tasks are short.
+func runTasks(threads, tasks int, do func(task int) error) error {
 	var (
 		next    atomic.Int64
 		failure atomic.Pointer[error]
-		helpers sync.WaitGroup
+		others  sync.WaitGroup
 	)
 	work := func() {
 		for task := int(next.Add(1)) - 1; task < tasks && failure.Load() == nil; task = int(next.Add(1)) - 1 {
-			if err := do(c, task); err != nil {
+			if err := do(task); err != nil {
 				failure.CompareAndSwap(nil, new(err))
 			}
 		}
 	}
-	defer helpers.Wait() // even in a panic, the file must outlive them
-	for range workers - 1 {
-		helpers.Go(work)
+	defer others.Wait() // even in a panic, the file must outlive them
+	for range min(threads, tasks) - 1 {
+		others.Go(work)
 	}
 	work()
-	helpers.Wait()
+	others.Wait()
 	if err := failure.Load(); err != nil {
 		return *err
 	}

@@ -72,8 +72,8 @@ func (s *searcher) count(ctx context.Context) error {
 	c := &s.counter
 	c.counts = append(c.counts[:0], make([]int64, len(s.spellings))...)
 	for from, to := 0, 0; from < len(s.spellings); from = to {
-		filtered := s.filtered(from)
-		for to++; to < len(s.spellings) && s.filtered(to) == filtered; {
+		filtered := s.filtered(s.origins[from].kinds)
+		for to++; to < len(s.spellings) && s.filtered(s.origins[to].kinds) == filtered; {
 			to++
 		}
 		var err error
@@ -94,7 +94,7 @@ func (s *searcher) addToCount(spelling, piece int, hits int64) {
 	spelling += s.counter.first
 	if err := s.checkTally(piece, hits); err != nil {
 		s.counter.err = err
-	} else if s.keeps(spelling, piece) {
+	} else if s.keeps(s.origins[spelling].kinds, piece) {
 		s.counter.counts[spelling] += hits
 	}
 }

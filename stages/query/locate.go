@@ -5,7 +5,6 @@ import (
 	"context"
 	"iter"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -112,12 +111,9 @@ func (c *call) locateAll() error {
 // locate passes the hits of a task to out, and reports whether that wants more.
 func (c *call) locate(ctx context.Context, task int, out sink, foreign *bool) (more bool, err error) {
 	_, from, _ := c.task(task)
-	err = c.with(ctx, task, foreign, func(s *searcher) (err error) {
+	err = c.with(ctx, task, foreign, func(s *searcher) error {
 		l := &s.locator
-		if l.before, err = s.Before(s.First); err == nil {
-			err = s.needTable()
-		}
-		if err != nil {
+		if err := s.needTable(); err != nil {
 			return err
 		}
 		l.out, l.first, l.more = out, from, true
@@ -142,38 +138,15 @@ func (c *call) locate(ctx context.Context, task int, out sink, foreign *bool) (m
 type locator struct {
 	out    sink
 	first  int   // the number of the task's first pattern
-	before int64 // where piece 0 starts in its document
 	take   func(spelling int, hits []Hit) bool
 	more   bool
 	err    error
 }
 
-// takeHits turns hits in pieces into hits in documents. Each step is a loop of
-// its own, so that the common case pays for the first alone.
+// takeHits passes on the hits that the finder gives for a spelling.
 func (s *searcher) takeHits(spelling int, hits []Hit) bool {
-	if !s.table.Lengths.Hold(hits, len(s.spellings[spelling])) {
-		s.locator.err = wire.Corruptf("the layout and the grid give an occurrence outside its document")
-		return false
-	}
-	if s.filtered(spelling) {
-		kept := hits[:0]
-		for _, hit := range hits {
-			if s.keeps(spelling, hit.Document) {
-				kept = append(kept, hit)
-			}
-		}
-		hits = kept
-	}
-	if first, before := s.First, s.locator.before; first > 0 || before > 0 {
-		for i, hit := range hits {
-			var shift int64
-			if hit.Document == 0 {
-				shift = before
-			}
-			hits[i] = Hit{Document: hit.Document + first, Offset: hit.Offset + shift}
-		}
-	}
-	return s.pass(spelling, hits)
+	hits, s.locator.err = s.inDocuments(hits, len(s.spellings[spelling]), s.origins[spelling].kinds)
+	return s.locator.err == nil && s.pass(spelling, hits)
 }
 
 // pass hands hits on, unless they may come from a file that has changed.

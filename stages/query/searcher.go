@@ -4,10 +4,8 @@ import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/match/exact"
 	"github.com/gidx-pipe/gidx/internal/match/rulescan"
-	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -26,10 +24,8 @@ const (
 // Searchers are pooled, and what a callback needs stands in their fields, so a
 // call allocates nothing.
 type searcher struct {
-	target
-	*searchable
-	core  finder
-	table *indexfile.Pieces // once needTable was called
+	scope
+	core finder
 
 	// The strings that stand for the patterns of a call, and what each is for.
 	spellings [][]byte
@@ -115,7 +111,7 @@ func (s *segment) newSearcher(ctx context.Context) (*searcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &searcher{searchable: searchable, core: core}
+	r := &searcher{scope: scope{searchable: searchable}, core: core}
 	r.counter.add, r.tallier.add, r.locator.take = r.addToCount, r.addToTally, r.takeHits
 	return r, nil
 }
@@ -146,38 +142,3 @@ func (s *searcher) spell(patterns [][]byte) {
 	}
 }
 
-// filtered reports whether some of what a spelling finds must be dropped.
-func (s *searcher) filtered(spelling int) bool {
-	return s.only != nil || s.origins[spelling].kinds != s.kinds
-}
-
-// keeps reports whether a spelling's occurrences in a piece count.
-func (s *searcher) keeps(spelling, piece int) bool {
-	if !s.selects(piece) {
-		return false
-	}
-	wanted := s.origins[spelling].kinds
-	switch {
-	case wanted == s.kinds:
-		return true
-	case s.Continues && piece == s.Pieces-1:
-		return wanted == s.splitKind
-	}
-	return wanted == kindOf(s.table.Sequences.Get(piece) == 1)
-}
-
-// needTable loads the document table, which a plain count does without.
-func (s *searcher) needTable() (err error) {
-	if s.table == nil {
-		s.table, err = s.Table()
-	}
-	return err
-}
-
-// checkTally fails unless a piece can hold so many occurrences.
-func (s *searcher) checkTally(piece int, hits int64) error {
-	if uint(piece) >= uint(s.Pieces) || uint64(hits) > s.table.Lengths.Get(piece) {
-		return wire.Corruptf("the layout gives %d occurrences in piece %d of %d, which cannot be", hits, piece, s.Pieces)
-	}
-	return nil
-}

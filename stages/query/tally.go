@@ -119,7 +119,7 @@ func (s *searcher) addToTally(spelling, piece int, hits int64) {
 		t.err = err
 		return
 	}
-	if hits == 0 || !s.keeps(spelling, piece) {
+	if hits == 0 || !s.keeps(s.origins[spelling].kinds, piece) {
 		return
 	}
 	if pattern := s.origins[spelling].pattern; pattern != t.pattern {

@@ -1,0 +1,81 @@
+package query
+
+import (
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+)
+
+// A scope relates what is found in one segment to the whole index. A layout
+// knows only pieces, which are numbered from 0 in each segment. The scope turns
+// those into documents, and drops the ones that a search does not want: those
+// outside a view, and those of the other kind than a spelling is for.
+type scope struct {
+	target
+	*searchable
+	// needTable sets these two. Before is where piece 0 starts in its document.
+	table  *indexfile.Pieces
+	before int64
+}
+
+// needTable loads the document table, which a plain count does without.
+func (s *scope) needTable() (err error) {
+	if s.table != nil {
+		return nil
+	}
+	if s.before, err = s.Before(s.First); err == nil {
+		s.table, err = s.Table()
+	}
+	return err
+}
+
+// filtered reports whether a search in the wanted kinds of document must drop
+// some of what it finds.
+func (s *scope) filtered(wanted kinds) bool { return s.only != nil || wanted != s.kinds }
+
+// keeps reports whether a piece is selected, and of one of the wanted kinds.
+func (s *scope) keeps(wanted kinds, piece int) bool {
+	switch {
+	case !s.selects(piece):
+		return false
+	case wanted == s.kinds:
+		return true
+	case s.Continues && piece == s.Pieces-1:
+		return wanted == s.splitKind
+	}
+	return wanted == kindOf(s.table.Sequences.Get(piece) == 1)
+}
+
+// checkTally fails unless a piece can hold so many occurrences.
+func (s *scope) checkTally(piece int, hits int64) error {
+	if uint(piece) >= uint(s.Pieces) || uint64(hits) > s.table.Lengths.Get(piece) {
+		return wire.Corruptf("the layout gives %d occurrences in piece %d of %d, which cannot be", hits, piece, s.Pieces)
+	}
+	return nil
+}
+
+// inDocuments turns hits of the given length in pieces into the wanted hits in
+// documents, in place. Each step is a loop of its own, so that the common case
+// pays for the first alone.
+func (s *scope) inDocuments(hits []Hit, length int, wanted kinds) ([]Hit, error) {
+	if !s.table.Lengths.Hold(hits, length) {
+		return nil, wire.Corruptf("the layout and the grid give an occurrence outside its document")
+	}
+	if s.filtered(wanted) {
+		kept := hits[:0]
+		for _, hit := range hits {
+			if s.keeps(wanted, hit.Document) {
+				kept = append(kept, hit)
+			}
+		}
+		hits = kept
+	}
+	if first, before := s.First, s.before; first > 0 || before > 0 {
+		for i, hit := range hits {
+			if hit.Document == 0 {
+				hit.Offset += before
+			}
+			hits[i] = Hit{Document: hit.Document + first, Offset: hit.Offset}
+		}
+	}
+	return hits, nil
+}
