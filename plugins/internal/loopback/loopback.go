@@ -45,4 +45,5 @@ type noProcess struct{}
 func (noProcess) Abort(error)            {}
 func (noProcess) Fate() error            { return nil }
 func (noProcess) LastLines() []string    { return nil }
+func (noProcess) Dir() string            { return "" }
 func (noProcess) CPUTime() time.Duration { return 0 }

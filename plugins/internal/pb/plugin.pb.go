@@ -225,7 +225,9 @@ type Description struct {
 	Implementations []*Implementation      `protobuf:"bytes,1,rep,name=implementations,proto3" json:"implementations,omitempty"`
 	// The plugin may compute for long without reporting progress, so the host
 	// takes its use of the processor as a sign of life.
-	Quiet         bool `protobuf:"varint,2,opt,name=quiet,proto3" json:"quiet,omitempty"`
+	Quiet bool `protobuf:"varint,2,opt,name=quiet,proto3" json:"quiet,omitempty"`
+	// The plugin can take a builder's text from a file: see Start.text_file.
+	SharesText    bool `protobuf:"varint,3,opt,name=shares_text,json=sharesText,proto3" json:"shares_text,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -270,6 +272,13 @@ func (x *Description) GetImplementations() []*Implementation {
 func (x *Description) GetQuiet() bool {
 	if x != nil {
 		return x.Quiet
+	}
+	return false
+}
+
+func (x *Description) GetSharesText() bool {
+	if x != nil {
+		return x.SharesText
 	}
 	return false
 }
@@ -892,6 +901,7 @@ type Reply struct {
 	//	*Reply_Progress
 	//	*Reply_Chunk
 	//	*Reply_Opened
+	//	*Reply_Released
 	Kind          isReply_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -961,6 +971,15 @@ func (x *Reply) GetOpened() *Opened {
 	return nil
 }
 
+func (x *Reply) GetReleased() *Empty {
+	if x != nil {
+		if x, ok := x.Kind.(*Reply_Released); ok {
+			return x.Released
+		}
+	}
+	return nil
+}
+
 type isReply_Kind interface {
 	isReply_Kind()
 }
@@ -977,11 +996,19 @@ type Reply_Opened struct {
 	Opened *Opened `protobuf:"bytes,3,opt,name=opened,proto3,oneof"`
 }
 
+type Reply_Released struct {
+	// The plugin is done with the oldest Text that it has not yet released, and
+	// the host may overwrite that part of Start.text_file.
+	Released *Empty `protobuf:"bytes,4,opt,name=released,proto3,oneof"`
+}
+
 func (*Reply_Progress) isReply_Kind() {}
 
 func (*Reply_Chunk) isReply_Kind() {}
 
 func (*Reply_Opened) isReply_Kind() {}
+
+func (*Reply_Released) isReply_Kind() {}
 
 type Start struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -994,7 +1021,11 @@ type Start struct {
 	// The number of rows of the grid to build.
 	Rows uint32 `protobuf:"varint,4,opt,name=rows,proto3" json:"rows,omitempty"`
 	// The number that the host gives to an open grid.
-	Grid          uint64 `protobuf:"varint,5,opt,name=grid,proto3" json:"grid,omitempty"`
+	Grid uint64 `protobuf:"varint,5,opt,name=grid,proto3" json:"grid,omitempty"`
+	// In Build, and only for a plugin that shares text, the host may name a file
+	// in PLUGIN_UNIX_SOCKET_DIR, which keeps its size. The data of every Text then
+	// lies in that file. The plugin must release each before it waits for the next.
+	TextFile      string `protobuf:"bytes,6,opt,name=text_file,json=textFile,proto3" json:"text_file,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1064,6 +1095,13 @@ func (x *Start) GetGrid() uint64 {
 	return 0
 }
 
+func (x *Start) GetTextFile() string {
+	if x != nil {
+		return x.TextFile
+	}
+	return ""
+}
+
 // A piece of the documents, which come end to end.
 type Text struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1071,7 +1109,10 @@ type Text struct {
 	// The offsets in data at which a document starts, from 0 to its length and
 	// in order. An offset repeats after an empty document. The bytes before the
 	// first one continue the document of the message before.
-	Starts        []uint32 `protobuf:"varint,2,rep,packed,name=starts,proto3" json:"starts,omitempty"`
+	Starts []uint32 `protobuf:"varint,2,rep,packed,name=starts,proto3" json:"starts,omitempty"`
+	// Where the data lies in Start.text_file, if there is one.
+	FileOffset    uint32 `protobuf:"varint,3,opt,name=file_offset,json=fileOffset,proto3" json:"file_offset,omitempty"`
+	FileLength    uint32 `protobuf:"varint,4,opt,name=file_length,json=fileLength,proto3" json:"file_length,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1118,6 +1159,20 @@ func (x *Text) GetStarts() []uint32 {
 		return x.Starts
 	}
 	return nil
+}
+
+func (x *Text) GetFileOffset() uint32 {
+	if x != nil {
+		return x.FileOffset
+	}
+	return 0
+}
+
+func (x *Text) GetFileLength() uint32 {
+	if x != nil {
+		return x.FileLength
+	}
+	return 0
 }
 
 // The next elements of an array: whole ones, little-endian. Chunks of
@@ -1322,10 +1377,12 @@ var File_plugins_proto_v1_plugin_proto protoreflect.FileDescriptor
 const file_plugins_proto_v1_plugin_proto_rawDesc = "" +
 	"\n" +
 	"\x1dplugins/proto/v1/plugin.proto\x12\x0egidx.plugin.v1\"\a\n" +
-	"\x05Empty\"m\n" +
+	"\x05Empty\"\x8e\x01\n" +
 	"\vDescription\x12H\n" +
 	"\x0fimplementations\x18\x01 \x03(\v2\x1e.gidx.plugin.v1.ImplementationR\x0fimplementations\x12\x14\n" +
-	"\x05quiet\x18\x02 \x01(\bR\x05quiet\"\x95\x01\n" +
+	"\x05quiet\x18\x02 \x01(\bR\x05quiet\x12\x1f\n" +
+	"\vshares_text\x18\x03 \x01(\bR\n" +
+	"sharesText\"\x95\x01\n" +
 	"\x0eImplementation\x12+\n" +
 	"\x05stage\x18\x01 \x01(\x0e2\x15.gidx.plugin.v1.StageR\x05stage\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x10\n" +
@@ -1366,21 +1423,27 @@ const file_plugins_proto_v1_plugin_proto_rawDesc = "" +
 	"\x05start\x18\x01 \x01(\v2\x15.gidx.plugin.v1.StartH\x00R\x05start\x12*\n" +
 	"\x04text\x18\x02 \x01(\v2\x14.gidx.plugin.v1.TextH\x00R\x04text\x12-\n" +
 	"\x05chunk\x18\x03 \x01(\v2\x15.gidx.plugin.v1.ChunkH\x00R\x05chunkB\x06\n" +
-	"\x04kind\"\xa8\x01\n" +
+	"\x04kind\"\xdd\x01\n" +
 	"\x05Reply\x126\n" +
 	"\bprogress\x18\x01 \x01(\v2\x18.gidx.plugin.v1.ProgressH\x00R\bprogress\x12-\n" +
 	"\x05chunk\x18\x02 \x01(\v2\x15.gidx.plugin.v1.ChunkH\x00R\x05chunk\x120\n" +
-	"\x06opened\x18\x03 \x01(\v2\x16.gidx.plugin.v1.OpenedH\x00R\x06openedB\x06\n" +
-	"\x04kind\"\x91\x01\n" +
+	"\x06opened\x18\x03 \x01(\v2\x16.gidx.plugin.v1.OpenedH\x00R\x06opened\x123\n" +
+	"\breleased\x18\x04 \x01(\v2\x15.gidx.plugin.v1.EmptyH\x00R\breleasedB\x06\n" +
+	"\x04kind\"\xae\x01\n" +
 	"\x05Start\x12.\n" +
 	"\x06choice\x18\x01 \x01(\v2\x16.gidx.plugin.v1.ChoiceR\x06choice\x12\x18\n" +
 	"\athreads\x18\x02 \x01(\x03R\athreads\x12\x16\n" +
 	"\x06memory\x18\x03 \x01(\x03R\x06memory\x12\x12\n" +
 	"\x04rows\x18\x04 \x01(\rR\x04rows\x12\x12\n" +
-	"\x04grid\x18\x05 \x01(\x04R\x04grid\"2\n" +
+	"\x04grid\x18\x05 \x01(\x04R\x04grid\x12\x1b\n" +
+	"\ttext_file\x18\x06 \x01(\tR\btextFile\"t\n" +
 	"\x04Text\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\x12\x16\n" +
-	"\x06starts\x18\x02 \x03(\rR\x06starts\"H\n" +
+	"\x06starts\x18\x02 \x03(\rR\x06starts\x12\x1f\n" +
+	"\vfile_offset\x18\x03 \x01(\rR\n" +
+	"fileOffset\x12\x1f\n" +
+	"\vfile_length\x18\x04 \x01(\rR\n" +
+	"fileLength\"H\n" +
 	"\x05Chunk\x12+\n" +
 	"\x05array\x18\x01 \x01(\x0e2\x15.gidx.plugin.v1.ArrayR\x05array\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\"4\n" +
@@ -1483,36 +1546,37 @@ var file_plugins_proto_v1_plugin_proto_depIdxs = []int32{
 	16, // 11: gidx.plugin.v1.Reply.progress:type_name -> gidx.plugin.v1.Progress
 	15, // 12: gidx.plugin.v1.Reply.chunk:type_name -> gidx.plugin.v1.Chunk
 	17, // 13: gidx.plugin.v1.Reply.opened:type_name -> gidx.plugin.v1.Opened
-	8,  // 14: gidx.plugin.v1.Start.choice:type_name -> gidx.plugin.v1.Choice
-	1,  // 15: gidx.plugin.v1.Chunk.array:type_name -> gidx.plugin.v1.Array
-	6,  // 16: gidx.plugin.v1.Choice.OptionsEntry.value:type_name -> gidx.plugin.v1.Value
-	2,  // 17: gidx.plugin.v1.Plugin.Describe:input_type -> gidx.plugin.v1.Empty
-	8,  // 18: gidx.plugin.v1.Plugin.Validate:input_type -> gidx.plugin.v1.Choice
-	10, // 19: gidx.plugin.v1.Plugin.Admit:input_type -> gidx.plugin.v1.Admission
-	11, // 20: gidx.plugin.v1.Plugin.Build:input_type -> gidx.plugin.v1.Request
-	11, // 21: gidx.plugin.v1.Plugin.Preprocess:input_type -> gidx.plugin.v1.Request
-	11, // 22: gidx.plugin.v1.Plugin.Sort:input_type -> gidx.plugin.v1.Request
-	11, // 23: gidx.plugin.v1.Plugin.BuildGrid:input_type -> gidx.plugin.v1.Request
-	11, // 24: gidx.plugin.v1.Plugin.OpenGrid:input_type -> gidx.plugin.v1.Request
-	11, // 25: gidx.plugin.v1.Plugin.Report:input_type -> gidx.plugin.v1.Request
-	11, // 26: gidx.plugin.v1.Plugin.Sum:input_type -> gidx.plugin.v1.Request
-	18, // 27: gidx.plugin.v1.Plugin.CloseGrid:input_type -> gidx.plugin.v1.Grid
-	3,  // 28: gidx.plugin.v1.Plugin.Describe:output_type -> gidx.plugin.v1.Description
-	9,  // 29: gidx.plugin.v1.Plugin.Validate:output_type -> gidx.plugin.v1.Verdict
-	9,  // 30: gidx.plugin.v1.Plugin.Admit:output_type -> gidx.plugin.v1.Verdict
-	12, // 31: gidx.plugin.v1.Plugin.Build:output_type -> gidx.plugin.v1.Reply
-	12, // 32: gidx.plugin.v1.Plugin.Preprocess:output_type -> gidx.plugin.v1.Reply
-	12, // 33: gidx.plugin.v1.Plugin.Sort:output_type -> gidx.plugin.v1.Reply
-	12, // 34: gidx.plugin.v1.Plugin.BuildGrid:output_type -> gidx.plugin.v1.Reply
-	12, // 35: gidx.plugin.v1.Plugin.OpenGrid:output_type -> gidx.plugin.v1.Reply
-	12, // 36: gidx.plugin.v1.Plugin.Report:output_type -> gidx.plugin.v1.Reply
-	12, // 37: gidx.plugin.v1.Plugin.Sum:output_type -> gidx.plugin.v1.Reply
-	2,  // 38: gidx.plugin.v1.Plugin.CloseGrid:output_type -> gidx.plugin.v1.Empty
-	28, // [28:39] is the sub-list for method output_type
-	17, // [17:28] is the sub-list for method input_type
-	17, // [17:17] is the sub-list for extension type_name
-	17, // [17:17] is the sub-list for extension extendee
-	0,  // [0:17] is the sub-list for field type_name
+	2,  // 14: gidx.plugin.v1.Reply.released:type_name -> gidx.plugin.v1.Empty
+	8,  // 15: gidx.plugin.v1.Start.choice:type_name -> gidx.plugin.v1.Choice
+	1,  // 16: gidx.plugin.v1.Chunk.array:type_name -> gidx.plugin.v1.Array
+	6,  // 17: gidx.plugin.v1.Choice.OptionsEntry.value:type_name -> gidx.plugin.v1.Value
+	2,  // 18: gidx.plugin.v1.Plugin.Describe:input_type -> gidx.plugin.v1.Empty
+	8,  // 19: gidx.plugin.v1.Plugin.Validate:input_type -> gidx.plugin.v1.Choice
+	10, // 20: gidx.plugin.v1.Plugin.Admit:input_type -> gidx.plugin.v1.Admission
+	11, // 21: gidx.plugin.v1.Plugin.Build:input_type -> gidx.plugin.v1.Request
+	11, // 22: gidx.plugin.v1.Plugin.Preprocess:input_type -> gidx.plugin.v1.Request
+	11, // 23: gidx.plugin.v1.Plugin.Sort:input_type -> gidx.plugin.v1.Request
+	11, // 24: gidx.plugin.v1.Plugin.BuildGrid:input_type -> gidx.plugin.v1.Request
+	11, // 25: gidx.plugin.v1.Plugin.OpenGrid:input_type -> gidx.plugin.v1.Request
+	11, // 26: gidx.plugin.v1.Plugin.Report:input_type -> gidx.plugin.v1.Request
+	11, // 27: gidx.plugin.v1.Plugin.Sum:input_type -> gidx.plugin.v1.Request
+	18, // 28: gidx.plugin.v1.Plugin.CloseGrid:input_type -> gidx.plugin.v1.Grid
+	3,  // 29: gidx.plugin.v1.Plugin.Describe:output_type -> gidx.plugin.v1.Description
+	9,  // 30: gidx.plugin.v1.Plugin.Validate:output_type -> gidx.plugin.v1.Verdict
+	9,  // 31: gidx.plugin.v1.Plugin.Admit:output_type -> gidx.plugin.v1.Verdict
+	12, // 32: gidx.plugin.v1.Plugin.Build:output_type -> gidx.plugin.v1.Reply
+	12, // 33: gidx.plugin.v1.Plugin.Preprocess:output_type -> gidx.plugin.v1.Reply
+	12, // 34: gidx.plugin.v1.Plugin.Sort:output_type -> gidx.plugin.v1.Reply
+	12, // 35: gidx.plugin.v1.Plugin.BuildGrid:output_type -> gidx.plugin.v1.Reply
+	12, // 36: gidx.plugin.v1.Plugin.OpenGrid:output_type -> gidx.plugin.v1.Reply
+	12, // 37: gidx.plugin.v1.Plugin.Report:output_type -> gidx.plugin.v1.Reply
+	12, // 38: gidx.plugin.v1.Plugin.Sum:output_type -> gidx.plugin.v1.Reply
+	2,  // 39: gidx.plugin.v1.Plugin.CloseGrid:output_type -> gidx.plugin.v1.Empty
+	29, // [29:40] is the sub-list for method output_type
+	18, // [18:29] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_plugins_proto_v1_plugin_proto_init() }
@@ -1537,6 +1601,7 @@ func file_plugins_proto_v1_plugin_proto_init() {
 		(*Reply_Progress)(nil),
 		(*Reply_Chunk)(nil),
 		(*Reply_Opened)(nil),
+		(*Reply_Released)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

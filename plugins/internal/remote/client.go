@@ -40,6 +40,8 @@ type Peer interface {
 	LastLines() []string
 	// CPUTime returns the processor time that the plugin has used.
 	CPUTime() time.Duration
+	// Dir returns the private directory that host and plugin share, if any.
+	Dir() string
 }
 
 // A Client calls one running plugin. It is safe for concurrent use.

@@ -38,8 +38,12 @@ type exchange struct {
 	check  func() error
 	opened *pb.Opened
 
+	// unreleased has an element for each slot of a shared file that is in use.
+	unreleased chan struct{}
+
 	stream stream
 	watch  *watch
+	ended  chan struct{} // closed once no more replies will be taken
 }
 
 // newExchange returns a call of s that sends arrays.
@@ -61,13 +65,14 @@ func (s stage) run(ctx context.Context, open method, x *exchange) error {
 		if x.stream, err = open(ctx); err != nil {
 			return err
 		}
-		x.watch = w
+		x.watch, x.ended = w, make(chan struct{})
 		received := make(chan error, 1)
 		go func() {
 			err := x.receive(env.Progress)
 			if err != nil {
 				w.cancel(err)
 			}
+			close(x.ended)
 			received <- err
 		}()
 		sent := x.sendAll()
@@ -105,6 +110,17 @@ func (x *exchange) send(request *pb.Request) error {
 	return err
 }
 
+// release frees a slot of the shared file, and reports whether one was in use.
+func (x *exchange) release() bool {
+	select {
+	case <-x.unreleased:
+		x.watch.alive.Store(true)
+		return true
+	default:
+		return false
+	}
+}
+
 func (x *exchange) receive(progress func(done, total int64)) error {
 	chatter := rate.NewLimiter(chatterPerSecond, chatterBurst)
 	var size, done, total int64
@@ -115,6 +131,9 @@ func (x *exchange) receive(progress func(done, total int64)) error {
 		}
 		if err != nil {
 			return err
+		}
+		if reply.GetReleased() != nil && x.release() {
+			continue
 		}
 		data := int64(len(reply.GetChunk().GetData()))
 		if size += data; size > x.limit.Load() {

@@ -52,6 +52,7 @@ type noPeer struct{}
 func (noPeer) Abort(error)            {}
 func (noPeer) Fate() error            { return nil }
 func (noPeer) LastLines() []string    { return nil }
+func (noPeer) Dir() string            { return "" }
 func (noPeer) CPUTime() time.Duration { return 0 }
 
 func (r recording) stage() stage {

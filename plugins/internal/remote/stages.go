@@ -71,22 +71,10 @@ func (b textBuilder) Build(ctx context.Context, docs builder.Documents) (*builde
 	if b.verdict.DocumentName != nil {
 		x.limit.Store(most)
 	}
-	x.input = func(x *exchange) error {
-		var sent error
-		x.watch.reading.Store(true)
-		defer x.watch.reading.Store(false)
-		err := transfer.SendText(docs, func(text *pb.Text) error {
-			x.limit.Store(min(x.limit.Load()+perByte*int64(len(text.Data)+len(text.Starts)), most))
-			x.watch.reading.Store(false)
-			defer x.watch.reading.Store(true)
-			sent = x.send(&pb.Request{Kind: &pb.Request_Text{Text: text}})
-			return sent
-		})
-		if err != nil && sent == nil {
-			return inputError{err}
-		}
-		return err
-	}
+	sender := &textSender{exchange: x, most: most}
+	sender.share(b.client)
+	defer sender.close()
+	x.input = func(*exchange) error { return sender.sendDocuments(docs) }
 	if err := b.run(ctx, b.client.rpc.Build, x); err != nil {
 		return nil, err
 	}

@@ -28,9 +28,8 @@ const progressInterval = 20 * time.Millisecond
 
 // A call is one streaming call in progress.
 type call struct {
-	stream  stream
-	start   *pb.Start
-	drained bool // all input was received
+	stream stream
+	start  *pb.Start
 
 	sending  sync.Mutex
 	reported time.Time
@@ -85,6 +84,9 @@ func message(err error) string { return strings.ToValidUTF8(err.Error(), "\uFFFD
 func (c *call) send(reply *pb.Reply) error {
 	c.sending.Lock()
 	defer c.sending.Unlock()
+	if c.finished {
+		return errors.New("the call has ended")
+	}
 	return c.stream.Send(reply)
 }
 
@@ -104,15 +106,6 @@ func (c *call) finish() {
 	c.sending.Lock()
 	defer c.sending.Unlock()
 	c.finished = true
-}
-
-func (c *call) text() (*pb.Text, error) {
-	request, err := c.stream.Recv()
-	c.drained = errors.Is(err, io.EOF)
-	if err == nil && request.GetText() == nil {
-		err = errors.New("a builder takes only Text")
-	}
-	return request.GetText(), err
 }
 
 func (c *call) receive(input transfer.Arrays) error {

@@ -33,7 +33,7 @@ type Server struct {
 
 // Describe implements the call of that name.
 func (s *Server) Describe(context.Context, *pb.Empty) (*pb.Description, error) {
-	d := &pb.Description{Quiet: s.Quiet}
+	d := &pb.Description{Quiet: s.Quiet, SharesText: transfer.CanShare()}
 	err := errors.Join(
 		describe(d, pb.Stage_STAGE_BUILDER, s.Registry.Builders),
 		describe(d, pb.Stage_STAGE_PREPROCESS, s.Registry.Preprocessors),
@@ -119,22 +119,16 @@ func (s *Server) Build(st stream) error {
 		if err != nil {
 			return nil, err
 		}
-		g, err := stage.Build(ctx, transfer.ReceiveText(c.text))
-		if err == nil && !c.drained && !onlyEmptyLeft(c) {
+		text, err := newTextReceiver(c)
+		if err != nil {
+			return nil, err
+		}
+		g, err := stage.Build(ctx, transfer.ReceiveText(text.next))
+		if err == nil && !text.onlyEmptyLeft() {
 			err = errors.New("it returned before it had read all documents")
 		}
 		return result(g, err, transfer.Grammar)
 	})
-}
-
-// onlyEmptyLeft reads the rest of a call, and reports that it held no text.
-func onlyEmptyLeft(c *call) bool {
-	for {
-		text, err := c.text()
-		if err != nil || len(text.GetData()) > 0 {
-			return c.drained
-		}
-	}
 }
 
 // Preprocess implements the call of that name.

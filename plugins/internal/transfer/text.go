@@ -13,34 +13,40 @@ import (
 // maxStarts bounds the documents in one message, since empty ones add no data.
 const maxStarts = 1 << 15
 
-// SendText reads docs to the end and passes them on in messages, which hold
-// as many documents as fit and must not be kept.
-func SendText(docs builder.Documents, to func(*pb.Text) error) error {
-	text := &pb.Text{Data: make([]byte, 0, ChunkSize)}
-	for inside := false; ; {
-		if len(text.Data) == ChunkSize || len(text.Starts) == maxStarts {
-			if err := to(text); err != nil {
-				return err
-			}
-			text = &pb.Text{Data: text.Data[:0], Starts: text.Starts[:0]}
+// SendText reads docs to the end and passes them on in messages, which hold as
+// many documents as fit and must not be kept. It reads the data of each into a
+// buffer that it gets from room.
+func SendText(docs builder.Documents, room func() ([]byte, error), to func(*pb.Text) error) error {
+	var starts []uint32
+	for inside, last := false, false; !last; {
+		buffer, err := room()
+		if err != nil {
+			return err
 		}
-		if inside {
-			n, err := docs.Read(text.Data[len(text.Data):ChunkSize])
+		filled := 0
+		starts = starts[:0]
+		for !last && filled < len(buffer) && len(starts) < maxStarts {
+			if inside {
+				var n int
+				n, err = docs.Read(buffer[filled:])
+				filled += n
+			} else {
+				err = docs.Next()
+				last = err != nil
+				if !last {
+					starts = append(starts, uint32(filled))
+				}
+			}
 			if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncated input
 				return err
 			}
-			text.Data, inside = text.Data[:len(text.Data)+n], err == nil
-			continue
+			inside = err == nil
 		}
-		switch err := docs.Next(); err {
-		case nil:
-			text.Starts, inside = append(text.Starts, uint32(len(text.Data))), true
-		case io.EOF: //nolint:errorlint // likewise
-			return to(text)
-		default:
+		if err := to(&pb.Text{Data: buffer[:filled], Starts: starts}); err != nil {
 			return err
 		}
 	}
+	return nil
 }
 
 // ReceiveText returns the documents in the messages that next gives, until it

@@ -18,7 +18,8 @@ import (
 func carry(t *testing.T, docs [][]byte) int {
 	t.Helper()
 	var messages []*pb.Text
-	err := SendText(builder.FromBytes(docs...), func(text *pb.Text) error {
+	buffer := make([]byte, ChunkSize)
+	err := SendText(builder.FromBytes(docs...), func() ([]byte, error) { return buffer, nil }, func(text *pb.Text) error {
 		messages = append(messages, proto.CloneOf(text))
 		return nil
 	})
