@@ -36,7 +36,7 @@ func checkLayout(ctx context.Context, layout structures.Layout, sections []struc
 	if err != nil {
 		return err
 	}
-	if !sameButForNumbering(g, o, decoded, decodedOrder) {
+	if o == nil && !sameGrammar(g, decoded) || o != nil && !sameButForNumbering(g, o, decoded, decodedOrder) {
 		return errors.New("it decodes to another grammar or order than it was given")
 	}
 	return nil
@@ -53,6 +53,33 @@ func decode(ctx context.Context, layout structures.Layout, reader structures.Rea
 		return u.Unpack()
 	}
 	return reader.Decode(ctx)
+}
+
+// sameGrammar compares two grammars, up to the numbering of their symbols, in
+// O(N) time. It pairs the roots, and from there down the children of each pair.
+func sameGrammar(g, h *preprocess.Grammar) bool {
+	if !slices.Equal(g.Alphabet, h.Alphabet) || len(g.Ends) != len(h.Ends) || len(g.RHS) != len(h.RHS) {
+		return false
+	}
+	partners := slices.Repeat([]uint32{preprocess.Empty}, len(g.Ends))
+	for terminal := range g.Alphabet {
+		partners[terminal] = uint32(terminal)
+	}
+	pair := func(a, b uint32) bool {
+		if a == preprocess.Empty || b == preprocess.Empty {
+			return a == b
+		}
+		if partners[a] == preprocess.Empty {
+			partners[a] = b
+		}
+		return partners[a] == b
+	}
+	same := slices.EqualFunc(g.Roots, h.Roots, pair)
+	// A symbol's parents have larger numbers, so it has its partner by now.
+	for symbol := len(partners) - 1; symbol >= 0 && same; symbol-- {
+		same = slices.EqualFunc(g.Rule(uint32(symbol)), h.Rule(partners[symbol]), pair)
+	}
+	return same
 }
 
 // sameButForNumbering compares two sorted grammars in O(N) time. Rows keep

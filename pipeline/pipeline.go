@@ -14,6 +14,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
@@ -74,7 +75,8 @@ type Stage[T any] struct {
 // Memory give the same file, byte for byte, whatever Threads is.
 type Pipeline struct {
 	// The stages, in running order. A configuration calls them builder,
-	// preprocess, order, structures and grid.
+	// preprocess, order, structures and grid. The sorter and the grid do not run
+	// if the layout is a [structures.GrammarOnly].
 	Builder      Stage[builder.Builder]
 	Preprocessor Stage[preprocess.Preprocessor]
 	Sorter       Stage[order.Sorter]
@@ -164,13 +166,25 @@ func newStage[T any](name string, entry registry.Entry[T], given registry.Values
 	return s, err
 }
 
-// recorded returns the stages as a segment records them.
+// grammarOnly reports whether the layout needs no order and no grid.
+func (p *Pipeline) grammarOnly() bool {
+	_, is := p.Layout.Impl.(structures.GrammarOnly)
+	return is
+}
+
+// skips reports whether a stage does not run, because the layout has no use for it.
+func (p *Pipeline) skips(stage string) bool {
+	return p.grammarOnly() && (stage == stageOrder || stage == stageGrid)
+}
+
+// recorded returns the stages that run, as a segment records them.
 func (p *Pipeline) recorded() []indexfile.Stage {
-	return []indexfile.Stage{
+	all := []indexfile.Stage{
 		{Stage: stageBuilder, Name: p.Builder.Name, Options: p.Builder.Options},
 		{Stage: stagePreprocess, Name: p.Preprocessor.Name, Options: p.Preprocessor.Options},
 		{Stage: stageOrder, Name: p.Sorter.Name, Options: p.Sorter.Options},
 		{Stage: stageStructures, Name: p.Layout.Name, Options: p.Layout.Options},
 		{Stage: stageGrid, Name: p.Grid.Name, Options: p.Grid.Options},
 	}
+	return slices.DeleteFunc(all, func(s indexfile.Stage) bool { return p.skips(s.Stage) })
 }

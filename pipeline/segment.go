@@ -62,21 +62,16 @@ func (r *run) segment(ctx context.Context, text segmentText) error {
 }
 
 // finish takes a normal grammar through the remaining stages, and writes the
-// result. It sorts only if the segment has no order yet.
+// result. It sorts only if the layout needs an order, and the segment has none yet.
 func (s *segment) finish(ctx context.Context, table *indexfile.Table, recorded []indexfile.Stage) error {
-	if s.order == nil {
-		s.ordered = false
-		if err := s.step(ctx, stageOrder, s.Sorter.Name, s.sort); err != nil {
-			return err
-		}
-	}
-	if err := s.encode(ctx); err != nil {
+	sections, err := s.sections(ctx)
+	if err != nil {
 		return err
 	}
 	finished := &indexfile.Segment{
 		Stages:  recorded,
 		Symbols: int64(len(s.grammar.Ends)), GrammarSize: int64(len(s.grammar.RHS)), Height: s.height,
-		Sections: append(slices.Clip(s.layout), structures.Section{Name: indexfile.GridSection, Data: s.grid}),
+		Sections: sections,
 		Table:    table,
 	}
 	s.grammar, s.order = nil, nil
@@ -85,6 +80,27 @@ func (s *segment) finish(ctx context.Context, table *indexfile.Table, recorded [
 	}
 	s.count(s.out.Last())
 	return nil
+}
+
+// sections runs the stages that follow the preprocessor.
+func (s *segment) sections(ctx context.Context) ([]structures.Section, error) {
+	if s.grammarOnly() {
+		s.order = nil
+		if err := s.step(ctx, stageStructures, s.Layout.Name, s.encodeLayout); err != nil {
+			return nil, err
+		}
+		return s.layout, nil
+	}
+	if s.order == nil {
+		s.ordered = false
+		if err := s.step(ctx, stageOrder, s.Sorter.Name, s.sort); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.encode(ctx); err != nil {
+		return nil, err
+	}
+	return append(slices.Clip(s.layout), structures.Section{Name: indexfile.GridSection, Data: s.grid}), nil
 }
 
 // step runs a stage, reports it, and blames it for whatever goes wrong.

@@ -14,7 +14,7 @@ func (a *app) appendCommand() *cobra.Command {
 		Use:   "append [flags] INDEX INPUT...",
 		Short: "Add documents to an index",
 		Long: `Add documents to an index as a new segment, without indexing the old ones again.
-The stages are those of the index's last segment, unless -c or --set says otherwise.
+The stages are those of the index's last segment, unless a flag chooses others.
 Files are read with the format, encoding and names that the index was built with.
 
 The index is replaced atomically, and a second writer waits for the first.
@@ -42,6 +42,7 @@ Segments share nothing with each other: "merge --rebuild" wins that space back.`
 			})
 		},
 	}
+	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
 	addInputFlags(cmd)
 	return cmd

@@ -23,7 +23,7 @@ const (
 )
 
 func (a *app) buildCommands() []*cobra.Command {
-	return []*cobra.Command{a.buildCommand(), a.appendCommand(), a.mergeCommand()}
+	return []*cobra.Command{a.buildCommand(), a.appendCommand(), a.mergeCommand(), a.convertCommand()}
 }
 
 func (a *app) buildCommand() *cobra.Command {
@@ -41,7 +41,7 @@ already at the output is replaced only when the new one is whole.`,
 		Example: `  gidx-pipe build -o genomes.gidx genomes.fa.gz
   gidx-pipe build -o logs.gidx --include '*.log' --memory 2GiB /var/log
   gidx-pipe build -o history.gidx --git . docs README.md
-  gidx-pipe build -c pipeline.toml --set structures.use=compact`,
+  gidx-pipe build -c pipeline.toml --layout archive`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			implicit := flags.file == "" && len(args) == 0 && !cmd.Flags().Changed("git")
 			if implicit {
@@ -66,6 +66,7 @@ already at the output is replaced only when the new one is whole.`,
 	}
 	outputFlag(cmd, "index to write (default: output.path, or else "+defaultOutput+")")
 	cmd.Flags().BoolVar(&force, "force", false, "replace the index even if the input is empty")
+	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
 	addInputFlags(cmd)
 	return cmd

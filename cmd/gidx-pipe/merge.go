@@ -20,15 +20,15 @@ the inputs, and is replaced atomically.
 Merge copies segments, which is quick and shares nothing between them. With
 --rebuild it streams their text through the pipeline again, with no need of the
 original files. The stages are then those of the first index's last segment,
-unless -c or --set says otherwise.`,
+unless a flag chooses others.`,
 		Example: `  gidx-pipe merge -o year.gidx january.gidx february.gidx
   gidx-pipe merge --rebuild -o year.gidx year.gidx
-  gidx-pipe merge --rebuild --set structures.use=compact -o small.gidx year.gidx`,
+  gidx-pipe merge --rebuild --layout compact -o small.gidx year.gidx`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return usagef("name the indexes to merge")
 			}
-			for _, name := range []string{"config", "set"} {
+			for _, name := range []string{"config", "set", "layout"} {
 				if !rebuild && cmd.Flags().Changed(name) {
 					return usagef("--%s needs --rebuild: without it segments are copied as they are", name)
 				}
@@ -52,6 +52,7 @@ unless -c or --set says otherwise.`,
 	outputFlag(cmd, "index to write")
 	_ = cmd.MarkFlagRequired("output") // the flag exists
 	cmd.Flags().BoolVar(&rebuild, "rebuild", false, "index the text anew, to share what segments repeat or to change stages")
+	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
 	return cmd
 }

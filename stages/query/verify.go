@@ -119,6 +119,12 @@ func (s *segment) verify(ctx context.Context, carried *uint32) error {
 	if err := s.verifyCase(g); err != nil {
 		return err
 	}
+	if o == nil && !s.Has(indexfile.GridSection) {
+		return nil // the layout stores only the grammar
+	}
+	if o == nil {
+		return wire.Corruptf("contents: it has a grid, and its layout no order")
+	}
 	if err := damage(ctx, "the order", check.OrderUpToTies(ctx, g, o)); err != nil {
 		return err
 	}

@@ -22,9 +22,10 @@ type Entry[T any] struct {
 // Layouts are the built-in layouts.
 var Layouts = []Entry[structures.Layout]{
 	{"fast", "bit-packed arrays with keys, a cut filter and use lists: the quickest queries", structures.Fast{}},
-	{"compact", "the paper's succinct structures: the smallest index", structures.Compact{
+	{"compact", "the paper's succinct structures: half the size, and slower", structures.Compact{
 		Epsilon: compact.DefaultEpsilon, Sample: compact.DefaultSample, PhraseSample: compact.DefaultPhraseSample,
 	}},
+	{"archive", "only the entropy-coded grammar, which every search scans: the smallest index", structures.Archive{}},
 }
 
 // Grids are the built-in grids.

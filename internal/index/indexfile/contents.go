@@ -41,6 +41,9 @@ type SectionEntry struct {
 	Name string
 	size int
 	crc  uint32 // of the section with its padding
+	// compressed says that the bytes in the file, which size and crc describe,
+	// are the section's compressed form.
+	compressed bool
 }
 
 // Bytes returns the room that the section takes in the file.
@@ -73,7 +76,11 @@ func (e *Entry) check(resumes bool) error {
 	if e.Sequences > e.Ending() {
 		return fmt.Errorf("it has %d sequences among %d documents", e.Sequences, e.Ending())
 	}
-	for _, stage := range []string{LayoutStage, GridStage} {
+	stages, sections := []string{LayoutStage}, []string{TableSection, NamesSection, CaseSection}
+	if e.Uses(GridStage) != "" || e.Has(GridSection) {
+		stages, sections = append(stages, GridStage), append(sections, GridSection)
+	}
+	for _, stage := range stages {
 		if e.Uses(stage) == "" {
 			return fmt.Errorf("it does not name its %q stage", stage)
 		}
@@ -85,7 +92,7 @@ func (e *Entry) check(resumes bool) error {
 		}
 		names[s.Name] = true
 	}
-	for _, name := range []string{TableSection, NamesSection, CaseSection, GridSection} {
+	for _, name := range sections {
 		if !names[name] {
 			return fmt.Errorf("it has no section %q", name)
 		}
@@ -119,7 +126,7 @@ func writeSectionEntries(w *wire.Writer, sections []SectionEntry) {
 	for _, s := range sections {
 		w.Bytes([]byte(s.Name))
 		w.Int(s.size)
-		w.Word(uint64(s.crc))
+		w.Word(uint64(s.crc) | uint64(bit(s.compressed))*compressedFlag)
 	}
 }
 
@@ -143,7 +150,8 @@ func readEntry(r *wire.Reader, fileSize int) Entry {
 
 func readSectionEntries(r *wire.Reader, fileSize int) (sections []SectionEntry) {
 	for n := r.Int(fileSize); n > 0 && r.Err() == nil; n-- {
-		sections = append(sections, SectionEntry{string(r.Bytes()), r.Int(fileSize), uint32(r.Int(math.MaxUint32))})
+		name, size, crcAndFlag := string(r.Bytes()), r.Int(fileSize), r.Int(compressedFlag|math.MaxUint32)
+		sections = append(sections, SectionEntry{name, size, uint32(crcAndFlag), crcAndFlag&compressedFlag != 0})
 	}
 	return sections
 }

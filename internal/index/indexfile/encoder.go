@@ -23,11 +23,11 @@ var (
 
 // A Segment is a complete index of a run of documents, ready to be written.
 type Segment struct {
-	// Stages must include [LayoutStage] and [GridStage].
+	// Stages must include [LayoutStage], and [GridStage] if there is a grid.
 	Stages []Stage
 	// Symbols, GrammarSize and Height are the grammar's n, N and h.
 	Symbols, GrammarSize, Height int64
-	// Sections are those of the layout, and [GridSection].
+	// Sections are those of the layout, and [GridSection] if there is a grid.
 	Sections []structures.Section
 	// Table has a piece for each root of the grammar.
 	Table *Table
@@ -66,8 +66,9 @@ func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 		if entry.Ending() > 0 && s.Table.firstSize != e.splitLen+s.Table.lengths[0] {
 			return fmt.Errorf("document %q has %d bytes, and its pieces %d", s.Table.Name(0), s.Table.firstSize, e.splitLen+s.Table.lengths[0])
 		}
-		for _, section := range slices.Concat(s.Table.sections(), s.Sections) {
-			written, err := e.writeSection(ctx, section.Name, section.Data)
+		tables := s.Table.sections()
+		for i, section := range slices.Concat(tables, s.Sections) {
+			written, err := e.writeSection(ctx, section.Name, section.Data, i < len(tables) && entry.archived())
 			if err != nil {
 				return err
 			}
@@ -83,9 +84,24 @@ func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 	})
 }
 
-func (e *Encoder) writeSection(ctx context.Context, name string, data []byte) (SectionEntry, error) {
-	crc, err := e.write(ctx, data, make([]byte, -len(data)&7))
-	return SectionEntry{name, len(data), crc}, err
+// archived reports whether a segment has no grid. Such a segment is chosen for its
+// size and is decoded to be used, so its tables are compressed too.
+func (e *Entry) archived() bool { return e.Uses(GridStage) == "" }
+
+// writeSection writes a section, and if small is set the smaller of its two forms.
+func (e *Encoder) writeSection(ctx context.Context, name string, data []byte, small bool) (entry SectionEntry, err error) {
+	if small {
+		compressed, err := compress(data)
+		if err != nil {
+			return entry, err
+		}
+		if compressed != nil {
+			data, entry.compressed = compressed, true
+		}
+	}
+	entry.Name, entry.size = name, len(data)
+	entry.crc, err = e.write(ctx, data, make([]byte, -len(data)&7))
+	return entry, err
 }
 
 // Copy checks the checksums and the document table of another index, and writes

@@ -132,8 +132,8 @@ func (f *File) parse() error {
 			r.Failf("segment %d: %v", s.Number, err)
 		}
 		offset = s.placeSections(r, offset, end)
-		// A document takes three bytes or more for its name.
-		if text += s.TextBytes; text > MaxText || f.Documents+s.Ending() > end {
+		// A document takes three bytes or more for its name, before compression.
+		if text += s.TextBytes; text > MaxText || f.Documents+s.Ending() > expanded(end) {
 			r.Failf("segment %d has more text or documents than can be", s.Number)
 		}
 		s.head = s
@@ -170,7 +170,8 @@ func (s *Stored) placeSections(r *wire.Reader, offset, end int) int {
 	return offset
 }
 
-// Section returns a section by name. It checks the checksum on first use.
+// Section returns a section by name. It checks the checksum on first use, and
+// decompresses a compressed section on every use.
 func (s *Stored) Section(name string) ([]byte, error) {
 	for i, section := range s.Sections {
 		if section.Name != name {
@@ -181,7 +182,11 @@ func (s *Stored) Section(name string) ([]byte, error) {
 				return nil, err
 			}
 		}
-		return s.padded(i)[:section.size:section.size], nil
+		data := s.padded(i)[:section.size:section.size]
+		if section.compressed {
+			return decompress(name, data)
+		}
+		return data, nil
 	}
 	return nil, wire.Corruptf("section %q is missing", name)
 }

@@ -20,13 +20,14 @@ import (
 // Version is the format that this package writes, and the newest that it reads.
 const Version = 2
 
-// The stages that every segment names, because reading it takes them.
+// The stages that reading a segment takes. One whose layout stores only the
+// grammar has no [GridStage] and no [GridSection].
 const (
 	LayoutStage = "structures"
 	GridStage   = "grid"
 )
 
-// The sections that every segment has beside those of its layout.
+// The sections that a segment has beside those of its layout.
 const (
 	TableSection = "doc-table"
 	NamesSection = "doc-names"

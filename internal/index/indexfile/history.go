@@ -2,6 +2,7 @@ package indexfile
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -37,6 +38,7 @@ func (e *Encoder) writeShared(ctx context.Context) ([]SectionEntry, error) {
 	if err != nil {
 		return nil, err
 	}
-	entry, err := e.writeSection(ctx, HistorySection, data)
+	allArchived := !slices.ContainsFunc(e.entries, func(s Entry) bool { return !s.archived() })
+	entry, err := e.writeSection(ctx, HistorySection, data, allArchived)
 	return []SectionEntry{entry}, err
 }

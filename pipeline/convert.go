@@ -1,0 +1,48 @@
+package pipeline
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+)
+
+// Convert writes an index at path that has the documents and the grammars of
+// another, in p's layout and grid. That index may be path itself. Its layouts must
+// be built in, or be p's; its grids are not needed.
+//
+// Convert never expands the text. It runs no builder and no preprocessor, and the
+// sorter only for a segment that needs an order and has none stored.
+func (p *Pipeline) Convert(ctx context.Context, path, index string) (*Report, error) {
+	return p.write(ctx, path, func(ctx context.Context, r *run) error {
+		return eachIndex([]string{index}, func(file *indexfile.File) error {
+			if err := file.Check(ctx); err != nil {
+				return err
+			}
+			all := func(int) bool { return true }
+			for _, stored := range file.Segments {
+				if err := r.rebuild(ctx, rebuilding{file, stored, all, r.Pipeline, r.converted(stored)}); err != nil {
+					return err
+				}
+			}
+			h, err := file.History()
+			r.out.AddHistory(h)
+			return err
+		})
+	})
+}
+
+// converted returns the stages that a segment records once p has converted it.
+// Those that do not run again stay as they were.
+func (p *Pipeline) converted(stored *indexfile.Stored) (stages []indexfile.Stage) {
+	for _, stage := range p.recorded() {
+		old := slices.IndexFunc(stored.Stages, func(s indexfile.Stage) bool { return s.Stage == stage.Stage })
+		switch {
+		case stage.Stage == stageStructures, stage.Stage == stageGrid, stage.Stage == stageOrder && old < 0:
+			stages = append(stages, stage)
+		case old >= 0:
+			stages = append(stages, stored.Stages[old])
+		}
+	}
+	return stages
+}
