@@ -77,8 +77,18 @@ var usual = design{"fast", "scan"}
 
 func (d design) String() string { return d.layout + "+" + d.grid }
 
+// grammarOnly reports whether the layout takes no grid, whatever d names.
+func (d design) grammarOnly() bool {
+	_, is := builtinLayouts[d.layout].(structures.GrammarOnly)
+	return is
+}
+
 func designs() (all []design) {
 	for _, layout := range slices.Sorted(maps.Keys(builtinLayouts)) {
+		if d := (design{layout: layout}); d.grammarOnly() {
+			all = append(all, d)
+			continue
+		}
 		for _, grid := range slices.Sorted(maps.Keys(builtinGrids)) {
 			all = append(all, design{layout, grid})
 		}
@@ -99,17 +109,21 @@ func (d design) segment(raw *builder.Grammar, table *indexfile.Table) *indexfile
 	ctx := context.Background()
 	g := must(preprocess.Normalize{}.Preprocess(ctx, raw, table.Lengths()))
 	o := must(order.ByGrammar{}.Sort(ctx, g))
-	grid := must(builtinGrids[d.grid].Build(ctx, structures.PointsOf(g, o)))
-	return &indexfile.Segment{
+	s := &indexfile.Segment{
 		Stages: []indexfile.Stage{
 			{Stage: "builder", Name: "repair", Options: map[string]any{"words": []string{"a"}}},
 			{Stage: indexfile.LayoutStage, Name: d.layout},
-			{Stage: indexfile.GridStage, Name: d.grid},
 		},
 		Symbols: int64(len(g.Ends)), GrammarSize: int64(len(g.RHS)), Height: int64(g.Height()),
-		Sections: append(must(builtinLayouts[d.layout].Encode(ctx, g, o)), structures.Section{Name: indexfile.GridSection, Data: grid}),
+		Sections: must(builtinLayouts[d.layout].Encode(ctx, g, o)),
 		Table:    table,
 	}
+	if !d.grammarOnly() {
+		grid := must(builtinGrids[d.grid].Build(ctx, structures.PointsOf(g, o)))
+		s.Stages = append(s.Stages, indexfile.Stage{Stage: indexfile.GridStage, Name: d.grid})
+		s.Sections = append(s.Sections, structures.Section{Name: indexfile.GridSection, Data: grid})
+	}
+	return s
 }
 
 // segments indexes docs. Each call of room gives the bytes that the next segment

@@ -73,7 +73,7 @@ func TestAFlipInAnyByteNeverGivesAWrongAnswer(t *testing.T) {
 	// A layout and a grid never read each other's sections, so it is enough to
 	// vary one of them at a time.
 	for _, d := range designs() {
-		if d.layout != usual.layout && d.grid != usual.grid {
+		if d.layout != usual.layout && d.grid != usual.grid && !d.grammarOnly() {
 			continue
 		}
 		data := d.build(small, nil)
@@ -350,7 +350,7 @@ func reseal(data []byte) []byte {
 		for _, s := range parseContents(contents) {
 			for _, entry := range s.sections {
 				padded := (entry.size + 7) &^ 7
-				le.PutUint64(entry.checksum, uint64(sum(sections[:padded])))
+				le.PutUint32(entry.checksum, sum(sections[:padded]))
 				sections = sections[padded:]
 			}
 		}

@@ -5,7 +5,9 @@ package query
 
 import "slices"
 
-var layoutsByThePage = map[string]func(sections map[string]*cursor) [][]byte{"fast": piecesOfFast, "compact": piecesOfCompact}
+var layoutsByThePage = map[string]func(sections map[string]*cursor) [][]byte{
+	"fast": piecesOfFast, "compact": piecesOfCompact, "archive": piecesOfArchive,
+}
 
 func (c *cursor) table() [][3]int {
 	records, widths, data := make([][3]int, c.word()), []int{c.word(), c.word(), c.word()}, c.bytes()

@@ -125,10 +125,13 @@ func decodeByThePage(t *testing.T, file []byte) (docs []pageDocument) {
 		sections := map[string]*cursor{}
 		for _, entry := range s.sections {
 			padded := body.take((entry.size + 7) / 8 * 8)
-			if le.Uint64(entry.checksum) != uint64(crc32c(padded)) {
+			if le.Uint64(entry.checksum)&^(1<<32) != uint64(crc32c(padded)) {
 				t.Errorf("section %s has the wrong checksum", entry.name)
 			}
 			sections[entry.name] = new(cursor(padded[:entry.size]))
+			if entry.checksum[4] == 1 {
+				sections[entry.name] = new(sections[entry.name].decompressed())
+			}
 		}
 		var pieces [][]byte
 		for _, stage := range s.stages {

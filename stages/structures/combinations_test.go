@@ -55,8 +55,10 @@ func TestEveryCombinationOfBuiltInStagesAgreesWithTheOracle(t *testing.T) {
 func checkEveryLayoutAndGrid(t *testing.T, r *registry.Registry, g *preprocess.Grammar, o *order.Order, docs, patterns [][]byte) {
 	eachStage(t, r.Layouts, func(t *testing.T, layout structures.Layout) {
 		s := store(t.Context(), g, o, layout, structures.Scan{})
-		reader, _ := s.mustOpen(t)
-		checkText(t, reader, docs) // which takes no grid
+		checkText(t, must(layout.Open(func(name string) ([]byte, error) { return s.sections[name], nil })), docs)
+		if _, is := layout.(structures.GrammarOnly); is {
+			return // package query searches it by its rules
+		}
 		eachStage(t, r.Grids, func(t *testing.T, grid structures.Grid) {
 			s.grid, s.sections["grid"] = grid, must(grid.Build(t.Context(), structures.PointsOf(g, o)))
 			_, searcher := s.mustOpen(t)

@@ -60,7 +60,9 @@ func checkRules(t *testing.T, s stored, g *preprocess.Grammar) {
 	climber := must(rules.NewClimber())
 	checkParents(t, climber, g, symbolOf)
 	checkClimbs(t, climber, g, symbolOf)
-	checkPlaces(t, s, reader, climber, samples.Documents(g))
+	if _, is := s.layout.(structures.GrammarOnly); !is {
+		checkPlaces(t, s, reader, climber, samples.Documents(g))
+	}
 }
 
 // pairSymbols returns the layout's number for each symbol of g. It fails unless
