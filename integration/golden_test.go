@@ -43,6 +43,9 @@ func goldenIndexes() []goldenIndex {
 		{"fast-k2tree", 4, "grid.use=contrib/k2tree"},
 	}
 	for _, layout := range registry.Builtin().Layouts.Names() {
+		if layout == "archive" { // format 1 does not have it
+			continue
+		}
 		for _, grid := range registry.Builtin().Grids.Names() {
 			all = append(all, goldenIndex{layout + "-" + grid, 4, "structures.use=" + layout + " grid.use=" + grid})
 		}

@@ -50,7 +50,8 @@ type Index struct {
 type openFile struct {
 	*indexfile.File
 	settings
-	segments []*segment
+	segments  []*segment
+	residents residents
 	// starts has each document's position in all of them end to end, and then
 	// their total length. It is filled in when hits are first sorted.
 	starts atomic.Pointer[[]uint64]

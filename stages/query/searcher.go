@@ -88,12 +88,16 @@ type finder interface {
 }
 
 func (s *segment) newFinder(ctx context.Context, searchable *searchable) (finder, error) {
-	if s.scans() {
+	if !s.hasGrid() || s.file.force.scan {
 		rules, err := s.rules(ctx)
 		if err != nil {
 			return nil, err
 		}
-		return rulescan.New(rules)
+		scan, err := rulescan.New(rules)
+		if !s.isArchive() || s.file.force.scan {
+			return scan, err
+		}
+		return &archiveFinder{segment: s, scan: scan}, err
 	}
 	layout, err := s.reader(ctx)
 	if err != nil {

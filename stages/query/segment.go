@@ -19,8 +19,12 @@ type segment struct {
 	grammar   atomic.Pointer[structures.Rules]
 	decoding  sync.Mutex // held while the grammar is opened, which may decode it
 	search    atomic.Pointer[searchable]
-	opening   chan struct{} // a lock on opening the grid that a context can interrupt
+	opening   chan struct{} // a lock on opening or building the grid that a context can interrupt
 	searchers sync.Pool
+
+	// For an archive: the steps that scans have taken, and what then replaces them.
+	scanned atomic.Int64
+	indexed atomic.Pointer[indexed]
 }
 
 // searchable is what searching a segment takes beside its layout.
@@ -60,8 +64,14 @@ func (s *segment) reader(ctx context.Context) (structures.Reader, error) {
 	if err != nil {
 		return nil, s.Blame(err)
 	}
-	s.layout.CompareAndSwap(nil, &reader)
-	return *s.layout.Load(), nil
+	if s.layout.CompareAndSwap(nil, &reader) {
+		if !s.hasGrid() {
+			s.file.residents.admit(s, s.file.threads+1)
+		}
+	} else if kept := s.layout.Load(); kept != nil {
+		return *kept, nil
+	}
+	return reader, nil
 }
 
 // rules returns the segment's grammar for a scan. A failure is not remembered,
@@ -91,7 +101,9 @@ func (s *segment) rules(ctx context.Context) (structures.Rules, error) {
 func (s *segment) hasGrid() bool { return s.Uses(indexfile.GridStage) != "" }
 
 // scans reports whether an exact search of the segment is a scan of its rules.
-func (s *segment) scans() bool { return !s.hasGrid() || s.file.force.scan }
+func (s *segment) scans() bool {
+	return !s.hasGrid() && s.indexed.Load() == nil || s.file.force.scan
+}
 
 // searchable opens the grid, if there is one. A failure is not remembered, since it may be that
 // of one context.

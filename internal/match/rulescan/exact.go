@@ -10,6 +10,7 @@ package rulescan
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -21,7 +22,13 @@ const (
 	headBytes = 8
 	// checkEvery is the number of rules between looks at the context.
 	checkEvery = 1 << 10
+	// A step is a position of the rules, or a byte that the automaton reads.
+	// Making the automaton costs about stepsPerByte for each byte of the patterns.
+	stepsPerByte = 16
 )
+
+// ErrAllowance means that a scan was given up, since it took too many steps.
+var ErrAllowance = errors.New("the scan has used up its allowance")
 
 // A summary is what a rule needs to know of a child.
 type summary struct {
@@ -37,6 +44,7 @@ type exactScan struct {
 	found     func(pattern int, place structures.Place)
 	summaries []summary
 	buffer    []byte
+	allowance int64
 
 	// The rule that is being read. Its first measured children have offset bytes.
 	symbol   uint32
@@ -45,31 +53,42 @@ type exactScan struct {
 	offset   int64
 }
 
-// Exact calls found for each primary occurrence of the patterns, none of which
+// scan calls found for each primary occurrence of the patterns, none of which
 // is empty. They share one pass, which takes a few steps for each position of
 // the rules unless long parts of a pattern occur often.
-func Exact(ctx context.Context, rules structures.Rules, patterns [][]byte, found func(pattern int, place structures.Place)) error {
+func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(pattern int, place structures.Place)) error {
 	total := 0
 	for _, pattern := range patterns {
 		total += len(pattern)
 	}
+	s.Allowance -= stepsPerByte * int64(total)
+	if s.Allowance < 0 {
+		return ErrAllowance
+	}
 	if total >= math.MaxInt32-1 {
 		return fmt.Errorf("patterns of %d bytes in all are over the limit of %d for one scan", total, math.MaxInt32-2)
 	}
+	rules := s.rules
 	order, err := rules.ChildrenFirst(ctx)
 	if err != nil {
 		return err
 	}
-	s := exactScan{automaton: newAutomaton(patterns), rules: rules, found: found, summaries: make([]summary, rules.Symbols())}
+	e := exactScan{automaton: newAutomaton(patterns), rules: rules, found: found, summaries: make([]summary, rules.Symbols())}
+	e.allowance = s.Allowance
+	defer func() { s.Allowance = e.allowance }()
 	for i, symbol := range order {
 		if i%checkEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		s.symbol, s.rule, s.measured, s.offset = symbol, rules.Rule(s.rule[:0], symbol), 0, 0
-		if len(s.rule) == 0 {
-			err = s.readTerminal()
+		e.symbol, e.rule, e.measured, e.offset = symbol, rules.Rule(e.rule[:0], symbol), 0, 0
+		e.allowance -= int64(len(e.rule))
+		if e.allowance < 0 {
+			return ErrAllowance
+		}
+		if len(e.rule) == 0 {
+			err = e.readTerminal()
 		} else {
-			err = s.readRule(ctx)
+			err = e.readRule(ctx)
 		}
 		if err != nil {
 			return err
@@ -131,6 +150,7 @@ func (s *exactScan) enter(ctx context.Context, state int32, i int, child summary
 		}
 		state = s.next(state, b)
 		read++
+		s.allowance--
 		if uint32(s.states[state].depth) <= read {
 			// The state's prefix lies within the child. From here on the automaton
 			// does what it did when it read the child alone.
@@ -146,6 +166,9 @@ func (s *exactScan) enter(ctx context.Context, state int32, i int, child summary
 // fetch returns more bytes of a symbol, of which some were read. It takes twice
 // as many again, so that it fetches at most three times what is used.
 func (s *exactScan) fetch(ctx context.Context, symbol, read, length uint32) ([]byte, error) {
+	if s.allowance < 0 {
+		return nil, ErrAllowance
+	}
 	size := int(min(2*read, length-read))
 	if size > len(s.buffer) {
 		s.buffer = make([]byte, 2*size)

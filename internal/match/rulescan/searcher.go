@@ -2,6 +2,7 @@ package rulescan
 
 import (
 	"context"
+	"math"
 
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -9,6 +10,11 @@ import (
 // A Searcher answers exact searches of one segment as the Searcher of package
 // exact does, but by a scan for each call. It is not safe for concurrent use.
 type Searcher struct {
+	// Allowance is the number of steps that scans may still take, and is unlimited
+	// at first. A call that overdraws it may fail with [ErrAllowance], and has
+	// then reported nothing.
+	Allowance int64
+
 	rules   structures.Rules
 	climber structures.Climber
 }
@@ -16,14 +22,22 @@ type Searcher struct {
 // New returns a Searcher over a segment's rules.
 func New(rules structures.Rules) (*Searcher, error) {
 	climber, err := rules.NewClimber()
-	return &Searcher{rules, climber}, err
+	return &Searcher{math.MaxInt64, rules, climber}, err
 }
 
 // Count adds the number of occurrences of patterns[i] to counts[i].
 func (s *Searcher) Count(ctx context.Context, patterns [][]byte, counts []int64) error {
-	return Exact(ctx, s.rules, patterns, func(pattern int, place structures.Place) {
-		counts[pattern] += s.climber.Occurrences(place.Symbol)
+	found := make([]int64, len(patterns))
+	err := s.scan(ctx, patterns, func(pattern int, place structures.Place) {
+		found[pattern] += s.climber.Occurrences(place.Symbol)
 	})
+	if err != nil {
+		return err
+	}
+	for pattern, count := range found {
+		counts[pattern] += count
+	}
+	return nil
 }
 
 // Tally calls add with numbers that sum, for each pattern and document, to the
@@ -51,7 +65,7 @@ func (s *Searcher) Locate(ctx context.Context, patterns [][]byte, yield func(pat
 // order of the patterns, until visit wants no more. It needs no Climber.
 func (s *Searcher) Places(ctx context.Context, _ structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
 	found := make([][]structures.Place, len(patterns))
-	err := Exact(ctx, s.rules, patterns, func(pattern int, place structures.Place) {
+	err := s.scan(ctx, patterns, func(pattern int, place structures.Place) {
 		found[pattern] = append(found[pattern], place)
 	})
 	if err != nil {

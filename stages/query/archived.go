@@ -1,0 +1,172 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/gidx-pipe/gidx/internal/index/check"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/match/rulescan"
+	"github.com/gidx-pipe/gidx/stages"
+	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// Building the structures of exact search costs about as much as indexingSteps
+// steps of a scan for each unit of N, and leastIndexingSteps more.
+const indexingSteps, leastIndexingSteps = 128, 1 << 16
+
+// An archiveFinder searches a segment of the layout archive. It scans until the
+// scans of all calls together have cost what it takes to build the layout fast in
+// memory. Then it builds that, if there is room. Whatever searches are still to
+// come, this costs at most about twice what the better choice would have.
+type archiveFinder struct {
+	segment *segment
+	scan    *rulescan.Searcher
+
+	// Once the segment is indexed:
+	indexed *indexed
+	search  *exact.Searcher
+	climber structures.Climber
+}
+
+// indexed is a segment in the layout fast, in memory.
+type indexed struct {
+	layout structures.Reader
+	grid   structures.Reporter
+	// symbolOf gives the archive's number for each symbol of that layout.
+	symbolOf []uint32
+}
+
+// isArchive reports whether a segment has the layout archive. That numbers symbols
+// alike in its Rules and in Decode, which a layout from outside need not do.
+func (s *segment) isArchive() bool {
+	_, is := builtinLayouts[s.Uses(indexfile.LayoutStage)].(structures.Archive)
+	return is
+}
+
+// run calls do with the scan, and with the index if the scan gives up.
+func (f *archiveFinder) run(ctx context.Context, do func(finder) error) error {
+	s := f.segment
+	for s.indexed.Load() == nil {
+		f.scan.Allowance = indexingSteps*unitsOf(s) + leastIndexingSteps - s.scanned.Load()
+		if f.scan.Allowance <= 0 && !s.file.residents.reserve(s) {
+			f.scan.Allowance = math.MaxInt64
+		}
+		before := f.scan.Allowance
+		if before <= 0 {
+			break
+		}
+		err := do(f.scan)
+		s.scanned.Add(before - f.scan.Allowance)
+		if !errors.Is(err, rulescan.ErrAllowance) {
+			return err
+		}
+	}
+	if f.search == nil {
+		if err := f.open(ctx); err != nil {
+			return err
+		}
+	}
+	return do(f.search)
+}
+
+func (f *archiveFinder) open(ctx context.Context) (err error) {
+	if f.indexed, err = f.segment.index(ctx); err != nil {
+		return err
+	}
+	rules, err := structures.RulesOf(ctx, f.indexed.layout)
+	if err != nil {
+		return err
+	}
+	if f.climber, err = rules.NewClimber(); err != nil {
+		return err
+	}
+	f.search, err = exact.New(f.indexed.layout, f.indexed.grid)
+	return err
+}
+
+// index builds the structures of exact search, unless another goroutine has.
+func (s *segment) index(ctx context.Context) (*indexed, error) {
+	select {
+	case s.opening <- struct{}{}:
+		defer func() { <-s.opening }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if x := s.indexed.Load(); x != nil {
+		return x, nil
+	}
+	ctx = stages.WithEnv(ctx, stages.Env{Threads: s.file.threads})
+	reader, err := s.reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	g, _, err := reader.Decode(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := check.NormalText(ctx, g); err != nil {
+		return nil, damage(ctx, "the grammar", err)
+	}
+	o, err := order.ByGrammar{}.Sort(ctx, g)
+	if err != nil {
+		return nil, err
+	}
+	x := &indexed{symbolOf: o.Rows} // fast numbers a symbol by its row
+	sections, err := structures.Fast{}.Encode(ctx, g, o)
+	if err != nil {
+		return nil, err
+	}
+	byName := map[string][]byte{}
+	for _, section := range sections {
+		byName[section.Name] = section.Data
+	}
+	if x.layout, err = (structures.Fast{}).Open(func(name string) ([]byte, error) { return byName[name], nil }); err != nil {
+		return nil, err
+	}
+	grid, err := structures.Scan{}.Build(ctx, structures.PointsOf(g, o))
+	if err != nil {
+		return nil, err
+	}
+	if x.grid, err = (structures.Scan{}).Open(ctx, grid); err != nil {
+		return nil, err
+	}
+	s.indexed.Store(x)
+	return x, nil
+}
+
+func (f *archiveFinder) Count(ctx context.Context, patterns [][]byte, counts []int64) error {
+	return f.run(ctx, func(by finder) error { return by.Count(ctx, patterns, counts) })
+}
+
+func (f *archiveFinder) Tally(ctx context.Context, patterns [][]byte, add func(pattern, piece int, hits int64)) error {
+	return f.run(ctx, func(by finder) error { return by.Tally(ctx, patterns, add) })
+}
+
+func (f *archiveFinder) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []Hit) bool) error {
+	return f.run(ctx, func(by finder) error { return by.Locate(ctx, patterns, yield) })
+}
+
+func (f *archiveFinder) Places(ctx context.Context, _ structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
+	return f.run(ctx, func(by finder) error {
+		if by == f.scan {
+			return by.Places(ctx, nil, patterns, visit)
+		}
+		return by.Places(ctx, f.climber, patterns, func(pattern int, places []structures.Place) (bool, error) {
+			for i := range places {
+				places[i].Symbol = f.indexed.symbolOf[places[i].Symbol]
+			}
+			return visit(pattern, places)
+		})
+	})
+}
+
+func (f *archiveFinder) Footprint() int {
+	if f.search == nil {
+		return f.scan.Footprint()
+	}
+	return f.search.Footprint()
+}

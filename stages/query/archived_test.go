@@ -1,0 +1,104 @@
+package query
+
+import (
+	"bytes"
+	"context"
+	"slices"
+	"testing"
+
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+var archived = design{layout: "archive"}
+
+// exhaust makes the next search of each segment index it, if there is room.
+func exhaust(x *Index) {
+	for _, s := range x.open.segments {
+		s.scanned.Store(indexingSteps*s.GrammarSize + leastIndexingSteps)
+	}
+}
+
+func countSegments(x *Index, is func(*segment) bool) (n int) {
+	for _, s := range x.open.segments {
+		if is(s) {
+			n++
+		}
+	}
+	return n
+}
+
+func isIndexed(s *segment) bool { return s.indexed.Load() != nil }
+
+func TestAnArchiveIndexedInMemoryGivesTheOraclesAnswers(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(8) {
+		docs := collection(seed, 100)
+		x := open(t, archived.build(docs, every(200+300*int(seed))), WithThreads(1+int(seed%3)))
+		exhaust(x)
+		checkSearches(t, x, patternsOf(seed, docs, 12), func(p []byte) []Hit { return scan(docs, p) })
+		if got := countSegments(x, isIndexed); got != len(x.searched) {
+			t.Errorf("seed %d: %d of %d segments are indexed", seed, got, len(x.searched))
+		}
+	}
+}
+
+func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
+	docs := []source{{"a", bytes.Repeat([]byte("alabar a la alabarda "), 2000), false}}
+	data, word := archived.build(docs, nil), []byte("alabarda")
+	x := open(t, data)
+	calls := 0
+	for ; !isIndexed(x.open.segments[0]) && calls < 10_000; calls++ {
+		if count := must(x.Count(t.Context(), word)); count != 2000 {
+			t.Fatalf("call %d counts %d", calls, count)
+		}
+	}
+	if calls < 10 || calls == 10_000 {
+		t.Errorf("it was indexed after %d calls", calls)
+	}
+
+	// One call may be enough. This pattern's scan is given up half way, when it has
+	// found hits of the other, which must not count twice.
+	x, long := open(t, data), docs[0].text[:21*190]
+	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1811}) || !isIndexed(x.open.segments[0]) {
+		t.Errorf("the counts are %d; indexed: %v", got, isIndexed(x.open.segments[0]))
+	}
+}
+
+func TestPlacesKeepTheArchivesSymbolsOnceItIsIndexed(t *testing.T) {
+	docs := collection(3, 300)
+	x := open(t, archived.build(docs, nil))
+	exhaust(x)
+	ctx, s := context.Background(), x.open.segments[0]
+	rules, patterns, visited := must(s.rules(ctx)), [][]byte{}, 0
+	for _, pattern := range patternsOf(3, docs, 20) {
+		patterns = append(patterns, upper(pattern), pattern)
+	}
+	must(0, must(s.newFinder(ctx, nil)).Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
+		for _, place := range places {
+			text := make([]byte, len(patterns[pattern]))
+			if err := rules.Expand(text, place.Symbol, place.Offset); err != nil || !bytes.Equal(text, patterns[pattern]) {
+				t.Fatalf("%v holds %q, not %q: %v", place, text, patterns[pattern], err)
+			}
+			visited++
+		}
+		return true, nil
+	}))
+	if visited == 0 || !isIndexed(s) {
+		t.Errorf("%d places were visited; indexed: %v", visited, isIndexed(s))
+	}
+}
+
+func TestDecodedSegmentsStayWithinTheLimit(t *testing.T) {
+	t.Parallel()
+	docs := collection(5, 300)
+	for threads := 1; threads <= 2; threads++ {
+		x := open(t, archived.build(docs, every(60)), WithThreads(threads))
+		x.open.residents.limit = 1
+		exhaust(x)
+		checkSearches(t, x, patternsOf(5, docs, 6), func(p []byte) []Hit { return scan(docs, p) })
+		decoded := countSegments(x, func(s *segment) bool { return s.layout.Load() != nil })
+		if indexed := countSegments(x, isIndexed); decoded != threads+1 || indexed > 0 || len(x.searched) < 8 {
+			t.Errorf("%d threads: of %d segments, %d are decoded and %d indexed", threads, len(x.searched), decoded, indexed)
+		}
+	}
+}
