@@ -44,5 +44,10 @@ func (p *Pipeline) converted(stored *indexfile.Stored) (stages []indexfile.Stage
 			stages = append(stages, stored.Stages[old])
 		}
 	}
+	for _, stage := range stored.Stages {
+		if !slices.Contains(stageNames, stage.Stage) { // such as how the input was read
+			stages = append(stages, stage)
+		}
+	}
 	return stages
 }

@@ -59,11 +59,6 @@ func (c Config) Resolve(ctx context.Context, reg *registry.Registry) (*Plan, err
 	if err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
-	for _, stage := range stageNames {
-		if use, _ := c.find(stage, "use"); p.skips(stage) && c.use(stage) != (Config{}).use(stage) && !use.Untrusted {
-			hclog.FromContext(ctx).Warn("the layout stores only the grammar, so a setting has no effect", "layout", p.Layout.Name, "setting", stage+".use")
-		}
-	}
 	return p, nil
 }
 

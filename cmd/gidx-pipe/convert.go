@@ -46,6 +46,7 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 			if err != nil {
 				return err
 			}
+			a.warnOfUnused(&flags, config, ignoredByConvert)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
 				return plan.Convert(ctx, plan.Output, args[0])
 			})

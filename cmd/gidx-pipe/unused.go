@@ -59,8 +59,15 @@ func lacksPartner(s settings.Setting, list []settings.Setting) string {
 		return "it needs input.encoding"
 	case s.Under("plugins") && len(s.Key) > 2 && strings.HasPrefix(s.Place, "--set ") && !has("use", s.Key[1]+"/"):
 		return "no stage uses that plugin"
+	case (s.Under("order") || s.Under("grid")) && s.Place != "" && slices.ContainsFunc(list, choosesArchive):
+		return "the layout archive has no order and no grid"
 	}
 	return ""
+}
+
+func choosesArchive(s settings.Setting) bool {
+	name, _ := s.Like("").(string)
+	return s.Under("structures", "use") && name == "archive"
 }
 
 // settingsOf returns nothing for a configuration with a value that JSON cannot
@@ -77,6 +84,14 @@ func ignoredByBuild(settings.Setting) string { return "" }
 func ignoredByMerge(s settings.Setting) string {
 	if s.Under("input") {
 		return "merge takes documents as the indexes have them"
+	}
+	return ""
+}
+
+// ignoredByConvert passes over what has no place, which the user did not give.
+func ignoredByConvert(s settings.Setting) string {
+	if (s.Under("input") || s.Under("builder") || s.Under("preprocess")) && s.Place != "" {
+		return "convert keeps the grammar that the index has"
 	}
 	return ""
 }
