@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -61,13 +62,27 @@ An implementation that refuses its default options is reported as skipped;
 				return err
 			}
 			c.host = plugins.NewHost(tables, a.log)
-			return errors.Join(c.run(cmd.Context()), c.host.Close())
+			return errors.Join(suggestPath(args, c.run(cmd.Context())), c.host.Close())
 		},
 	}
 	cmd.Flags().StringArrayVar(&options, "option", nil, "give `KEY=VALUE` to each implementation that has that option")
 	cmd.Flags().DurationVar(&timeout, "timeout", time.Minute, "the `TIME` that the plugin may give no sign of life; a call may take five times that")
 	return cmd
 }
+
+// suggestPath adds to the failure of a check whose NAME is also that of a file.
+func suggestPath(args []string, err error) error {
+	if err == nil || len(args) > 1 || isPath(args[0]) {
+		return err
+	}
+	if info, statErr := os.Stat(args[0]); statErr == nil && !info.IsDir() {
+		return fmt.Errorf("%w\n%s was taken as the name of a plugin; to check the file, write ./%[2]s", err, args[0])
+	}
+	return err
+}
+
+// isPath tells a program's path from NAME/IMPL.
+func isPath(target string) bool { return strings.HasPrefix(target, ".") || filepath.IsAbs(target) }
 
 // parsePluginOptions leaves each value to be read as --set would read it.
 func parsePluginOptions(options []string) (map[string]settings.Setting, error) {
@@ -96,7 +111,7 @@ func (c *pluginCheck) choose(args []string, dash int, tables map[string]plugins.
 		return usagef("check takes one plugin, and after -- its command")
 	}
 	target, command := args[0], args[1:]
-	if len(command) == 0 && (strings.HasPrefix(target, ".") || filepath.IsAbs(target)) {
+	if len(command) == 0 && isPath(target) {
 		command = []string{target}
 		if target = strings.TrimPrefix(filepath.Base(target), "gidx-plugin-"); plugincmd.CheckName(target) != nil {
 			target = "program"

@@ -435,6 +435,8 @@ type Value struct {
 	//	*Value_Number
 	//	*Value_Text
 	//	*Value_Texts
+	//	*Value_RawText
+	//	*Value_RawTexts
 	Kind          isValue_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -522,6 +524,24 @@ func (x *Value) GetTexts() *Texts {
 	return nil
 }
 
+func (x *Value) GetRawText() []byte {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_RawText); ok {
+			return x.RawText
+		}
+	}
+	return nil
+}
+
+func (x *Value) GetRawTexts() *RawTexts {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_RawTexts); ok {
+			return x.RawTexts
+		}
+	}
+	return nil
+}
+
 type isValue_Kind interface {
 	isValue_Kind()
 }
@@ -546,6 +566,16 @@ type Value_Texts struct {
 	Texts *Texts `protobuf:"bytes,5,opt,name=texts,proto3,oneof"`
 }
 
+type Value_RawText struct {
+	// These two take the place of text and texts, only where a string is not
+	// UTF-8, as the name of a file may be.
+	RawText []byte `protobuf:"bytes,6,opt,name=raw_text,json=rawText,proto3,oneof"`
+}
+
+type Value_RawTexts struct {
+	RawTexts *RawTexts `protobuf:"bytes,7,opt,name=raw_texts,json=rawTexts,proto3,oneof"`
+}
+
 func (*Value_Flag) isValue_Kind() {}
 
 func (*Value_Integer) isValue_Kind() {}
@@ -555,6 +585,10 @@ func (*Value_Number) isValue_Kind() {}
 func (*Value_Text) isValue_Kind() {}
 
 func (*Value_Texts) isValue_Kind() {}
+
+func (*Value_RawText) isValue_Kind() {}
+
+func (*Value_RawTexts) isValue_Kind() {}
 
 type Texts struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -600,6 +634,50 @@ func (x *Texts) GetItems() []string {
 	return nil
 }
 
+type RawTexts struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Items         [][]byte               `protobuf:"bytes,1,rep,name=items,proto3" json:"items,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RawTexts) Reset() {
+	*x = RawTexts{}
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RawTexts) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RawTexts) ProtoMessage() {}
+
+func (x *RawTexts) ProtoReflect() protoreflect.Message {
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RawTexts.ProtoReflect.Descriptor instead.
+func (*RawTexts) Descriptor() ([]byte, []int) {
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *RawTexts) GetItems() [][]byte {
+	if x != nil {
+		return x.Items
+	}
+	return nil
+}
+
 // An implementation, with a value of the right kind for each of its options.
 type Choice struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -612,7 +690,7 @@ type Choice struct {
 
 func (x *Choice) Reset() {
 	*x = Choice{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[6]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -624,7 +702,7 @@ func (x *Choice) String() string {
 func (*Choice) ProtoMessage() {}
 
 func (x *Choice) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[6]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -637,7 +715,7 @@ func (x *Choice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Choice.ProtoReflect.Descriptor instead.
 func (*Choice) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{6}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Choice) GetStage() Stage {
@@ -678,7 +756,7 @@ type Verdict struct {
 
 func (x *Verdict) Reset() {
 	*x = Verdict{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[7]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -690,7 +768,7 @@ func (x *Verdict) String() string {
 func (*Verdict) ProtoMessage() {}
 
 func (x *Verdict) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[7]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -703,7 +781,7 @@ func (x *Verdict) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Verdict.ProtoReflect.Descriptor instead.
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Verdict) GetProblem() string {
@@ -747,7 +825,7 @@ type Admission struct {
 
 func (x *Admission) Reset() {
 	*x = Admission{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[8]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -759,7 +837,7 @@ func (x *Admission) String() string {
 func (*Admission) ProtoMessage() {}
 
 func (x *Admission) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[8]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -772,7 +850,7 @@ func (x *Admission) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Admission.ProtoReflect.Descriptor instead.
 func (*Admission) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Admission) GetChoice() *Choice {
@@ -810,7 +888,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[9]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -822,7 +900,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[9]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -835,7 +913,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Request) GetKind() isRequest_Kind {
@@ -909,7 +987,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[10]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -921,7 +999,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[10]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -934,7 +1012,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Reply) GetKind() isReply_Kind {
@@ -1032,7 +1110,7 @@ type Start struct {
 
 func (x *Start) Reset() {
 	*x = Start{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[11]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1044,7 +1122,7 @@ func (x *Start) String() string {
 func (*Start) ProtoMessage() {}
 
 func (x *Start) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[11]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1057,7 +1135,7 @@ func (x *Start) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Start.ProtoReflect.Descriptor instead.
 func (*Start) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Start) GetChoice() *Choice {
@@ -1119,7 +1197,7 @@ type Text struct {
 
 func (x *Text) Reset() {
 	*x = Text{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[12]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1131,7 +1209,7 @@ func (x *Text) String() string {
 func (*Text) ProtoMessage() {}
 
 func (x *Text) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[12]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1144,7 +1222,7 @@ func (x *Text) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Text.ProtoReflect.Descriptor instead.
 func (*Text) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Text) GetData() []byte {
@@ -1187,7 +1265,7 @@ type Chunk struct {
 
 func (x *Chunk) Reset() {
 	*x = Chunk{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[13]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1199,7 +1277,7 @@ func (x *Chunk) String() string {
 func (*Chunk) ProtoMessage() {}
 
 func (x *Chunk) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[13]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1212,7 +1290,7 @@ func (x *Chunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chunk.ProtoReflect.Descriptor instead.
 func (*Chunk) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Chunk) GetArray() Array {
@@ -1241,7 +1319,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[14]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1253,7 +1331,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[14]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1266,7 +1344,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Progress) GetDone() int64 {
@@ -1293,7 +1371,7 @@ type Opened struct {
 
 func (x *Opened) Reset() {
 	*x = Opened{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[15]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1305,7 +1383,7 @@ func (x *Opened) String() string {
 func (*Opened) ProtoMessage() {}
 
 func (x *Opened) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[15]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1318,7 +1396,7 @@ func (x *Opened) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Opened.ProtoReflect.Descriptor instead.
 func (*Opened) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Opened) GetSums() bool {
@@ -1337,7 +1415,7 @@ type Grid struct {
 
 func (x *Grid) Reset() {
 	*x = Grid{}
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[16]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1349,7 +1427,7 @@ func (x *Grid) String() string {
 func (*Grid) ProtoMessage() {}
 
 func (x *Grid) ProtoReflect() protoreflect.Message {
-	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[16]
+	mi := &file_plugins_proto_v1_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1362,7 +1440,7 @@ func (x *Grid) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Grid.ProtoReflect.Descriptor instead.
 func (*Grid) Descriptor() ([]byte, []int) {
-	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugins_proto_v1_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Grid) GetGrid() uint64 {
@@ -1392,16 +1470,20 @@ const file_plugins_proto_v1_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12:\n" +
 	"\rdefault_value\x18\x02 \x01(\v2\x15.gidx.plugin.v1.ValueR\fdefaultValue\x12\x10\n" +
 	"\x03doc\x18\x03 \x01(\tR\x03doc\x12\x12\n" +
-	"\x04path\x18\x04 \x01(\bR\x04path\"\xa0\x01\n" +
+	"\x04path\x18\x04 \x01(\bR\x04path\"\xf6\x01\n" +
 	"\x05Value\x12\x14\n" +
 	"\x04flag\x18\x01 \x01(\bH\x00R\x04flag\x12\x1a\n" +
 	"\ainteger\x18\x02 \x01(\x03H\x00R\ainteger\x12\x18\n" +
 	"\x06number\x18\x03 \x01(\x01H\x00R\x06number\x12\x14\n" +
 	"\x04text\x18\x04 \x01(\tH\x00R\x04text\x12-\n" +
-	"\x05texts\x18\x05 \x01(\v2\x15.gidx.plugin.v1.TextsH\x00R\x05textsB\x06\n" +
+	"\x05texts\x18\x05 \x01(\v2\x15.gidx.plugin.v1.TextsH\x00R\x05texts\x12\x1b\n" +
+	"\braw_text\x18\x06 \x01(\fH\x00R\arawText\x127\n" +
+	"\traw_texts\x18\a \x01(\v2\x18.gidx.plugin.v1.RawTextsH\x00R\brawTextsB\x06\n" +
 	"\x04kind\"\x1d\n" +
 	"\x05Texts\x12\x14\n" +
-	"\x05items\x18\x01 \x03(\tR\x05items\"\xdb\x01\n" +
+	"\x05items\x18\x01 \x03(\tR\x05items\" \n" +
+	"\bRawTexts\x12\x14\n" +
+	"\x05items\x18\x01 \x03(\fR\x05items\"\xdb\x01\n" +
 	"\x06Choice\x12+\n" +
 	"\x05stage\x18\x01 \x01(\x0e2\x15.gidx.plugin.v1.StageR\x05stage\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12=\n" +
@@ -1508,7 +1590,7 @@ func file_plugins_proto_v1_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugins_proto_v1_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugins_proto_v1_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_plugins_proto_v1_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_plugins_proto_v1_plugin_proto_goTypes = []any{
 	(Stage)(0),             // 0: gidx.plugin.v1.Stage
 	(Array)(0),             // 1: gidx.plugin.v1.Array
@@ -1518,18 +1600,19 @@ var file_plugins_proto_v1_plugin_proto_goTypes = []any{
 	(*Option)(nil),         // 5: gidx.plugin.v1.Option
 	(*Value)(nil),          // 6: gidx.plugin.v1.Value
 	(*Texts)(nil),          // 7: gidx.plugin.v1.Texts
-	(*Choice)(nil),         // 8: gidx.plugin.v1.Choice
-	(*Verdict)(nil),        // 9: gidx.plugin.v1.Verdict
-	(*Admission)(nil),      // 10: gidx.plugin.v1.Admission
-	(*Request)(nil),        // 11: gidx.plugin.v1.Request
-	(*Reply)(nil),          // 12: gidx.plugin.v1.Reply
-	(*Start)(nil),          // 13: gidx.plugin.v1.Start
-	(*Text)(nil),           // 14: gidx.plugin.v1.Text
-	(*Chunk)(nil),          // 15: gidx.plugin.v1.Chunk
-	(*Progress)(nil),       // 16: gidx.plugin.v1.Progress
-	(*Opened)(nil),         // 17: gidx.plugin.v1.Opened
-	(*Grid)(nil),           // 18: gidx.plugin.v1.Grid
-	nil,                    // 19: gidx.plugin.v1.Choice.OptionsEntry
+	(*RawTexts)(nil),       // 8: gidx.plugin.v1.RawTexts
+	(*Choice)(nil),         // 9: gidx.plugin.v1.Choice
+	(*Verdict)(nil),        // 10: gidx.plugin.v1.Verdict
+	(*Admission)(nil),      // 11: gidx.plugin.v1.Admission
+	(*Request)(nil),        // 12: gidx.plugin.v1.Request
+	(*Reply)(nil),          // 13: gidx.plugin.v1.Reply
+	(*Start)(nil),          // 14: gidx.plugin.v1.Start
+	(*Text)(nil),           // 15: gidx.plugin.v1.Text
+	(*Chunk)(nil),          // 16: gidx.plugin.v1.Chunk
+	(*Progress)(nil),       // 17: gidx.plugin.v1.Progress
+	(*Opened)(nil),         // 18: gidx.plugin.v1.Opened
+	(*Grid)(nil),           // 19: gidx.plugin.v1.Grid
+	nil,                    // 20: gidx.plugin.v1.Choice.OptionsEntry
 }
 var file_plugins_proto_v1_plugin_proto_depIdxs = []int32{
 	4,  // 0: gidx.plugin.v1.Description.implementations:type_name -> gidx.plugin.v1.Implementation
@@ -1537,46 +1620,47 @@ var file_plugins_proto_v1_plugin_proto_depIdxs = []int32{
 	5,  // 2: gidx.plugin.v1.Implementation.options:type_name -> gidx.plugin.v1.Option
 	6,  // 3: gidx.plugin.v1.Option.default_value:type_name -> gidx.plugin.v1.Value
 	7,  // 4: gidx.plugin.v1.Value.texts:type_name -> gidx.plugin.v1.Texts
-	0,  // 5: gidx.plugin.v1.Choice.stage:type_name -> gidx.plugin.v1.Stage
-	19, // 6: gidx.plugin.v1.Choice.options:type_name -> gidx.plugin.v1.Choice.OptionsEntry
-	8,  // 7: gidx.plugin.v1.Admission.choice:type_name -> gidx.plugin.v1.Choice
-	13, // 8: gidx.plugin.v1.Request.start:type_name -> gidx.plugin.v1.Start
-	14, // 9: gidx.plugin.v1.Request.text:type_name -> gidx.plugin.v1.Text
-	15, // 10: gidx.plugin.v1.Request.chunk:type_name -> gidx.plugin.v1.Chunk
-	16, // 11: gidx.plugin.v1.Reply.progress:type_name -> gidx.plugin.v1.Progress
-	15, // 12: gidx.plugin.v1.Reply.chunk:type_name -> gidx.plugin.v1.Chunk
-	17, // 13: gidx.plugin.v1.Reply.opened:type_name -> gidx.plugin.v1.Opened
-	2,  // 14: gidx.plugin.v1.Reply.released:type_name -> gidx.plugin.v1.Empty
-	8,  // 15: gidx.plugin.v1.Start.choice:type_name -> gidx.plugin.v1.Choice
-	1,  // 16: gidx.plugin.v1.Chunk.array:type_name -> gidx.plugin.v1.Array
-	6,  // 17: gidx.plugin.v1.Choice.OptionsEntry.value:type_name -> gidx.plugin.v1.Value
-	2,  // 18: gidx.plugin.v1.Plugin.Describe:input_type -> gidx.plugin.v1.Empty
-	8,  // 19: gidx.plugin.v1.Plugin.Validate:input_type -> gidx.plugin.v1.Choice
-	10, // 20: gidx.plugin.v1.Plugin.Admit:input_type -> gidx.plugin.v1.Admission
-	11, // 21: gidx.plugin.v1.Plugin.Build:input_type -> gidx.plugin.v1.Request
-	11, // 22: gidx.plugin.v1.Plugin.Preprocess:input_type -> gidx.plugin.v1.Request
-	11, // 23: gidx.plugin.v1.Plugin.Sort:input_type -> gidx.plugin.v1.Request
-	11, // 24: gidx.plugin.v1.Plugin.BuildGrid:input_type -> gidx.plugin.v1.Request
-	11, // 25: gidx.plugin.v1.Plugin.OpenGrid:input_type -> gidx.plugin.v1.Request
-	11, // 26: gidx.plugin.v1.Plugin.Report:input_type -> gidx.plugin.v1.Request
-	11, // 27: gidx.plugin.v1.Plugin.Sum:input_type -> gidx.plugin.v1.Request
-	18, // 28: gidx.plugin.v1.Plugin.CloseGrid:input_type -> gidx.plugin.v1.Grid
-	3,  // 29: gidx.plugin.v1.Plugin.Describe:output_type -> gidx.plugin.v1.Description
-	9,  // 30: gidx.plugin.v1.Plugin.Validate:output_type -> gidx.plugin.v1.Verdict
-	9,  // 31: gidx.plugin.v1.Plugin.Admit:output_type -> gidx.plugin.v1.Verdict
-	12, // 32: gidx.plugin.v1.Plugin.Build:output_type -> gidx.plugin.v1.Reply
-	12, // 33: gidx.plugin.v1.Plugin.Preprocess:output_type -> gidx.plugin.v1.Reply
-	12, // 34: gidx.plugin.v1.Plugin.Sort:output_type -> gidx.plugin.v1.Reply
-	12, // 35: gidx.plugin.v1.Plugin.BuildGrid:output_type -> gidx.plugin.v1.Reply
-	12, // 36: gidx.plugin.v1.Plugin.OpenGrid:output_type -> gidx.plugin.v1.Reply
-	12, // 37: gidx.plugin.v1.Plugin.Report:output_type -> gidx.plugin.v1.Reply
-	12, // 38: gidx.plugin.v1.Plugin.Sum:output_type -> gidx.plugin.v1.Reply
-	2,  // 39: gidx.plugin.v1.Plugin.CloseGrid:output_type -> gidx.plugin.v1.Empty
-	29, // [29:40] is the sub-list for method output_type
-	18, // [18:29] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	8,  // 5: gidx.plugin.v1.Value.raw_texts:type_name -> gidx.plugin.v1.RawTexts
+	0,  // 6: gidx.plugin.v1.Choice.stage:type_name -> gidx.plugin.v1.Stage
+	20, // 7: gidx.plugin.v1.Choice.options:type_name -> gidx.plugin.v1.Choice.OptionsEntry
+	9,  // 8: gidx.plugin.v1.Admission.choice:type_name -> gidx.plugin.v1.Choice
+	14, // 9: gidx.plugin.v1.Request.start:type_name -> gidx.plugin.v1.Start
+	15, // 10: gidx.plugin.v1.Request.text:type_name -> gidx.plugin.v1.Text
+	16, // 11: gidx.plugin.v1.Request.chunk:type_name -> gidx.plugin.v1.Chunk
+	17, // 12: gidx.plugin.v1.Reply.progress:type_name -> gidx.plugin.v1.Progress
+	16, // 13: gidx.plugin.v1.Reply.chunk:type_name -> gidx.plugin.v1.Chunk
+	18, // 14: gidx.plugin.v1.Reply.opened:type_name -> gidx.plugin.v1.Opened
+	2,  // 15: gidx.plugin.v1.Reply.released:type_name -> gidx.plugin.v1.Empty
+	9,  // 16: gidx.plugin.v1.Start.choice:type_name -> gidx.plugin.v1.Choice
+	1,  // 17: gidx.plugin.v1.Chunk.array:type_name -> gidx.plugin.v1.Array
+	6,  // 18: gidx.plugin.v1.Choice.OptionsEntry.value:type_name -> gidx.plugin.v1.Value
+	2,  // 19: gidx.plugin.v1.Plugin.Describe:input_type -> gidx.plugin.v1.Empty
+	9,  // 20: gidx.plugin.v1.Plugin.Validate:input_type -> gidx.plugin.v1.Choice
+	11, // 21: gidx.plugin.v1.Plugin.Admit:input_type -> gidx.plugin.v1.Admission
+	12, // 22: gidx.plugin.v1.Plugin.Build:input_type -> gidx.plugin.v1.Request
+	12, // 23: gidx.plugin.v1.Plugin.Preprocess:input_type -> gidx.plugin.v1.Request
+	12, // 24: gidx.plugin.v1.Plugin.Sort:input_type -> gidx.plugin.v1.Request
+	12, // 25: gidx.plugin.v1.Plugin.BuildGrid:input_type -> gidx.plugin.v1.Request
+	12, // 26: gidx.plugin.v1.Plugin.OpenGrid:input_type -> gidx.plugin.v1.Request
+	12, // 27: gidx.plugin.v1.Plugin.Report:input_type -> gidx.plugin.v1.Request
+	12, // 28: gidx.plugin.v1.Plugin.Sum:input_type -> gidx.plugin.v1.Request
+	19, // 29: gidx.plugin.v1.Plugin.CloseGrid:input_type -> gidx.plugin.v1.Grid
+	3,  // 30: gidx.plugin.v1.Plugin.Describe:output_type -> gidx.plugin.v1.Description
+	10, // 31: gidx.plugin.v1.Plugin.Validate:output_type -> gidx.plugin.v1.Verdict
+	10, // 32: gidx.plugin.v1.Plugin.Admit:output_type -> gidx.plugin.v1.Verdict
+	13, // 33: gidx.plugin.v1.Plugin.Build:output_type -> gidx.plugin.v1.Reply
+	13, // 34: gidx.plugin.v1.Plugin.Preprocess:output_type -> gidx.plugin.v1.Reply
+	13, // 35: gidx.plugin.v1.Plugin.Sort:output_type -> gidx.plugin.v1.Reply
+	13, // 36: gidx.plugin.v1.Plugin.BuildGrid:output_type -> gidx.plugin.v1.Reply
+	13, // 37: gidx.plugin.v1.Plugin.OpenGrid:output_type -> gidx.plugin.v1.Reply
+	13, // 38: gidx.plugin.v1.Plugin.Report:output_type -> gidx.plugin.v1.Reply
+	13, // 39: gidx.plugin.v1.Plugin.Sum:output_type -> gidx.plugin.v1.Reply
+	2,  // 40: gidx.plugin.v1.Plugin.CloseGrid:output_type -> gidx.plugin.v1.Empty
+	30, // [30:41] is the sub-list for method output_type
+	19, // [19:30] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_plugins_proto_v1_plugin_proto_init() }
@@ -1590,14 +1674,16 @@ func file_plugins_proto_v1_plugin_proto_init() {
 		(*Value_Number)(nil),
 		(*Value_Text)(nil),
 		(*Value_Texts)(nil),
+		(*Value_RawText)(nil),
+		(*Value_RawTexts)(nil),
 	}
-	file_plugins_proto_v1_plugin_proto_msgTypes[7].OneofWrappers = []any{}
-	file_plugins_proto_v1_plugin_proto_msgTypes[9].OneofWrappers = []any{
+	file_plugins_proto_v1_plugin_proto_msgTypes[8].OneofWrappers = []any{}
+	file_plugins_proto_v1_plugin_proto_msgTypes[10].OneofWrappers = []any{
 		(*Request_Start)(nil),
 		(*Request_Text)(nil),
 		(*Request_Chunk)(nil),
 	}
-	file_plugins_proto_v1_plugin_proto_msgTypes[10].OneofWrappers = []any{
+	file_plugins_proto_v1_plugin_proto_msgTypes[11].OneofWrappers = []any{
 		(*Reply_Progress)(nil),
 		(*Reply_Chunk)(nil),
 		(*Reply_Opened)(nil),
@@ -1609,7 +1695,7 @@ func file_plugins_proto_v1_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugins_proto_v1_plugin_proto_rawDesc), len(file_plugins_proto_v1_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   18,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

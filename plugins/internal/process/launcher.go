@@ -28,8 +28,8 @@ type launcher struct {
 }
 
 // newLauncher returns the launcher of p, whose variables from go-plugin win over
-// the host's. With ownTemp the plugin's scratch files go beside its socket.
-func newLauncher(p *Process, variables []string, ownTemp bool) *launcher {
+// the host's. The plugin's temporary files go in scratch.
+func newLauncher(p *Process, variables []string, scratch string) *launcher {
 	cmd := exec.Command(p.spec.Command[0], p.spec.Command[1:]...)
 	cmd.Dir = p.spec.Dir
 	// A host that is itself a plugin of some program has settings of its own.
@@ -41,10 +41,7 @@ func newLauncher(p *Process, variables []string, ownTemp bool) *launcher {
 	if p.spec.Log.IsDebug() {
 		level = p.spec.Log.GetLevel()
 	}
-	cmd.Env = slices.Concat(inherited, variables, []string{transfer.LogLevelVariable + "=" + level.String()})
-	if ownTemp {
-		cmd.Env = append(cmd.Env, "TMPDIR="+p.dir)
-	}
+	cmd.Env = slices.Concat(inherited, variables, []string{transfer.LogLevelVariable + "=" + level.String(), "TMPDIR=" + scratch})
 	return &launcher{Process: p, cmd: cmd, handshake: make(chan string, 1)}
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -30,6 +31,7 @@ const (
 
 	maxLine      = 16 << 10 // the rest of a longer line is dropped
 	keptLines    = 10
+	crashLines   = 14
 	keptLineSize = 300
 )
 
@@ -40,10 +42,12 @@ type output struct {
 	abort        func(error)
 	bytes, lines *rate.Limiter
 
-	mu      sync.Mutex
-	last    []string
-	crash   string // the line that begins a Go program's stack traces
-	dropped bool
+	mu       sync.Mutex
+	last     []string
+	crash    []string // the start of a Go program's last words, up to crashLines
+	crashed  bool     // a stack trace has followed that start
+	skipping bool     // the lines of that trace are of no interest
+	dropped  bool
 }
 
 func newOutput(log hclog.Logger, abort func(error)) *output {
@@ -61,9 +65,7 @@ func (o *output) add(line string) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.last = append(o.last[max(0, len(o.last)+1-keptLines):], shown)
-	if strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") {
-		o.crash = shown
-	}
+	o.followCrash(shown)
 	switch {
 	case level < o.log.GetLevel():
 	case o.lines.Allow():
@@ -71,6 +73,34 @@ func (o *output) add(line string) {
 	case !o.dropped:
 		o.dropped = true
 		o.log.Warn(fmt.Sprintf("the plugin logs more than %d lines a second; the excess is left out", linesPerSecond))
+	}
+}
+
+// crashStart matches the first line that Go's runtime prints when it gives up.
+var crashStart = regexp.MustCompile(`^(panic: |fatal error: |runtime: (goroutine stack exceeds|out of memory)|SIG[A-Z]+: |unexpected fault address)`)
+
+// traceStart matches the line above the calls of one goroutine.
+var traceStart = regexp.MustCompile(`^goroutine \d+ .*\]:$`)
+
+// followCrash keeps the cause of a Go program's crash and its first calls. The
+// last lines would be those of some idle goroutine.
+func (o *output) followCrash(line string) {
+	// A line that only looked like a crash is forgotten when no trace follows.
+	if !o.crashed && len(o.crash) == crashLines {
+		o.crash = nil
+	}
+	switch {
+	case len(o.crash) == 0 && !crashStart.MatchString(line):
+	case line == "runtime stack:":
+		// The calls that follow are the runtime's own, up to the first goroutine.
+		o.crashed, o.skipping = true, true
+	case traceStart.MatchString(line):
+		o.crashed, o.skipping = true, false
+		fallthrough
+	default:
+		if !o.skipping && len(o.crash) < crashLines {
+			o.crash = append(o.crash, line)
+		}
 	}
 }
 
@@ -106,8 +136,8 @@ func (o *output) settle() { time.Sleep(50 * time.Millisecond) }
 func (o *output) lastLines() []string {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.crash != "" && !slices.Contains(o.last, o.crash) {
-		return append([]string{o.crash, "..."}, o.last...)
+	if o.crashed {
+		return slices.Clone(o.crash)
 	}
 	return slices.Clone(o.last)
 }

@@ -15,15 +15,33 @@ func TestLastLines(t *testing.T) {
 	var log bytes.Buffer
 	o := newOutput(hclog.New(&hclog.LoggerOptions{Output: &log, Level: hclog.Debug}), func(err error) { t.Error(err) })
 	w := o.newWriter(nil)
-	_, _ = fmt.Fprint(w, "panic: the cause\n", strings.Repeat("frame\n", 50*linesBurst), strings.Repeat("x", 10*maxLine), "\r\nunfini")
+	_, _ = fmt.Fprint(w, "panic: a word in a log\n", strings.Repeat("frame\n", 50*linesBurst), strings.Repeat("x", 10*maxLine), "\r\nunfini")
 	_, _ = fmt.Fprint(w, "shed")
 	w.flush()
-	want := slices.Concat([]string{"panic: the cause", "..."}, slices.Repeat([]string{"frame"}, keptLines-2), []string{strings.Repeat("x", keptLineSize), "unfinished"})
+	want := append(slices.Repeat([]string{"frame"}, keptLines-2), strings.Repeat("x", keptLineSize), "unfinished")
 	if got := o.lastLines(); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 	if lines := strings.Count(log.String(), "\n"); lines > 5*linesBurst || !strings.Contains(log.String(), "the excess is left out") {
 		t.Errorf("%d lines were logged, or no warning", lines)
+	}
+}
+
+func TestACrashIsQuotedFromItsStart(t *testing.T) {
+	trace := "goroutine 7 gp=0xc0 m=0 [running]:\n" + strings.Repeat("main.descend()\n", 100) + "goroutine 1 [select]:\nidle()\n"
+	for start, want := range map[string][]string{
+		"panic: the cause\n\n": {"panic: the cause"},
+		"runtime: goroutine stack exceeds 1000-byte limit\nfatal error: stack overflow\n\nruntime stack:\n" + strings.Repeat("runtime.throw()\n", 20): {
+			"runtime: goroutine stack exceeds 1000-byte limit", "fatal error: stack overflow",
+		},
+	} {
+		o := newOutput(hclog.NewNullLogger(), func(err error) { t.Error(err) })
+		_, _ = fmt.Fprint(o.newWriter(nil), "earlier\n", start, trace)
+		want = append(want, "goroutine 7 gp=0xc0 m=0 [running]:")
+		want = append(want, slices.Repeat([]string{"main.descend()"}, crashLines-len(want))...)
+		if got := o.lastLines(); !slices.Equal(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }
 

@@ -12,9 +12,12 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
@@ -65,10 +68,7 @@ func New(spec Spec) *Process {
 	p := &Process{spec: spec, gone: make(chan struct{})}
 	p.life, p.end = context.WithCancelCause(context.Background())
 	p.output = newOutput(spec.Log, p.end)
-	sockets := &plugin.UnixSocketConfig{}
-	if runtime.GOOS != "windows" && len(os.TempDir()) > maxTempDir {
-		sockets.TempDir = "/tmp"
-	}
+	temp, sockets := tempDirs()
 	p.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig:  transfer.Handshake,
 		Plugins:          plugin.PluginSet{},
@@ -76,10 +76,14 @@ func New(spec Spec) *Process {
 		GRPCDialOptions:  transfer.DialOptions(),
 		RunnerFunc: func(_ hclog.Logger, model *exec.Cmd, dir string) (runner.Runner, error) {
 			p.dir = dir
-			return newLauncher(p, model.Env, sockets.TempDir == ""), nil
+			scratch := temp
+			if sockets == temp {
+				scratch = dir // where it is removed with the socket
+			}
+			return newLauncher(p, model.Env, scratch), nil
 		},
 		SkipHostEnv:      true,
-		UnixSocketConfig: sockets,
+		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: sockets},
 		// On Windows the socket is a TCP port, which every local user can reach.
 		AutoMTLS:     runtime.GOOS == "windows",
 		StartTimeout: spec.Timeout + grace,
@@ -88,6 +92,19 @@ func New(spec Spec) *Process {
 		Logger:       hclog.NewNullLogger(),
 	})
 	return p
+}
+
+// tempDirs returns the host's directory for temporary files, and the one for
+// sockets, which is the same unless a socket's path cannot start with it. Both
+// are absolute, because the plugin may have another working directory.
+func tempDirs() (temp, sockets string) {
+	temp, err := filepath.Abs(os.TempDir())
+	// The handshake is one line of text, with bars between its fields.
+	unfit := err != nil || len(temp) > maxTempDir || !utf8.ValidString(temp) || strings.ContainsAny(temp, "|\r\n")
+	if unfit && runtime.GOOS != "windows" {
+		return temp, "/tmp"
+	}
+	return temp, temp
 }
 
 // Start runs the plugin and connects to it. Stop must follow, even on failure.
@@ -141,7 +158,8 @@ func (p *Process) Fate() error {
 	return context.Cause(p.life)
 }
 
-// LastLines returns the end of the plugin's log, safe for a terminal.
+// LastLines returns the end of the plugin's log, safe for a terminal. Of a stack
+// trace it has the start, which names the cause.
 func (p *Process) LastLines() []string {
 	if p.Running() {
 		p.output.settle()

@@ -2,6 +2,8 @@ package transfer
 
 import (
 	"fmt"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/registry"
@@ -32,8 +34,19 @@ func EncodeValue(value any) (*pb.Value, error) {
 	case float64:
 		return &pb.Value{Kind: &pb.Value_Number{Number: v}}, nil
 	case string:
+		// Protocol buffers refuse a string that is not UTF-8.
+		if !utf8.ValidString(v) {
+			return &pb.Value{Kind: &pb.Value_RawText{RawText: []byte(v)}}, nil
+		}
 		return &pb.Value{Kind: &pb.Value_Text{Text: v}}, nil
 	case []string:
+		if !utf8.ValidString(strings.Join(v, " ")) {
+			raw := &pb.RawTexts{}
+			for _, item := range v {
+				raw.Items = append(raw.Items, []byte(item))
+			}
+			return &pb.Value{Kind: &pb.Value_RawTexts{RawTexts: raw}}, nil
+		}
 		return &pb.Value{Kind: &pb.Value_Texts{Texts: &pb.Texts{Items: v}}}, nil
 	}
 	return nil, fmt.Errorf("an option is a bool, int64, float64, string or []string, not a %T", value)
@@ -52,6 +65,14 @@ func DecodeValue(value *pb.Value) any {
 		return v.Text
 	case *pb.Value_Texts:
 		return v.Texts.GetItems()
+	case *pb.Value_RawText:
+		return string(v.RawText)
+	case *pb.Value_RawTexts:
+		var items []string
+		for _, item := range v.RawTexts.GetItems() {
+			items = append(items, string(item))
+		}
+		return items
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -91,6 +92,20 @@ func BenchmarkArrays(b *testing.B) {
 		to.RHS = nil
 		if err := Grammar(from).Send(Grammar(to).Receive); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestOptionsNeedNotBeUTF8(t *testing.T) {
+	for _, want := range []any{"café", "caf\xe9", []string{"a", "b"}, []string{"a", "\xc3", "\xa9"}} {
+		sent, err := EncodeValue(want)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wire, err := proto.Marshal(sent)
+		received := new(pb.Value)
+		if err := errors.Join(err, proto.Unmarshal(wire, received)); err != nil || !reflect.DeepEqual(DecodeValue(received), want) {
+			t.Errorf("%q arrives as %q, %v", want, DecodeValue(received), err)
 		}
 	}
 }

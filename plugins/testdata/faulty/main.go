@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -38,6 +39,10 @@ var faults = map[string]func(context.Context, *builder.Grammar) error{
 	"panic-aside": func(ctx context.Context, _ *builder.Grammar) error {
 		go panic("out of ideas")
 		return hang(ctx, nil)
+	},
+	"overflow": func(context.Context, *builder.Grammar) error {
+		debug.SetMaxStack(1 << 20)
+		return fmt.Errorf("reached depth %d", descend())
 	},
 	"hang": hang,
 	"freeze": func(context.Context, *builder.Grammar) error {
@@ -102,6 +107,8 @@ var faults = map[string]func(context.Context, *builder.Grammar) error{
 		return err
 	},
 }
+
+func descend() int { return descend() + 1 }
 
 func hang(context.Context, *builder.Grammar) error {
 	time.Sleep(time.Hour)
