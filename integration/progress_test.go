@@ -36,8 +36,8 @@ func TestProgressBarsOnATerminal(t *testing.T) {
 		}
 	}
 	check(t, cmd.Wait())
-	for _, want := range []string{"B/s", "builder chunked-repair", "height=", "grid scan", "output", "1 document in 1 segment"} {
-		if !bytes.Contains(screen, []byte(want)) || bytes.Contains(screen, []byte("[INFO]")) {
+	for _, want := range []string{"B/s", "builder chunked-repair", "1 document in 1 segment"} {
+		if !bytes.Contains(screen, []byte(want)) || bytes.Contains(screen, []byte("[INFO]")) || bytes.Contains(screen, []byte("height=")) {
 			t.Fatalf("want %q and no log lines in\n%q", want, screen)
 		}
 	}

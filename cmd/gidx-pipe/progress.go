@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"strings"
@@ -13,10 +14,12 @@ import (
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
-// logInterval is the time between two log lines about one step's progress.
+// logInterval is the time between two log lines about one step's progress. A
+// step that takes less is logged only for debugging.
 const logInterval = 10 * time.Second
 
 // A progress shows a run's events: as bars on a terminal, else as log lines.
+// What each step produced is for debugging.
 type progress struct {
 	// log does not disturb the bars.
 	log    hclog.Logger
@@ -41,14 +44,20 @@ func (p *progress) close() {
 
 func (p *progress) observe(event pipeline.Event) {
 	step := event.Step
-	switch {
-	case p.bars != nil:
+	if p.bars != nil {
 		p.bars.observe(event)
+	}
+	switch {
 	case event.Kind == pipeline.Started:
 		p.logged[step.Stage] = time.Now()
 		p.log.Debug(title(step) + ": started")
 	case event.Kind == pipeline.Finished:
-		p.log.Info(title(step)+": done", append([]any{"time", rounded(step.Elapsed)}, figures(step)...)...)
+		level := hclog.Debug
+		if p.bars == nil && step.Elapsed >= logInterval {
+			level = hclog.Info
+		}
+		p.log.Log(level, title(step)+": done", append([]any{"time", rounded(step.Elapsed)}, figures(step)...)...)
+	case p.bars != nil:
 	case time.Since(p.logged[step.Stage]) >= logInterval:
 		p.logged[step.Stage] = time.Now()
 		if event.Total > 0 {
@@ -107,6 +116,9 @@ func (a *app) summarize(path string, report *pipeline.Report) {
 		a.log.Warn("the index has no documents")
 	case report.FileBytes > report.TextBytes:
 		a.log.Warn("the index is larger than the text: the input is small, or repeats little")
+	}
+	if report.Added < report.Documents { // the run has kept segments of earlier ones
+		a.adviseRebuild(context.Background(), path)
 	}
 }
 

@@ -6,15 +6,14 @@ import (
 	"sync"
 	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
-// bars draws a bar for each step under way. A finished step leaves a line with
-// its figures above them, as does whatever is written to bars.
+// bars draws a bar for each step under way. Whatever is written to bars appears
+// above them, and is all that stays on the screen.
 type bars struct {
 	terminal  io.Writer
 	container *mpb.Progress
@@ -48,11 +47,6 @@ func (b *bars) observe(event pipeline.Event) {
 	default:
 		bar.Abort(true)
 		delete(b.active, step.Stage)
-		line := fmt.Sprintf("%-*s %7s %8s", titleWidth, title(step), rounded(step.Elapsed), humanize.Bytes(uint64(step.Bytes)))
-		for list := figures(step); len(list) > 2; list = list[2:] {
-			line += fmt.Sprintf(" %v=%v", list[0], list[1])
-		}
-		_, _ = fmt.Fprintln(b, line)
 	}
 }
 

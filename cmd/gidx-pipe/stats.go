@@ -39,6 +39,9 @@ and the size of each structure beside the bound of Claude and Navarro's Theorem 
 				return a.printJSON(report)
 			}
 			_, err = io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report))
+			if advice := rebuildAdvice(cmd.Context(), args[0]); err == nil && advice != "" {
+				_, err = io.WriteString(a.stdout, "\n"+advice+"\n")
+			}
 			return err
 		})
 	}
