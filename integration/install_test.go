@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -34,6 +35,23 @@ func mainJob(t *testing.T, bin, version string) {
 	}
 }
 
+// checkFirstMinute runs the README's first two commands in an unpacked archive.
+func checkFirstMinute(t *testing.T, dir string) {
+	t.Helper()
+	readme, err := os.ReadFile(filepath.Join(dir, "README.md"))
+	check(t, err)
+	commands := regexp.MustCompile(`(?m)^go run \./cmd/gidx-pipe ([^#\n]*)`).FindAllStringSubmatch(string(readme), 2)
+	if len(commands) < 2 {
+		t.Fatalf("the README has the commands %q", commands)
+	}
+	for _, command := range commands {
+		got := run(t, dir, "env", append([]string{"-i", "./gidx-pipe"}, strings.Fields(command[1])...)...)
+		if rows := strings.Count(got.stdout, "\n"); got.status != 0 || rows < 2 || rows > 10 || strings.Contains(got.stderr, "WARN") {
+			t.Errorf("%s: want a few rows and no warning, got %+v", command[0], got)
+		}
+	}
+}
+
 func TestReleaseArchive(t *testing.T) {
 	needTools(t, "tar")
 	dist := t.TempDir()
@@ -48,6 +66,8 @@ func TestReleaseArchive(t *testing.T) {
 	}
 	mustRun(t, dist, "tar", "xzf", name+".tar.gz")
 	mainJob(t, filepath.Join(dist, name), "v9.8.7")
+	checkLinks(t, filepath.Join(dist, name))
+	checkFirstMinute(t, filepath.Join(dist, name))
 }
 
 // TestGoInstall installs from a git repository that stands in for the public

@@ -34,10 +34,13 @@ func hasAnchor(text, anchor string) bool {
 	return false
 }
 
-func TestLinksBetweenPages(t *testing.T) {
+func TestLinksBetweenPages(t *testing.T) { checkLinks(t, repoDir) }
+
+// checkLinks follows every link of the pages under root.
+func checkLinks(t *testing.T, root string) {
 	var pages []string
-	check(t, filepath.WalkDir(repoDir, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() && path != repoDir && strings.HasPrefix(entry.Name(), ".") {
+	check(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && path != root && strings.HasPrefix(entry.Name(), ".") {
 			return filepath.SkipDir
 		} else if filepath.Ext(path) == ".md" {
 			pages = append(pages, path)
@@ -62,7 +65,7 @@ func TestLinksBetweenPages(t *testing.T) {
 			}
 		}
 	}
-	manual, _ := filepath.Glob(filepath.Join(repoDir, "docs", "*.md"))
+	manual, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
 	if len(manual) == 0 {
 		t.Fatal("found no pages")
 	}

@@ -1,9 +1,12 @@
 // Command release builds the release archives: for each platform, gidx-pipe and
-// its plugins with the licence and the docs. Run it at the root of the checkout:
+// its plugins with the licence, the docs, and the files that those link to.
+// Run it at the root of the checkout:
 //
 //	go run ./internal/cmd/release -version v1.0.0
 //
-// The same source and Go version give the same archives, byte for byte.
+// It builds for six platforms, or with -platforms linux/amd64,darwin/arm64 for
+// just those. The same source and Go version give the same archives, byte for
+// byte.
 package main
 
 import (
@@ -23,7 +26,7 @@ const allPlatforms = "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/
 
 func main() {
 	version := flag.String("version", "dev", "the version that the programs report, and the archives are named by")
-	platforms := flag.String("platforms", allPlatforms, "the platforms to build for")
+	platforms := flag.String("platforms", allPlatforms, "the platforms to build for, as SYSTEM/ARCH with commas between")
 	dir := flag.String("o", "dist", "the directory for the archives and SHA256SUMS")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -43,7 +46,10 @@ func release(ctx context.Context, dir, version string, platforms []string) error
 	if err != nil || len(docs) == 0 {
 		return fmt.Errorf("there is no docs folder here; run it at the root of the checkout")
 	}
-	texts := append([]string{"LICENSE", "README.md", "CONTRIBUTING.md", "pipeline.toml"}, docs...)
+	texts, err := withLinked(append([]string{"LICENSE", "README.md", "pipeline.toml", "examples"}, docs...))
+	if err != nil {
+		return err
+	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
