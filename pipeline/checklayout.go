@@ -32,7 +32,7 @@ func checkLayout(ctx context.Context, layout structures.Layout, sections []struc
 	if err != nil {
 		return err
 	}
-	decoded, decodedOrder, err := decode(ctx, layout, reader)
+	decoded, decodedOrder, err := structures.Unpack(ctx, reader)
 	if err != nil {
 		return err
 	}
@@ -40,19 +40,6 @@ func checkLayout(ctx context.Context, layout structures.Layout, sections []struc
 		return errors.New("it decodes to another grammar or order than it was given")
 	}
 	return nil
-}
-
-// decode spares the built-in Fast the half of Decode that encodes all again,
-// and would only compare what it just wrote with itself.
-func decode(ctx context.Context, layout structures.Layout, reader structures.Reader) (*preprocess.Grammar, *order.Order, error) {
-	type unpacker interface {
-		Unpack() (*preprocess.Grammar, *order.Order, error)
-	}
-	_, builtIn := layout.(structures.Fast)
-	if u, ok := reader.(unpacker); ok && builtIn {
-		return u.Unpack()
-	}
-	return reader.Decode(ctx)
 }
 
 // sameGrammar compares two grammars, up to the numbering of their symbols, in

@@ -90,7 +90,7 @@ func (s *segment) restore(ctx context.Context, step *Step, layout structures.Lay
 	if err != nil {
 		return err
 	}
-	g, o, err := decode(ctx, layout, reader)
+	g, o, err := structures.Unpack(ctx, reader)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@
 package packed
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/bits"
 	"unsafe"
@@ -98,6 +99,22 @@ func (a *Array) Search(from, to int, v uint64) int {
 	return from
 }
 
+// Equal reports whether a and b have the same elements, whatever their widths.
+func (a *Array) Equal(b *Array) bool {
+	if a.n != b.n {
+		return false
+	}
+	if a.width == b.width {
+		return a.n == 0 || bytes.Equal(a.data, b.data)
+	}
+	for i := range a.Len() {
+		if a.Get(i) != b.Get(i) {
+			return false
+		}
+	}
+	return true
+}
+
 // Bytes returns the bit string and the spare bytes after it, for code that
 // decodes many elements at once.
 func (a *Array) Bytes() []byte { return a.data }
@@ -152,6 +169,11 @@ func readBits(r *wire.Reader, n, width int) []byte {
 	data := r.Bytes()
 	if len(data) != size(n, width) {
 		r.Failf("%d elements of %d bits are stored in %d bytes", n, width, len(data))
+		return data
+	}
+	spare := data[n*width/8:]
+	if spare[0]>>(n*width%8) != 0 || bytes.Count(spare[1:], []byte{0}) != len(spare)-1 {
+		r.Failf("the bits after the last of %d elements are not zero", n)
 	}
 	return data
 }

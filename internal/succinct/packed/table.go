@@ -1,6 +1,7 @@
 package packed
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -78,6 +79,24 @@ func (t *Table) Get(r Record, field int) uint64 {
 // Set stores v, which must fit the field.
 func (t *Table) Set(r Record, field int, v uint64) {
 	store(t.data, r.bit+t.starts[field], t.masks[field], v)
+}
+
+// Equal reports whether t and u have the same records, whatever their widths.
+func (t *Table) Equal(u *Table) bool {
+	if t.n != u.n {
+		return false
+	}
+	if t.widths == u.widths {
+		return bytes.Equal(t.data, u.data)
+	}
+	for i := range t.Len() {
+		for field := range Fields {
+			if t.Get(t.At(i), field) != u.Get(u.At(i), field) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func store(data []byte, bit uint, mask, v uint64) {

@@ -86,6 +86,11 @@ func (r *Reader) Int(limit int) int {
 func (r *Reader) Bytes() []byte {
 	n := r.Int((len(r.data) - r.at - 8) &^ 7)
 	b := r.data[r.at : r.at+n : r.at+n]
+	for _, padding := range r.data[r.at+n:][:-n&7] {
+		if padding != 0 {
+			r.Failf("the padding of a string of %d bytes is not zero", n)
+		}
+	}
 	r.at += n + -n&7
 	return b
 }

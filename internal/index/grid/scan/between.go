@@ -15,8 +15,10 @@ func betweenPortable(dst []uint32, values []byte, from, to int, least, greatest 
 	n, lows, highs := 0, uint64(least)*ones, uint64(greatest)*ones
 	for ; from < to; from += 8 {
 		word := binary.LittleEndian.Uint64(values[from : from+8])
+		// Each turn takes the lowest byte that is in range, and clears its bit.
 		for inside := atLeast(word, lows) & atLeast(highs, word); inside != 0; inside &= inside - 1 {
-			if i := from + bits.TrailingZeros64(inside)/8; i < to {
+			i := from + bits.TrailingZeros64(inside)/8
+			if i < to {
 				dst[n] = uint32(i)
 				n++
 			}
@@ -29,5 +31,8 @@ func betweenPortable(dst []uint32, values []byte, from, to int, least, greatest 
 // top bits are equal, the difference of the other seven decides.
 func atLeast(a, b uint64) uint64 {
 	const tops = 0x8080808080808080
-	return (a&^b | ((a|tops)-(b&^tops))&^(a^b)) & tops
+	// With a's top bits set and b's cleared, no byte borrows from the next, and a
+	// byte keeps its top bit only if a's seven bits are at least b's.
+	lowBitsAtLeast := (a | tops) - (b &^ tops)
+	return (a&^b | lowBitsAtLeast&^(a^b)) & tops
 }

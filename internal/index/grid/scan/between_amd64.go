@@ -7,6 +7,7 @@ func between(dst []uint32, values []byte, from, to int, least, greatest byte) in
 	if from >= to {
 		return 0
 	}
+	// The assembly checks no bounds, so test its last store and its last load here.
 	_, _ = dst[to-from-1], values[to+spareBytes-1]
 	return betweenSSE2(&dst[0], &values[from], to-from, from, least, greatest)
 }

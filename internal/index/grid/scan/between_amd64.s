@@ -31,6 +31,7 @@ TEXT ·betweenSSE2(SB), NOSPLIT, $0-48
 	SPREAD(AX, X1)
 	XORQ R9, R9 // the number written
 
+	// Gather in AX a bit for each of 64 values.
 block:
 	INSIDE(0, AX)
 	INSIDE(16, BX)
@@ -53,6 +54,7 @@ block:
 	ANDQ    BX, AX
 	JZ      next
 
+	// Write the index of each bit that is set.
 index:
 	REP; BSFQ AX, BX // TZCNT where there is one, and the same result where not
 	ADDL R8, BX

@@ -13,12 +13,14 @@ import (
 func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	bandOfRow, firstRows := makeBands(rows, rowOf)
 	bands, points := len(firstRows)-1, len(rowOf)
+	// Widen the strips until the cells are few enough, or there is only one strip.
 	var stripBits uint
 	for points>>stripBits > 0 && (points>>stripBits+1)*bands*cellPoints > points {
 		stripBits++
 	}
 	strips := points>>stripBits + 1
 
+	// Count the points of each cell, and sum the counts into the cells' first entries.
 	bandOf, cells := huge.Make[uint32](points), huge.Make[uint32](bands*strips+1)
 	for column, row := range rowOf {
 		bandOf[column] = bandOfRow[row]
@@ -27,6 +29,9 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	for i := 1; i < len(cells); i++ {
 		cells[i] += cells[i-1]
 	}
+
+	// Give each point the next entry of its band. The points come in the order of
+	// their columns, which is that of the band's cells too.
 	next, sums := make([]uint32, bands), make([]int64, bands)
 	for band := range next {
 		next[band] = cells[band*strips]
@@ -35,7 +40,8 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	for column, band := range bandOf {
 		entry := next[band]
 		next[band]++
-		lowRows[entry], lowCols[entry] = byte(rowOf[column]-firstRows[band]), uint32(column&(1<<stripBits-1))
+		lowRows[entry] = byte(rowOf[column] - firstRows[band])
+		lowCols[entry] = uint32(column & (1<<stripBits - 1))
 		if entry%totalStep == 0 {
 			totals[entry/totalStep] = sums[band]
 		}
@@ -58,7 +64,7 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	return w.Data()
 }
 
-// splitBands gives each column's band a byte, and packs the low bits that do not fit it.
+// splitBands returns the top eight bits of each column's band, and the other bits.
 func splitBands(bandOf []uint32, bands int) (high []byte, low packed.Array) {
 	shift := bits.Len(uint(max(bands-1, 0) >> 8))
 	high, low = huge.Make[byte](len(bandOf)+spareBytes), packed.New(len(bandOf), 1<<shift-1)
@@ -76,17 +82,21 @@ func write[T uint32 | int64](w *wire.Writer, arrays ...[]T) {
 	}
 }
 
-// makeBands returns the band of each row, and the first row of each band with
-// the number of rows after them.
+// makeBands returns the band of each row, and the first row of each band. The
+// second list ends with the number of rows.
 func makeBands(rows int, rowOf []uint32) (bandOfRow, firstRows []uint32) {
-	bandOfRow = make([]uint32, rows) // first holds the number of points in each row
+	// To save memory, bandOfRow holds each row's number of points until it is replaced.
+	bandOfRow = make([]uint32, rows)
 	for _, row := range rowOf {
 		bandOfRow[row]++
 	}
+	// A row starts a new band if the current one has no room for it. Row 0 always does.
 	first, points := -bandRows, 0
 	for row, count := range bandOfRow {
-		if points += int(count); row-first == bandRows || points > bandPoints {
-			firstRows, first, points = append(firstRows, uint32(row)), row, int(count)
+		points += int(count)
+		if row-first == bandRows || points > bandPoints {
+			firstRows = append(firstRows, uint32(row))
+			first, points = row, int(count)
 		}
 		bandOfRow[row] = uint32(len(firstRows) - 1)
 	}

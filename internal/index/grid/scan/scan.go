@@ -1,19 +1,22 @@
-// Package scan is the `scan` grid: it answers a rectangle by scanning short
-// runs of bytes, along whichever side is cheaper.
+// Package scan is the `scan` grid. It finds the points of a rectangle by scanning
+// short runs of bytes, along whichever side of the rectangle is cheaper.
 //
-// Rows are grouped into bands of at most 128 rows and bandPoints points; a row
-// with more points has a band to itself. Each point is stored twice. By column
-// there is only its band, the top bits of it in a byte. By band, in order of
-// columns, there is its row within the band and the low bits of its column; a
-// directory of cells, each the crossing of a band and a strip of columns,
-// supplies the high bits.
+// Rows are grouped into bands, of at most bandRows rows and bandPoints points. A
+// row with more points has a band to itself. Columns are grouped into strips of
+// one width, and a cell is the crossing of a band and a strip. Each point is
+// stored twice:
 //
-// Only the first and the last band of a rectangle can be cut by its rows, and
-// each costs a scan of at most bandPoints bytes. The bands between them cost
-// the lesser of one byte scanned per column and one look-up per band, and so no
-// rectangle scans the grid. Running totals of the weights let a count skip all
-// but the ends of a band's points. All this takes about 2 lg(bands) + 16 bits
-// per point.
+//   - By column, there is only its band. The top bits of that are one byte.
+//   - By band and then by column, there is an entry: the point's row within its
+//     band, as one byte, and its column within its strip. A directory says where
+//     the entries of each cell start, and so gives the rest of the column.
+//
+// A rectangle covers only some rows of its first and its last band, and each of
+// those costs a scan of at most bandPoints bytes. The bands between them cost the
+// lesser of one byte scanned for each column and one look-up for each band. So no
+// rectangle scans the whole grid. Running totals of the weights let a count skip
+// all but the ends of a band's points. All this takes about 2 lg(bands) + 16 bits
+// for each point.
 package scan
 
 import (
@@ -27,7 +30,7 @@ import (
 const (
 	bandRows   = 128
 	bandPoints = 1024
-	// cellPoints is about the least that a cell holds on average.
+	// cellPoints is about the least number of points that the average cell holds.
 	cellPoints = 8
 	// hintStep is the distance between the rows whose band is stored.
 	hintStep = 64
@@ -40,11 +43,11 @@ const (
 
 // A Grid is an open grid. It is safe for concurrent use.
 type Grid struct {
-	stripBits uint
+	stripBits uint // a strip has 1<<stripBits columns
 	strips    int
-	highBands []byte       // for each column, and spareBytes more: its band, less the low bits
-	lowBands  packed.Array // for each column: those low bits
-	firstRows packed.Array // for each band, and one more
+	highBands []byte       // for each column, and spareBytes more: the top bits of its point's band
+	lowBands  packed.Array // for each column: the other bits
+	firstRows packed.Array // for each band, and one more: its first row
 	hints     packed.Array // for every hintStep-th row: its band
 	cells     packed.Array // for each band and strip, and one more: its first entry
 	lowRows   []byte       // for each entry, and spareBytes more: its row within the band
@@ -60,21 +63,23 @@ func Open(section []byte) (*Grid, error) {
 	g.lowBands, g.firstRows, g.hints, g.cells = packed.Read(in), packed.Read(in), packed.Read(in), packed.Read(in)
 	g.lowRows = in.Bytes()
 	g.lowCols, g.totals = packed.Read(in), packed.Read(in)
-	points := g.lowBands.Len()
+	points, bands := g.lowBands.Len(), g.firstRows.Len()-1
 	g.strips = points>>g.stripBits + 1
-	if len(g.highBands) != points+spareBytes || len(g.lowRows) != points+spareBytes || g.lowCols.Len() != points || g.cells.Len() != (g.firstRows.Len()-1)*g.strips+1 ||
-		g.firstRows.Len() > 1 && g.firstRows.Width() == 0 {
+	pointsAgree := len(g.highBands) == points+spareBytes && len(g.lowRows) == points+spareBytes && g.lowCols.Len() == points
+	// An array of width 0 takes no room, so it could claim any number of bands.
+	bandsAgree := g.cells.Len() == bands*g.strips+1 && (bands <= 0 || g.firstRows.Width() > 0)
+	if !pointsAgree || !bandsAgree {
 		in.Failf("its arrays disagree about a grid of %d points", points)
 	}
 	return g, in.Close()
 }
 
-// A query is a rectangle's columns, and the answer so far.
+// A query is the columns of a rectangle, and the answer so far.
 type query struct {
 	*Grid
 	start, end int
 	found      []uint32
-	sum        *int64
+	sum        *int64 // nil if every point must be listed
 }
 
 // Search appends to found the columns of the points in a rectangle. If sum is
@@ -84,36 +89,45 @@ func (g *Grid) Search(found []uint32, sum *int64, rowStart, rowEnd, columnStart,
 		return found
 	}
 	q := query{g, columnStart, columnEnd, found, sum}
+
+	// The rows reach from row lo of the band first up to row hi of the band last.
+	// A band is partial if some of its rows lie outside.
 	first, last := g.band(rowStart), g.band(rowEnd-1)
 	lo, hi := rowStart-int(g.firstRows.Get(first)), rowEnd-int(g.firstRows.Get(last))
-	cutFirst, cutLast := lo > 0, int(g.firstRows.Get(last+1)) > rowEnd
-	if first == last && (cutFirst || cutLast) {
+	firstPartial, lastPartial := lo > 0, int(g.firstRows.Get(last+1)) > rowEnd
+	if first == last && (firstPartial || lastPartial) {
 		q.scanBand(first, lo, hi)
 		return q.found
 	}
-	from, to := first, last+1 // the bands that are whole
-	if cutFirst {
+
+	// Take the whole bands, [from, to), along the cheaper side.
+	from, to := first, last+1
+	if firstPartial {
 		from++
 	}
-	if cutLast {
+	if lastPartial {
 		to--
 	}
+	scanFirst, scanLast := firstPartial, lastPartial
 	if (to-from+1)*bandCost > columnEnd-columnStart {
-		cutFirst, cutLast = q.scanColumns(first, last, from, to)
+		scanFirst, scanLast = q.scanColumns(first, last, from, to)
 	} else {
 		for band := from; band < to; band++ {
 			q.takeBand(band)
 		}
 	}
-	if cutFirst {
+
+	// Take the partial bands.
+	if scanFirst {
 		q.scanBand(first, lo, bandRows)
 	}
-	if cutLast {
+	if scanLast {
 		q.scanBand(last, 0, hi)
 	}
 	return q.found
 }
 
+// band returns the band of a row.
 func (g *Grid) band(row int) int {
 	band := int(g.hints.Get(row / hintStep))
 	for int(g.firstRows.Get(band+1)) <= row {
@@ -122,79 +136,96 @@ func (g *Grid) band(row int) int {
 	return band
 }
 
-// entry returns the first entry of a band whose column is at least the given.
+// cell returns the cell in which a band crosses a column. Masking a shift, here
+// and below, spares the test that Go would make for one of 64 or more.
+func (g *Grid) cell(band, column int) int { return band*g.strips + column>>(g.stripBits&63) }
+
+// entry returns the first entry of a band that lies in the column or after it.
 func (g *Grid) entry(band, column int) int {
-	cell, low := band*g.strips+column>>(g.stripBits&63), uint64(column)&(1<<(g.stripBits&63)-1)
-	return g.lowCols.Search(int(g.cells.Get(cell)), int(g.cells.Get(cell+1)), low)
+	cell, withinStrip := g.cell(band, column), uint64(column)&(1<<(g.stripBits&63)-1)
+	return g.lowCols.Search(int(g.cells.Get(cell)), int(g.cells.Get(cell+1)), withinStrip)
 }
 
-// room returns space for n more columns after those found.
+// room returns space for n numbers, right after the columns in q.found. A caller
+// fills it with candidates, moves the columns that it keeps to the front, and
+// lengthens q.found over those.
 func (q *query) room(n int) []uint32 {
 	_ = q.lowRows[n] // a damaged directory fails here, before it can allocate
 	q.found = slices.Grow(q.found, n)
 	return q.found[len(q.found) : len(q.found)+n]
 }
 
-// keep turns ascending entries of a band, which stand at the start of the room,
-// into columns, and takes those that are the query's. It is given the band's
-// cell in the query's first strip.
+// keep adds to q.found the columns of those entries that lie in the query's
+// columns. The entries ascend, stand at the start of the room, and belong to one
+// band, from the cell in which that crosses the query's first column on.
 func (q *query) keep(entries []uint32, cell int) {
-	strip := uint32(uint64(1) << (q.stripBits & 63))
+	stripWidth := uint32(uint64(1) << (q.stripBits & 63))
 	start, width := uint32(q.start), uint64(q.end-q.start)
-	next, high, n := uint32(q.cells.Get(cell+1)), start&-strip, 0
+	cellEnd, stripStart := uint32(q.cells.Get(cell+1)), start&-stripWidth
+	kept := 0
 	for _, entry := range entries {
-		for entry >= next {
+		// The entry's cell gives the high bits of its column.
+		for entry >= cellEnd {
 			cell++
-			next, high = uint32(q.cells.Get(cell+1)), high+strip
+			cellEnd = uint32(q.cells.Get(cell + 1))
+			stripStart += stripWidth
 		}
-		column := high | uint32(q.lowCols.Get(int(entry)))
-		entries[n] = column
+		column := stripStart | uint32(q.lowCols.Get(int(entry)))
+		// To avoid a branch, every column is written, and counted only if it is
+		// inside. One before start wraps round, and so fails the test too.
+		entries[kept] = column
 		_, inside := bits.Sub64(uint64(column-start), width, 0)
-		n += int(inside)
+		kept += int(inside)
 	}
-	q.found = q.found[:len(q.found)+n]
+	q.found = q.found[:len(q.found)+kept]
 }
 
-// takeBand takes all points of a band in the query's columns.
+// takeBand takes all points of a band that lie in the query's columns.
 func (q *query) takeBand(band int) {
 	from, to := q.entry(band, q.start), q.entry(band, q.end)
 	if from >= to {
 		return
 	}
+	// A count skips from the first running total among these entries to the last.
 	skipFrom, skipTo := to, to
-	if lo, hi := (from+totalStep-1)/totalStep, (to-1)/totalStep; q.sum != nil && lo < hi {
-		*q.sum += int64(q.totals.Get(hi) - q.totals.Get(lo))
-		skipFrom, skipTo = lo*totalStep, hi*totalStep
+	firstTotal, lastTotal := (from+totalStep-1)/totalStep, (to-1)/totalStep
+	if q.sum != nil && firstTotal < lastTotal {
+		*q.sum += int64(q.totals.Get(lastTotal) - q.totals.Get(firstTotal))
+		skipFrom, skipTo = firstTotal*totalStep, lastTotal*totalStep
 	}
 	entries := q.room(skipFrom - from + to - skipTo)[:0]
-	for ; from < skipFrom; from++ {
-		entries = append(entries, uint32(from))
+	for entry := from; entry < skipFrom; entry++ {
+		entries = append(entries, uint32(entry))
 	}
-	for ; skipTo < to; skipTo++ {
-		entries = append(entries, uint32(skipTo))
+	for entry := skipTo; entry < to; entry++ {
+		entries = append(entries, uint32(entry))
 	}
-	q.keep(entries, band*q.strips+q.start>>(q.stripBits&63))
+	q.keep(entries, q.cell(band, q.start))
 }
 
-// scanBand takes those whose row within the band is in [lo, hi). It goes
-// through whole cells, which spares two searches.
+// scanBand is takeBand for the points whose row within the band is in [lo, hi). It
+// scans whole cells, which spares the two searches for the first and last entry.
 func (q *query) scanBand(band, lo, hi int) {
-	cell := band*q.strips + q.start>>(q.stripBits&63)
-	from, to := int(q.cells.Get(cell)), int(q.cells.Get(band*q.strips+(q.end-1)>>(q.stripBits&63)+1))
+	firstCell, lastCell := q.cell(band, q.start), q.cell(band, q.end-1)
+	from, to := int(q.cells.Get(firstCell)), int(q.cells.Get(lastCell+1))
 	entries := q.room(to - from)
-	q.keep(entries[:between(entries, q.lowRows, from, to, byte(lo), byte(hi-1))], cell)
+	inRows := between(entries, q.lowRows, from, to, byte(lo), byte(hi-1))
+	q.keep(entries[:inRows], firstCell)
 }
 
-// scanColumns takes the points of the query's columns that lie in the bands
-// [from, to). It reports whether it met others in the bands first and last, which
-// otherwise need no scan.
-func (q *query) scanColumns(first, last, from, to int) (inFirst, inLast bool) {
-	shift, columns, n := q.lowBands.Width()&63, q.room(q.end-q.start), 0
-	for _, column := range columns[:between(columns, q.highBands, q.start, q.end, byte(first>>shift), byte(last>>shift))] {
+// scanColumns takes the points of the query's columns that lie in the whole bands
+// [from, to). It also reports which of the bands first and last still need a scan:
+// those that are partial and have a point in these columns.
+func (q *query) scanColumns(first, last, from, to int) (scanFirst, scanLast bool) {
+	// The scan sees only the top bits of each band, so it finds a few too many.
+	shift, columns := q.lowBands.Width()&63, q.room(q.end-q.start)
+	candidates := between(columns, q.highBands, q.start, q.end, byte(first>>shift), byte(last>>shift))
+	kept, inFirst, inLast := 0, false, false
+	for _, column := range columns[:candidates] {
 		band := int(q.highBands[column])<<shift | int(q.lowBands.Get(int(column)))
-		columns[n] = column
-		if uint(band-from) < uint(to-from) {
-			n++
+		columns[kept] = column
+		if uint(band-from) < uint(to-from) { // from <= band < to
+			kept++
 		}
 		if band == first {
 			inFirst = true
@@ -203,6 +234,6 @@ func (q *query) scanColumns(first, last, from, to int) (inFirst, inLast bool) {
 			inLast = true
 		}
 	}
-	q.found = q.found[:len(q.found)+n]
+	q.found = q.found[:len(q.found)+kept]
 	return inFirst && first < from, inLast && last >= to
 }

@@ -1,35 +1,40 @@
 package fast
 
+// This file has the two binary searches of an axis. They have no branch on the
+// keys, which would be mispredicted every other step. Instead, step & -lessBit(a, b)
+// is step if a is less than b, and otherwise 0.
+
 import (
 	"encoding/binary"
 	"math/bits"
 	"unsafe"
 )
 
-// The searches here have no branch on the keys, which would be mispredicted
-// every other step.
-
-// under is 1 if a is less than b, and otherwise 0.
-func under(a, b uint64) uint64 {
+// lessBit is 1 if a is less than b, and otherwise 0.
+func lessBit(a, b uint64) uint64 {
 	_, borrow := bits.Sub64(a, b, 0)
 	return borrow
 }
 
 // countBelow returns how many of the sorted keys are less than key.
 func (w words) countBelow(key uint64) int {
-	size := uint64(len(w)) &^ 7
+	size := uint64(len(w)) &^ 7 // size, at and step count bytes
 	if size == 0 {
 		return 0
 	}
-	// The steps add up to less than size, whatever w holds, so none needs a bounds check.
+	// The steps add up to less than size, whatever w holds, so no load needs a
+	// bounds check.
 	data := unsafe.Pointer(unsafe.SliceData(w))
 	load := func(at uint64) uint64 { return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, at))[:]) }
+	// The first test chooses between the first and the last step bytes, which may
+	// overlap. What is left to search is then a power of two, and halves evenly.
 	step := uint64(1) << ((bits.Len64(size) - 1) & 63)
-	at := (size - step) & -under(load(size-step), key)
+	at := (size - step) & -lessBit(load(size-step), key)
 	for step >>= 1; step >= 8; step >>= 1 {
-		at += step & -under(load(at+step), key)
+		at += step & -lessBit(load(at+step), key)
 	}
-	return int(at/8 + under(load(at), key))
+	// Now at is the last key that is less, or the first key if none is.
+	return int(at/8 + lessBit(load(at), key))
 }
 
 // A quad is four fine keys. It fills a whole number of bytes, which one load takes.
@@ -41,15 +46,17 @@ const (
 // A fineBlock is the eight quads of a block, and room for loading the last.
 type fineBlock [blockBytes + 8 - quadBytes]byte
 
-// countBelow returns how many of the sorted keys are less than fine. It unpacks
-// none of them: once a key is at the top of a word, what lies beneath it cannot
-// change the comparison.
+// countBelow returns how many of the sorted fine keys are less than fine.
 func (b *fineBlock) countBelow(fine uint64) int {
+	// Keys are compared at the top of a word, where the bits beneath them cannot
+	// change the result, so none needs a mask. A quad has its last key on top.
 	fine <<= 64 - fineBits
 	quad := func(i uint64) uint64 { return binary.LittleEndian.Uint64(b[i*quadBytes:]) << (64 - 4*fineBits) }
-	n := 4 & -under(quad(3), fine)
-	n += 2 & -under(quad(n+1), fine)
-	n += under(quad(n), fine)
-	last := quad(n)
-	return int(4*n + under(last, fine) + under(last<<fineBits, fine) + under(last<<(2*fineBits), fine) + under(last<<(3*fineBits), fine))
+	// Three steps count the quads, of the first seven, whose last key is less.
+	n := 4 & -lessBit(quad(3), fine)
+	n += 2 & -lessBit(quad(n+1), fine)
+	n += lessBit(quad(n), fine)
+	// Each key of the next quad is then shifted to the top and compared.
+	next := quad(n)
+	return int(4*n + lessBit(next, fine) + lessBit(next<<fineBits, fine) + lessBit(next<<(2*fineBits), fine) + lessBit(next<<(3*fineBits), fine))
 }

@@ -1,8 +1,6 @@
 package fast
 
-import (
-	"github.com/gidx-pipe/gidx/internal/index/layout"
-)
+import "github.com/gidx-pipe/gidx/internal/index/layout"
 
 // A Climber does the second half of a search. It starts from occurrences in the
 // expansions of symbols, and counts, tallies or locates their copies in the
@@ -51,9 +49,9 @@ func (c *Climber) Terminal(b byte) (symbol uint32, ok bool) {
 	}
 	// The terminal is the first of the rows that end with b, and the keys leave
 	// only a few candidates for that row.
-	first, _ := c.sides.rows.bracket(c.sides.keys([]byte{b}))
-	for row := first.Start; row <= first.End; row++ {
-		if c.rules.length(row) == 1 && byte(c.rules.word(row)) == b {
+	start, _ := c.sides.rows.bracket(c.sides.keys([]byte{b}))
+	for row := start.first; row <= start.last; row++ {
+		if c.rules.length(row) == 1 && byte(c.rules.sample(row)) == b {
 			return uint32(row), true
 		}
 	}
@@ -62,15 +60,15 @@ func (c *Climber) Terminal(b byte) (symbol uint32, ok bool) {
 
 // RuleOf returns the symbol of whose rule a column is a suffix.
 func (c *Climber) RuleOf(column uint32) uint32 {
-	return uint32(c.sides.owner(int(c.sides.positions.Get(int(column)))))
+	return uint32(c.sides.ruleAt(int(c.sides.positions.Get(int(column)))))
 }
 
 // Primary returns the symbol that holds a primary occurrence, and the offset at
 // which the occurrence starts there. It starts left bytes before the column.
 func (c *Climber) Primary(column uint32, left int) (symbol uint32, offset int64) {
 	position := int(c.sides.positions.Get(int(column)))
-	owner := c.sides.owner(position)
-	return uint32(owner), int64(c.rules.offset(owner, position)) - int64(left)
+	rule := c.sides.ruleAt(position)
+	return uint32(rule), int64(c.rules.offset(rule, position)) - int64(left)
 }
 
 // Parents appends to dst each use of a symbol in a rule. The Climber must come
@@ -113,7 +111,7 @@ func (c *Climber) Count(columns []uint32) int64 {
 			batch[i] = uint32(s.positions.Get(int(columns[i])))
 		}
 		for i, position := range batch {
-			batch[i] = uint32(s.owner(int(position)))
+			batch[i] = uint32(s.ruleAt(int(position)))
 		}
 		for _, symbol := range batch {
 			total += int64(s.weights.Get(int(s.weightOf.Get(int(symbol))))) // s.weight, which is not inlined

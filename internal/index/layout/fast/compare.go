@@ -1,184 +1,241 @@
 package fast
 
+// This file compares a row or a column with one part of a cut, by expanding it
+// from its first byte until the two differ. Done plainly, that takes O(m) steps
+// for each of the m cuts of a pattern. Four short cuts bring the work for a whole
+// pattern close to linear, and none of them trusts a hash:
+//
+//   - A symbol's sample settles most comparisons without its rule.
+//   - The cuts meet the same symbols at the same offsets of the pattern again and
+//     again, so each outcome for a long symbol is kept in a memo.
+//   - A run of one byte is compared by its length.
+//   - In a periodic pattern, a match at one offset implies those at others (period.go).
+
 import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
 )
 
-// A verdict says how a string compares with what is left of a pattern.
-type verdict uint8
+// An outcome says how a string compares with the rest of a pattern, from some
+// offset on. Along the sorted rows or columns, those that are properPrefix or
+// less come first, then those that match, and then those that are greater.
+type outcome uint8
 
 const (
-	whole   verdict = iota // the string is a proper prefix of it, and so sorts before it
-	less                   // the string has the smaller byte where they differ
-	match                  // the string starts with it
-	greater                // the string has the greater byte where they differ
+	properPrefix outcome = iota // the string agrees with the pattern, but ends first
+	less                        // the string has the smaller byte where they differ
+	match                       // the string starts with the rest of the pattern
+	greater                     // the string has the greater byte where they differ
 )
 
-// A reading is a pattern read in one direction: forwards to compare it with
-// columns, or backwards to compare it with rows. Offsets count in that
-// direction.
-//
-// The cuts of a pattern meet the same symbols at the same offsets again and
-// again, so each verdict on a long symbol is remembered. That makes the bytes
-// compared for a whole pattern close to linear in its length.
-type reading struct {
+// A comparer compares strings with one pattern, in one direction: forwards for
+// the columns, or backwards for the rows. Offsets count in that direction.
+type comparer struct {
 	rules    *rules
 	axis     *axis
-	firsts   words
+	firsts   words // the positions at which rules start; only needed forwards
 	backward bool
 
-	text    []byte  // has wordBytes of spare capacity
+	// text is the pattern, reversed if backward. It has wordBytes of spare
+	// capacity, so that a word can be loaded at any offset.
+	text    []byte
 	runEnds []int32 // for each offset, where its run of one byte ends; filled on demand
-	memo    []uint64
-	epoch   uint64 // added to offsets in memo, so that a new pattern need not clear it
-	stack   []opened
-	damaged bool
+	stack   []frame
+	damaged bool // a comparison went deeper than the grammar's height
 
-	matched [128]sighting // the last offset, plus epoch, at which some symbols matched whole
-	period  period
+	// memo is a hash table without chains: a new entry replaces the old one. An
+	// entry has, from its top, 30 bits of offset, 32 of symbol and 2 of outcome.
+	memo []uint64
+	// epoch is added to every offset that is kept. It grows by the length of each
+	// pattern, so the entries of earlier patterns never apply and need no clearing.
+	epoch uint64
+
+	lastMatches [128]fullMatch // by symbol, modulo their number
+	period      period
 }
 
-type sighting struct {
-	symbol int
-	at     uint64
-}
-
-// An opened symbol is one whose children are being compared.
-type opened struct {
-	symbol, next int
-	from, to     uint64 // the offsets that it covers
+// A frame is a symbol whose children are being compared.
+type frame struct {
+	symbol   int
+	child    int    // the position in rhs of the child that is being compared
+	from, to uint64 // the offsets of the pattern that the symbol covers
 }
 
 const (
-	memoEpochs  = 1 << 30
-	memoSmall   = 1 << 10
-	memoLargest = 1 << 24
+	// memoOffsets is the number of offsets, epoch included, that an entry can hold.
+	memoOffsets = 1 << 30
+	// The memo has about one entry for each byte of the pattern, within these limits.
+	memoSmallest = 1 << 10
+	memoLargest  = 1 << 24
 )
 
-func (r *reading) reset(pattern []byte) {
-	r.epoch += uint64(len(r.text))
-	r.text = append(slices.Grow(r.text[:0], len(pattern)+wordBytes), pattern...)
-	if r.backward {
-		slices.Reverse(r.text)
+// reset prepares for a new pattern.
+func (c *comparer) reset(pattern []byte) {
+	c.epoch += uint64(len(c.text))
+	c.text = append(slices.Grow(c.text[:0], len(pattern)+wordBytes), pattern...)
+	if c.backward {
+		slices.Reverse(c.text)
 	}
-	r.runEnds, r.period = r.runEnds[:0], period{}
-	size := min(max(memoSmall, 1<<bits.Len(uint(len(pattern)-1))), memoLargest)
-	if len(r.memo) < size || r.epoch+uint64(len(pattern)) >= memoEpochs {
-		r.memo, r.epoch = make([]uint64, size), 1
-		clear(r.matched[:])
+	c.runEnds, c.period = c.runEnds[:0], period{}
+	size := min(max(memoSmallest, 1<<bits.Len(uint(len(pattern)-1))), memoLargest)
+	if len(c.memo) < size || c.epoch+uint64(len(pattern)) >= memoOffsets {
+		c.memo, c.epoch = make([]uint64, size), 1
+		clear(c.lastMatches[:])
 	}
 }
 
-// slot returns where the verdict on a symbol at an offset is kept, and the
-// entry's bits apart from the verdict.
-func (r *reading) slot(symbol int, at uint64) (*uint64, uint64) {
-	tag := (r.epoch+at)<<34 | uint64(symbol)<<2
-	return &r.memo[int(tag*0x9e3779b97f4a7c15>>40)&(len(r.memo)-1)], tag
+// slot returns the entry of the memo that serves a symbol at an offset, and the
+// tag that says so: the bits of such an entry, apart from its outcome.
+func (c *comparer) slot(symbol int, at uint64) (entry *uint64, tag uint64) {
+	tag = (c.epoch+at)<<34 | uint64(symbol)<<2
+	return &c.memo[int(tag*0x9e3779b97f4a7c15>>40)&(len(c.memo)-1)], tag
+}
+
+// remember keeps the outcome for the symbol of a frame.
+func (c *comparer) remember(f *frame, result outcome) {
+	entry, tag := c.slot(f.symbol, f.from)
+	*entry = tag | uint64(result)
 }
 
 // compareWord compares the first n bytes of a big-endian word with the text at
 // an offset.
-func (r *reading) compareWord(word, n, at uint64) verdict {
-	left := uint64(len(r.text)) - at
-	text := binary.BigEndian.Uint64(r.text[at : at+wordBytes])
-	switch same := uint64(bits.LeadingZeros64(word^text)) / 8; {
-	case same < min(n, left):
-		return greater - 2*verdict(under(word, text))
-	case n >= left:
+func (c *comparer) compareWord(word, n, at uint64) outcome {
+	rest := uint64(len(c.text)) - at
+	text := binary.BigEndian.Uint64(c.text[at : at+wordBytes])
+	same := uint64(bits.LeadingZeros64(word^text)) / 8
+	switch {
+	case same < min(n, rest):
+		return greater - 2*outcome(lessBit(word, text)) // less or greater, without a branch
+	case n >= rest:
 		return match
 	}
-	return whole
+	return properPrefix
 }
 
-// compareRun compares a run of the byte at an offset with the text there.
-func (r *reading) compareRun(length, at uint64) verdict {
-	if len(r.runEnds) == 0 {
-		r.runEnds = slices.Grow(r.runEnds, len(r.text))[:len(r.text)]
-		for i, end := len(r.text)-1, len(r.text); i >= 0; i-- {
-			if r.text[i] != r.text[end-1] {
-				end = i + 1
-			}
-			r.runEnds[i] = int32(end)
-		}
+// compareRun compares a run of the given length with the text at an offset. The
+// run is known to repeat the byte that the text has there.
+func (c *comparer) compareRun(length, at uint64) outcome {
+	if len(c.runEnds) == 0 {
+		c.findRunEnds()
 	}
-	switch end := uint64(r.runEnds[at]); {
-	case end == uint64(len(r.text)) && length >= end-at:
+	end := uint64(c.runEnds[at])
+	switch {
+	case end == uint64(len(c.text)) && length >= end-at:
 		return match
 	case length <= end-at:
-		return whole
-	case r.text[at] < r.text[end]:
+		return properPrefix
+	case c.text[at] < c.text[end]: // the text's run ends first, so its next byte decides
 		return less
 	}
 	return greater
 }
 
-// compare compares a symbol with the text from an offset on, reading both in
-// the reading's direction. If position is not negative the symbol stands there
-// in rhs, and the rest of its rule is compared too.
-func (r *reading) compare(symbol, position, offset int) verdict {
-	g, stack, at := r.rules, r.stack[:0], uint64(offset)
+func (c *comparer) findRunEnds() {
+	c.runEnds = slices.Grow(c.runEnds, len(c.text))[:len(c.text)]
+	end := len(c.text)
+	for i := len(c.text) - 1; i >= 0; i-- {
+		if c.text[i] != c.text[end-1] {
+			end = i + 1
+		}
+		c.runEnds[i] = int32(end)
+	}
+}
+
+// alone is the position of a symbol that is compared without the rest of a rule.
+const alone = -1
+
+// compare compares a string with the text from an offset on. For a row, the
+// string is the expansion of symbol, and position is alone. For a column, symbol
+// stands at that position of rhs, and the string goes on to the end of its rule.
+//
+// It walks the string's parse tree in the comparer's direction. At the top of
+// the loop, all of the string before symbol agrees with the text up to at, and
+// the stack has the ancestors of symbol.
+func (c *comparer) compare(symbol, position, offset int) outcome {
+	g, stack, at := c.rules, c.stack[:0], uint64(offset)
 	for {
 		record := g.records.At(symbol)
-		word, length := g.records.Get(record, wordField), g.records.Get(record, lengthField)
+		sample, length := g.records.Get(record, sampleField), g.records.Get(record, lengthField)
 		if g.nibbles {
-			word = g.widen(word)
+			sample = g.widen(sample)
 		}
-		known, lead := length, bits.ReverseBytes64(word)
-		if r.backward {
-			lead = word << (8 * (wordBytes - min(length, wordBytes)) & 63)
+
+		// Compare the bytes that the sample knows: all of a short symbol, and the
+		// first half word of a long one. The byte that is read first must be the
+		// highest of lead. Backwards that is the symbol's last, which lies highest
+		// in the sample already.
+		known, lead := length, bits.ReverseBytes64(sample)
+		if c.backward {
+			lead = sample << (8 * (wordBytes - min(length, wordBytes)) & 63)
 		}
 		if length > wordBytes {
 			known = halfBytes
 		}
-		v := r.compareWord(lead, known, at)
-		if v == whole && length > wordBytes {
-			if slot, tag := r.slot(symbol, at); *slot&^3 == tag {
-				v = verdict(*slot & 3)
-			} else if g.isRun(symbol, word) {
-				v = r.compareRun(length, at)
-			} else if length >= recallLength && r.recall(symbol, length, at) {
-				v = whole
-			} else if len(stack) <= g.height {
-				next := int(g.records.Get(record, startField))
-				if r.backward {
-					next = g.start(symbol+1) - 1
+		result := c.compareWord(lead, known, at)
+
+		// If those bytes of a long symbol agree, its other bytes decide. Try the
+		// short cuts, and only then descend to its first child.
+		if result == properPrefix && length > wordBytes {
+			entry, tag := c.slot(symbol, at)
+			switch {
+			case *entry&^3 == tag:
+				result = outcome(*entry & 3)
+			case g.isRun(symbol, sample):
+				result = c.compareRun(length, at)
+			case length >= periodLength && c.matchesAgain(symbol, length, at):
+				result = properPrefix
+			case len(stack) > g.height:
+				c.damaged = true
+				result = less
+			default:
+				child := int(g.records.Get(record, startField))
+				if c.backward {
+					child = g.start(symbol+1) - 1
 				}
-				stack = append(stack, opened{symbol, next, at, at + length})
-				r.stack = stack
-				symbol = int(g.rhs.Get(next))
+				stack = append(stack, frame{symbol, child, at, at + length})
+				c.stack = stack // keeps the memory, if append has moved it
+				symbol = int(g.rhs.Get(child))
 				continue
-			} else {
-				r.damaged, v = true, less
 			}
 		}
-		if v != whole {
+
+		// A difference, or the end of the pattern, lies within this symbol. Then
+		// it lies within each of its ancestors too, and decides for them all.
+		if result != properPrefix {
 			for i := range stack {
-				slot, tag := r.slot(stack[i].symbol, stack[i].from)
-				*slot = tag | uint64(v)
+				c.remember(&stack[i], result)
 			}
-			return v
+			return result
 		}
+
+		// The whole symbol agrees. So does each ancestor that ends with it.
 		at += length
 		for len(stack) > 0 && at >= stack[len(stack)-1].to {
 			top := &stack[len(stack)-1]
-			slot, tag := r.slot(top.symbol, top.from)
-			*slot, stack = tag|uint64(whole), stack[:len(stack)-1]
-			if top.to-top.from >= recallLength {
-				r.matched[top.symbol%len(r.matched)] = sighting{top.symbol, r.epoch + top.from}
+			c.remember(top, properPrefix)
+			if top.to-top.from >= periodLength {
+				c.lastMatches[top.symbol%len(c.lastMatches)] = fullMatch{top.symbol, c.epoch + top.from}
 			}
+			stack = stack[:len(stack)-1]
 		}
+
+		// Go on to the next child of the lowest ancestor that is left.
 		if len(stack) > 0 {
 			top := &stack[len(stack)-1]
-			if top.next++; r.backward {
-				top.next -= 2
+			top.child++
+			if c.backward {
+				top.child -= 2
 			}
-			symbol = int(g.rhs.Get(top.next))
-		} else if position++; position > 0 && !r.firsts.bit(position) {
-			symbol = int(g.rhs.Get(position))
-		} else {
-			return whole
+			symbol = int(g.rhs.Get(top.child))
+			continue
 		}
+		// With no ancestor left, a row has ended. A column goes on until the next
+		// rule starts.
+		if position == alone || c.firsts.bit(position+1) {
+			return properPrefix
+		}
+		position++
+		symbol = int(g.rhs.Get(position))
 	}
 }

@@ -1,13 +1,19 @@
 package fast
 
+// This file turns each cut of a pattern into a rectangle (section 5.1 of the
+// paper): the rows that end with the cut's left part, and the columns that start
+// with its right part. Each is a range of a sorted list, found by binary search.
+
 import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 )
 
-// maxPattern is the longest pattern whose offsets fit the memo of a reading.
-const maxPattern = memoEpochs - 2
+// maxPattern is the longest pattern whose offsets fit the memo of a comparer.
+const maxPattern = memoOffsets - 2
 
 // fewColumns is the most columns whose rows are checked one by one, which is
 // cheaper than a binary search over all rows.
@@ -17,10 +23,10 @@ const fewColumns = 8
 type Finder struct {
 	Climber
 	filter   *filter
-	forward  reading
-	backward reading
-	hashes   []uint64
-	lefts    []int32
+	forward  comparer // for the columns
+	backward comparer // for the rows
+	hashes   []uint64 // of each prefix of the pattern
+	lefts    []int32  // the cuts that pass the filter, as the lengths of their left parts
 }
 
 // NewFinder returns the working state for searches by one goroutine.
@@ -36,21 +42,22 @@ func (x *Index) NewFinder() (*Finder, error) {
 	return &Finder{
 		Climber:  Climber{index: x, rules: &x.rules, sides: s},
 		filter:   filter,
-		forward:  reading{rules: &x.rules, axis: &s.columns, firsts: s.firsts},
-		backward: reading{rules: &x.rules, axis: &s.rows, backward: true},
+		forward:  comparer{rules: &x.rules, axis: &s.columns, firsts: s.firsts},
+		backward: comparer{rules: &x.rules, axis: &s.rows, backward: true},
 	}, nil
 }
 
 // Cuts calls found for each cut of pattern that may have points, with the
 // length of its left part and its rectangle.
-func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, rows, columns Range)) error {
+func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, rows, columns layout.Range)) error {
 	if len(pattern) > maxPattern {
 		return fmt.Errorf("a pattern of %d bytes is over the limit of %d", len(pattern), maxPattern)
 	}
-	if !f.hashPrefixes(pattern) {
+	inAlphabet := f.hashPrefixes(pattern)
+	if !inAlphabet {
 		return nil
 	}
-	f.lefts = f.filter.sift(f.hashes, f.lefts[:0])
+	f.lefts = f.filter.passingCuts(f.hashes, f.lefts[:0])
 	if len(f.lefts) == 0 {
 		return nil
 	}
@@ -60,7 +67,8 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, 
 		if i%64 == 63 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if rows, columns := f.rectangle(int(left), len(pattern)-int(left)); !rows.Empty() && !columns.Empty() {
+		rows, columns := f.rectangle(int(left), len(pattern)-int(left))
+		if !rows.Empty() && !columns.Empty() {
 			found(int(left), rows, columns)
 		}
 	}
@@ -70,83 +78,110 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, 
 	return nil
 }
 
-// rectangle searches for the longer part of a cut first, as that is the one
-// more likely to match nothing.
-func (f *Finder) rectangle(left, right int) (rows, columns Range) {
+// rectangle returns the rows and the columns of the cut whose parts have the given
+// lengths. It may leave out rows that have no point in those columns.
+//
+// The right part starts at offset left of the pattern, and the left part, read
+// backwards, at offset right of the reversed pattern.
+func (f *Finder) rectangle(left, right int) (rows, columns layout.Range) {
+	// The longer part goes first, as it is the more likely to match nothing.
 	if left > right {
-		if rows = f.search(&f.backward, right); rows.Empty() {
+		rows = f.search(&f.backward, right)
+		if rows.Empty() {
 			return rows, columns
 		}
 		return rows, f.search(&f.forward, left)
 	}
-	if columns = f.search(&f.forward, left); columns.Empty() {
+	columns = f.search(&f.forward, left)
+	if columns.Empty() {
 		return rows, columns
 	}
 	if columns.End-columns.Start > fewColumns {
 		return f.search(&f.backward, right), columns
 	}
-	if left <= f.sides.commonBytes {
-		least, _ := f.sides.keys(f.backward.text[right:])
-		if found, ok := f.sides.rows.commons.find(least); ok {
+
+	// There are few columns. A look-up in the table is still the quickest way to
+	// the rows, if the left part is there.
+	if left <= f.sides.tableBytes {
+		key, _ := f.sides.keys(f.backward.text[right:])
+		if found, ok := f.sides.rows.table.find(key); ok {
 			return found, columns
 		}
 	}
+	// Otherwise test the row of each column's point, which is the symbol before
+	// the column. The rows that match are consecutive, so a row between two that
+	// have matched needs no test.
 	rows.Start = math.MaxInt
 	for column := columns.Start; column < columns.End; column++ {
 		row := int(f.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
-		if (row < rows.Start || row >= rows.End) && f.rules.length(row) >= uint64(left) &&
-			f.backward.compare(row, -1, right) == match {
-			rows = Range{Start: min(rows.Start, row), End: max(rows.End, row+1)}
+		untested := row < rows.Start || row >= rows.End
+		if untested && f.rules.length(row) >= uint64(left) && f.backward.compare(row, alone, right) == match {
+			rows.Start, rows.End = min(rows.Start, row), max(rows.End, row+1)
 		}
 	}
 	return rows, columns
 }
 
-// probe compares row or column i, as the reading's direction has it, with the
-// text from an offset on.
-func (f *Finder) probe(r *reading, i, at int) verdict {
-	if r.backward {
-		return r.compare(i, -1, at)
-	}
-	position := int(f.sides.positions.Get(i))
-	return r.compare(int(f.rules.rhs.Get(position)), position, at)
-}
-
-// search returns the rows or columns that start with the text from an offset on.
-func (f *Finder) search(r *reading, at int) Range {
-	least, greatest := f.sides.keys(r.text[at:])
-	if len(r.text)-at <= f.sides.commonBytes {
-		if found, ok := r.axis.commons.find(least); ok {
+// search returns the rows or the columns, whichever c compares, that start with
+// its text from an offset on.
+func (f *Finder) search(c *comparer, at int) layout.Range {
+	length := len(c.text) - at
+	least, greatest := f.sides.keys(c.text[at:])
+	if length <= f.sides.tableBytes {
+		if found, ok := c.axis.table.find(least); ok {
 			return found
 		}
 	}
-	start, end := r.axis.bracket(least, greatest)
-	if len(r.text)-at <= f.sides.keyBytes && start.End <= end.Start {
-		// The keys hold all of the text, so what lies between the brackets matches.
-		return Range{Start: f.bound(r, at, start.Start, start.End, match), End: f.bound(r, at, end.Start, end.End, greater)}
+
+	// The keys give a few candidates for each end of the range. If a key holds the
+	// whole text, all that lies between those candidates is known to match.
+	start, end := c.axis.bracket(least, greatest)
+	if length <= f.sides.keyBytes && start.last <= end.first {
+		return layout.Range{
+			Start: f.firstAtLeast(match, c, at, start.first, start.last),
+			End:   f.firstAtLeast(greater, c, at, end.first, end.last),
+		}
 	}
-	lo, hi := start.Start, end.End
+
+	// Otherwise bisect until one entry matches, and then find each end from there.
+	lo, hi := start.first, end.last
 	for lo < hi {
-		switch mid := (lo + hi) / 2; f.probe(r, mid, at) {
+		mid := (lo + hi) / 2
+		switch f.compareEntry(c, mid, at) {
 		case match:
-			return Range{Start: f.bound(r, at, lo, mid, match), End: f.bound(r, at, mid+1, hi, greater)}
+			return layout.Range{
+				Start: f.firstAtLeast(match, c, at, lo, mid),
+				End:   f.firstAtLeast(greater, c, at, mid+1, hi),
+			}
 		case greater:
 			hi = mid
 		default:
 			lo = mid + 1
 		}
 	}
-	return Range{}
+	return layout.Range{}
 }
 
-// bound returns the first entry in [lo, hi) whose verdict is at least v, or hi.
-func (f *Finder) bound(r *reading, at, lo, hi int, v verdict) int {
+// firstAtLeast returns the first entry in [lo, hi) whose outcome is at least the
+// wanted one, or hi.
+func (f *Finder) firstAtLeast(wanted outcome, c *comparer, at, lo, hi int) int {
 	for lo < hi {
-		if mid := (lo + hi) / 2; f.probe(r, mid, at) >= v {
+		mid := (lo + hi) / 2
+		if f.compareEntry(c, mid, at) >= wanted {
 			hi = mid
 		} else {
 			lo = mid + 1
 		}
 	}
 	return lo
+}
+
+// compareEntry compares row i or column i, whichever c compares, with its text
+// from an offset on.
+func (f *Finder) compareEntry(c *comparer, i, at int) outcome {
+	if c.backward {
+		return c.compare(i, alone, at)
+	}
+	position := int(f.sides.positions.Get(i))
+	return c.compare(int(f.rules.rhs.Get(position)), position, at)
 }

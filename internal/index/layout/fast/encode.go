@@ -16,15 +16,16 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// An encoder holds a sorted grammar, and what several sections need of it.
-// Its arrays go by the grammar's own symbols unless they say otherwise.
+// An encoder holds a sorted grammar, and what several sections need of it. Its
+// arrays are indexed by the grammar's own symbols, not by rows, unless they say
+// otherwise.
 type encoder struct {
 	g       *preprocess.Grammar
 	o       *order.Order
 	rowOf   []uint32
 	lengths []int64
-	weights []int64
-	starts  []uint32 // by row, and one more
+	weights []int64  // how often each symbol occurs in the text
+	starts  []uint32 // by row, and one more: where its rule starts in the stored rhs
 	rules   rules
 }
 
@@ -34,14 +35,13 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 	if size := len(g.RHS) + len(g.Alphabet) + len(g.Roots); size >= math.MaxUint32 {
 		return fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
 	}
-	e := &encoder{g: g, o: o, lengths: g.Lengths(), weights: g.Multiplicities()}
-	e.numberRows()
-	e.encodeRules()
+	e := newEncoder(g, o)
+	// The sections are encoded in parallel, and the slowest start first.
 	parts := []struct {
 		name   string
 		encode func() part
 	}{
-		{filterSection, func() part { return encodeFilter(g) }},
+		{filterSection, func() part { return makeFilter(g, windows, filterBits) }},
 		{usesSection, func() part { return e.encodeUses() }},
 		{sidesSection, func() part { return e.encodeSides() }},
 		{linesSection, func() part { return e.encodeLines() }},
@@ -65,16 +65,26 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 	err := group.Wait()
 	for _, cause := range panics {
 		if cause != nil {
-			panic(cause) // here, where the caller can recover from a wrong order
+			// A wrong order can cause a panic. The caller recovers from it, which it
+			// can only do on its own goroutine.
+			panic(cause)
 		}
 	}
 	if err != nil {
 		return err
 	}
-	for i, p := range slices.Backward(parts) { // the slowest started first, but the rules lead the file
+	for i, p := range slices.Backward(parts) { // the rules come first in the file
 		emit(p.name, sections[i])
 	}
 	return nil
+}
+
+// newEncoder returns an encoder that has the section of the rules ready.
+func newEncoder(g *preprocess.Grammar, o *order.Order) *encoder {
+	e := &encoder{g: g, o: o, lengths: g.Lengths(), weights: g.Multiplicities()}
+	e.numberRows()
+	e.encodeRules()
+	return e
 }
 
 func (e *encoder) numberRows() {
@@ -90,7 +100,7 @@ func (e *encoder) encodeRules() {
 	children := huge.Make[uint32](int(e.starts[n]))
 	for symbol, row := range e.rowOf {
 		rule := children[e.starts[row]:]
-		rule[0] = row
+		rule[0] = row // stays only in a terminal's rule
 		for i, child := range e.g.Rule(uint32(symbol)) {
 			rule[i] = e.rowOf[child]
 		}
@@ -106,12 +116,14 @@ func (e *encoder) encodeRules() {
 	e.encodeRecords()
 }
 
-// packUpTo packs values with room for largest, and spoils the first. Filling a
-// plain array and packing it beats setting packed elements, which must load first.
+// packUpTo packs values in the width of largest, and overwrites values[0]. To fill
+// a plain array and pack it is quicker than to set packed elements one by one,
+// each of which takes a load.
 func packUpTo[T uint32 | uint64](values []T, largest T) packed.Array {
 	if len(values) == 0 {
 		return packed.New(0, uint64(largest))
 	}
+	// packed.Of takes its width from the values, so one of them is largest for a while.
 	first := values[0]
 	values[0] = largest
 	a := packed.Of(values)
@@ -119,8 +131,8 @@ func packUpTo[T uint32 | uint64](values []T, largest T) packed.Array {
 	return a
 }
 
-// marks returns, for every markStep-th position, the sum of a value of each
-// symbol over those before it in its rule.
+// marks returns a running total for every markStep-th position of the stored rhs:
+// the sum of of[symbol] over the symbols before that position in its rule.
 func (e *encoder) marks(of []int64) packed.Array {
 	marks := make([]int64, ceilDiv(int(e.starts[len(of)]), markStep))
 	for symbol, row := range e.rowOf {
@@ -129,7 +141,8 @@ func (e *encoder) marks(of []int64) packed.Array {
 			if position%markStep == 0 {
 				marks[position/markStep] = total
 			}
-			position, total = position+1, total+of[child]
+			position++
+			total += of[child]
 		}
 	}
 	return packed.Of(marks)
@@ -149,40 +162,50 @@ func (e *encoder) encodeLines() *lines {
 	return &lines{packed.Of(byRow), e.marks(of)}
 }
 
+// encodeRecords makes the record of each symbol, and the flags of the runs.
 func (e *encoder) encodeRecords() {
-	n, byteBits := len(e.rowOf), int64(8)
-	if len(e.g.Alphabet) <= nibbleBytes {
-		byteBits = 4
+	// A letter is a byte as a sample stores it.
+	n, letterBits := len(e.rowOf), int64(8)
+	if len(e.g.Alphabet) <= nibbleAlphabet {
+		letterBits = 4
 	}
-	all, firstHalf := uint64(1)<<(wordBytes*byteBits)-1, uint64(1)<<(halfBytes*byteBits)-1
-	records := packed.NewTable(n+1, [...]uint64{all, e.longest(), uint64(e.starts[n])})
+	oneLetter := uint64(1)<<letterBits - 1
+	firstHalf := uint64(1)<<(halfBytes*letterBits) - 1
+	wholeSample := uint64(1)<<(wordBytes*letterBits) - 1
+	records := packed.NewTable(n+1, [...]uint64{wholeSample, e.longest(), uint64(e.starts[n])})
 	records.Set(records.At(n), startField, uint64(e.starts[n]))
 	e.rules.runs = makeWords(ceilDiv(n, 64))
-	// heads has the first bytes from its low end, tails the last up to a word's high end.
+
+	// The head of a symbol has its first wordBytes letters, starting at the low end
+	// of a sample. The tail has its last, ending at the high end. Both follow from
+	// those of its children, which come earlier.
 	heads, tails, runs := make([]uint64, n), make([]uint64, n), make([]bool, n)
 	for symbol, row := range e.rowOf {
 		var head, tail uint64
-		var filled int64
-		run := true
 		if symbol < len(e.g.Alphabet) {
-			if head = uint64(symbol); byteBits == 8 {
+			head = uint64(symbol)
+			if letterBits == 8 {
 				head = uint64(e.g.Alphabet[symbol])
 			}
-			tail = head << ((wordBytes - 1) * byteBits)
+			tail = head << ((wordBytes - 1) * letterBits)
 		}
+		filled, run := int64(0), true
 		for _, child := range e.g.Rule(uint32(symbol)) {
 			length := min(e.lengths[child], wordBytes)
-			head |= heads[child] << (filled * byteBits) & all
-			tail = tail>>(length*byteBits) | tails[child]
+			head |= heads[child] << (filled * letterBits) & wholeSample
+			tail = tail>>(length*letterBits) | tails[child]
 			filled = min(filled+length, wordBytes)
-			run = run && runs[child] && (heads[child]^head)&(1<<byteBits-1) == 0
+			// In a run, every child is a run of the first letter.
+			run = run && runs[child] && (heads[child]^head)&oneLetter == 0
 		}
 		heads[symbol], tails[symbol], runs[symbol] = head, tail, run
+
+		sample := head
 		if e.lengths[symbol] > wordBytes {
-			head = head&firstHalf | tail&^firstHalf
+			sample = head&firstHalf | tail&^firstHalf
 		}
 		record := records.At(int(row))
-		records.Set(record, wordField, head)
+		records.Set(record, sampleField, sample)
 		records.Set(record, lengthField, uint64(e.lengths[symbol]))
 		records.Set(record, startField, uint64(e.starts[row]))
 		if run {

@@ -1,5 +1,10 @@
 package fast
 
+// This file hashes the text in each window around each point, without expanding
+// it. The hash of two strings, end to end, follows from their own hashes and
+// lengths. So a window costs one step for each whole symbol in it, and a descent
+// into the symbol in which it starts or ends.
+
 import (
 	"slices"
 
@@ -7,12 +12,11 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// windows are the filter's windows, the most selective first. The lopsided
-// ones serve the cuts near a pattern's ends, which are most cuts of a short one.
-var windows = []window{{widestSide, widestSide}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}
+// windows are those that the encoder uses, the most selective first. The last two
+// serve the cuts near a pattern's ends, which are most cuts of a short pattern.
+var windows = []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}
 
 const (
-	widestSide = 256
 	// filterBits is the size of the filter for each distinct key, which lets
 	// about 3 % of absent keys through.
 	filterBits = 8
@@ -21,187 +25,15 @@ const (
 	edgeBytes = 16
 )
 
-// A digest is the hash of a string, and hashBase to the power of its length.
-type digest struct{ hash, scale uint64 }
-
-var emptyDigest = digest{0, 1}
-
-func (a digest) then(b digest) digest { return digest{a.hash*b.scale + b.hash, a.scale * b.scale} }
-
-// A hashed symbol has all that its windows need in one cache line.
-type hashed struct {
-	digest
-	length     int64
-	head, tail [edgeBytes]byte // from the front of head, up to the back of tail
-	// The shortest descendants that start and end the symbol and have at least
-	// widestSide bytes, or else itself: a descent from them is never long.
-	first, last uint32
-}
-
-// A hasher gives the hashes of the ends of expansions.
-type hasher struct {
-	g       *preprocess.Grammar
-	symbols []hashed
-}
-
-func newHasher(g *preprocess.Grammar) *hasher {
-	h := &hasher{g, huge.Make[hashed](len(g.Ends))}
-	for symbol := range h.symbols {
-		s := hashed{digest: emptyDigest, first: uint32(symbol), last: uint32(symbol)}
-		rule := g.Rule(uint32(symbol))
-		if len(rule) == 0 {
-			b := g.Alphabet[symbol]
-			s.digest, s.length, s.head[0], s.tail[edgeBytes-1] = digest{uint64(b) + 1, hashBase}, 1, b, b
-			h.symbols[symbol] = s
-			continue
-		}
-		for _, child := range rule {
-			s.digest, s.length = s.then(h.symbols[child].digest), s.length+h.symbols[child].length
-		}
-		s.head, s.tail = h.head(rule), h.tail(rule)
-		if child := &h.symbols[rule[0]]; child.length >= widestSide {
-			s.first = child.first
-		}
-		if child := &h.symbols[rule[len(rule)-1]]; child.length >= widestSide {
-			s.last = child.last
-		}
-		h.symbols[symbol] = s
+// makeFilter returns the filter of g, with about the given bits for each distinct key.
+func makeFilter(g *preprocess.Grammar, windows []window, bitsPerKey int) *filter {
+	keys := huge.Make[uint64](len(g.RHS))[:0]
+	for batch := range newHasher(g, windows).keys {
+		keys = append(keys, batch...)
 	}
-	return h
-}
-
-// head returns the first bytes that symbols expand to.
-func (h *hasher) head(symbols []uint32) [edgeBytes]byte {
-	var buffer [2 * edgeBytes]byte
-	for i, at := 0, int64(0); i < len(symbols) && at < edgeBytes; i++ {
-		*(*[edgeBytes]byte)(buffer[at:]) = h.symbols[symbols[i]].head
-		at += h.symbols[symbols[i]].length
-	}
-	return [edgeBytes]byte(buffer[:])
-}
-
-// tail returns the last bytes that symbols expand to.
-func (h *hasher) tail(symbols []uint32) [edgeBytes]byte {
-	var buffer [2 * edgeBytes]byte
-	for i, at := len(symbols)-1, int64(edgeBytes); i >= 0 && at > 0; i-- {
-		*(*[edgeBytes]byte)(buffer[at:]) = h.symbols[symbols[i]].tail
-		at -= h.symbols[symbols[i]].length
-	}
-	return [edgeBytes]byte(buffer[edgeBytes:])
-}
-
-// prefix returns the digest of the first n bytes that symbols expand to.
-func (h *hasher) prefix(symbols []uint32, n int64) digest {
-	d := emptyDigest
-	for n > 0 {
-		switch s := &h.symbols[symbols[0]]; {
-		case s.length <= n:
-			d, n, symbols = d.then(s.digest), n-s.length, symbols[1:]
-		case n <= edgeBytes:
-			return d.then(digestOf(s.head[:n]))
-		default:
-			symbols = h.g.Rule(s.first)
-		}
-	}
-	return d
-}
-
-// suffix returns the digest of the last n bytes that symbols expand to.
-func (h *hasher) suffix(symbols []uint32, n int64) digest {
-	d := emptyDigest
-	for n > 0 {
-		switch s := &h.symbols[symbols[len(symbols)-1]]; {
-		case s.length <= n:
-			d, n, symbols = s.then(d), n-s.length, symbols[:len(symbols)-1]
-		case n <= edgeBytes:
-			return digestOf(s.tail[edgeBytes-n:]).then(d)
-		default:
-			symbols = h.g.Rule(s.last)
-		}
-	}
-	return d
-}
-
-var smallPowers = func() (powers [edgeBytes + 1]uint64) {
-	for i := range powers {
-		powers[i] = power(uint64(i))
-	}
-	return powers
-}()
-
-// digestOf takes up to edgeBytes bytes.
-func digestOf(s []byte) digest {
-	d := digest{0, smallPowers[len(s)]}
-	for i, b := range s {
-		d.hash += (uint64(b) + 1) * smallPowers[len(s)-1-i]
-	}
-	return d
-}
-
-// A stride is the first symbols of a rule, with their length and hash.
-type stride struct {
-	symbols int
-	length  int64
-	hash    uint64
-}
-
-func (s *stride) add(next *hashed) {
-	*s = stride{s.symbols + 1, s.length + next.length, s.hash*next.scale + next.hash}
-}
-
-// hashOfFirst returns the hash of the first n bytes of rule, which is no less
-// than s has. It moves s on to the last symbol within them.
-func (h *hasher) hashOfFirst(rule []uint32, n int64, s *stride) uint64 {
-	for s.length < n {
-		next := &h.symbols[rule[s.symbols]]
-		if s.length+next.length > n {
-			d := h.prefix(rule[s.symbols:], n-s.length)
-			return s.hash*d.scale + d.hash
-		}
-		s.add(next)
-	}
-	return s.hash
-}
-
-// keys returns the key of each window around each point. The right end of a
-// window only moves forwards, so the short symbols in it are hashed just once.
-func (h *hasher) keys() []uint64 {
-	keys := huge.Make[uint64](len(h.g.RHS))[:0]
-	ends, scales := make([]stride, len(windows)), make([]uint64, len(windows))
-	for w, size := range windows {
-		scales[w] = power(uint64(size.right))
-	}
-	for symbol := range h.symbols {
-		rule, length := h.g.Rule(uint32(symbol)), h.symbols[symbol].length
-		var before stride
-		clear(ends)
-		for i := 1; i < len(rule); i++ {
-			last := &h.symbols[rule[i-1]]
-			before.add(last)
-			for w, size := range windows {
-				if last.length < int64(size.left) || length-before.length < int64(size.right) {
-					continue
-				}
-				if ends[w].symbols < i {
-					ends[w] = before
-				}
-				left := uint64(last.tail[edgeBytes-1]) + 1
-				if size.left > 1 {
-					left = h.suffix(rule[:i], int64(size.left)).hash
-				}
-				through := h.hashOfFirst(rule, before.length+int64(size.right), &ends[w])
-				keys = append(keys, filterKey((left-before.hash)*scales[w]+through, w))
-			}
-		}
-	}
-	return keys
-}
-
-func encodeFilter(g *preprocess.Grammar) *filter {
-	keys := newHasher(g).keys()
-	f := &filter{windows: windows, bits: huge.Pages(makeWords(roughlyDistinct(keys)*filterBits/64 + 1))}
+	f := &filter{windows: windows, bits: huge.Pages(makeWords(roughlyDistinct(keys)*bitsPerKey/64 + 1))}
 	for _, key := range keys {
-		word, mask := f.place(key)
+		word, mask := f.bitsOf(key)
 		f.bits.set(word, f.bits.at(word)|mask)
 	}
 	return f
@@ -218,4 +50,214 @@ func roughlyDistinct(keys []uint64) int {
 	}
 	slices.Sort(sample)
 	return len(slices.Compact(sample)) * 16
+}
+
+// A digest is the hash of a string, with hashBase to the power of its length.
+type digest struct{ hash, scale uint64 }
+
+var emptyDigest = digest{0, 1}
+
+// concat returns the digest of a's string followed by b's.
+func (a digest) concat(b digest) digest { return digest{a.hash*b.scale + b.hash, a.scale * b.scale} }
+
+var smallPowers = func() (powers [edgeBytes + 1]uint64) {
+	for i := range powers {
+		powers[i] = power(uint64(i))
+	}
+	return powers
+}()
+
+// digestOf returns the digest of up to edgeBytes bytes.
+func digestOf(s []byte) digest {
+	d := digest{0, smallPowers[len(s)]}
+	for i, b := range s {
+		d.hash += (uint64(b) + 1) * smallPowers[len(s)-1-i]
+	}
+	return d
+}
+
+// A summary is all that the windows need of a symbol. It fills one cache line.
+type summary struct {
+	digest
+	length int64
+	// head has the first bytes of the expansion at its front, and tail the last
+	// at its back.
+	head, tail [edgeBytes]byte
+	// first is the lowest symbol on the leftmost path that is no shorter than any
+	// side of a window, or else the symbol itself, and last is the same on the
+	// rightmost path. A descent skips to them, so a tall grammar does not slow it.
+	first, last uint32
+}
+
+// A hasher gives the keys of a grammar's windows.
+type hasher struct {
+	g       *preprocess.Grammar
+	windows []window
+	symbols []summary
+}
+
+func newHasher(g *preprocess.Grammar, windows []window) *hasher {
+	var widest int64
+	for _, size := range windows {
+		widest = max(widest, int64(size.left), int64(size.right))
+	}
+	h := &hasher{g, windows, huge.Make[summary](len(g.Ends))}
+	for symbol := range h.symbols {
+		s := summary{digest: emptyDigest, first: uint32(symbol), last: uint32(symbol)}
+		rule := g.Rule(uint32(symbol))
+		if len(rule) == 0 {
+			b := g.Alphabet[symbol]
+			s.digest, s.length = digest{uint64(b) + 1, hashBase}, 1
+			s.head[0], s.tail[edgeBytes-1] = b, b
+			h.symbols[symbol] = s
+			continue
+		}
+		for _, child := range rule {
+			s.digest = s.concat(h.symbols[child].digest)
+			s.length += h.symbols[child].length
+		}
+		s.head, s.tail = h.head(rule), h.tail(rule)
+		if child := &h.symbols[rule[0]]; child.length >= widest {
+			s.first = child.first
+		}
+		if child := &h.symbols[rule[len(rule)-1]]; child.length >= widest {
+			s.last = child.last
+		}
+		h.symbols[symbol] = s
+	}
+	return h
+}
+
+// head returns the first bytes that symbols expand to. Each symbol's head is
+// copied whole, and the next overwrites what lies past its length.
+func (h *hasher) head(symbols []uint32) [edgeBytes]byte {
+	var buffer [2 * edgeBytes]byte
+	for i, at := 0, int64(0); i < len(symbols) && at < edgeBytes; i++ {
+		*(*[edgeBytes]byte)(buffer[at:]) = h.symbols[symbols[i]].head
+		at += h.symbols[symbols[i]].length
+	}
+	return [edgeBytes]byte(buffer[:])
+}
+
+// tail returns the last bytes that symbols expand to. It is the mirror of head.
+func (h *hasher) tail(symbols []uint32) [edgeBytes]byte {
+	var buffer [2 * edgeBytes]byte
+	for i, at := len(symbols)-1, int64(edgeBytes); i >= 0 && at > 0; i-- {
+		*(*[edgeBytes]byte)(buffer[at:]) = h.symbols[symbols[i]].tail
+		at -= h.symbols[symbols[i]].length
+	}
+	return [edgeBytes]byte(buffer[edgeBytes:])
+}
+
+// prefix returns the digest of the first n bytes that symbols expand to, where n
+// is no more than the widest side of a window.
+func (h *hasher) prefix(symbols []uint32, n int64) digest {
+	d := emptyDigest
+	for n > 0 {
+		s := &h.symbols[symbols[0]]
+		switch {
+		case s.length <= n: // the whole symbol belongs to the prefix
+			d = d.concat(s.digest)
+			n -= s.length
+			symbols = symbols[1:]
+		case n <= edgeBytes: // the prefix ends within its head
+			return d.concat(digestOf(s.head[:n]))
+		default: // it ends further in, so descend
+			symbols = h.g.Rule(s.first)
+		}
+	}
+	return d
+}
+
+// suffix is the mirror of prefix, for the last n bytes.
+func (h *hasher) suffix(symbols []uint32, n int64) digest {
+	d := emptyDigest
+	for n > 0 {
+		s := &h.symbols[symbols[len(symbols)-1]]
+		switch {
+		case s.length <= n:
+			d = s.concat(d)
+			n -= s.length
+			symbols = symbols[:len(symbols)-1]
+		case n <= edgeBytes:
+			return digestOf(s.tail[edgeBytes-n:]).concat(d)
+		default:
+			symbols = h.g.Rule(s.last)
+		}
+	}
+	return d
+}
+
+// A rulePrefix is the first symbols of a rule: their number, and the length and
+// the hash of their expansion.
+type rulePrefix struct {
+	symbols int
+	length  int64
+	hash    uint64
+}
+
+func (p *rulePrefix) add(next *summary) {
+	*p = rulePrefix{p.symbols + 1, p.length + next.length, p.hash*next.scale + next.hash}
+}
+
+// hashOfFirst returns the hash of the first n bytes of a rule. It starts from p,
+// which has at most n bytes, and extends p by the whole symbols that fit.
+func (h *hasher) hashOfFirst(rule []uint32, n int64, p *rulePrefix) uint64 {
+	for p.length < n {
+		next := &h.symbols[rule[p.symbols]]
+		if p.length+next.length > n {
+			d := h.prefix(rule[p.symbols:], n-p.length)
+			return p.hash*d.scale + d.hash
+		}
+		p.add(next)
+	}
+	return p.hash
+}
+
+// keyBatch is about the number of keys that keys yields at a time.
+const keyBatch = 1024
+
+// keys yields, in batches, the key of each window around each point.
+func (h *hasher) keys(yield func([]uint64) bool) {
+	keys := make([]uint64, 0, keyBatch+len(h.windows))
+	scales := make([]uint64, len(h.windows))
+	for w, size := range h.windows {
+		scales[w] = power(uint64(size.right))
+	}
+	// For each window, the whole symbols of the rule up to its right end. That end
+	// only moves forwards, so each symbol is added once, however many points see it.
+	ends := make([]rulePrefix, len(h.windows))
+	for symbol := range h.symbols {
+		rule, length := h.g.Rule(uint32(symbol)), h.symbols[symbol].length
+		var before rulePrefix // the rule up to the point
+		clear(ends)
+		for i := 1; i < len(rule); i++ {
+			// The point joins its row, the symbol rule[i-1], to the column rule[i:].
+			row := &h.symbols[rule[i-1]]
+			before.add(row)
+			for w, size := range h.windows {
+				if row.length < int64(size.left) || length-before.length < int64(size.right) {
+					continue // no cut that fits this window can have this point
+				}
+				if ends[w].symbols < i {
+					ends[w] = before
+				}
+				left := uint64(row.tail[edgeBytes-1]) + 1
+				if size.left != 1 {
+					left = h.suffix(rule[:i], int64(size.left)).hash
+				}
+				// In the hash of the rule up to the window's end, replace all that
+				// comes before the point by the window's left side.
+				through := h.hashOfFirst(rule, before.length+int64(size.right), &ends[w])
+				keys = append(keys, filterKey((left-before.hash)*scales[w]+through, w))
+			}
+			if len(keys) >= keyBatch {
+				if !yield(keys) {
+					return
+				}
+				keys = keys[:0]
+			}
+		}
+	}
+	yield(keys)
 }

@@ -8,8 +8,10 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
+// encodeUses groups the uses by their symbols, with a counting sort.
 func (e *encoder) encodeUses() *uses {
 	n := len(e.rowOf)
+	// Count the uses of each row, and find the target that names each row's rule.
 	starts := make([]uint32, n+1)
 	for _, symbol := range e.g.RHS {
 		starts[e.rowOf[symbol]+1]++
@@ -23,13 +25,15 @@ func (e *encoder) encodeUses() *uses {
 			continue
 		}
 		starts[e.rowOf[root]+1]++
-		if e.weights[root] == 1 {
+		if e.weights[root] == 1 { // its only use is this document
 			targetOf[e.rowOf[root]] = uint32(n + document)
 		}
 	}
 	for row := range n {
 		starts[row+1] += starts[row]
 	}
+
+	// Choose the widths.
 	u := &uses{starts: packed.Of(starts)}
 	longest := e.longest()
 	total := int(starts[n])
@@ -39,6 +43,8 @@ func (e *encoder) encodeUses() *uses {
 	if wide {
 		largest, u.offsets = u.targetMask(), packed.New(total, longest)
 	}
+
+	// Put each use in its place. From here on, starts has the next free one of each row.
 	add := func(symbol uint32, target uint32, offset int64) {
 		use := int(starts[e.rowOf[symbol]])
 		starts[e.rowOf[symbol]]++
@@ -60,6 +66,6 @@ func (e *encoder) encodeUses() *uses {
 			add(root, uint32(n+document), 0)
 		}
 	}
-	u.records = packUpTo(records, largest|0xff)
+	u.records = packUpTo(records, largest|0xff) // a record has at least 8 bits
 	return u
 }

@@ -11,25 +11,30 @@ import (
 // windows. A collision costs a wasted search, never a wrong answer.
 const hashBase = 0x9e3779b97f4a7c15
 
-// A window is so many bytes to the left and to the right of a point or a cut.
+// A window is a number of bytes to the left, and a number to the right, of a
+// point or a cut.
 type window struct{ left, right int }
 
 // A filter rules out most cuts of a pattern without a search. It is a Bloom
-// filter, with all bits of a key in one word, of the text in each of several
-// windows around each point that has that much text on both sides. A cut can
-// have a point only if the first window that fits it is in the filter.
+// filter, with all bits of a key in one word. It holds the text in each of
+// several windows around each point, if the point's row and column are long
+// enough to fill the window. Where a cut has a point, the pattern around the cut
+// equals the text around the point. So a cut has no point if the filter lacks
+// its text in any one window that fits the pattern there.
 type filter struct {
 	windows []window // the most selective first
 	powers  []uint64 // for each window: hashBase to the power of its size
 	bits    words
 }
 
+// power returns hashBase to the given power, by repeated squaring.
 func power(exponent uint64) uint64 {
-	result := uint64(1)
-	for square := uint64(hashBase); exponent > 0; exponent, square = exponent>>1, square*square {
+	result, square := uint64(1), uint64(hashBase)
+	for ; exponent > 0; exponent >>= 1 {
 		if exponent&1 != 0 {
 			result *= square
 		}
+		square *= square
 	}
 	return result
 }
@@ -40,8 +45,8 @@ func filterKey(hash uint64, w int) uint64 {
 	return (hi ^ lo) * hashBase
 }
 
-// place returns the word of a key and its bits there.
-func (f *filter) place(key uint64) (word int, mask uint64) {
+// bitsOf returns the word of the filter that serves a key, and the key's bits there.
+func (f *filter) bitsOf(key uint64) (word int, mask uint64) {
 	hi, _ := bits.Mul64(key, uint64(f.bits.len()))
 	return int(hi), 1<<(key>>8&63) | 1<<(key>>14&63) | 1<<(key>>20&63) | 1<<(key>>26&63)
 }
@@ -62,35 +67,51 @@ func (f *Finder) hashPrefixes(pattern []byte) bool {
 	return true
 }
 
-// sift appends to lefts the left length of each cut that may have a point,
-// given the hashes of a pattern's prefixes.
-func (f *filter) sift(hashes []uint64, lefts []int32) []int32 {
+// passingCuts returns the left length of each cut that may have a point, given
+// the hashes of a pattern's prefixes. It uses the memory of lefts, which is empty.
+func (f *filter) passingCuts(hashes []uint64, lefts []int32) []int32 {
 	m := len(hashes) - 1
 	lefts = slices.Grow(lefts, m)[:m]
-	n := 0
+	passed := 0
 	for left := 1; left < m; {
-		// Cuts up to end share a window: the first that fits.
-		w, end := 0, m
-		for ; w < len(f.windows) && (left < f.windows[w].left || m-left < f.windows[w].right); w++ {
-			if next := f.windows[w].left; left < next && m-next >= f.windows[w].right {
-				end = min(end, next)
-			}
-		}
-		if w == len(f.windows) {
-			for ; left < end; left, n = left+1, n+1 {
-				lefts[n] = int32(left)
+		w, end := f.windowFor(left, m)
+		if w == len(f.windows) { // with no window to test, the cuts pass
+			for ; left < end; left++ {
+				lefts[passed] = int32(left)
+				passed++
 			}
 			continue
 		}
 		size, scale := f.windows[w], f.powers[w]
-		for end = min(end, m-size.right+1); left < end; left++ {
-			word, mask := f.place(filterKey(hashes[left+size.right]-hashes[left-size.left]*scale, w))
-			lefts[n] = int32(left)
-			absent := under(0, mask&^f.bits.at(word))
-			n += 1 - int(absent)
+		for ; left < end; left++ {
+			// The hash of a substring follows from those of two prefixes.
+			hash := hashes[left+size.right] - hashes[left-size.left]*scale
+			word, mask := f.bitsOf(filterKey(hash, w))
+			// Every cut is written, and kept only if no bit is absent. A branch would
+			// wait for the filter's word, which often misses the cache.
+			lefts[passed] = int32(left)
+			absent := lessBit(0, mask&^f.bits.at(word))
+			passed += 1 - int(absent)
 		}
 	}
-	return lefts[:n]
+	return lefts[:passed]
+}
+
+// windowFor returns the first window that fits a pattern of m bytes at the cut
+// with the given left length, or the number of windows if none does. The same
+// holds for the later cuts before end.
+func (f *filter) windowFor(left, m int) (w, end int) {
+	end = m
+	for w, size := range f.windows {
+		if left >= size.left && m-left >= size.right {
+			return w, min(end, m-size.right+1)
+		}
+		// This better window takes over at the first cut that it fits, if there is one.
+		if left < size.left && m-size.left >= size.right {
+			end = min(end, size.left)
+		}
+	}
+	return len(f.windows), end
 }
 
 func (f *filter) write(w *wire.Writer) {
@@ -105,9 +126,11 @@ func (f *filter) write(w *wire.Writer) {
 func (f *filter) read(in *wire.Reader) {
 	for range in.Int(64) {
 		size := window{in.Int(maxPattern), in.Int(maxPattern)}
-		f.windows, f.powers = append(f.windows, size), append(f.powers, power(uint64(size.left+size.right)))
+		f.windows = append(f.windows, size)
+		f.powers = append(f.powers, power(uint64(size.left+size.right)))
 	}
-	if f.bits = in.Bytes(); f.bits.len() == 0 {
-		in.Failf("it has no bits")
+	f.bits = in.Bytes()
+	if f.bits.len() == 0 || len(f.bits)%8 != 0 {
+		in.Failf("its bits take %d bytes", len(f.bits))
 	}
 }

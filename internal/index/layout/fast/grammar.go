@@ -54,7 +54,7 @@ func (x *Index) Expand(dst []byte, symbol uint32, offset int64) error {
 	}
 	// The record of a short symbol holds its whole expansion.
 	var expansion [wordBytes]byte
-	binary.LittleEndian.PutUint64(expansion[:], x.rules.word(int(symbol)))
+	binary.LittleEndian.PutUint64(expansion[:], x.rules.sample(int(symbol)))
 	copy(dst, expansion[offset:])
 	return nil
 }

@@ -32,6 +32,8 @@ func (x *Index) Newlines(document int, offset int64) (int64, error) {
 	if within == r.length(symbol) {
 		return int64(l.of.Get(symbol)), nil
 	}
+	// Descend to the offset, and add up the line feeds of the symbols that each
+	// rule has before the way down.
 	var total uint64
 	for depth := 0; within > 0; depth++ {
 		if depth > r.height {
@@ -40,8 +42,9 @@ func (x *Index) Newlines(document int, offset int64) (int64, error) {
 		start := r.start(symbol)
 		var position int
 		position, symbol, within = r.child(start, r.start(symbol+1), within)
-		from, mark := marked(&l.marks, start, position)
-		for total += mark; from < position; from++ {
+		from, mark := lastMark(&l.marks, start, position)
+		total += mark
+		for ; from < position; from++ {
 			total += l.of.Get(int(r.rhs.Get(from)))
 		}
 	}

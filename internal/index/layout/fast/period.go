@@ -1,56 +1,69 @@
 package fast
 
+// In a periodic pattern, each cut meets the same symbols at new offsets, and the
+// memo of compare.go would need an entry for every pair. But a symbol that has
+// matched at one offset matches at another if the pattern is the same at both.
+// Two such matches that overlap reveal the pattern's period, and from then on one
+// division settles each case.
+
 import "bytes"
 
-// recallLength is the length from which a symbol is worth recalling.
-const recallLength = 64
+// periodLength is the length from which a symbol's last match is worth keeping.
+const periodLength = 64
+
+// A fullMatch says that the text has the whole expansion of a symbol at an offset.
+type fullMatch struct {
+	symbol int
+	at     uint64 // with the epoch added
+}
 
 // A period says that text[from:to] repeats itself every step bytes, and that no
 // longer stretch around it does.
 type period struct{ step, from, to uint64 }
 
-// recall reports whether a symbol is known to match the text at an offset
-// because it matched at another, and the text is the same at both.
-//
-// In a periodic pattern each cut meets the same symbols at new offsets, too
-// many for the memo. But two overlapping matches reveal the period, and from
-// then on a division settles each case.
-func (r *reading) recall(symbol int, length, at uint64) bool {
-	seen := &r.matched[symbol%len(r.matched)]
-	if seen.symbol != symbol || seen.at < r.epoch {
+// matchesAgain reports whether a symbol is known to be a proper prefix of the
+// text at an offset, because of its last match. False means that it is not known.
+func (c *comparer) matchesAgain(symbol int, length, at uint64) bool {
+	last := &c.lastMatches[symbol%len(c.lastMatches)]
+	if last.symbol != symbol || last.at < c.epoch {
 		return false
 	}
-	lo, hi := min(at, seen.at-r.epoch), max(at, seen.at-r.epoch)
-	if hi+length >= uint64(len(r.text)) {
+	// The question is whether the text has the same length bytes at lo and at hi.
+	lo, hi := min(at, last.at-c.epoch), max(at, last.at-c.epoch)
+	if hi+length >= uint64(len(c.text)) {
 		return false
 	}
-	if p := r.period; p.step > 0 && p.from <= lo && hi+length <= p.to && (hi-lo)%p.step == 0 {
+	// It does if both lie in the periodic stretch, a whole number of steps apart.
+	p := c.period
+	if p.step > 0 && p.from <= lo && hi+length <= p.to && (hi-lo)%p.step == 0 {
 		return true
 	}
-	if !bytes.Equal(r.text[lo:lo+length], r.text[hi:hi+length]) {
+	// Otherwise compare the bytes, which is still far quicker than expanding them.
+	if !bytes.Equal(c.text[lo:lo+length], c.text[hi:hi+length]) {
 		return false
 	}
-	if lo < hi && hi-lo <= length {
-		r.learnPeriod(period{hi - lo, lo, hi + length})
+	if lo < hi && hi-lo <= length { // equal strings that overlap or touch are periodic
+		c.learnPeriod(period{hi - lo, lo, hi + length})
 	}
-	seen.at = r.epoch + at
+	last.at = c.epoch + at
 	return true
 }
 
 // learnPeriod extends a periodic stretch both ways, and keeps it.
-func (r *reading) learnPeriod(p period) {
-	for p.from > 0 && r.text[p.from-1] == r.text[p.from-1+p.step] {
+func (c *comparer) learnPeriod(p period) {
+	for p.from > 0 && c.text[p.from-1] == c.text[p.from-1+p.step] {
 		p.from--
 	}
-	for p.to < uint64(len(r.text)) && r.text[p.to] == r.text[p.to-p.step] {
+	for p.to < uint64(len(c.text)) && c.text[p.to] == c.text[p.to-p.step] {
 		p.to++
 	}
 	// A stretch that is twice as long as each of two periods also has their
-	// greatest common divisor (Fine and Wilf).
-	if old := r.period; old.from == p.from && old.to == p.to {
+	// greatest common divisor as a period (Fine and Wilf). Euclid's loop finds it.
+	old := c.period
+	if old.from == p.from && old.to == p.to {
 		for old.step != 0 {
 			p.step, old.step = old.step, p.step%old.step
 		}
 	}
-	r.period = p
+	c.period = p
 }

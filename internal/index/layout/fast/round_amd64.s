@@ -18,6 +18,8 @@ TEXT ·lookUpAVX2(SB), NOSPLIT, $0-32
 	VPSLLVQ      Y14, Y11, Y12                           // the bits above a start
 	XORQ         DX, DX
 
+	// For four items at a time, gather the word in which each symbol's start begins,
+	// and take that start and the next from it.
 loop:
 	VPAND      (SI)(DX*8), Y15, Y0
 	VPMULUDQ   Y14, Y0, Y0
@@ -55,6 +57,7 @@ TEXT ·followAVX2(SB), NOSPLIT, $0-56
 	// R12 holds each item's span one turn early, ahead of the stores.
 	MOVQ (round_spans-8)(AX)(CX*8), R12
 
+	// Stop where followPortable does. The comparisons are unsigned.
 item:
 	TESTQ        CX, CX
 	JEQ          done
@@ -75,6 +78,8 @@ item:
 	VPANDN       Y0, Y15, Y0                              // its offset
 	IMULQ        R9, BX
 
+	// Unpack four records from bit BX on, add the offset to each, and store them.
+	// The next item overwrites those that lie past this one's last use.
 four:
 	MOVQ        BX, DX
 	SHRQ        $3, DX
@@ -143,6 +148,7 @@ partition:
 	MOVQ hits+40(FP), DI
 	JMP  test
 
+	// Turn four documents' items at a time into hits: a document, then an offset.
 convert:
 	VPERMQ      $0xd8, (R9)(R10*8), Y0
 	VPAND       Y0, Y15, Y1

@@ -11,11 +11,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 )
 
-type hit struct {
-	Document int
-	Offset   int64
-}
-
 func randomUses(rng *rand.Rand, recordBits int) *uses {
 	const symbols = 100
 	starts := make([]uint32, symbols+1)

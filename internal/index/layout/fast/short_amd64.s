@@ -69,6 +69,7 @@ TEXT ·readBMI2(SB), 0, $1544-41
 	JHI     fail
 	NEGQ    R11
 
+	// Descend to the short symbol that holds the first byte.
 descend:
 	CMPQ CX, $const_wordBytes
 	JLS  leaf
@@ -93,6 +94,7 @@ descend:
 	SHRQ  $3, SI
 	MOVQ  R11, 0(SP)
 
+	// Find the last mark, from SI up to DI, that is not past the first byte.
 bisect:
 	LEAQ  (SI)(DI*1), BX
 	SHRQ  $1, BX
@@ -117,6 +119,7 @@ bisect:
 scan:
 	IMULQ shortReader_rhsWidth(AX), R10
 
+	// Pass the symbols that end before the first byte.
 skip:
 	NEXT
 	ADDQ CX, R11
@@ -128,11 +131,13 @@ open:
 	OPEN
 	IMULQ shortReader_rhsWidth(AX), R10
 
+	// Take the next symbol, and open its rule if it is long.
 emit:
 	NEXT
 	CMPQ CX, $const_wordBytes
 	JHI  open
 
+	// Store the sample of a short symbol. A shuffle turns nibbles into bytes.
 leaf:
 	ADDQ  shortReader_records(AX), SI
 	SHRXQ DI, (SI), BX
@@ -152,6 +157,7 @@ store:
 	JGE  done
 
 close:
+	// Close each rule that has ended.
 	// The first rule on the stack ends with the output, so it is never closed.
 	CMPQ R11, R12
 	JLT  emit

@@ -11,8 +11,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 func TestShortReaderMatchesPortable(t *testing.T) {
@@ -26,22 +24,7 @@ func TestShortReaderMatchesPortable(t *testing.T) {
 	}
 	rng := rand.New(rand.NewPCG(1, 2))
 	for i, sample := range all {
-		g, err := preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths)
-		if err != nil {
-			t.Fatal(err)
-		}
-		o, err := order.ByGrammar{}.Sort(t.Context(), g)
-		if err != nil {
-			t.Fatal(err)
-		}
-		sections := map[string][]byte{}
-		if err := Encode(t.Context(), g, o, func(name string, data []byte) { sections[name] = data }); err != nil {
-			t.Fatal(err)
-		}
-		x, err := Open(func(name string) ([]byte, error) { return sections[name], nil })
-		if err != nil {
-			t.Fatal(err)
-		}
+		x := draftOf(t, sample).open()
 		for range 500 {
 			document := rng.IntN(len(sample.Lengths))
 			length := sample.Lengths[document]

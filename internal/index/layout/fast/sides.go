@@ -7,8 +7,9 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// sides labels the rows and columns of the grid: it is what turns a cut into
-// a rectangle, and a point into a count.
+// sides describes the rows and the columns of the grid. It has what turns a cut
+// into a rectangle, and a point into its rule and that rule's weight: the number
+// of its occurrences in the text.
 type sides struct {
 	keyCode       // follows from the alphabet, and is not stored
 	rows, columns axis
@@ -19,8 +20,9 @@ type sides struct {
 	weights       packed.Array // how often a symbol occurs in the text
 }
 
-// owner returns the symbol whose rule holds a position.
-func (s *sides) owner(position int) int {
+// ruleAt returns the symbol whose rule holds a position of rhs.
+func (s *sides) ruleAt(position int) int {
+	// Count the rules that start up to the position. The shift drops the bits after it.
 	return int(s.ranks.Get(position>>6)) + bits.OnesCount64(s.firsts.at(position>>6)<<(^position&63)) - 1
 }
 
@@ -48,21 +50,19 @@ func (s *sides) read(in *wire.Reader) {
 	}
 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
 // A keyCode packs the first bytes of a string into an integer that sorts as
 // the string does. Each byte takes only the bits that the alphabet needs, so a
 // key holds 16 or more bases of DNA.
 type keyCode struct {
-	codes       [256]uint16 // a byte's rank in the alphabet, from 1; 0 if it is absent
-	codeBits    uint
-	keyBytes    int // how many fit a key
-	commonBytes int // how many fit the key of a common string
+	codes      [256]uint16 // a byte's rank in the alphabet, from 1; 0 if it is absent
+	codeBits   uint
+	keyBytes   int // how many bytes fit a key
+	tableBytes int // how many bytes fit the key of a rangeTable
 }
 
 func newKeyCode(alphabet []byte) keyCode {
 	c := keyCode{codeBits: uint(max(1, bits.Len(uint(len(alphabet)))))}
-	c.keyBytes, c.commonBytes = 64/int(c.codeBits), commonKeyBits/int(c.codeBits)
+	c.keyBytes, c.tableBytes = 64/int(c.codeBits), tableKeyBits/int(c.codeBits)
 	for i, b := range alphabet {
 		c.codes[b] = uint16(i + 1)
 	}
@@ -75,6 +75,7 @@ func (c *keyCode) keys(s []byte) (least, greatest uint64) {
 	for _, b := range s {
 		least = least<<(c.codeBits&63) | uint64(c.codes[b])
 	}
+	// The codes go to the top of the key. The bits below are free to be anything.
 	free := (64 - uint(len(s))*c.codeBits) & 63
 	least <<= free
 	return least, least | (1<<free - 1)

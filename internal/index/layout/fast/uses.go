@@ -13,10 +13,10 @@ const spareUses = 16
 // offset at which the symbol stands in the target's expansion.
 //
 // A target below the number of symbols is a rule; the others are documents,
-// counted from there. A root whose only use is its document is never a target:
-// the document stands in for it. Every rule that is a target therefore has two
-// uses or more, and a climb takes fewer than two steps per occurrence, however
-// tall the grammar.
+// counted from there. A root has a use at offset 0 of its document. If that is
+// its only use, the root is never a target: its children's uses name the document
+// instead. Every rule that is a target therefore has two uses or more, and a climb
+// takes fewer than two steps for each hit, however tall the grammar.
 type uses struct {
 	starts     packed.Array // for each symbol, and one more: where its uses start
 	targetBits uint
