@@ -1,7 +1,9 @@
 package bitvec
 
 import (
+	"bytes"
 	"encoding/binary"
+	"iter"
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/hints"
@@ -79,7 +81,12 @@ func (b *Builder) sample(flip uint64, sampling Sampling) hints.Directory {
 	if sampling == None {
 		return hints.Directory{}
 	}
-	return hints.New(func(yield func(int) bool) {
+	return hints.New(b.positions(flip), b.n, uint(sampling))
+}
+
+// positions yields those of the ones of the words XORed with flip.
+func (b *Builder) positions(flip uint64) iter.Seq[int] {
+	return func(yield func(int) bool) {
 		for i, word := range b.words {
 			for word ^= flip; word != 0; word &= word - 1 {
 				if at := i<<6 + bits.TrailingZeros64(word); at >= b.n || !yield(at) {
@@ -87,5 +94,30 @@ func (b *Builder) sample(flip uint64, sampling Sampling) hints.Directory {
 				}
 			}
 		}
-	}, b.n, uint(sampling))
+	}
+}
+
+// Holds reports whether v has the bits of b, and answers rank rightly. It must
+// also answer select on the zeros and on the ones, where the caller needs that.
+// Its samples may be of any density.
+func (v *Vector) Holds(b *Builder, selectZeros, selectOnes bool) bool {
+	selects := func(d *hints.Directory, flip uint64, needed bool) bool {
+		if d.Absent() {
+			return !needed
+		}
+		return d.Holds(b.positions(flip), b.n)
+	}
+	want := b.Vector(None, None)
+	return v.n == want.n && bytes.Equal(v.words, want.words) &&
+		bytes.Equal(v.blocks, want.blocks) && bytes.Equal(v.supers, want.supers) &&
+		selects(&v.selects[0], full, selectZeros) && selects(&v.selects[1], 0, selectOnes)
+}
+
+// Bits returns a Builder with the bits of v.
+func (v *Vector) Bits() *Builder {
+	b := Zeros(v.n)
+	for i := range b.words {
+		b.words[i] = v.Word(i) & (full >> max(0, 64*(i+1)-v.n))
+	}
+	return b
 }

@@ -88,6 +88,29 @@ func (a *Array) Get(i int) int64 {
 	}
 }
 
+// Holds reports whether a has the given values, in levels of any widths.
+func (a *Array) Holds(values []int64) bool {
+	reaching := len(values)
+	for depth := range a.levels {
+		l := &a.levels[depth]
+		if l.digits.Len() != reaching {
+			return false
+		}
+		if depth < len(a.levels)-1 {
+			if l.more.Len() != reaching || !l.more.Holds(l.more.Bits(), false, false) {
+				return false
+			}
+			reaching = l.more.Ones()
+		}
+	}
+	for i, v := range values {
+		if a.Get(i) != v {
+			return false
+		}
+	}
+	return true
+}
+
 // Write appends the array to w.
 func (a *Array) Write(w *wire.Writer) {
 	w.Int(len(a.levels) - 1)

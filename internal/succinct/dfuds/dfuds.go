@@ -52,12 +52,32 @@ func nodeAt(at, excess int) Node { return Node{at, (at - excess) >> 1} }
 
 // New returns the tree whose nodes, in preorder, have the given degrees.
 func New(degrees []uint32) Tree {
-	var b bitvec.Builder
+	t := Tree{parens: parens.New(unary(degrees).Vector(bitvec.Quick, bitvec.None))}
+	t.leaves = t.countLeaves()
+	return t
+}
+
+// Holds reports whether t is the tree with the given degrees, and answers rightly.
+func (t *Tree) Holds(degrees []uint32) bool {
+	if !t.parens.Holds(unary(degrees), true, false) {
+		return false
+	}
+	leaves := t.countLeaves()
+	return t.leaves.Equal(&leaves)
+}
+
+// unary returns the parentheses of a tree.
+func unary(degrees []uint32) *bitvec.Builder {
+	b := new(bitvec.Builder)
 	b.Append(true)
 	for _, degree := range degrees {
 		b.AppendUnary(int(degree))
 	}
-	t := Tree{parens: parens.New(b.Vector(bitvec.Quick, bitvec.None))}
+	return b
+}
+
+// countLeaves returns the leaves before each block.
+func (t *Tree) countLeaves() packed.Array {
 	var counts []int
 	for w, total := 0, 0; w <= t.parens.Len()>>6; w++ {
 		if w<<6&(1<<leafShift-1) == 0 {
@@ -65,8 +85,7 @@ func New(degrees []uint32) Tree {
 		}
 		total += bits.OnesCount64(t.leavesIn(w))
 	}
-	t.leaves = packed.Of(counts)
-	return t
+	return packed.Of(counts)
 }
 
 // leavesIn marks the leaves of word w: closing parentheses at which a node starts.

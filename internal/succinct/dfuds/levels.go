@@ -20,7 +20,15 @@ type Levels struct {
 // NewLevels returns the Levels of the tree whose nodes, in preorder, have the
 // given degrees.
 func NewLevels(degrees []uint32) Levels {
-	var b bitvec.Builder
+	return Levels{parens.New(nested(degrees).Vector(bitvec.None, bitvec.Quick))}
+}
+
+// Holds reports whether l is right for the tree with the given degrees.
+func (l *Levels) Holds(degrees []uint32) bool { return l.parens.Holds(nested(degrees), false, true) }
+
+// nested returns the parentheses of a tree, each pair around a node's subtree.
+func nested(degrees []uint32) *bitvec.Builder {
+	b := new(bitvec.Builder)
 	var pending []uint32 // for each open node, the children still to come
 	for _, degree := range degrees {
 		b.Append(true)
@@ -33,7 +41,7 @@ func NewLevels(degrees []uint32) Levels {
 			pending[len(pending)-1]--
 		}
 	}
-	return Levels{parens.New(b.Vector(bitvec.None, bitvec.Quick))}
+	return b
 }
 
 // Depth returns the number of edges between a node and the root.

@@ -27,14 +27,29 @@ type List struct {
 func New(values []int64) List {
 	last := values[len(values)-1]
 	shift := uint(bits.Len64(uint64(last)/uint64(len(values))|1) - 1)
-	l := List{shift: shift, low: packed.New(len(values), 1<<shift-1)}
-	high := bitvec.Zeros(len(values) + int(last>>shift) + 1)
+	low, high := split(values, shift)
+	return List{shift, low, high.Vector(bitvec.Small, bitvec.Quick)}
+}
+
+// split returns the low shift bits of each value, and the code of the others.
+func split(values []int64, shift uint) (low packed.Array, high *bitvec.Builder) {
+	low = packed.New(len(values), 1<<shift-1)
+	high = bitvec.Zeros(len(values) + int(values[len(values)-1]>>shift) + 1)
 	for i, v := range values {
-		l.low.Set(i, uint64(v)&(1<<shift-1))
+		low.Set(i, uint64(v)&(1<<shift-1))
 		high.Set(i + int(v>>shift))
 	}
-	l.high = high.Vector(bitvec.Small, bitvec.Quick)
-	return l
+	return low, high
+}
+
+// Holds reports whether l has the given values, however it divides their bits.
+func (l *List) Holds(values []int64) bool {
+	// The size is tested first, since split allocates by it.
+	if l.Len() != len(values) || int64(l.high.Len()-l.Len()-1) != values[len(values)-1]>>l.shift {
+		return false
+	}
+	low, high := split(values, l.shift)
+	return l.low.Equal(&low) && l.high.Holds(high, true, true)
 }
 
 // Len returns the number of elements.

@@ -65,6 +65,17 @@ func (d *Directory) Find(k int) (from, to, skip int) {
 	return from, to, skip
 }
 
+// Absent reports whether d is the zero Directory, which cannot answer Find.
+func (d *Directory) Absent() bool {
+	return d.shift == 0 && d.samples.Len()+d.listed.Len()+d.windows.Len() == 0
+}
+
+// Holds reports whether d is right for positions, at whatever step it has.
+func (d *Directory) Holds(positions iter.Seq[int], universe int) bool {
+	want := New(positions, universe, d.shift)
+	return d.samples.Equal(&want.samples) && d.listed.Equal(&want.listed) && d.windows.Equal(&want.windows)
+}
+
 // Write appends the directory to w.
 func (d *Directory) Write(w *wire.Writer) {
 	w.Int(int(d.shift))

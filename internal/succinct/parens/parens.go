@@ -10,6 +10,7 @@
 package parens
 
 import (
+	"bytes"
 	"math/bits"
 	"slices"
 
@@ -58,6 +59,16 @@ func New(v bitvec.Vector) String {
 		level, s.minima = above, append(s.minima, packed.Of(above))
 	}
 	return s
+}
+
+// Holds is [bitvec.Vector.Holds], and also checks the search structures.
+func (s *String) Holds(b *bitvec.Builder, selectZeros, selectOnes bool) bool {
+	if !s.Vector.Holds(b, selectZeros, selectOnes) {
+		return false
+	}
+	want := New(s.Vector)
+	return bytes.Equal(s.dips, want.dips) &&
+		slices.EqualFunc(s.minima, want.minima, func(a, b packed.Array) bool { return a.Equal(&b) })
 }
 
 func words(n int) int { return n>>6 + 1 }

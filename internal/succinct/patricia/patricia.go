@@ -72,7 +72,19 @@ func byteAt(s []byte, i int) int {
 
 // Tree returns the tree of the strings, and spends the Builder.
 func (b *Builder) Tree() Tree {
-	var degrees, labels, depths []uint32
+	degrees, labels, depths := b.finish()
+	return Tree{dfuds.New(degrees), labels, depths, b.firsts.Vector(bitvec.None, bitvec.Quick)}
+}
+
+// Holds reports whether t is right for the strings of b, and spends the Builder.
+func (t *Tree) Holds(b *Builder) bool {
+	degrees, labels, depths := b.finish()
+	return t.shape.Holds(degrees) && t.labels.Equal(&labels) && t.depths.Equal(&depths) && t.firsts.Holds(&b.firsts, false, true)
+}
+
+// finish ends b.firsts, and returns the degrees, the labels and the depths of the trie.
+func (b *Builder) finish() (degrees []uint32, _, _ packed.Array) {
+	var labels, depths []uint32
 	// Each level of the recursion is deeper in the strings, so Depth bounds it.
 	var visit func(forks []fork)
 	visit = func(forks []fork) {
@@ -102,7 +114,7 @@ func (b *Builder) Tree() Tree {
 	}
 	visit(b.forks)
 	b.firsts.Append(true)
-	return Tree{dfuds.New(degrees), packed.Of(labels), packed.Of(depths), b.firsts.Vector(bitvec.None, bitvec.Quick)}
+	return degrees, packed.Of(labels), packed.Of(depths)
 }
 
 // Search returns the range [from, to) of the strings that start with key, which

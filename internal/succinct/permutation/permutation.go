@@ -67,6 +67,54 @@ func New(ctx context.Context, images []uint32, step int) (Permutation, error) {
 	return p, ctx.Err()
 }
 
+// Holds reports whether p maps each i to images[i], and inverts that in the given
+// number of steps. Its marks may stand anywhere that allows this.
+func (p *Permutation) Holds(images []uint32, step int) bool {
+	if p.step != step || p.Len() != len(images) || p.images.Width() > 32 ||
+		!p.marks.Holds(p.marks.Bits(), false, false) || p.back.Len() != p.marks.Ones() {
+		return false
+	}
+	for i, image := range images {
+		if p.Get(i) != int(image) {
+			return false
+		}
+	}
+	// Walk from each mark to the next, which must be near and point back. The
+	// elements that these walks miss lie on cycles without a mark.
+	seen := bitvec.Zeros(len(images))
+	for mark := range images {
+		if !p.marks.Get(mark) {
+			continue
+		}
+		next, near := p.walk(images, mark, seen)
+		if !near || next&(-1<<p.images.Width())|int(p.back.Get(p.marks.Rank1(next))) != mark {
+			return false
+		}
+	}
+	for first := range images {
+		if !seen.Get(first) {
+			if _, near := p.walk(images, first, seen); !near {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// walk follows the cycle of first to the next mark, or back to first, and notes the
+// elements in seen. It reports whether that took at most p.step steps.
+func (p *Permutation) walk(images []uint32, first int, seen *bitvec.Builder) (end int, near bool) {
+	end = first
+	for range p.step {
+		seen.Set(end)
+		end = int(images[end])
+		if end == first || p.marks.Get(end) {
+			return end, true
+		}
+	}
+	return end, false
+}
+
 // Len returns n.
 func (p *Permutation) Len() int { return p.images.Len() }
 

@@ -45,28 +45,44 @@ type Sequence struct {
 func New(ctx context.Context, symbols []uint32, alphabet, step int) (s Sequence, err error) {
 	s = Sequence{alphabet: alphabet, shift: cheapestShift(len(symbols), alphabet)}
 	s.chunks = chunks(len(symbols), s.shift)
-	frequencies := make([]uint32, s.chunks*alphabet)
-	for i, symbol := range symbols {
-		frequencies[i>>s.shift*alphabet+int(symbol)]++
+	byChunk, bySymbol, images := s.arrange(symbols)
+	s.byChunk, s.bySymbol = byChunk.Vector(bitvec.Quick, bitvec.Quick), bySymbol.Vector(bitvec.Small, bitvec.Small)
+	s.sorted, err = permutation.New(ctx, images, step)
+	return s, err
+}
+
+// Holds reports whether s is right for the arguments of New, with chunks of any length.
+func (s *Sequence) Holds(symbols []uint32, alphabet, step int) bool {
+	if s.Len() != len(symbols) || s.alphabet != alphabet {
+		return false
 	}
-	var byChunk, bySymbol bitvec.Builder
+	byChunk, bySymbol, images := s.arrange(symbols)
+	many := s.chunks > fewChunks
+	return s.byChunk.Holds(&byChunk, true, true) && s.bySymbol.Holds(&bySymbol, many, many) && s.sorted.Holds(images, step)
+}
+
+// arrange sorts symbols by counting, in the chunks of s. It returns the frequencies
+// in both orders, and the place of each element in the sorted order.
+func (s *Sequence) arrange(symbols []uint32) (byChunk, bySymbol bitvec.Builder, images []uint32) {
+	frequencies := make([]uint32, s.chunks*s.alphabet)
+	for i, symbol := range symbols {
+		frequencies[i>>s.shift*s.alphabet+int(symbol)]++
+	}
 	for i := 0; s.chunks > fewChunks && i < len(frequencies); i++ {
-		bySymbol.AppendUnary(int(frequencies[i%s.chunks*alphabet+i/s.chunks]))
+		bySymbol.AppendUnary(int(frequencies[i%s.chunks*s.alphabet+i/s.chunks]))
 	}
 	places, sum := frequencies, uint32(0)
 	for i, frequency := range frequencies {
 		byChunk.AppendUnary(int(frequency))
 		places[i], sum = sum, sum+frequency
 	}
-	s.byChunk, s.bySymbol = byChunk.Vector(bitvec.Quick, bitvec.Quick), bySymbol.Vector(bitvec.Small, bitvec.Small)
-	images := make([]uint32, len(symbols))
+	images = make([]uint32, len(symbols))
 	for i, symbol := range symbols {
-		place := &places[i>>s.shift*alphabet+int(symbol)]
+		place := &places[i>>s.shift*s.alphabet+int(symbol)]
 		images[i] = *place
 		*place++
 	}
-	s.sorted, err = permutation.New(ctx, images, step)
-	return s, err
+	return byChunk, bySymbol, images
 }
 
 func chunks(n int, shift uint) int { return max(n-1, 0)>>shift + 1 }

@@ -62,7 +62,7 @@ func build(t *testing.T, sample samples.Sample) fixture {
 
 // places returns the primary occurrences of pattern, and the steps of its cuts.
 func (f fixture) places(t *testing.T, pattern []byte) (places func(yield func(Use) bool), steps int) {
-	f.matchers[forwards].steps, f.matchers[backwards].steps = 0, 0
+	f.comparers[forwards].steps, f.comparers[backwards].steps = 0, 0
 	var points [][2]int
 	err := f.Cuts(t.Context(), pattern, func(left int, rows, columns layout.Range) {
 		for column := columns.Start; column < columns.End; column++ {
@@ -78,7 +78,7 @@ func (f fixture) places(t *testing.T, pattern []byte) (places func(yield func(Us
 		for i := 0; i < len(points) && yield(f.AtColumn(uint32(points[i][0]), points[i][1])); {
 			i++
 		}
-	}, f.matchers[forwards].steps + f.matchers[backwards].steps
+	}, f.comparers[forwards].steps + f.comparers[backwards].steps
 }
 
 func (f fixture) locate(t *testing.T, pattern []byte) (hits []hit, err error) {

@@ -1,8 +1,11 @@
 package compact
 
 // This file turns each cut of a pattern into a rectangle (section 5.1). On each
-// side a Patricia tree places the key among the sampled strings with one
+// side, a Patricia tree places the cut's part among the sampled strings with one
 // comparison, and a binary search between two samples finishes in lg Sample more.
+//
+// The trees know only the first patricia.Depth bytes of each string. For a longer
+// part, the binary search also covers all samples that share those bytes with it.
 
 import (
 	"cmp"
@@ -16,8 +19,8 @@ import (
 
 // A Finder searches an Index. It is not safe for concurrent use.
 type Finder struct {
-	matchers [2]matcher // by direction
 	*Climber
+	comparers [2]comparer // by direction
 }
 
 // NewFinder returns the working state for searches by one goroutine.
@@ -27,8 +30,8 @@ func (x *Index) NewFinder() (*Finder, error) {
 		return nil, err
 	}
 	f := &Finder{Climber: climber}
-	for d := range f.matchers {
-		f.matchers[d] = matcher{cursor: cursor{Index: x}, side: direction(d)}
+	for d := range f.comparers {
+		f.comparers[d] = comparer{cursor: cursor{Index: x}, side: direction(d)}
 	}
 	return f, nil
 }
@@ -43,60 +46,80 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, ro
 	if len(pattern) >= longPattern {
 		period = shortestPeriod(pattern)
 	}
-	columns, rows := &f.matchers[forwards], &f.matchers[backwards]
-	columns.begin(pattern, period)
-	rows.begin(reversed, period)
-	defer columns.begin(nil, 0)
-	defer rows.begin(nil, 0)
+	forward, backward := &f.comparers[forwards], &f.comparers[backwards]
+	forward.begin(pattern, period)
+	backward.begin(reversed, period)
+	// The Finder outlives the call, and must not keep the pattern or the maps.
+	defer forward.begin(nil, 0)
+	defer backward.begin(nil, 0)
 	for left := 1; left < len(pattern); left++ {
-		// The longer part goes first, since it is the likelier to match nothing.
-		from, first := [2]int{forwards: left, backwards: len(pattern) - left}, forwards
-		if left > len(pattern)-left {
-			first = backwards
-		}
-		var found [2]layout.Range
-		if found[first] = f.matchers[first].search(from[first]); found[first].Start < found[first].End {
-			found[1-first] = f.matchers[1-first].search(from[1-first])
-		}
-		if err := cmp.Or(rows.err, columns.err, ctx.Err()); err != nil {
+		rows, columns := f.rectangle(left, len(pattern)-left)
+		if err := cmp.Or(backward.err, forward.err, ctx.Err()); err != nil {
 			return err
 		}
-		if found[1-first].Start < found[1-first].End {
-			add(left, found[backwards], found[forwards])
+		if !rows.Empty() && !columns.Empty() {
+			add(left, rows, columns)
 		}
 	}
 	return nil
 }
 
+// rectangle returns the rows and the columns of the cut whose parts have the given
+// lengths. The right part starts at offset left of the pattern, and the left part,
+// read backwards, at offset right of the reversed pattern.
+func (f *Finder) rectangle(left, right int) (rows, columns layout.Range) {
+	forward, backward := &f.comparers[forwards], &f.comparers[backwards]
+	// The longer part goes first, as it is the more likely to match nothing.
+	if left > right {
+		rows = backward.search(right)
+		if !rows.Empty() {
+			columns = forward.search(left)
+		}
+		return rows, columns
+	}
+	columns = forward.search(left)
+	if !columns.Empty() {
+		rows = backward.search(right)
+	}
+	return rows, columns
+}
+
 // search returns the strings that start with text[from:].
-func (m *matcher) search(from int) layout.Range {
-	limit := min(len(m.text), from+patricia.Depth)
-	first, end := m.patricias[m.side].Search(m.text[from:limit], func(sample int) (shared, next int) {
-		to, next := m.match(sample*m.Sample, from, limit)
+func (c *comparer) search(from int) layout.Range {
+	// The samples in [first, end) start with text[from:limit].
+	limit := min(len(c.text), from+patricia.Depth)
+	first, end := c.patricias[c.side].Search(c.text[from:limit], func(sample int) (shared, next int) {
+		to, next := c.match(sample*c.Sample, from, limit)
 		return to - from, next
 	})
-	low, high := max((first-1)*m.Sample+1, 0), min(end*m.Sample, m.strings(m.side))
-	if first < end && limit == len(m.text) {
-		return m.widen(from, layout.Range{Start: first * m.Sample, End: min((end-1)*m.Sample+1, high)}, low, high)
+	// All matches lie strictly between the sample before those and the one after.
+	low, high := max((first-1)*c.Sample+1, 0), min(end*c.Sample, c.strings(c.side))
+
+	// If the tree saw the whole text, its samples match, and so does all between them.
+	if first < end && limit == len(c.text) {
+		known := layout.Range{Start: first * c.Sample, End: min((end-1)*c.Sample+1, high)}
+		return c.widen(from, known, low, high)
 	}
+	// Otherwise bisect until one string matches.
 	for low < high {
 		middle := low + (high-low)/2
-		switch sign := m.order(middle, from); {
+		sign := c.order(middle, from)
+		switch {
 		case sign < 0:
 			low = middle + 1
 		case sign > 0:
 			high = middle
 		default:
-			return m.widen(from, layout.Range{Start: middle, End: middle + 1}, low, high)
+			return c.widen(from, layout.Range{Start: middle, End: middle + 1}, low, high)
 		}
 	}
 	return layout.Range{}
 }
 
 // widen extends a range of matches to all those within [low, high).
-func (m *matcher) widen(from int, known layout.Range, low, high int) layout.Range {
+func (c *comparer) widen(from int, known layout.Range, low, high int) layout.Range {
 	return layout.Range{
-		Start: low + sort.Search(known.Start-low, func(i int) bool { return m.order(low+i, from) == 0 }),
-		End:   known.End + sort.Search(high-known.End, func(i int) bool { return m.order(known.End+i, from) != 0 }),
+		Start: low + sort.Search(known.Start-low, func(i int) bool { return c.order(low+i, from) == 0 }),
+		End:   known.End + sort.Search(high-known.End, func(i int) bool { return c.order(known.End+i, from) != 0 }),
 	}
 }

@@ -1,7 +1,6 @@
 package compact
 
 import (
-	"bytes"
 	"context"
 	"slices"
 
@@ -17,7 +16,10 @@ func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 	if err != nil {
 		return nil, nil, err
 	}
-	return g, o, (&decoder{Index: x, g: *g, o: *o}).compare(ctx)
+	if err := x.check(ctx, g, o); err != nil {
+		return nil, nil, err
+	}
+	return g, o, nil
 }
 
 // Unpack returns the grammar and its order, as the grammar tree and the labels
@@ -38,15 +40,17 @@ func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 // undefined is the symbol of a row whose definition has not ended yet.
 const undefined = preprocess.Empty
 
-// A decoder numbers the rules as their definitions end, which is bottom-up.
+// A decoder goes through the grammar tree in preorder. It numbers the rules in the
+// order in which their definitions end, which puts children before their parents.
 type decoder struct {
 	*Index
 	g preprocess.Grammar
 	o order.Order
-	// positions has the place in RHS of each node that starts a column, or 0.
+	// positions has, by preorder, the place in RHS of each node that starts a column,
+	// and 0 for the others.
 	positions []uint32
-	open      []openRule
-	children  []child // of the open rules, end to end
+	open      []openRule // the definitions that have begun and not ended
+	children  []child    // the roots so far, and then the children of each open rule
 }
 
 type openRule struct{ row, preorder, firstChild, degree int }
@@ -60,8 +64,10 @@ func (d *decoder) decodeTerminals(context.Context) error {
 	d.g.Alphabet = slices.Clone(d.alphabet)
 	d.o.Rows = make([]uint32, d.terminals.Len())
 	for row := range d.o.Rows {
-		if d.o.Rows[row] = undefined; d.terminals.Get(row) {
-			d.o.Rows[row], d.g.Ends = uint32(len(d.g.Ends)), append(d.g.Ends, 0)
+		d.o.Rows[row] = undefined
+		if d.terminals.Get(row) {
+			d.o.Rows[row] = uint32(len(d.g.Ends))
+			d.g.Ends = append(d.g.Ends, 0)
 		}
 	}
 	if len(d.g.Ends) != len(d.alphabet) {
@@ -83,6 +89,7 @@ func (d *decoder) decodeRules(ctx context.Context) error {
 	if len(d.open) > 0 || len(d.g.Ends) != len(d.o.Rows) || slices.Contains(d.o.Rows, undefined) {
 		return wire.Corruptf(`section "tree" does not define each of %d symbols once`, len(d.o.Rows))
 	}
+	// The nodes that no definition has taken are the children of the virtual root.
 	roots := d.children
 	for document := range d.rooted.Len() {
 		root := preprocess.Empty
@@ -97,30 +104,43 @@ func (d *decoder) decodeRules(ctx context.Context) error {
 	return nil
 }
 
+// decodeNode opens a definition, or adds a leaf and ends the definitions that the
+// leaf completes.
 func (d *decoder) decodeNode(v dfuds.Node) error {
 	if degree := d.shape.Degree(v); degree > 1 {
-		d.open = append(d.open, openRule{d.defined(d.defines.Rank1(v.Preorder())), v.Preorder(), len(d.children), degree})
+		row := d.defined(d.defines.Rank1(v.Preorder()))
+		d.open = append(d.open, openRule{row, v.Preorder(), len(d.children), degree})
 		return nil
 	}
 	symbol := d.o.Rows[d.leaves.Access(d.leafRank(v))]
 	if symbol == undefined {
 		return errLoop
 	}
-	for d.children = append(d.children, child{symbol, v.Preorder()}); len(d.open) > 0; {
+	d.children = append(d.children, child{symbol, v.Preorder()})
+	for len(d.open) > 0 {
 		rule := d.open[len(d.open)-1]
 		if len(d.children) < rule.firstChild+rule.degree {
 			break
 		}
-		for i, c := range d.children[rule.firstChild:] {
-			if i > 0 {
-				d.positions[c.preorder] = uint32(len(d.g.RHS))
-			}
-			d.g.RHS = append(d.g.RHS, c.symbol)
-		}
-		d.o.Rows[rule.row], d.g.Ends = uint32(len(d.g.Ends)), append(d.g.Ends, uint32(len(d.g.RHS)))
-		d.open, d.children = d.open[:len(d.open)-1], append(d.children[:rule.firstChild], child{d.o.Rows[rule.row], rule.preorder})
+		d.open = d.open[:len(d.open)-1]
+		d.endRule(rule)
 	}
 	return nil
+}
+
+// endRule adds a rule that has all its children to the grammar. The rule then takes
+// their place, as a child of its own parent.
+func (d *decoder) endRule(rule openRule) {
+	for i, c := range d.children[rule.firstChild:] {
+		if i > 0 {
+			d.positions[c.preorder] = uint32(len(d.g.RHS))
+		}
+		d.g.RHS = append(d.g.RHS, c.symbol)
+	}
+	symbol := uint32(len(d.g.Ends))
+	d.g.Ends = append(d.g.Ends, uint32(len(d.g.RHS)))
+	d.o.Rows[rule.row] = symbol
+	d.children = append(d.children[:rule.firstChild], child{symbol, rule.preorder})
 }
 
 func (d *decoder) decodeColumns(context.Context) error {
@@ -130,22 +150,8 @@ func (d *decoder) decodeColumns(context.Context) error {
 		if *position == 0 {
 			return wire.Corruptf(`section "labels": column %d is no suffix of a rule, or not the first to be that one`, column)
 		}
-		d.o.Columns[column], *position = *position, 0
+		d.o.Columns[column] = *position
+		*position = 0 // so that a second column for this node fails
 	}
 	return nil
-}
-
-func (d *decoder) compare(ctx context.Context) error {
-	var wrong error
-	err := Encode(ctx, &d.g, &d.o, d.Settings, func(name string, data []byte) {
-		if stored, err := d.section(name); wrong == nil && (err != nil || !bytes.Equal(stored, data)) {
-			wrong = wire.Corruptf("section %q is not what the grammar tree calls for", name)
-		}
-	})
-	if ctx.Err() != nil {
-		return ctx.Err()
-	} else if err != nil {
-		return wire.Corruptf(`section "tree": %v`, err)
-	}
-	return wrong
 }

@@ -33,7 +33,8 @@ func (x *Index) extract(dst []byte, position int64) error {
 	if len(dst) >= longRange {
 		read = c.readLong
 	}
-	if read(dst, c.seek(position)) < len(dst) && c.err == nil {
+	n := read(dst, c.seek(position))
+	if n < len(dst) && c.err == nil {
 		return errShort
 	}
 	return c.err
@@ -41,14 +42,18 @@ func (x *Index) extract(dst []byte, position int64) error {
 
 // seek moves to a position of the text, and returns a symbol that starts there.
 func (c *cursor) seek(position int64) int {
-	for preorder := 0; c.err == nil; {
+	preorder := 0 // of the definition that holds the position; first the virtual root
+	for c.err == nil {
+		// The leaves after this one, to the end of that definition, are left for later.
 		leaf, offset := c.phraseAt(position)
 		f := c.push(noSymbol, 0)
-		f.next, f.left, f.more, f.preorder = leaf, 1, restOfNode, preorder
+		f.next, f.left = leaf, 1
+		f.more, f.preorder = restOfNode, preorder
 		symbol := c.take(f)
 		if offset == 0 {
 			return symbol
 		}
+		// The phrase is a copy of its symbol's definition, so go to the same offset there.
 		preorder, leaf = c.definition(symbol)
 		position = c.start(leaf) + offset
 	}
@@ -58,7 +63,8 @@ func (c *cursor) seek(position int64) int {
 // readLong is read, but copies a rule that it has written before.
 func (c *cursor) readLong(dst []byte, symbol int) int {
 	type written struct{ symbol, from, to int }
-	// Symbol 0 is a terminal, so the zero value matches no rule.
+	// This table has, by symbol modulo its size, where in dst a rule was last written
+	// whole. Symbol 0 is a terminal, so an unused entry matches no rule.
 	recent := make([]written, 1<<bits.Len(uint(min(len(dst)/16, c.terminals.Len(), 1<<16))))
 	n := 0
 	c.finished = func(f *frame) { recent[f.symbol&(len(recent)-1)] = written{f.symbol, f.since, n} }
@@ -89,19 +95,24 @@ func (x *Index) Newlines(document int, offset int64) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
+	// Count those before the position in the whole text, less those before the document.
 	start := x.documentStart(document)
 	first, _ := x.phraseAt(start)
 	count, position := -before.Get(first), start+offset
 	if position == x.start(x.leaves.Len()) {
 		return count + before.Get(x.leaves.Len()), nil
 	}
+	// Descend as seek does. Each level adds the line feeds from the first leaf of its
+	// definition up to the leaf that holds the position.
 	for range x.definitions.Len() + 1 {
 		leaf, offset := x.phraseAt(position)
-		if count += before.Get(leaf); offset == 0 {
+		count += before.Get(leaf)
+		if offset == 0 {
 			return count, nil
 		}
 		_, leaf = x.definition(x.leaves.Access(leaf))
-		count, position = count-before.Get(leaf), x.start(leaf)+offset
+		count -= before.Get(leaf)
+		position = x.start(leaf) + offset
 	}
 	return 0, errLoop
 }
@@ -123,7 +134,8 @@ func (x *Index) countNewlines() (*eliasfano.List, error) {
 		} else if x.terminal(symbol) == '\n' {
 			inside = 1
 		}
-		if before[leaf+1] = before[leaf] + inside; before[leaf+1] < 0 {
+		before[leaf+1] = before[leaf] + inside
+		if before[leaf+1] < 0 {
 			return nil, errShort
 		}
 	}

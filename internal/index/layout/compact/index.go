@@ -53,6 +53,12 @@ const (
 	backwards                  // suffixes, for the rows
 )
 
+// The names of the sections that each direction has.
+var (
+	patriciaSections = [2]string{forwards: "patricia-columns", backwards: "patricia-rows"}
+	trieSections     = [2]string{forwards: "trie-left", backwards: "trie-right"}
+)
+
 // An Index is an open layout. It is safe for concurrent use.
 type Index struct {
 	Settings
@@ -63,13 +69,16 @@ type Index struct {
 	tries     [2]trie      // by direction
 	patricias [2]patricia.Tree
 
-	section    func(name string) ([]byte, error)
-	searchable func() error
+	section func(name string) ([]byte, error)
+
+	// Each of these does its work on the first call, and keeps the result.
+	searchable func() error // loads the searchParts
 	newlines   func() (*eliasfano.List, error)
 	byLength   func() []uint32 // the symbols, the shortest first
 }
 
-// A part ties a section to its structure.
+// A part is the name of a section, with the functions that read and write the
+// structure in it.
 type part struct {
 	name  string
 	read  func(r *wire.Reader)
@@ -109,13 +118,13 @@ func (x *Index) searchParts() []part {
 	parts := []part{
 		partOf("labels", &x.labels, packed.Read),
 		partOf("counts", &x.counts, dac.Read),
-		partOf("patricia-rows", &x.patricias[backwards], patricia.Read),
-		partOf("patricia-columns", &x.patricias[forwards], patricia.Read),
+		partOf(patriciaSections[backwards], &x.patricias[backwards], patricia.Read),
+		partOf(patriciaSections[forwards], &x.patricias[forwards], patricia.Read),
 	}
 	if x.Tries {
 		parts = append(parts,
-			part{"trie-left", x.tries[forwards].read, x.tries[forwards].write},
-			part{"trie-right", x.tries[backwards].read, x.tries[backwards].write})
+			part{trieSections[forwards], x.tries[forwards].read, x.tries[forwards].write},
+			part{trieSections[backwards], x.tries[backwards].read, x.tries[backwards].write})
 	}
 	return parts
 }
@@ -132,7 +141,8 @@ func (x *Index) writeSettings(w *wire.Writer) {
 
 func (x *Index) readSettings(r *wire.Reader) {
 	x.Settings = Settings{r.Int(1) == 1, r.Int(permutation.MaxStep), r.Int(MaxSample), r.Int(MaxPhraseSample)}
-	if x.stride = x.PhraseSample; min(x.Step, x.Sample, x.PhraseSample) == 0 {
+	x.stride = x.PhraseSample
+	if min(x.Step, x.Sample, x.PhraseSample) == 0 {
 		r.Failf("the settings %+v hold a zero", x.Settings)
 	}
 }

@@ -15,24 +15,26 @@ import (
 // definition, has children. The leaves cut the documents, end to end, into
 // phrases.
 //
-// Definitions are numbered in preorder, the virtual root being 0. Z marks just
-// the definitions, so a rank in it turns a preorder into a leaf rank, and the
-// leaf rank is also the position in X'.
+// Definitions are numbered in preorder, the virtual root being 0, and leaves from
+// left to right. Z has a one for each definition and a zero for each leaf. So for
+// a node's preorder, Rank1 gives the number of its definition, and Rank0 the number
+// of its first leaf, which is also a position in X'.
 type grammarTree struct {
 	shape       dfuds.Tree
 	leaves      sequence.Sequence       // X': the symbol of each leaf
 	defines     bitvec.Vector           // Z, by preorder
-	definitions permutation.Permutation // π: each rule's definition, less 1
+	definitions permutation.Permutation // π: from a rule's rank among the zeros of Y to its definition's number less 1
 	terminals   bitvec.Vector           // Y, by symbol
 	alphabet    []byte                  // the byte of each terminal rule
 	rooted      bitvec.Vector           // the documents that are not empty
 
 	starts  eliasfano.List // L: where every stride-th phrase starts, then the end
-	stride  int
-	lengths dac.Array // of each symbol, less 1; only if stride > 1
+	stride  int            // the setting PhraseSample
+	lengths dac.Array      // of each symbol, less 1; only if stride > 1
 }
 
-// errLoop is what every walk says that would not end.
+// errLoop is the error of a walk through the tree that would never end, which only
+// a damaged index can cause.
 var errLoop = wire.Corruptf(`the sections "tree" to "tree-l" define a rule in terms of itself`)
 
 func (t *grammarTree) checkSizes() error {
@@ -83,8 +85,9 @@ func (t *grammarTree) endLeaf(preorder int) int {
 	return t.defines.Rank0(t.shape.End(t.shape.Node(preorder)))
 }
 
-// columnNode returns the node at which a column starts, given its first leaf. It
-// has a left sibling, and so comes right after the leaf before.
+// columnNode returns the node at which a column starts, given its first leaf.
+// Several nodes may start with that leaf, but only the highest has a left sibling,
+// as a column's must. In preorder it comes right after the previous leaf.
 func (t *grammarTree) columnNode(leaf int) dfuds.Node {
 	return t.shape.Node(t.defines.Select0(leaf-1) + 1)
 }
@@ -99,7 +102,8 @@ func (t *grammarTree) start(leaf int) int64 {
 	if t.stride == 1 {
 		return t.starts.Get(leaf)
 	}
-	sample := (leaf + t.stride/2) / t.stride // the nearer one
+	// Start from the nearer sample, and add or subtract the phrases in between.
+	sample := (leaf + t.stride/2) / t.stride
 	position, at := t.starts.Get(sample), min(sample*t.stride, t.leaves.Len())
 	for ; at < leaf; at++ {
 		position += t.phraseLength(at)
@@ -115,6 +119,7 @@ func (t *grammarTree) phraseLength(leaf int) int64 { return t.lengths.Get(t.leav
 // phraseAt returns the leaf that holds a position of the text, and how far into
 // its phrase the position lies.
 func (t *grammarTree) phraseAt(position int64) (leaf int, offset int64) {
+	// Start from the last sample that is not past the position, and pass whole phrases.
 	sample := t.starts.Rank(position) - 1
 	leaf, offset = sample*t.stride, position-t.starts.Get(sample)
 	for range t.stride - 1 {
@@ -122,7 +127,8 @@ func (t *grammarTree) phraseAt(position int64) (leaf int, offset int64) {
 		if offset < length {
 			break
 		}
-		leaf, offset = leaf+1, offset-length
+		leaf++
+		offset -= length
 	}
 	return leaf, offset
 }

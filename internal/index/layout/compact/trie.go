@@ -7,7 +7,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // A trie holds the leftmost or the rightmost paths of the parse tree (section
@@ -25,10 +24,12 @@ type trie struct {
 	symbols permutation.Permutation
 }
 
-// A path leads down a trie to one node, and has been followed to a level.
+// A path leads from the root of a trie down to a node, which is named by its
+// preorder and has the given depth. The path has been followed as far as level.
 type path struct{ node, depth, level int }
 
-// pathTo takes a symbol that starts, or ends, the right-hand side of some rule.
+// pathTo returns the path to a member of the trie: a symbol that starts, or ends,
+// the right-hand side of some rule.
 func (t *trie) pathTo(symbol int) path {
 	node := t.symbols.Inverse(t.members.Rank1(symbol)) + 1
 	return path{node: node, depth: t.levels.Depth(node)}
@@ -37,41 +38,70 @@ func (t *trie) pathTo(symbol int) path {
 // follow returns the next symbol of p, which has not reached its depth.
 func (t *trie) follow(p *path) int {
 	p.level++
-	return t.members.Select1(t.symbols.Get(t.levels.LevelAncestor(p.node, p.depth, p.depth-p.level) - 1))
+	node := t.levels.LevelAncestor(p.node, p.depth, p.depth-p.level)
+	return t.members.Select1(t.symbols.Get(node - 1))
 }
 
-// newTrie puts siblings in the order of their rows.
-func newTrie(ctx context.Context, g *preprocess.Grammar, rows []uint32, d direction, step int) (t trie, err error) {
+// A plainTrie is a trie in plain arrays.
+type plainTrie struct {
+	degrees []uint32 // by preorder
+	members bitvec.Builder
+	ranks   []uint32 // the images of trie.symbols
+}
+
+// trie returns the trie of one direction, with siblings in the order of their rows.
+func (t *outline) trie(d direction) *plainTrie {
+	// Find each symbol's parent in the trie, and the size of its subtree there. A
+	// child in the trie is a larger symbol, so descending order goes bottom-up. A
+	// symbol that gets no child keeps the size 0, and is no member.
+	rows := t.o.Rows
 	root := uint32(len(rows))
-	parents, sizes := make([]uint32, root), make([]uint32, root+1) // size 0 is no member
+	parents, sizes := make([]uint32, root), make([]uint32, root+1)
 	for symbol := int(root) - 1; symbol >= 0; symbol-- {
 		parent := root
-		if rule := g.Rule(uint32(symbol)); len(rule) > 0 {
-			parent = rule[int(d)*(len(rule)-1)]
+		if rule := t.g.Rule(uint32(symbol)); len(rule) > 0 {
+			parent = rule[int(d)*(len(rule)-1)] // the first, or backwards the last
 		}
-		parents[symbol], sizes[parent] = parent, max(sizes[parent], 1)+sizes[symbol]
+		parents[symbol] = parent
+		sizes[parent] = max(sizes[parent], 1) + sizes[symbol]
 	}
+
+	// A node's preorder is its parent's, plus one, plus the sizes of its earlier
+	// siblings. The first pass finds the last two terms, and the second, which goes
+	// top-down, adds the first.
 	preorders, taken := make([]uint32, root+1), make([]uint32, root+1)
 	for _, symbol := range rows {
-		preorders[symbol] = taken[parents[symbol]] + 1 // so far, counted from the parent
+		preorders[symbol] = taken[parents[symbol]] + 1
 		taken[parents[symbol]] += sizes[symbol]
 	}
 	for symbol, parent := range parents {
 		preorders[symbol] += preorders[parent]
 	}
-	degrees, ranks := make([]uint32, taken[root]+1), make([]uint32, taken[root])
-	var members bitvec.Builder
+
+	members := taken[root]
+	p := &plainTrie{degrees: make([]uint32, members+1), ranks: make([]uint32, members)}
 	var rank uint32
 	for _, symbol := range rows {
-		if members.Append(sizes[symbol] > 0); sizes[symbol] > 0 {
-			degrees[preorders[parents[symbol]]]++
-			ranks[preorders[symbol]-1] = rank
+		isMember := sizes[symbol] > 0
+		p.members.Append(isMember)
+		if isMember {
+			p.degrees[preorders[parents[symbol]]]++
+			p.ranks[preorders[symbol]-1] = rank
 			rank++
 		}
 	}
-	t.levels, t.members = dfuds.NewLevels(degrees), members.Vector(bitvec.None, bitvec.Quick)
-	t.symbols, err = permutation.New(ctx, ranks, step)
+	return p
+}
+
+func (p *plainTrie) encode(ctx context.Context, step int) (t trie, err error) {
+	t.levels, t.members = dfuds.NewLevels(p.degrees), p.members.Vector(bitvec.None, bitvec.Quick)
+	t.symbols, err = permutation.New(ctx, p.ranks, step)
 	return t, err
+}
+
+// holds reports whether t is right for p.
+func (t *trie) holds(p *plainTrie, step int) bool {
+	return t.levels.Holds(p.degrees) && t.members.Holds(&p.members, false, true) && t.symbols.Holds(p.ranks, step)
 }
 
 func (t *trie) write(w *wire.Writer) {
