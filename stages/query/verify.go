@@ -59,7 +59,7 @@ func (x *Index) Grammar(ctx context.Context, segment int) (*preprocess.Grammar, 
 		}
 		s := x.open.segments[segment]
 		err = s.Guard(new(bool), func() (err error) {
-			if g, _, _, err = s.decode(ctx); err == nil {
+			if g, _, _, err = s.decode(ctx, structures.Unpack); err == nil {
 				g.Alphabet = slices.Clone(g.Alphabet) // a layout may store bytes as they are
 			}
 			return err
@@ -68,9 +68,17 @@ func (x *Index) Grammar(ctx context.Context, segment int) (*preprocess.Grammar, 
 	})
 }
 
+// A decoder gets the grammar and its order from a layout.
+type decoder func(context.Context, structures.Reader) (*preprocess.Grammar, *order.Order, error)
+
+// decodeChecked is the decoder that also checks all else that the layout stores.
+func decodeChecked(ctx context.Context, reader structures.Reader) (*preprocess.Grammar, *order.Order, error) {
+	return reader.Decode(ctx)
+}
+
 // decode returns a segment's grammar, which is normal and has the lengths that
 // the document table gives, with its order and its text.
-func (s *segment) decode(ctx context.Context) (g *preprocess.Grammar, o *order.Order, text check.Text, err error) {
+func (s *segment) decode(ctx context.Context, with decoder) (g *preprocess.Grammar, o *order.Order, text check.Text, err error) {
 	table, err := s.Table()
 	if err != nil {
 		return nil, nil, text, err
@@ -79,7 +87,7 @@ func (s *segment) decode(ctx context.Context) (g *preprocess.Grammar, o *order.O
 	if err != nil {
 		return nil, nil, text, err
 	}
-	if g, o, err = reader.Decode(ctx); err != nil {
+	if g, o, err = with(ctx, reader); err != nil {
 		return nil, nil, text, err
 	}
 	if text, err = check.NormalText(ctx, g); err != nil {
@@ -105,7 +113,7 @@ func damage(ctx context.Context, part string, err error) error {
 }
 
 func (s *segment) verify(ctx context.Context, carried *uint32) error {
-	g, o, text, err := s.decode(ctx)
+	g, o, text, err := s.decode(ctx, decodeChecked)
 	if err != nil {
 		return err
 	}

@@ -61,6 +61,15 @@ type Summer interface {
 	Sum(ctx context.Context, rectangles []Rectangle, found *Found, sums []int64) error
 }
 
+// A Batcher is a Reporter for which a call costs far more than a rectangle does,
+// as it may if the grid is in another process. Searches then make fewer calls.
+type Batcher interface {
+	Reporter
+	// BatchSize returns how many rectangles are worth gathering for one call. A
+	// call may still bring any number.
+	BatchSize() int
+}
+
 // PointsOf returns the points of a sorted grammar: each rule suffix is joined
 // to the symbol before it.
 func PointsOf(g *preprocess.Grammar, o *order.Order) *Points {

@@ -6,7 +6,6 @@ package exact
 
 import (
 	"context"
-	"io"
 
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -15,13 +14,9 @@ import (
 // search's memory, unless one rectangle alone is wider.
 const batchArea = 1 << 22
 
-// The numbers of cuts that are gathered before the grid is asked. Calls to a
-// plugin's grid, which is known by having to be closed, cost far more than their
-// rectangles. For others, small buffers stay in the cache and off the heap.
-const (
-	nearCuts = 1 << 8
-	farCuts  = 1 << 12
-)
+// batchCuts is the number of cuts that are gathered before the grid is asked,
+// unless it is a Batcher that wants more. Small buffers stay in the cache.
+const batchCuts = 1 << 8
 
 // A Searcher searches one segment. It keeps its buffers between calls, and is
 // not safe for concurrent use. Patterns must not be empty.
@@ -53,9 +48,9 @@ func New(layout structures.Reader, grid structures.Reporter) (*Searcher, error) 
 		return nil, err
 	}
 	summer, _ := grid.(structures.Summer)
-	s := &Searcher{finder: finder, grid: grid, summer: summer, batchCuts: nearCuts}
-	if _, far := grid.(io.Closer); far {
-		s.batchCuts = farCuts
+	s := &Searcher{finder: finder, grid: grid, summer: summer, batchCuts: batchCuts}
+	if batcher, ok := grid.(structures.Batcher); ok {
+		s.batchCuts = max(batchCuts, batcher.BatchSize())
 	}
 	s.forward = func(hits []structures.Hit) bool {
 		s.more = s.yield(s.current, hits)

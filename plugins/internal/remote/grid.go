@@ -65,6 +65,9 @@ func (s summer) Sum(ctx context.Context, rectangles []structures.Rectangle, foun
 	return err
 }
 
+// BatchSize implements [structures.Batcher]: each call is a round trip to the plugin.
+func (r *reporter) BatchSize() int { return 1 << 12 }
+
 // Close frees the grid's memory in the plugin. It cannot fail: a plugin that
 // does not answer loses no data, and is ended with its host.
 func (r *reporter) Close() error {
