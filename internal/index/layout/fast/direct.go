@@ -14,7 +14,7 @@ func (x *Index) Describe(symbol uint32) (length int64, word uint64, size int) {
 		// A crafted rule without symbols must not pass for a short one.
 		return length, 0, max(r.start(int(symbol)+1)-int(r.records.Get(record, startField)), 1)
 	}
-	word = r.records.Get(record, wordField)
+	word = r.records.Get(record, sampleField)
 	if r.nibbles {
 		word = r.widen(word)
 	}
