@@ -92,41 +92,23 @@ func (r *run) copyWithout(ctx context.Context, file *indexfile.File, removed []b
 			return err
 		}
 	}
-	h, err := historyWithout(file, removed)
+	h, err := historyWithout(ctx, file, removed)
 	r.out.AddHistory(h)
 	return err
 }
 
 // historyWithout returns the file's history, less the versions that have lost all
 // their documents.
-func historyWithout(file *indexfile.File, removed []bool) (*history.History, error) {
+func historyWithout(ctx context.Context, file *indexfile.File, removed []bool) (*history.History, error) {
 	h, err := file.History()
 	if h == nil || !slices.Contains(removed, true) {
 		return h, err
 	}
 	finder, stays := h.NewFinder(), make(map[history.Version]bool)
-	err = eachDocument(file, func(number int, info *document.Info) {
+	err = file.EachDocument(ctx, func(number int, info *document.Info) {
 		if version, ok := finder.Find(info.Name); ok && !removed[number] {
 			stays[h.Versions[version]] = true
 		}
 	})
 	return h.Without(func(v history.Version) bool { return !stays[v] }), err
-}
-
-// eachDocument describes every document of a file, without its case.
-func eachDocument(file *indexfile.File, visit func(number int, info *document.Info)) error {
-	return file.Guard(func() error {
-		for number := range file.Documents {
-			place, err := file.Place(number)
-			if err != nil {
-				return err
-			}
-			info, err := place.Describe()
-			if err != nil {
-				return err
-			}
-			visit(number, &info)
-		}
-		return nil
-	})
 }

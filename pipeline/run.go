@@ -150,7 +150,8 @@ func (r *run) warnOfOldNames(ctx context.Context, table *indexfile.Table) error 
 				return err
 			}
 			if len(found) > 0 && name != "" {
-				hclog.FromContext(ctx).Warn("the index has documents of the same names already: all are kept", "first", name)
+				hclog.FromContext(ctx).Warn("the index has documents of the same names already: all are kept; "+
+					"--new-only skips what it has, --replace replaces it, and docs --by-source tells samples apart", "first", name)
 				r.old = nil
 				break
 			}
@@ -159,40 +160,39 @@ func (r *run) warnOfOldNames(ctx context.Context, table *indexfile.Table) error 
 	})
 }
 
-// index adds as many segments as source takes.
-func (r *run) index(ctx context.Context, source Source) error {
+// checkSource fails unless source suits the builder. It returns the builder if that
+// is one which reads no input.
+func (r *run) checkSource(source Source) (builder.Standalone, error) {
 	files, isFiles := source.(Files)
 	none := source == nil || isFiles && files.empty()
 	standalone, isStandalone := r.Builder.Impl.(builder.Standalone)
 	switch {
-	case isStandalone && none:
-		return r.segment(ctx, &importedText{builder: standalone})
-	case isStandalone:
-		return fmt.Errorf("builder %q reads no input, but some was given; leave it out, or choose another builder", r.Builder.Name)
-	case none:
-		return errNoInput
+	case isStandalone && !none:
+		return nil, fmt.Errorf("builder %q reads no input, but some was given; leave it out, or choose another builder", r.Builder.Name)
+	case !isStandalone && none:
+		return nil, errNoInput
 	}
-	text, err := r.open(ctx, source)
+	return standalone, nil
+}
+
+// index adds the documents of source, and its history.
+func (r *run) index(ctx context.Context, source Source) error {
+	standalone, err := r.checkSource(source)
 	if err != nil {
 		return err
 	}
-	defer text.stop()
-	var stream *segmenter
-	for {
-		if _, err := text.peek(); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		stream = nextSegment(ctx, text, stream)
-		if err := r.segment(ctx, stream); err != nil {
-			return err
-		}
+	if standalone != nil {
+		return r.segment(ctx, &importedText{builder: standalone})
 	}
+	documents, err := r.open(ctx, source)
+	if err != nil {
+		return err
+	}
+	r.out.AddHistory(historyOf(documents))
+	return r.indexStream(ctx, documents)
 }
 
-// open starts reading source, unless the builder refuses its size.
-func (r *run) open(ctx context.Context, source Source) (*readAhead, error) {
+func (r *run) open(ctx context.Context, source Source) (documentStream, error) {
 	var documents documentStream
 	if err := abandonable(ctx, func() (err error) { // opening a named pipe may block
 		if listed, ok := source.(input.Listed); ok { // the task of a batch
@@ -206,13 +206,29 @@ func (r *run) open(ctx context.Context, source Source) (*readAhead, error) {
 	}
 	r.files, _ = documents.(*input.Stream)
 	r.inputStage = inputStageOf(documents)
-	if recorder, ok := documents.(historian); ok {
-		r.out.AddHistory(recorder.History())
-	}
+	return documents, nil
+}
+
+// indexStream adds as many segments as the documents take, unless the builder
+// refuses their size. It closes the stream.
+func (r *run) indexStream(ctx context.Context, documents documentStream) error {
 	if limited, ok := r.Builder.Impl.(builder.Limited); ok && documents.Estimate() > 0 {
 		if err := protect(ctx, func() error { return limited.Admit(documents.Estimate(), r.Memory) }); err != nil {
-			return nil, errors.Join(r.blame(Step{Stage: stageBuilder, Name: r.Builder.Name}, err), documents.Close())
+			return errors.Join(r.blame(Step{Stage: stageBuilder, Name: r.Builder.Name}, err), documents.Close())
 		}
 	}
-	return startReading(ctx, documents, r.journal), nil
+	text := startReading(ctx, documents, r.journal)
+	defer text.stop()
+	var stream *segmenter
+	for {
+		if _, err := text.peek(); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		stream = nextSegment(ctx, text, stream)
+		if err := r.segment(ctx, stream); err != nil {
+			return err
+		}
+	}
 }

@@ -31,10 +31,12 @@ type documentStream interface {
 	Estimate() int64
 }
 
-// A historian is a documentStream that may hold versions from git.
-type historian interface {
-	// History returns the commits of those versions, or nil.
-	History() *history.History
+// historyOf returns the commits of a stream's versions from git, or nil.
+func historyOf(documents documentStream) *history.History {
+	if stream, ok := documents.(interface{ History() *history.History }); ok {
+		return stream.History()
+	}
+	return nil
 }
 
 // Files is the [Source] that a configuration's [input] table describes.
@@ -65,6 +67,8 @@ type Files struct {
 	GitPaths []string
 	// Stdin is what the path "-" reads, or nil for [os.Stdin].
 	Stdin io.Reader
+
+	indexed func(history.Version) (history.Version, bool) // see [input.Config]
 }
 
 func (f Files) config() input.Config {
@@ -82,7 +86,7 @@ func (f Files) open(ctx context.Context, _ *Pipeline, output string) (documentSt
 		return nil, errNoInput
 	}
 	config := f.config()
-	config.Outputs = []string{output}
+	config.Outputs, config.Indexed = []string{output}, f.indexed
 	return input.Open(ctx, config)
 }
 

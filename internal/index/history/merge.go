@@ -51,6 +51,22 @@ func Merge(a, b *History) *History {
 	return h
 }
 
+// Covers reports whether merging other into h would add no change to it.
+func (h *History) Covers(other *History) bool {
+	if h == nil || other == nil {
+		return other == nil
+	}
+	merged := Merge(h, other)
+	return merged.changes() == h.changes() && len(merged.Gaps) == len(h.Gaps)
+}
+
+func (h *History) changes() (count int) {
+	for _, commit := range h.Commits {
+		count += len(commit.Changes)
+	}
+	return count
+}
+
 // addVersions adds the versions that h lacks, and returns the number of each.
 func (h *History) addVersions(versions []Version) []int {
 	known := make(map[Version]int, len(h.Versions))

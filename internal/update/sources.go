@@ -1,0 +1,105 @@
+package update
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+)
+
+// stdinSource is the source of what was piped in, which may have been any file.
+const stdinSource = "stdin"
+
+// sourceOf returns a document's source. A plain document with none, as in an index
+// of format 1, is named after its source.
+func sourceOf(info *document.Info) string {
+	if info.Source != "" || info.Sequence {
+		return info.Source
+	}
+	_, path, _ := document.CutCommit(info.Name)
+	return path
+}
+
+// isFile reports whether a document is the whole of its source.
+func isFile(info *document.Info) bool { return !info.Sequence && sourceOf(info) == info.Name }
+
+// sources knows the files that documents came from.
+type sources struct {
+	base  string
+	paths map[string]string // by source
+	input map[string]bool   // by path
+}
+
+func newSources(base string) *sources {
+	if absolute, err := filepath.Abs(base); err == nil {
+		base = absolute
+	}
+	return &sources{base: base, paths: map[string]string{}, input: map[string]bool{}}
+}
+
+// path returns the same string for all spellings of a source, such as a.fa and
+// ./a.fa.
+func (s *sources) path(source string) string {
+	path, known := s.paths[source]
+	if !known {
+		path = filepath.Clean(source)
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(s.base, path)
+		}
+		s.paths[source] = path
+	}
+	return path
+}
+
+// unpacked returns a source's path without the suffix of a compressor.
+func (s *sources) unpacked(source string) string { return fastx.TrimCompressor(s.path(source)) }
+
+// read notes that the input has a source.
+func (s *sources) read(source string) { s.input[s.path(source)] = true }
+
+// remains reports whether an old source may still hold what it held, so that the
+// same text in another is a copy. It may if it is a file that was not read now.
+func (s *sources) remains(old, other string) bool {
+	if s.input[s.path(old)] {
+		return false
+	}
+	oldInfo, err := os.Stat(s.path(old))
+	if err != nil {
+		return false
+	}
+	otherInfo, err := os.Stat(s.path(other))
+	return err != nil || !os.SameFile(oldInfo, otherInfo)
+}
+
+// family returns a source's path up to the first dot of its last element. That
+// much stays when a log is rotated.
+func (s *sources) family(source string) string {
+	dir, name := filepath.Split(s.path(source))
+	if dot := strings.IndexByte(name[min(1, len(name)):], '.'); dot >= 0 {
+		name = name[:1+dot]
+	}
+	return dir + name
+}
+
+// rotatedFrom returns the families that a source may have been rotated from, in its
+// own directory or the one above: app.log.1, app-0131.log and old/app.log.2.gz may
+// each have been app.log.
+func (s *sources) rotatedFrom(source string) (families []string) {
+	dir, name := filepath.Split(s.path(source))
+	above, _ := filepath.Split(filepath.Clean(dir))
+	for end := 1; end < len(name); end++ {
+		if strings.IndexByte(".-_", name[end]) >= 0 {
+			families = append(families, dir+name[:end], above+name[:end])
+		}
+	}
+	return families
+}
+
+// rotated reports whether a source has a name that rotating an old one could give.
+// The same name in another directory is another file's.
+func (s *sources) rotated(old, source string) bool {
+	return filepath.Base(old) != filepath.Base(source) && slices.Contains(s.rotatedFrom(source), s.family(old))
+}
