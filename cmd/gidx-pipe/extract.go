@@ -23,10 +23,10 @@ const maxCompletions = 1000
 type extractFlags struct {
 	indexFlags
 	extract.Printer
-	doc, bed, to   string
+	to             extract.Destination
+	doc, bed, list string
 	grammar        string
 	offset, length int64
-	force          bool
 }
 
 func (a *app) extractCommand() *cobra.Command {
@@ -41,7 +41,9 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 		Example: `  gidx-pipe extract genomes.gidx sample1:100-200
   gidx-pipe extract genomes.gidx --bed hits.bed
   gidx-pipe extract logs.gidx --doc app.log --offset 4096 --length 100
-  gidx-pipe extract logs.gidx --to restored`,
+  gidx-pipe extract logs.gidx --to restored
+  gidx-pipe extract assemblies.gidx --to restored --by-source
+  gidx-pipe docs genomes.gidx ACGTTGCA | gidx-pipe extract genomes.gidx -f -`,
 		Args:              indexArgs("REGION", 0, -1),
 		ValidArgsFunction: completeDocuments,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -51,7 +53,7 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 			open := indexFlags{config: f.config, spread: true}
 			return a.withIndex(cmd.Context(), args[0], &open, func(index *query.Index) error {
 				if f.grammar != "" {
-					return extract.Grammar(cmd.Context(), index, f.grammar, f.to, f.force, a.stdout)
+					return extract.Grammar(cmd.Context(), index, f.grammar, f.to.Dir, f.to.Force, a.stdout)
 				}
 				f.Index, f.Threads = index, f.numThreads()
 				return a.extract(cmd.Context(), &f, args[1:])
@@ -63,12 +65,14 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 	flags.Var(natural(&f.offset), "offset", "with --doc, skip N bytes")
 	flags.Var(natural(&f.length), "length", "with --doc, print N bytes")
 	flags.StringVar(&f.bed, "bed", "", "the regions of this BED `FILE`, on their strands; - is standard input")
+	flags.StringVarP(&f.list, "file", "f", "", "the names or regions in `FILE`, one on each line; - is standard input")
 	flags.BoolVar(&f.Raw, "raw", false, "print sequences as bare bytes, without headers or line ends")
 	flags.BoolVarP(&f.Reverse, "reverse-complement", "i", false, "print the opposite strand")
 	flags.Var(natural(&f.Width), "line-width", "wrap FASTA at N letters, or with 0 never (default as read, and 60 for a part)")
 	flags.BoolVar(&f.JSON, "json", false, "print JSON Lines")
-	flags.StringVar(&f.to, "to", "", "write each document to a file under `DIR`")
-	flags.BoolVar(&f.force, "force", false, "with --to, replace files that exist")
+	flags.StringVar(&f.to.Dir, "to", "", "write each document to a file under `DIR`")
+	flags.BoolVar(&f.to.BySource, "by-source", false, "with --to, write the records of each source to one file")
+	flags.BoolVar(&f.to.Force, "force", false, "with --to, replace files that exist")
 	flags.StringVar(&f.grammar, "grammar", "", "write the grammar in `FORMAT`: navarro, bigrepair or text; --to names its files")
 	f.addGlob(cmd)
 	f.addThreads(cmd)
@@ -80,17 +84,21 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 
 func (f *extractFlags) validate(cmd *cobra.Command, regions []string) error {
 	given, ways := cmd.Flags().Changed, min(len(regions), 1)
-	for _, name := range []string{"doc", "bed", "glob"} {
+	for _, name := range []string{"doc", "file", "bed", "glob"} {
 		if given(name) {
 			ways++
 		}
 	}
 	switch {
 	case ways > 1:
-		return usagef("name what to extract in one way: regions, --doc, --bed or --glob")
+		return usagef("name what to extract in one way: regions, --doc, --file, --bed or --glob")
+	case given("bed") && given("source"):
+		return usagef("--bed names its documents itself, and takes no --source")
+	case f.to.BySource && !given("to"):
+		return usagef("--by-source needs --to; to print one source, use --source")
 	case !given("doc") && (given("offset") || given("length")):
 		return usagef("--offset and --length need --doc")
-	case f.force && !given("to"):
+	case f.to.Force && !given("to"):
 		return usagef("--force needs --to")
 	case given("to") && (given("bed") || f.JSON):
 		return usagef("--to restores whole documents, and takes neither --bed nor --json")
@@ -106,20 +114,24 @@ func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) err
 	if err := grammarfile.CheckFormat(f.grammar); err != nil {
 		return usagef("%v", err)
 	}
-	if len(regions) > 0 || slices.ContainsFunc([]string{"doc", "bed", "glob", "raw", "reverse-complement", "line-width", "json"}, given) {
+	if len(regions) > 0 || slices.ContainsFunc([]string{"doc", "file", "bed", "glob", "source", "by-source", "raw", "reverse-complement", "line-width", "json"}, given) {
 		return usagef("--grammar writes the grammar of all documents, and takes only --to and --force")
 	}
-	if f.to != "" && os.IsPathSeparator(f.to[len(f.to)-1]) {
+	if f.to.Dir != "" && os.IsPathSeparator(f.to.Dir[len(f.to.Dir)-1]) {
 		return usagef("with --grammar, --to names a file and not a folder")
 	}
-	if f.grammar != grammarfile.Text && f.to == "" {
+	if f.grammar != grammarfile.Text && f.to.Dir == "" {
 		return usagef("the format %s has two files: --to NAME writes NAME.R and NAME.C", f.grammar)
 	}
 	return nil
 }
 
-func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) (err error) {
+func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) error {
 	c := catalog.New(f.Index)
+	part, err := c.Within(ctx, f.sources)
+	if err != nil {
+		return err
+	}
 	var list []region.Region
 	switch {
 	case f.bed != "":
@@ -130,17 +142,19 @@ func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) (err
 		return a.printRegions(ctx, f.Printer, extract.Named(c, closingAtEnd(bed)))
 	case f.doc != "":
 		list = make([]region.Region, 1)
-		list[0], err = extract.Slice(c, f.doc, f.offset, f.length)
+		list[0], err = extract.Slice(part, f.doc, f.offset, f.length)
+	case f.list != "":
+		list, err = extract.ReadList(ctx, f.list, a.stdin, part)
 	case len(texts) > 0:
-		list, err = extract.Parse(c, texts)
+		list, err = extract.Parse(part, texts)
 	default:
-		list, err = extract.Select(ctx, c, f.globs)
+		list, err = extract.Select(ctx, c, f.selection())
 	}
 	switch {
 	case err != nil:
 		return err
-	case f.to != "":
-		return f.Restore(ctx, f.to, f.force, list)
+	case f.to.Dir != "":
+		return f.Restore(ctx, f.to, list)
 	}
 	return a.printRegions(ctx, f.Printer, extract.List(list))
 }

@@ -23,7 +23,7 @@ const interruptGrace = 300 * time.Millisecond
 
 func (a *app) queryCommands() []*cobra.Command {
 	return []*cobra.Command{
-		a.countCommand(), a.locateCommand(), a.docsCommand(), a.grepCommand(),
+		a.countCommand(), a.locateCommand(), a.docsCommand(), a.grepCommand(), a.logCommand(),
 		a.extractCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
 	}
 }
@@ -33,6 +33,9 @@ type indexFlags struct {
 	config  string
 	threads int
 	globs   []string
+	sources []string
+	// selected is set by withIndex to what the globs and sources choose, if there are any.
+	selected []int
 	// spread is set by a command that keeps the threads busy itself. Otherwise
 	// the index uses them, for its segments.
 	spread bool
@@ -48,6 +51,23 @@ func (f *indexFlags) addThreads(cmd *cobra.Command) {
 
 func (f *indexFlags) addGlob(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVarP(&f.globs, "glob", "g", nil, "only documents whose name matches `GLOB`, or with !GLOB does not; repeatable")
+	cmd.Flags().StringArrayVar(&f.sources, "source", nil, "only documents that came from the file `NAME`, which may be a glob, or with !NAME did not; repeatable")
+}
+
+func (f *indexFlags) selection() catalog.Selection {
+	return catalog.Selection{Globs: f.globs, Sources: f.sources}
+}
+
+// selectedIn returns the documents that the searches of withIndex see, in order.
+func (f *indexFlags) selectedIn(index *query.Index) []int {
+	if f.selected != nil {
+		return f.selected
+	}
+	all := make([]int, index.NumDocuments())
+	for number := range all {
+		all[number] = number
+	}
+	return all
 }
 
 func (f *indexFlags) numThreads() int {
@@ -81,7 +101,7 @@ func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Op
 }
 
 // withIndex calls body with the index at path, whose searches see only the
-// documents that the globs select.
+// documents that the globs and sources select.
 func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body func(*query.Index) error) error {
 	return a.withPlugins(ctx, f, func(grids query.Option) error {
 		threads := f.numThreads()
@@ -92,7 +112,7 @@ func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body fu
 		if err != nil {
 			return err
 		}
-		view, err := within(ctx, index, f.globs)
+		view, err := f.within(ctx, index)
 		if err == nil {
 			err = body(view)
 		}
@@ -100,15 +120,15 @@ func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body fu
 	})
 }
 
-func within(ctx context.Context, index *query.Index, globs []string) (*query.Index, error) {
-	if len(globs) == 0 {
+func (f *indexFlags) within(ctx context.Context, index *query.Index) (_ *query.Index, err error) {
+	if f.selection().All() {
 		return index, nil
 	}
-	documents, err := catalog.New(index).SelectAndWarn(ctx, globs)
+	f.selected, err = catalog.New(index).Selected(ctx, f.selection())
 	if err != nil {
 		return nil, err
 	}
-	return index.Within(documents)
+	return index.Within(f.selected)
 }
 
 // indexArgs wants an index, and after it from least to most arguments, of which

@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -76,6 +77,7 @@ type Job struct {
 	output   string
 	parts    []*Part
 	partial  bool
+	history  *history.History // of its repository, which no task has
 
 	mutex   sync.Mutex
 	outcome Outcome

@@ -130,10 +130,11 @@ func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, 
 	for _, other := range j.batch.Jobs {
 		config.Outputs = append(config.Outputs, other.output)
 	}
-	units, err := input.List(ctx, config)
+	units, commits, err := input.ListWithHistory(ctx, config)
 	if err != nil {
 		return nil, err
 	}
+	j.history = commits
 	units = slices.DeleteFunc(units, func(u input.Unit) bool { return j.batch.owns(u.File) }) // a glob can reach them
 	runs, filled, told := [][]input.Unit{nil}, int64(0), false
 	for _, unit := range units {

@@ -20,6 +20,7 @@ import (
 
 // A job's directory, WORK/BATCH/JOB, holds KEY.gidx for each finished task, and
 // KEY.done once the index is written, where KEY is the digest of all its tasks.
+// Under that KEY, KEY.gidx holds the commits of a git history.
 // workFile matches those, and the temporary files of their writers.
 var workFile = regexp.MustCompile(`^\.?([0-9a-f]{32})\.(gidx|done)`)
 
@@ -40,6 +41,9 @@ func (j *Job) key() string {
 	keys := make([]string, len(j.parts))
 	for i, p := range j.parts {
 		keys[i] = p.Key
+	}
+	if j.history != nil { // a commit that only deletes changes no task
+		return digest(keys, *j.history)
 	}
 	return digest(keys)
 }
@@ -125,6 +129,13 @@ func (j *Job) assemble(ctx context.Context) (Totals, error) {
 	for i, p := range j.parts {
 		paths[i] = p.path()
 	}
+	if j.history != nil {
+		path, err := j.writeHistory(ctx)
+		if err != nil {
+			return Totals{}, err
+		}
+		paths = append(paths, path)
+	}
 	report, err := new(pipeline.Pipeline).Merge(ctx, j.output, paths...)
 	if err != nil {
 		return Totals{}, err
@@ -138,6 +149,17 @@ func (j *Job) assemble(ctx context.Context) (Totals, error) {
 		return Totals{}, fmt.Errorf("%s was written, but noting that in the work directory failed: %w", j.output, err)
 	}
 	return r.Totals, nil
+}
+
+// writeHistory writes the job's history as a part that has no segment.
+func (j *Job) writeHistory(ctx context.Context) (path string, err error) {
+	path = (&Part{Job: j, Key: j.key()}).path()
+	out, err := indexfile.Create(ctx, path)
+	if err != nil {
+		return "", err
+	}
+	out.AddHistory(j.history)
+	return path, out.Commit(ctx)
 }
 
 // sweep removes the files of tasks and jobs that the batch no longer has. A job

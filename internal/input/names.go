@@ -28,15 +28,15 @@ func recordName(naming string, f *file, record document.Info) string {
 	case naming == namesHeader:
 		return f.recordPrefix + strings.Trim(record.Header, " \t")
 	case naming == namesSource:
-		return f.recordPrefix + stem(f.name) + "#" + record.Name
+		return f.recordPrefix + Stem(f.name) + "#" + record.Name
 	}
 	return f.recordPrefix + record.Name
 }
 
-// stem returns the last element of a source without the suffixes of its
+// Stem returns the last element of a source without the suffixes of its
 // compressor and its format. Other dots stay, since they may be all that tells
 // two samples apart, as in GCF_01.1.fna and GCF_01.2.fna.
-func stem(source string) string {
+func Stem(source string) string {
 	_, source, _ = document.CutCommit(source)
 	name := fastx.TrimCompressor(path.Base(filepath.ToSlash(source)))
 	suffix := path.Ext(name)

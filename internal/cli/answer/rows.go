@@ -66,11 +66,10 @@ func strand(m *query.Match) int {
 }
 
 func (r *rows) head(document int) string {
-	label := r.catalog.Label(document)
 	if r.search.JSON {
-		return string(safetext.AppendMember([]byte("{"), "document", label)) + `,"start":`
+		return string(r.catalog.AppendJSON([]byte("{"), document)) + `,"start":`
 	}
-	return safetext.Field(label) + "\t"
+	return safetext.Field(r.catalog.Label(document)) + "\t"
 }
 
 func (r *rows) setID(id string) {

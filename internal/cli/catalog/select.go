@@ -33,17 +33,26 @@ func (c *Catalog) Select(ctx context.Context, globs []string) ([]int, error) {
 // SelectAndWarn is Select, with a warning of the globs that match no document.
 // A command calls it once.
 func (c *Catalog) SelectAndWarn(ctx context.Context, patterns []string) ([]int, error) {
+	documents, unused, err := c.selectGlobs(ctx, patterns)
+	if len(unused) > 0 {
+		hclog.FromContext(ctx).Warn("a glob matches no document, and has no effect; `gidx-pipe docs INDEX` lists the names",
+			"glob", strings.Join(unused, " "))
+	}
+	return documents, err
+}
+
+// selectGlobs is Select, and also returns the globs that match no document.
+func (c *Catalog) selectGlobs(ctx context.Context, patterns []string) (documents []int, unused []string, err error) {
 	globs, onlyExclusions := make([]glob, len(patterns)), true
 	for i, pattern := range patterns {
 		g := &globs[i]
 		g.pattern, g.exclude = strings.CutPrefix(pattern, "!")
 		g.only = c.numbered(g.pattern)
 		if g.only < 0 && !doublestar.ValidatePattern(pattern) {
-			return nil, fmt.Errorf("the glob %q is malformed; put a backslash before a literal [, { or backslash", pattern)
+			return nil, nil, fmt.Errorf("the glob %q is malformed; put a backslash before a literal [, { or backslash", pattern)
 		}
 		onlyExclusions = onlyExclusions && g.exclude
 	}
-	var documents []int
 	for number := range c.index.NumDocuments() {
 		included, excluded := c.apply(globs, number)
 		if (included || onlyExclusions) && !excluded {
@@ -53,23 +62,18 @@ func (c *Catalog) SelectAndWarn(ctx context.Context, patterns []string) ([]int, 
 			c.keep(ctx.Err())
 		}
 		if c.err != nil {
-			return nil, c.err
+			return nil, nil, c.err
 		}
 	}
 	if len(globs) > 0 && len(documents) == 0 {
-		return nil, fmt.Errorf("no document's name matches %q; `gidx-pipe docs INDEX` lists them", patterns)
+		return nil, nil, fmt.Errorf("no document's name matches %q; `gidx-pipe docs INDEX` lists them", patterns)
 	}
-	var unused []string
 	for i, g := range globs {
 		if !g.used {
 			unused = append(unused, patterns[i])
 		}
 	}
-	if len(unused) > 0 {
-		hclog.FromContext(ctx).Warn("a glob matches no document, and has no effect; `gidx-pipe docs INDEX` lists the names",
-			"glob", strings.Join(unused, " "))
-	}
-	return documents, c.err
+	return documents, unused, c.err
 }
 
 // numbered returns the document whose label is name#k or {name}#k, or -1.

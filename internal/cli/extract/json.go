@@ -11,7 +11,7 @@ import (
 // appendJSON appends an object for a piece, so that no reader of a long region
 // has to hold all of it.
 func appendJSON(dst []byte, c *catalog.Catalog, document query.Document, pc piece, text []byte) ([]byte, error) {
-	dst = safetext.AppendMember(append(dst, '{'), "document", c.Label(pc.Doc))
+	dst = c.AppendJSON(append(dst, '{'), pc.Doc)
 	dst = fmt.Appendf(dst, `,"start":%d,"end":%d,`, pc.offset(), pc.offset()+int64(len(text)))
 	if pc.Reverse {
 		dst = append(dst, `"strand":"-",`...)

@@ -25,23 +25,28 @@ func List(list []region.Region) Regions {
 }
 
 // Parse returns the regions that texts name, in the notation of samtools.
-func Parse(c *catalog.Catalog, texts []string) ([]region.Region, error) {
+func Parse(c catalog.Part, texts []string) ([]region.Region, error) {
 	list := make([]region.Region, len(texts))
 	for i, text := range texts {
 		var err error
-		if list[i], err = region.Parse(text, c); err != nil || c.Err() != nil {
-			return nil, cmp.Or(c.Err(), err)
-		}
-		if !list[i].Whole {
-			list[i].Name = text
+		if list[i], err = parse(c, text); err != nil {
+			return nil, err
 		}
 	}
 	return list, nil
 }
 
-// Select returns the whole documents that globs select.
-func Select(ctx context.Context, c *catalog.Catalog, globs []string) ([]region.Region, error) {
-	documents, err := c.SelectAndWarn(ctx, globs)
+func parse(c catalog.Part, text string) (region.Region, error) {
+	r, err := c.Region(text)
+	if !r.Whole {
+		r.Name = text
+	}
+	return r, err
+}
+
+// Select returns the whole documents of a selection.
+func Select(ctx context.Context, c *catalog.Catalog, s catalog.Selection) ([]region.Region, error) {
+	documents, err := c.Selected(ctx, s)
 	list := make([]region.Region, len(documents))
 	for i, document := range documents {
 		list[i] = region.Region{Doc: document, End: c.Length(document), Whole: true}
@@ -51,19 +56,19 @@ func Select(ctx context.Context, c *catalog.Catalog, globs []string) ([]region.R
 
 // Slice returns length bytes of the named document from offset on. A negative
 // offset means its start, and a negative length its end.
-func Slice(c *catalog.Catalog, name string, offset, length int64) (region.Region, error) {
-	document, err := region.Document(name, c)
+func Slice(c catalog.Part, name string, offset, length int64) (region.Region, error) {
+	r, err := c.Document(name)
 	if err != nil {
-		return region.Region{}, cmp.Or(c.Err(), err)
+		return r, err
 	}
-	r := region.Region{Doc: document, Start: max(offset, 0), End: c.Length(document), Whole: offset < 0 && length < 0}
+	r.Start, r.Whole = max(offset, 0), offset < 0 && length < 0
 	if r.Start > r.End {
 		return r, cmp.Or(c.Err(), fmt.Errorf("offset %d is past the end of %q, which has %d bytes", offset, name, r.End))
 	}
 	if r.Clipped = length > r.End-r.Start; length >= 0 && !r.Clipped {
 		r.End = r.Start + length
 	}
-	return named(c, r), c.Err()
+	return named(c.Catalog, r), c.Err()
 }
 
 // Named gives each region of next its name in the notation of samtools.

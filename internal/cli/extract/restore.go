@@ -10,20 +10,25 @@ import (
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/cli/restore"
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
 )
 
-// Restore writes each region, which is a whole document, to a file under dir
-// that has its name. Force replaces files that exist.
-func (p Printer) Restore(ctx context.Context, dir string, force bool, documents []region.Region) error {
-	c, names := catalog.New(p.Index), make([]string, len(documents))
-	for i, r := range documents {
-		if !r.Whole {
-			return fmt.Errorf("%q is part of a document, and only whole ones are restored; redirect the output instead", r.Name)
-		}
-		names[i] = c.Label(r.Doc)
-	}
-	if c.Err() != nil {
-		return c.Err()
+// A Destination says where and how documents are restored.
+type Destination struct {
+	Dir string
+	// Force replaces files that exist.
+	Force bool
+	// BySource gives all the records of a source one file, in place of one each.
+	BySource bool
+}
+
+// Restore writes each region, which is a whole document, to a file that has its
+// name or that of its source.
+func (p Printer) Restore(ctx context.Context, to Destination, documents []region.Region) error {
+	names, files, err := p.files(ctx, to.BySource, documents)
+	if err != nil {
+		return err
 	}
 	log, paths, renamed := hclog.FromContext(ctx), restore.Paths(names), 0
 	for i, path := range paths {
@@ -32,16 +37,56 @@ func (p Printer) Restore(ctx context.Context, dir string, force bool, documents 
 			log.Debug("renamed", "document", names[i], "file", path)
 		}
 	}
-	folder := restore.Folder{Path: dir, Force: force, Threads: p.Threads}
-	p.Threads = max(1, p.Threads/max(1, len(documents))) // the files share the threads
-	err := folder.Write(ctx, paths, func(ctx context.Context, i int, w io.Writer) error {
-		return p.Print(ctx, w, List(documents[i:i+1]))
+	folder := restore.Folder{Path: to.Dir, Force: to.Force, Threads: p.Threads}
+	p.Threads = max(1, p.Threads/max(1, len(files))) // the files share the threads
+	err = folder.Write(ctx, paths, func(ctx context.Context, i int, w io.Writer) error {
+		return p.Print(ctx, w, List(files[i]))
 	})
 	if err == nil {
-		log.Info("restored", "folder", dir, "files", len(paths))
+		log.Info("restored", "folder", to.Dir, "files", len(paths))
 	}
 	if err == nil && renamed > 0 {
 		log.Info("some names had to change to fit in the folder; --log-level debug lists them", "files", renamed)
 	}
 	return err
+}
+
+// files divides documents among files, and names those.
+func (p Printer) files(ctx context.Context, bySource bool, documents []region.Region) (names []string, files [][]region.Region, err error) {
+	c := catalog.New(p.Index)
+	if bySource {
+		if _, err := c.Sources(ctx); err != nil {
+			return nil, nil, err
+		}
+	}
+	places := map[string]int{} // of the files of records, by source
+	for _, r := range documents {
+		if !r.Whole {
+			return nil, nil, fmt.Errorf("%q is part of a document, and only whole ones are restored; redirect the output instead", r.Name)
+		}
+		if !bySource || c.Source(r.Doc) == "" {
+			names, files = append(names, c.Label(r.Doc)), append(files, []region.Region{r})
+			continue
+		}
+		d, err := p.Index.Document(r.Doc)
+		if err != nil {
+			return nil, nil, err
+		}
+		// A file is written uncompressed. A version from git keeps its exact bytes,
+		// and its commit, since all versions of a file have one source.
+		source, name := d.Source, fastx.TrimCompressor(d.Source)
+		if commit, _, versioned := document.CutCommit(d.Name); versioned {
+			source = commit + ":" + d.Source
+			name = source
+		}
+		if place, seen := places[source]; seen && d.Sequence {
+			files[place] = append(files[place], r)
+			continue
+		}
+		if d.Sequence {
+			places[source] = len(files)
+		}
+		names, files = append(names, name), append(files, []region.Region{r})
+	}
+	return names, files, c.Err()
 }

@@ -1,0 +1,139 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/history"
+)
+
+// ErrNoHistory means that an index records no commits: it is not of a git
+// repository, or has format 1.
+var ErrNoHistory = errors.New("the index records no git history; build it again with --git")
+
+// A Log says how the matches of a query came and went in a git history.
+type Log struct {
+	// Changes come by pattern, and for each pattern oldest first, with parents
+	// before their children.
+	Changes []Change
+	// Incomplete lists, in ascending order, the paths that hold a match and whose
+	// changes are not all known. Some of their versions were removed from the
+	// index, or came from one of format 1.
+	Incomplete []string
+}
+
+// A Change is a commit in which the number of matches in a file changed.
+type Change struct {
+	// Pattern is the pattern's place in the query, from 0.
+	Pattern int
+	// Commit is the commit's id, and Date its committer's date.
+	Commit string
+	Date   time.Time
+	Path   string
+	// Before and After count the matches in the file, with 0 for no file. In a
+	// merge, Before is that of the first parent.
+	Before, After int64
+}
+
+// Log answers what "git log --all --no-renames -S" does, from the commits that
+// were recorded when the index was built. It fails with [ErrNoHistory] if there
+// are none.
+//
+// A merge mostly repeats what its parents did. It is listed only if the file has
+// a match and had none in any parent, or the other way round.
+//
+// A document that [Index.Within] leaves out counts as having no match, so choose
+// all the versions of a path or none.
+func (x *Index) Log(ctx context.Context, q *Query) (Log, error) {
+	h, err := get(x.open, x.open.History)
+	if err != nil {
+		return Log{}, err
+	}
+	if h == nil {
+		return Log{}, x.open.Blame(ErrNoHistory)
+	}
+	tallies, err := x.TallyMatches(ctx, q)
+	if err != nil {
+		return Log{}, err
+	}
+	var log Log
+	finder := h.NewFinder()
+	for pattern, tally := range tallies {
+		if err := ctx.Err(); err != nil {
+			return Log{}, err
+		}
+		hits, incomplete, err := x.hitsByVersion(h, finder, tally)
+		if err != nil {
+			return Log{}, err
+		}
+		log.Changes = appendChanges(log.Changes, pattern, h, hits)
+		log.Incomplete = append(log.Incomplete, incomplete...)
+	}
+	slices.Sort(log.Incomplete)
+	log.Incomplete = slices.Compact(log.Incomplete)
+	return log, nil
+}
+
+// hitsByVersion adds up a tally for each version of a history. It also returns the
+// paths with hits whose changes the history does not have in full.
+func (x *Index) hitsByVersion(h *history.History, finder history.Finder, tally []DocumentHits) (hits []int64, incomplete []string, err error) {
+	hits = make([]int64, len(h.Versions))
+	// A version that was appended or merged twice has each of its names in two
+	// segments, and counts once. Namesakes within a segment are different records.
+	segments := map[string]int{}
+	err = x.open.read(func() error {
+		for _, entry := range tally {
+			place, err := x.open.Place(entry.Document)
+			if err != nil {
+				return err
+			}
+			name, err := place.Name()
+			if err != nil {
+				return err
+			}
+			version, found := finder.Find(name)
+			_, path, versioned := document.CutCommit(name)
+			if !found {
+				if versioned {
+					incomplete = append(incomplete, path)
+				}
+				continue
+			}
+			if _, gap := slices.BinarySearch(h.Gaps, h.Versions[version].Path); gap {
+				incomplete = append(incomplete, h.Versions[version].Path)
+			}
+			if path == h.Versions[version].Path {
+				hits[version] = entry.Hits // the document is the whole version
+			} else if first, seen := segments[name]; !seen || first == place.Tail.Number {
+				segments[name] = place.Tail.Number
+				hits[version] += entry.Hits
+			}
+		}
+		return nil
+	})
+	return hits, incomplete, err
+}
+
+func appendChanges(changes []Change, pattern int, h *history.History, hits []int64) []Change {
+	hitsOf := func(version int) int64 {
+		if version == history.Absent {
+			return 0
+		}
+		return hits[version]
+	}
+	for i := range h.Commits {
+		commit := &h.Commits[i]
+		for _, change := range commit.Changes {
+			before, after := hitsOf(change.Before[0]), hitsOf(change.After)
+			inherited := len(change.Before) > 1 &&
+				slices.ContainsFunc(change.Before, func(version int) bool { return (hitsOf(version) > 0) == (after > 0) })
+			if before != after && !inherited {
+				changes = append(changes, Change{pattern, commit.ID, commit.Date(), change.Path, before, after})
+			}
+		}
+	}
+	return changes
+}
