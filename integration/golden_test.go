@@ -1,7 +1,8 @@
 package integration
 
 // testdata/format1 holds indexes of one collection, as the first release wrote
-// them, and what they must answer. No test changes a file that is there.
+// them, and what they must answer. testdata/format2 holds later indexes of the
+// same collection. No test changes a file that is there.
 
 import (
 	"bytes"
@@ -33,24 +34,33 @@ type goldenIndex struct {
 	settings string
 }
 
-// goldenIndexes has every built-in layout with every grid, so a new one needs
-// files too.
-func goldenIndexes() []goldenIndex {
+// goldenIndexes returns the files of a format. Every built-in layout with every
+// grid has one, in the first format that knew both, so a new one needs files too.
+func goldenIndexes(format int) []goldenIndex {
 	const compact = "structures.use=compact structures.options."
-	all := []goldenIndex{
-		{"one-segment", 1, ""},
-		{"compact-sampled", 4, compact + "tries=false structures.options.phrase_sample=4 structures.options.epsilon=0.5 structures.options.sample=3"},
-		{"fast-k2tree", 4, "grid.use=contrib/k2tree"},
+	byFormat := map[int][]goldenIndex{
+		1: {
+			{"one-segment", 1, ""},
+			{"compact-sampled", 4, compact + "tries=false structures.options.phrase_sample=4 structures.options.epsilon=0.5 structures.options.sample=3"},
+			{"fast-k2tree", 4, "grid.use=contrib/k2tree"},
+		},
+		2: {
+			{"compact-ball-base3", 4, "structures.use=compact grid.use=ball grid.options.base=3"},
+		},
 	}
 	for _, layout := range registry.Builtin().Layouts.Names() {
-		if layout == "archive" { // format 1 does not have it
+		if layout == "archive" { // it has no grid
 			continue
 		}
 		for _, grid := range registry.Builtin().Grids.Names() {
-			all = append(all, goldenIndex{layout + "-" + grid, 4, "structures.use=" + layout + " grid.use=" + grid})
+			first := 2
+			if slices.Contains([]string{"scan", "wavelet", "bose"}, grid) {
+				first = 1
+			}
+			byFormat[first] = append(byFormat[first], goldenIndex{layout + "-" + grid, 4, "structures.use=" + layout + " grid.use=" + grid})
 		}
 	}
-	return all
+	return byFormat[format]
 }
 
 // goldenAnswers is answers.json. It comes from the input and the oracle, never
@@ -109,22 +119,25 @@ func readGoldenAnswers(t *testing.T) (answers goldenAnswers) {
 	return answers
 }
 
-func TestPromisedFormat1(t *testing.T) {
+func TestPromisedFormat1(t *testing.T) { checkGoldenIndexes(t, 1) }
+func TestPromisedFormat2(t *testing.T) { checkGoldenIndexes(t, 2) }
+
+func checkGoldenIndexes(t *testing.T, format int) {
 	answers := readGoldenAnswers(t)
 	t.Setenv("GIDX_PLUGIN_PATH", binDir)
 	host := plugins.NewHost(nil, nil)
 	defer func() { check(t, host.Close()) }()
 	grids := query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) { return host.Grid(ctx, name, nil) })
-	for _, golden := range goldenIndexes() {
+	for _, golden := range goldenIndexes(format) {
 		t.Run(golden.name, func(t *testing.T) {
-			path := filepath.Join(goldenDir, golden.name+".gidx")
+			path := filepath.Join("testdata", fmt.Sprint("format", format), golden.name+".gidx")
 			if _, err := os.Stat(path); os.IsNotExist(err) && *promise {
 				golden.write(t, path, answers.Documents)
 			}
 			index, err := query.Open(path, grids)
 			check(t, err)
 			defer func() { check(t, index.Close()) }()
-			if stats, err := index.Stats(); err != nil || stats.Format != 1 || len(stats.Segments) != golden.segments {
+			if stats, err := index.Stats(); err != nil || stats.Format != format || len(stats.Segments) != golden.segments {
 				t.Fatalf("format %d with %d segments: %v", stats.Format, len(stats.Segments), err)
 			}
 			check(t, index.Verify(t.Context()))
