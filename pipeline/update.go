@@ -86,7 +86,10 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 	summary := u.Summary()
 	r.report.Skipped += len(summary.Skipped)
 	r.report.Replaced = len(summary.Replaced)
-	logSummary(hclog.FromContext(ctx), summary)
+	log := hclog.FromContext(ctx)
+	logNames(log, "skipping", summary.Skipped)
+	logNames(log, "replacing", summary.Replaced)
+	logNames(log, "adding", summary.Added)
 	if len(summary.Added) == 0 {
 		// A commit that only deletes or reverts is new, though it brings no document.
 		if recorded, err := old.History(); err != nil || recorded.Covers(commits) {
@@ -123,16 +126,21 @@ func (r *run) survey(ctx context.Context, documents documentStream, u *update.Up
 	}
 }
 
-func logSummary(log hclog.Logger, summary update.Summary) {
-	for _, name := range summary.Skipped {
-		log.Debug("skipped, as the index has it", "document", name)
+// logNames tells what happens to some documents: of the first few at the usual level,
+// and of the others when debugging.
+func logNames(log hclog.Logger, fate string, names []string) {
+	const few = 5
+	if len(names) == 0 {
+		return
 	}
-	for _, name := range summary.Replaced {
-		log.Debug("replaced", "document", name)
+	shown := strings.Join(names[:min(few, len(names))], " ")
+	if len(names) > few {
+		shown += " ..."
+		for _, name := range names[few:] {
+			log.Debug(fate, "document", name)
+		}
 	}
-	for _, name := range summary.Added {
-		log.Debug("added", "document", name)
-	}
+	log.Info(fate, "documents", shown)
 }
 
 // indexedVersions returns the [input.Config.Indexed] of an index. It counts the

@@ -127,7 +127,7 @@ func (f *grepFlags) report() grep.Report {
 
 func (a *app) grepOptions(f *grepFlags) grep.Options {
 	options := f.options
-	options.Report, options.Limit, options.Globs = f.report(), f.most, f.globs
+	options.Report, options.Limit = f.report(), f.most
 	options.Separate = max(f.before, f.after, f.around) >= 0
 	options.Before, options.After = f.before, f.after
 	if f.before < 0 {
@@ -166,6 +166,9 @@ func (a *app) grep(ctx context.Context, args []string, f *grepFlags) error {
 	err = a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
 		if hopeless && options.Report != grep.MissingNames {
 			return errNoMatch
+		}
+		if options.Report == grep.Counts || options.Report == grep.MissingNames {
+			options.Searched = f.selectedIn(index)
 		}
 		return matched(grep.Run(ctx, a.stdout, index, q, options))
 	})

@@ -101,7 +101,7 @@ func (a *app) root() *cobra.Command {
 into one small file. Any substring can be counted and located in that file, and
 every byte extracted from it, without decompressing the rest.
 
-Exit status: 0 on success, 1 when locate, docs or grep find nothing or --keep-going
+Exit status: 0 on success, 1 when locate, docs, grep or log find nothing or --keep-going
 passed over a file, 2 on an error.`,
 		Example: `  gidx-pipe build -o genomes.gidx genomes.fa.gz
   gidx-pipe locate genomes.gidx ACGTTGCA
@@ -127,6 +127,7 @@ passed over a file, 2 on an error.`,
 		"info", "trace", "debug", "warn", "error", "off")
 	root.PersistentFlags().BoolVar(&a.quiet, "quiet", false, "print only results and errors")
 	root.AddCommand(slices.Concat(a.buildCommands(), a.queryCommands(), a.pluginCommands(), a.compareCommands(), a.batchCommands())...)
+	root.AddCommand(a.removeCommand())
 	guardSingleFlags(root)
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil { // or it would print its help as the script

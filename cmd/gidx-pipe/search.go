@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -163,40 +162,5 @@ is excluded. Each pattern's rows are sorted by document and start.
 	flags.addFile(cmd)
 	cmd.Flags().BoolVar(&options.Unsorted, "unsorted", false, "print each pattern's hits as they are found, in constant memory")
 	cmd.Flags().Var(natural(&options.Limit), "limit", "stop each pattern's search after any N hits")
-	return cmd
-}
-
-func (a *app) docsCommand() *cobra.Command {
-	var flags searchFlags
-	cmd := &cobra.Command{
-		Use:   "docs INDEX [PATTERN]",
-		Short: "List the documents, or those that hold a pattern",
-		Long: `Print each document's name and length, or with a pattern the name and number of
-hits of each document that holds it. Documents that share a name are shown as
-name#1, name#2 and so on, here and in every other command.`,
-		Example: `  gidx-pipe docs history.gidx --glob '*.go'
-  gidx-pipe docs genomes.gidx --both-strands ACGTTGCA`,
-		Args: indexArgs("PATTERN", 0, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			if len(args) > 1 {
-				return a.withSearch(ctx, args, &flags, func(s answer.Search, next answer.Patterns) error {
-					pattern, err := next()
-					if err != nil {
-						return err
-					}
-					return matched(s.Tally(ctx, pattern))
-				})
-			}
-			return a.withIndex(ctx, args[0], &flags.indexFlags, func(index *query.Index) error {
-				documents, err := catalog.New(index).Select(ctx, flags.globs)
-				if err != nil {
-					return err
-				}
-				return a.newSearch(index, &flags).Lengths(ctx, documents)
-			})
-		},
-	}
-	flags.add(cmd)
 	return cmd
 }

@@ -36,18 +36,9 @@ func newFormat(out io.Writer, options Options) *format {
 	return f
 }
 
-func (f *format) setName(name string) {
-	if f.JSON {
-		f.name = string(safetext.AppendMember([]byte("{"), "document", name))
-	} else {
-		f.name = safetext.Field(name)
-	}
-}
-
 // summary adds a row for a whole document: its name, and for Counts its number
 // of selected lines.
-func (f *format) summary(name string, lines int64) {
-	f.setName(name)
+func (f *format) summary(lines int64) {
 	switch {
 	case f.JSON && f.Report == Counts:
 		f.buf.WriteString(f.name + `,"count":` + strconv.FormatInt(lines, 10) + "}")

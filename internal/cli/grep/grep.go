@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -38,8 +39,9 @@ type Options struct {
 	Terminal bool
 	// JSON prints an object for each row.
 	JSON bool
-	// Globs are those that chose the documents which the index searches.
-	Globs []string
+	// Searched lists the documents that the index searches, in order. Only Counts
+	// and MissingNames need it.
+	Searched []int
 }
 
 // Run prints a report on the lines that q selects, and says whether there was any.
@@ -63,6 +65,15 @@ type printer struct {
 	found   bool
 }
 
+// setDocument says which document the next rows are about.
+func (p *printer) setDocument(document int) {
+	if p.JSON {
+		p.name = string(p.catalog.AppendJSON([]byte("{"), document))
+	} else {
+		p.name = safetext.Field(p.catalog.Label(document))
+	}
+}
+
 // documents prints the reports that have a row for a whole document.
 func (p *printer) documents(ctx context.Context, index *query.Index, q *query.Query) error {
 	options := p.LineOptions
@@ -71,13 +82,11 @@ func (p *printer) documents(ctx context.Context, index *query.Index, q *query.Qu
 	}
 	var searched []int // the documents still to come, if those without a line get a row
 	if p.Report == Counts || p.Report == MissingNames {
-		var err error
-		if searched, err = p.catalog.Select(ctx, p.Globs); err != nil {
-			return err
-		}
+		searched = p.Searched
 	}
 	summarize := func(document int, lines int64) error {
-		p.summary(p.catalog.Label(document), lines)
+		p.setDocument(document)
+		p.summary(lines)
 		return cmp.Or(ctx.Err(), p.catalog.Err(), p.spill())
 	}
 	// passTo prints the rows of the documents before next, and drops next itself.
@@ -115,7 +124,7 @@ func (p *printer) lines(ctx context.Context, index *query.Index, q *query.Query)
 			return err
 		}
 		if line.Document != last.Document {
-			p.setName(p.catalog.Label(line.Document))
+			p.setDocument(line.Document)
 		}
 		if p.found && (line.Document != last.Document || line.Number != last.Number+1) {
 			p.separator()

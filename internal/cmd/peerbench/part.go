@@ -10,6 +10,8 @@ import (
 var parts = []*part{
 	buildPart,
 	searchPart,
+	removePart,
+	logPart,
 }
 
 // A part is a group of measurements that can be run without the others.
