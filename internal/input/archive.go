@@ -22,6 +22,7 @@ type noContents string
 
 const (
 	skippedLink    noContents = "a symbolic link in an archive"
+	skippedRest    noContents = "the rest of a file that begins in another volume, which tar -xM joins"
 	skippedSpecial noContents = "a device or other special file in an archive"
 )
 

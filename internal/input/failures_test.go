@@ -118,11 +118,12 @@ func TestTarTypesOfOtherWriters(t *testing.T) {
 	check(t, w.WriteHeader(&tar.Header{Name: "dir/", Typeflag: tar.TypeDir}))
 	check(t, w.WriteHeader(&tar.Header{Name: "dir/a", Typeflag: 'Q', Size: 3}))
 	_, err := w.Write([]byte("one"))
+	check(t, w.WriteHeader(&tar.Header{Name: "rest", Typeflag: tarContinued}))
 	check(t, errors.Join(err, w.Close()))
 	// The directory gets the type of a file, and a change to its mode keeps the checksum.
 	data := out.Bytes()
 	data[156], data[106] = tar.TypeReg, data[106]+tar.TypeDir-tar.TypeReg
-	readBoth(t, string(data), Config{}).expect(t, "dir/a=one|")
+	readBoth(t, string(data), Config{}).expect(t, "dir/a=one|", "another volume")
 }
 
 func TestAFileUnderTwoNames(t *testing.T) {

@@ -3,7 +3,9 @@ package input
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
@@ -12,27 +14,35 @@ import (
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
-const toFASTA = "EMBOSS seqret converts it to FASTA"
+const (
+	toFASTA   = "EMBOSS seqret converts it to FASTA"
+	addHeader = "put a line such as >name before it, and use --format fasta"
+)
 
 // foreignFormats hold sequences in a form that a search of their bytes misses.
 // Each is known by how it starts.
-var foreignFormats = []struct {
-	name   string
-	start  *regexp.Regexp
-	wayOut string
-}{
-	{"Clustal", regexp.MustCompile(`^(CLUSTAL|MUSCLE|PROBCONS|Kalign).*(?i:alignment|format)|^CLUSTAL\b`), toFASTA},
-	{"Stockholm", regexp.MustCompile(`^# STOCKHOLM 1`), "esl-reformat fasta converts it"},
-	{"NEXUS", regexp.MustCompile(`^(?is)#NEXUS\s.*\bmatrix\b`), toFASTA},
-	{"MSF", regexp.MustCompile(`^(!![AN]A_MULTIPLE_ALIGNMENT|PileUp\s)`), toFASTA},
-	{"PHYLIP", regexp.MustCompile(`^\d+[ \t]+\d+[ \t]*[\r\n]+\S+[ \t]+(?i:[ACGTUN?-]{10}|[A-Z-]{10} [A-Z-]{10} )`), toFASTA},
-	{"MAF", regexp.MustCompile(`^##maf\s`), "PHAST msa_view converts it to FASTA"},
-	{"ABI", regexp.MustCompile(`^ABIF\x00`), toFASTA},
-	{"BAM", regexp.MustCompile(`^BAM\x01`), "samtools fasta converts it"},
-	{"CRAM", regexp.MustCompile(`^CRAM[\x01-\x04]`), "samtools fasta converts it"},
-	{"SRA", regexp.MustCompile(`^NCBI\.sra`), "fasterq-dump converts it to FASTQ"},
-	{"2bit", regexp.MustCompile(`^(\x43\x27\x41\x1a|\x1a\x41\x27\x43)`), "twoBitToFa converts it"},
+var foreignFormats = []struct{ name, start, wayOut string }{
+	{"Clustal", `^(CLUSTAL\b|(MUSCLE|PROBCONS|Kalign).*alignment)`, toFASTA},
+	{"Stockholm", `^# STOCKHOLM 1`, "esl-reformat fasta converts it"},
+	{"NEXUS", `^(?is)#NEXUS\s.*begin\s+(data|characters|taxa)`, toFASTA},
+	{"MSF", `^(!![AN]A_MULTIPLE_ALIGNMENT|PileUp\s)`, toFASTA},
+	{"PHYLIP", `^\d+[ \t]+\d+[ \t]*[\r\n]+\S+[ \t]+(?i:[ACGTUN?-]{10}|[A-Z-]{10} [A-Z-]{10} )`, toFASTA},
+	{"MAF", `^##maf\s`, "PHAST msa_view converts it to FASTA"},
+	{"raw sequence", `^(?i)1 +([ACGTUN]{10} ){2}`, addHeader},
+	{"ABI", `^ABIF\x00`, toFASTA},
+	{"BAM", `^BAM\x01`, "samtools fasta converts it"},
+	{"CRAM", `^CRAM[\x01-\x04]`, "samtools fasta converts it"},
+	{"SRA", `^NCBI\.sra`, "fasterq-dump converts it to FASTQ"},
+	{"2bit", `^(\x43\x27\x41\x1a|\x1a\x41\x27\x43)`, "twoBitToFa converts it"},
 }
+
+// foreignStarts are compiled on first use, so that searches start no slower.
+var foreignStarts = sync.OnceValue(func() (starts []*regexp.Regexp) {
+	for _, format := range foreignFormats {
+		starts = append(starts, regexp.MustCompile(format.start))
+	}
+	return starts
+})
 
 // foreignFormat names the format of sequences that a plain document is in, and
 // says how to search them. It returns "" for any other document.
@@ -43,13 +53,30 @@ func foreignFormat(sample []byte) (name, wayOut string) {
 	case flatfile.EMBL:
 		return "EMBL", "--format embl reads its records"
 	}
-	start := bytes.TrimLeft(sample[:min(len(sample), 4<<10)], " \t\r\n")
-	for _, format := range foreignFormats {
-		if format.start.Match(start) {
+	start := bytes.TrimLeft(sample[:min(len(sample), 512)], " \t\r\n")
+	for i, format := range foreignFormats {
+		if foreignStarts()[i].Match(start) {
 			return format.name, format.wayOut
 		}
 	}
+	if isWrappedBases(start) {
+		return "raw sequence", addHeader
+	}
 	return "", ""
+}
+
+// isWrappedBases reports whether text begins with lines of bases that have one of
+// the widths at which sequences are wrapped. Other lines may each be a whole read.
+func isWrappedBases(text []byte) bool {
+	const enough = 3
+	width := bytes.IndexAny(text, "\r\n")
+	if width != 60 && width != 70 && width != 80 {
+		return false
+	}
+	lines := bytes.Fields(text)
+	return len(lines) >= enough && !slices.ContainsFunc(lines[:enough], func(line []byte) bool {
+		return len(line) != width || len(bytes.Trim(line, "ACGTUNacgtun")) > 0
+	})
 }
 
 func warnOfForeign(f *file, name, wayOut string) {

@@ -24,9 +24,11 @@ func (s *Stream) enterPlain(f *file) error {
 	case wide != nil:
 		text = wide.Reader(watchWide(f, text))
 	case label == "", strings.EqualFold(label, encodingWide), bytes.HasPrefix(head, []byte(textfile.BOM)):
-		if f.format != formatRaw && textfile.IsLegacy(head) {
-			f.Warn("a document is text but not UTF-8, so patterns with letters beyond ASCII will not match it; " +
-				"--encoding NAME converts it, and --keep-utf8 spares what is UTF-8 already")
+		if f.format != formatRaw {
+			text = textfile.WatchForLegacy(text, head, func() {
+				f.Warn("a document is text but not UTF-8, so patterns with letters beyond ASCII will not match it; " +
+					"--encoding NAME converts it, and --keep-utf8 spares what is UTF-8 already")
+			})
 		}
 		text = watchNarrow(f, text)
 	default:

@@ -48,6 +48,8 @@ func TestMixedEncodings(t *testing.T) {
 	readBoth(t, files, Config{Encoding: "latin1"}).expect(t, "old=café\n|new="+filler+"cafÃ©\n|both=café\rcafÃ©\r\né|", "first=\"stdin: new\"")
 	readBoth(t, files, Config{Encoding: "latin1", KeepUTF8: true}).expect(t, "old=café\n|new="+filler+"café\n|both=café\rcafé\r\né|")
 
+	readBoth(t, "first\n"+filler+"caf\xe9\n", Config{}).expect(t, "stdin=first\n"+filler+"caf\xe9\n|", "--encoding NAME")
+
 	// These lines are longer than any buffer, and a letter's second byte may be ASCII.
 	sjis, utf8 := "x"+strings.Repeat("\x95\x5c", 70000)+"\n", "x"+strings.Repeat("表", 70000)+"\n"
 	readBoth(t, sjis+utf8+sjis, Config{Encoding: "shift_jis", KeepUTF8: true}).expect(t, "stdin="+utf8+utf8+utf8+"|")

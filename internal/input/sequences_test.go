@@ -150,6 +150,7 @@ func TestFlatFiles(t *testing.T) {
 		c := Config{Format: format}
 		for _, saved := range []string{
 			text, "\ufeff" + strings.ReplaceAll(text, "\n", " \r\n"), strings.ReplaceAll(text, "\n", "\r"), utf16LE(text),
+			strings.ReplaceAll(text, " ", "\u00a0"),
 			"Release 260\n\n" + text, strings.ReplaceAll("\n"+text, "\n", "\n  "), strings.TrimSuffix(text, "//\n"),
 		} {
 			r := readBoth(t, gzipped(t, saved), c)
@@ -165,7 +166,8 @@ func TestFlatFiles(t *testing.T) {
 		readBoth(t, strings.Replace(text, "//\n", "", 1), c).expectError(t, "line 1", "no //")
 		readBoth(t, strings.Replace(text, "acgtac", "ac<tac", 1), c).expectError(t, `found "<"`)
 		readBoth(t, strings.Replace(text, " 24 ", " 25 ", 1), c).expect(t, want, "stated=25 found=24")
-		readBoth(t, text+"ACGT\n", c).expect(t, want, "text between or after")
+		readBoth(t, text+"ACGT\n", c).expect(t, want, "text outside")
+		readBoth(t, "x"+text, c).expect(t, "mine=ACGT|", "text outside")
 		readBoth(t, ">a\nACGT\n", c).expectError(t, "no record starts with")
 	}
 	readBoth(t, "LOCUS x 9 bp\nCONTIG join(a:1..9)\n//\n", Config{Format: "genbank"}).expect(t, "x=|", "no sequence")
@@ -181,6 +183,8 @@ func TestOtherFormatsOfSequencesGetAWarning(t *testing.T) {
 		"#NEXUS\nbegin data;\nmatrix\na ACGT\n":                     "NEXUS",
 		" 2 20\na         ACGTACGTAC GGTTAACCGG\n":                  "PHYLIP",
 		"\x43\x27\x41\x1a\x00\x00\x00\x00":                          "twoBitToFa",
+		strings.Repeat(strings.Repeat("ACGTT", 12)+"\n", 4):         ">name",
+		"        1 acgtacgtac ggttaaccgg ttaa\n":                    ">name",
 		"BAM\x01\x00\x00":                                           "samtools fasta",
 	} {
 		readBoth(t, text, Config{}).expect(t, "stdin="+text+"|", note)

@@ -156,8 +156,15 @@ func TestEstimate(t *testing.T) {
 func FuzzStream(f *testing.F) {
 	f.Add(tarred(f, "a", ">a\nACGT\n", "b", gzipped(f, "two")))
 	f.Add(zipped(f, "a", "@r\nAC\n+\nII\n"))
+	f.Add(genBank + embl)
+	f.Add("Title\n>a\n1 AC-GT 5\n//\ncaf\xe9 é\n" + utf16LE("some text"))
 	f.Fuzz(func(t *testing.T, data string) {
 		read(t, Config{Paths: []string{"-"}, Stdin: strings.NewReader(data)})
+		for _, format := range []string{"plain", "fasta", "genbank", "embl"} {
+			c := Config{Format: format, Encoding: "shift_jis", KeepUTF8: true, DropGaps: true, KeepGoing: true}
+			c.Paths, c.Stdin = []string{"-"}, strings.NewReader(data)
+			read(t, c)
+		}
 	})
 }
 

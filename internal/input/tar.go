@@ -14,8 +14,9 @@ import (
 const (
 	tarBlock = 512
 
-	// GNU tar's types for a directory of an incremental backup, and for a label.
-	tarDumpDir, tarLabel = 'D', 'V'
+	// GNU tar's types for a directory of an incremental backup, for a label, and
+	// for the rest of a file that began in another volume.
+	tarDumpDir, tarLabel, tarContinued = 'D', 'V', 'M'
 )
 
 // isTarHeader goes by the header's checksum, since old archives have no magic.
@@ -98,7 +99,8 @@ func hasContents(h *tar.Header) bool {
 	switch h.Typeflag {
 	case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
 		return !isDirectory(h)
-	case tar.TypeLink, tar.TypeSymlink, tar.TypeChar, tar.TypeBlock, tar.TypeDir, tar.TypeFifo, tar.TypeXGlobalHeader, tarDumpDir, tarLabel:
+	case tar.TypeLink, tar.TypeSymlink, tar.TypeChar, tar.TypeBlock, tar.TypeDir, tar.TypeFifo, tar.TypeXGlobalHeader,
+		tarDumpDir, tarLabel, tarContinued:
 		return false
 	}
 	return h.Size > 0
@@ -122,6 +124,8 @@ func (t *tarArchive) next() (member, error) {
 			return t.links.next(h), nil
 		case h.Typeflag == tar.TypeSymlink:
 			return member{name: h.Name, open: skippedLink.open}, nil
+		case h.Typeflag == tarContinued:
+			return member{name: h.Name, open: skippedRest.open}, nil
 		default:
 			return member{name: h.Name, open: skippedSpecial.open}, nil
 		}

@@ -58,7 +58,12 @@ func header(document query.Document, pc piece) string {
 	case !pc.Whole:
 		return pc.Name
 	case pc.Reverse:
-		return strings.Replace(document.Header, document.Name, document.Name+"/rc", 1)
+		// The id is the header's first word, whatever the document is named.
+		rest := strings.TrimLeft(document.Header, " \t")
+		if end := strings.IndexAny(rest, " \t"); end >= 0 {
+			return strings.TrimSuffix(document.Header, rest[end:]) + "/rc" + rest[end:]
+		}
+		return document.Header + "/rc"
 	}
 	return document.Header
 }

@@ -17,12 +17,27 @@ func TitleLines(head []byte, kind string) int {
 	return count
 }
 
-func cutTitle(head []byte, kind string) (count int, records []byte) {
-	mark := byte('>')
+func headerMark(kind string) byte {
 	if kind == FASTQ {
-		mark = '@'
+		return '@'
 	}
-	lines := sampleLines{rest: head}
+	return '>'
+}
+
+// beginsALine reports whether mark begins a line of text other than the first.
+func beginsALine(text []byte, mark byte) bool {
+	for {
+		before, after, found := bytes.Cut(text, []byte{mark})
+		before = bytes.TrimRight(before, " \t")
+		if !found || bytes.HasSuffix(before, []byte("\n")) || bytes.HasSuffix(before, []byte("\r")) {
+			return found
+		}
+		text = after
+	}
+}
+
+func cutTitle(head []byte, kind string) (count int, records []byte) {
+	mark, lines := headerMark(kind), sampleLines{rest: head}
 	for titled := false; ; titled = true {
 		records = lines.rest
 		line, ok := lines.next()
@@ -44,10 +59,13 @@ func Titled(head []byte) (kind string, line int) {
 	// A longer preamble makes the file a text that quotes sequences.
 	const maxTitle = 4 << 10
 	for _, kind := range []string{FASTA, FASTQ} {
-		if start := head[:min(len(head), maxTitle)]; !bytes.ContainsAny(start, ">@") || TitleLines(start, kind) == 0 {
+		if !beginsALine(head[:min(len(head), maxTitle)], headerMark(kind)) {
 			continue
 		}
 		count, records := cutTitle(head, kind)
+		if count == 0 {
+			continue
+		}
 		found, _ := Detect(records, "") // a doubt gives Other
 		survey := Survey(records)
 		if found == kind && (kind == FASTQ || !survey.Wordlike) || kind == FASTA && survey.Printed {

@@ -56,7 +56,7 @@ var (
 // Detect returns the format of a file that begins with head, or "". The first
 // record may follow a preamble, as it does in the files of a GenBank release.
 func Detect(head []byte) string {
-	head = head[:min(len(head), 2<<10)]
+	head = plainBlanks(head[:min(len(head), 2<<10)])
 	if !bytes.Contains(head, []byte("LOCUS")) && !bytes.Contains(head, []byte("ID ")) && !bytes.Contains(head, []byte("ID\t")) {
 		return ""
 	}
@@ -69,6 +69,15 @@ func Detect(head []byte) string {
 		}
 	}
 	return ""
+}
+
+// plainBlanks replaces the no-break spaces of text that was copied from a web page.
+func plainBlanks(text []byte) []byte {
+	const noBreak = "\u00a0"
+	if !bytes.Contains(text, []byte(noBreak)) {
+		return text
+	}
+	return bytes.ReplaceAll(text, []byte(noBreak), []byte(" "))
 }
 
 // cutWord splits a line at its first blank. The word of an indented line is empty.
@@ -88,7 +97,8 @@ type reader struct {
 	out  bytes.Buffer // FASTA that has yet to be read
 	err  error
 
-	records int
+	// started says that a record has been met, if only the end of one.
+	started bool
 	// outside is the first line since the last record that is part of none, or 0.
 	outside int64
 	// current is nil between records.
@@ -128,7 +138,7 @@ func (r *reader) Read(p []byte) (int, error) {
 
 // take deals with one line.
 func (r *reader) take(line []byte) error {
-	line = bytes.TrimPrefix(line, []byte(textfile.BOM)) // files may have been joined
+	line = plainBlanks(bytes.TrimPrefix(line, []byte(textfile.BOM))) // files may have been joined
 	trimmed := bytes.TrimSpace(line)
 	c := r.current
 	switch {
@@ -160,6 +170,7 @@ func (r *reader) begin(line []byte) {
 	keyword, rest := cutWord(unindented)
 	if keyword != r.start {
 		r.outside = cmp.Or(r.outside, r.text.Line)
+		r.started = r.started || keyword == r.residues || keyword == "//"
 		return
 	}
 	r.warnOfOutside()
@@ -170,15 +181,14 @@ func (r *reader) begin(line []byte) {
 	if found := emblVersion.FindSubmatch(rest); found != nil && c.locus != "" {
 		c.version = c.locus + "." + string(found[1])
 	}
-	r.current = c
-	r.records++
+	r.current, r.started = c, true
 }
 
 // warnOfOutside points out text that belongs to no record. The preamble of a
 // release file is not worth that.
 func (r *reader) warnOfOutside() {
-	if r.outside != 0 && r.records > 0 {
-		r.warn("text between or after "+r.name+" records is not kept; check that no record has lost its "+r.start+" line", "line", r.outside)
+	if r.outside != 0 && r.started {
+		r.warn("text outside "+r.name+" records is not kept; check that no record has lost its "+r.start+" line", "line", r.outside)
 	}
 	r.outside = 0
 }
@@ -265,7 +275,7 @@ func (r *reader) finish() error {
 		r.end()
 	case c != nil:
 		return r.syntaxf(c.line, "the file ends before the record's //, so it may be truncated")
-	case r.records == 0 && r.outside != 0:
+	case !r.started && r.outside != 0:
 		return r.syntaxf(r.outside, "no record starts with %s; set input.format to the format that the file has, or leave it out with --exclude", r.start)
 	}
 	r.warnOfOutside()

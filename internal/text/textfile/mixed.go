@@ -72,11 +72,7 @@ func (m *mixedDecoder) convert(dst, src []byte, atEOF bool) (nDst, nSrc int, err
 
 // pass copies a run of ASCII or some UTF-8, or else begins to convert.
 func (m *mixedDecoder) pass(dst, src []byte, atEOF bool) (int, error) {
-	ascii := 0
-	for ascii < len(src) && src[ascii] < utf8.RuneSelf {
-		ascii++
-	}
-	if ascii > 0 {
+	if ascii := asciiPrefix(src); ascii > 0 {
 		if copy(dst, src[:ascii]) < ascii {
 			return len(dst), transform.ErrShortDst
 		}

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"io"
 	"slices"
 	"unicode/utf8"
@@ -123,20 +124,53 @@ func WatchForASCII(r io.Reader, found func(offset int64)) io.Reader {
 	}}
 }
 
-// IsUTF8 reports whether head is the start of lines of text in UTF-8.
-func IsUTF8(head []byte) bool { return utf8.Valid(wholeRunes(head)) && isLines(head) }
-
-// IsLegacy reports whether head is the start of lines of text in an encoding that
-// extends ASCII and is not UTF-8.
-func IsLegacy(head []byte) bool { return !utf8.Valid(wholeRunes(head)) && isLines(head) }
-
-// isLines reports whether head has a line end, and none of the control codes that
-// mark binary data.
-func isLines(head []byte) bool {
-	const escape = 0x1b // begins the colours of a log
-	binary := func(b byte) bool { return b < '\a' || '\r' < b && b < ' ' && b != escape }
-	return !slices.ContainsFunc(head, binary) && bytes.ContainsAny(head, "\r\n")
+// WatchForLegacy returns the bytes of r, which begin with head, and calls found if
+// they are text in an encoding that extends ASCII and is not UTF-8. What follows
+// the first byte beyond ASCII decides.
+func WatchForLegacy(r io.Reader, head []byte, found func()) io.Reader {
+	if !isLines(head) {
+		return r
+	}
+	var evidence []byte
+	return &watcher{r: r, see: func(data []byte, _ int64) bool {
+		if len(evidence) == 0 {
+			data = data[asciiPrefix(data):]
+		}
+		evidence = append(evidence, data[:min(len(data), evidenceSize-len(evidence))]...)
+		if utf8.Valid(wholeRunes(evidence)) {
+			return len(evidence) < evidenceSize
+		}
+		if !slices.ContainsFunc(evidence, isBinary) {
+			found()
+		}
+		return false
+	}}
 }
+
+// asciiPrefix returns how many bytes at the start of text are ASCII.
+func asciiPrefix(text []byte) int {
+	const block, topBits = 32, 0x8080808080808080
+	le, rest := binary.LittleEndian, text
+	for len(rest) >= block && (le.Uint64(rest)|le.Uint64(rest[8:])|le.Uint64(rest[16:])|le.Uint64(rest[24:]))&topBits == 0 {
+		rest = rest[block:]
+	}
+	for len(rest) > 0 && rest[0] < utf8.RuneSelf {
+		rest = rest[1:]
+	}
+	return len(text) - len(rest)
+}
+
+// IsUTF8 reports whether head is the start of lines of text in UTF-8.
+func IsUTF8(head []byte) bool { return isLines(head) && utf8.Valid(wholeRunes(head)) }
+
+// isLines reports whether head has a line end, and does not begin as binary data.
+func isLines(head []byte) bool {
+	return !slices.ContainsFunc(head[:min(len(head), evidenceSize)], isBinary) && bytes.ContainsAny(head, "\r\n")
+}
+
+// isBinary reports whether b is a control code that text does not use. Logs use
+// the escape code for colours.
+func isBinary(b byte) bool { return b < '\a' || '\r' < b && b < ' ' && b != '\x1b' }
 
 // wholeRunes returns text without a UTF-8 sequence that its end cuts short.
 func wholeRunes(text []byte) []byte {
