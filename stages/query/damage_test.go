@@ -262,8 +262,8 @@ func TestAPanicSaysWhereTheDamageIs(t *testing.T) {
 	extracting := x.Extract(make([]byte, 3), 1, 0)
 	_, counting := x.Count(t.Context(), []byte("la"))
 	for err, parts := range map[error][]string{
-		extracting: {"segment 1", `"rules"`, `layout "a.layout"`, "index out of range", "in query.brittleReader.Extract"},
-		counting:   {"segment 1", `section "grid" (`, `grid "a.grid"`, "in query.brittleGrid.Report"},
+		extracting: {"segment 1", `"rules"`, `layout "a.layout"`, "index out of range"},
+		counting:   {"segment 1", `"grid"`, `grid "a.grid"`},
 	} {
 		for _, part := range parts {
 			if !errors.Is(err, ErrCorrupt) || !says(err, part) || says(err, "doc-names") {

@@ -53,7 +53,8 @@ type Reader interface {
 	// Decode returns the grammar and order that were encoded, up to the
 	// numbering of symbols: rows and columns keep their places, so equal
 	// strings may not be in ascending order of their entries. It fails unless
-	// everything else that the layout stores agrees with them.
+	// everything else that the layout stores agrees with them. [Unpack] does
+	// without that check, where the layout allows it.
 	Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error)
 }
 

@@ -2,8 +2,6 @@ package indexfile
 
 import (
 	"fmt"
-	"path"
-	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
@@ -13,7 +11,7 @@ import (
 )
 
 // explainPanic turns a runtime panic into an error about damage, in segment s if
-// that is known. It is called while the panic unwinds, and reads its stack.
+// that is known.
 func (f *File) explainPanic(s *Stored, cause any) error {
 	failure, ok := cause.(runtime.Error)
 	if !ok {
@@ -27,17 +25,11 @@ func (f *File) explainPanic(s *Stored, cause any) error {
 	if f.Guard(func() error { return nil }) != nil {
 		return errChanged
 	}
-	function, inGrid := panicSite()
 	where := "its sections"
-	if inGrid {
-		where = fmt.Sprintf("section %q", GridSection)
-	} else if s != nil {
-		where = "one of the sections " + s.used()
-	}
 	if s != nil {
-		where += fmt.Sprintf(" (layout %q, grid %q)", s.Uses(LayoutStage), s.Uses(GridStage))
+		where = fmt.Sprintf("one of the sections %s (layout %q, grid %q)", s.used(), s.Uses(LayoutStage), s.Uses(GridStage))
 	}
-	return wire.Corruptf("%s: the checksums are valid, but the contents are not (%v, in %s); verify may tell more", where, failure, function)
+	return wire.Corruptf("%s: the checksums are valid, but the contents are not (%v); verify may tell more", where, failure)
 }
 
 // used lists the sections that were handed out. No other can have been read.
@@ -49,33 +41,6 @@ func (s *Stored) used() string {
 		}
 	}
 	return strings.Join(names, ", ")
-}
-
-// primitive matches the functions that serve many structures, and so say nothing
-// of which one is damaged.
-var primitive = regexp.MustCompile(`^(runtime|slices|sort|encoding/binary)\.|/internal/succinct/(packed|wire|bitvec|hints)\.`)
-
-// panicSite returns the function that panicked, and whether that was under a
-// method of a structures.Reporter. Reading the stack costs a sound query nothing.
-func panicSite() (function string, inGrid bool) {
-	var callers [64]uintptr
-	frames := runtime.CallersFrames(callers[:runtime.Callers(1, callers[:])])
-	for below, more := false, true; more; {
-		var frame runtime.Frame
-		frame, more = frames.Next()
-		name := frame.Function
-		switch {
-		case !below:
-			below = name == "runtime.gopanic"
-			continue
-		case strings.HasSuffix(name, ".guard"):
-			return function, inGrid
-		case function == "" && !primitive.MatchString(name):
-			function = path.Base(name)
-		}
-		inGrid = inGrid || strings.HasSuffix(name, ".Report") || strings.HasSuffix(name, ".Sum")
-	}
-	return function, inGrid
 }
 
 // explainFault names the part of the file that holds an unreadable byte.
