@@ -45,3 +45,16 @@ func BenchmarkList(b *testing.B) {
 	succincttest.Time(b, "get", l.Len(), func(i int) { l.Get(i) })
 	succincttest.Time(b, "rank", 1<<30, func(v int) { l.Rank(int64(v)) })
 }
+
+func TestHoldsTakesAnyDivisionOfTheBits(t *testing.T) {
+	values := ascending(300, 5000)
+	for shift := range uint(14) {
+		low, high := split(values, shift)
+		l := List{shift, low, high.Vector(3, 2)}
+		other := slices.Clone(values)
+		other[len(other)-1]++
+		if !l.Holds(values) || l.Get(200) != values[200] || l.Holds(other) || l.Holds(values[1:]) {
+			t.Errorf("with %d low bits, Holds is %t for its values and %t for others", shift, l.Holds(values), l.Holds(other))
+		}
+	}
+}

@@ -110,3 +110,16 @@ func TestTableOfAnyWidths(t *testing.T) {
 		}
 	}
 }
+
+func TestPaddingThatIsNotZeroIsDamage(t *testing.T) {
+	data := written(Of([]int{1, 2, 7})) // 9 bits, after three words
+	for bit := 3*64 + 9; bit < 8*len(data); bit++ {
+		data[bit/8] ^= 1 << (bit % 8)
+		r := wire.NewReader("padded", data)
+		Read(r)
+		if !errors.Is(r.Close(), wire.ErrCorrupt) {
+			t.Fatalf("bit %d went unnoticed", bit)
+		}
+		data[bit/8] ^= 1 << (bit % 8)
+	}
+}

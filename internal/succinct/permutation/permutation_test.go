@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
+	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
 )
 
@@ -70,4 +72,37 @@ func BenchmarkPermutation(b *testing.B) {
 	p := stored(b, shuffled(1<<17, 1<<17), 8)
 	succincttest.Time(b, "get", p.Len(), func(i int) { p.Get(i) })
 	succincttest.Time(b, "inverse", p.Len(), func(i int) { p.Inverse(i) })
+}
+
+// marked returns the cycle 0, 1, ..., 9 with a step of 4 and the given marks, each
+// of which points back to the mark that is behind places before it in the list.
+func marked(behind int, marks ...int) (p Permutation, images []uint32) {
+	images = []uint32{1, 2, 3, 4, 5, 6, 7, 8, 9, 0}
+	bits, back := bitvec.Zeros(len(images)), make([]int, len(marks))
+	for i, mark := range marks {
+		bits.Set(mark)
+		back[i] = marks[(i+len(marks)-behind)%len(marks)]
+	}
+	return Permutation{4, packed.Of(images), bits.Vector(bitvec.None, bitvec.None), packed.Of(back)}, images
+}
+
+func TestHoldsTakesAnyMarksThatWork(t *testing.T) {
+	for _, c := range []struct {
+		behind int
+		marks  []int
+		want   bool
+	}{
+		{1, []int{0, 4, 8}, true}, {1, []int{1, 2, 5, 9}, true},
+		{1, []int{0, 5, 8}, false}, {1, []int{1, 4, 6}, false}, {1, nil, false}, {2, []int{0, 4, 8}, false},
+	} {
+		p, images := marked(c.behind, c.marks...)
+		if got := p.Holds(images, 4); got != c.want {
+			t.Errorf("%+v: got %t", c, got)
+		}
+		for i, image := range images {
+			if c.want && p.Inverse(int(image)) != i {
+				t.Errorf("%+v: the inverse of %d is %d", c, image, p.Inverse(int(image)))
+			}
+		}
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
 )
 
@@ -55,4 +56,20 @@ func BenchmarkSequence(b *testing.B) {
 	succincttest.Time(b, "access", s.Len(), func(i int) { s.Access(i) })
 	succincttest.Time(b, "rank", s.Len(), func(i int) { s.Rank(int(symbols[i]), i) })
 	succincttest.Time(b, "select", s.Len(), func(i int) { s.Select(int(symbols[i]), 0)(func(int) bool { return false }) })
+}
+
+func TestHoldsTakesChunksOfAnyLength(t *testing.T) {
+	symbols, _ := skewed(t, 500, 20)
+	other := slices.Clone(symbols)
+	other[7] = (other[7] + 1) % 20
+	for shift := uint(2); shift < 11; shift++ {
+		s := Sequence{alphabet: 20, shift: shift, chunks: chunks(len(symbols), shift)}
+		byChunk, bySymbol, images := s.arrange(symbols)
+		s.byChunk, s.bySymbol = byChunk.Vector(4, 5), bySymbol.Vector(6, 3)
+		var err error
+		s.sorted, err = permutation.New(t.Context(), images, 8)
+		if err != nil || !s.Holds(symbols, 20, 8) || s.Access(333) != int(symbols[333]) || s.Holds(other, 20, 8) {
+			t.Errorf("with chunks of 2^%d, Holds is %t for its symbols and %t for others; %v", shift, s.Holds(symbols, 20, 8), s.Holds(other, 20, 8), err)
+		}
+	}
 }
