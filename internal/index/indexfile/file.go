@@ -28,6 +28,7 @@ type File struct {
 	path     string // empty if the file was given as bytes
 	data     []byte
 	mapping  mmap.MMap
+	handle   *os.File  // of the mapped file, or nil if it is not kept open
 	contents int       // the size of the table of contents
 	seal     [2]uint64 // the last two words of the file when it was opened
 }
@@ -67,10 +68,9 @@ func Open(path string) (*File, error) {
 	}
 	f := &File{path: path}
 	if info.Size() > 0 {
-		if f.mapping, err = mapFile(path); err != nil {
+		if err := f.mapFile(); err != nil {
 			return nil, err
 		}
-		f.data = f.mapping
 	}
 	if err := f.Guard(f.parse); err != nil {
 		return nil, errors.Join(err, f.Close())
@@ -78,17 +78,22 @@ func Open(path string) (*File, error) {
 	return f, nil
 }
 
-func mapFile(path string) (mmap.MMap, error) {
-	file, err := os.Open(path)
+func (f *File) mapFile() error {
+	file, err := os.Open(f.path)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	defer file.Close() //nolint:errcheck // It is only read, and the mapping outlives it.
-	mapping, err := mmap.Map(file, mmap.RDONLY, 0)
+	f.mapping, err = mmap.Map(file, mmap.RDONLY, 0)
+	f.data = f.mapping
+	if err == nil && keepsHandle && len(f.data) >= readChecksumFrom {
+		f.handle = file
+		return nil
+	}
+	_ = file.Close() // it was only read, and the mapping outlives it
 	if err != nil {
-		return nil, fmt.Errorf("%s: mapping it into memory: %w", path, err)
+		return fmt.Errorf("%s: mapping it into memory: %w", f.path, err)
 	}
-	return mapping, nil
+	return nil
 }
 
 // FromBytes opens an index in place. The data must not change afterwards.
@@ -104,6 +109,9 @@ func FromBytes(data []byte) (*File, error) {
 func (f *File) Close() error {
 	if f.mapping == nil {
 		return nil
+	}
+	if f.handle != nil {
+		_ = f.handle.Close() // it was only read
 	}
 	return f.mapping.Unmap()
 }
@@ -178,7 +186,7 @@ func (s *Stored) Section(name string) ([]byte, error) {
 			continue
 		}
 		if !s.checked[i].Load() {
-			if err := s.accept(i, checksum(s.padded(i))); err != nil {
+			if err := s.accept(i, s.sectionChecksum(i)); err != nil {
 				return nil, err
 			}
 		}
