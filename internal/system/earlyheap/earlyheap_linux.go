@@ -1,0 +1,44 @@
+package earlyheap
+
+import (
+	"runtime"
+	"syscall"
+	"unsafe"
+)
+
+const (
+	// chunk is what the runtime maps at a time. The heap starts at a random place
+	// in the first. Should that change, the advice only has less effect.
+	chunk = 4 << 20
+	// wanted is about what the packages allocate.
+	wanted = 3 << 19
+	// probe is a size at which an object gets fresh pages of its own.
+	probe = 64 << 10
+
+	madviseCollapse = 25 // use huge pages now, also where small ones are in use
+)
+
+// padding makes an allocation escape to the heap. It is never touched, so it
+// takes no memory.
+var padding []byte
+
+// allocate returns the address just after a new object.
+func allocate(size uintptr) uintptr {
+	padding = make([]byte, size)
+	end := uintptr(unsafe.Pointer(unsafe.SliceData(padding))) + size
+	padding = nil
+	return end
+}
+
+func init() {
+	runtime.MemProfileRate = 0 // the program writes no profile, and each sample reads the tables of its code
+	next := allocate(probe)
+	if left := -next % chunk; left < wanted {
+		next = allocate(left + probe) // which maps the next chunk
+	}
+	// A kernel without huge pages refuses both calls, and is only slower.
+	const page = 2 << 20
+	start := next - next%page
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, chunk-start%chunk, syscall.MADV_HUGEPAGE)
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, page, madviseCollapse)
+}
