@@ -17,6 +17,8 @@ const (
 	// minSeed is the length below which a part of an expression is taken to be
 	// common, without opening the index to count it.
 	minSeed = 3
+	// fewHits is how many occurrences cost less to test than to narrow down.
+	fewHits = 64
 )
 
 // Seeds are strings of which every match holds at least one.
@@ -200,8 +202,9 @@ func (p *planner) spell(parts []part) (found *Seeds, used int) {
 	if end < 0 {
 		end = len(parts)
 	}
-	if !p.fixed && !promising(parts[:end]) {
-		return nil, end
+	// A short string is unlikely to be rare, and is the slowest to count.
+	if narrow, long := narrowStart(parts[:end]); !long && !p.fixed {
+		return nil, max(narrow, 1)
 	}
 	spelled, exact := []string{""}, true
 	for used < end && p.err == nil {
@@ -217,7 +220,11 @@ func (p *planner) spell(parts []part) (found *Seeds, used int) {
 		}
 		next := parts[used]
 		if len(spelled)*len(next.choices) > maxChoices && !slices.Contains(spelled, "") {
-			spelled, _ = p.occurring(spelled)
+			var hits int64
+			spelled, hits = p.occurring(spelled)
+			if hits <= fewHits && !next.isNarrow() {
+				break
+			}
 		}
 		if len(spelled) > maxSpellings {
 			break
@@ -236,20 +243,25 @@ func (p *planner) spell(parts []part) (found *Seeds, used int) {
 	return found, max(used, 1)
 }
 
-// promising reports whether some parts have minSeed bytes that are nearly fixed.
-func promising(parts []part) bool {
-	const spellingsOfALetter = 3
+// isNarrow reports whether a part matches in few places: it is one letter in
+// any of its cases, or some longer strings.
+func (next part) isNarrow() bool {
+	const casesOfALetter = 3
+	return len(next.choices) <= casesOfALetter || !slices.ContainsFunc(next.choices, func(s string) bool { return len(s) < 2 })
+}
+
+// narrowStart returns how many of the first parts are narrow, and whether they
+// match at least minSeed bytes.
+func narrowStart(parts []part) (count int, long bool) {
 	length := 0
-	for _, next := range parts {
+	for ; count < len(parts) && parts[count].isNarrow(); count++ {
 		shortest := minSeed
-		for _, choice := range next.choices {
+		for _, choice := range parts[count].choices {
 			shortest = min(shortest, len(choice))
 		}
-		if shortest > 1 || len(next.choices) <= spellingsOfALetter {
-			length += shortest
-		}
+		length += shortest
 	}
-	return length >= minSeed
+	return count, length >= minSeed
 }
 
 // occurring keeps the strings that the text holds, once each, and adds up their
