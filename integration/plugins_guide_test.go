@@ -29,6 +29,9 @@ func TestPluginGuide(t *testing.T) {
 		}
 		return block[1]
 	}
+	// A new module needs the go.mod of every module in the graph, and a build
+	// alone does not put them all in the cache.
+	mustRun(t, repoDir, "go", "mod", "graph")
 	downloads := filepath.Join(strings.TrimSpace(mustRun(t, repoDir, "go", "env", "GOMODCACHE")), "cache", "download")
 	for _, example := range []struct{ folder, module, checked, compared string }{
 		{"go", "mine", "ok    builder     mine/pairs", "builder.use=mine/pairs"},
