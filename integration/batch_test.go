@@ -117,9 +117,10 @@ func TestBatchSurvivesAKilledSubmitter(t *testing.T) {
 	first.await("done=1")
 	first.stop(syscall.SIGKILL)
 
-	// A kill in the middle of a removal leaves the marker of a deleted object.
+	// Release 1.0 could leave objects of the library's, and markers of deleted ones.
 	objects := must(y.client().ObjectStore(t.Context(), "gidx_objects"))
 	must(objects.PutString(t.Context(), "b.task.g.part", "fetched"))
+	must(objects.PutString(t.Context(), "b.task.g.other", "not fetched"))
 	check(t, objects.Delete(t.Context(), "b.task.g.part"))
 
 	// With the second task held, another worker does the rest while nobody listens.
@@ -308,7 +309,7 @@ func TestBatchDoesNotWaitForTasksThatTheServerLost(t *testing.T) {
 
 func TestBatchSurvivesTheLossOfANode(t *testing.T) {
 	y := newBatchYard(t)
-	check(t, buildNATS())
+	natsProgram(t) // built before the ports are reserved
 	var routes, urls []string
 	var reserved []net.Listener
 	for range 3 {

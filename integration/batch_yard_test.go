@@ -103,7 +103,7 @@ func (d *daemon) stop(signal os.Signal) outcome {
 // The server is a program of its own, so that a test can kill it, and so that no
 // test binary has to link it.
 var buildNATS = sync.OnceValue(func() error {
-	build := exec.Command("go", "build", "-o", filepath.Join(binDir, "nats-server"), "github.com/nats-io/nats-server/v2")
+	build := exec.Command("go", "build", "-o", filepath.Join(binDir, "built-nats-server"), "github.com/nats-io/nats-server/v2")
 	build.Dir = repoDir
 	if out, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("building nats-server: %w\n%s", err, out)
@@ -111,13 +111,25 @@ var buildNATS = sync.OnceValue(func() error {
 	return nil
 })
 
+// onInstalledServer in the name of a test has it use the nats-server on PATH.
+const onInstalledServer = "OnTheInstalledServer"
+
+func natsProgram(t testing.TB) string {
+	t.Helper()
+	if strings.Contains(t.Name(), onInstalledServer) {
+		needTools(t, "nats-server")
+		return "nats-server"
+	}
+	check(t, buildNATS())
+	return filepath.Join(binDir, "built-nats-server")
+}
+
 // startNATS starts a server on a free port of loopback, and returns its address.
 func startNATS(t testing.TB, config string) (*daemon, string) {
 	t.Helper()
-	check(t, buildNATS())
 	dir := t.TempDir()
 	writeFile(t, dir, "nats.conf", config+"\n")
-	server := startDaemon(t, dir, nil, filepath.Join(binDir, "nats-server"), "-c", "nats.conf", "-js", "-sd", dir, "-a", "127.0.0.1", "-p", "-1")
+	server := startDaemon(t, dir, nil, natsProgram(t), "-c", "nats.conf", "-js", "-sd", dir, "-a", "127.0.0.1", "-p", "-1")
 	server.await("Server is ready")
 	return server, server.await(`client connections on (127\.0\.0\.1:\d+)`)[1]
 }
@@ -175,9 +187,9 @@ func newBatchYard(t *testing.T) *batchYard {
 }
 
 // newQueueYard adds a server.
-func newQueueYard(t *testing.T) *batchYard {
+func newQueueYard(t *testing.T, config ...string) *batchYard {
 	y := newBatchYard(t)
-	_, address := startNATS(t, "")
+	_, address := startNATS(t, strings.Join(config, "\n"))
 	y.nats = []string{"--nats", "nats://" + address}
 	return y
 }
@@ -237,8 +249,9 @@ func (y *batchYard) wantBuilt(submitter *daemon) batch.Outcome {
 func (y *batchYard) wantLocalIndex() {
 	y.Helper()
 	dir := y.TempDir()
-	writeFile(y, dir, "b.toml", fmt.Sprintf("memory = '64MiB'\ntask_size = '4KiB'\n[jobs.g]\ninput.paths = [%q]\n"+
-		"builder.use = 'gate/chunked-repair'\n[plugins.gate]\ncommand = ['gidx-plugin-std']\n", filepath.Join(y.dir, "g.fa")))
+	check(y, os.Symlink(filepath.Join(y.dir, "g.fa"), filepath.Join(dir, "g.fa"))) // an index records the name of each source
+	writeFile(y, dir, "b.toml", "memory = '64MiB'\ntask_size = '4KiB'\n[jobs.g]\ninput.paths = ['g.fa']\n"+
+		"builder.use = 'gate/chunked-repair'\n[plugins.gate]\ncommand = ['gidx-plugin-std']\n")
 	mustRun(y, dir, "gidx-pipe", "batch", "run", "b.toml")
 	want, err := os.ReadFile(filepath.Join(dir, "g.gidx"))
 	check(y, err)

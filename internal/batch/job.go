@@ -20,7 +20,7 @@ type Status string
 const (
 	Built     Status = "built"
 	Unchanged Status = "unchanged"
-	// Partial is a job of which this run was asked for a share, and did it.
+	// Partial means that this run was asked for a share of the tasks, and did them.
 	Partial   Status = "partial"
 	Failed    Status = "failed"
 	Cancelled Status = "cancelled"
@@ -34,8 +34,8 @@ type Outcome struct {
 	Job    string `json:"job"`
 	Status Status `json:"status"`
 	Output string `json:"output"`
-	// Of Tasks, Done have their parts, and Reused of those had them before this
-	// run. Running are with a worker.
+	// Tasks counts all tasks, Done those whose parts exist, Reused those whose
+	// parts existed before this run, and Running those that a worker has now.
 	Tasks   int `json:"tasks"`
 	Done    int `json:"done"`
 	Reused  int `json:"reused"`
@@ -52,7 +52,8 @@ type Totals struct {
 	FileBytes int64 `json:"file_bytes"`
 }
 
-// A Failure is that of a task, numbered from 1, or with 0 of the job itself.
+// A Failure says why a task failed. Tasks count from 1, and Task is 0 if the job
+// failed in planning or in joining its parts.
 type Failure struct {
 	Task  int    `json:"task,omitempty"`
 	Cause string `json:"cause"`
@@ -67,24 +68,24 @@ func (o *Outcome) SortFailures() {
 // parts are safe for concurrent use.
 type Job struct {
 	Name string
-	// Pending are the parts that this run has to get.
+	// Pending are the parts that this run has to build, or to have built.
 	Pending []*Part
 
 	batch    *Batch
 	config   pipeline.Config
-	tables   []settings.Setting
+	tables   []settings.Setting // the keys under [plugins]
 	taskSize int64
 	output   string
 	parts    []*Part
-	partial  bool
-	history  *history.History // of its repository, which no task has
+	partial  bool             // this run does only a share of the tasks
+	history  *history.History // the commits of input.git, which are added when the parts are joined
 
-	mutex   sync.Mutex
-	outcome Outcome
-	settled int // of Pending
+	mutex    sync.Mutex
+	outcome  Outcome
+	finished int // how many of Pending have succeeded or failed
 }
 
-// A Part is a task, and the place of its result.
+// A Part is the small index that one task builds, whether it exists yet or not.
 type Part struct {
 	Job *Job
 	// Number counts from 1 within the job.
@@ -111,7 +112,8 @@ func (j *Job) update(change func(*Outcome)) {
 	change(&j.outcome)
 }
 
-// findPending takes the number that the job's first task has in the batch.
+// findPending sets the parts that this run has to build. Shares are dealt out over
+// the tasks of all jobs, among which this job's first has the number first.
 func (j *Job) findPending(ctx context.Context, share Share, first int) {
 	if totals, ok := j.upToDate(); ok {
 		j.outcome = Outcome{Status: Unchanged, Done: len(j.parts), Reused: len(j.parts), Totals: totals}
@@ -120,8 +122,9 @@ func (j *Job) findPending(ctx context.Context, share Share, first int) {
 	j.partial = share.Count > 0
 	for i, p := range j.parts {
 		mine := !j.partial || (first+i)%share.Count == share.Index%share.Count
+		// Only a part of this share is checked for damage, or each share would read all.
 		switch {
-		case p.Exists() && (!mine || p.sound(ctx)):
+		case p.Exists() && (!mine || p.isIntact(ctx)):
 			j.outcome.Done++
 			j.outcome.Reused++
 		case mine:
@@ -143,16 +146,17 @@ func (p *Part) Context(ctx context.Context) context.Context {
 	return hclog.WithContext(ctx, hclog.FromContext(p.Job.context(ctx)), "task", p.Number)
 }
 
-// Settle records, once, that a pending part is in its place, or why it is not.
-// The last of a job completes it, and gives true.
-func (p *Part) Settle(ctx context.Context, failure error) (last bool) {
+// Finish records that a pending part is now in the work directory, or with a
+// failure why it is not. It must be called once for each. The call for a job's
+// last part also joins the parts into the index, and returns true.
+func (p *Part) Finish(ctx context.Context, failure error) (last bool) {
 	j := p.Job
 	if failure != nil {
 		j.fail(p.Context(ctx), p.Number, failure)
 	}
 	j.update(func(o *Outcome) {
-		j.settled++
-		last = j.settled == len(j.Pending)
+		j.finished++
+		last = j.finished == len(j.Pending)
 		if failure == nil {
 			o.Done++
 			hclog.FromContext(p.Context(ctx)).Info("task done", "done", o.Done, "of", len(j.parts))
@@ -173,7 +177,8 @@ func (j *Job) fail(ctx context.Context, task int, err error) {
 	j.update(func(o *Outcome) { o.Status, o.Failures = Failed, append(o.Failures, Failure{task, err.Error()}) })
 }
 
-// complete joins the parts, unless some are missing.
+// complete joins the parts into the job's index, unless a task has failed or
+// this run does only a share.
 func (j *Job) complete(ctx context.Context) {
 	if ctx.Err() != nil || j.Outcome().Status == Failed {
 		return

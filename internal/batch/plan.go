@@ -34,7 +34,7 @@ func (b *Batch) Plan(ctx context.Context, share Share) error {
 	number := 0
 	for _, j := range b.Jobs {
 		ctx := j.context(ctx)
-		if err := j.cut(ctx); err != nil {
+		if err := j.makeParts(ctx); err != nil {
 			j.fail(ctx, 0, err)
 			continue
 		}
@@ -47,8 +47,8 @@ func (b *Batch) Plan(ctx context.Context, share Share) error {
 	return ctx.Err()
 }
 
-// cut gives the job its parts.
-func (j *Job) cut(ctx context.Context) error {
+// makeParts divides the job into tasks, and gives each its part and its key.
+func (j *Job) makeParts(ctx context.Context) error {
 	plan, err := j.config.Resolve(ctx, nil)
 	if err != nil {
 		return err
@@ -72,7 +72,9 @@ func (j *Job) cut(ctx context.Context) error {
 		task := model
 		task.Units = units
 		key := task.digest(filepath.Dir(j.batch.File))
-		if seen[key]++; seen[key] > 1 { // the same input is named again
+		// An input that is named twice gives two equal tasks, which need different keys.
+		seen[key]++
+		if seen[key] > 1 {
 			key = digest(key, seen[key])
 		}
 		j.parts = append(j.parts, &Part{Job: j, Number: i + 1, Key: key, Task: &task})
@@ -99,18 +101,21 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 	if err != nil {
 		return t, err
 	}
+	// A task spells out every stage and option, so that it depends on no default.
 	for _, c := range choices(plan) {
 		t.Stages = append(t.Stages, settings.Setting{Key: []string{c.stage, "use"}, Value: c.use})
 		for _, name := range slices.Sorted(maps.Keys(c.options)) {
 			t.Stages = append(t.Stages, settings.Setting{Key: []string{c.stage, "options", name}, Value: c.options[name]})
 		}
 	}
-	for _, s := range outsideOptions(plan, list) {
-		command, path, err := reach(s)
+	// The resolved options lack commands and paths, so those come from the configuration.
+	for _, s := range externalOptions(plan, list) {
+		command, path, err := commandOrPath(s)
 		if err != nil {
 			return t, s.Blame(err)
 		}
-		if s.Value = path; path == "" {
+		s.Value = path
+		if path == "" {
 			s.Value = command
 		}
 		t.Stages = append(t.Stages, s)
@@ -121,7 +126,8 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 }
 
 // cutInput lists the input, and divides it into runs of about the task size.
-// There is always one, so that no input gives an empty index.
+// There is always at least one run, so that a job without files still writes an
+// index, which is empty.
 func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, error) {
 	config := input.Config{
 		Paths: in.Paths, Base: in.Dir, Include: in.Include, Exclude: in.Exclude, Format: in.Format,
@@ -135,24 +141,28 @@ func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, 
 		return nil, err
 	}
 	j.history = commits
-	units = slices.DeleteFunc(units, func(u input.Unit) bool { return j.batch.owns(u.File) }) // a glob can reach them
-	runs, filled, told := [][]input.Unit{nil}, int64(0), false
+	units = slices.DeleteFunc(units, func(u input.Unit) bool { return j.batch.owns(u.File) }) // a glob may match work files
+	runs := [][]input.Unit{nil}
+	filled := int64(0) // bytes in the last run
+	logged := false
 	for _, unit := range units {
 		if unit.Pipe {
 			return nil, fmt.Errorf("%s: a batch cannot read a pipe, because a task may have to run again; save it to a file", unit.Name)
 		}
-		// Equal pieces keep the last from being a sliver with a grammar of its own.
+		// A large file is cut into equal pieces. Cutting at the task size could leave
+		// a tiny last piece, which would store the common text once more.
 		count := max(divideUp(unit.Size, j.taskSize), 1)
 		pieces, err := input.Split(ctx, config, unit, divideUp(unit.Size, count))
 		if err != nil {
 			return nil, err
 		}
-		if count > 2 && len(pieces) == 1 && !told {
-			told = true
+		if count > 2 && len(pieces) == 1 && !logged {
+			logged = true
 			hclog.FromContext(ctx).Info("a large file is one task: only FASTA, plain or in bgzip, and plain tar are cut, between documents",
 				"first", unit.Name, "size", humanize.IBytes(uint64(unit.Size)))
 		}
 		for i, piece := range pieces {
+			// A piece starts a new run if it does not fit, or follows one of the same file.
 			if filled > 0 && (i > 0 || filled+piece.Bytes() > j.taskSize) {
 				runs, filled = append(runs, nil), 0
 			}
@@ -183,7 +193,7 @@ func (t *Task) digest(base string) string {
 	return digest(parts...)
 }
 
-// digestBytes keeps names short, and collisions out of the question.
+// digestBytes is short for a file's name, and long enough to rule out collisions.
 const digestBytes = 16
 
 func digest(parts ...any) string {

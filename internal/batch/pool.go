@@ -7,12 +7,12 @@ import (
 	"golang.org/x/sync/semaphore"
 )
 
-// RunLocal builds the pending parts in this process, in order, as many at once
-// as have their threads and their budgets within the limits.
+// RunLocal builds the pending parts in this process, in order. Tasks run side by
+// side for as long as their threads and budgets together stay within the limits.
 func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
-	left := 0
+	pending := 0
 	for _, j := range b.Jobs {
-		left += len(j.Pending)
+		pending += len(j.Pending)
 	}
 	memory, cores := semaphore.NewWeighted(limits.Memory), semaphore.NewWeighted(int64(limits.Threads))
 	var running sync.WaitGroup
@@ -27,7 +27,8 @@ func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
 		}
 		// Tasks side by side use cores better than one task's stages do, so a
 		// task has more than one thread only when memory or work is short.
-		threads := limits.Threads / int(min(int64(limits.Threads), int64(left), limits.Memory/model.Memory))
+		atOnce := min(int64(limits.Threads), int64(pending), limits.Memory/model.Memory)
+		threads := limits.Threads / int(atOnce)
 		for _, p := range j.Pending {
 			if memory.Acquire(ctx, model.Memory) != nil || cores.Acquire(ctx, int64(threads)) != nil {
 				break
@@ -35,7 +36,7 @@ func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
 			running.Go(func() {
 				defer memory.Release(model.Memory)
 				defer cores.Release(int64(threads))
-				p.Settle(ctx, p.Task.build(p.Context(ctx), site{threads: threads, tables: j.tables}, p.path()))
+				p.Finish(ctx, p.Task.build(p.Context(ctx), environment{threads: threads, tables: j.tables}, p.path()))
 			})
 		}
 	}

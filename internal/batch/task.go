@@ -62,8 +62,8 @@ func (l Limits) admit(t *Task) error {
 	return nil
 }
 
-// A site is where a task runs.
-type site struct {
+// An environment is what a task gets from the process that runs it.
+type environment struct {
 	threads int
 	// tables has the keys under [plugins].
 	tables []settings.Setting
@@ -78,8 +78,8 @@ type unitSource struct {
 }
 
 // build writes the task's part at path.
-func (t *Task) build(ctx context.Context, at site, path string) (err error) {
-	config, err := configOf(slices.Concat(at.tables, t.Stages))
+func (t *Task) build(ctx context.Context, env environment, path string) (err error) {
+	config, err := configOf(slices.Concat(env.tables, t.Stages))
 	if err != nil {
 		return err
 	}
@@ -88,16 +88,17 @@ func (t *Task) build(ctx context.Context, at site, path string) (err error) {
 		return err
 	}
 	defer closePlan(ctx, plan)
-	if plan.Threads = at.threads; t.Threads > 0 {
-		plan.Threads = min(at.threads, t.Threads)
+	plan.Threads = env.threads
+	if t.Threads > 0 {
+		plan.Threads = min(env.threads, t.Threads)
 	}
 	reading := input.Config{
 		Include: t.Include, Exclude: t.Exclude, Format: t.Format, Encoding: t.Encoding,
 		KeepUTF8: t.KeepUTF8, Names: t.Names, DropGaps: t.DropGaps, KeepGoing: t.KeepGoing,
 	}
-	if at.worker != nil {
-		reading.Roots = at.worker.roots
-		if err := at.worker.permitOptions(outsideOptions(plan, t.Stages)); err != nil {
+	if env.worker != nil {
+		reading.Roots = env.worker.roots
+		if err := env.worker.permitOptions(externalOptions(plan, t.Stages)); err != nil {
 			return err
 		}
 	}
@@ -114,8 +115,9 @@ func (t *Task) build(ctx context.Context, at site, path string) (err error) {
 	if err := unchanged(); err != nil {
 		return err
 	}
-	// The last check comes before the commit, so that no kill can leave a part
-	// of changed input under the old digest.
+	// The inputs are checked again just before the part is written. Checking
+	// afterwards would be too late: if the process were killed in between, a part
+	// of the changed input would stay under the digest of the old.
 	building, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	plan.Observe = func(event pipeline.Event) {
@@ -153,22 +155,22 @@ func choices(p *pipeline.Plan) []choice {
 	}
 }
 
-// outsideOptions returns the options in list that lead outside the process. They
-// are those that an index does not record, which are the commands and the paths,
-// also of plugins.
-func outsideOptions(plan *pipeline.Plan, list []settings.Setting) (outside []settings.Setting) {
+// externalOptions returns the options in list that name a command or a file. An
+// index does not record such options, so they are known by being absent from the
+// plan's resolved options. That holds for a plugin's too.
+func externalOptions(plan *pipeline.Plan, list []settings.Setting) (external []settings.Setting) {
 	for _, c := range choices(plan) {
 		for _, s := range list {
 			if len(s.Key) == 3 && s.Under(c.stage, "options") && c.options[s.Key[2]] == nil && s.Like("") != "" {
-				outside = append(outside, s)
+				external = append(external, s)
 			}
 		}
 	}
-	return outside
+	return external
 }
 
-// reach returns the command that an outside option gives, or else its path.
-func reach(s settings.Setting) (command []string, path string, err error) {
+// commandOrPath returns what an external option names: a command, or else a path.
+func commandOrPath(s settings.Setting) (command []string, path string, err error) {
 	if _, isList := s.Like(nil).([]any); isList || s.Key[2] == "command" {
 		command, err = settings.As[[]string](s)
 	} else {
@@ -177,8 +179,8 @@ func reach(s settings.Setting) (command []string, path string, err error) {
 	return command, path, err
 }
 
-// filesAt returns the files that a path option may stand for: that of a grammar
-// can mean a pair.
+// filesAt returns the files that a path option may stand for. The path of a
+// grammar can mean the pair NAME.R and NAME.C.
 func filesAt(path string) (files []string) {
 	for _, file := range append(grammarfile.Files(path, grammarfile.Navarro), path) {
 		if _, err := os.Lstat(file); err == nil && !slices.Contains(files, file) {
@@ -188,7 +190,8 @@ func filesAt(path string) (files []string) {
 	return files
 }
 
-// needsOf fingerprints what the stages in list use from outside the process.
+// needsOf returns a fingerprint of each plugin, command and file that the stages
+// in list use, under the words by which an error would name it.
 func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Setting) (map[string]string, error) {
 	tables, err := config.Plugins()
 	if err != nil {
@@ -202,7 +205,7 @@ func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Settin
 			}
 		}
 	}
-	for _, s := range outsideOptions(plan, list) {
+	for _, s := range externalOptions(plan, list) {
 		if needs["what "+s.Key.String()+" names"], err = fingerprint(s); err != nil {
 			return nil, s.Blame(err)
 		}
@@ -211,7 +214,7 @@ func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Settin
 }
 
 func fingerprint(option settings.Setting) (string, error) {
-	command, path, err := reach(option)
+	command, path, err := commandOrPath(option)
 	if err != nil {
 		return "", err
 	}
@@ -225,6 +228,7 @@ func fingerprint(option settings.Setting) (string, error) {
 	return fmt.Sprint(stamps), nil
 }
 
+// checkNeeds fails if a plugin, command or file differs from the planned one.
 func (t *Task) checkNeeds(config pipeline.Config, plan *pipeline.Plan) error {
 	found, err := needsOf(config, plan, t.Stages)
 	for _, need := range slices.Sorted(maps.Keys(found)) {

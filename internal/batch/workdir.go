@@ -56,15 +56,15 @@ func (p *Part) Exists() bool {
 	return err == nil
 }
 
-// sound checks a part that exists, and removes it if it is damaged.
-func (p *Part) sound(ctx context.Context) bool {
+// isIntact checks a part that exists, and removes it if it is damaged.
+func (p *Part) isIntact(ctx context.Context) bool {
 	file, err := indexfile.Open(p.path())
 	if err == nil {
 		err = errors.Join(file.Check(ctx), file.Close())
 	}
 	if err != nil && ctx.Err() == nil {
 		hclog.FromContext(ctx).Warn("a finished task is damaged, and runs again", "task", p.Number, "error", err)
-		_ = os.Remove(p.path()) // its writer reports what is in the way
+		_ = os.Remove(p.path()) // if this fails, so will writing the part again
 	}
 	return err == nil
 }
@@ -77,7 +77,8 @@ func (p *Part) Receive(ctx context.Context, fetch func(path string) error) error
 		return err
 	}
 	defer out.Abort()
-	if p.Exists() { // another run held the lock
+	// Create waits for the part's lock, whose last holder may have written it.
+	if p.Exists() {
 		return nil
 	}
 	fetched := p.path() + ".fetched"
@@ -89,6 +90,7 @@ func (p *Part) Receive(ctx context.Context, fetch func(path string) error) error
 	if err != nil {
 		return err
 	}
+	// Copying checks every section.
 	if err := errors.Join(out.Copy(ctx, file), file.Close()); err != nil {
 		return err
 	}
@@ -124,6 +126,7 @@ func (j *Job) upToDate() (Totals, bool) {
 	return r.Totals, ok
 }
 
+// assemble joins the parts into the job's index, and writes the receipt for it.
 func (j *Job) assemble(ctx context.Context) (Totals, error) {
 	paths := make([]string, len(j.parts))
 	for i, p := range j.parts {

@@ -106,13 +106,15 @@ func (w *Worker) Build(ctx context.Context, t *Task, limits Limits, path string)
 			return s.Blame(err)
 		}
 	}
-	return t.build(ctx, site{threads: limits.Threads, tables: w.tables, worker: w}, path)
+	return t.build(ctx, environment{threads: limits.Threads, tables: w.tables, worker: w}, path)
 }
 
-// permitKey comes before anything is started.
+// permitKey refuses a setting that is no stage or option, and a plugin that the
+// worker does not list. It is called before any plugin is started.
 func (w *Worker) permitKey(s settings.Setting) error {
 	isStage := slices.ContainsFunc(choices(new(pipeline.Plan)), func(c choice) bool { return s.Under(c.stage) })
-	// A Text could be read as a path here and as a command by its stage.
+	// A value without a type is refused: permitOptions could take it for a path,
+	// and its stage for a command.
 	_, untyped := s.Value.(settings.Text)
 	switch use, _ := s.Value.(string); {
 	case isStage && !untyped && len(s.Key) == 3 && s.Key[1] == "options":
@@ -128,11 +130,12 @@ func (w *Worker) permitKey(s settings.Setting) error {
 	}
 }
 
-// permitOptions comes once the stages have told which options lead outside, and
-// before they run.
-func (w *Worker) permitOptions(outside []settings.Setting) error {
-	for _, s := range outside {
-		command, path, err := reach(s)
+// permitOptions refuses commands that the worker does not list, and files outside
+// its roots. It is called after the stages are resolved, since only they know
+// which options name such things, and before they run.
+func (w *Worker) permitOptions(external []settings.Setting) error {
+	for _, s := range external {
+		command, path, err := commandOrPath(s)
 		switch {
 		case err != nil:
 		case path != "":

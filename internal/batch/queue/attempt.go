@@ -1,9 +1,9 @@
 package queue
 
 import (
+	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,8 +23,8 @@ import (
 const (
 	// maxTaskBytes holds about a million files.
 	maxTaskBytes = 256 << 20
-	// lookInterval is how soon a worker notices that its task is not wanted.
-	lookInterval = time.Second
+	// checkInterval is how soon a worker notices that its task is not wanted.
+	checkInterval = time.Second
 	// failurePause, times the number of deliveries, passes before a failed task
 	// is delivered again.
 	failurePause = 500 * time.Millisecond
@@ -33,22 +33,26 @@ const (
 var errUnwanted = errors.New("it was cancelled, withdrawn or finished elsewhere")
 
 // An attempt is one delivery of a task to a worker. It writes the task's record
-// before it acknowledges the message, so a crash between the two costs only a
-// delivery that finds the record closed. So does a lost acknowledgement, and none
-// is waited for: a server that has restarted may never confirm it.
+// before it acknowledges the message. If the worker crashes between the two, or
+// the acknowledgement is lost, the task is delivered again, and that attempt
+// finds it done. So no acknowledgement waits for the server's confirmation,
+// which a server that has restarted may never send.
 type attempt struct {
-	*shift
-	message    jetstream.Msg
+	*runner
+	message jetstream.Msg
+	// key is that of the task's record, and claim a random name of this attempt.
 	key, claim string
-	// number counts the deliveries from 1, of which allowed may run the task.
+	// number counts the task's deliveries from 1. The first allowed of them may
+	// run it, and a later one only records that it has failed.
 	number, allowed int
 }
 
-func newAttempt(s *shift, message jetstream.Msg) *attempt {
-	return &attempt{shift: s, message: message, key: strings.TrimPrefix(message.Subject(), s.subject("")), claim: rand.Text()}
+func newAttempt(s *runner, message jetstream.Msg) *attempt {
+	return &attempt{runner: s, message: message, key: strings.TrimPrefix(message.Subject(), s.subject("")), claim: randomID()}
 }
 
-// run returns an error only if it could not record what happened.
+// run does the task and records the outcome. It returns an error only if it
+// could not record one.
 func (a *attempt) run(ctx context.Context) error {
 	meta, err := a.message.Metadata()
 	if err != nil {
@@ -59,13 +63,15 @@ func (a *attempt) run(ctx context.Context) error {
 		return err
 	}
 	a.number, a.allowed = int(meta.NumDelivered), info.Config.MaxDeliver-1
-	var heart sync.WaitGroup
-	defer heart.Wait()
+	// Heartbeats keep the server from giving the task to another worker. One
+	// that is lost does no harm, as there are four to a deadline.
+	var heartbeats sync.WaitGroup
+	defer heartbeats.Wait()
 	alive, stop := context.WithCancel(ctx)
 	defer stop()
-	heart.Go(func() { every(alive, info.Config.AckWait/4, func() { _ = a.message.InProgress() }) }) // the next may get through
+	heartbeats.Go(func() { every(alive, info.Config.AckWait/4, func() { _ = a.message.InProgress() }) })
 
-	record, err := a.take(ctx)
+	record, err := a.claimTask(ctx)
 	if err != nil {
 		return err
 	}
@@ -76,7 +82,8 @@ func (a *attempt) run(ctx context.Context) error {
 	log := hclog.FromContext(ctx).With("task", record.Number)
 	log.Info("task started", "attempt", a.number)
 	start := time.Now()
-	switch err = a.work(hclog.WithContext(ctx, log), record); {
+	err = a.work(hclog.WithContext(ctx, log), record)
+	switch {
 	case err == nil:
 		log.Info("task done", "time", time.Since(start).Round(time.Millisecond))
 	case ctx.Err() != nil:
@@ -86,7 +93,7 @@ func (a *attempt) run(ctx context.Context) error {
 	default:
 		log.Error("task failed", "attempt", a.number, "error", err)
 		stop() // a heartbeat would put off the next delivery
-		heart.Wait()
+		heartbeats.Wait()
 		return a.fail(ctx, err)
 	}
 	return a.message.Ack()
@@ -105,9 +112,9 @@ func (a *attempt) active(ctx context.Context) (bool, error) {
 	return record.Phase == running, err
 }
 
-// take claims an open task, even from another worker: the server would not have
+// claimTask claims an open task, even from another worker: the server would not have
 // delivered it had it heard from that one.
-func (a *attempt) take(ctx context.Context) (taskRecord, error) {
+func (a *attempt) claimTask(ctx context.Context) (taskRecord, error) {
 	if active, err := a.active(ctx); !active {
 		return taskRecord{}, err
 	}
@@ -117,7 +124,7 @@ func (a *attempt) take(ctx context.Context) (taskRecord, error) {
 			return false
 		case a.number <= a.allowed:
 			r.Phase, r.Worker, r.Claim = running, a.name, a.claim
-		case r.Phase == queued && r.Cause != "":
+		case r.Phase == queued && r.Cause != "": // the last attempt failed, and said why
 			r.Phase = failed
 		default:
 			r.Phase = failed
@@ -132,68 +139,80 @@ func (a *attempt) take(ctx context.Context) (taskRecord, error) {
 func (a *attempt) work(ctx context.Context, record taskRecord) error {
 	wanted, drop := context.WithCancelCause(ctx)
 	defer drop(nil)
-	go every(wanted, lookInterval, func() {
+	// Stop the build if the batch is cancelled, or another worker finishes the task.
+	go every(wanted, checkInterval, func() {
 		active, activeErr := a.active(wanted)
 		now, _, err := get[taskRecord](wanted, a.Queue, a.key)
 		if activeErr == nil && err == nil && (!active || !now.Phase.open()) {
 			drop(errUnwanted)
 		}
 	})
-	log := &notingLogger{Logger: hclog.FromContext(ctx)}
+	log := &recordingLogger{Logger: hclog.FromContext(ctx)}
 	part, err := a.build(hclog.WithContext(wanted, log), record.Task)
 	if err != nil && wanted.Err() != nil {
 		return context.Cause(wanted)
 	} else if err != nil {
 		return err
 	}
+	// The first result counts, even if another worker has claimed the task since.
 	record, err = change(ctx, a.Queue, a.key, func(r *taskRecord) bool {
 		if !r.Phase.open() {
 			return false
 		}
-		r.Phase, r.Part, r.Worker, r.Claim, r.Cause, r.Warnings = done, part, a.name, a.claim, "", log.noted()
+		r.Phase, r.Part, r.Worker, r.Claim, r.Cause, r.Warnings = done, part, a.name, a.claim, "", log.recorded()
 		return true
 	})
 	if err == nil && (record.Phase != done || record.Claim != a.claim) {
-		return errors.Join(errUnwanted, a.remove(ctx, part))
+		err = errUnwanted
+	}
+	// After any other error the record may have been written, and name the part.
+	if errors.Is(err, errUnwanted) || isFull(err) {
+		a.discard(ctx, a.key, part)
 	}
 	return err
 }
 
-// build turns the object of a task into that of its part.
-func (a *attempt) build(ctx context.Context, object string) (string, error) {
-	var data []byte
-	var task batch.Task
-	err := a.download(ctx, object, maxTaskBytes, func(content io.Reader) (err error) {
-		data, err = io.ReadAll(content)
-		return err
-	})
-	if err == nil {
-		err = json.Unmarshal(data, &task)
+func (a *attempt) readTask(ctx context.Context, o object) (*batch.Task, error) {
+	if o.Size > maxTaskBytes {
+		return nil, fmt.Errorf("it has %d bytes, and the limit is %d; lower task_size", o.Size, maxTaskBytes)
+	} else if !o.exists() {
+		return nil, errors.New("its record is of another release; run the same release of gidx-pipe everywhere")
 	}
+	var data bytes.Buffer
+	if err := a.download(ctx, a.key, o, &data); err != nil {
+		return nil, err
+	}
+	task := new(batch.Task)
+	return task, json.Unmarshal(data.Bytes(), task)
+}
+
+// build downloads a task, builds its part, and uploads that.
+func (a *attempt) build(ctx context.Context, description object) (part object, err error) {
+	task, err := a.readTask(ctx, description)
 	if err != nil {
-		return "", fmt.Errorf("reading the task: %w", err)
+		return part, fmt.Errorf("reading the task: %w", err)
 	}
 	path := filepath.Join(a.scratch, a.claim+".gidx")
 	defer os.Remove(path) //nolint:errcheck // it goes with its directory at the latest
-	if err := a.worker.Build(ctx, &task, a.limits, path); err != nil {
-		return "", err
+	if err := a.worker.Build(ctx, task, a.limits, path); err != nil {
+		return part, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return "", err
+		return part, err
 	}
 	defer file.Close() //nolint:errcheck // it is only read
 	size, err := file.Seek(0, io.SeekEnd)
 	if err == nil {
-		object, err = a.upload(ctx, a.key, io.NewSectionReader(file, 0, size))
+		part, err = a.upload(ctx, a.key, partObject, io.NewSectionReader(file, 0, size))
 	}
 	if err != nil {
-		return "", fmt.Errorf("uploading the part: %w", err)
+		return part, fmt.Errorf("uploading the part: %w", err)
 	}
-	return object, nil
+	return part, nil
 }
 
-// release ends this attempt's claim, if it still stands.
+// release moves the task to its next phase, unless another attempt has claimed it.
 func (a *attempt) release(ctx context.Context, next phase, cause string) (taskRecord, error) {
 	return change(ctx, a.Queue, a.key, func(r *taskRecord) bool {
 		if r.Phase != running || r.Claim != a.claim {
@@ -211,7 +230,7 @@ func (a *attempt) fail(ctx context.Context, cause error) error {
 	if a.number >= a.allowed {
 		next = failed
 	}
-	record, err := a.release(ctx, next, shorten(fmt.Sprintf("%s, attempt %d of %d: %v", a.name, a.number, a.allowed, cause)))
+	record, err := a.release(ctx, next, fmt.Sprintf("%s, attempt %d of %d: %v", a.name, a.number, a.allowed, cause))
 	switch {
 	case err != nil:
 		return err

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"os"
 	"time"
 
@@ -14,50 +12,71 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// round is how long the submitter follows one watch before it looks at the queue
-// and starts another.
-const round = 5 * time.Second
+// watchPeriod is how long the submitter follows one watch. It then checks on the
+// queue, and starts another.
+const watchPeriod = 5 * time.Second
 
-// collect settles each part when its record says that it is done or has failed.
+// collect waits until the record of each task says that it is done or has failed.
 // Parts are fetched as they come, so after the last only the joining is left.
 func (s *submission) collect(ctx context.Context) error {
 	// A watch begins with every record, which takes its time in a large batch.
-	limit := round + time.Duration(len(s.waiting))*time.Millisecond
-	for wasEmpty, wasUnserved := false, false; len(s.waiting) > 0; {
-		var fault error
+	limit := watchPeriod + time.Duration(len(s.waiting))*time.Millisecond
+	var before queueState
+	for len(s.waiting) > 0 {
+		var failure error
 		err := s.watch(ctx, s.batch.Name+".>", limit, func(entry jetstream.KeyValueEntry) bool {
-			fault = s.notice(ctx, entry)
-			return fault == nil && len(s.waiting) > 0
+			failure = s.observe(ctx, entry)
+			return failure == nil && len(s.waiting) > 0
 		})
-		if fault != nil || err == nil {
-			return fault
+		// A watch ends without an error only when the function above has ended it.
+		if failure != nil || err == nil {
+			return failure
 		}
 		hclog.FromContext(ctx).Debug("the watch has ended", "error", err)
 		pause(ctx, retryPause)
-		record, _, err := get[batchRecord](ctx, s.Queue, batchKey(s.batch.Name))
-		if err = cmp.Or(err, s.standing(record)); err != nil {
-			return err
-		}
-		info, err := s.consumerInfo(ctx)
+		before, err = s.checkQueue(ctx, before)
 		if err != nil {
 			return err
 		}
-		empty := info.NumPending == 0 && info.NumAckPending == 0
-		unserved := !empty && info.NumWaiting == 0 && info.NumAckPending == 0
-		if empty && wasEmpty {
-			if err := s.writeOff(ctx); err != nil {
-				return err
-			}
-		} else if unserved && !wasUnserved {
-			hclog.FromContext(ctx).Warn("no worker is taking tasks; start gidx-pipe worker with the same --nats and --queue", "queued", info.NumPending)
-		}
-		wasEmpty, wasUnserved = empty, unserved
 	}
 	return nil
 }
 
-// standing says why this run has to end, if it has.
-func (s *submission) standing(record batchRecord) error {
+// A queueState is what a check of the queue found.
+type queueState struct {
+	// empty says that no task is queued or with a worker.
+	empty bool
+	// unserved says that tasks are queued, and no worker has or asks for one.
+	unserved bool
+}
+
+// checkQueue looks for what a watch does not show: a purged batch, lost tasks
+// and absent workers. It is given what the check before it found.
+func (s *submission) checkQueue(ctx context.Context, before queueState) (queueState, error) {
+	record, _, err := get[batchRecord](ctx, s.Queue, batchKey(s.batch.Name))
+	if err := cmp.Or(err, s.reasonToEnd(record)); err != nil {
+		return before, err
+	}
+	info, err := s.consumerInfo(ctx)
+	if err != nil {
+		return before, err
+	}
+	now := queueState{
+		empty:    info.NumPending == 0 && info.NumAckPending == 0,
+		unserved: info.NumPending > 0 && info.NumAckPending == 0 && info.NumWaiting == 0,
+	}
+	if now.unserved && !before.unserved {
+		hclog.FromContext(ctx).Warn("no worker is taking tasks; start gidx-pipe worker with the same --nats and --queue", "queued", info.NumPending)
+	}
+	// One empty queue proves nothing: the watch may not have shown the last results yet.
+	if now.empty && before.empty {
+		err = s.failLostTasks(ctx)
+	}
+	return now, err
+}
+
+// reasonToEnd returns an error if the batch was cancelled or has another run.
+func (s *submission) reasonToEnd(record batchRecord) error {
 	switch {
 	case record.Phase == "" || record.Phase == cancelled:
 		return ErrCancelled
@@ -67,13 +86,14 @@ func (s *submission) standing(record batchRecord) error {
 	return nil
 }
 
-func (s *submission) notice(ctx context.Context, entry jetstream.KeyValueEntry) error {
+// observe acts on a record that the watch shows, unless an earlier run wrote it.
+func (s *submission) observe(ctx context.Context, entry jetstream.KeyValueEntry) error {
 	if entry == nil {
 		return nil
 	}
 	if entry.Key() == batchKey(s.batch.Name) && entry.Revision() > s.since {
 		record, err := decode[batchRecord](entry)
-		return cmp.Or(err, s.standing(record))
+		return cmp.Or(err, s.reasonToEnd(record))
 	}
 	if part := s.waiting[entry.Key()]; part == nil || entry.Revision() < part.since {
 		return nil
@@ -82,12 +102,12 @@ func (s *submission) notice(ctx context.Context, entry jetstream.KeyValueEntry) 
 	if err != nil || record.Phase.open() {
 		return err
 	}
-	return s.conclude(ctx, entry.Key(), record)
+	return s.finishTask(ctx, entry.Key(), record)
 }
 
-// writeOff fails the tasks that are open although the queue has been empty for
-// a round. Even their extra delivery was lost, or someone purged them.
-func (s *submission) writeOff(ctx context.Context) error {
+// failLostTasks fails the tasks that are open although the queue is empty. Either
+// all their deliveries went to workers that died, or someone purged the stream.
+func (s *submission) failLostTasks(ctx context.Context) error {
 	for key, part := range s.waiting {
 		record, err := change(ctx, s.Queue, key, func(r *taskRecord) bool {
 			if r.Phase == done || r.Phase == failed {
@@ -97,7 +117,7 @@ func (s *submission) writeOff(ctx context.Context) error {
 			return true
 		})
 		if err == nil {
-			err = s.conclude(ctx, key, record)
+			err = s.finishTask(ctx, key, record)
 		}
 		if err != nil {
 			return err
@@ -106,9 +126,9 @@ func (s *submission) writeOff(ctx context.Context) error {
 	return nil
 }
 
-// conclude settles a part whose task is done or has failed, unless its result
-// is of no use and it can be tried once more.
-func (s *submission) conclude(ctx context.Context, key string, record taskRecord) error {
+// finishTask fetches the part of a task that is done, and records its outcome.
+// If the part cannot be fetched, the task is queued again, but only once.
+func (s *submission) finishTask(ctx context.Context, key string, record taskRecord) error {
 	part := s.waiting[key]
 	var failure error
 	switch {
@@ -116,15 +136,16 @@ func (s *submission) conclude(ctx context.Context, key string, record taskRecord
 	case record.Phase != done:
 		failure = errors.New(record.Cause)
 	default:
-		failure = part.Receive(ctx, func(path string) error { return s.fetch(ctx, record.Part, path) })
+		failure = part.Receive(ctx, func(path string) error { return s.fetch(ctx, key, record.Part, path) })
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if failure != nil {
 			failure = fmt.Errorf("fetching the part that %s built: %w", record.Worker, failure)
-			if part.unusable++; part.unusable == 1 {
+			part.unusable++
+			if part.unusable == 1 {
 				hclog.FromContext(part.Context(ctx)).Warn("the task runs again", "error", failure)
-				return s.offer(ctx, key, record)
+				return s.queueAnew(ctx, key, record)
 			}
 		}
 	}
@@ -132,32 +153,33 @@ func (s *submission) conclude(ctx context.Context, key string, record taskRecord
 		hclog.FromContext(part.Context(ctx)).Warn(warning)
 	}
 	delete(s.waiting, key)
-	if part.Settle(ctx, failure) {
+	last := part.Finish(ctx, failure)
+	// Freeing comes before any write, for which there may be no room. It takes in
+	// the uploads of this task that killed workers left unfinished.
+	if err := s.removeMessages(ctx, s.objects, s.chunks(key, partObject, ">")); err != nil {
+		return err
+	}
+	if last {
 		if err := s.report(ctx, part.Job); err != nil {
 			return err
 		}
 	}
-	// The server holds a part no longer than it must.
-	if _, err := change(ctx, s.Queue, key, func(r *taskRecord) bool {
-		same := r.Part == record.Part && r.Part != ""
-		r.Part = ""
+	_, err := change(ctx, s.Queue, key, func(r *taskRecord) bool {
+		same := r.Part.exists() && r.Part == record.Part
+		r.Part = object{}
 		return same
-	}); err != nil {
-		return err
-	}
-	return s.remove(ctx, record.Part)
+	})
+	return err
 }
 
-func (s *submission) fetch(ctx context.Context, object, path string) error {
-	if object == "" {
+// fetch downloads the part of the task at key into a file.
+func (s *submission) fetch(ctx context.Context, key string, part object, path string) error {
+	if !part.exists() {
 		return errors.New("a run with another work directory has taken it")
 	}
-	return s.download(ctx, object, math.MaxInt64/2, func(content io.Reader) error {
-		file, err := os.Create(path)
-		if err != nil {
-			return err
-		}
-		_, err = io.Copy(file, content)
-		return errors.Join(err, file.Close())
-	})
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(s.download(ctx, key, part, file), file.Close())
 }

@@ -5,7 +5,7 @@
 //	stream Q_tasks    a work queue, with a message for each task that is to be
 //	                  done; workers pull from its one consumer
 //	bucket Q_state    a record for each batch, job and task
-//	bucket Q_objects  the tasks themselves, and finished parts until they are fetched
+//	bucket Q_objects  the tasks' descriptions, and finished parts until they are fetched
 //
 // The server hands out tasks, notices dead workers and counts deliveries. A task
 // may run twice; it gives the same bytes, and the first result to be recorded
@@ -14,27 +14,18 @@ package queue
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/gidx-pipe/gidx/internal/batch"
-)
-
-const (
-	requestTimeout = 5 * time.Second
-	retryPause     = 250 * time.Millisecond
-	// patience outlasts a restart or an election, and ends a run that has lost
-	// its server for good.
-	patience = 2 * time.Minute
 )
 
 // An Address says how to reach a queue.
@@ -50,15 +41,15 @@ type Address struct {
 
 // A Queue is a connection to one. Its methods may not be called concurrently.
 type Queue struct {
-	name string
-	conn *nats.Conn
-	js   jetstream.JetStream
+	name    string
+	conn    *nats.Conn
+	js      jetstream.JetStream
+	version version // of the server
 
 	// These are set by bind.
-	tasks    jetstream.Stream
-	consumer jetstream.Consumer
-	state    jetstream.KeyValue
-	objects  jetstream.ObjectStore
+	tasks, records, objects jetstream.Stream
+	consumer                jetstream.Consumer
+	state                   jetstream.KeyValue // the keys in records
 }
 
 // Connect fails if no server answers now. Later it reconnects for as long as it takes.
@@ -74,9 +65,13 @@ func Connect(ctx context.Context, a Address) (*Queue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("connecting to NATS at %s: %w", hosts, err)
 	}
-	q := &Queue{name: a.Name, conn: conn}
-	// Where no context sets a deadline, which is for the chunks of an upload.
-	if q.js, err = jetstream.New(conn, jetstream.WithDefaultTimeout(4*requestTimeout)); err == nil {
+	q := &Queue{name: a.Name, conn: conn, version: parseVersion(conn.ConnectedServerVersion())}
+	if !q.serverIsAtLeast(leastServer) {
+		conn.Close()
+		return nil, fmt.Errorf("NATS at %s has version %v; a queue needs nats-server %v or later", hosts, q.version, leastServer)
+	}
+	q.js, err = jetstream.New(conn)
+	if err == nil {
 		err = retry(ctx, func(ctx context.Context) error {
 			_, err := q.js.AccountInfo(ctx)
 			return err
@@ -135,7 +130,8 @@ func (a Address) options(log hclog.Logger) []nats.Option {
 	return options
 }
 
-// interruptible returns when ctx is done, and leaves behind a call that does not.
+// interruptible runs a call that takes no context. If ctx ends first, it returns
+// at once and lets the call finish in the background.
 func interruptible[T any](ctx context.Context, call func() (T, error)) (value T, err error) {
 	type result struct {
 		value T
@@ -154,56 +150,6 @@ func interruptible[T any](ctx context.Context, call func() (T, error)) (value T,
 	}
 }
 
-// retry repeats a request, which must bear that, while the server is away or a
-// cluster has no leader.
-func retry(ctx context.Context, request func(context.Context) error) error {
-	return retryWithin(ctx, requestTimeout, request)
-}
-
-func retryWithin(ctx context.Context, timeout time.Duration, request func(context.Context) error) error {
-	for start := time.Now(); ; pause(ctx, retryPause) {
-		attempt, cancel := context.WithTimeout(ctx, timeout)
-		err := request(attempt)
-		cancel()
-		switch {
-		case err == nil:
-			return nil
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case !transient(err):
-			return err
-		case time.Since(start) > patience:
-			return fmt.Errorf("NATS has not answered for %v: %w", patience, err)
-		}
-		hclog.FromContext(ctx).Debug("repeating a request to NATS", "error", err)
-	}
-}
-
-// The server's codes for a cluster that is between leaders, or short of a node.
-const (
-	codeUnavailable     = 10008
-	codeNotLeader       = 10009
-	codeStreamOffline   = 10118
-	codeConsumerOffline = 10119
-)
-
-// transient takes any error that is not a definite answer for one of the network.
-func transient(err error) bool {
-	if answer, ok := errors.AsType[*jetstream.APIError](err); ok {
-		return slices.Contains([]jetstream.ErrorCode{codeUnavailable, codeNotLeader, codeStreamOffline, codeConsumerOffline}, answer.ErrorCode)
-	}
-	if _, local := errors.AsType[*fs.PathError](err); local {
-		return false
-	}
-	return !slices.ContainsFunc([]error{
-		jetstream.ErrKeyNotFound, jetstream.ErrBucketNotFound, jetstream.ErrObjectNotFound, jetstream.ErrNoObjectsFound,
-		jetstream.ErrJetStreamNotEnabled, nats.ErrConnectionClosed, nats.ErrMaxPayload, errDamaged,
-	}, func(definite error) bool { return errors.Is(err, definite) })
-}
-
-func pause(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
-}
+// randomID returns a name that no other run, attempt or object has. It is short,
+// because records have to fit the server's max_payload.
+func randomID() string { return rand.Text()[:16] }

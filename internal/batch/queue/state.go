@@ -39,6 +39,7 @@ const (
 	cancelled phase = "cancelled"
 )
 
+// open reports whether a task has yet to end.
 func (p phase) open() bool { return p == queued || p == running }
 
 // A batchRecord is running, done or cancelled.
@@ -49,14 +50,14 @@ type batchRecord struct {
 	Run string `json:"run"`
 }
 
-// A taskRecord is anything but cancelled. Every change is a compare-and-swap.
+// A taskRecord is queued, running, done or failed. Every change is a compare-and-swap.
 type taskRecord struct {
 	Phase  phase `json:"phase"`
 	Number int   `json:"number"`
-	// Task and Part are names of objects. Part is "" again once it is fetched.
-	Task string `json:"task"`
-	Part string `json:"part,omitempty"`
-	// Worker has, or last had, the task, under the random Claim.
+	// Task describes the work. Part is its result, until that is fetched.
+	Task object `json:"task_object,omitzero"`
+	Part object `json:"part_object,omitzero"`
+	// Worker has the task, or had it last. Claim is a random name of its attempt.
 	Worker string `json:"worker,omitempty"`
 	Claim  string `json:"claim,omitempty"`
 	// Cause is why the last attempt failed.
@@ -64,7 +65,7 @@ type taskRecord struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// errDamaged marks data that will be no better for being asked for again.
+// errDamaged marks data that is wrong on the server, so that a retry cannot help.
 var errDamaged = errors.New("the server has damaged data")
 
 func decode[T any](entry jetstream.KeyValueEntry) (record T, err error) {
@@ -91,7 +92,7 @@ func get[T any](ctx context.Context, q *Queue, key string) (record T, revision u
 }
 
 func (q *Queue) put(ctx context.Context, key string, record any) (revision uint64, err error) {
-	data, err := json.Marshal(record)
+	data, err := encode(record, q.recordLimit())
 	if err != nil {
 		return 0, err
 	}
@@ -102,15 +103,17 @@ func (q *Queue) put(ctx context.Context, key string, record any) (revision uint6
 	return revision, err
 }
 
-// change stores what edit makes of a record, unless it returns false, and gives
-// the record as it then stands. Edit may be called again, also on its own result.
+// change reads a record, lets edit change it, and stores it unless edit returns
+// false. It returns the record as edit left it. If another client wrote in
+// between, it starts again. So it does if the reply to its own write was lost,
+// and edit then sees its own result.
 func change[T any](ctx context.Context, q *Queue, key string, edit func(*T) bool) (T, error) {
 	for {
 		record, revision, err := get[T](ctx, q, key)
 		if err != nil || !edit(&record) {
 			return record, err
 		}
-		data, err := json.Marshal(record)
+		data, err := encode(record, q.recordLimit())
 		if err == nil {
 			err = retry(ctx, func(ctx context.Context) error {
 				_, err := q.state.Update(ctx, key, data, revision)
@@ -124,14 +127,9 @@ func change[T any](ctx context.Context, q *Queue, key string, edit func(*T) bool
 	}
 }
 
-// forget removes the records that match, and leaves no markers to pile up.
-func (q *Queue) forget(ctx context.Context, keys string) error {
-	return q.purge(ctx, "KV_"+q.stateName(), "$KV."+q.stateName()+"."+keys)
-}
-
 // watch calls visit with each record that matches keys, then with nil, and then
 // with each change, until it returns false or the time is up. A watch can stall
-// when a server fails, so none is trusted for long.
+// when a server fails, so each has a time limit.
 func (q *Queue) watch(ctx context.Context, keys string, limit time.Duration, visit func(jetstream.KeyValueEntry) bool) error {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()

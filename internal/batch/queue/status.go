@@ -48,26 +48,27 @@ func (q *Queue) Status(ctx context.Context, name string) ([]batch.Outcome, error
 	}
 	for i, job := range jobs {
 		if job.Status == batch.Unfinished {
-			jobs[i] = tally(job, phases[job.Batch], tasks[jobKey(job.Batch, job.Job)])
+			jobs[i] = withProgress(job, phases[job.Batch], tasks[jobKey(job.Batch, job.Job)])
 		}
 	}
 	slices.SortFunc(jobs, func(a, b batch.Outcome) int { return cmp.Or(cmp.Compare(a.Batch, b.Batch), cmp.Compare(a.Job, b.Job)) })
 	return jobs, nil
 }
 
-// tally brings up to date the outcome that was recorded when a job was submitted.
-func tally(job batch.Outcome, of phase, tasks []taskRecord) batch.Outcome {
+// withProgress adds what the records of a job's tasks say to the outcome that
+// was recorded when the job was submitted.
+func withProgress(job batch.Outcome, batchPhase phase, tasks []taskRecord) batch.Outcome {
 	for _, task := range tasks {
 		switch {
 		case task.Phase == done:
 			job.Done++
 		case task.Phase == failed:
 			job.Status, job.Failures = batch.Failed, append(job.Failures, batch.Failure{Task: task.Number, Cause: task.Cause})
-		case task.Phase == running && of != cancelled:
+		case task.Phase == running && batchPhase != cancelled:
 			job.Running++
 		}
 	}
-	if of == cancelled && job.Status != batch.Failed {
+	if batchPhase == cancelled && job.Status != batch.Failed {
 		job.Status = batch.Cancelled
 	}
 	job.SortFailures()
@@ -87,13 +88,7 @@ func (q *Queue) Cancel(ctx context.Context, name string, purge bool) (wasRunning
 	} else if err != nil {
 		return false, err
 	}
-	record, err := change(ctx, q, batchKey(name), func(r *batchRecord) bool {
-		if r.Phase != running {
-			return false
-		}
-		r.Phase, wasRunning = cancelled, true
-		return true
-	})
+	record, _, err := get[batchRecord](ctx, q, batchKey(name))
 	switch {
 	case errors.Is(err, errDamaged) && purge:
 	case err != nil:
@@ -101,11 +96,46 @@ func (q *Queue) Cancel(ctx context.Context, name string, purge bool) (wasRunning
 	case record.Phase == "":
 		return false, q.unknown(name)
 	}
-	if err := q.purge(ctx, q.tasksName(), q.subject(name+".>")); err != nil || !purge {
-		return wasRunning, err
+	if purge {
+		return record.Phase == running, q.purgeBatch(ctx, name)
 	}
-	if err := q.sweep(ctx, name); err != nil {
-		return wasRunning, err
+	if err := q.markCancelled(ctx, name); err != nil {
+		return false, err
 	}
-	return wasRunning, q.forget(ctx, name+".>")
+	return record.Phase == running, q.removeTasks(ctx, name+".>")
+}
+
+func (q *Queue) markCancelled(ctx context.Context, name string) error {
+	_, err := change(ctx, q, batchKey(name), func(r *batchRecord) bool {
+		if r.Phase != running {
+			return false
+		}
+		r.Phase = cancelled
+		return true
+	})
+	return err
+}
+
+// purgeBatch removes all that the server has of a batch.
+func (q *Queue) purgeBatch(ctx context.Context, name string) error {
+	free := func() error {
+		if err := q.removeTasks(ctx, name+".>"); err != nil {
+			return err
+		}
+		return q.removeBatchObjects(ctx, name)
+	}
+	// Freeing comes first, because a full server refuses every write.
+	if err := free(); err != nil {
+		return err
+	}
+	// The mark stops a submitter at once. If there is still no room for it, the
+	// submitter stops a little later, when it finds the record gone.
+	if err := q.markCancelled(ctx, name); err != nil && !isFull(err) && !errors.Is(err, errDamaged) {
+		return err
+	}
+	// The submitter and the workers may have added something before they stopped.
+	if err := free(); err != nil {
+		return err
+	}
+	return q.removeRecords(ctx, name+".>")
 }

@@ -3,7 +3,6 @@ package queue
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -24,16 +23,18 @@ var errSuperseded = errors.New("another run of the batch has taken over")
 type submission struct {
 	*Queue
 	batch *batch.Batch
-	// waiting has the parts that are not settled, by the keys of their records.
-	waiting map[string]*awaited
-	run     string
+	// waiting has the parts that have no outcome yet, by the keys of their records.
+	waiting map[string]*pendingPart
+	// run is the random name under which this run holds the batch.
+	run string
 	// since is the revision of this run's batchRecord.
 	since uint64
 	// resumed says that the last run was still going, and its tasks with it.
 	resumed bool
 }
 
-type awaited struct {
+// A pendingPart is a part whose task has not ended, as far as this run has seen.
+type pendingPart struct {
 	*batch.Part
 	// since is the revision before which a record is of an earlier run.
 	since uint64
@@ -41,17 +42,17 @@ type awaited struct {
 	unusable int
 }
 
-// Submit has workers build the pending parts of a planned batch, and settles
-// each. Tasks that an earlier run left on the queue are taken over. If it
+// Submit has workers build the pending parts of a planned batch, and records
+// the outcome of each. Tasks that an earlier run left on the queue are taken over. If it
 // returns early, the workers go on.
 func (q *Queue) Submit(ctx context.Context, b *batch.Batch, settings Settings) error {
 	if err := q.create(ctx, settings); err != nil {
 		return err
 	}
-	s := &submission{Queue: q, batch: b, run: rand.Text(), waiting: map[string]*awaited{}}
+	s := &submission{Queue: q, batch: b, run: randomID(), waiting: map[string]*pendingPart{}}
 	for _, j := range b.Jobs {
 		for _, p := range j.Pending {
-			s.waiting[taskKey(b.Name, p)] = &awaited{Part: p}
+			s.waiting[taskKey(b.Name, p)] = &pendingPart{Part: p}
 		}
 	}
 	for _, step := range []func(context.Context) error{s.open, s.enqueueAll, s.collect, s.close} {
@@ -69,13 +70,15 @@ func (s *submission) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.resumed = old.Phase == running; s.resumed && old.File != s.batch.File {
+	s.resumed = old.Phase == running
+	if s.resumed && old.File != s.batch.File {
 		return fmt.Errorf("the queue has an unfinished batch named %s, from %s; set batch.name to another name, or cancel that one", name, old.File)
 	}
-	if s.since, err = s.put(ctx, batchKey(name), batchRecord{running, s.batch.File, s.run}); err != nil {
+	s.since, err = s.put(ctx, batchKey(name), batchRecord{running, s.batch.File, s.run})
+	if err != nil {
 		return err
 	}
-	if err := s.withdrawStale(ctx); err != nil {
+	if err := s.removeStale(ctx); err != nil {
 		return err
 	}
 	for _, j := range s.batch.Jobs {
@@ -86,64 +89,57 @@ func (s *submission) open(ctx context.Context) error {
 	return nil
 }
 
-// withdrawStale removes the jobs and tasks that this run does not wait for. A
+// removeStale removes the jobs and tasks that this run does not wait for. A
 // worker gives up a task whose record is gone.
-func (s *submission) withdrawStale(ctx context.Context) error {
-	name, waited := s.batch.Name, false
+func (s *submission) removeStale(ctx context.Context) error {
+	name := s.batch.Name
 	entries, err := s.snapshot(ctx, name+".task.>")
 	if err != nil {
 		return err
 	}
 	var stale []string
 	for _, entry := range entries {
-		if s.waiting[entry.Key()] != nil {
-			waited = true
-			continue
-		}
-		stale = append(stale, entry.Key())
-		record, _ := decode[taskRecord](entry) // if it is damaged, its objects are swept later
-		if err := s.remove(ctx, record.Task, record.Part); err != nil {
-			return err
+		if s.waiting[entry.Key()] == nil {
+			stale = append(stale, entry.Key())
 		}
 	}
-	if !waited {
-		stale = []string{name + ".task.>"}
+	// If no task is kept, one wildcard removes them all.
+	if len(stale) == len(entries) {
+		stale = []string{name + ".task.*.*"}
 	}
 	for _, key := range stale {
-		if err := errors.Join(s.purge(ctx, s.tasksName(), s.subject(key)), s.forget(ctx, key)); err != nil {
+		err := errors.Join(s.removeTasks(ctx, key), s.removeRecords(ctx, key), s.removeMessages(ctx, s.objects, s.chunks(key, ">")))
+		if err != nil {
 			return err
 		}
 	}
-	return s.forget(ctx, jobKey(name, "*"))
+	return s.removeRecords(ctx, jobKey(name, "*"))
 }
 
 // report records a job's outcome for batch status.
 func (s *submission) report(ctx context.Context, j *batch.Job) error {
-	const maxFailures = 20 // so that the record fits a message
-	outcome := j.Outcome()
-	outcome.Failures = outcome.Failures[:min(len(outcome.Failures), maxFailures)]
-	for i := range outcome.Failures {
-		outcome.Failures[i].Cause = shorten(outcome.Failures[i].Cause)
-	}
-	_, err := s.put(ctx, jobKey(s.batch.Name, j.Name), outcome)
+	_, err := s.put(ctx, jobKey(s.batch.Name, j.Name), j.Outcome())
 	return err
 }
 
+// enqueueAll queues each pending task, unless an earlier run's task or result
+// can be adopted.
 func (s *submission) enqueueAll(ctx context.Context) error {
 	adopted := 0
 	for _, j := range s.batch.Jobs {
 		for _, p := range j.Pending {
 			key := taskKey(s.batch.Name, p)
 			record, revision, err := get[taskRecord](ctx, s.Queue, key)
-			switch s.waiting[key].since = revision; {
+			s.waiting[key].since = revision
+			switch {
 			case err != nil:
-			case record.Phase.open() && s.resumed:
+			case record.Phase.open() && s.resumed && record.Task.exists():
 				adopted++
-				err = s.enqueue(ctx, key, true) // the last run may have died just before
-			case record.Part != "":
+				err = s.enqueue(ctx, key, true) // the last run may have died between the record and the message
+			case record.Part.exists():
 				adopted++
 			default:
-				err = s.offer(ctx, key, record)
+				err = s.queueAnew(ctx, key, record)
 			}
 			if err != nil {
 				return fmt.Errorf("submitting task %d of job %s: %w", p.Number, j.Name, err)
@@ -154,11 +150,11 @@ func (s *submission) enqueueAll(ctx context.Context) error {
 	return nil
 }
 
-// offer puts a task on the queue anew, in the place of its old record if any.
-func (s *submission) offer(ctx context.Context, key string, old taskRecord) error {
+// queueAnew puts a task on the queue anew, in the place of its old record if any.
+func (s *submission) queueAnew(ctx context.Context, key string, old taskRecord) error {
 	part := s.waiting[key]
 	if old.Phase != "" { // a message whose deliveries are used up stays in the stream
-		if err := errors.Join(s.purge(ctx, s.tasksName(), s.subject(key)), s.remove(ctx, old.Task, old.Part)); err != nil {
+		if err := errors.Join(s.removeTasks(ctx, key), s.removeObjects(ctx, key, old.Task, old.Part)); err != nil {
 			return err
 		}
 	}
@@ -166,17 +162,23 @@ func (s *submission) offer(ctx context.Context, key string, old taskRecord) erro
 	if err != nil {
 		return err
 	}
-	object, err := s.upload(ctx, key, io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	task, err := s.upload(ctx, key, taskObject, io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
 	if err != nil {
 		return err
 	}
-	if part.since, err = s.put(ctx, key, taskRecord{Phase: queued, Number: part.Number, Task: object}); err != nil {
+	// The record comes before the message, so a worker always finds it.
+	part.since, err = s.put(ctx, key, taskRecord{Phase: queued, Number: part.Number, Task: task})
+	if err != nil {
+		if isFull(err) {
+			s.discard(ctx, key, task)
+		}
 		return err
 	}
 	return s.enqueue(ctx, key, true)
 }
 
-// close leaves the records, for batch status, and nothing else.
+// close marks the batch as done, and removes all but its records, which batch
+// status shows.
 func (s *submission) close(ctx context.Context) error {
 	record, err := change(ctx, s.Queue, batchKey(s.batch.Name), func(r *batchRecord) bool {
 		r.Phase = done
@@ -185,7 +187,9 @@ func (s *submission) close(ctx context.Context) error {
 	if err != nil || record.Run != s.run {
 		return err
 	}
-	if err := s.sweep(ctx, s.batch.Name); err != nil && ctx.Err() == nil {
+	// The server keeps a task's message if its deliveries were used up.
+	err = errors.Join(s.removeTasks(ctx, s.batch.Name+".>"), s.removeBatchObjects(ctx, s.batch.Name))
+	if err != nil && ctx.Err() == nil {
 		hclog.FromContext(ctx).Warn("some of the batch's objects stay on the server", "error", err)
 	}
 	return nil
