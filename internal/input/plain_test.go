@@ -50,6 +50,8 @@ func TestMixedEncodings(t *testing.T) {
 
 	readBoth(t, "first\n"+filler+"caf\xe9\n", Config{}).expect(t, "stdin=first\n"+filler+"caf\xe9\n|", "--encoding NAME")
 
+	readBoth(t, "été\ncut \xc3\nthé\n", Config{}).expect(t, "stdin=été\ncut \xc3\nthé\n|")
+
 	// These lines are longer than any buffer, and a letter's second byte may be ASCII.
 	sjis, utf8 := "x"+strings.Repeat("\x95\x5c", 70000)+"\n", "x"+strings.Repeat("表", 70000)+"\n"
 	readBoth(t, sjis+utf8+sjis, Config{Encoding: "shift_jis", KeepUTF8: true}).expect(t, "stdin="+utf8+utf8+utf8+"|")

@@ -136,8 +136,12 @@ func WatchForLegacy(r io.Reader, head []byte, found func()) io.Reader {
 		if len(evidence) == 0 {
 			data = data[asciiPrefix(data):]
 		}
-		evidence = append(evidence, data[:min(len(data), evidenceSize-len(evidence))]...)
-		if utf8.Valid(wholeRunes(evidence)) {
+		if len(evidence) == 0 && len(data) >= evidenceSize {
+			evidence = data[:evidenceSize] // which settles the matter, and needs no copy
+		} else {
+			evidence = append(evidence, data[:min(len(data), evidenceSize-len(evidence))]...)
+		}
+		if !mostlyInvalid(wholeRunes(evidence)) {
 			return len(evidence) < evidenceSize
 		}
 		if !slices.ContainsFunc(evidence, isBinary) {
@@ -145,6 +149,25 @@ func WatchForLegacy(r io.Reader, head []byte, found func()) io.Reader {
 		}
 		return false
 	}}
+}
+
+// mostlyInvalid reports whether text has at least as many bytes that UTF-8 does not
+// allow as letters beyond ASCII. A few are left where a line was cut in mid-letter.
+func mostlyInvalid(text []byte) bool {
+	if utf8.Valid(text) {
+		return false
+	}
+	balance := 0
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if size > 1 {
+			balance--
+		} else if r == utf8.RuneError {
+			balance++
+		}
+		text = text[size:]
+	}
+	return balance >= 0
 }
 
 // asciiPrefix returns how many bytes at the start of text are ASCII.
