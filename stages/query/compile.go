@@ -28,6 +28,19 @@ type Mode struct {
 	// Word wants no letter, digit or underscore on either side of a match, and
 	// Line wants it to be a whole line. With either, matches are as for Regex.
 	Word, Line bool
+
+	// Mismatches finds every window within so many substitutions of a pattern.
+	Mismatches int
+	// Edits allows so many substitutions, insertions and deletions. A match is
+	// left out if a better one starts or ends at the same place: one with fewer
+	// edits, then with fewer insertions and deletions, then a shorter one.
+	Edits int
+	// Degenerate reads letters as IUPAC nucleotide codes. A letter of the text
+	// matches if its bases are among those of the pattern's letter, and U is T.
+	//
+	// These three fields count bytes, and with them IgnoreCase folds only A to Z.
+	// They do not combine with Regex, Word and Line, or with [Index.Lines].
+	Degenerate bool
 }
 
 // A Query is a list of patterns, compiled for a [Mode]. It belongs to no index,
@@ -37,6 +50,9 @@ type Query struct {
 	patterns [][]byte
 	mode     Mode
 	engine   engine
+	// byText gives an engine that knows the text of each match without reading it.
+	// It is nil for a regular expression.
+	byText func() *matcherEngine
 	// union is the expression for the lines that match any of the patterns.
 	union func() (*regex.Expr, error)
 }
@@ -62,6 +78,11 @@ func (e *PatternError) Unwrap() error { return e.Err }
 // Compile returns the Query for some patterns, which it copies. If the fault
 // lies with a pattern, the error is a *[PatternError] for the first such.
 func Compile(patterns [][]byte, mode Mode) (*Query, error) {
+	if mode.inexact() {
+		if err := mode.checkInexact(); err != nil {
+			return nil, err
+		}
+	}
 	q := &Query{patterns: make([][]byte, len(patterns)), mode: mode}
 	for i, pattern := range patterns {
 		if err := mode.check(pattern); err != nil {
@@ -70,14 +91,19 @@ func Compile(patterns [][]byte, mode Mode) (*Query, error) {
 		q.patterns[i] = bytes.Clone(pattern)
 	}
 	q.union = sync.OnceValues(func() (*regex.Expr, error) { return regex.Compile(q.patterns, mode.regexOptions()) })
-	if mode.needsAutomaton() {
+	q.byText = sync.OnceValue(func() *matcherEngine { return newInexactEngine(q.patterns, mode) })
+	switch {
+	case mode.inexact():
+		q.engine = q.byText()
+	case mode.needsAutomaton():
 		var err error
 		if q.engine, err = newRegexEngine(q.patterns, mode); err != nil {
 			return nil, err
 		}
-		return q, nil
+		q.byText = nil
+	default:
+		q.engine = newExactEngine(q.patterns, mode.BothStrands)
 	}
-	q.engine = newExactEngine(q.patterns, mode.BothStrands)
 	return q, nil
 }
 
@@ -89,11 +115,13 @@ func (m Mode) check(pattern []byte) error {
 	if len(pattern) == 0 {
 		return ErrEmptyPattern
 	}
-	if !m.BothStrands {
-		return nil
+	if m.BothStrands {
+		if i := dna.Stray(pattern); i >= 0 {
+			return fmt.Errorf("byte %d, %q, is no IUPAC nucleotide code and has no complement; search one strand only", i+1, pattern[i:i+1])
+		}
 	}
-	if i := dna.Stray(pattern); i >= 0 {
-		return fmt.Errorf("byte %d, %q, is no IUPAC nucleotide code and has no complement; search one strand only", i+1, pattern[i:i+1])
+	if m.inexact() {
+		return m.checkInexactPattern(pattern)
 	}
 	return nil
 }

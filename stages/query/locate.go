@@ -136,11 +136,11 @@ func (c *call) locate(ctx context.Context, task int, out sink, foreign *bool) (m
 
 // A locator is a searcher's state while it locates.
 type locator struct {
-	out    sink
-	first  int   // the number of the task's first pattern
-	take   func(spelling int, hits []Hit) bool
-	more   bool
-	err    error
+	out   sink
+	first int // the number of the task's first pattern
+	take  func(spelling int, hits []Hit) bool
+	more  bool
+	err   error
 }
 
 // takeHits passes on the hits that the finder gives for a spelling.

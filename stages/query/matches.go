@@ -17,6 +17,12 @@ type Match struct {
 	Start, End int64
 	// Reverse says that the match is on the opposite strand.
 	Reverse bool
+	// Distance is its number of mismatches or edits.
+	Distance int
+	// Text is what matched, if [MatchOptions] asks for it. In a sequence it is in
+	// upper case. It reads as the pattern does, so on the opposite strand it is
+	// the reverse complement of the document's bytes.
+	Text string
 }
 
 // MatchOptions change what [Index.Matches] gives.
@@ -27,6 +33,8 @@ type MatchOptions struct {
 	// Limit, if positive, stops a pattern's search after that many matches.
 	// They need not be the first in the text.
 	Limit int64
+	// Text fills in the Text of each match.
+	Text bool
 }
 
 // CountMatches returns the number of matches of each pattern of a query. It does
@@ -49,7 +57,13 @@ func (x *Index) TallyMatches(ctx context.Context, q *Query) ([][]DocumentHits, e
 // Yield is called on the caller's goroutine, with one or more matches of one
 // pattern. It may change them, but not keep the slice.
 func (x *Index) Matches(ctx context.Context, q *Query, options MatchOptions, yield func([]Match) bool) error {
-	return q.engine.matches(ctx, x, options, yield)
+	switch {
+	case !options.Text:
+		return q.engine.matches(ctx, x, options, yield)
+	case q.byText != nil:
+		return q.byText().matches(ctx, x, options, yield)
+	}
+	return x.matchesWithText(ctx, q, options, yield)
 }
 
 // A listing is a search whose hits come in no order. Each hit is of one of its
@@ -102,6 +116,11 @@ func (l listing) matches(ctx context.Context, x *Index, options MatchOptions, yi
 		}
 		return nil
 	})
+	return unlessStopped(err)
+}
+
+// unlessStopped drops the error by which a search ends when its caller wants no more.
+func unlessStopped(err error) error {
 	if errors.Is(err, errStopped) {
 		return nil
 	}

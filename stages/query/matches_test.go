@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -29,7 +30,7 @@ func (l outside) Open(section func(string) ([]byte, error)) (structures.Reader, 
 func openSeeded(t *testing.T, seed uint64, docs []source, options ...Option) *Index {
 	rng := rand.New(rand.NewPCG(seed, 5))
 	var room func() int
-	if largest := []int{0, 0, 5, 40, 300}[rng.IntN(5)]; largest > 0 {
+	if largest := []int{0, 0, 12, 60, 300}[rng.IntN(5)]; largest > 0 {
 		room = func() int { return rng.IntN(largest) }
 	}
 	options = append(options, WithThreads(1+rng.IntN(3)))
@@ -129,15 +130,6 @@ func checkQuery(t *testing.T, x *Index, q *Query, want []Match) {
 	}
 }
 
-// reverseComplement is the oracle's own, for A, C, G and T in either case.
-func reverseComplement(s []byte) []byte {
-	opposite := make([]byte, len(s))
-	for i, b := range s {
-		opposite[len(s)-1-i] = "TGCAtgca"[bytes.IndexByte([]byte("ACGTacgt"), b)]
-	}
-	return opposite
-}
-
 func TestBothStrandsAgreeWithTheOracle(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(20) {
@@ -145,7 +137,7 @@ func TestBothStrandsAgreeWithTheOracle(t *testing.T) {
 		patterns := slices.DeleteFunc(patternsOf(seed, docs, 12), func(p []byte) bool { return len(bytes.Trim(p, "ACGTacgt")) > 0 })
 		var want []Match
 		for i, pattern := range patterns {
-			for strand, text := range [][]byte{pattern, reverseComplement(pattern)} {
+			for strand, text := range [][]byte{pattern, oracle.ReverseComplement(pattern)} {
 				for _, hit := range scan(docs, text) {
 					want = append(want, Match{Pattern: i, Document: hit.Document, Start: hit.Offset, End: hit.Offset + int64(len(text)), Reverse: strand == 1})
 				}

@@ -27,8 +27,8 @@ type settings struct {
 // force overrides the library's choice among ways of searching. Tests use it to
 // compare the ways on one input.
 type force struct {
-	scan  bool // exact search scans the rules, even if there is a grid
-	seeds bool // an expression is searched by its seeds wherever it has any
+	scan  bool // every search scans the rules, even if there is a grid
+	seeds bool // an expression or an inexact pattern is searched by its seeds wherever it has any
 }
 
 func settingsOf(options []Option) settings {

@@ -145,4 +145,3 @@ func (s *searcher) spell(patterns [][]byte) {
 		add(s.upper[start:], i, sequence)
 	}
 }
-

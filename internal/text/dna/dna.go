@@ -74,3 +74,15 @@ func Transcribe(s []byte) {
 		}
 	}
 }
+
+// Bases returns the bases that a code stands for, in either case, as a bit each
+// for A, C, G and T. U is T, and a byte that is no code has none.
+func Bases(code byte) uint8 {
+	if 'a' <= code && code <= 'z' {
+		code -= 'a' - 'A'
+	}
+	if code == 'U' {
+		code = 'T'
+	}
+	return uint8(strings.IndexByte("ACMGRSVTWYHKDBN", code) + 1)
+}

@@ -1,0 +1,130 @@
+package inexact
+
+import (
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/match"
+)
+
+// A cost ranks alignments. The better has fewer edits, then fewer insertions and
+// deletions among them, then the shorter text. Each part is a sum over the
+// alignment, so the best way through a point is the best way on each side of it.
+type cost struct{ edits, indels, length int }
+
+// checkEdits decides whether the best alignment through a seed is a site.
+//
+// Around a match with few edits lie others with more, which are a little longer
+// or shorter. A match is a site unless a better one starts at the same place or
+// ends at the same place. A rival has no more edits than the match's d, so for a
+// pattern of m letters it lies within m+d bytes of the end that they share. Those
+// two stretches are the match's context, of at most m+3d bytes.
+func (c *checker) checkEdits(a match.Anchor, w match.Window, left, right *side) (match.Match, match.Verdict) {
+	// Most seeds fail, and the side with more of the pattern shows that soonest.
+	first, second := left, right
+	if len(left.pattern) < len(right.pattern)/2 {
+		first, second = right, left
+	}
+	costs := [2]cost{}
+	var verdicts [2]match.Verdict
+	if costs[0], verdicts[0] = c.aligner.extend(first, c.K, w.Open); verdicts[0] == match.Rejected {
+		return match.Match{}, match.Rejected
+	}
+	if costs[1], verdicts[1] = c.aligner.extend(second, c.K-costs[0].edits, w.Open); verdicts[1] == match.Rejected {
+		return match.Match{}, match.Rejected
+	}
+	if verdicts[0] == match.Undecided || verdicts[1] == match.Undecided {
+		return match.Match{}, match.Undecided
+	}
+	if first == right {
+		costs[0], costs[1] = costs[1], costs[0]
+	}
+	total := cost{costs[0].edits + costs[1].edits, costs[0].indels + costs[1].indels, costs[0].length + costs[1].length}
+	pattern := c.patterns[a.Pattern].Text
+	m := match.Match{Pattern: a.Pattern, Start: w.At - costs[0].length, End: w.At + costs[1].length, Distance: total.edits}
+	m.From, m.To = m.End-len(pattern)-m.Distance, m.Start+len(pattern)+m.Distance
+	if w.Open && (m.From < 0 || m.To > len(w.Text)) {
+		return match.Match{}, match.Undecided
+	}
+	// Rivals need not go through the seed, so each end is tried with the whole pattern.
+	for _, whole := range [...]side{{left.letters, pattern, w.Text[m.Start:], false}, {left.letters, pattern, w.Text[:m.End], true}} {
+		if best, _ := c.aligner.extend(&whole, m.Distance, false); best != total {
+			return match.Match{}, match.Rejected
+		}
+	}
+	return m, match.Accepted
+}
+
+// An aligner holds the buffers of extend.
+type aligner struct {
+	paths, next []path
+	furthest    []int32 // by diagonal: the most letters of the pattern that a path has covered
+}
+
+// A path is an alignment of the first letters of a side that ends where the next
+// two letters do not match. Its diagonal is the bytes of text that it covers,
+// less the letters of the pattern.
+type path struct{ covered, diagonal, indels int32 }
+
+// extend returns the least cost of aligning a side's whole pattern with a prefix
+// of its text, within limit edits. If the text is open, and an alignment reaches
+// its end first, the verdict is Undecided and the edits are a lower bound.
+//
+// This is the method of Ukkonen, and of Landau and Vishkin: round d makes the
+// paths with d edits from those with d-1, and slides each along the letters that
+// match. Paths are made in order of cost, and one is kept only if it gets further
+// on its diagonal than every cheaper one. That takes about d*d slides.
+func (a *aligner) extend(s *side, limit int, open bool) (cost, match.Verdict) {
+	a.paths = append(a.paths[:0], path{covered: int32(s.agree(0, 0))})
+	a.furthest = slices.Grow(a.furthest[:0], 2*limit+1)[:2*limit+1]
+	a.furthest[limit] = a.paths[0].covered
+	for edits := 0; ; edits++ {
+		if best, verdict := a.finish(s, edits, open); verdict != match.Rejected || edits == limit {
+			return best, verdict
+		}
+		a.furthest[limit-edits-1], a.furthest[limit+edits+1] = -1, -1
+		a.next = a.next[:0]
+		// Paths are sorted by indels. For the next ones to be, each group with one
+		// number of indels takes a substitution first, and an indel after that.
+		for from, to := 0, 0; from < len(a.paths); from = to {
+			for ; to < len(a.paths) && a.paths[to].indels == a.paths[from].indels; to++ {
+				p := a.paths[to]
+				a.slide(s, limit, path{p.covered + 1, p.diagonal, p.indels})
+			}
+			for _, p := range a.paths[from:to] {
+				a.slide(s, limit, path{p.covered + 1, p.diagonal - 1, p.indels + 1})
+				a.slide(s, limit, path{p.covered, p.diagonal + 1, p.indels + 1})
+			}
+		}
+		a.paths, a.next = a.next, a.paths
+	}
+}
+
+// slide extends a path over the letters that match, and keeps it for the next
+// round if it is the furthest on its diagonal.
+func (a *aligner) slide(s *side, limit int, p path) {
+	furthest := &a.furthest[limit+int(p.diagonal)]
+	if p.covered <= *furthest || int(p.covered+p.diagonal) > len(s.text) {
+		return
+	}
+	p.covered += int32(s.agree(int(p.covered), int(p.covered+p.diagonal)))
+	*furthest = p.covered
+	a.next = append(a.next, p)
+}
+
+// finish looks among the current paths for the best that covers the pattern.
+func (a *aligner) finish(s *side, edits int, open bool) (best cost, verdict match.Verdict) {
+	for _, p := range a.paths {
+		c := cost{edits, int(p.indels), int(p.covered + p.diagonal)}
+		switch {
+		case verdict == match.Accepted && c.indels > best.indels:
+			return best, verdict
+		case int(p.covered) == len(s.pattern):
+			if verdict != match.Accepted || c.length < best.length {
+				best, verdict = c, match.Accepted
+			}
+		case open && c.length == len(s.text):
+			return c, match.Undecided
+		}
+	}
+	return best, verdict
+}

@@ -1,0 +1,80 @@
+// Package inexact finds patterns with mismatches, with edits, and with the
+// degenerate codes of nucleotides.
+//
+// A pattern is cut into k+1 pieces. As k errors can spoil at most k of them, one
+// piece occurs exactly in every match. So both ways of searching start from an
+// occurrence of a piece, and extend it to both sides until the errors exceed k.
+package inexact
+
+import (
+	"math"
+	"sync"
+
+	"github.com/gidx-pipe/gidx/internal/match"
+)
+
+// Options say what matches.
+type Options struct {
+	// K is the most errors of a match. It is less than the length of every pattern.
+	K int
+	// Edits counts insertions and deletions as errors too, beside substitutions.
+	Edits bool
+	// Degenerate reads the letters of both pattern and text as sets of bases.
+	Degenerate bool
+	// IgnoreCase lets A to Z match a to z.
+	IgnoreCase bool
+}
+
+// A Matcher is a [match.Seeded].
+type Matcher struct {
+	Options
+	patterns []match.Pattern
+	// letters says what the letters of a pattern match, without and with EitherTOrU.
+	letters [2]*letters
+	filter  func() *filter
+}
+
+// New returns a Matcher for one or more patterns, which it keeps.
+func New(patterns []match.Pattern, options Options) *Matcher {
+	options.Edits = options.Edits && options.K > 0
+	m := &Matcher{Options: options, patterns: patterns}
+	var rules letterRules
+	if options.Degenerate {
+		rules |= degenerate
+	}
+	if options.IgnoreCase {
+		rules |= ignoreCase
+	}
+	m.letters = [2]*letters{lettersBy[rules](), lettersBy[rules|eitherTOrU]()}
+	m.filter = sync.OnceValue(m.newFilter)
+	return m
+}
+
+// Context implements [match.Matcher].
+func (m *Matcher) Context() (shortest, longest int) {
+	shortest = math.MaxInt
+	for _, p := range m.patterns {
+		shortest, longest = min(shortest, len(p.Text)), max(longest, len(p.Text))
+	}
+	if m.Edits {
+		longest += 3 * m.K // see checkEdits
+	}
+	return shortest, longest
+}
+
+// LooksAround implements [match.Matcher].
+func (m *Matcher) LooksAround() bool { return m.Edits }
+
+// piece returns the range of piece i of a pattern.
+func (m *Matcher) piece(pattern, i int) (from, to int) {
+	length := int64(len(m.patterns[pattern].Text))
+	return int(length * int64(i) / int64(m.K+1)), int(length * int64(i+1) / int64(m.K+1))
+}
+
+// lettersOf returns which bytes of a text the letters of a pattern match.
+func (m *Matcher) lettersOf(pattern int) *letters {
+	if m.patterns[pattern].EitherTOrU {
+		return m.letters[1]
+	}
+	return m.letters[0]
+}

@@ -1,0 +1,158 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync/atomic"
+
+	"github.com/gidx-pipe/gidx/internal/match"
+	"github.com/gidx-pipe/gidx/internal/match/rulescan"
+	"github.com/gidx-pipe/gidx/internal/match/seedcheck"
+	"github.com/gidx-pipe/gidx/stages/structures"
+)
+
+// The choice between seeds and a scan rests on these rough costs in nanoseconds.
+// Only their ratios matter.
+const (
+	positionCost = 80   // a scan's for each position of the rules, beside the matcher's
+	expandCost   = 3    // a scan's for each byte of a long context
+	lookUpCost   = 4000 // finding a seed with the grid
+	stepCost     = 400  // checking a seed in one rule
+	trieCost     = 150  // for each byte of the seeds, where a scan must find them
+)
+
+const (
+	// seedTaskStrands is how many strands have their seeds looked up at once.
+	seedTaskStrands = 32
+	// scanTaskSymbols is how many symbols a thread scans at a time.
+	scanTaskSymbols = 1 << 13
+)
+
+var errScanIsCheaper = errors.New("a scan is cheaper than the seeds")
+
+// scanCost estimates a scan. It writes out up to twice the longest context for
+// each position of the rules, but most symbols are shorter than that.
+func (c *collector) scanCost(matcher match.Seeded) float64 {
+	_, longest := matcher.Context()
+	positions := float64(c.GrammarSize)
+	bytes := min(float64(c.TextBytes), positions*float64(8+longest/4))
+	perByte := matcher.FindCost()
+	if longest > 64 {
+		perByte += expandCost
+	}
+	return positions*positionCost + bytes*perByte
+}
+
+// A seedBudget adds up what the seeds have cost, and says when to give them up.
+type seedBudget struct {
+	scan    float64 // the cost of the alternative
+	strands int
+	spent   atomic.Int64
+	started atomic.Int64 // strands
+}
+
+// spend fails once the strands that remain would, at the rate so far, cost more
+// than a scan. The two ways together then cost at most about twice the better.
+func (b *seedBudget) spend(cost int) error {
+	spent, started := float64(b.spent.Add(int64(cost))), float64(b.started.Load())
+	if spent*max(1, (float64(b.strands)-started)/started) > b.scan {
+		return errScanIsCheaper
+	}
+	return nil
+}
+
+// fromSeeds finds matches from their seeds, and returns the strands that it gave up.
+func (c *collector) fromSeeds(ctx context.Context, matcher match.Seeded) (rest []int32, err error) {
+	budget := &seedBudget{scan: c.scanCost(matcher), strands: len(c.strands)}
+	if c.file.force.seeds {
+		budget.scan = 1e300
+	}
+	size := seedTaskStrands
+	if c.scans() {
+		size = len(c.strands) // finding the seeds takes a pass over the rules
+	}
+	done := make([]bool, (len(c.strands)+size-1)/size)
+	err = c.inParallel(len(done), func(task int) error {
+		from, to := task*size, min((task+1)*size, len(c.strands))
+		budget.started.Add(int64(to - from))
+		err := c.checkSeeds(ctx, matcher, from, to, budget)
+		done[task] = err == nil
+		return err
+	})
+	if err != nil && !errors.Is(err, errScanIsCheaper) {
+		return nil, err
+	}
+	for i, number := range c.strands {
+		if !done[i/size] {
+			rest = append(rest, number)
+		}
+	}
+	return rest, nil
+}
+
+// checkSeeds finds the matches of the matcher's patterns in [from, to).
+func (c *collector) checkSeeds(ctx context.Context, matcher match.Seeded, from, to int, budget *seedBudget) error {
+	climber, err := c.rules.NewClimber()
+	if err != nil {
+		return err
+	}
+	var seeds []match.Seed
+	for pattern := from; pattern < to; pattern++ {
+		seeds = matcher.Seeds(seeds, pattern, c.alphabet)
+	}
+	texts, cost := make([][]byte, len(seeds)), 0
+	for i, seed := range seeds {
+		texts[i] = seed.Text
+		if c.scans() {
+			cost += trieCost * len(seed.Text)
+		} else {
+			cost += lookUpCost
+		}
+	}
+	if c.scans() {
+		cost += positionCost * int(c.GrammarSize)
+	}
+	if err := budget.spend(cost); err != nil {
+		return err
+	}
+	checker := seedcheck.Searcher{Rules: c.rules, Climber: climber, Check: matcher.NewChecker(), Report: c.reporter(c.strands)}
+	checker.Work = func(steps int) error { return cmp.Or(ctx.Err(), budget.spend(steps*stepCost)) }
+	finder, err := c.newFinder(ctx, c.searchable)
+	if err != nil {
+		return err
+	}
+	return finder.Places(ctx, climber, texts, func(i int, places []structures.Place) (bool, error) {
+		return true, checker.Extend(&seeds[i], places)
+	})
+}
+
+// alphabetOf returns the bytes that occur in a climber's grammar.
+func alphabetOf(climber structures.Climber) *[256]bool {
+	alphabet := new([256]bool)
+	one := &structures.Primaries{Pattern: []byte{0}}
+	var places []structures.Place
+	for b := range alphabet {
+		one.Pattern[0] = byte(b)
+		places = climber.Places(places[:0], one)
+		alphabet[b] = len(places) > 0
+	}
+	return alphabet
+}
+
+// byScan finds the matches of a matcher for the given strands by one pass over the rules.
+func (c *collector) byScan(ctx context.Context, matcher match.Matcher, strands []int32) error {
+	var scan *rulescan.Boundaries
+	var symbols int
+	err := c.Guard(new(bool), func() (err error) {
+		symbols = c.rules.Symbols()
+		scan, err = rulescan.NewBoundaries(ctx, c.rules, matcher)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return c.inParallel((symbols+scanTaskSymbols-1)/scanTaskSymbols, func(task int) error {
+		return scan.Scan(ctx, task*scanTaskSymbols, min((task+1)*scanTaskSymbols, symbols), c.reporter(strands))
+	})
+}
