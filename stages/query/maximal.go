@@ -1,0 +1,198 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/match/mem"
+	"github.com/gidx-pipe/gidx/internal/text/dna"
+)
+
+// A MaximalMatch is a stretch of a text that occurs in the index, and that no
+// longer such stretch contains.
+type MaximalMatch struct {
+	// Start and End are offsets in the text, from 0, with End excluded.
+	Start, End int
+	// Hits is the number of its occurrences.
+	Hits int64
+	// Places has some of them, sorted by document and start. Their Pattern is 0.
+	Places []Match
+}
+
+// MaximalOptions say which maximal matches are wanted.
+type MaximalOptions struct {
+	// MinLength is the length of the shortest, at least 1. The greater it is, the
+	// more of a text can be skipped.
+	MinLength int
+	// BothStrands lets a match lie on either strand, and sums the hits of the two.
+	// The text must then consist of IUPAC nucleotide codes.
+	BothStrands bool
+	// Places is the most occurrences to give of each match.
+	Places int
+}
+
+// MaximalMatches passes the maximal exact matches of a text, such as a read or a
+// contig, to yield until it returns false. They come by ascending start.
+func (x *Index) MaximalMatches(ctx context.Context, text []byte, options MaximalOptions, yield func(MaximalMatch) bool) error {
+	if options.MinLength < 1 {
+		return fmt.Errorf("the least length of a maximal match is %d; choose 1 or more", options.MinLength)
+	}
+	if len(text) < options.MinLength {
+		return nil
+	}
+	if err := (Mode{BothStrands: options.BothStrands}).check(text); err != nil {
+		return err
+	}
+	s := maximalSearch{Index: x, ctx: ctx, strands: [][]byte{text}, probe: mem.ProbeLength(options.MinLength)}
+	if options.BothStrands {
+		s.strands = append(s.strands, dna.Opposites(text)...)
+	}
+	s.keepFirst = func(_ int, hits []Hit) bool {
+		s.hit, s.found = hits[0], true
+		return false
+	}
+	err := mem.Find(len(text), options.MinLength, s.extend, func(r mem.Range) error {
+		m, err := s.describe(r, options.Places)
+		if err == nil && !yield(m) {
+			return errStopped
+		}
+		return err
+	})
+	return unlessStopped(err)
+}
+
+// A maximalSearch finds ranges of one text in the index.
+type maximalSearch struct {
+	*Index
+	ctx     context.Context
+	strands [][]byte // the text, and then its opposites
+	last    int      // the strand that was found last, and is tried first
+	probe   int
+	buffer  []byte
+
+	// The search for one occurrence, whose closure is made once.
+	keepFirst func(int, []Hit) bool
+	one       [1][]byte
+	hit       Hit
+	found     bool
+}
+
+// on turns a range of the text into that of a strand, or back.
+func (s *maximalSearch) on(strand int, r mem.Range) mem.Range {
+	if strand == 0 {
+		return r
+	}
+	return mem.Range{Start: len(s.strands[0]) - r.End, End: len(s.strands[0]) - r.Start}
+}
+
+// extend is a [mem.Extender].
+func (s *maximalSearch) extend(r mem.Range) (mem.Range, bool, error) {
+	for i := range s.strands {
+		strand := (s.last + i) % len(s.strands)
+		part := s.on(strand, r)
+		s.one[0], s.found = s.strands[strand][part.Start:part.End], false
+		if err := s.LocateMany(s.ctx, s.one[:], s.keepFirst); err != nil {
+			return r, false, err
+		}
+		if s.found {
+			s.last = strand
+			wider, err := s.widen(s.strands[strand], part)
+			return s.on(strand, wider), true, err
+		}
+	}
+	return r, false, nil
+}
+
+// firstComparison is how many bytes beside an occurrence are compared at first.
+// That doubles while they all match.
+const firstComparison = 128
+
+// widen extends a range of a strand, which occurs at s.hit, over all that matches
+// on both sides there.
+func (s *maximalSearch) widen(text []byte, r mem.Range) (mem.Range, error) {
+	length, err := s.Length(s.hit.Document)
+	if err != nil {
+		return r, err
+	}
+	// Offset i of the text stands at origin+i of the document.
+	origin := s.hit.Offset - int64(r.Start)
+	first, last := int(max(0, -origin)), int(min(int64(len(text)), length-origin))
+	for size := firstComparison; r.Start > first; size *= 2 {
+		from := max(first, r.Start-size)
+		differences, err := s.compare(text[from:r.Start], origin+int64(from))
+		if err != nil {
+			return r, err
+		}
+		for r.Start > from && differences[r.Start-1-from] == 0 {
+			r.Start--
+		}
+		if r.Start > from {
+			break
+		}
+	}
+	for size := firstComparison; r.End < last; size *= 2 {
+		differences, err := s.compare(text[r.End:min(last, r.End+size)], origin+int64(r.End))
+		if err != nil {
+			return r, err
+		}
+		if i := slices.IndexFunc(differences, func(difference byte) bool { return difference != 0 }); i >= 0 {
+			r.End += i
+			break
+		}
+		r.End += len(differences)
+	}
+	return r, nil
+}
+
+// compare returns a byte for each of part's, which is 0 if that matches the byte
+// of the hit's document, read from offset on.
+func (s *maximalSearch) compare(part []byte, offset int64) ([]byte, error) {
+	s.buffer = slices.Grow(s.buffer[:0], 2*len(part))[:len(part)]
+	isSequence, err := s.extractIndexed(s.ctx, s.buffer, s.hit.Document, offset)
+	if isSequence {
+		part = document.AppendUpper(s.buffer[len(part):], part)
+	}
+	for i, b := range part {
+		s.buffer[i] ^= b
+	}
+	return s.buffer, err
+}
+
+// describe counts the occurrences of a range, and finds some of them.
+func (s *maximalSearch) describe(r mem.Range, places int) (MaximalMatch, error) {
+	m := MaximalMatch{Start: r.Start, End: r.End}
+	for strand, text := range s.strands {
+		part := s.on(strand, r)
+		s.one[0] = text[part.Start:part.End]
+		if strand == 2 && slices.Equal(s.one[0], s.strands[1][part.Start:part.End]) {
+			continue // this part reads the same as DNA and as RNA
+		}
+		// The strand on which the match was not found mostly lacks even a short part
+		// of it, and that is quicker to show.
+		count, err := int64(1), error(nil)
+		if strand != s.last {
+			count, err = s.Count(s.ctx, s.one[0][:s.probe])
+		}
+		if count > 0 {
+			count, err = s.Count(s.ctx, s.one[0])
+		}
+		m.Hits += count
+		if err == nil && count > 0 && len(m.Places) < places {
+			err = s.LocateMany(s.ctx, s.one[:], func(_ int, hits []Hit) bool {
+				variant := Match{End: int64(r.End - r.Start), Reverse: strand > 0}
+				for _, hit := range hits[:min(len(hits), places-len(m.Places))] {
+					m.Places = variant.appendAt(m.Places, hit.Document, hit.Offset)
+				}
+				return len(m.Places) < places
+			})
+		}
+		if err != nil {
+			return m, err
+		}
+	}
+	slices.SortStableFunc(m.Places, func(a, b Match) int { return cmp.Or(a.Document-b.Document, cmp.Compare(a.Start, b.Start)) })
+	return m, nil
+}
