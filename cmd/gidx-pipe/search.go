@@ -99,7 +99,7 @@ func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, bod
 	// Exact searches are quick, so the threads each search and print their own
 	// batches. A scan takes one large batch, and the index shares out its work.
 	scans := f.scans(args[0])
-	f.syntax.Regex = f.mode.Regex
+	f.syntax = patterns.Syntax{Regex: f.mode.Regex, Degenerate: f.mode.Degenerate}
 	f.spread = len(args) != 2 && !scans
 	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
 		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
@@ -116,19 +116,29 @@ func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, bod
 
 func (a *app) countCommand() *cobra.Command {
 	var flags searchFlags
+	var byMatch bool
 	cmd := &cobra.Command{
 		Use:   "count INDEX (PATTERN... | -f FILE)",
 		Short: "Count the occurrences of patterns",
-		Long:  "Print each pattern's id and its number of occurrences, overlapping ones included.\n\n" + idHelp,
+		Long:  `Print each pattern's id and its number of occurrences, overlapping ones included.
+With --by-match, print a row for each distinct text that matches, the most frequent
+first: the id, the text, its distance from the pattern and its occurrences.
+
+` + idHelp,
 		Example: `  gidx-pipe count logs.gidx 'connection refused' timeout
-  gidx-pipe count genomes.gidx --both-strands -f primers.fa`,
+  gidx-pipe count genomes.gidx --both-strands -f primers.fa
+  gidx-pipe count genomes.gidx --mismatches 2 --by-match -f primer.bed`,
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
+				if byMatch {
+					return s.CountByMatch(cmd.Context(), next)
+				}
 				return s.Count(cmd.Context(), next)
 			})
 		},
 	}
+	cmd.Flags().BoolVar(&byMatch, "by-match", false, "count each distinct matched text")
 	flags.add(cmd)
 	flags.addFile(cmd)
 	return cmd
@@ -144,15 +154,20 @@ func (a *app) locateCommand() *cobra.Command {
 --both-strands a score of 0 and the strand. Positions count from 0 and the end
 is excluded. Each pattern's rows are sorted by document and start.
 
+With --mismatches, --edits or --degenerate a row has seven columns: document, start,
+end, id, distance, strand and the matched text, which reads as the pattern does.
+
 ` + idHelp,
 		Example: `  gidx-pipe locate genomes.gidx ACGTTGCA
   gidx-pipe locate genomes.gidx --both-strands -f primers.fa > hits.bed
+  gidx-pipe locate genomes.gidx --both-strands --mismatches 2 --degenerate -f primer.bed
   gidx-pipe locate logs.gidx --limit 1 --hex 1b5b`,
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("limit") && options.Limit == 0 {
 				return usagef("--limit must be 1 or more; leave it out to get every hit")
 			}
+			options.Text = flags.inexact()
 			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
 				return matched(s.Locate(cmd.Context(), next, options))
 			})

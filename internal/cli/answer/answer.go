@@ -5,12 +5,10 @@ package answer
 import (
 	"context"
 	"io"
-	"strconv"
 	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/ordered"
-	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -35,22 +33,14 @@ func (s Search) Count(ctx context.Context, next Patterns) error {
 		return func(ctx context.Context, ids []string, q *query.Query, out *ordered.Output) error {
 			counts, err := s.Index.CountMatches(ctx, q)
 			for i, count := range counts {
-				out.Buf = s.appendRow(out.Buf, "id", ids[i], "count", count)
+				row := s.newRow(out.Buf)
+				row.text("id", ids[i])
+				row.number("count", count)
+				out.Buf = row.end()
 			}
 			return err
 		}
 	})
-}
-
-// appendRow appends a row of a text and a number, with their keys in JSON.
-func (s Search) appendRow(dst []byte, textKey, text, numberKey string, number int64) []byte {
-	if !s.JSON {
-		dst = append(append(dst, safetext.Field(text)...), '\t')
-		return append(strconv.AppendInt(dst, number, 10), '\n')
-	}
-	dst = safetext.AppendMember(append(dst, '{'), textKey, text)
-	dst = append(append(append(dst, `,"`...), numberKey...), `":`...)
-	return append(strconv.AppendInt(dst, number, 10), "}\n"...)
 }
 
 // Locate prints a row of BED for each match, and reports whether there was any.
@@ -58,7 +48,7 @@ func (s Search) Locate(ctx context.Context, next Patterns, options query.MatchOp
 	var found atomic.Bool
 	names := catalog.New(s.Index)
 	err := s.eachBatch(ctx, next, func() batchWorker {
-		rows := newRows(s, names.Fork())
+		rows := newRows(s, names.Fork(), options.Text)
 		return func(ctx context.Context, ids []string, q *query.Query, out *ordered.Output) error {
 			var printing error
 			err := s.Index.Matches(ctx, q, options, func(matches []query.Match) bool {

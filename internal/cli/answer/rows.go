@@ -15,27 +15,35 @@ import (
 type rows struct {
 	search  Search
 	catalog *catalog.Catalog
-	heads   []string  // for each document seen, what precedes the start
-	tails   [2][]byte // for each strand, what follows the end of a hit of id
-	id      string
+	texts   bool     // rows have the distance, the strand and the matched text
+	heads   []string // for each document seen, what precedes the start
+	tails   [2]tail  // the last of each strand
 }
 
-func newRows(s Search, c *catalog.Catalog) *rows {
-	r := &rows{search: s, catalog: c, heads: make([]string, s.Index.NumDocuments())}
-	r.setID("")
-	return r
+// A tail is what follows the end in the rows with one id, text and distance.
+type tail struct {
+	id, text string
+	distance int
+	bytes    []byte
+}
+
+func newRows(s Search, c *catalog.Catalog, texts bool) *rows {
+	return &rows{search: s, catalog: c, texts: texts, heads: make([]string, s.Index.NumDocuments())}
 }
 
 func (r *rows) print(out *ordered.Output, id string, matches []query.Match) error {
-	if id != r.id {
-		r.setID(id)
+	for i := range r.tails {
+		if t := &r.tails[i]; t.id != id {
+			t.bytes = t.bytes[:0]
+		}
 	}
 	buf := out.Buf // a local needs no write barrier
 	for i := range matches {
 		m := &matches[i]
 		if r.heads[m.Document] == "" {
-			if r.heads[m.Document] = r.head(m.Document); r.catalog.Err() != nil {
-				return r.catalog.Err()
+			r.heads[m.Document] = r.head(m.Document)
+			if err := r.catalog.Err(); err != nil {
+				return err
 			}
 		}
 		buf = appendDecimal(append(buf, r.heads[m.Document]...), m.Start)
@@ -44,7 +52,11 @@ func (r *rows) print(out *ordered.Output, id string, matches []query.Match) erro
 		} else {
 			buf = append(buf, '\t')
 		}
-		buf = append(appendDecimal(buf, m.End), r.tails[strand(m)]...)
+		t := &r.tails[strand(m)]
+		if len(t.bytes) == 0 || r.texts && (t.text != m.Text || t.distance != m.Distance) {
+			r.setTail(t, id, m)
+		}
+		buf = append(appendDecimal(buf, m.End), t.bytes...)
 		if len(buf) >= ordered.ChunkSize {
 			out.Buf = buf
 			if err := out.Spill(); err != nil {
@@ -72,24 +84,22 @@ func (r *rows) head(document int) string {
 	return safetext.Field(r.catalog.Label(document)) + "\t"
 }
 
-func (r *rows) setID(id string) {
-	r.id = id
-	for strand, tail := range r.tails {
-		sign := "+-"[strand : strand+1]
-		if r.search.JSON {
-			tail = safetext.AppendMember(append(tail[:0], ','), "id", id)
-			if r.search.Mode.BothStrands {
-				tail = safetext.AppendMember(append(tail, ','), "strand", sign)
-			}
-			tail = append(tail, '}')
-		} else {
-			tail = append(append(tail[:0], '\t'), safetext.Field(id)...)
-			if r.search.Mode.BothStrands {
-				tail = append(append(tail, "\t0\t"...), sign...)
-			}
-		}
-		r.tails[strand] = append(tail, '\n')
+// setTail formats what follows the end in the row of a match.
+func (r *rows) setTail(t *tail, id string, m *query.Match) {
+	*t = tail{id, m.Text, m.Distance, t.bytes[:0]}
+	row := row{buf: t.bytes, json: r.search.JSON, cells: 1}
+	row.text("id", id)
+	stranded := r.texts || r.search.Mode.BothStrands
+	if r.texts || stranded && !r.search.JSON { // BED's score stands before the strand
+		row.number("distance", int64(m.Distance))
 	}
+	if stranded {
+		row.text("strand", "+-"[strand(m):][:1])
+	}
+	if r.texts {
+		row.text("text", m.Text)
+	}
+	t.bytes = row.end()
 }
 
 // appendDecimal is strconv.AppendInt for n ≥ 0. It makes up to eight digits in

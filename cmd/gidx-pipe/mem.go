@@ -1,0 +1,98 @@
+package main
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+func (a *app) memCommand() *cobra.Command {
+	var flags searchFlags
+	var options query.MaximalOptions
+	cmd := &cobra.Command{
+		Use:   "mem INDEX (QUERY... | -f FILE) --min-length L",
+		Short: "Print the maximal exact matches of reads or contigs",
+		Long: `Print a row for each stretch of a query that occurs in the index, has L letters or
+more, and lies within no longer stretch that occurs: the query's id, start, end and
+the number of occurrences. Positions count from 0 and the end is excluded. With
+--positions, further columns give occurrences as document:strand:start.
+
+` + idHelp,
+		Example: `  gidx-pipe mem bacteria.gidx -f reads.fq.gz --min-length 31 --both-strands
+  gidx-pipe mem genomes.gidx -f contigs.fa -l 100 --positions 3`,
+		Args:              indexArgs("QUERY", 0, -1),
+		ValidArgsFunction: completeIndex,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if options.MinLength == 0 {
+				return usagef("give --min-length, the length of the shortest match to print, such as 31")
+			}
+			return a.mem(cmd.Context(), args, &flags, options)
+		},
+	}
+	cmd.Flags().VarP(natural(&options.MinLength), "min-length", "l", "print only matches of N letters or more")
+	cmd.Flags().Var(natural(&options.Places), "positions", "add up to N occurrences of each match")
+	cmd.Flags().BoolVar(&options.BothStrands, "both-strands", false, "let a match lie on either strand, and sum the occurrences")
+	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON Lines")
+	flags.addFile(cmd)
+	flags.addGlob(cmd)
+	flags.addThreads(cmd)
+	flags.addConfig(cmd, "c")
+	return cmd
+}
+
+func (a *app) mem(ctx context.Context, args []string, f *searchFlags, options query.MaximalOptions) error {
+	f.spread = true
+	f.syntax.Degenerate = true // a read's N ends a match, which needs no warning
+	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
+		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
+		if err != nil {
+			return err
+		}
+		var done atomic.Int64
+		defer a.showLongWork("queries", &done)()
+		search := answer.Search{Index: index, Out: a.stdout, Threads: f.numThreads(), JSON: f.json}
+		return matched(search.Maximal(ctx, next, options, func(bytes int) { done.Add(int64(bytes)) }))
+	})
+}
+
+// longWork is the time after which work shows its progress.
+const longWork = time.Second
+
+// showLongWork shows how many bytes of a named input are done, until the function
+// that it returns is called. It shows nothing of work that ends soon, or whose
+// results go to the terminal, where they are the progress.
+func (a *app) showLongWork(name string, done *atomic.Int64) (stop func()) {
+	if a.terminal {
+		return func() {}
+	}
+	stopping, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		select {
+		case <-stopping:
+			return
+		case <-time.After(longWork):
+		}
+		p, step := a.newProgress(), pipeline.Step{Stage: "input", Name: name}
+		defer p.close()
+		p.observe(pipeline.Event{Kind: pipeline.Started, Step: step})
+		for {
+			select {
+			case <-stopping:
+				return
+			case <-time.After(longWork / 5):
+				p.observe(pipeline.Event{Kind: pipeline.Progressed, Step: step, Done: done.Load()})
+			}
+		}
+	}()
+	return func() {
+		close(stopping)
+		<-stopped
+	}
+}
