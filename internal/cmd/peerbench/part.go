@@ -10,6 +10,7 @@ import (
 var parts = []*part{
 	buildPart,
 	searchPart,
+	inexactPart,
 	removePart,
 	logPart,
 }
