@@ -37,7 +37,7 @@ func (a *app) compareCommand() *cobra.Command {
 counts, hits and text, and print their sizes, build costs and query times.
 
 The configurations are each -c file with each combination of the --vary values;
-with neither, the layouts fast and compact. A single configuration is compared
+with neither, the three layouts. A single configuration is compared
 with the default pipeline. The indexes are temporary. The exit status is 2
 if a configuration fails or the answers differ.`,
 		Example: `  gidx-pipe compare genomes.fa.gz

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	defaultVariation = "structures.use=fast,compact"
+	defaultVariation = "structures.use=fast,compact,archive"
 	maxSampledBytes  = 256 << 20
 )
 

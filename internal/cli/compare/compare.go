@@ -147,6 +147,6 @@ func (r *runner) measure(ctx context.Context, c Configuration, result *Result) e
 		result.Status, result.Problems = Failed, []string{"queries: " + err.Error()}
 		return ctx.Err()
 	}
-	result.Queries, result.answers = queried.Queries, queried.Answers
+	result.Queries, result.answers, result.ArchiveBytes = queried.Queries, queried.Answers, queried.Archive
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -32,13 +33,14 @@ type queryJob struct {
 	Duration time.Duration
 }
 
-// A reply has Error, or else the pair of fields for its kind of job.
+// A reply has Error, or else the fields for its kind of job.
 type reply struct {
 	Error   string
 	Build   *Build
 	Index   *space.Report
 	Queries *bench.Result
 	Answers *answers
+	Archive int64
 }
 
 // start has a new process do a job. That process stops when its standard input
@@ -118,7 +120,23 @@ func (j job) build(ctx context.Context, limit func(int, int64), answer *reply) (
 	return errors.Join(err, index.Close())
 }
 
+// archiveBytes returns the size of the index in the layout archive.
+func (j job) archiveBytes(ctx context.Context) (int64, error) {
+	var converter pipeline.Pipeline
+	converter.Layout.Name = "archive"
+	path := j.Index + ".archive"
+	report, err := converter.Convert(ctx, path, j.Index)
+	if err != nil {
+		return 0, err
+	}
+	return report.FileBytes, os.Remove(path)
+}
+
 func (j job) query(ctx context.Context, answer *reply) (err error) {
+	// This is no part of the build's process, whose peak memory is measured.
+	if answer.Archive, err = j.archiveBytes(ctx); err != nil {
+		return err
+	}
 	configs, err := j.Config.Plugins()
 	if err != nil {
 		return err

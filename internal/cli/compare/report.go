@@ -3,6 +3,7 @@ package compare
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/index/layout/archive"
 )
 
 // A Report is what compare --json prints.
@@ -40,8 +42,14 @@ type Result struct {
 	Build    *Build        `json:"build,omitempty"`
 	Index    *space.Report `json:"stats,omitempty"`
 	Queries  *bench.Result `json:"bench,omitempty"`
+	// ArchiveBytes is the size of the index once converted to the layout archive.
+	ArchiveBytes int64 `json:"archive_bytes,omitempty"`
 
 	answers *answers
+}
+
+func (r *Result) isArchive() bool {
+	return r.Index != nil && slices.ContainsFunc(r.Index.Sections, func(s space.Section) bool { return s.Name == archive.Section })
 }
 
 // Build is what building an index took.
@@ -157,6 +165,10 @@ func (r *Report) Notes() []string {
 	notes := append(r.againstBaseline(), fmt.Sprintf("Patterns: %s, %s.", humanize.Comma(int64(r.Patterns)), r.PatternSource))
 	if r.Located < r.Patterns {
 		notes = append(notes, fmt.Sprintf("Of them, %d occur over %s times: their counts are compared, but they are neither located nor timed.", r.Patterns-r.Located, humanize.Comma(maxHits)))
+	}
+	notes = append(notes, "Archive: the bytes of the same grammar and names in the layout archive, which is how well the builder compresses.")
+	if slices.ContainsFunc(r.Results, (*Result).isArchive) {
+		notes = append(notes, "The layout archive is timed over many searches, for which it builds the layout fast in memory. A single search decodes and scans the grammar.")
 	}
 	extracted := "all"
 	if r.ExtractedBytes < r.textBytes {

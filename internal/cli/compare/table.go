@@ -13,19 +13,23 @@ import (
 )
 
 // columns heads the cells of [Result.Figures].
-var columns = []string{"n", "N", "height", "bytes", "build s", "peak MB", "count µs", "locate µs", "extract µs"}
+var columns = []string{"n", "N", "height", "bytes", "archive", "build s", "peak MB", "count µs", "locate µs", "extract µs"}
 
 // Figures returns a cell for each column, with a dash for what was not measured.
 func (r *Result) Figures() []string {
 	cells := slices.Repeat([]string{"-"}, len(columns))
 	if x := r.Index; x != nil {
-		copy(cells, []string{humanize.Comma(x.Symbols), humanize.Comma(x.GrammarSize), humanize.Comma(x.Height), humanize.Comma(x.FileBytes), plot.Number(r.Build.Seconds)})
+		copy(cells, []string{humanize.Comma(x.Symbols), humanize.Comma(x.GrammarSize), humanize.Comma(x.Height), humanize.Comma(x.FileBytes)})
+		if r.ArchiveBytes > 0 {
+			cells[4] = humanize.Comma(r.ArchiveBytes)
+		}
+		cells[5] = plot.Number(r.Build.Seconds)
 		if r.Build.PeakBytes > 0 {
-			cells[5] = plot.Number(float64(r.Build.PeakBytes) / 1e6)
+			cells[6] = plot.Number(float64(r.Build.PeakBytes) / 1e6)
 		}
 	}
 	if q := r.Queries; q != nil {
-		copy(cells[6:], []string{plot.Number(q.Count), plot.Number(q.Locate), plot.Number(q.Extract100)})
+		copy(cells[7:], []string{plot.Number(q.Count), plot.Number(q.Locate), plot.Number(q.Extract100)})
 	}
 	return cells
 }

@@ -19,6 +19,7 @@ type Report struct {
 	BitsPerTextByte float64   `json:"bits_per_text_byte"`
 	Sections        []Section `json:"sections"`
 	SegmentList     []Segment `json:"segment_list"`
+	Layouts         []Layout  `json:"layouts"`
 }
 
 // Text describes some documents and their grammar.
@@ -60,7 +61,7 @@ func Of(s query.Stats) Report {
 	r := Report{
 		Format: s.Format, Sequences: s.Sequences, Segments: len(s.Segments),
 		Text:      Text{s.Documents, s.TextBytes, s.Symbols, s.GrammarSize, s.Height, 0},
-		FileBytes: s.FileBytes, MetadataBytes: s.MetadataBytes, SegmentList: []Segment{},
+		FileBytes: s.FileBytes, MetadataBytes: s.MetadataBytes, SegmentList: []Segment{}, Layouts: layoutsOf(s),
 	}
 	r.BitsPerTextByte = r.Bits(s.FileBytes)
 	for _, section := range s.Sections {
