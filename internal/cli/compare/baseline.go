@@ -72,6 +72,7 @@ func (r *Report) againstBaseline() (sentences []string) {
 		}
 		add("N", float64(result.Index.GrammarSize), float64(baseline.Index.GrammarSize))
 		add("bytes", float64(result.Index.FileBytes), float64(baseline.Index.FileBytes))
+		add("archive", float64(result.ArchiveBytes), float64(baseline.ArchiveBytes))
 		add("build", result.Build.Seconds, baseline.Build.Seconds)
 		add("count", result.Queries.Count, baseline.Queries.Count)
 		add("locate", result.Queries.Locate, baseline.Queries.Locate)

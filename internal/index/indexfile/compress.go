@@ -2,6 +2,7 @@ package indexfile
 
 import (
 	"math"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -15,14 +16,22 @@ const compressedFlag = 1 << 32
 // that what a crafted file can make a reader allocate.
 const maxRatio = 1024
 
+// encoders spares each section the clearing of an encoder's tables.
+var encoders sync.Pool
+
 // compress returns the compressed form of a section, or nil if that is no smaller.
 func compress(data []byte) ([]byte, error) {
-	// The best level saves a few percent more, but its tables take 35 MB.
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression),
-		zstd.WithEncoderConcurrency(1), zstd.WithLowerEncoderMem(true), zstd.WithWindowSize(1<<20), zstd.WithEncoderCRC(false))
-	if err != nil {
-		return nil, err
+	encoder, pooled := encoders.Get().(*zstd.Encoder)
+	if !pooled {
+		// The tables of the best level would take 35 MB of a build's budget.
+		var err error
+		encoder, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression),
+			zstd.WithEncoderConcurrency(1), zstd.WithLowerEncoderMem(true), zstd.WithWindowSize(1<<20), zstd.WithEncoderCRC(false))
+		if err != nil {
+			return nil, err
+		}
 	}
+	defer encoders.Put(encoder)
 	frame := encoder.EncodeAll(data, nil)
 	var w wire.Writer
 	w.Int(len(data))
