@@ -21,7 +21,8 @@ func (a *app) statsCommand() *cobra.Command {
 		Use:   "stats INDEX",
 		Short: "Show what an index holds, and what its bytes go to",
 		Long: `Print the size of the text and of its grammar, the stages that built the index,
-and the size of each structure beside the bound of Claude and Navarro's Theorem 1.`,
+the size of each structure beside the bound of Claude and Navarro's Theorem 1, and
+an estimate of what the index would take in the other layouts.`,
 		Example:           "  gidx-pipe stats genomes.gidx\n  gidx-pipe stats genomes.gidx --json",
 		Args:              indexArgs("", 0, 0),
 		ValidArgsFunction: completeIndex,
@@ -38,7 +39,7 @@ and the size of each structure beside the bound of Claude and Navarro's Theorem 
 			if *asJSON {
 				return a.printJSON(report)
 			}
-			_, err = io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report))
+			_, err = io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report)+statsLayouts(report))
 			if advice := rebuildAdvice(cmd.Context(), args[0]); err == nil && advice != "" {
 				_, err = io.WriteString(a.stdout, "\n"+advice+"\n")
 			}
