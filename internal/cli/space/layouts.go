@@ -10,7 +10,7 @@ import (
 
 // A Layout is what the index would take in a built-in layout.
 type Layout struct {
-	Name  string `json:"name"`
+	Name  string `json:"layout"`
 	Bytes int64  `json:"bytes"`
 	// Exact says that the index has this layout throughout, so that Bytes is its
 	// size. Otherwise Bytes is an estimate for the default options and grid.
@@ -27,7 +27,7 @@ type model struct {
 	tables     float64 // the share of their size that the tables keep
 }
 
-var models = []model{{"fast", 2.4, 5500, 1}, {"compact", 1.16, 9500, 1}, {"archive", 0.19, 400, 0.42}}
+var models = []model{{"fast", 2.4, 3000, 1}, {"compact", 1.16, 8500, 1}, {"archive", 0.19, 100, 0.42}}
 
 var tableSections = []string{indexfile.TableSection, indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection}
 
