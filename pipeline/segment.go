@@ -184,7 +184,9 @@ func (s *segment) encode(ctx context.Context) error {
 	env := stages.EnvOf(ctx)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(env.Threads)
-	env.Threads = max(env.Threads/3, 1)
+	if !s.ordered { // otherwise there is no check, and the grid soon leaves all to the layout
+		env.Threads = max(env.Threads/3, 1)
+	}
 	ctx = stages.WithEnv(ctx, env)
 
 	passed := make(chan struct{})

@@ -22,8 +22,9 @@ type Grown struct {
 }
 
 // Mend returns what [Strings.Sort] would, given all entries in two lists. The
-// sorted one may have equal strings in any order. Mend takes one comparison for
-// each of those, which also checks their order, and a few for each grown entry.
+// sorted one may have equal strings in any order. Mend takes a few comparisons for
+// each grown entry, and one for neighbours whose keys and lengths agree. It checks
+// the order of the keys alone.
 func (s *Strings) Mend(ctx context.Context, threads int, sorted []uint32, grown []Grown) ([]uint32, error) {
 	items, err := s.itemsByEntry(ctx, threads)
 	if err != nil {
@@ -50,11 +51,11 @@ func (s *Strings) Mend(ctx context.Context, threads int, sorted []uint32, grown 
 			gathered[i] = items[entry]
 		}
 		for i := 1; i < len(listed); i++ {
-			order := m.order(gathered[i-1], gathered[i])
-			if order > 0 {
+			a, b := gathered[i-1], gathered[i]
+			if a.key > b.key {
 				return ErrUnsorted
 			}
-			ties[first+i] = order == 0
+			ties[first+i] = a.tail>>32 == b.tail>>32 && m.order(a, b) == 0
 		}
 		return m.err
 	})
@@ -71,16 +72,25 @@ func (s *Strings) Mend(ctx context.Context, threads int, sorted []uint32, grown 
 	return entries, err
 }
 
-// itemsByEntry returns the key and the position of each entry's string.
+// itemsByEntry returns an item for each entry's string, whose tail has the low bits of
+// the string's length above its position.
 func (s *Strings) itemsByEntry(ctx context.Context, threads int) ([]item, error) {
 	size := len(s.g.RHS)
 	if s.mirrored {
 		size = len(s.symbols)
 	}
 	items := huge.Make[item](size)
+	lengths := huge.Make[uint32](len(s.seq)) // of the suffix at each position
+	for position := len(s.seq) - 2; position >= 0; position-- {
+		if symbol := s.seq[position]; symbol != stop {
+			lengths[position] = lengths[position+1] + uint32(s.symbols[symbol].length)
+		}
+	}
 	parts := s.parts(threads)
 	return items, s.inParallel(ctx, threads, parts, func(_ *comparer, part int) error {
-		return s.each(ctx, part, parts, func(entry, position uint32, key uint64) { items[entry] = item{key, uint64(position)} })
+		return s.each(ctx, part, parts, func(entry, position uint32, key uint64) {
+			items[entry] = item{key, uint64(lengths[position])<<32 | uint64(position)}
+		})
 	})
 }
 

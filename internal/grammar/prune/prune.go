@@ -26,7 +26,7 @@ const (
 
 // Keep returns the normal grammar of some roots of g, and its order. The order o
 // of g may have equal strings in any order, as a layout decodes it. If o is nil,
-// so is the result's. Keep fails if it finds o unsorted.
+// so is the result's. Keep fails if it notices that o is unsorted.
 func Keep(ctx context.Context, g *preprocess.Grammar, o *order.Order, roots []uint32) (*preprocess.Grammar, *order.Order, error) {
 	p := &pruner{g: g, out: new(preprocess.Grammar), uses: countUses(g, roots)}
 	if err := p.copyRules(ctx); err != nil {

@@ -2,6 +2,7 @@ package fast
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"maps"
 	"math/rand/v2"
@@ -43,7 +44,7 @@ type draft struct {
 func draftOf(t *testing.T, sample samples.Sample) draft {
 	g := must(preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths))
 	e := newEncoder(g, must(order.ByGrammar{}.Sort(t.Context(), g)))
-	return draft{e, e.encodeLines(), e.encodeSides(), e.encodeUses(), makeFilter(g, windows, filterBits)}
+	return draft{e, e.encodeLines(), e.encodeSides(), e.encodeUses(), makeFilter(windows, filterKeys(context.Background(), g, windows), filterBits)}
 }
 
 func compressed(t *testing.T, docs [][]byte) samples.Sample {
@@ -71,7 +72,8 @@ func (d draft) open() *Index {
 
 // retune makes other choices than the encoder wherever the format leaves one.
 func (d *draft) retune(rng *rand.Rand, wide bool) {
-	d.filter = makeFilter(d.g, []window{{300, 2}, {3, 5}, {0, 4}, {2, 0}}, 3)
+	odd := []window{{300, 2}, {3, 5}, {0, 4}, {2, 0}}
+	d.filter = makeFilter(odd, filterKeys(context.Background(), d.g, odd), 3)
 	rows, columns := d.keys(&d.sides.keyCode)
 	d.sides.rows.table = makeRangeTable(&d.sides.keyCode, rows, 2)
 	d.sides.columns.table = makeRangeTable(&d.sides.keyCode, columns, 1000)

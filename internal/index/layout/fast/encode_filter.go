@@ -6,9 +6,13 @@ package fast
 // into the symbol in which it starts or ends.
 
 import (
+	"context"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -25,27 +29,55 @@ const (
 	edgeBytes = 16
 )
 
-// makeFilter returns the filter of g, with about the given bits for each distinct key.
-func makeFilter(g *preprocess.Grammar, windows []window, bitsPerKey int) *filter {
-	keys := huge.Make[uint64](len(g.RHS))[:0]
-	for batch := range newHasher(g, windows).keys {
-		keys = append(keys, batch...)
-	}
-	f := &filter{windows: windows, bits: huge.Pages(makeWords(roughlyDistinct(keys)*bitsPerKey/64 + 1))}
-	for _, key := range keys {
-		word, mask := f.bitsOf(key)
-		f.bits.set(word, f.bits.at(word)|mask)
+// makeFilter returns the filter with the given keys, in about the given bits for
+// each distinct one.
+func makeFilter(windows []window, parts [][]uint64, bitsPerKey int) *filter {
+	f := &filter{windows: windows, bits: huge.Pages(makeWords(roughlyDistinct(parts)*bitsPerKey/64 + 1))}
+	for _, keys := range parts {
+		for _, key := range keys {
+			word, mask := f.bitsOf(key)
+			f.bits.set(word, f.bits.at(word)|mask)
+		}
 	}
 	return f
 }
 
+// filterKeys returns the keys of g's windows, in parts that the threads have shared.
+func filterKeys(ctx context.Context, g *preprocess.Grammar, windows []window) [][]uint64 {
+	// A rule of long symbols has more keys, so there are more parts than threads.
+	const partsPerThread = 8
+	h, threads := newHasher(g, windows), stages.EnvOf(ctx).Threads
+	parts := make([][]uint64, threads*partsPerThread)
+	firstSymbol := func(part int) int {
+		symbol, _ := slices.BinarySearch(g.Ends, uint32(len(g.RHS)*part/len(parts)+1))
+		return symbol
+	}
+	var group errgroup.Group
+	group.SetLimit(threads)
+	for part := range parts {
+		group.Go(func() error {
+			keys := huge.Make[uint64](len(g.RHS) / len(parts))[:0]
+			h.keysOf(firstSymbol(part), firstSymbol(part+1), func(batch []uint64) bool {
+				keys = append(keys, batch...)
+				return ctx.Err() == nil
+			})
+			parts[part] = keys
+			return nil
+		})
+	}
+	_ = group.Wait() // none fails
+	return parts
+}
+
 // roughlyDistinct estimates the number of distinct keys from those that fall in
 // a sixteenth of their range.
-func roughlyDistinct(keys []uint64) int {
+func roughlyDistinct(parts [][]uint64) int {
 	var sample []uint64
-	for _, key := range keys {
-		if key>>60 == 0 {
-			sample = append(sample, key)
+	for _, keys := range parts {
+		for _, key := range keys {
+			if key>>60 == 0 {
+				sample = append(sample, key)
+			}
 		}
 	}
 	slices.Sort(sample)
@@ -94,6 +126,9 @@ type hasher struct {
 	g       *preprocess.Grammar
 	windows []window
 	symbols []summary
+	// lefts has, for each symbol and window, the hash of the window's left side at a
+	// point after that symbol. Many points follow the same symbol.
+	lefts []uint64
 }
 
 func newHasher(g *preprocess.Grammar, windows []window) *hasher {
@@ -101,7 +136,7 @@ func newHasher(g *preprocess.Grammar, windows []window) *hasher {
 	for _, size := range windows {
 		widest = max(widest, int64(size.left), int64(size.right))
 	}
-	h := &hasher{g, windows, huge.Make[summary](len(g.Ends))}
+	h := &hasher{g, windows, huge.Make[summary](len(g.Ends)), huge.Make[uint64](len(g.Ends) * len(windows))}
 	for symbol := range h.symbols {
 		s := summary{digest: emptyDigest, first: uint32(symbol), last: uint32(symbol)}
 		rule := g.Rule(uint32(symbol))
@@ -109,7 +144,7 @@ func newHasher(g *preprocess.Grammar, windows []window) *hasher {
 			b := g.Alphabet[symbol]
 			s.digest, s.length = digest{uint64(b) + 1, hashBase}, 1
 			s.head[0], s.tail[edgeBytes-1] = b, b
-			h.symbols[symbol] = s
+			h.define(symbol, s)
 			continue
 		}
 		for _, child := range rule {
@@ -123,9 +158,24 @@ func newHasher(g *preprocess.Grammar, windows []window) *hasher {
 		if child := &h.symbols[rule[len(rule)-1]]; child.length >= widest {
 			s.last = child.last
 		}
-		h.symbols[symbol] = s
+		h.define(symbol, s)
 	}
 	return h
+}
+
+// define stores the summary of a symbol whose children have theirs, and its lefts.
+func (h *hasher) define(symbol int, s summary) {
+	h.symbols[symbol] = s
+	rule, lefts := h.g.Rule(uint32(symbol)), h.lefts[symbol*len(h.windows):]
+	for w, size := range h.windows {
+		switch n := int64(size.left); {
+		case s.length < n, n == 1: // keysOf takes a single byte from the tail
+		case len(rule) > 0 && h.symbols[rule[len(rule)-1]].length >= n:
+			lefts[w] = h.lefts[int(rule[len(rule)-1])*len(h.windows)+w]
+		default:
+			lefts[w] = h.suffix([]uint32{uint32(symbol)}, n).hash
+		}
+	}
 }
 
 // head returns the first bytes that symbols expand to. Each symbol's head is
@@ -218,7 +268,10 @@ func (h *hasher) hashOfFirst(rule []uint32, n int64, p *rulePrefix) uint64 {
 const keyBatch = 1024
 
 // keys yields, in batches, the key of each window around each point.
-func (h *hasher) keys(yield func([]uint64) bool) {
+func (h *hasher) keys(yield func([]uint64) bool) { h.keysOf(0, len(h.symbols), yield) }
+
+// keysOf is keys for the points in the rules of a half-open range of symbols.
+func (h *hasher) keysOf(from, to int, yield func([]uint64) bool) {
 	keys := make([]uint64, 0, keyBatch+len(h.windows))
 	scales := make([]uint64, len(h.windows))
 	for w, size := range h.windows {
@@ -227,7 +280,7 @@ func (h *hasher) keys(yield func([]uint64) bool) {
 	// For each window, the whole symbols of the rule up to its right end. That end
 	// only moves forwards, so each symbol is added once, however many points see it.
 	ends := make([]rulePrefix, len(h.windows))
-	for symbol := range h.symbols {
+	for symbol := from; symbol < to; symbol++ {
 		rule, length := h.g.Rule(uint32(symbol)), h.symbols[symbol].length
 		var before rulePrefix // the rule up to the point
 		clear(ends)
@@ -244,7 +297,7 @@ func (h *hasher) keys(yield func([]uint64) bool) {
 				}
 				left := uint64(row.tail[edgeBytes-1]) + 1
 				if size.left != 1 {
-					left = h.suffix(rule[:i], int64(size.left)).hash
+					left = h.lefts[int(rule[i-1])*len(h.windows)+w]
 				}
 				// In the hash of the rule up to the window's end, replace all that
 				// comes before the point by the window's left side.
