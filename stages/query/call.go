@@ -13,8 +13,9 @@ import (
 const groupSize = 256
 
 // A call is one search of an Index. It is cut into tasks, each a group of
-// patterns in one segment, numbered by group and then by segment. Calls are
-// pooled: whatever goroutines or callbacks may see has to be on the heap.
+// patterns in one segment, numbered by group and then by segment. Other
+// goroutines and callbacks see a call, so it must be on the heap. It is pooled, to
+// spare each search that allocation.
 type call struct {
 	*Index
 	ctx      context.Context
@@ -25,11 +26,11 @@ type call struct {
 	onePattern [1][]byte
 	oneCount   [1]int64
 
-	counts  []int64          // the result of Count
-	tallies [][]DocumentHits // that of Tally, by pattern and then by segment
-	hits    []Hit            // that of AppendHits
-	yield   func(pattern int, hits []Hit) bool
-	foreign bool // yield is running
+	counts     []int64          // the result of Count
+	tallies    [][]DocumentHits // that of Tally, by pattern and then by segment
+	hits       []Hit            // that of AppendHits
+	yield      func(pattern int, hits []Hit) bool
+	inCallback bool // yield is running
 }
 
 var calls = sync.Pool{New: func() any { return new(call) }}
@@ -81,7 +82,7 @@ func (c *call) end() {
 }
 
 func (c *call) tasks() int {
-	if len(c.patterns) == 1 { // spares the commonest call a division
+	if len(c.patterns) == 1 { // the commonest call is spared a division
 		return len(c.searched)
 	}
 	return (len(c.patterns) + c.group - 1) / c.group * len(c.searched)

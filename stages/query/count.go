@@ -44,15 +44,15 @@ func (c *call) count(task int) error {
 		if err := s.count(c.ctx); err != nil {
 			return err
 		}
-		for spelling, count := range s.counter.counts {
+		for number, count := range s.counter.counts {
 			if count < 0 || count > s.TextBytes {
 				return wire.Corruptf("the layout and the grid give %d occurrences in %d bytes", count, s.TextBytes)
 			}
-			across, err := s.acrossSplit(c.ctx, spelling)
+			across, err := s.acrossSplit(c.ctx, number)
 			if err != nil {
 				return err
 			}
-			atomic.AddInt64(&c.counts[from+s.origins[spelling].pattern], count+int64(len(across)))
+			atomic.AddInt64(&c.counts[from+s.origins[number].pattern], count+int64(len(across)))
 		}
 		return nil
 	})
@@ -60,28 +60,29 @@ func (c *call) count(task int) error {
 
 // A counter is a searcher's state while it counts.
 type counter struct {
-	counts []int64 // for each spelling
-	first  int     // the spelling that add knows as 0
-	add    func(spelling, piece int, hits int64)
+	counts []int64 // for each string
+	first  int     // the string that the finder, in a call of add, numbers 0
+	add    func(number, piece int, hits int64)
 	err    error
 }
 
-// count counts each spelling within the segment. Where only some documents
-// matter it tallies, which is slower.
+// count counts each string within the segment. A string that is wanted in only
+// some of the pieces has to be tallied by piece, which is slower.
 func (s *searcher) count(ctx context.Context) error {
 	c := &s.counter
-	c.counts = append(c.counts[:0], make([]int64, len(s.spellings))...)
-	for from, to := 0, 0; from < len(s.spellings); from = to {
+	c.counts = append(c.counts[:0], make([]int64, len(s.strings))...)
+	for from, to := 0, 0; from < len(s.strings); from = to {
+		// Take the longest run of strings that can all be counted, or must all be tallied.
 		filtered := s.filtered(s.origins[from].kinds)
-		for to++; to < len(s.spellings) && s.filtered(s.origins[to].kinds) == filtered; {
+		for to++; to < len(s.strings) && s.filtered(s.origins[to].kinds) == filtered; {
 			to++
 		}
 		var err error
 		if !filtered {
-			err = s.core.Count(ctx, s.spellings[from:to], c.counts[from:to])
+			err = s.core.Count(ctx, s.strings[from:to], c.counts[from:to])
 		} else if err = s.needTable(); err == nil {
 			c.first = from
-			err = s.core.Tally(ctx, s.spellings[from:to], c.add)
+			err = s.core.Tally(ctx, s.strings[from:to], c.add)
 		}
 		if err != nil || c.err != nil {
 			return cmp.Or(err, c.err)
@@ -90,11 +91,11 @@ func (s *searcher) count(ctx context.Context) error {
 	return nil
 }
 
-func (s *searcher) addToCount(spelling, piece int, hits int64) {
-	spelling += s.counter.first
+func (s *searcher) addToCount(number, piece int, hits int64) {
+	number += s.counter.first
 	if err := s.checkTally(piece, hits); err != nil {
 		s.counter.err = err
-	} else if s.keeps(s.origins[spelling].kinds, piece) {
-		s.counter.counts[spelling] += hits
+	} else if s.keeps(s.origins[number].kinds, piece) {
+		s.counter.counts[number] += hits
 	}
 }

@@ -57,8 +57,8 @@ func (e *regexEngine) isExactIn(x *Index) bool {
 }
 
 // search calls body with a search for one pattern. If the pattern is a string
-// whose spellings in the text are all known, it also passes the engine for those.
-func (e *regexEngine) search(ctx context.Context, x *Index, pattern int, body func(s *expressionSearch, spelled engine) error) error {
+// that can match only a few known strings, it also passes the engine for those.
+func (e *regexEngine) search(ctx context.Context, x *Index, pattern int, body func(s *expressionSearch, byStrings engine) error) error {
 	r := request{purpose: listMatches, scanOnly: e.bothStrands}
 	return x.searchExpression(ctx, e.exprs[pattern], r, func(s *expressionSearch) error {
 		if s.seeds != nil && s.seeds.Exact && s.seeds.Hits > 0 && s.expr.Overlaps() {
@@ -74,11 +74,11 @@ func (e *regexEngine) count(ctx context.Context, x *Index) ([]int64, error) {
 	}
 	counts := make([]int64, len(e.exprs))
 	for i := range counts {
-		err := e.search(ctx, x, i, func(s *expressionSearch, spelled engine) error {
-			if spelled == nil {
+		err := e.search(ctx, x, i, func(s *expressionSearch, byStrings engine) error {
+			if byStrings == nil {
 				return e.countEach(s, func(t DocumentHits) { counts[i] += t.Hits })
 			}
-			one, err := spelled.count(ctx, x)
+			one, err := byStrings.count(ctx, x)
 			copy(counts[i:], one)
 			return err
 		})
@@ -95,11 +95,11 @@ func (e *regexEngine) tally(ctx context.Context, x *Index) ([][]DocumentHits, er
 	}
 	tallies := make([][]DocumentHits, len(e.exprs))
 	for i := range tallies {
-		err := e.search(ctx, x, i, func(s *expressionSearch, spelled engine) error {
-			if spelled == nil {
+		err := e.search(ctx, x, i, func(s *expressionSearch, byStrings engine) error {
+			if byStrings == nil {
 				return e.countEach(s, func(t DocumentHits) { tallies[i] = append(tallies[i], t) })
 			}
-			one, err := spelled.tally(ctx, x)
+			one, err := byStrings.tally(ctx, x)
 			copy(tallies[i:], one)
 			return err
 		})
@@ -152,9 +152,9 @@ func (e *regexEngine) matches(ctx context.Context, x *Index, options MatchOption
 			more = yield(batch)
 			return more
 		}
-		err := e.search(ctx, x, i, func(s *expressionSearch, spelled engine) error {
-			if spelled != nil {
-				return spelled.matches(ctx, x, options, pass)
+		err := e.search(ctx, x, i, func(s *expressionSearch, byStrings engine) error {
+			if byStrings != nil {
+				return byStrings.matches(ctx, x, options, pass)
 			}
 			l := &matchLister{expressionSearch: s, opposite: e.opposite(s), left: options.Limit, yield: pass}
 			return s.eachDocument(l.document)

@@ -25,8 +25,8 @@ type group struct {
 // A climbScope is what the groups of one segment share.
 type climbScope struct {
 	scope
-	climber structures.Climber
-	foreign bool // the caller's code is running
+	climber    structures.Climber
+	inCallback bool // the caller's code is running
 }
 
 func (g *group) count(ctx context.Context) (count int64, err error) {
@@ -34,7 +34,7 @@ func (g *group) count(ctx context.Context) (count int64, err error) {
 		err = g.tally(ctx, func(_ int, hits int64) { count += hits })
 		return count, err
 	}
-	err = g.Guard(&g.foreign, func() error {
+	err = g.Guard(&g.inCallback, func() error {
 		for _, place := range g.places {
 			count += g.climber.Occurrences(place.Symbol)
 			if count < 0 || count > g.TextBytes {
@@ -51,7 +51,7 @@ func (g *group) tally(ctx context.Context, add func(document int, hits int64)) e
 	for _, hit := range g.listed {
 		add(hit.Document, 1)
 	}
-	return g.Guard(&g.foreign, func() error {
+	return g.Guard(&g.inCallback, func() error {
 		var failure error
 		err := g.climber.Tally(ctx, g.places, func(piece int, hits int64) {
 			failure = cmp.Or(failure, g.checkTally(piece, hits))
@@ -69,15 +69,15 @@ func (g *group) locate(ctx context.Context, yield func([]Hit) bool) (more bool, 
 		return false, nil
 	}
 	more = true
-	err = g.Guard(&g.foreign, func() error {
+	err = g.Guard(&g.inCallback, func() error {
 		var failure error
 		err := g.climber.Locate(ctx, g.places, func(hits []Hit) bool {
 			hits, failure = g.inDocuments(hits, int(g.End), g.kinds)
 			failure = cmp.Or(failure, g.file.Unchanged())
 			if failure == nil && len(hits) > 0 {
-				g.foreign = true
+				g.inCallback = true
 				more = yield(hits)
-				g.foreign = false
+				g.inCallback = false
 			}
 			return more && failure == nil
 		})

@@ -83,9 +83,9 @@ func (c *call) take(pattern int, hits []Hit) bool {
 		c.hits = append(c.hits, hits...)
 		return true
 	}
-	c.foreign = true
+	c.inCallback = true
 	more := c.yield(pattern, hits)
-	c.foreign = false
+	c.inCallback = false
 	return more
 }
 
@@ -94,14 +94,14 @@ func (c *call) locateAll() error {
 	if len(c.searched) > 1 {
 		c.group = 1 // a pattern goes through all segments before the next starts
 	} else if c.open.threads > 1 && !c.scans() {
-		c.group = relayGroupSize
+		c.group = parallelGroupSize
 	}
 	tasks := c.tasks()
 	if workers := min(c.open.threads, tasks); workers > 1 {
-		return c.relay(workers, tasks)
+		return c.locateInParallel(workers, tasks)
 	}
 	for task := range tasks {
-		if more, err := c.locate(c.ctx, task, c, &c.foreign); !more || err != nil {
+		if more, err := c.locate(c.ctx, task, c, &c.inCallback); !more || err != nil {
 			return err
 		}
 	}
@@ -109,24 +109,25 @@ func (c *call) locateAll() error {
 }
 
 // locate passes the hits of a task to out, and reports whether that wants more.
-func (c *call) locate(ctx context.Context, task int, out sink, foreign *bool) (more bool, err error) {
+func (c *call) locate(ctx context.Context, task int, out sink, inCallback *bool) (more bool, err error) {
 	_, from, _ := c.task(task)
-	err = c.with(ctx, task, foreign, func(s *searcher) error {
+	err = c.with(ctx, task, inCallback, func(s *searcher) error {
 		l := &s.locator
 		if err := s.needTable(); err != nil {
 			return err
 		}
 		l.out, l.first, l.more = out, from, true
-		if err := s.core.Locate(ctx, s.spellings, l.take); err != nil || l.err != nil {
+		if err := s.core.Locate(ctx, s.strings, l.take); err != nil || l.err != nil {
 			return cmp.Or(l.err, err)
 		}
-		// Only a task of one pattern has a split to cross, so this keeps the order.
-		for spelling := 0; spelling < len(s.spellings) && l.more; spelling++ {
-			across, err := s.acrossSplit(ctx, spelling)
+		// The hits that cross into the next segment come last. That keeps the patterns
+		// in order, because with several segments a task has only one.
+		for number := 0; number < len(s.strings) && l.more; number++ {
+			across, err := s.acrossSplit(ctx, number)
 			if err != nil {
 				return err
 			}
-			s.pass(spelling, across)
+			s.pass(number, across)
 		}
 		l.out, more = nil, l.more
 		return l.err
@@ -138,23 +139,24 @@ func (c *call) locate(ctx context.Context, task int, out sink, foreign *bool) (m
 type locator struct {
 	out   sink
 	first int // the number of the task's first pattern
-	take  func(spelling int, hits []Hit) bool
+	take  func(number int, hits []Hit) bool
 	more  bool
 	err   error
 }
 
-// takeHits passes on the hits that the finder gives for a spelling.
-func (s *searcher) takeHits(spelling int, hits []Hit) bool {
-	hits, s.locator.err = s.inDocuments(hits, len(s.spellings[spelling]), s.origins[spelling].kinds)
-	return s.locator.err == nil && s.pass(spelling, hits)
+// takeHits passes on the hits that the finder gives for a string.
+func (s *searcher) takeHits(number int, hits []Hit) bool {
+	hits, s.locator.err = s.inDocuments(hits, len(s.strings[number]), s.origins[number].kinds)
+	return s.locator.err == nil && s.pass(number, hits)
 }
 
-// pass hands hits on, unless they may come from a file that has changed.
-func (s *searcher) pass(spelling int, hits []Hit) bool {
+// pass hands the hits of a string to the sink. It fails if the file has changed,
+// as they may then be wrong.
+func (s *searcher) pass(number int, hits []Hit) bool {
 	l := &s.locator
 	if len(hits) > 0 {
 		l.err = s.file.Unchanged()
-		l.more = l.err == nil && l.out.take(l.first+s.origins[spelling].pattern, hits)
+		l.more = l.err == nil && l.out.take(l.first+s.origins[number].pattern, hits)
 	}
 	return l.more
 }

@@ -5,6 +5,10 @@
 // where and in which documents a pattern occurs; each has a form that takes
 // many patterns at once. [Index.Document] gives a document back.
 //
+// For both strands, mismatches, edits, degenerate codes and regular expressions,
+// [Compile] the patterns into a [Query]. [Index.CountMatches], [Index.Matches],
+// [Index.TallyMatches], [Index.CountByMatch] and [Index.Lines] take one.
+//
 // A pattern is any string of one byte or more. Overlapping occurrences all
 // count, and none crosses from one document into the next. In sequences (FASTA
 // and FASTQ records) a search ignores the case of the letters A to Z; in other
@@ -55,8 +59,9 @@ type openFile struct {
 	// starts has each document's position in all of them end to end, and then
 	// their total length. It is filled in when hits are first sorted.
 	starts atomic.Pointer[[]uint64]
-	// state is twice the number of calls in flight, plus one once closed. A
-	// count, unlike a lock, cannot deadlock a call made from a callback.
+	// state is twice the number of calls in flight, plus one after Close. The last
+	// call to leave a closed file releases it. A lock in place of this count would
+	// deadlock a call that is made from another call's callback.
 	state   atomic.Int64
 	release sync.Once
 }

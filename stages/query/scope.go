@@ -8,7 +8,7 @@ import (
 // A scope relates what is found in one segment to the whole index. A layout
 // knows only pieces, which are numbered from 0 in each segment. The scope turns
 // those into documents, and drops the ones that a search does not want: those
-// outside a view, and those of the other kind than a spelling is for.
+// outside a view, and those of the other kind than a string is for.
 type scope struct {
 	target
 	*searchable

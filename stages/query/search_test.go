@@ -163,7 +163,7 @@ func TestLargeCalls(t *testing.T) {
 		checkSearches(t, open(t, usual.build(docs, room), WithThreads(3)), patterns, func(p []byte) []Hit { return answers[string(p)] })
 	}
 
-	const size = 3 * parcelHits * parcelsAhead
+	const size = 3 * chunkHits * chunksAhead
 	x := open(t, usual.build([]source{{text: bytes.Repeat([]byte("a"), size)}}, every(size/2)), WithThreads(2))
 	seen := make([]bool, size-2)
 	hits := must(x.AppendHits(t.Context(), nil, []byte("aaa")))

@@ -9,9 +9,10 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// The most bytes of buffers with which a searcher is used again. One huge query
-// must not leave its memory live. Nor need the end of a call with many patterns,
-// over which making a searcher costs little.
+// A searcher goes back to its pool only if its buffers are within these sizes, so
+// that one huge query does not keep its memory live. The second, lower limit holds
+// at the end of a call with many patterns: beside the work of such a call, making
+// a new searcher costs little.
 const (
 	maxPooled          = 1 << 20
 	maxPooledAfterMany = 32 << 10
@@ -21,38 +22,39 @@ const (
 // search itself it folds case, keeps the selected documents, renumbers pieces
 // and finds the matches that run on into the next segment.
 //
-// Searchers are pooled, and what a callback needs stands in their fields, so a
-// call allocates nothing.
+// Searchers are pooled. The state that the finder's callbacks need is kept in
+// fields and not in closures, so that a call allocates nothing.
 type searcher struct {
 	scope
 	core finder
 
-	// The strings that stand for the patterns of a call, and what each is for.
-	spellings [][]byte
-	origins   []origin
-	upper     []byte
+	// The strings that stand for the patterns of a task, and what each is for. The
+	// finder knows a string by its number in this list.
+	strings [][]byte
+	origins []origin
+	upper   []byte
 
-	seam    seam
+	split   splitSearch
 	counter counter
 	tallier tallier
 	locator locator
 }
 
-// An origin says which pattern a spelling stands for, and in which documents.
+// An origin says which pattern a string stands for, and in which kinds of document.
 type origin struct {
 	pattern int
 	kinds   kinds
 }
 
-// with runs do on a searcher that is set up for a task, under a guard that spares
-// code marked as foreign.
-func (c *call) with(ctx context.Context, task int, foreign *bool, do func(*searcher) error) error {
+// with runs do on a searcher that is set up for a task. It turns a panic into an
+// error about damage, unless *inCallback says that the caller's code raised it.
+func (c *call) with(ctx context.Context, task int, inCallback *bool, do func(*searcher) error) error {
 	segment, from, to := c.task(task)
 	t, limit := c.searched[segment], maxPooled
 	if to == len(c.patterns) && to > 1 {
 		limit = maxPooledAfterMany
 	}
-	return t.Guard(foreign, func() error {
+	return t.Guard(inCallback, func() error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -64,13 +66,13 @@ func (c *call) with(ctx context.Context, task int, foreign *bool, do func(*searc
 			}
 		}
 		s.target = t
-		s.spell(c.patterns[from:to])
+		s.listStrings(c.patterns[from:to])
 		// A searcher that failed or panicked may be in any state, and is dropped.
 		if err := do(s); err != nil {
 			return err
 		}
 		if s.footprint() <= limit {
-			clear(s.spellings)
+			clear(s.strings)
 			t.searchers.Put(s)
 		}
 		return nil
@@ -121,17 +123,18 @@ func (s *segment) newSearcher(ctx context.Context) (*searcher, error) {
 }
 
 func (s *searcher) footprint() int {
-	return s.core.Footprint() + cap(s.upper) + cap(s.seam.window) + 8*cap(s.seam.borders) +
-		16*(cap(s.seam.hits)+cap(s.tallier.list)) + 8*cap(s.tallier.dense)
+	return s.core.Footprint() + cap(s.upper) + cap(s.split.window) + 8*cap(s.split.borders) +
+		16*(cap(s.split.hits)+cap(s.tallier.list)) + 8*cap(s.tallier.dense)
 }
 
-// spell lists what to search for. Sequences are indexed in upper case, so a
-// pattern with lower case has one spelling for them and one for the rest.
-func (s *searcher) spell(patterns [][]byte) {
-	s.spellings, s.origins, s.upper = s.spellings[:0], s.origins[:0], s.upper[:0]
-	add := func(spelling []byte, pattern int, in kinds) {
-		if in &= s.kinds; in != 0 {
-			s.spellings, s.origins = append(s.spellings, spelling), append(s.origins, origin{pattern, in})
+// listStrings lists what to search for. Sequences are indexed in upper case, so a
+// pattern with lower case has one string for them and one for the rest.
+func (s *searcher) listStrings(patterns [][]byte) {
+	s.strings, s.origins, s.upper = s.strings[:0], s.origins[:0], s.upper[:0]
+	add := func(text []byte, pattern int, in kinds) {
+		in &= s.kinds
+		if in != 0 {
+			s.strings, s.origins = append(s.strings, text), append(s.origins, origin{pattern, in})
 		}
 	}
 	for i, pattern := range patterns {

@@ -77,12 +77,12 @@ func (c *call) tally(task int) error {
 		}
 		t := &s.tallier
 		t.pattern, t.results = 0, make([][]DocumentHits, to-from)
-		if err := s.core.Tally(c.ctx, s.spellings, t.add); err != nil || t.err != nil {
+		if err := s.core.Tally(c.ctx, s.strings, t.add); err != nil || t.err != nil {
 			return cmp.Or(err, t.err)
 		}
 		t.flush(s.First)
-		for spelling, origin := range s.origins {
-			across, err := s.acrossSplit(c.ctx, spelling)
+		for number, origin := range s.origins {
+			across, err := s.acrossSplit(c.ctx, number)
 			if err != nil {
 				return err
 			}
@@ -98,37 +98,41 @@ func (c *call) tally(task int) error {
 	})
 }
 
-// A tallier is a searcher's state while it tallies. The numbers of one pattern
-// come in any order. A few are listed and sorted, so that a rare pattern costs
-// nothing per document; many are added up in an array.
+// A tallier is a searcher's state while it tallies. The finder gives one pattern's
+// hits as numbers for pieces, in any order and several for one piece. While they
+// are few, they are listed and sorted at the end, so that a rare pattern costs
+// nothing for each document. Once they are many, they are added up in an array.
 type tallier struct {
 	pattern int
 	list    []DocumentHits // by piece
 	dense   []int64        // by piece, or empty while the list is in use
 	results [][]DocumentHits
-	add     func(spelling, piece int, hits int64)
+	add     func(number, piece int, hits int64)
 	err     error
 }
 
-// denseShare is how many pieces of the array cost what one listed number does.
+// denseShare is how many entries of the array cost as much as one of the list.
 const denseShare = 32
 
-func (s *searcher) addToTally(spelling, piece int, hits int64) {
+func (s *searcher) addToTally(number, piece int, hits int64) {
 	t := &s.tallier
 	if err := s.checkTally(piece, hits); err != nil {
 		t.err = err
 		return
 	}
-	if hits == 0 || !s.keeps(s.origins[spelling].kinds, piece) {
+	if hits == 0 || !s.keeps(s.origins[number].kinds, piece) {
 		return
 	}
-	if pattern := s.origins[spelling].pattern; pattern != t.pattern {
+	if pattern := s.origins[number].pattern; pattern != t.pattern {
 		t.flush(s.First)
 		t.pattern = pattern
 	}
 	if len(t.dense) > 0 {
 		t.dense[piece] += hits
-	} else if t.list = append(t.list, DocumentHits{piece, hits}); len(t.list) > s.Pieces/denseShare+1 {
+		return
+	}
+	t.list = append(t.list, DocumentHits{piece, hits})
+	if len(t.list) > s.Pieces/denseShare+1 {
 		t.dense = append(t.dense, make([]int64, s.Pieces)...)
 		for _, entry := range t.list {
 			t.dense[entry.Document] += entry.Hits
