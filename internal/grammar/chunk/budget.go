@@ -16,7 +16,7 @@ const (
 	// laterBytes is for each symbol of the finished grammar, in the stages
 	// after the builder.
 	laterBytes = 110
-	// pairBytes is for each symbol that Re-Pair starts with.
+	// pairBytes is for each symbol that Re-Pair starts with, after the replay.
 	pairBytes = 32
 	// chunkBytes is for each byte of the distinct chunks.
 	chunkBytes = 4
@@ -28,7 +28,7 @@ const (
 func (p *parser) size() int64 {
 	const perRule, perRun = 3, 16 // for their tables, and for the parts of a run
 	rules := len(p.chunks.ends) + len(p.phrases.ends) + len(p.ends)
-	return int64(len(p.chunks.data)) + int64(len(p.phrases.data)) + int64(len(p.top)) +
+	return int64(p.chunks.Size()) + int64(p.phrases.Size()) + int64(len(p.top)) +
 		perRule*int64(rules) + perRun*int64(len(p.runs))
 }
 
@@ -101,11 +101,11 @@ func (b *budget) check(ctx context.Context, p *parser, block *Block) error {
 
 // try builds the grammar so far, to learn how much room is left.
 func (b *budget) try(ctx context.Context, p *parser) error {
-	d, err := p.draft(ctx, stages.EnvOf(ctx).Threads)
+	d, err := p.draft(ctx, &p.chunks, stages.EnvOf(ctx).Threads)
 	if err != nil {
 		return err
 	}
-	size, chunks := p.size(), int64(len(p.chunks.data))
+	size, chunks := p.size(), int64(p.chunks.Size())
 	own := chunks*chunkBytes + (size-chunks+int64(d.paired))*pairBytes
 	room := min((b.memory-own)/(chunkBytes+pairBytes), b.symbols()-int64(len(d.RHS)))
 	hclog.FromContext(ctx).Debug("sized the grammar so far", "kept", size, "N", len(d.RHS), "room", room)

@@ -38,9 +38,13 @@ func build(ctx context.Context, docs Documents, average int, limits *budget) (*r
 	if err != nil {
 		return nil, err
 	}
-	d, err := p.draft(ctx, env.Threads)
+	// The parser gives up its chunks, so that they can be collected once paired.
+	chunks := new(table[byte])
+	*chunks, p.chunks = p.chunks, table[byte]{}
+	chunks.slots = nil
+	d, err := p.draft(ctx, chunks, env.Threads)
 	if err != nil {
 		return nil, err
 	}
-	return polish(ctx, d.Grammar, length, env.Threads)
+	return reparse(ctx, d.Grammar, length, env.Threads)
 }

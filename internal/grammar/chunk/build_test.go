@@ -117,7 +117,7 @@ func TestBlocksDoNotChangeTheChunks(t *testing.T) {
 				}
 				return nil
 			})
-			return []any{err, p.chunks.data, p.runs, p.top, p.ends}
+			return []any{err, p.chunks.pages, p.runs, p.top, p.ends}
 		}
 		for _, block := range []int{1, 7, 135, 136, 137} {
 			if !reflect.DeepEqual(parse(block), parse(1<<20)) {

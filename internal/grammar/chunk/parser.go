@@ -84,7 +84,8 @@ func (p *parser) parse(text []byte, final bool) int {
 		if p.open.length > 0 {
 			n := runLength(rest, p.open.b)
 			p.open.length += int64(n)
-			if rest = rest[n:]; len(rest) > 0 || final {
+			rest = rest[n:]
+			if len(rest) > 0 || final {
 				p.closeRun()
 			}
 		}
@@ -107,7 +108,7 @@ func (p *parser) predict(text []byte) int {
 		return 0
 	}
 	number := p.follower[p.last] - 1
-	chunk := p.chunks.at(number)
+	chunk := p.chunks.At(number)
 	n := len(chunk)
 	if n >= len(text) || text[n] == text[n-1] || !bytes.Equal(chunk, text[:n]) {
 		return 0

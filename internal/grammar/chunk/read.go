@@ -74,7 +74,8 @@ func (r *blockReader) fillAll(free <-chan *Block, full chan<- *Block) {
 	defer close(full)
 	for b := range free {
 		last := r.fill(b).last
-		if full <- b; last {
+		full <- b
+		if last {
 			return
 		}
 	}
@@ -90,7 +91,8 @@ func (r *blockReader) fill(b *Block) *Block {
 	*b = Block{Text: b.Text[:0], Ends: b.Ends[:0]}
 	// Ends are bounded too, or a stream of tiny documents would outrun the budget.
 	for !b.last && len(b.Text) < r.size && len(b.Ends) <= r.size/16 {
-		if b.err = r.ctx.Err(); b.err == nil {
+		b.err = r.ctx.Err()
+		if b.err == nil {
 			b.err = r.step(b)
 		}
 		b.last = b.last || b.err != nil
@@ -107,7 +109,8 @@ func (r *blockReader) step(b *Block) error {
 	}
 	if !r.inside {
 		err := r.docs.Next()
-		if r.inside = err == nil; err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+		r.inside = err == nil
+		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 			b.last = true
 			return nil
 		}

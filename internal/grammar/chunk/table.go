@@ -2,19 +2,47 @@ package chunk
 
 import "slices"
 
-// A table numbers distinct strings in order of first sight.
+// pageSize is the number of elements in a page, and more than any string has.
+const pageSize = 1 << 17
+
+// A table numbers distinct strings, none of them empty, in order of first sight.
 type table[E byte | uint32] struct {
-	data []E      // the strings, end to end
-	ends []uint32 // where each ends
+	// pages hold the strings end to end, and none spans two. One growing array
+	// would be copied again and again, and take twice the memory meanwhile.
+	pages [][]E
+	ends  []uint32 // where each ends, counting all pages as full
+	size  int
 	// slots is an open-addressed index: 32 bits of hash, then number plus one.
 	slots []uint64
 }
 
-func (t *table[E]) at(number uint32) []E {
-	if number == 0 {
-		return t.data[:t.ends[0]]
+// Len returns the number of strings.
+func (t *table[E]) Len() int { return len(t.ends) }
+
+// Size returns the total length of the strings.
+func (t *table[E]) Size() int { return t.size }
+
+// At returns a string by its number.
+func (t *table[E]) At(number uint32) []E {
+	end := t.ends[number]
+	page := (end - 1) / pageSize
+	first := page * pageSize
+	start := first
+	if number > 0 {
+		start = max(first, t.ends[number-1])
 	}
-	return t.data[t.ends[number-1]:t.ends[number]]
+	return t.pages[page][start-first : end-first]
+}
+
+func (t *table[E]) store(s []E) {
+	last := len(t.pages) - 1
+	if last < 0 || len(t.pages[last])+len(s) > pageSize {
+		t.pages = append(t.pages, make([]E, 0, pageSize))
+		last++
+	}
+	t.pages[last] = append(t.pages[last], s...)
+	t.ends = append(roomFor(t.ends, 1), uint32(last*pageSize+len(t.pages[last])))
+	t.size += len(s)
 }
 
 // intern returns the number of s. The hash only says where to look.
@@ -26,12 +54,11 @@ func (t *table[E]) intern(s []E, hash uint64, equal func(a, b []E) bool) uint32 
 	mask := uint64(len(t.slots) - 1)
 	i := hash & mask
 	for ; t.slots[i] != 0; i = (i + 1) & mask {
-		if slot := t.slots[i]; slot>>32 == hash && equal(t.at(uint32(slot)-1), s) {
+		if slot := t.slots[i]; slot>>32 == hash && equal(t.At(uint32(slot)-1), s) {
 			return uint32(slot) - 1
 		}
 	}
-	t.data = append(roomFor(t.data, len(s)), s...)
-	t.ends = append(t.ends, uint32(len(t.data)))
+	t.store(s)
 	t.slots[i] = hash<<32 | uint64(len(t.ends))
 	return uint32(len(t.ends) - 1)
 }

@@ -32,15 +32,33 @@ func (g *Grammar) Close() uint32 {
 	return g.Symbols() - 1
 }
 
+// Append adds the rules of other, with shift added to its symbols from first on.
+func (g *Grammar) Append(other *Grammar, first, shift uint32) {
+	offset := uint32(len(g.RHS))
+	g.RHS = append(g.RHS, other.RHS...)
+	for i, symbol := range other.RHS {
+		if symbol >= first {
+			g.RHS[int(offset)+i] += shift
+		}
+	}
+	for _, end := range other.Ends {
+		g.Ends = append(g.Ends, offset+end)
+	}
+}
+
 // Symbols returns the number of symbols, terminals included.
 func (g *Grammar) Symbols() uint32 { return uint32(Terminals + len(g.Ends)) }
 
-func (g *Grammar) rule(symbol uint32) []uint32 {
-	i := symbol - Terminals
-	if i == 0 {
-		return g.RHS[:g.Ends[0]]
+// ruleStart returns the position in RHS at which the rule of symbol starts.
+func (g *Grammar) ruleStart(symbol uint32) uint32 {
+	if symbol == Terminals {
+		return 0
 	}
-	return g.RHS[g.Ends[i-1]:g.Ends[i]]
+	return g.Ends[symbol-Terminals-1]
+}
+
+func (g *Grammar) rule(symbol uint32) []uint32 {
+	return g.RHS[g.ruleStart(symbol):g.Ends[symbol-Terminals]]
 }
 
 // A poller looks at a context once in many steps of a loop.
@@ -53,10 +71,27 @@ type poller struct {
 // stopped counts steps of work, and reports whether the context was done when
 // last looked at.
 func (p *poller) stopped(steps int) bool {
-	if p.steps -= steps; p.steps < 0 {
+	p.steps -= steps
+	if p.steps < 0 {
 		p.poll()
 	}
 	return p.err != nil
 }
 
 func (p *poller) poll() { p.steps, p.err = 1<<16, p.ctx.Err() }
+
+// oneIf compiles to code without a branch.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// resized returns n elements of any value, in the memory of s if that suffices.
+func resized[E any](s []E, n int) []E {
+	if cap(s) < n {
+		return make([]E, n, n+n/8)
+	}
+	return s[:n]
+}

@@ -15,33 +15,37 @@ type pairs struct {
 	arena []uint32
 	// buckets has, for each count up to the largest, a stack of the records
 	// that had that count when they were queued.
-	buckets []uint32
-	tally   []uint32 // scratch for each symbol, zero between uses
-	members []member // scratch
+	buckets     []uint32
+	tally       []uint32     // scratch for each symbol, zero between uses
+	occurrences []occurrence // scratch
 }
 
+// The fields at the start of a record. A record is named by its index in the arena.
 const (
-	countField = iota // valid positions
-	sizeField         // all positions
+	countField = iota // the number of valid positions
+	sizeField         // the number of all positions
 	linkField         // the next record in the bucket
 	headerWords
 )
 
-// A member is an occurrence of a pair, among others that differ in one symbol.
-type member struct{ at, symbol uint32 }
+// An occurrence is one of a list of pairs that all have one symbol in common.
+// It holds the pair's position and its other symbol.
+type occurrence struct{ at, symbol uint32 }
 
-// mostWords bounds the arena words that the records of n positions take.
+// mostWords bounds the arena words that the records of n positions take. Each
+// record has at least two positions.
 func mostWords(n int) int { return n + n/2*headerWords }
 
-func (p *pairs) reserve(n int) []member {
-	if cap(p.members) < n {
-		p.members = make([]member, 0, n+n/8)
+// reserve returns an empty list with room for n occurrences.
+func (p *pairs) reserve(n int) []occurrence {
+	if cap(p.occurrences) < n {
+		p.occurrences = make([]occurrence, 0, n+n/8)
 	}
-	return p.members[:0]
+	return p.occurrences[:0]
 }
 
-// squeeze removes the holes and forgets the pairs.
-func (p *pairing) squeeze() {
+// removeHoles closes up the cells, and unlinks them from their records.
+func (p *pairing) removeHoles() {
 	kept := 0
 	for at := 0; at < len(p.cells) && !p.stopped(1); {
 		symbol := p.cells[at].symbol
@@ -60,12 +64,14 @@ func (p *pairing) squeeze() {
 // It leaves room in proportion to the sequence, so that the sequence shrinks
 // by a constant factor between calls.
 func (p *pairing) index() {
-	p.squeeze()
+	p.removeHoles()
 	n := len(p.cells)
 	if p.arena == nil {
 		p.arena = huge.Make[uint32](2*n + headerWords)
 	}
 	p.arena, p.buckets = p.arena[:headerWords], p.buckets[:0]
+	// Grouping the positions by their symbols, and each group by the symbols
+	// that follow, finds the equal pairs without hashing.
 	sorted, ends := p.sortBySymbol()
 	var start uint32
 	for _, end := range ends {
@@ -106,51 +112,57 @@ func (p *pairing) sortBySymbol() (sorted, ends []uint32) {
 
 // recordRight queues the pairs that start at positions of one symbol.
 func (p *pairing) recordRight(positions []uint32) {
-	members, kept := p.reserve(len(positions))[:len(positions)], 0
-	for i, at := range positions { // a loop this short has many misses under way at once
-		members[i] = member{at, p.cells[at+1].symbol}
+	occurrences, kept := p.reserve(len(positions))[:len(positions)], 0
+	// The following cells are loaded in a loop of their own, so that the cache
+	// misses overlap. The second loop skips holes and drops the ends of rules.
+	for i, at := range positions {
+		occurrences[i] = occurrence{at, p.cells[at+1].symbol}
 	}
-	for _, m := range members {
-		if m.symbol >= hole {
-			m.symbol = p.cells[m.at+1+m.symbol-hole].symbol
+	for _, o := range occurrences {
+		if o.symbol >= hole {
+			o.symbol = p.cells[o.at+1+o.symbol-hole].symbol
 		}
-		if m.symbol != separator && !p.stopped(1) {
-			members[kept] = m
+		if o.symbol != separator && !p.stopped(1) {
+			occurrences[kept] = o
 			kept++
 		}
 	}
-	p.record(members[:kept])
+	p.record(occurrences[:kept])
 }
 
-// record groups members by symbol, and queues each group of two or more.
-func (p *pairing) record(members []member) {
-	const placed = 1 << 31 // a tally with this bit gives the group's record
+// record groups occurrences by their symbols, and queues a record for each
+// group of two or more.
+func (p *pairing) record(occurrences []occurrence) {
+	// A symbol's tally is first the size of its group, then this bit plus the
+	// group's record, and zero again once the group is complete.
+	const hasRecord = 1 << 31
 	tally, cells, arena := p.tally, p.cells, p.arena
-	for _, m := range members {
-		tally[m.symbol]++
+	for _, o := range occurrences {
+		tally[o.symbol]++
 	}
-	for _, m := range members {
+	for _, o := range occurrences {
 		if p.stopped(1) {
 			break
 		}
-		t := tally[m.symbol]
+		t := tally[o.symbol]
 		if t == 1 {
-			tally[m.symbol] = 0
+			tally[o.symbol] = 0
 			continue
 		}
-		id := t - placed
-		if t < placed {
+		id := t - hasRecord
+		if t < hasRecord { // the first of a group of t
 			id = uint32(len(arena))
 			arena = slices.Grow(arena, int(headerWords+t))[:id+headerWords+t]
-			arena[id+countField], arena[id+sizeField], arena[id+linkField] = 0, t, p.push(id, t)
-			tally[m.symbol] = placed + id
+			arena[id+countField], arena[id+sizeField] = 0, t
+			arena[id+linkField] = p.push(id, t)
+			tally[o.symbol] = hasRecord + id
 		}
 		count := arena[id+countField]
-		arena[id+headerWords+count] = m.at
+		arena[id+headerWords+count] = o.at
 		arena[id+countField] = count + 1
-		cells[m.at].pair = id
+		cells[o.at].pair = id
 		if count+1 == arena[id+sizeField] {
-			tally[m.symbol] = 0
+			tally[o.symbol] = 0
 		}
 	}
 	p.arena = arena
@@ -175,12 +187,16 @@ func (p *pairing) pop() bool {
 			continue
 		}
 		p.buckets[top] = p.arena[id+linkField]
+		// The stored count includes overlapping occurrences, so a record that
+		// seems to belong in this bucket is counted again.
 		count := p.arena[id+countField]
 		if count >= top {
-			if count = p.collect(id); count >= top {
-				return true
-			}
+			count = p.collect(id)
 		}
+		if count >= top {
+			return true
+		}
+		// It has become rarer, and moves to the bucket of its true count.
 		if count > 1 {
 			p.arena[id+linkField] = p.push(id, count)
 		}
@@ -193,18 +209,22 @@ func (p *pairing) pop() bool {
 func (p *pairing) collect(id uint32) uint32 {
 	all := p.arena[id+headerWords:][:p.arena[id+sizeField]]
 	found := slices.Grow(p.found[:0], len(all))[:len(all)]
+	// A position is valid if its cell still points at this record. No branch
+	// waits for a cell, so the cache misses overlap.
 	n := 0
-	for _, at := range all { // no branch waits for a cell, so the misses overlap
+	for _, at := range all {
 		found[n] = at
-		n += int((uint64(p.cells[at].pair^id) - 1) >> 63)
+		n += oneIf(p.cells[at].pair == id)
 	}
 	p.found = found[:n]
+	// In a run of one symbol, every second occurrence overlaps the one before.
 	if p.cells[found[0]].symbol == p.cells[p.next(found[0])].symbol {
-		var taken uint32
+		var overlapping uint32
 		p.found = found[:0]
 		for _, at := range found[:n] {
-			if at != taken {
-				p.found, taken = append(p.found, at), p.next(at)
+			if at != overlapping {
+				p.found = append(p.found, at)
+				overlapping = p.next(at)
 			}
 		}
 	}

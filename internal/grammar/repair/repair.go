@@ -2,15 +2,18 @@ package repair
 
 // Re-Pair (Larsson and Moffat, "Off-line dictionary-based compression", 2000)
 // replaces the most frequent pair of adjacent symbols by a new one until no
-// pair occurs twice.
+// pair occurs twice. This file and pairs.go do that exactly.
 //
 // Every pair that a replacement creates holds the new symbol, so all its
 // occurrences are known when that replacement ends, and its count only falls.
-// A pair is therefore an array of positions, written once, and there is no
-// hash table: each position points at its pair. A pair whose count has fallen
-// stays in its bucket of the queue and moves when it is popped, which the
-// fall has paid for. Time and space are linear in the input, except that a
-// pair of equal symbols is recounted when popped, because it overlaps itself.
+// The record of a pair is therefore an array of positions, written once, and
+// there is no hash table: each position points at the record of its pair.
+//
+// Records wait in a queue with a bucket for each count. A record whose count
+// has fallen stays in its bucket, and moves down only when it is popped, so it
+// moves at most once for each occurrence that it loses. Time and space are
+// linear in the input, except that a pair of equal symbols is recounted when
+// popped, because its occurrences may overlap.
 
 import (
 	"context"
@@ -21,8 +24,9 @@ import (
 
 // A cell is a position of the sequence.
 type cell struct {
-	// symbol is a symbol, separator, or hole plus a length. The first and the
-	// last cell of a stretch of holes give its length.
+	// symbol is a symbol, separator, or hole plus a length. A hole is a cell that
+	// a replacement has emptied. The first and the last cell of a stretch of
+	// holes give its length, so that it can be skipped in one step.
 	symbol uint32
 	// pair is the record of the pair that starts here, or 0 for none.
 	pair uint32
@@ -33,32 +37,23 @@ const (
 	separator = hole - 1 // between rules, and at both ends
 )
 
+// A pairing is the state of exact Re-Pair.
 type pairing struct {
 	poller
 	pairs
-	first  uint32  // the first new symbol
-	chance int     // how often a pair may occur and still be left alone
-	added  Grammar // the rules of the new symbols
-	rule   []uint32
-	found  []uint32 // where the newest symbol stands, ascending
+	first uint32   // the first new symbol
+	added Grammar  // the rules of the new symbols
+	rule  []uint32 // the one being made
+	// found has the positions of the pair being replaced, and then those of its
+	// symbol, in ascending order.
+	found []uint32
 }
 
 // Pair runs Re-Pair over the right-hand sides rhs, which end at ends and hold
 // symbols below first. It returns them, shortened, and then the rules of the
 // new symbols, which count from first.
 func Pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first uint32) (*Grammar, error) {
-	return pair(ctx, rhs, ends, first, 0)
-}
-
-// PairFlat is like [Pair], for text in which millions of pairs repeat by chance.
-// It leaves a pair that occurs two or three times and is no part of a longer
-// repeat: its rule would take more room in an index than it saves.
-func PairFlat(ctx context.Context, rhs, ends []uint32, first uint32) (*Grammar, error) {
-	return pair(ctx, rhs, ends, first, 3)
-}
-
-func pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first uint32, chance int) (*Grammar, error) {
-	p := &pairing{poller: poller{ctx: ctx}, first: first, chance: chance}
+	p := &pairing{poller: poller{ctx: ctx}, first: first}
 	p.tally = make([]uint32, first)
 	p.cells = append(huge.Make[cell](len(rhs) + len(ends) + 1)[:0], cell{symbol: separator})
 	var at uint32
@@ -70,9 +65,7 @@ func pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first ui
 	}
 	p.index()
 	for p.err == nil && p.pop() {
-		if len(p.found) > p.chance || p.extends() {
-			p.replace()
-		}
+		p.replace()
 	}
 	if p.err != nil {
 		return nil, p.err
@@ -84,33 +77,21 @@ func pair[S byte | uint32](ctx context.Context, rhs []S, ends []uint32, first ui
 // Holes come at random, so a branch here would be mispredicted.
 func (c cell) gap() uint32 { return c.symbol & uint32(int32(c.symbol)>>31) &^ hole }
 
+// next and previous return the nearest position that is no hole.
 func (p *pairs) next(at uint32) uint32 { return at + 1 + p.cells[at+1].gap() }
 
 func (p *pairs) previous(at uint32) uint32 { return at - 1 - p.cells[at-1].gap() }
-
-// extends reports whether two of the pairs at p.found have a neighbour in common.
-func (p *pairing) extends() bool {
-	same := func(a, b uint32) bool {
-		return p.cells[a].symbol == p.cells[b].symbol && p.cells[a].symbol != separator
-	}
-	for i, a := range p.found {
-		for _, b := range p.found[:i] {
-			if same(p.previous(a), p.previous(b)) || same(p.next(p.next(a)), p.next(p.next(b))) {
-				return true
-			}
-		}
-	}
-	return false
-}
 
 // replace puts a new symbol in place of the pairs at p.found.
 func (p *pairing) replace() {
 	symbol := p.first + uint32(len(p.added.Ends))
 	p.tally = append(p.tally, 0)
+	// The rule is collected backwards for as long as it grows to the left.
 	p.rule = append(p.rule[:0], p.cells[p.next(p.found[0])].symbol, p.cells[p.found[0]].symbol)
 	p.merge(symbol)
-	// A neighbour that all occurrences share makes a pair as frequent as any.
-	// Taking it now saves a record and a rule that would be used only once.
+	// If all occurrences have the same neighbour, the pair with it is a most
+	// frequent one too. Adding the neighbour to this rule at once saves a record,
+	// and a rule that would be used only once.
 	for p.err == nil && p.shared(symbol, true) {
 		for i, at := range p.found {
 			p.found[i] = p.previous(at)
@@ -157,11 +138,13 @@ func (p *pairing) merge(symbol uint32) {
 		}
 		before, second := p.previous(at), p.next(at)
 		after := p.next(second)
-		// Record 0 takes the decrements of pairs that have none, to save branches.
+		// The two pairs that overlap this one each lose an occurrence. Record 0
+		// takes the decrements of pairs that have no record, to save branches.
 		arena[cells[before].pair+countField]--
 		arena[cells[second].pair+countField]--
 		cells[before].pair = 0
 		cells[at] = cell{symbol: symbol}
+		// All cells between at and after are now one stretch of holes.
 		gap := cell{symbol: hole + after - at - 1}
 		cells[second], cells[at+1], cells[after-1] = gap, gap, gap
 	}
@@ -169,25 +152,28 @@ func (p *pairing) merge(symbol uint32) {
 
 // recordNeighbours queues the pairs that hold the new symbol.
 func (p *pairing) recordNeighbours(symbol uint32) {
+	// If their records might not fit, all records are made anew, which frees the
+	// room of those that are used up.
 	if cap(p.arena)-len(p.arena) < 2*mostWords(len(p.found)) {
 		p.index()
 		return
 	}
-	members := p.reserve(len(p.found))
+	// A pair of the new symbol with itself is left to recordRight.
+	occurrences := p.reserve(len(p.found))
 	for _, at := range p.found {
 		before := p.previous(at)
 		if left := p.cells[before].symbol; left != separator && left != symbol {
-			members = append(members, member{before, left})
+			occurrences = append(occurrences, occurrence{before, left})
 		}
 	}
-	p.record(members)
+	p.record(occurrences)
 	p.recordRight(p.found)
 }
 
 // grammar returns what is left of the given rules, and the added ones.
 func (p *pairing) grammar(rules int) *Grammar {
-	p.arena, p.members = nil, nil
-	p.squeeze()
+	p.arena, p.occurrences = nil, nil
+	p.removeHoles()
 	g := &Grammar{
 		RHS:  huge.Make[uint32](len(p.cells) - rules + len(p.added.RHS))[:0],
 		Ends: make([]uint32, 0, rules+len(p.added.Ends)),
@@ -201,18 +187,4 @@ func (p *pairing) grammar(rules int) *Grammar {
 	}
 	g.Append(&p.added, 0, 0)
 	return g
-}
-
-// Append adds the rules of other, with shift added to its symbols from first on.
-func (g *Grammar) Append(other *Grammar, first, shift uint32) {
-	offset := uint32(len(g.RHS))
-	g.RHS = append(g.RHS, other.RHS...)
-	for i, symbol := range other.RHS {
-		if symbol >= first {
-			g.RHS[int(offset)+i] += shift
-		}
-	}
-	for _, end := range other.Ends {
-		g.Ends = append(g.Ends, offset+end)
-	}
 }

@@ -104,23 +104,67 @@ func TestPairIsExact(t *testing.T) {
 	}
 }
 
+// rulesOf are the Strings of a test.
+type rulesOf [][]byte
+
+func (r rulesOf) Len() int                { return len(r) }
+func (r rulesOf) At(number uint32) []byte { return r[number] }
+
+func (r rulesOf) Size() (size int) {
+	for _, rule := range r {
+		size += len(rule)
+	}
+	return size
+}
+
+// pairBytes cuts text into rules of the given length, and pairs them.
+func pairBytes(ctx context.Context, text []byte, length, threads int) (*Grammar, error) {
+	rules := rulesOf(slices.Collect(slices.Chunk(text, length)))
+	g, _, err := PairBytes(ctx, rules, threads)
+	for i := 0; i < len(rules) && err == nil; i++ {
+		g.Start = append(g.Start, uint32(Terminals+i))
+	}
+	return g, err
+}
+
+// inRounds is [Shrink] by rounds at any size.
+func inRounds(ctx context.Context, g *Grammar, threads int) (*Grammar, error) {
+	r := newRounds(sequenceOf(g), g.Symbols())
+	if err := r.run(ctx, onText, threads, always); err != nil {
+		return nil, err
+	}
+	paired := r.grammar(len(g.Ends))
+	paired.Start = g.Start
+	return Inline(ctx, paired)
+}
+
+func plainGrammar(docs ...[]byte) (g *Grammar, text []byte) {
+	g = new(Grammar)
+	text, g.Ends, g.Start = flatten(docs)
+	for _, b := range text {
+		g.RHS = append(g.RHS, uint32(b))
+	}
+	return g, text
+}
+
 func TestPassesKeepTheText(t *testing.T) {
 	for seed := range uint64(30) {
-		text, ends, start := flatten(oracle.Collection(seed, 1<<(seed%15+1)))
-		g, _, err := Dense(t.Context(), text, ends, 2)
-		if err != nil {
-			t.Fatal(err)
+		text := bytes.Join(oracle.Collection(seed, 1<<(seed%15+1)), nil)
+		build := func(threads int) *Grammar {
+			g, err := pairBytes(t.Context(), text, 1000, threads)
+			for _, pass := range []func(context.Context, *Grammar, int) (*Grammar, error){Shrink, Reparse} {
+				if err == nil {
+					g, err = pass(t.Context(), g, threads)
+				}
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			return g
 		}
-		if len(text) >= 1<<17 && seed%6 == 0 && len(g.RHS) > len(text)/2 {
-			t.Errorf("seed %d: Dense left %d of %d symbols", seed, len(g.RHS), len(text))
-		}
-		g.Start = start
-		if g, err = Shrink(t.Context(), g); err != nil {
-			t.Fatal(err)
-		}
-		one, _ := Reparse(t.Context(), g, 1)
-		if g, err = Reparse(t.Context(), g, 3); err != nil || !reflect.DeepEqual(one, g) {
-			t.Fatalf("seed %d: three threads give another grammar than one (error %v)", seed, err)
+		g := build(1)
+		if !reflect.DeepEqual(g, build(3)) {
+			t.Fatalf("seed %d: three threads give another grammar than one", seed)
 		}
 		if !bytes.Equal(expand(nil, g, g.Start...), text) {
 			t.Fatalf("seed %d: the text changed", seed)
@@ -128,18 +172,68 @@ func TestPassesKeepTheText(t *testing.T) {
 	}
 }
 
+func TestRoundsKeepEveryShortString(t *testing.T) {
+	g, text := plainGrammar(slices.Collect(oracle.Strings("ab", 11))...)
+	paired, err := inRounds(t.Context(), g, 2)
+	if err != nil || !bytes.Equal(expand(nil, paired, paired.Start...), text) {
+		t.Fatalf("the text changed (error %v)", err)
+	}
+}
+
+func TestRoundsComeCloseToExactRePair(t *testing.T) {
+	var approximate, exact int
+	for seed := range uint64(12) {
+		g, text := plainGrammar(oracle.Collection(seed, 12000)...)
+		one, _ := inRounds(t.Context(), g, 1)
+		three, err := inRounds(t.Context(), g, 3)
+		if err != nil || !reflect.DeepEqual(one, three) {
+			t.Fatalf("seed %d: three threads give another grammar than one (error %v)", seed, err)
+		}
+		if !bytes.Equal(expand(nil, one, one.Start...), text) {
+			t.Fatalf("seed %d: the text changed", seed)
+		}
+		want, _ := Pair(t.Context(), g.RHS, g.Ends, g.Symbols())
+		want.Start = g.Start
+		want, _ = Inline(t.Context(), want)
+		approximate, exact = approximate+len(one.RHS), exact+len(want.RHS)
+	}
+	if approximate > exact+exact/10 {
+		t.Errorf("rounds give %d symbols, and exact Re-Pair %d", approximate, exact)
+	}
+}
+
+// A sample can make a second rule for a pair that it had forgotten.
+func TestResumeWithTwoRulesForOnePair(t *testing.T) {
+	ab, cd := keyOf('a', 'b'), keyOf('c', 'd')
+	r := resume([][]uint16{{'a', 'b', 257, 'c', 'd', 'a', 'b', shortSeparator}}, 1, []pairKey{ab, ab, cd})
+	if err := r.run(t.Context(), onText, 1, always); err != nil {
+		t.Fatal(err)
+	}
+	if got, want := r.grammar(1).rule(Terminals), []uint32{257, 258, 259, 257}; !slices.Equal(got, want) {
+		t.Errorf("the rule is %v, want %v", got, want)
+	}
+}
+
+func TestLevels(t *testing.T) {
+	for count := uint32(1); count < 1<<30; count += 1 + count/100 {
+		l := levelOf(count)
+		if countOf(l) > count || countOf(l+1) <= count || count < 16 && countOf(l) != count || l >= uncounted-1 {
+			t.Fatalf("%d has level %d, which is from %d to %d", count, l, countOf(l), countOf(l+1))
+		}
+	}
+}
+
 // The repeats are too short to hold a chunk, and start at odd and even offsets.
-func TestFlatTextKeepsItsRepeats(t *testing.T) {
-	const size, repeat, copies, rule = flatBlocks * denseBlock * 9 / 8, 32, 4000, 1009
+func TestRandomBytesKeepTheirRepeats(t *testing.T) {
+	const size, repeat, copies, rule = 4 << 20, 32, 4000, 1009
 	text := make([]byte, size)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
 	paired := func(text []byte) *Grammar {
-		text, ends, start := flatten(slices.Collect(slices.Chunk(text, rule)))
-		g, flat, err := Dense(t.Context(), text, ends, 2)
-		if err != nil || !flat {
-			t.Fatalf("flat is %v, error %v", flat, err)
+		g, err := pairBytes(t.Context(), text, rule, 2)
+		if err == nil {
+			g, err = InlineRarePairs(t.Context(), g)
 		}
-		if g, err = PairFlat(t.Context(), g.RHS, g.Ends, g.Symbols()); err != nil || !bytes.Equal(expand(nil, g, start...), text) {
+		if err != nil || !bytes.Equal(expand(nil, g, g.Start...), text) {
 			t.Fatalf("the text changed (error %v)", err)
 		}
 		return g
@@ -192,7 +286,7 @@ func TestReparseSurvivesCollisions(t *testing.T) {
 		a, b = g.Add(a, b), g.Add(b, a)
 	}
 	g.Start = []uint32{a, b}
-	if l := newLexicon(&poller{ctx: t.Context()}, &g); l.words[a].hash != l.words[b].hash {
+	if d := newDictionary(&poller{ctx: t.Context()}, &g); d.symbols[a].hash != d.symbols[b].hash {
 		t.Fatal("the words no longer collide")
 	}
 	got, err := Reparse(t.Context(), &g, 1)
@@ -219,15 +313,15 @@ func (c countdown) Err() error {
 	return nil
 }
 
-func TestCancelAtEveryLook(t *testing.T) {
-	text, ends, start := flatten(oracle.Collection(0, 12000))
-	for looks := 0; ; looks++ {
+func TestCancel(t *testing.T) {
+	text := bytes.Join(oracle.Collection(0, 12000), nil)
+	// Rounds look at the context for each shard, so most looks are skipped.
+	for looks := 0; ; looks += 1 + looks/4 {
 		left := looks
 		ctx := countdown{t.Context(), &left}
-		g, _, err := Dense(ctx, text, ends, 1)
+		g, err := pairBytes(ctx, text, 1000, 1)
 		if err == nil {
-			g.Start = start
-			g, err = Shrink(ctx, g)
+			g, err = inRounds(ctx, g, 1)
 		}
 		if err == nil {
 			_, err = Reparse(ctx, g, 1)

@@ -1,12 +1,13 @@
 package repair
 
-// Re-Pair is greedy: a rule is often spelled with more symbols than the
-// finished grammar needs. Spelling each rule anew, with as few of the others as
-// possible, is the minimal grammar parsing of Carrascosa, Coste, Gallé and
-// Infante-Lopez, which needs the text. This version needs only the grammar. It
-// opens each symbol of a rule a few levels, looks up by fingerprint which
-// stretches between the resulting cuts are the expansion of a symbol, and takes
-// the cheapest path over them. All counts are bounded, so it takes linear time.
+// Re-Pair is greedy, so a right-hand side often has more symbols than the
+// finished grammar needs for it. Writing each rule anew, with as few of the
+// other symbols as possible, is the minimal grammar parsing of Carrascosa,
+// Coste, Gallé and Infante-Lopez, which needs the text. This version needs only
+// the grammar. It cuts a rule's expansion between its symbols and at a few
+// places inside each, looks up by fingerprint which spans between two cuts are
+// the expansion of a symbol, and takes the cheapest path over those spans from
+// the first cut to the last. All counts are bounded, so it takes linear time.
 
 import (
 	"context"
@@ -15,38 +16,43 @@ import (
 )
 
 const (
-	// Symbols are opened openDepth levels down, if they have at most openWidth
-	// children. One symbol may replace up to longestSpan of the pieces.
-	openDepth   = 2
-	openWidth   = 8
-	longestSpan = 16
+	// A span ends at most longestSpan cuts after its start.
+	longestSpan = 12
 	// A symbol with k other uses costs symbolCost + rarityCost/(k+1). A rule
-	// takes more room in an index than a mention of one, so it pays to drop
-	// the rules that save next to nothing.
+	// takes more room in an index than a mention of one, so rare rules should
+	// lose their mentions and be inlined.
 	symbolCost = 1 << 10
 	rarityCost = 4 * symbolCost
-	// longestStretch is how many symbols of a rule are spelled together.
+	// longestStretch is how many symbols of a rule are parsed together.
 	longestStretch = 1024
 	// reparseBlock is how many rules a thread takes at a time.
 	reparseBlock = 512
 )
 
-// Reparse returns a grammar for the same text as g, with each rule spelled in
+// costs has the cost of a symbol by its number of other uses.
+var costs = func() (costs [math.MaxUint8 + 1]uint32) {
+	for uses := range costs {
+		costs[uses] = symbolCost + rarityCost/uint32(uses+1)
+	}
+	return costs
+}()
+
+// Reparse returns a grammar for the same text as g, with each rule written in
 // fewer or more often used symbols where it finds them, after [Inline]. The
 // rules of g must be numbered bottom-up, and have two symbols or more.
 func Reparse(ctx context.Context, g *Grammar, threads int) (*Grammar, error) {
-	l := newLexicon(&poller{ctx: ctx}, g)
+	d := newDictionary(&poller{ctx: ctx}, g)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	parts := make([]Grammar, (len(g.Ends)+reparseBlock-1)/reparseBlock)
-	spellers := make([]*speller, min(threads, len(parts)))
+	parsers := make([]*parser, min(threads, len(parts)))
 	err := forEach(ctx, len(parts), threads, func(worker, i int) {
-		if spellers[worker] == nil {
-			spellers[worker] = &speller{lexicon: l, poller: poller{ctx: ctx}}
+		if parsers[worker] == nil {
+			parsers[worker] = &parser{dictionary: d, poller: poller{ctx: ctx}}
 		}
 		first := uint32(Terminals + i*reparseBlock)
-		parts[i] = spellers[worker].spellRules(first, min(first+reparseBlock, g.Symbols()))
+		parts[i] = parsers[worker].parseRules(first, min(first+reparseBlock, g.Symbols()))
 	})
 	if err != nil {
 		return nil, err
@@ -58,149 +64,189 @@ func Reparse(ctx context.Context, g *Grammar, threads int) (*Grammar, error) {
 	return Inline(ctx, out)
 }
 
-// A cut is a position in a rule's expansion.
-type cut struct {
-	hash, inverse uint64 // of the text before it
+// A span leads from one cut to a later one, and may be the expansion of a symbol.
+type span struct {
+	from, to uint16
+	entry
 }
 
-// A step is the last of the cheapest known path to a cut.
-type step struct {
-	cost, from, symbol uint32
-}
-
-type speller struct {
-	*lexicon
+// A parser is one thread's state for parsing rules.
+type parser struct {
+	*dictionary
 	poller
-	cuts   []cut
-	steps  []step
-	bounds []int // the cut after each of the rule's symbols
+	cuts []cut
+	// bounds[i] is the cut before symbol i of the stretch, and the last is its end.
+	bounds    []uint16
+	spans     []span
+	displaced []uint32 // indexes of spans
+	// best has, for each cut, the cost of the cheapest known path to it in the
+	// upper half, and the index of that path's last span in the lower.
+	best   []uint64
 	path   []uint32
 	stacks [2][]uint32
 }
 
-func (s *speller) spellRules(from, to uint32) Grammar {
-	size := s.g.Ends[to-1-Terminals] - s.words[from].start
+// parseRules returns the new rules of the symbols from from to to, exclusive.
+func (p *parser) parseRules(from, to uint32) Grammar {
+	size := p.g.Ends[to-1-Terminals] - p.g.ruleStart(from)
 	out := Grammar{RHS: make([]uint32, 0, size+size/8), Ends: make([]uint32, 0, to-from)}
 	for symbol := from; symbol < to; symbol++ {
-		for stretch := range slices.Chunk(s.g.rule(symbol), longestStretch) {
-			if s.stopped(len(stretch)) {
+		for stretch := range slices.Chunk(p.g.rule(symbol), longestStretch) {
+			if p.stopped(len(stretch)) {
 				return out
 			}
-			out.RHS = append(out.RHS, s.spell(symbol, stretch)...)
+			out.RHS = append(out.RHS, p.parse(symbol, stretch)...)
 		}
 		out.Close()
 	}
 	return out
 }
 
-// spell returns the best spelling that it finds for a stretch of owner's rule.
-func (s *speller) spell(owner uint32, stretch []uint32) []uint32 {
-	s.cuts, s.bounds = append(s.cuts[:0], cut{0, 1}), s.bounds[:0]
-	p := emptyPrint
-	for _, symbol := range stretch {
-		p = s.open(p, symbol, openDepth)
-		s.bounds = append(s.bounds, len(s.cuts)-1)
-	}
-	s.findPaths(owner, stretch)
-	s.path = s.path[:0]
-	for at := uint32(len(s.cuts) - 1); at > 0; at = s.steps[at].from {
-		s.path = append(s.path, s.steps[at].symbol)
-	}
-	slices.Reverse(s.path)
+// parse returns the best symbols that it finds for a stretch of owner's rule.
+// Each step is a short loop of its own, so that its cache misses overlap.
+func (p *parser) parse(owner uint32, stretch []uint32) []uint32 {
+	p.findCuts(stretch)
+	p.filterSpans()
+	p.lookUpSpans()
+	p.findPath(owner, stretch)
 	// A rule may become a lower one with the same expansion, but no higher one:
 	// all other symbols of a path are shorter, so no cycle can arise.
-	if len(s.path) == 1 && s.path[0] > owner || slices.Equal(s.path, stretch) || !s.equal(s.path, stretch) {
+	if len(p.path) == 1 && p.path[0] > owner || slices.Equal(p.path, stretch) || !p.equal(p.path, stretch) {
 		return stretch
 	}
-	return s.path
+	return p.path
 }
 
-// open adds the cuts of symbol, which comes after the text of p.
-func (s *speller) open(p fingerprint, symbol uint32, depth int) fingerprint {
-	w := &s.words[symbol]
-	if depth == 0 || w.size == 0 {
-		p = p.then(w.fingerprint)
-		s.cuts = append(s.cuts, cut{p.hash, p.inverse})
-		return p
-	}
-	for _, child := range s.g.RHS[w.start:][:w.size] {
-		if depth > 1 {
-			p = s.open(p, child, depth-1)
-		} else {
-			p = p.then(s.words[child].fingerprint)
-			s.cuts = append(s.cuts, cut{p.hash, p.inverse})
+// findCuts sets p.cuts and p.bounds.
+func (p *parser) findCuts(stretch []uint32) {
+	cuts := resized(p.cuts, (innerCuts+1)*len(stretch)+1)
+	p.bounds = resized(p.bounds, len(stretch)+1)
+	before, n := emptyFingerprint, 0
+	for i, symbol := range stretch {
+		p.bounds[i], cuts[n] = uint16(n), before.end()
+		n++
+		// Every inner cut is written, and the next overwrites one that is not usable.
+		info := &p.symbols[symbol]
+		for j := range innerCuts {
+			cuts[n] = before.thenCut(info.cuts[j])
+			n += int(info.usable >> j & 1)
 		}
+		before = before.then(info.fingerprint)
 	}
-	return p
+	p.bounds[len(stretch)], cuts[n] = uint16(n), before.end()
+	p.cuts = cuts[:n+1]
 }
 
-// findPaths fills in s.steps.
-func (s *speller) findPaths(owner uint32, stretch []uint32) {
-	const unreached = math.MaxUint32
-	s.steps = append(s.steps[:0], step{})
-	for range len(s.cuts) - 1 {
-		s.steps = append(s.steps, step{cost: unreached})
-	}
-	filter, shift := s.filter, s.filterShift&63
-	old, oldStart := 0, 0
-	for from, start := range s.cuts[:len(s.cuts)-1] {
-		if s.steps[from].cost == unreached {
-			continue
-		}
-		own := -1
-		if from == oldStart {
-			own = s.bounds[old]
-			s.relax(from, own, stretch[old], 1)
-			old, oldStart = old+1, own
-		}
-		first := from + 1
-		for i, end := range s.cuts[first:min(len(s.cuts), first+longestSpan)] {
-			hash := (end.hash - start.hash) * start.inverse
-			if want := filterBits(hash); filter[hash>>shift]&want != want || first+i == own {
-				continue
-			}
-			if s.steps[from].cost+symbolCost >= s.steps[first+i].cost {
-				continue
-			}
-			if e := s.slot(hash); e != nil && e.symbol != 0 && e.symbol != owner {
-				s.relax(from, first+i, e.symbol, 0)
-			}
+// filterSpans sets p.spans to those that pass the Bloom filter, in the order of
+// their starts.
+func (p *parser) filterSpans() {
+	cuts, filter, shift := p.cuts, p.filter, p.filterShift&63
+	spans, n := resized(p.spans, longestSpan*len(cuts)), 0
+	for from, start := range cuts {
+		// Every span is written, and the next overwrites one that fails.
+		ends := cuts[from+1 : min(len(cuts), from+1+longestSpan)]
+		for i := range ends {
+			hash := start.hashTo(ends[i])
+			s := &spans[n]
+			s.from, s.to = uint16(from), uint16(from+1+i)
+			n += oneIf(filterBits(hash)&^filter[hash>>shift] == 0)
 		}
 	}
+	p.spans = spans[:n]
 }
 
-// relax tries a step. A symbol costs more the fewer other uses it has, so that
-// rare rules lose their uses and are inlined.
-func (s *speller) relax(from, to int, symbol, ownUses uint32) {
-	cost := s.steps[from].cost + symbolCost + rarityCost/(uint32(s.uses[symbol])+1-ownUses)
-	if cost < s.steps[to].cost {
-		s.steps[to] = step{cost, uint32(from), symbol}
+// lookUpSpans gives each span its entry, which is empty if it has no symbol.
+func (p *parser) lookUpSpans() {
+	// Most hashes are in their first slots. The others are noted, and probed for
+	// afterwards, so that no branch in this loop waits for the table.
+	cuts, spans, table, shift := p.cuts, p.spans, p.table, p.tableShift&63
+	displaced, n := resized(p.displaced, len(spans)), 0
+	for i := range spans {
+		s := &spans[i]
+		hash := cuts[s.from].hashTo(cuts[s.to])
+		s.entry = table[hash>>shift]
+		s.tagAndUses ^= tagOf(hash) // which leaves only the uses if the tag is right
 	}
+	for i := range spans {
+		displaced[n] = uint32(i)
+		n += oneIf(spans[i].tagAndUses > math.MaxUint8)
+	}
+	for _, i := range displaced[:n] {
+		s := &spans[i]
+		s.entry = entry{}
+		if slot := p.slot(cuts[s.from].hashTo(cuts[s.to])); slot != nil {
+			s.entry = *slot
+		}
+	}
+	p.displaced = displaced
+}
+
+// findPath sets p.path to the symbols of the cheapest path from the first cut
+// to the last, over the spans and the symbols that the stretch has now.
+func (p *parser) findPath(owner uint32, stretch []uint32) {
+	// An impossible span costs more than any real path, and the sum of two such
+	// costs still fits.
+	const impossible = 1 << 30
+	best := resized(p.best, len(p.cuts))
+	for i := range best {
+		best[i] = impossible << 32
+	}
+	best[0] = 0
+	relax := func(from, to uint16, cost uint32, index int) {
+		best[to] = min(best[to], (best[from]>>32+uint64(cost))<<32|uint64(index))
+	}
+
+	// Spans come in the order of their starts, so the path to a start is final
+	// by then. The stretch's own symbols are added as spans on the way.
+	spans, found, next := p.spans, len(p.spans), 0
+	for i, own := range stretch {
+		from, to := p.bounds[i], p.bounds[i+1]
+		relax(from, to, costs[p.symbols[own].uses-1], len(spans))
+		spans = append(spans, span{from: from, to: to, entry: entry{symbol: own}})
+		for ; next < found && spans[next].from < to; next++ {
+			s := &spans[next]
+			// The own symbol would count this very mention among its other uses.
+			barred := oneIf(s.symbol == 0) | oneIf(s.symbol == owner) | oneIf(s.symbol == own)&oneIf(s.from == from)
+			relax(s.from, s.to, costs[uint8(s.tagAndUses)]|uint32(barred)*impossible, next)
+		}
+	}
+
+	path := p.path[:0]
+	for at := uint16(len(best) - 1); at > 0; {
+		last := &spans[uint32(best[at])]
+		path, at = append(path, last.symbol), last.from
+	}
+	slices.Reverse(path)
+	p.best, p.spans, p.path = best, spans, path
 }
 
 // equal reports whether two strings of symbols surely have one expansion, since
 // fingerprints can collide. It gives up after a bounded number of steps.
-func (s *speller) equal(x, y []uint32) bool {
-	a, b := pushReversed(s.stacks[0][:0], x), pushReversed(s.stacks[1][:0], y)
+func (p *parser) equal(x, y []uint32) bool {
+	// Each stack holds what is left of a string, with its first symbol on top.
+	a, b := pushReversed(p.stacks[0][:0], x), pushReversed(p.stacks[1][:0], y)
 	for budget := 1024 + 64*len(y); len(a) > 0 && len(b) > 0 && budget > 0; budget-- {
-		left, right := a[len(a)-1], b[len(b)-1]
-		if left == right {
+		topA, topB := a[len(a)-1], b[len(b)-1]
+		if topA == topB {
 			a, b = a[:len(a)-1], b[:len(b)-1]
 			continue
 		}
-		if s.lengths[left] < s.lengths[right] {
-			a, b, left = b, a, right
+		// The longer of two different symbols gives way to its children. If even
+		// that is a terminal, the strings differ.
+		if p.lengths[topA] < p.lengths[topB] {
+			a, b, topA = b, a, topB
 		}
-		if left < Terminals {
+		if topA < Terminals {
 			break
 		}
-		rule := s.g.rule(left)
-		if budget -= len(rule); budget < 0 {
+		rule := p.g.rule(topA)
+		budget -= len(rule)
+		if budget < 0 {
 			break
 		}
 		a = pushReversed(a[:len(a)-1], rule)
 	}
-	s.stacks = [2][]uint32{a, b}
+	p.stacks = [2][]uint32{a, b}
 	return len(a) == 0 && len(b) == 0
 }
 

@@ -1,0 +1,211 @@
+package repair
+
+// Most replacements in a text of bytes are those of a few thousand frequent
+// pairs, and a small sample shows which they are. So the first rounds are made
+// on a sample, and recorded. Replaying them on the whole text needs no counting:
+// it is one lookup for each symbol and round, in a table that fits a cache.
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+)
+
+const (
+	// The sample is one byte in sampleShare, within these limits.
+	sampleShare = 48
+	leastSample = 1 << 16
+	mostSample  = 1 << 21
+	// A replay works on symbols of 16 bits, of which the last is the separator.
+	shortSeparator = 1<<16 - 1
+	// replayBytes is about how much text, in whole rules, a thread takes at a time.
+	replayBytes = 1 << 16
+)
+
+// A recordedRound is a hash table of a round's candidates, without probing: of
+// two that collide, it keeps the higher. A slot holds the two symbols of the
+// pair, its rank, and its own symbol or 0, in 16 bits each.
+type recordedRound struct {
+	slots      *[1 << 16]uint64
+	multiplier uint32
+}
+
+func recordRound(r *rounds, number int) recordedRound {
+	// Each round hashes differently, so no two pairs collide in all of them.
+	round := recordedRound{new([1 << 16]uint64), uint32(pairKey(number+1).hash()>>32) | 1}
+	for i := range r.shards {
+		for _, c := range r.shards[i].candidates {
+			key := c.key.left()<<16 | c.key.right()
+			if slot := &round.slots[key*round.multiplier>>16]; rank(*slot>>16) < c.rank {
+				*slot = uint64(key)<<32 | uint64(c.rank)<<16 | uint64(c.symbol)
+			}
+		}
+	}
+	return round
+}
+
+// replay makes the round on symbols, which end with a separator, in place. It
+// needs as much room in found.
+func (round recordedRound) replay(symbols []uint16, found []uint32) []uint16 {
+	// found[i] becomes the rank and the symbol of the pair that ends at i, or 0.
+	found = found[:len(symbols)]
+	slots, multiplier := round.slots, round.multiplier
+	_ = slots[0] // checks for nil once
+	key := uint32(shortSeparator)
+	for i, symbol := range symbols {
+		key = key<<16 | uint32(symbol)
+		slot := slots[key*multiplier>>16]
+		value := uint32(slot)
+		if uint32(slot>>32) != key {
+			value = 0
+		}
+		found[i] = value
+	}
+
+	// Each symbol is copied, unless the pair that it ends wins: then the pair's
+	// symbol overwrites the one before. The choice is as good as random, so it
+	// is made with arithmetic and no branch.
+	kept := int64(0)
+	var before, here int64
+	found = found[1:]
+	copied := symbols[:len(found)]
+	for i, after := range found {
+		// The sign is set if the pair outranks the one before, the one after does
+		// not outrank it, and it has a symbol.
+		won := ((before - here) &^ (here - int64(after)) & -int64(uint16(here))) >> 63
+		symbol := copied[i]
+		kept += won
+		symbols[kept] = symbol ^ (symbol^uint16(here))&uint16(won)
+		kept++
+		before, here = here, int64(after)
+	}
+	symbols[kept] = shortSeparator
+	return symbols[:kept+1]
+}
+
+// Strings are the right-hand sides of rules of bytes, numbered from 0.
+type Strings interface {
+	Len() int
+	At(number uint32) []byte
+	// Size is their total length.
+	Size() int
+}
+
+// learn makes rounds on a sample of the text, and returns them with the rules
+// of their symbols, which count from Terminals.
+func learn(ctx context.Context, text Strings, threads int) (recorded []recordedRound, added []pairKey, err error) {
+	size := min(max(text.Size()/sampleShare, leastSample), mostSample)
+	if text.Size() < 2*size {
+		return nil, nil, nil
+	}
+	sample := make([]uint32, 0, size+size/8)
+	var passed int64
+	for number := range uint32(text.Len()) {
+		// A rule is taken whenever the sample has fallen behind its share. Only
+		// the start of a long one is, so that the sample comes from many places.
+		rule := text.At(number)
+		if int64(len(sample))*int64(text.Size()) <= passed*int64(size) {
+			for _, b := range rule[:min(len(rule), leastSample/16)] {
+				sample = append(sample, uint32(b))
+			}
+			sample = append(sample, separator)
+		}
+		passed += int64(len(rule))
+	}
+	r := newRounds(sample, Terminals)
+	err = r.run(ctx, onSample, threads, func() bool {
+		if Terminals+len(r.added) > shortSeparator {
+			return false
+		}
+		recorded, added = append(recorded, recordRound(r, len(recorded))), r.added
+		return true
+	})
+	return recorded, added, err
+}
+
+// replayAll returns the rules after the recorded rounds, in pieces. A separator
+// follows each rule.
+func replayAll(ctx context.Context, text Strings, recorded []recordedRound, threads int) ([][]uint16, error) {
+	pieces := make([][]uint16, (text.Size()+replayBytes-1)/replayBytes)
+	buffers, found := make([][]uint16, threads), make([][]uint32, threads)
+	err := forEach(ctx, len(pieces), threads, func(w, i int) {
+		symbols := buffers[w][:0]
+		from, to := int64(text.Len())*int64(i)/int64(len(pieces)), int64(text.Len())*int64(i+1)/int64(len(pieces))
+		for number := from; number < to; number++ {
+			symbols = appendRule(symbols, text.At(uint32(number)))
+		}
+		if len(symbols) == 0 {
+			return
+		}
+		buffers[w], found[w] = symbols, resized(found[w], len(symbols))
+		for _, round := range recorded {
+			symbols = round.replay(symbols, found[w])
+		}
+		pieces[i] = slices.Clone(symbols)
+	})
+	return pieces, err
+}
+
+func appendRule(symbols []uint16, rule []byte) []uint16 {
+	symbols = slices.Grow(symbols, len(rule)+1)
+	room := symbols[len(symbols):][:len(rule)]
+	for i, b := range rule {
+		room[i] = uint16(b)
+	}
+	return append(symbols[:len(symbols)+len(rule)], shortSeparator)
+}
+
+// resume returns the state in which rounds on the whole text go on from the
+// replayed ones. The sample's symbols move up, behind those of the given rules.
+func resume(pieces [][]uint16, rules int, added []pairKey) *rounds {
+	rename := func(symbol uint32) uint32 {
+		if symbol == shortSeparator {
+			return separator
+		}
+		return symbol + uint32(rules*oneIf(symbol >= Terminals))
+	}
+	size := 0
+	for _, piece := range pieces {
+		size += len(piece)
+	}
+	sequence := huge.Make[uint32](size)[:0]
+	for _, piece := range pieces {
+		for _, symbol := range piece {
+			sequence = append(sequence, rename(uint32(symbol)))
+		}
+	}
+	// The occurrences that the replay missed go first, and get the same symbols.
+	// The sample may have made two rules for a pair, of which one will do.
+	r := newRounds(sequence, uint32(Terminals+rules))
+	seen := make(map[pairKey]bool, len(added))
+	for _, key := range added {
+		key = keyOf(rename(key.left()), rename(key.right()))
+		if !seen[key] {
+			s := &r.shards[shardOf(key)]
+			s.candidates = append(s.candidates, candidate{key: key, symbol: r.first + uint32(len(r.added)), rank: rankOf(uncounted-1, key)})
+		}
+		seen[key] = true
+		r.added = append(r.added, key)
+	}
+	return r
+}
+
+// PairBytes is like [Pair], but approximate and many times as fast. No rule of
+// text may be empty. It also returns how many symbols the replay left, which is
+// what its memory follows.
+func PairBytes(ctx context.Context, text Strings, threads int) (g *Grammar, left int, err error) {
+	rules := text.Len()
+	recorded, added, err := learn(ctx, text, threads)
+	if err != nil {
+		return nil, 0, err
+	}
+	pieces, err := replayAll(ctx, text, recorded, threads)
+	if err != nil {
+		return nil, 0, err
+	}
+	r := resume(pieces, rules, added)
+	left = r.length() - rules
+	g, err = r.finish(ctx, rules, onText, threads)
+	return g, left, err
+}
