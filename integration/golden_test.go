@@ -46,6 +46,8 @@ func goldenIndexes(format int) []goldenIndex {
 		},
 		2: {
 			{"compact-ball-base3", 4, "structures.use=compact grid.use=ball grid.options.base=3"},
+			{"archive", 4, "structures.use=archive"},
+			{"archive-one-segment", 1, "structures.use=archive"},
 		},
 	}
 	for _, layout := range registry.Builtin().Layouts.Names() {
