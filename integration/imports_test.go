@@ -16,7 +16,7 @@ const modulePrefix = "github.com/gidx-pipe/gidx/"
 // A goPackage is what "go list" says of a package.
 type goPackage struct {
 	ImportPath, Name, Dir, Export string
-	Deps                          []string
+	Deps, Imports                 []string
 }
 
 // public reports whether other modules can import p from this one.
@@ -27,7 +27,7 @@ func (p goPackage) public() bool {
 
 func goList(t *testing.T, args ...string) []goPackage {
 	t.Helper()
-	out := mustRun(t, repoDir, "go", append([]string{"list", "-buildvcs=false", "-json=ImportPath,Name,Dir,Export,Deps"}, args...)...)
+	out := mustRun(t, repoDir, "go", append([]string{"list", "-buildvcs=false", "-json=ImportPath,Name,Dir,Export,Deps,Imports"}, args...)...)
 	packages := decodeAll[goPackage](t, out)
 	for _, p := range packages {
 		// "go test" reuses a result unless a file that the test itself read has changed.
@@ -48,11 +48,11 @@ func decodeAll[T any](t *testing.T, text string) (values []T) {
 	return values
 }
 
-// layers returns the packages in the table of docs/architecture.md, from the top.
-func layers(t *testing.T) (names []string) {
+// layers returns the folders in a table of docs/architecture.md, from the top.
+func layers(t *testing.T, heading string) (names []string) {
 	page, err := os.ReadFile(filepath.Join(repoDir, "docs", "architecture.md"))
 	check(t, err)
-	_, table, _ := strings.Cut(string(page), "| Package | Job |\n")
+	_, table, _ := strings.Cut(string(page), "| "+heading+" | Job |\n")
 	table, _, _ = strings.Cut(table, "\n\n")
 	for row := range strings.Lines(table) {
 		cell := regexp.MustCompile("`(.+?)`").FindAllStringSubmatch(strings.Split(row, "|")[1], -1)
@@ -64,7 +64,7 @@ func layers(t *testing.T) (names []string) {
 }
 
 func TestImportsPointDownTheTable(t *testing.T) {
-	names := layers(t)
+	names := layers(t, "Package")
 	// A package outside the table counts as the nearest one above it in the tree.
 	layerOf := func(importPath string) int {
 		dir, ours := strings.CutPrefix(importPath, modulePrefix)
@@ -86,8 +86,29 @@ func TestImportsPointDownTheTable(t *testing.T) {
 	}
 }
 
+func TestInternalImportsPointDownTheGroups(t *testing.T) {
+	groups := layers(t, "Group")
+	groupOf := func(importPath string) (group string, internal bool) {
+		group, internal = strings.CutPrefix(importPath, modulePrefix+"internal/")
+		group, _, _ = strings.Cut(group, "/")
+		return group, internal
+	}
+	for _, p := range goList(t, "./internal/...") {
+		group, _ := groupOf(p.ImportPath)
+		if !slices.Contains(groups, group) {
+			t.Errorf("%s is in no group of the table in docs/architecture.md", p.ImportPath)
+		}
+		for _, imported := range p.Imports {
+			other, internal := groupOf(imported)
+			if internal && (slices.Index(groups, other) < slices.Index(groups, group) || other == "testkit" && group != other) {
+				t.Errorf("%s imports %s, which is above it in docs/architecture.md or only for tests", p.ImportPath, imported)
+			}
+		}
+	}
+}
+
 func TestTheLibraryLinksNoMachinery(t *testing.T) {
-	heavy := regexp.MustCompile(`grpc|protobuf|go-plugin|nats-io|spf13`)
+	heavy := regexp.MustCompile(`grpc|protobuf|go-plugin|nats-io|spf13|^net/http$`)
 	for _, p := range goList(t, "-deps", "./stages/query") {
 		if heavy.MatchString(p.ImportPath) {
 			t.Errorf("stages/query links %s", p.ImportPath)
