@@ -57,6 +57,9 @@ type adviser struct {
 	warned  map[string]bool
 	letters map[byte]int64 // how often each occurs in the index, once asked
 	lookups int
+	// failed says that the index gave an error. No warning is then given, and
+	// the search itself reports the error.
+	failed bool
 }
 
 func newAdviser(ctx context.Context, target Target) *adviser {
@@ -87,7 +90,7 @@ func CheckArgs(ctx context.Context, list []Pattern, target Target) {
 }
 
 func (a *adviser) warn(warning string, place ...any) {
-	if !a.warned[warning] {
+	if !a.warned[warning] && !a.failed {
 		a.warned[warning] = true
 		hclog.FromContext(a.ctx).Warn(warning, place...)
 	}
@@ -226,21 +229,20 @@ func (a *adviser) isProtein() bool {
 	return a.OnlySequences() && 5*a.count([]byte("EFILPQ")...) > a.count([]byte("ACGTU")...)
 }
 
-// count returns how often the letters occur in the index, in all. If the index
-// cannot say, each counts as 1: the search itself will report the error.
+// count returns how often the letters occur in the index, in all.
 func (a *adviser) count(letters ...byte) (sum int64) {
 	var ask [][]byte
 	for _, letter := range letters {
 		if _, known := a.letters[letter]; !known {
-			a.letters[letter] = 1
+			a.letters[letter] = 0
 			ask = append(ask, []byte{letter})
 		}
 	}
 	if len(ask) > 0 {
-		if counts, err := a.Index.CountMany(a.ctx, ask); err == nil {
-			for i, n := range counts {
-				a.letters[ask[i][0]] = n
-			}
+		counts, err := a.Index.CountMany(a.ctx, ask)
+		a.failed = a.failed || err != nil
+		for i, n := range counts {
+			a.letters[ask[i][0]] = n
 		}
 	}
 	for _, letter := range letters {

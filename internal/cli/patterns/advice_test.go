@@ -20,6 +20,11 @@ func (s scanned) CountMany(_ context.Context, patterns [][]byte) (counts []int64
 	return counts, nil
 }
 
+// damaged is an Index that cannot be searched.
+type damaged struct{}
+
+func (damaged) CountMany(context.Context, [][]byte) ([]int64, error) { return nil, os.ErrInvalid }
+
 func sequences(text string) Target { return Target{Index: scanned(text), Documents: 1, Sequences: 1} }
 
 var genomes = sequences("ACGTTGCAGGNNNNTTGACCYGCA")
@@ -68,6 +73,7 @@ func TestWarningsOfArguments(t *testing.T) {
 		{mixed, "WARM|a cat|cut|error", ""},
 		{mixed, "ACGTYGCA", warnOfCodes},
 		{mixed, "5'-ACGTTGCA-3'", warnOfEnds},
+		{Target{Index: damaged{}, Documents: 1, Sequences: 1}, "ACGTT|ACGTE", ""},
 		{degenerate, "ACGTYGCA|ACGU", ""},
 		{degenerate, "ACGT YGCA", warnOfBlank},
 		{regex, "AC[GT] +Y", ""},
