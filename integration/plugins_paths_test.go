@@ -28,6 +28,11 @@ func TestPluginsInAwkwardPlaces(t *testing.T) {
 			if got := mustRun(t, dir, "gidx-pipe", "count", "b.gidx", "bar"); got != "bar\t2\n" {
 				t.Errorf("count prints %q", got)
 			}
+			writeFile(t, dir, "b.toml", "memory = '64MiB'\n[jobs.c]\nbuilder = {use = 'std/import', options = {path = 'g', format = 'navarro'}}\n")
+			mustRun(t, dir, "gidx-pipe", "batch", "run", "b.toml")
+			if got := mustRun(t, dir, "gidx-pipe", "count", "c.gidx", "bar"); got != "bar\t2\n" {
+				t.Errorf("after a batch, count prints %q", got)
+			}
 			if left, _ := os.ReadDir(filepath.Join(dir, "temp")); len(left) != 1 {
 				t.Errorf("the plugin left %v", left)
 			}

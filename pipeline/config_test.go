@@ -231,8 +231,15 @@ func TestConfigSurvivesJSON(t *testing.T) {
 	if !reflect.DeepEqual([]any{got.Output, got.Patterns, got.Builder, got.Memory}, []any{output, want.Patterns, want.Builder, want.Memory}) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	if _, err = json.Marshal(c.With("input.paths", []string{"\xff"}, "")); err == nil {
-		t.Error("a path that JSON would change was accepted")
+
+	awkward := []string{"\xff", `a\xff`, "a\tb"}
+	data, err = json.Marshal(c.With("input.paths", awkward, ""))
+	must(t, err)
+	must(t, json.Unmarshal(data, &received))
+	got, err = resolve(t, received)
+	must(t, err)
+	if !reflect.DeepEqual(got.Input.Paths, awkward) {
+		t.Errorf("the paths %q arrive as %q", awkward, got.Input.Paths)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/batch"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 // ErrCancelled ends a run whose batch was cancelled.
@@ -65,16 +66,16 @@ func (q *Queue) Submit(ctx context.Context, b *batch.Batch, settings Settings) e
 
 // open claims the batch's name, and replaces what earlier runs recorded.
 func (s *submission) open(ctx context.Context) error {
-	name := s.batch.Name
+	name, file := s.batch.Name, safetext.Field(s.batch.File) // JSON holds only UTF-8
 	old, _, err := get[batchRecord](ctx, s.Queue, batchKey(name))
 	if err != nil {
 		return err
 	}
 	s.resumed = old.Phase == running
-	if s.resumed && old.File != s.batch.File {
+	if s.resumed && old.File != file {
 		return fmt.Errorf("the queue has an unfinished batch named %s, from %s; set batch.name to another name, or cancel that one", name, old.File)
 	}
-	s.since, err = s.put(ctx, batchKey(name), batchRecord{running, s.batch.File, s.run})
+	s.since, err = s.put(ctx, batchKey(name), batchRecord{running, file, s.run})
 	if err != nil {
 		return err
 	}

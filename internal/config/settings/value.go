@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 // Plain returns an int as an int64, a copy of a []string, and any other
@@ -82,11 +83,9 @@ func (s Setting) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !utf8.ValidString(fmt.Sprint(dir, s.Value)) {
-		return nil, s.Blame(errors.New("the value or its directory is not UTF-8, so it cannot be sent to another process"))
-	}
-	p := portable{Key: s.Key, Place: s.Place, Dir: dir, Untrusted: s.Untrusted}
-	switch v := s.Value.(type) {
+	// JSON and TOML hold only UTF-8, and the name of a file may be any bytes.
+	p := portable{Key: s.Key, Place: safetext.Field(s.Place), Dir: safetext.Field(dir), Untrusted: s.Untrusted}
+	switch v := mapStrings(s.Value, safetext.Field).(type) {
 	case Table:
 	case Text:
 		p.Text = &v
@@ -109,7 +108,7 @@ func (s *Setting) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
-	*s = Setting{Key: p.Key, Value: Table{}, Place: p.Place, Dir: p.Dir, Untrusted: p.Untrusted}
+	*s = Setting{Key: p.Key, Value: Table{}, Place: safetext.ParseField(p.Place), Dir: safetext.ParseField(p.Dir), Untrusted: p.Untrusted}
 	switch {
 	case len(p.Key) == 0:
 		return errors.New("a setting has no key")
@@ -120,5 +119,29 @@ func (s *Setting) UnmarshalJSON(data []byte) error {
 			return s.Blame(err)
 		}
 	}
+	s.Value = mapStrings(s.Value, safetext.ParseField)
 	return nil
+}
+
+// mapStrings returns a value with change applied to each string in it.
+func mapStrings(value any, change func(string) string) any {
+	switch v := value.(type) {
+	case string:
+		return change(v)
+	case Text:
+		return Text(change(string(v)))
+	case []string:
+		changed := make([]string, len(v))
+		for i, item := range v {
+			changed[i] = change(item)
+		}
+		return changed
+	case []any:
+		changed := make([]any, len(v))
+		for i, item := range v {
+			changed[i] = mapStrings(item, change)
+		}
+		return changed
+	}
+	return value
 }
