@@ -21,6 +21,10 @@ import (
 // repeats from earlier in a read, so long reads are faster. Tests lower it.
 var jobBytes int64 = 1 << 20
 
+// Jobs start at firstJobBytes, and grow to a jobShare of the text so far. Each job
+// in flight has a buffer, and fresh memory costs more than extracting into it.
+const firstJobBytes, jobShare = 64 << 10, 64
+
 // pieceCost is what a piece adds to a job beside its text, so that empty ones
 // fill a job too.
 const pieceCost = 256
@@ -57,7 +61,7 @@ func (pc piece) offset() int64 {
 // Print prints regions to w, in order.
 func (p Printer) Print(ctx context.Context, w io.Writer, next Regions) error {
 	names := catalog.New(p.Index)
-	return ordered.Run(ctx, w, p.Threads, jobs(hclog.FromContext(ctx), next), func() ordered.Worker[[]piece] {
+	return ordered.Run(ctx, w, p.Threads, p.jobs(hclog.FromContext(ctx), next), func() ordered.Worker[[]piece] {
 		pw := &pieceWriter{Printer: p, catalog: names.Fork()}
 		return func(_ context.Context, job []piece, out *ordered.Output) (err error) {
 			for i := 0; i < len(job) && err == nil; i++ {
@@ -71,11 +75,16 @@ func (p Printer) Print(ctx context.Context, w io.Writer, next Regions) error {
 }
 
 // jobs cuts long regions and gathers short ones.
-func jobs(log hclog.Logger, next Regions) ordered.Source[[]piece] {
+func (p Printer) jobs(log hclog.Logger, next Regions) ordered.Source[[]piece] {
 	var current piece
 	var err error
+	var done int64
 	return func(int) (job []piece, _ error) {
-		for size := int64(0); err == nil && size < jobBytes; size += current.to - current.from + pieceCost {
+		limit := min(max(firstJobBytes, done/jobShare), jobBytes)
+		if p.JSON { // whose objects show where a region is cut
+			limit = jobBytes
+		}
+		for size := int64(0); err == nil && size < limit; size += current.to - current.from + pieceCost {
 			if current.to == current.End-current.Start {
 				current = piece{}
 				if current.Region, err = next(); err != nil {
@@ -85,7 +94,8 @@ func jobs(log hclog.Logger, next Regions) ordered.Source[[]piece] {
 					log.Warn("the region runs past the end of its document, and is cut short", "region", current.Name)
 				}
 			}
-			current.from, current.to = current.to, current.to+min(current.End-current.Start-current.to, jobBytes)
+			current.from, current.to = current.to, current.to+min(current.End-current.Start-current.to, limit)
+			done += current.to - current.from
 			job = append(job, current)
 		}
 		if len(job) == 0 {

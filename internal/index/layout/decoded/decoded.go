@@ -175,9 +175,9 @@ func (d *Grammar) Expand(dst []byte, symbol uint32, offset int64) error {
 	if offset < 0 || offset > d.symbols[symbol].length-int64(len(dst)) {
 		return wire.Corruptf("the grammar: symbol %d has no %d bytes at offset %d", symbol, len(dst), offset)
 	}
-	// The dictionary costs about as much as expanding N bytes without it, so it
+	// The dictionary costs about as much as expanding N/4 bytes without it, so it
 	// is built once that many have been asked for.
-	if size := int64(len(d.g.RHS)); len(dst) > headBytes && (d.expanded.Load() > size || d.expanded.Add(int64(len(dst))) > size) {
+	if size := int64(len(d.g.RHS) / 4); len(dst) > headBytes && (d.expanded.Load() > size || d.expanded.Add(int64(len(dst))) > size) {
 		d.copyOut(dst, symbol, offset)
 		return nil
 	}
