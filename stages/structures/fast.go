@@ -98,7 +98,7 @@ func (f *fastFinder) Locate(ctx context.Context, p *Primaries, yield func([]Hit)
 				cut++
 			}
 			end := min(to, p.Ends[cut])
-			c.SeedColumns(p.Columns[from:end], p.Cuts[cut].Left)
+			c.AddColumns(p.Columns[from:end], p.Cuts[cut].Left)
 			from = end
 		}
 	})
@@ -137,7 +137,7 @@ func (c *fastClimber) Tally(ctx context.Context, places []Place, add func(docume
 func (c *fastClimber) Locate(ctx context.Context, places []Place, yield func([]Hit) bool) error {
 	return c.locate(ctx, len(places), yield, func(from, to int) {
 		for _, place := range places[from:to] {
-			c.Seed(place.Symbol, place.Offset)
+			c.Add(place.Symbol, place.Offset)
 		}
 	})
 }

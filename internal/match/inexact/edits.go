@@ -11,7 +11,11 @@ import (
 // alignment, so the best way through a point is the best way on each side of it.
 type cost struct{ edits, indels, length int }
 
-// checkEdits decides whether the best alignment through a seed is a site.
+// checkEdits decides whether the best alignment through a seed is a site. Pattern
+// and text are split at the seed's start: the left side is read backward from
+// there, and the right side begins with the seed. If the window is open, so that
+// more text may lie beyond it, the verdict may be Undecided, and the caller asks
+// again with a larger one. Several seeds may accept one site; callers drop repeats.
 //
 // Around a match with few edits lie others with more, which are a little longer
 // or shorter. A match is a site unless a better one starts at the same place or
@@ -19,7 +23,9 @@ type cost struct{ edits, indels, length int }
 // pattern of m letters it lies within m+d bytes of the end that they share. Those
 // two stretches are the match's context, of at most m+3d bytes.
 func (c *checker) checkEdits(a match.Anchor, w match.Window, left, right *side) (match.Match, match.Verdict) {
-	// Most seeds fail, and the side with more of the pattern shows that soonest.
+	// Most seeds fail, so the side that is likelier to show that goes first. That is
+	// the left one unless it is much shorter, as the right one starts with letters
+	// that are known to match.
 	first, second := left, right
 	if len(left.pattern) < len(right.pattern)/2 {
 		first, second = right, left
@@ -41,12 +47,17 @@ func (c *checker) checkEdits(a match.Anchor, w match.Window, left, right *side) 
 	total := cost{costs[0].edits + costs[1].edits, costs[0].indels + costs[1].indels, costs[0].length + costs[1].length}
 	pattern := c.patterns[a.Pattern].Text
 	m := match.Match{Pattern: a.Pattern, Start: w.At - costs[0].length, End: w.At + costs[1].length, Distance: total.edits}
+	// The context reaches left as far as a rival with the same end, and right as far
+	// as one with the same start.
 	m.From, m.To = m.End-len(pattern)-m.Distance, m.Start+len(pattern)+m.Distance
 	if w.Open && (m.From < 0 || m.To > len(w.Text)) {
 		return match.Match{}, match.Undecided
 	}
 	// Rivals need not go through the seed, so each end is tried with the whole pattern.
-	for _, whole := range [...]side{{left.letters, pattern, w.Text[m.Start:], false}, {left.letters, pattern, w.Text[:m.End], true}} {
+	letters := c.lettersOf(a.Pattern)
+	fromStart := side{letters: letters, pattern: pattern, text: w.Text[m.Start:]}
+	fromEnd := side{letters: letters, pattern: pattern, text: w.Text[:m.End], backward: true}
+	for _, whole := range [...]side{fromStart, fromEnd} {
 		if best, _ := c.aligner.extend(&whole, m.Distance, false); best != total {
 			return match.Match{}, match.Rejected
 		}
@@ -60,9 +71,9 @@ type aligner struct {
 	furthest    []int32 // by diagonal: the most letters of the pattern that a path has covered
 }
 
-// A path is an alignment of the first letters of a side that ends where the next
-// two letters do not match. Its diagonal is the bytes of text that it covers,
-// less the letters of the pattern.
+// A path is an alignment of the first letters of a side that ends where the
+// pattern's next letter does not match the text's. It has covered so many letters of
+// the pattern, and its diagonal is how many more bytes of the text it has covered.
 type path struct{ covered, diagonal, indels int32 }
 
 // extend returns the least cost of aligning a side's whole pattern with a prefix
@@ -72,7 +83,12 @@ type path struct{ covered, diagonal, indels int32 }
 // This is the method of Ukkonen, and of Landau and Vishkin: round d makes the
 // paths with d edits from those with d-1, and slides each along the letters that
 // match. Paths are made in order of cost, and one is kept only if it gets further
-// on its diagonal than every cheaper one. That takes about d*d slides.
+// on its diagonal than every cheaper one. Nothing is lost by that: from further
+// along a diagonal, any ending can be reached with no more edits and no more
+// indels, and the last diagonal alone fixes the length.
+//
+// That typically takes d*d slides. A round may keep several paths on one diagonal,
+// with different numbers of indels, so the bound is d*d*d.
 func (a *aligner) extend(s *side, limit int, open bool) (cost, match.Verdict) {
 	a.paths = append(a.paths[:0], path{covered: int32(s.agree(0, 0))})
 	a.furthest = slices.Grow(a.furthest[:0], 2*limit+1)[:2*limit+1]
@@ -111,8 +127,11 @@ func (a *aligner) slide(s *side, limit int, p path) {
 	a.next = append(a.next, p)
 }
 
-// finish looks among the current paths for the best that covers the pattern.
+// finish looks among the current paths for the best that covers the pattern. The
+// verdict is Rejected if none does, and Undecided if one with no more indels than
+// that has run out of an open text.
 func (a *aligner) finish(s *side, edits int, open bool) (best cost, verdict match.Verdict) {
+	verdict = match.Rejected
 	for _, p := range a.paths {
 		c := cost{edits, int(p.indels), int(p.covered + p.diagonal)}
 		switch {

@@ -12,11 +12,15 @@ package compact
 import "github.com/gidx-pipe/gidx/internal/succinct/wire"
 
 // shortDescent is how many definitions in a row are entered directly although
-// there is a trie. Most ways down end sooner, and cost less than the trie's. It
-// is at least 1, because the symbol at which a descent starts may not be in the trie.
+// there is a trie. Most ways down end sooner, and cost less than the trie's.
+//
+// It is at least 1. Unlike the paper's, our trie holds only the symbols that start
+// (or end) some rule. The symbol at which a descent begins need not be one of
+// those, but each symbol that enter returns is.
 const shortDescent = 3
 
-// errUnary keeps a crafted chain of rules from costing its length for each byte.
+// errUnary is for a rule whose frame ends before it has given a second symbol. A
+// crafted chain of such rules would cost its length for each byte.
 var errUnary = wire.Corruptf(`section "tree" or a trie has a rule of one symbol`)
 
 // A cursor goes through the symbols of a string. Its caller answers each symbol
@@ -27,7 +31,8 @@ type cursor struct {
 	trie      *trie // or nil
 	stack     []frame
 	descent   int // how many symbols were entered since the last advance
-	// finished, if set, is called with each rule's frame once all its symbols are passed.
+	// finished, if set, is called with the frame of each rule that was given to enter,
+	// once all its symbols are passed. Extraction uses it to copy a rule that recurs.
 	finished func(*frame)
 	steps    int // symbols returned, by which tests measure work
 	err      error
@@ -43,7 +48,7 @@ type frame struct {
 	branched   bool // the frame has given a second symbol
 
 	symbol int // the rule that the frame expands, or noSymbol
-	since  int // the caller's position when it entered that rule
+	since  int // the bytes that the caller had read when it entered that rule, kept for finished
 }
 
 const noSymbol = -1
@@ -71,7 +76,7 @@ func (c *cursor) reset(d direction, useTrie bool) {
 func (c *cursor) push(symbol, since int) *frame {
 	// In a sound grammar, a rule is on the stack at most once.
 	if len(c.stack) > c.definitions.Len() {
-		c.err, c.stack = errLoop, c.stack[:0]
+		c.err, c.stack = errLoop, c.stack[:0] // the caller still gets a frame, and then checks err
 	}
 	c.stack = append(c.stack, frame{})
 	f := &c.stack[len(c.stack)-1]
@@ -122,7 +127,8 @@ func (c *cursor) enter(symbol, since int) int {
 		return noSymbol
 	}
 	// A long descent jumps to its end: the trie's path to the symbol starts with the
-	// terminal at the bottom, and has the rules in between for later.
+	// terminal at the bottom. Each call of follow gives the path's next symbol upward,
+	// so the rules in between come later, in refill.
 	c.descent++
 	if c.trie != nil && c.descent > shortDescent {
 		f.more, f.path = restOfPath, c.trie.pathTo(symbol)
@@ -155,7 +161,8 @@ func (c *cursor) refill(f *frame) {
 			return
 		}
 		// All that was read so far is the first child of the path's next rule, or
-		// backwards its last. The leaves of its other children follow.
+		// backwards its last. The leaves of its other children follow. Children count from
+		// 0, and defines is the paper's Z: Rank0 of a preorder counts the leaves before it.
 		preorder, firstLeaf := c.definition(c.trie.follow(&f.path))
 		v := c.shape.Node(preorder)
 		if c.direction == forwards {
@@ -176,7 +183,7 @@ func (c *cursor) startString(d direction, i int) int {
 		return i // a row is one symbol, which is named by that row
 	}
 	f := c.push(noSymbol, 0)
-	f.next, f.left, f.more = int(c.labels.Get(i)), 1, restOfColumn
+	f.next, f.left, f.more = int(c.labels.Get(i)), 1, restOfColumn // a label is a column's first leaf in X'
 	return c.take(f)
 }
 
@@ -202,7 +209,7 @@ func (c *cursor) read(dst []byte, symbol int) int {
 // strings returns the number of rows or of columns.
 func (x *Index) strings(d direction) int {
 	if d == backwards {
-		return x.terminals.Len()
+		return x.terminals.Len() // the paper's Y, with a bit for each symbol
 	}
 	return x.labels.Len()
 }

@@ -119,7 +119,7 @@ func locate(t *testing.T, x *Index, pattern []byte) (hits []oracle.Hit) {
 		for column := columns.Start; column < columns.End; column++ {
 			row := int(x.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
 			if rows.Start <= row && row < rows.End {
-				f.Seed(f.Primary(uint32(column), left))
+				f.Add(f.Primary(uint32(column), left))
 			}
 		}
 	}))

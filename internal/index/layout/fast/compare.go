@@ -2,14 +2,20 @@ package fast
 
 // This file compares a row or a column with one part of a cut, by expanding it
 // from its first byte until the two differ. Done plainly, that takes O(m) steps
-// for each of the m cuts of a pattern. Four short cuts bring the work for a whole
-// pattern close to linear, and none of them trusts a hash:
+// for each of the m - 1 cuts of a pattern. Four shortcuts avoid most of them on
+// real texts and on periodic ones, though they do not change the worst case. None
+// of them trusts a hash:
 //
-//   - A symbol's sample settles most comparisons without its rule.
+//   - Each symbol's record has a sample of its bytes, in one little-endian word: the
+//     whole expansion if that has up to 8 bytes (wordBytes), and otherwise its first
+//     4 and its last 4 (halfBytes). That settles most comparisons without the rule.
 //   - The cuts meet the same symbols at the same offsets of the pattern again and
 //     again, so each outcome for a long symbol is kept in a memo.
 //   - A run of one byte is compared by its length.
-//   - In a periodic pattern, a match at one offset implies those at others (period.go).
+//   - A symbol that agrees with the pattern at offset p also agrees at p+d, if the
+//     pattern has the period d over both (period.go).
+//
+// The rules' right-hand sides stand end to end in rhs, in the order of their symbols.
 
 import (
 	"encoding/binary"
@@ -33,7 +39,7 @@ const (
 // the columns, or backwards for the rows. Offsets count in that direction.
 type comparer struct {
 	rules    *rules
-	axis     *axis
+	axis     *axis // the keys of the rows or columns, with which a search narrows its range first
 	firsts   words // the positions at which rules start; only needed forwards
 	backward bool
 
@@ -51,8 +57,8 @@ type comparer struct {
 	// pattern, so the entries of earlier patterns never apply and need no clearing.
 	epoch uint64
 
-	lastMatches [128]fullMatch // by symbol, modulo their number
-	period      period
+	lastAgreed [128]agreement // where a long symbol last was a properPrefix; by symbol, modulo their number
+	period     period
 }
 
 // A frame is a symbol whose children are being compared.
@@ -80,8 +86,8 @@ func (c *comparer) reset(pattern []byte) {
 	c.runEnds, c.period = c.runEnds[:0], period{}
 	size := min(max(memoSmallest, 1<<bits.Len(uint(len(pattern)-1))), memoLargest)
 	if len(c.memo) < size || c.epoch+uint64(len(pattern)) >= memoOffsets {
-		c.memo, c.epoch = make([]uint64, size), 1
-		clear(c.lastMatches[:])
+		c.memo, c.epoch = make([]uint64, size), 1 // from 1, so that no tag equals an empty entry
+		clear(c.lastAgreed[:])
 	}
 }
 
@@ -157,7 +163,7 @@ func (c *comparer) compare(symbol, position, offset int) outcome {
 	for {
 		record := g.records.At(symbol)
 		sample, length := g.records.Get(record, sampleField), g.records.Get(record, lengthField)
-		if g.nibbles {
+		if g.nibbles { // with at most 16 different bytes, a sample is stored in 4 bits for each
 			sample = g.widen(sample)
 		}
 
@@ -175,23 +181,23 @@ func (c *comparer) compare(symbol, position, offset int) outcome {
 		result := c.compareWord(lead, known, at)
 
 		// If those bytes of a long symbol agree, its other bytes decide. Try the
-		// short cuts, and only then descend to its first child.
+		// shortcuts, and only then descend to its first child.
 		if result == properPrefix && length > wordBytes {
 			entry, tag := c.slot(symbol, at)
 			switch {
 			case *entry&^3 == tag:
 				result = outcome(*entry & 3)
-			case g.isRun(symbol, sample):
+			case g.isRun(symbol, sample): // the sample rules most symbols out, and a stored flag decides
 				result = c.compareRun(length, at)
-			case length >= periodLength && c.matchesAgain(symbol, length, at):
+			case length >= periodLength && c.agreesAgain(symbol, length, at):
 				result = properPrefix
 			case len(stack) > g.height:
 				c.damaged = true
-				result = less
+				result = less // any outcome will do, as the caller checks damaged
 			default:
 				child := int(g.records.Get(record, startField))
 				if c.backward {
-					child = g.start(symbol+1) - 1
+					child = g.start(symbol+1) - 1 // the next symbol's rule starts where this one ends
 				}
 				stack = append(stack, frame{symbol, child, at, at + length})
 				c.stack = stack // keeps the memory, if append has moved it
@@ -215,7 +221,7 @@ func (c *comparer) compare(symbol, position, offset int) outcome {
 			top := &stack[len(stack)-1]
 			c.remember(top, properPrefix)
 			if top.to-top.from >= periodLength {
-				c.lastMatches[top.symbol%len(c.lastMatches)] = fullMatch{top.symbol, c.epoch + top.from}
+				c.lastAgreed[top.symbol%len(c.lastAgreed)] = agreement{top.symbol, c.epoch + top.from}
 			}
 			stack = stack[:len(stack)-1]
 		}

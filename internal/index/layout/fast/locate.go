@@ -5,10 +5,16 @@ package fast
 // that uses the symbol at its offset y. Following the uses in this way, up to
 // the documents, is a climb. It takes fewer than two steps for each hit.
 //
+// The target of a use is a rule, or else a document, numbered after the symbols. A
+// use in a root that has no other use is stored as a use in its document. So every
+// rule that a climb passes through has two uses or more.
+//
 // Nearly every step misses the cache. So a climb works in rounds of many
 // occurrences, whose misses overlap. Each round starts from the occurrences
 // that were found last, as a depth-first search does, so that memory follows the
-// grammar's height and not the number of hits.
+// grammar's height and not the number of hits. The three inner loops of a round
+// (lookUp, follow and split) are in round.go. They have vector forms, which may
+// write up to lanes entries past their results.
 
 import (
 	"context"
@@ -35,7 +41,7 @@ type climb struct {
 }
 
 // A useList is an occurrence in a symbol, with those of the symbol's uses that
-// are still to be followed. It holds a seed, or an item that has too many uses
+// are still to be followed. It holds an occurrence that was added, or an item that has too many uses
 // for one round.
 type useList struct {
 	from, to int
@@ -45,7 +51,7 @@ type useList struct {
 	itemsBelow int
 }
 
-// BeginLocate starts a climb. Seed and SeedColumns then give it occurrences, and
+// BeginLocate starts a climb. Add and AddColumns then give it occurrences, and
 // [Locate] follows them.
 func (c *Climber) BeginLocate() error {
 	if c.climb == nil {
@@ -59,16 +65,16 @@ func (c *Climber) BeginLocate() error {
 	return nil
 }
 
-// Seed adds an occurrence at an offset of a symbol.
-func (c *Climber) Seed(symbol uint32, offset int64) {
+// Add adds an occurrence at an offset of a symbol.
+func (c *Climber) Add(symbol uint32, offset int64) {
 	c.climb.lists = append(c.climb.lists, c.climb.listOf(int(symbol), uint64(offset)))
-	c.climb.missing += c.sides.weight(int(symbol))
+	c.climb.missing += c.sides.weight(int(symbol)) // the weights are stored with the grid's sides, for counting
 }
 
-// SeedColumns adds the occurrences that start left bytes before the columns.
-func (c *Climber) SeedColumns(columns []uint32, left int) {
+// AddColumns adds the occurrences that start left bytes before the columns.
+func (c *Climber) AddColumns(columns []uint32, left int) {
 	for _, column := range columns {
-		c.Seed(c.Primary(column, left))
+		c.Add(c.Primary(column, left))
 	}
 }
 
@@ -77,12 +83,12 @@ func (c *climb) listOf(symbol int, offset uint64) useList {
 	return useList{from, to, offset, len(c.items)}
 }
 
-// Locate passes the copies of the seeded occurrences to yield, in batches that
+// Locate passes the copies of the added occurrences to yield, in batches that
 // it writes to buffer. It reports whether yield wants more.
 func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuffer]H, yield func([]H) bool) (bool, error) {
 	c := climber.climb
-	// The stacks hold the seeds, and the results of at most one round for each
-	// level of the grammar. Only damaged uses can make them higher.
+	// The stacks hold what was added, and the results of about one round for each
+	// level of the grammar. Twice that is a safe bound: only damaged uses pass it.
 	highest := len(c.lists) + 2*roundUses*(climber.rules.height+1)
 	for rounds := 1; len(c.items)+len(c.lists) > 0; rounds++ {
 		hits, ok := step(c, buffer[:])
@@ -107,7 +113,7 @@ func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuf
 // that are in rules, and returns those that are in documents. It fails on a rule
 // with fewer than two uses, through which a climb could go round for ever.
 func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
-	if c.uses.offsets.Len() > 0 {
+	if c.uses.offsets.Len() > 0 { // offsets are stored apart only if they do not fit in a record
 		return wideStep(c, buffer[:0])
 	}
 	// Fill c.reached from the stack that has the newest occurrences.
@@ -124,7 +130,8 @@ func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
 			return nil, false
 		}
 	}
-	// Those in rules go straight to the top of the stack of items.
+	// Split sends those in rules to the top of the stack of items, and those in
+	// documents to the buffer. It returns the number of the former.
 	top := len(c.items)
 	c.items = slices.Grow(c.items, reached+lanes)
 	inRules := split(&c.round, reached, c.items[top:cap(c.items)], buffer)
@@ -137,17 +144,17 @@ func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
 func (c *climb) followItems(older int) (reached int, ok bool) {
 	base := max(older, len(c.items)-roundItems)
 	items := c.items[base:]
-	c.lookUp(items)
-	// The first left of the items are still to be followed, from the last down.
-	for left := len(items); ; left-- {
-		left, reached = c.follow(items[:left], reached)
-		if left == 0 || reached > roundUses-fewUses {
-			c.items = c.items[:base+left]
+	c.lookUp(items) // loads each item's range of uses, for follow
+	// The items are followed from the last down, and items[:waiting] are still to come.
+	for waiting := len(items); ; waiting-- {
+		waiting, reached = c.follow(items[:waiting], reached)
+		if waiting == 0 || reached > roundUses-fewUses {
+			c.items = c.items[:base+waiting]
 			return reached, true
 		}
-		// The inner loop has stopped at an item with an unusual number of uses.
-		item := items[left-1]
-		c.items = c.items[:base+left-1]
+		// Follow has stopped at an item with more than fewUses uses, or fewer than two.
+		item := items[waiting-1]
+		c.items = c.items[:base+waiting-1]
 		list := c.listOf(int(item&c.targetMask), item>>c.targetBits)
 		if list.to-list.from < 2 {
 			return 0, false

@@ -2,17 +2,17 @@ package fast
 
 // In a periodic pattern, each cut meets the same symbols at new offsets, and the
 // memo of compare.go would need an entry for every pair. But a symbol that has
-// matched at one offset matches at another if the pattern is the same at both.
-// Two such matches that overlap reveal the pattern's period, and from then on one
+// agreed with it at one offset agrees at another if the pattern is the same at both.
+// Two such agreements that overlap reveal the pattern's period, and from then on one
 // division settles each case.
 
 import "bytes"
 
-// periodLength is the length from which a symbol's last match is worth keeping.
+// periodLength is the length from which a symbol's last agreement is worth keeping.
 const periodLength = 64
 
-// A fullMatch says that the text has the whole expansion of a symbol at an offset.
-type fullMatch struct {
+// An agreement says that the text has the whole expansion of a symbol at an offset.
+type agreement struct {
 	symbol int
 	at     uint64 // with the epoch added
 }
@@ -21,10 +21,10 @@ type fullMatch struct {
 // longer stretch around it does.
 type period struct{ step, from, to uint64 }
 
-// matchesAgain reports whether a symbol is known to be a proper prefix of the
-// text at an offset, because of its last match. False means that it is not known.
-func (c *comparer) matchesAgain(symbol int, length, at uint64) bool {
-	last := &c.lastMatches[symbol%len(c.lastMatches)]
+// agreesAgain reports whether a symbol is known to be a proper prefix of the
+// text at an offset, because of its last agreement. False means that it is not known.
+func (c *comparer) agreesAgain(symbol int, length, at uint64) bool {
+	last := &c.lastAgreed[symbol%len(c.lastAgreed)]
 	if last.symbol != symbol || last.at < c.epoch {
 		return false
 	}
