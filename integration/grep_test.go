@@ -45,7 +45,7 @@ func TestExpressionsAgreeWithGNUGrep(t *testing.T) {
 	}
 	words := []string{"a", "a", "b", "B", "é", "É", "世", " ", " ", "-", "_", "€"}
 	// Each index has two segments, in these layouts.
-	for seed, layouts := range [][2]string{{"fast", "fast"}, {"compact", "fast"}, {"fast", "compact"}} {
+	for seed, layouts := range [][2]string{{"fast", "fast"}, {"compact", "fast"}, {"archive", "compact"}} {
 		rng := rand.New(rand.NewPCG(uint64(seed), 15))
 		lines := slices.Concat(words, []string{"\n", "\n", "\r\n"})
 		var files []string

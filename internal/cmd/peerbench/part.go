@@ -10,6 +10,7 @@ import (
 var parts = []*part{
 	buildPart,
 	searchPart,
+	expressionsPart,
 	inexactPart,
 	removePart,
 	logPart,
