@@ -13,7 +13,7 @@ import (
 func TestWalkthroughs(t *testing.T) {
 	needTools(t, "bash", "git", "gzip")
 	blocks := regexp.MustCompile("(?s)```console\n(.*?)```")
-	for _, page := range []string{"genomes.md", "git-history.md", "logs.md"} {
+	for _, page := range []string{"genomes.md", "expressions.md", "git-history.md", "logs.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			text, err := os.ReadFile(filepath.Join(repoDir, "docs", page))

@@ -1,7 +1,7 @@
 // Package regex finds regular expressions in the text of a grammar, in time
 // that follows the size of the grammar and not that of the text.
 //
-// An expression is parsed into a tree (syntax.go, tree.go) and compiled to a
+// An expression is parsed into a tree (syntax*.go, tree.go) and compiled to a
 // nondeterministic automaton over characters (nfa.go). A deterministic one over
 // bytes is built from that as the text calls for its states (dfa.go, step.go).
 // A scan runs it down the parse trees of the documents, and remembers for each

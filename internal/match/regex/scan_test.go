@@ -194,6 +194,7 @@ func TestWhatMatches(t *testing.T) {
 		{Options{}, "ab|abcd|bc|cde", "«abcd»e «bc»de"},
 		{Options{}, `a\sb|a\nb|[^x]c`, "a\nb\nc«a b»"},
 		{Options{IgnoreCase: true}, `σé[^a]`, "«ΣÉb» «ςéb» σéA"},
+		{Options{IgnoreCase: true}, `[[:upper:]]+`, "1«a世É»"},
 		{Options{Word: true}, `a-*|-`, "«a-»-b éa «-»"},
 		{Options{Line: true}, `a|ab`, "«ab»\nabc\n«a»\na\r\n"},
 		{Options{Fixed: true, Word: true}, "a.\x00a.b\x00a", "«a.b» «a».bc ab"},

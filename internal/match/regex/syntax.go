@@ -16,7 +16,7 @@ const maxRepeat = 32767
 // parse returns the tree of one expression. It rewrites what GNU grep has and
 // Go lacks, and leaves the rest to Go's parser.
 func parse(expression string, fold bool) (*node, error) {
-	t := translator{rest: expression, atom: -1}
+	t := translator{rest: expression, fold: fold, atom: -1}
 	for t.rest != "" {
 		if err := t.next(); err != nil {
 			return nil, err
@@ -61,6 +61,7 @@ var errSize = fmt.Errorf("it is too large: the limit is %d characters and operat
 // say becomes a group whose name is an index into extras.
 type translator struct {
 	rest   string // of the expression
+	fold   bool   // case is ignored from the start
 	out    []byte
 	atom   int   // where in out the thing starts that a * would repeat, or -1
 	groups []int // where in out each open group starts
@@ -267,98 +268,4 @@ func escapeSize(text string) int {
 		return min(4, len(text)-len(strings.TrimLeft(text[1:], "01234567")))
 	}
 	return 2
-}
-
-var errOpenClass = errors.New(`a [ is not closed; \[ matches the character`)
-
-// class translates a class in brackets. In one, a backslash starts an escape
-// for Go, and is a character for grep. Go's reading stands, unless it leaves
-// the class open, as it does for [\].
-func (t *translator) class() error {
-	size, text, err := translateClass(t.rest, true)
-	if errors.Is(err, errOpenClass) {
-		size, text, err = translateClass(t.rest, false)
-	}
-	if err != nil {
-		return err
-	}
-	if name, ok := strings.CutPrefix(t.rest[:size], "[:"); ok {
-		if _, known := classItems(strings.TrimSuffix(name, ":]")); known {
-			return fmt.Errorf("a named class needs two pairs of brackets: [%s]", t.rest[:size])
-		}
-	}
-	t.emit(size, text)
-	return nil
-}
-
-// translateClass returns the size and the translation of the class that text
-// starts with.
-func translateClass(text string, escapes bool) (int, string, error) {
-	at := 1
-	if strings.HasPrefix(text, "[^") {
-		at = 2
-	}
-	out, first := []byte(text[:at]), at
-	for at < len(text) && len(out) <= maxTranslated {
-		if text[at] == ']' && at > first {
-			return at + 1, string(out) + "]", nil
-		}
-		size, item, err := translateItem(text[at:], escapes)
-		if err != nil {
-			return 0, "", err
-		}
-		out = append(out, item...)
-		at += size
-	}
-	if at < len(text) {
-		return 0, "", errSize
-	}
-	return 0, "", errOpenClass
-}
-
-// translateItem is translateClass for a character, an escape or a named class
-// within brackets.
-func translateItem(text string, escapes bool) (int, string, error) {
-	if len(text) > 1 && text[0] == '[' && strings.IndexByte(":=.", text[1]) >= 0 {
-		if name, _, closed := strings.Cut(text[2:], text[1:2]+"]"); closed {
-			item, err := namedItem(text[1], name)
-			return len(name) + 4, item, err
-		}
-	}
-	if escapes && len(text) > 1 && text[0] == '\\' {
-		switch c := text[1]; c {
-		case 'w', 's':
-			items, _ := classItems(perlClasses[c])
-			return 2, items, nil
-		case 'W', 'S':
-			items, _ := classItems(perlClasses[c|0x20])
-			return 2, complement(items), nil
-		}
-		size := escapeSize(text)
-		return size, text[:size], nil
-	}
-	r, size := utf8.DecodeRuneInString(text)
-	switch {
-	case r == utf8.RuneError && size == 1:
-		return 0, "", fmt.Errorf("byte %#x in a class is not UTF-8; outside brackets it matches itself", text[0])
-	case r == '-':
-		return 1, "-", nil
-	}
-	return size, escaped(r), nil
-}
-
-// namedItem translates [:name:], [=name=] or [.name.], whose mark is given.
-func namedItem(mark byte, name string) (string, error) {
-	if r, size := utf8.DecodeRuneInString(name); mark != ':' && name != "" && size == len(name) {
-		return escaped(r), nil
-	}
-	positive, negated := strings.CutPrefix(name, "^")
-	items, known := classItems(positive)
-	switch {
-	case mark != ':' || !known:
-		return "", fmt.Errorf("there is no class %s", quote(fmt.Sprintf("[%c%s%c]", mark, name, mark)))
-	case negated:
-		return complement(items), nil
-	}
-	return items, nil
 }
