@@ -49,6 +49,7 @@ func askEverything(ctx context.Context, x *Index) []answer {
 		text := make([]byte, min(length, 100))
 		answers = append(answers, answer{d, err}, answer{text, x.Extract(text, number, 0)}, answerOf(x.Line(number, length)))
 	}
+	answers = append(answers, askForLines(ctx, x, `l[ab]+`, Mode{Regex: true}), askForLines(ctx, x, "la", Mode{}))
 	return append(answers, answer{err: x.Verify(ctx)})
 }
 

@@ -2,6 +2,7 @@ package query
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -239,4 +240,21 @@ func TestLinesRefuseMisuse(t *testing.T) {
 	if !errors.Is(failure, errors.ErrUnsupported) {
 		t.Errorf("lines on both strands give %v", failure)
 	}
+}
+
+// askForLines is askEverything's query for lines, with their numbers and spans.
+func askForLines(ctx context.Context, x *Index, pattern string, mode Mode) answer {
+	var found []Span
+	for line, err := range x.Lines(ctx, must(Compile([][]byte{[]byte(pattern)}, mode)), LineOptions{Before: 1, Limit: 10}) {
+		if err != nil {
+			return answer{err: err}
+		}
+		found = append(found, Span{line.Number, line.End})
+		for span, err := range line.Spans() {
+			if found = append(found, span); err != nil || len(found) > 100 {
+				return answer{found, err}
+			}
+		}
+	}
+	return answer{value: found}
 }
