@@ -1,6 +1,10 @@
 package query
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+)
 
 // These costs are in steps of a scan, which takes about one for each unit of the
 // grammar's size. They were measured on the layout `fast`.
@@ -106,7 +110,7 @@ func (s *expressionSearch) locateSeeds() error {
 		}
 		return nil
 	}
-	s.hits = make([]Hit, 0, min(s.seeds.Hits, minSeedHits))
+	s.hits = huge.Pages(make([]Hit, 0, min(s.seeds.Hits, minSeedHits)))
 	return s.seedEngine().matches(s.ctx, s.index, MatchOptions{}, func(matches []Match) bool {
 		for _, m := range matches {
 			s.hits = append(s.hits, Hit{Document: m.Document, Offset: m.Start})
