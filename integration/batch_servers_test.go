@@ -7,6 +7,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net"
+	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -59,6 +60,38 @@ func (y *batchYard) charged() uint64 { return must(y.client().AccountInfo(y.Cont
 func (y *batchYard) writeLargeJob(size int) {
 	writeFile(y, y.dir, "large.txt", randomText(rand.New(rand.NewPCG(3, 4)), "abcdefghijklmnopqrstuvwxyz", size))
 	writeFile(y, y.dir, "b.toml", "memory = '64MiB'\n[jobs.g]\ninput.paths = ['large.txt']\n")
+}
+
+func TestBatchReportsFilesThatItPassedOver(t *testing.T) {
+	for _, where := range []string{"here", "on a worker"} {
+		t.Run(where, func(t *testing.T) {
+			var y *batchYard
+			if where == "here" {
+				y = newBatchYard(t)
+			} else {
+				y = newQueueYard(t)
+				y.worker()
+			}
+			writeFile(t, y.dir, "bad.gz", "\x1f\x8b\x08"+strings.Repeat("\x00", 64))
+			writeFile(t, y.dir, "b.toml", "memory = '64MiB'\n[jobs.g]\ninput = {paths = ['g.fa', 'bad.gz'], keep_going = true}\n")
+			// The second run finds the index, and the third only the part.
+			for _, status := range []batch.Status{batch.Built, batch.Unchanged, batch.Built} {
+				job := jobsOf(t, y.submit().wait(), 1)[0]
+				if job.Status != status || len(job.Incomplete) != 1 || !strings.Contains(job.Incomplete[0], "bad.gz") {
+					t.Fatalf("want %s and one file passed over, got %+v", status, job)
+				}
+				if status == batch.Unchanged {
+					check(t, os.Remove(job.Output))
+				}
+			}
+			if got := y.start(nil, "batch", "run", "b.toml").wait(); !strings.Contains(got.stdout, "job g is incomplete: bad.gz") {
+				t.Errorf("the table: %+v", got)
+			}
+			if job := jobsOf(t, y.submit("--set", "input.paths=['g.fa']").wait(), 0)[0]; job.Incomplete != nil {
+				t.Errorf("without the file: %+v", job)
+			}
+		})
+	}
 }
 
 func TestBatchCancelSparesOtherBatches(t *testing.T) {

@@ -44,7 +44,8 @@ Finished tasks are kept, so the same command resumes a run that was stopped, and
 redoes only what has changed. The indexes are the same, byte for byte, whether
 the tasks run here, in shares (--task) or on workers (--nats).
 
-Exit status: 0 if no job failed or was cancelled, and otherwise 2.`,
+Exit status: 2 if a job failed or was cancelled, 1 if input.keep_going passed
+over a file, and otherwise 0.`,
 		Example: `  gidx-pipe batch run nightly.toml
   gidx-pipe batch run nightly.toml --task $SLURM_ARRAY_TASK_ID/100
   gidx-pipe batch run nightly.toml --nats nats://queue.example:4222`,
@@ -120,7 +121,7 @@ func (a *app) runBatch(cmd *cobra.Command, f *batchFlags, path string) error {
 // closeBatch prints the closing table, also of a run that ended early with err.
 func (a *app) closeBatch(b *batch.Batch, err error, asJSON bool) error {
 	var outcomes []batch.Outcome
-	failures := 0
+	failures, incomplete := 0, false
 	for _, j := range b.Jobs {
 		o := j.Outcome()
 		if o.Status == batch.Failed {
@@ -128,10 +129,12 @@ func (a *app) closeBatch(b *batch.Batch, err error, asJSON bool) error {
 		} else if o.Status == batch.Unfinished && errors.Is(err, queue.ErrCancelled) {
 			o.Status = batch.Cancelled
 		}
-		outcomes = append(outcomes, o)
+		outcomes, incomplete = append(outcomes, o), incomplete || len(o.Incomplete) > 0
 	}
 	if err == nil && failures > 0 {
 		err = fmt.Errorf("%d of %s failed", failures, counted(len(outcomes), "job"))
+	} else if err == nil && incomplete {
+		err = fmt.Errorf("the results above name the files that were passed over: %w", errIncomplete)
 	}
 	return verdictFirst(err, a.printOutcomes(outcomes, false, asJSON))
 }

@@ -44,15 +44,22 @@ func (a *app) printOutcomes(outcomes []batch.Outcome, ofQueue, asJSON bool) erro
 	}
 	_ = table.Flush()
 	for _, o := range outcomes {
+		job := "job " + o.Job
+		if ofQueue {
+			job = "batch " + o.Batch + ", " + job
+		}
+		remark := func(place, cause string) {
+			text.WriteString("\n" + safetext.Message(place+": "+strings.ReplaceAll(cause, "\n", "\n  ")) + "\n")
+		}
 		for _, failure := range o.Failures {
-			place := "job " + o.Job
-			if ofQueue {
-				place = "batch " + o.Batch + ", " + place
-			}
 			if failure.Task > 0 {
-				place += fmt.Sprintf(", task %d", failure.Task)
+				remark(fmt.Sprintf("%s, task %d", job, failure.Task), failure.Cause)
+			} else {
+				remark(job, failure.Cause)
 			}
-			text.WriteString("\n" + safetext.Message(place+": "+strings.ReplaceAll(failure.Cause, "\n", "\n  ")) + "\n")
+		}
+		for _, cause := range o.Incomplete {
+			remark(job+" is incomplete", cause)
 		}
 	}
 	_, err := io.WriteString(a.stdout, text.String())

@@ -42,6 +42,8 @@ type Outcome struct {
 	Running int `json:"running"`
 	Totals
 	Failures []Failure `json:"failures,omitempty"`
+	// Incomplete has a cause for each file that input.keep_going passed over.
+	Incomplete []string `json:"incomplete,omitempty"`
 }
 
 // Totals describe a job's index, and are 0 unless that is up to date.
@@ -115,8 +117,8 @@ func (j *Job) update(change func(*Outcome)) {
 // findPending sets the parts that this run has to build. Shares are dealt out over
 // the tasks of all jobs, among which this job's first has the number first.
 func (j *Job) findPending(ctx context.Context, share Share, first int) {
-	if totals, ok := j.upToDate(); ok {
-		j.outcome = Outcome{Status: Unchanged, Done: len(j.parts), Reused: len(j.parts), Totals: totals}
+	if r, ok := j.upToDate(); ok {
+		j.outcome = Outcome{Status: Unchanged, Done: len(j.parts), Reused: len(j.parts), Totals: r.Totals, Incomplete: r.Incomplete}
 		return
 	}
 	j.partial = share.Count > 0
@@ -183,16 +185,21 @@ func (j *Job) complete(ctx context.Context) {
 	if ctx.Err() != nil || j.Outcome().Status == Failed {
 		return
 	}
-	if j.partial {
-		j.update(func(o *Outcome) { o.Status = Partial })
-		return
-	}
-	totals, err := j.assemble(ctx)
+	unread, err := unreadOf(j.parts)
 	if err != nil {
 		j.fail(ctx, 0, err)
 		return
 	}
-	j.update(func(o *Outcome) { o.Status, o.Totals = Built, totals })
+	if j.partial {
+		j.update(func(o *Outcome) { o.Status, o.Incomplete = Partial, unread })
+		return
+	}
+	totals, err := j.assemble(ctx, unread)
+	if err != nil {
+		j.fail(ctx, 0, err)
+		return
+	}
+	j.update(func(o *Outcome) { o.Status, o.Totals, o.Incomplete = Built, totals, unread })
 	hclog.FromContext(ctx).Info("index written", "path", j.output)
 	if totals.Documents == 0 {
 		hclog.FromContext(ctx).Warn("the index has no documents")

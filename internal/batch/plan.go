@@ -189,6 +189,9 @@ func (t *Task) digest(base string) string {
 			u.File = rel
 		}
 		parts = append(parts, fmt.Sprintf("%q %q %d %d %d %d %s %t", u.File, u.Name, u.Size, u.Modified.UnixNano(), u.Offset, u.Length, u.Blob, u.Sift))
+		if u.Unreadable { // mending a file's permissions changes neither its size nor its time
+			parts = append(parts, "unreadable")
+		}
 	}
 	return digest(parts...)
 }

@@ -36,7 +36,11 @@ func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
 			running.Go(func() {
 				defer memory.Release(model.Memory)
 				defer cores.Release(int64(threads))
-				p.Finish(ctx, p.Task.build(p.Context(ctx), environment{threads: threads, tables: j.tables}, p.path()))
+				unread, err := p.Task.build(p.Context(ctx), environment{threads: threads, tables: j.tables}, p.path())
+				if err == nil {
+					err = p.SaveUnread(unread)
+				}
+				p.Finish(ctx, err)
 			})
 		}
 	}

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/registry"
 )
@@ -77,15 +79,16 @@ type unitSource struct {
 	input.Listing
 }
 
-// build writes the task's part at path.
-func (t *Task) build(ctx context.Context, env environment, path string) (err error) {
+// build writes the task's part at path. It returns a cause for each file that
+// KeepGoing let it pass over.
+func (t *Task) build(ctx context.Context, env environment, path string) (unread []string, err error) {
 	config, err := configOf(slices.Concat(env.tables, t.Stages))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	plan, err := config.With("memory", t.Memory, "the task").Resolve(ctx, nil)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer closePlan(ctx, plan)
 	plan.Threads = env.threads
@@ -99,7 +102,7 @@ func (t *Task) build(ctx context.Context, env environment, path string) (err err
 	if env.worker != nil {
 		reading.Roots = env.worker.roots
 		if err := env.worker.permitOptions(externalOptions(plan, t.Stages)); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	var source pipeline.Source
@@ -113,7 +116,7 @@ func (t *Task) build(ctx context.Context, env environment, path string) (err err
 		return t.checkNeeds(config, plan)
 	}
 	if err := unchanged(); err != nil {
-		return err
+		return nil, err
 	}
 	// The inputs are checked again just before the part is written. Checking
 	// afterwards would be too late: if the process were killed in between, a part
@@ -127,10 +130,14 @@ func (t *Task) build(ctx context.Context, env environment, path string) (err err
 			}
 		}
 	}
-	if _, err = plan.Build(building, path, source); err != nil && building.Err() != nil {
-		return context.Cause(building)
+	report, err := plan.Build(building, path, source)
+	if err != nil {
+		return nil, cmp.Or(context.Cause(building), err)
 	}
-	return err
+	for _, failure := range report.Incomplete {
+		unread = append(unread, safetext.Message(failure.Error()))
+	}
+	return unread, nil
 }
 
 func closePlan(ctx context.Context, plan *pipeline.Plan) {

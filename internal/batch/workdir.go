@@ -21,8 +21,9 @@ import (
 // A job's directory, WORK/BATCH/JOB, holds KEY.gidx for each finished task, and
 // KEY.done once the index is written, where KEY is the digest of all its tasks.
 // Under that KEY, KEY.gidx holds the commits of a git history.
+// A task that may pass over files also has KEY.unread.
 // workFile matches those, and the temporary files of their writers.
-var workFile = regexp.MustCompile(`^\.?([0-9a-f]{32})\.(gidx|done)`)
+var workFile = regexp.MustCompile(`^\.?([0-9a-f]{32})\.(gidx|done|unread)`)
 
 func (b *Batch) dir() string { return filepath.Join(b.workDir, b.Name) }
 func (j *Job) dir() string   { return filepath.Join(j.batch.dir(), j.Name) }
@@ -53,6 +54,9 @@ func (j *Job) receiptPath() string { return filepath.Join(j.dir(), j.key()+".don
 // Exists reports whether the part is in the work directory.
 func (p *Part) Exists() bool {
 	_, err := os.Stat(p.path())
+	if err == nil && p.Task.KeepGoing {
+		_, err = os.Stat(p.unreadPath())
+	}
 	return err == nil
 }
 
@@ -116,18 +120,19 @@ func stampOf(path string) fileStamp {
 type receipt struct {
 	Index fileStamp `json:"index"`
 	Totals
+	Incomplete []string `json:"incomplete,omitempty"`
 }
 
 // upToDate reports whether the output is still the file that these very tasks gave.
-func (j *Job) upToDate() (Totals, bool) {
+func (j *Job) upToDate() (receipt, bool) {
 	var r receipt
 	data, err := os.ReadFile(j.receiptPath())
 	ok := err == nil && json.Unmarshal(data, &r) == nil && r.Index.Size > 0 && r.Index == stampOf(j.output)
-	return r.Totals, ok
+	return r, ok
 }
 
 // assemble joins the parts into the job's index, and writes the receipt for it.
-func (j *Job) assemble(ctx context.Context) (Totals, error) {
+func (j *Job) assemble(ctx context.Context, unread []string) (Totals, error) {
 	paths := make([]string, len(j.parts))
 	for i, p := range j.parts {
 		paths[i] = p.path()
@@ -143,7 +148,7 @@ func (j *Job) assemble(ctx context.Context) (Totals, error) {
 	if err != nil {
 		return Totals{}, err
 	}
-	r := receipt{stampOf(j.output), Totals{report.Documents, report.Segments, report.TextBytes, report.FileBytes}}
+	r := receipt{stampOf(j.output), Totals{report.Documents, report.Segments, report.TextBytes, report.FileBytes}, unread}
 	data, err := json.Marshal(r)
 	if err == nil {
 		err = atomic.WriteFile(j.receiptPath(), bytes.NewReader(data))

@@ -93,17 +93,18 @@ func commandsOf(s settings.Setting) (commands [][]string, err error) {
 	return commands, nil
 }
 
-// Build writes a task's part at path, within limits.
-func (w *Worker) Build(ctx context.Context, t *Task, limits Limits, path string) error {
+// Build writes a task's part at path, within limits. It returns a cause for
+// each file that the task's KeepGoing let it pass over.
+func (w *Worker) Build(ctx context.Context, t *Task, limits Limits, path string) (unread []string, _ error) {
 	if t.Version != taskVersion {
-		return fmt.Errorf("the task has version %d, and this worker knows %d; run the same release of gidx-pipe everywhere", t.Version, taskVersion)
+		return nil, fmt.Errorf("the task has version %d, and this worker knows %d; run the same release of gidx-pipe everywhere", t.Version, taskVersion)
 	}
 	if err := limits.admit(t); err != nil {
-		return err
+		return nil, err
 	}
 	for _, s := range t.Stages {
 		if err := w.permitKey(s); err != nil {
-			return s.Blame(err)
+			return nil, s.Blame(err)
 		}
 	}
 	return t.build(ctx, environment{threads: limits.Threads, tables: w.tables, worker: w}, path)

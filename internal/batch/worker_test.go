@@ -36,7 +36,7 @@ func buildOnWorker(t *testing.T, dir, config string, task *Task) error {
 	w, err := NewWorker(t.Context(), write(t, dir, "worker.toml", config), pipeline.Config{}, []string{filepath.Join(dir, "root")})
 	check(t, err)
 	path := filepath.Join(t.TempDir(), "part.gidx")
-	err = w.Build(t.Context(), task, Limits{1, defaultMemory}, path)
+	_, err = w.Build(t.Context(), task, Limits{1, defaultMemory}, path)
 	if _, statErr := os.Stat(path); (err == nil) != (statErr == nil) {
 		t.Errorf("the result is %v, and that of looking for the part %v", err, statErr)
 	}
@@ -110,7 +110,9 @@ func TestWorkerBuildsTheSamePart(t *testing.T) {
 	task := sent(t, dir, "input.paths = ['root']\nstructures.use = 'compact'\nstructures.options = {epsilon = 1, tries = false}")
 	w, err := NewWorker(t.Context(), "", pipeline.Config{}, []string{dir})
 	check(t, err)
-	check(t, w.Build(t.Context(), task, Limits{3, 8 * defaultMemory}, filepath.Join(dir, "part.gidx")))
+	if _, err := w.Build(t.Context(), task, Limits{3, 8 * defaultMemory}, filepath.Join(dir, "part.gidx")); err != nil {
+		t.Fatal(err)
+	}
 	b, err := Load(filepath.Join(dir, "b.toml"), nil)
 	check(t, err)
 	check(t, b.Plan(t.Context(), Share{}))

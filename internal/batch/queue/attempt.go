@@ -148,7 +148,7 @@ func (a *attempt) work(ctx context.Context, record taskRecord) error {
 		}
 	})
 	log := &recordingLogger{Logger: hclog.FromContext(ctx)}
-	part, err := a.build(hclog.WithContext(wanted, log), record.Task)
+	part, unread, err := a.build(hclog.WithContext(wanted, log), record.Task)
 	if err != nil && wanted.Err() != nil {
 		return context.Cause(wanted)
 	} else if err != nil {
@@ -159,7 +159,8 @@ func (a *attempt) work(ctx context.Context, record taskRecord) error {
 		if !r.Phase.open() {
 			return false
 		}
-		r.Phase, r.Part, r.Worker, r.Claim, r.Cause, r.Warnings = done, part, a.name, a.claim, "", log.recorded()
+		r.Phase, r.Part, r.Worker, r.Claim, r.Cause = done, part, a.name, a.claim, ""
+		r.Warnings, r.Unread = log.recorded(), unread
 		return true
 	})
 	if err == nil && (record.Phase != done || record.Claim != a.claim) {
@@ -187,19 +188,20 @@ func (a *attempt) readTask(ctx context.Context, o object) (*batch.Task, error) {
 }
 
 // build downloads a task, builds its part, and uploads that.
-func (a *attempt) build(ctx context.Context, description object) (part object, err error) {
+func (a *attempt) build(ctx context.Context, description object) (part object, unread []string, err error) {
 	task, err := a.readTask(ctx, description)
 	if err != nil {
-		return part, fmt.Errorf("reading the task: %w", err)
+		return part, nil, fmt.Errorf("reading the task: %w", err)
 	}
 	path := filepath.Join(a.scratch, a.claim+".gidx")
 	defer os.Remove(path) //nolint:errcheck // it goes with its directory at the latest
-	if err := a.worker.Build(ctx, task, a.limits, path); err != nil {
-		return part, err
+	unread, err = a.worker.Build(ctx, task, a.limits, path)
+	if err != nil {
+		return part, nil, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return part, err
+		return part, nil, err
 	}
 	defer file.Close() //nolint:errcheck // it is only read
 	size, err := file.Seek(0, io.SeekEnd)
@@ -207,9 +209,9 @@ func (a *attempt) build(ctx context.Context, description object) (part object, e
 		part, err = a.upload(ctx, a.key, partObject, io.NewSectionReader(file, 0, size))
 	}
 	if err != nil {
-		return part, fmt.Errorf("uploading the part: %w", err)
+		return part, nil, fmt.Errorf("uploading the part: %w", err)
 	}
-	return part, nil
+	return part, unread, nil
 }
 
 // release moves the task to its next phase, unless another attempt has claimed it.

@@ -137,6 +137,9 @@ func (s *submission) finishTask(ctx context.Context, key string, record taskReco
 		failure = errors.New(record.Cause)
 	default:
 		failure = part.Receive(ctx, func(path string) error { return s.fetch(ctx, key, record.Part, path) })
+		if failure == nil {
+			failure = part.SaveUnread(record.Unread)
+		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}

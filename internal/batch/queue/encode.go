@@ -36,20 +36,23 @@ func shortened(record any, length, count int) any {
 		}
 		return strings.ToValidUTF8(text[:length], "") + "..."
 	}
+	cutAll := func(texts []string, more string) (kept []string) {
+		for _, text := range texts[:min(len(texts), count)] {
+			kept = append(kept, cut(text))
+		}
+		if len(texts) > count {
+			kept = append(kept, more)
+		}
+		return kept
+	}
+	const moreFiles = "the workers' logs name more files"
 	switch r := record.(type) {
 	case taskRecord:
-		all := r.Warnings
-		r.Cause, r.Warnings = cut(r.Cause), nil
-		for _, warning := range all[:min(len(all), count)] {
-			r.Warnings = append(r.Warnings, cut(warning))
-		}
-		if len(all) > count {
-			r.Warnings = append(r.Warnings, moreWarnings)
-		}
+		r.Cause, r.Warnings, r.Unread = cut(r.Cause), cutAll(r.Warnings, moreWarnings), cutAll(r.Unread, moreFiles)
 		return r
 	case batch.Outcome:
 		all := r.Failures
-		r.Failures = nil
+		r.Failures, r.Incomplete = nil, cutAll(r.Incomplete, moreFiles)
 		for _, failure := range all[:min(len(all), count)] {
 			r.Failures = append(r.Failures, batch.Failure{Task: failure.Task, Cause: cut(failure.Cause)})
 		}

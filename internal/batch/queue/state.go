@@ -63,6 +63,8 @@ type taskRecord struct {
 	// Cause is why the last attempt failed.
 	Cause    string   `json:"cause,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Unread has a cause for each file that the task passed over.
+	Unread []string `json:"unread,omitempty"`
 }
 
 // errDamaged marks data that is wrong on the server, so that a retry cannot help.
