@@ -1,13 +1,10 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 func (a *app) logCommand() *cobra.Command {
@@ -27,8 +24,8 @@ brought the pattern into a file or took it out.`,
 		Args: indexArgs("PATTERN", 1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
-				if err := checkWholePaths(s.Index, flags.selected); err != nil {
-					return err
+				if err := catalog.New(s.Index).CheckWholePaths(flags.selected); err != nil {
+					return usageError{err}
 				}
 				return matched(s.Log(cmd.Context(), next))
 			})
@@ -36,20 +33,4 @@ brought the pattern into a file or took it out.`,
 	}
 	flags.add(cmd)
 	return cmd
-}
-
-// checkWholePaths fails if some versions of a file are selected and others are not.
-// Those would count as having no hit, and give changes that never were.
-func checkWholePaths(index *query.Index, selected []int) error {
-	c, chosen := catalog.New(index), map[string]bool{}
-	for _, number := range selected {
-		chosen[c.Source(number)] = true
-	}
-	for number := 0; number < index.NumDocuments() && len(selected) > 0 && c.Err() == nil; number++ {
-		_, isSelected := slices.BinarySearch(selected, number)
-		if path := c.Source(number); !isSelected && path != "" && chosen[path] {
-			return usagef("the globs choose only some versions of %q, and log compares all; choose by path alone", path)
-		}
-	}
-	return c.Err()
 }

@@ -127,7 +127,7 @@ passed over a file, 2 on an error.`,
 		"info", "trace", "debug", "warn", "error", "off")
 	root.PersistentFlags().BoolVar(&a.quiet, "quiet", false, "print only results and errors")
 	root.AddCommand(slices.Concat(a.buildCommands(), a.queryCommands(), a.pluginCommands(), a.compareCommands(), a.batchCommands())...)
-	root.AddCommand(a.removeCommand())
+	root.AddCommand(a.removeCommand(), a.serveCommand())
 	guardSingleFlags(root)
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil { // or it would print its help as the script

@@ -4,6 +4,7 @@ package extract
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -28,6 +29,9 @@ const firstJobBytes, jobShare = 64 << 10, 64
 // pieceCost is what a piece adds to a job beside its text, so that empty ones
 // fill a job too.
 const pieceCost = 256
+
+// ErrNoStrand is the error of asking for the opposite strand of other text than a sequence.
+var ErrNoStrand = errors.New("has no opposite strand")
 
 // A Printer says how regions are printed.
 type Printer struct {
@@ -139,8 +143,8 @@ func (p Printer) appendText(dst []byte, document query.Document, pc piece) ([]by
 	}
 	if pc.Reverse && !document.Sequence {
 		if i := dna.Stray(text); i >= 0 {
-			return dst, fmt.Errorf("%q is no sequence, and has no opposite strand: at offset %d it has %q, which is no IUPAC nucleotide code",
-				document.Name, pc.offset()+int64(i), text[i:i+1])
+			return dst, fmt.Errorf("%q is no sequence, and %w: at offset %d it has %q, which is no IUPAC nucleotide code",
+				document.Name, ErrNoStrand, pc.offset()+int64(i), text[i:i+1])
 		}
 	}
 	if pc.Reverse {

@@ -5,6 +5,8 @@ package grep
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
@@ -25,6 +27,9 @@ const (
 	Nothing             // -q
 )
 
+// ErrLongLine is the error of a text that is longer than the options allow.
+var ErrLongLine = errors.New("the text is too long for a row")
+
 // Options are grep's.
 type Options struct {
 	query.LineOptions
@@ -39,6 +44,8 @@ type Options struct {
 	Terminal bool
 	// JSON prints an object for each row.
 	JSON bool
+	// MaxText, if positive, makes a longer line or match fail with [ErrLongLine].
+	MaxText int64
 	// Searched lists the documents that the index searches, in order. Only Counts
 	// and MissingNames need it.
 	Searched []int
@@ -146,7 +153,18 @@ func (p *printer) lines(ctx context.Context, index *query.Index, q *query.Query)
 // so in the lines of context.
 func (p *printer) showsMatches(line query.Line) bool { return line.Selected != p.Invert }
 
+// checkSize fails if a row may not have so many bytes of a line.
+func (p *printer) checkSize(line query.Line, size int64) error {
+	if p.MaxText <= 0 || size <= p.MaxText {
+		return nil
+	}
+	return fmt.Errorf("line %d of %q: %w, with %d bytes where the limit is %d", line.Number, p.catalog.Label(line.Document), ErrLongLine, size, p.MaxText)
+}
+
 func (p *printer) line(line query.Line) error {
+	if err := p.checkSize(line, line.End-line.Start); err != nil {
+		return err
+	}
 	p.startRow(line, line.Start)
 	at := line.Start
 	if p.Color && p.showsMatches(line) {
@@ -175,7 +193,7 @@ func (p *printer) matches(line query.Line) error {
 		return nil
 	}
 	for span, err := range line.Spans() {
-		if err != nil {
+		if err = cmp.Or(err, p.checkSize(line, span.End-span.Start)); err != nil {
 			return err
 		}
 		p.startRow(line, span.Start)

@@ -1,0 +1,91 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net/http"
+
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/extract"
+	"github.com/gidx-pipe/gidx/internal/cli/region"
+	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
+)
+
+func (c *call) stats(context.Context) error {
+	c.page.object = marshal(space.Of(c.file.stats))
+	return nil
+}
+
+// document describes a document, and says which of its lines holds an offset.
+func (c *call) document(context.Context) error {
+	names := catalog.New(c.file.Index)
+	r, err := c.slice(names)
+	if err != nil {
+		return err
+	}
+	d, err := c.file.Document(r.Doc)
+	if err != nil {
+		return err
+	}
+	line, err := c.file.Line(r.Doc, r.Start)
+	body := fmt.Appendf(names.AppendJSON([]byte("{"), r.Doc), `,"length":%d,"line":%d,"sequence":%t`, d.Length, line, d.Sequence)
+	if d.Sequence {
+		body = safetext.AppendMember(append(body, ','), "header", d.Header)
+	}
+	c.page.object = append(body, '}')
+	return cmp.Or(err, names.Err())
+}
+
+// slice returns the range that the parameters document, offset and length give.
+func (c *call) slice(names *catalog.Catalog) (region.Region, error) {
+	name, offset, length := c.text("document"), c.number("offset", -1, 0, math.MaxInt64), c.number("length", -1, 0, math.MaxInt64)
+	if !c.has("document") {
+		c.failf("give a document")
+	}
+	if c.err != nil {
+		return region.Region{}, c.err
+	}
+	r, err := extract.Slice(catalog.Part{Catalog: names}, name, offset, length)
+	return r, blameClient(http.StatusNotFound, err)
+}
+
+func (c *call) regions(names *catalog.Catalog) ([]region.Region, error) {
+	if !c.has("region") {
+		r, err := c.slice(names)
+		return []region.Region{r}, err
+	}
+	texts := c.list("region", maxPatterns)
+	if c.has("document") || c.has("offset") || c.has("length") {
+		c.failf("give regions, or a document with an offset and a length, not both")
+	}
+	if c.err != nil {
+		return nil, c.err
+	}
+	list, err := extract.Parse(catalog.Part{Catalog: names}, texts)
+	return list, blameClient(http.StatusNotFound, err)
+}
+
+func (c *call) extract(ctx context.Context) error {
+	printer := extract.Printer{Index: c.file.Index, Threads: 1, Width: -1, Reverse: c.flag("reverse"), JSON: c.search.JSON}
+	list, err := c.regions(catalog.New(c.file.Index))
+	if err != nil {
+		return err
+	}
+	var size int64
+	for _, r := range list {
+		size += min(r.End-r.Start, maxDownloadText+1)
+		if size > maxDownloadText {
+			return refusef(http.StatusUnprocessableEntity, "one request may extract %d GiB; ask for a shorter range", maxDownloadText>>30)
+		}
+	}
+	c.stopWhenFull()
+	err = printer.Print(ctx, c.search.Out, extract.List(list))
+	if errors.Is(err, extract.ErrNoStrand) {
+		return blameClient(http.StatusBadRequest, err)
+	}
+	return err
+}

@@ -1,0 +1,41 @@
+package server
+
+import (
+	"context"
+	"slices"
+)
+
+// An endpoint is a request of an index. A test compares each with openapi.yaml.
+type endpoint struct {
+	name         string
+	run          func(*call, context.Context) error
+	needsPattern bool
+	parameters   []string
+	formats      []string // the first is the default
+}
+
+func endpoints() []endpoint {
+	var (
+		paging    = []string{"limit", "cursor"}
+		selecting = []string{"pattern", "hex", "glob", "source"}
+		ofLines   = slices.Concat(selecting, []string{"regex", "ignore_case", "word", "line"})
+		ofMatches = slices.Concat(ofLines, []string{"both_strands", "mismatches", "edits", "degenerate"})
+		tables    = []string{asJSON, asJSONLines, asTSV}
+		onlyJSON  = []string{asJSON}
+	)
+	with := func(common []string, own ...string) []string { return slices.Concat(common, own, paging) }
+	return []endpoint{
+		{"count", (*call).count, true, with(ofMatches, "format"), tables},
+		{"variants", (*call).variants, true, with(ofMatches, "format"), tables},
+		{"locate", (*call).locate, true, with(ofMatches, "format"), append(tables, asBED)},
+		{"docs", (*call).docs, false, with(ofMatches, "by_source", "without", "format"), tables},
+		{"log", (*call).log, true, with(ofMatches, "format"), tables},
+		{"mem", (*call).mem, true, with(selecting, "min_length", "both_strands", "positions", "format"), tables},
+		{"grep", (*call).grep, true, with(ofLines, "invert", "before", "after", "max_count", "only_matching", "count", "format"), tables},
+		{"lines", (*call).lines, true, with(ofLines, "context", "repeats"), onlyJSON},
+		{"histogram", (*call).histogram, true, slices.Concat(ofMatches, []string{"bins"}), onlyJSON},
+		{"extract", (*call).extract, false, with(nil, "document", "offset", "length", "region", "reverse", "format"), []string{asJSON, asJSONLines, asText}},
+		{"document", (*call).document, false, []string{"document", "offset"}, onlyJSON},
+		{"stats", (*call).stats, false, nil, onlyJSON},
+	}
+}

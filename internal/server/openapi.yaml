@@ -1,0 +1,833 @@
+openapi: 3.0.3
+info:
+  title: gidx
+  version: '1'
+  license: {name: MIT}
+  description: |
+    Searches and reads the indexes of `gidx-pipe serve`. A row has the keys that the command of
+    the same name prints with `--json`. Later releases may add requests, parameters and keys.
+
+    Offsets count bytes from 0, and an end is excluded. Lines count from 1. If a string is not
+    UTF-8, its stray bytes appear as U+FFFD, and a key that ends in `_base64` has the exact bytes.
+
+    A download that fails after its first rows ends with a broken connection.
+security: [{}, {bearer: []}, {basic: []}]
+
+paths:
+  /health:
+    get:
+      operationId: health
+      summary: Says that the server is running. It needs no token, and is never refused for load.
+      security: []
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The server is running.
+          content:
+            application/json:
+              schema: {type: object, required: [status], properties: {status: {type: string, enum: [ok]}}}
+
+  /api/v1/openapi.yaml:
+    get:
+      operationId: openapi
+      summary: Gives this description.
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The description.
+          content:
+            text/plain: {schema: {type: string}}
+
+  /api/v1/indexes:
+    get:
+      operationId: indexes
+      summary: Lists the indexes, and the server's limits.
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Server'}
+
+  /api/v1/indexes/{index}/count:
+    get:
+      operationId: count
+      summary: Counts the hits of each pattern.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Count'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/variants:
+    get:
+      operationId: variants
+      summary: Counts the hits of each distinct text that matches, the most frequent first.
+      description: >-
+        These are the rows of `count --by-match`.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Variant'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/locate:
+    get:
+      operationId: locate
+      summary: Lists the hits, by pattern, document and start.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - name: format
+          in: query
+          description: A page of JSON, or a download of all the rows.
+          schema: {type: string, enum: [json, jsonl, tsv, bed], default: json}
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Hit'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/docs:
+    get:
+      operationId: docs
+      summary: Lists the documents or sources, or those that hold a pattern.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - name: pattern
+          in: query
+          description: With none, the rows give lengths. With several, each row has an `id`.
+          schema: {type: array, items: {type: string}, maxItems: 1000}
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - name: by_source
+          in: query
+          description: Give a row for each source, with the sum of its documents.
+          schema: {type: boolean, default: false}
+        - name: without
+          in: query
+          description: List those that have no hit.
+          schema: {type: boolean, default: false}
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Listed'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/log:
+    get:
+      operationId: log
+      summary: Lists the commits that changed the number of hits in a file, oldest first.
+      description: >-
+        It takes one pattern, and an index of a git history.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Change'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/mem:
+    get:
+      operationId: mem
+      summary: Lists the maximal exact matches of each pattern, which is a read or a contig.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/both_strands'
+        - name: min_length
+          in: query
+          required: true
+          description: The length of the shortest match.
+          schema: {type: integer, minimum: 1}
+        - name: positions
+          in: query
+          description: Give up to so many occurrences of each match.
+          schema: {type: integer, minimum: 0, maximum: 1000, default: 0}
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Maximal'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/grep:
+    get:
+      operationId: grep
+      summary: Lists the lines that match any of the patterns.
+      description: >-
+        A line of more than 4 MiB is refused with status 422.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - name: invert
+          in: query
+          description: Select the lines that do not match.
+          schema: {type: boolean, default: false}
+        - name: before
+          in: query
+          description: Lines of context before each.
+          schema: {type: integer, minimum: 0, maximum: 100, default: 0}
+        - name: after
+          in: query
+          description: Lines of context after each.
+          schema: {type: integer, minimum: 0, maximum: 100, default: 0}
+        - name: max_count
+          in: query
+          description: Select at most so many lines of each document.
+          schema: {type: integer, minimum: 1}
+        - name: only_matching
+          in: query
+          description: Give a row for each match, with only its text.
+          schema: {type: boolean, default: false}
+        - name: count
+          in: query
+          description: Give each document's number of selected lines.
+          schema: {type: boolean, default: false}
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/GrepLine'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/lines:
+    get:
+      operationId: lines
+      summary: Lists matching lines for display, with their matches marked.
+      description: >-
+        A line of up to 16 KiB is given only in the first document that has it. To stay quick, a
+        page may end with few rows or none, and still have a `next`.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - name: context
+          in: query
+          description: Lines of context on each side.
+          schema: {type: integer, minimum: 0, maximum: 10, default: 0}
+        - name: repeats
+          in: query
+          description: Give a line in every document that has it.
+          schema: {type: boolean, default: false}
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/ShownLine'}}}
+
+  /api/v1/indexes/{index}/histogram:
+    get:
+      operationId: histogram
+      summary: Counts the hits by their offset in their document.
+      description: >-
+        The ranges are equally long, and span the longest document that has a hit.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - name: bins
+          in: query
+          description: The most ranges.
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 100}
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Bin'}}}
+
+  /api/v1/indexes/{index}/extract:
+    get:
+      operationId: extract
+      summary: Gives ranges of text.
+      description: >-
+        A row has up to 1 MiB, so a long range has several. The format `txt` gives sequences as
+        FASTA, and other documents as their bytes.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - name: document
+          in: query
+          description: The document, as the rows name it.
+          schema: {type: string}
+        - name: offset
+          in: query
+          description: Where the range starts.
+          schema: {type: integer, format: int64, minimum: 0, default: 0}
+        - name: length
+          in: query
+          description: Its length. It ends with the document at the latest.
+          schema: {type: integer, format: int64, minimum: 0}
+        - name: region
+          in: query
+          description: In place of those three, `NAME` or `NAME:FROM-TO`, from 1 and with both ends included.
+          schema: {type: array, items: {type: string}, maxItems: 1000}
+        - name: reverse
+          in: query
+          description: Give the reverse complement.
+          schema: {type: boolean, default: false}
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - name: format
+          in: query
+          description: A page of JSON, or a download of all the rows.
+          schema: {type: string, enum: [json, jsonl, txt], default: json}
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/Text'}}}
+            application/jsonl: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/document:
+    get:
+      operationId: document
+      summary: Describes a document, and gives the number of the line at an offset.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - name: document
+          in: query
+          required: true
+          description: The document, as the rows name it.
+          schema: {type: string}
+        - name: offset
+          in: query
+          description: The offset.
+          schema: {type: integer, format: int64, minimum: 0, default: 0}
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Document'}
+
+  /api/v1/indexes/{index}/stats:
+    get:
+      operationId: stats
+      summary: Says what the index holds, and what its bytes go to.
+      parameters:
+        - $ref: '#/components/parameters/index'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Stats'}
+
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, description: 'The token of `--token-file`.'}
+    basic: {type: http, scheme: basic, description: 'Any user, with the token as the password.'}
+
+  responses:
+    Refusal:
+      description: |
+        400: a parameter is wrong. 401: the token is missing or wrong. 403: the host or the origin is
+        not allowed. 404: there is no such index, document or range. 405: the method is not GET.
+        409: the index has changed since the cursor was made. 414: the address is too long.
+        422: the answer would be too large. 500: the index is damaged, or the search failed.
+        503: the server is busy. 504: the search ran out of time.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error]
+            properties:
+              error: {type: string, description: 'A sentence for people, which may change.'}
+
+  parameters:
+    index:
+      name: index
+      in: path
+      required: true
+      description: The name of the index's file, without its extension.
+      schema: {type: string}
+    pattern:
+      name: pattern
+      in: query
+      required: true
+      description: What is searched for. It is also the `id` of its rows.
+      schema: {type: array, items: {type: string}, maxItems: 1000}
+    hex:
+      name: hex
+      in: query
+      description: The patterns are in hexadecimal.
+      schema: {type: boolean, default: false}
+    glob:
+      name: glob
+      in: query
+      description: Search only documents whose name matches, or with a leading `!` does not.
+      schema: {type: array, items: {type: string}, maxItems: 100}
+    source:
+      name: source
+      in: query
+      description: Search only documents that came from this file or glob, or with a leading `!` did not.
+      schema: {type: array, items: {type: string}, maxItems: 100}
+    regex:
+      name: regex
+      in: query
+      description: The patterns are regular expressions.
+      schema: {type: boolean, default: false}
+    ignore_case:
+      name: ignore_case
+      in: query
+      description: Match letters in any case, as in sequences.
+      schema: {type: boolean, default: false}
+    word:
+      name: word
+      in: query
+      description: Match only whole words.
+      schema: {type: boolean, default: false}
+    line:
+      name: line
+      in: query
+      description: Match only whole lines.
+      schema: {type: boolean, default: false}
+    both_strands:
+      name: both_strands
+      in: query
+      description: Also search for the reverse complement.
+      schema: {type: boolean, default: false}
+    mismatches:
+      name: mismatches
+      in: query
+      description: Allow so many substitutions.
+      schema: {type: integer, minimum: 0, maximum: 32}
+    edits:
+      name: edits
+      in: query
+      description: Allow so many substitutions, insertions and deletions.
+      schema: {type: integer, minimum: 0, maximum: 32}
+    degenerate:
+      name: degenerate
+      in: query
+      description: Read IUPAC codes as sets of bases.
+      schema: {type: boolean, default: false}
+    limit:
+      name: limit
+      in: query
+      description: The most rows of a page. It also ends once it has 4 MiB.
+      schema: {type: integer, minimum: 1, maximum: 10000, default: 100}
+    cursor:
+      name: cursor
+      in: query
+      description: The `next` of the page before, whose other parameters must be repeated.
+      schema: {type: string}
+    format:
+      name: format
+      in: query
+      description: A page of JSON, or a download of all the rows.
+      schema: {type: string, enum: [json, jsonl, tsv], default: json}
+
+  schemas:
+    Page:
+      type: object
+      required: [rows]
+      properties:
+        rows: {type: array, items: {}}
+        total: {type: integer, format: int64, description: 'The rows of all pages. It is absent for grep, lines, mem and extract.'}
+        next: {type: string, description: 'The cursor of the next page. It is absent on the last.'}
+        warnings: {type: array, items: {type: string}, description: 'Sentences for people, which may change.'}
+    Count:
+      type: object
+      required: [id, count]
+      properties:
+        id: {type: string}
+        id_base64: {type: string, format: byte}
+        count: {type: integer, format: int64}
+    Variant:
+      type: object
+      required: [id, text, distance, hits]
+      properties:
+        id: {type: string}
+        id_base64: {type: string, format: byte}
+        text: {type: string}
+        text_base64: {type: string, format: byte}
+        distance: {type: integer, format: int64}
+        hits: {type: integer, format: int64}
+    Hit:
+      type: object
+      required: [document, start, end, id]
+      properties:
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        id: {type: string}
+        id_base64: {type: string, format: byte}
+        strand: {type: string, enum: ['+', '-'], description: 'With both_strands, or in an inexact search.'}
+        distance: {type: integer, format: int64, description: 'With mismatches, edits or degenerate.'}
+        text: {type: string, description: 'Likewise. It reads as the pattern does.'}
+        text_base64: {type: string, format: byte}
+    Listed:
+      type: object
+      properties:
+        id: {type: string}
+        id_base64: {type: string, format: byte}
+        document: {type: string, description: 'Absent with by_source.'}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        documents: {type: integer, format: int64, description: 'With by_source.'}
+        hits: {type: integer, format: int64, description: 'With a pattern.'}
+        length: {type: integer, format: int64, description: 'Without one.'}
+    Change:
+      type: object
+      required: [commit, date, path, before, after]
+      properties:
+        commit: {type: string}
+        date: {type: string, format: date-time}
+        path: {type: string}
+        path_base64: {type: string, format: byte}
+        before: {type: integer, format: int64}
+        after: {type: integer, format: int64}
+    Maximal:
+      type: object
+      required: [query, start, end, occurrences]
+      properties:
+        query: {type: string}
+        query_base64: {type: string, format: byte}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        occurrences: {type: integer, format: int64}
+        positions: {type: array, items: {$ref: '#/components/schemas/Position'}}
+    Position:
+      type: object
+      required: [document, start, end, strand]
+      properties:
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        strand: {type: string, enum: ['+', '-']}
+    GrepLine:
+      type: object
+      required: [document]
+      properties:
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        line: {type: integer, format: int64}
+        start: {type: integer, format: int64}
+        match: {type: boolean, description: 'False for a line of context.'}
+        text: {type: string}
+        text_base64: {type: string, format: byte}
+        count: {type: integer, format: int64, description: 'With count, in place of the four keys above.'}
+    ShownLine:
+      type: object
+      required: [document, line, start, end, shown_start, shown_end, parts, before, after]
+      properties:
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        line: {type: integer, format: int64}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        shown_start: {type: integer, format: int64, description: 'Of a long line, about 1,000 bytes around the first match are given.'}
+        shown_end: {type: integer, format: int64}
+        parts: {type: array, items: {type: string}, description: 'That text, cut so that the second, fourth and so on are the matches.'}
+        hit_start: {type: integer, format: int64, description: 'The first match, unless it is empty.'}
+        hit_end: {type: integer, format: int64}
+        documents: {type: integer, format: int64, description: 'How many of the searched documents have this line, if it was compared.'}
+        before: {type: array, items: {type: string}, description: 'The lines of context that lie within 8 KiB, each cut to 300 bytes.'}
+        after: {type: array, items: {type: string}}
+    Bin:
+      type: object
+      required: [start, end, forward, reverse]
+      properties:
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        forward: {type: integer, format: int64}
+        reverse: {type: integer, format: int64}
+    Text:
+      type: object
+      required: [document, start, end, text]
+      properties:
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        strand: {type: string, enum: ['+', '-']}
+        header: {type: string, description: 'Of a sequence.'}
+        header_base64: {type: string, format: byte}
+        text: {type: string}
+        text_base64: {type: string, format: byte}
+    Document:
+      type: object
+      required: [document, length, line, sequence]
+      properties:
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        length: {type: integer, format: int64}
+        line: {type: integer, format: int64}
+        sequence: {type: boolean}
+        header: {type: string}
+        header_base64: {type: string, format: byte}
+    Server:
+      type: object
+      required: [indexes, limits]
+      properties:
+        indexes: {type: array, items: {$ref: '#/components/schemas/Index'}}
+        limits: {$ref: '#/components/schemas/Limits'}
+    Index:
+      type: object
+      required: [name, documents, sequences, sources, text_bytes, file_bytes, history, stale]
+      properties:
+        name: {type: string}
+        documents: {type: integer, format: int64}
+        sequences: {type: integer, format: int64}
+        sources: {type: integer, format: int64}
+        text_bytes: {type: integer, format: int64}
+        file_bytes: {type: integer, format: int64}
+        history: {type: boolean, description: 'Whether log can be asked.'}
+        stale: {type: boolean, description: 'The file is gone or cannot be opened, and an earlier one is served.'}
+    Limits:
+      type: object
+      required: [requests, slow_requests, seconds, download_seconds, page_rows, download_rows, patterns, address_bytes]
+      properties:
+        requests: {type: integer, format: int64}
+        slow_requests: {type: integer, format: int64}
+        seconds: {type: number}
+        download_seconds: {type: number}
+        page_rows: {type: integer, format: int64}
+        download_rows: {type: integer, format: int64}
+        patterns: {type: integer, format: int64}
+        address_bytes: {type: integer, format: int64}
+    Stats:
+      type: object
+      required: [format, sequences, segments, documents, text_bytes, symbols, grammar_size, height, bound_bytes, file_bytes, metadata_bytes, bits_per_text_byte, sections, segment_list, layouts]
+      properties:
+        format: {type: integer, format: int64}
+        sequences: {type: integer, format: int64}
+        segments: {type: integer, format: int64}
+        documents: {type: integer, format: int64}
+        text_bytes: {type: integer, format: int64}
+        symbols: {type: integer, format: int64}
+        grammar_size: {type: integer, format: int64}
+        height: {type: integer, format: int64}
+        bound_bytes: {type: integer, format: int64}
+        file_bytes: {type: integer, format: int64}
+        metadata_bytes: {type: integer, format: int64}
+        bits_per_text_byte: {type: number}
+        sections: {type: array, items: {$ref: '#/components/schemas/Section'}}
+        segment_list: {type: array, items: {$ref: '#/components/schemas/Segment'}}
+        layouts: {type: array, items: {$ref: '#/components/schemas/Layout'}}
+    Section:
+      type: object
+      required: [name, bytes, bits_per_text_byte]
+      properties:
+        name: {type: string}
+        bytes: {type: integer, format: int64}
+        bits_per_text_byte: {type: number}
+    Segment:
+      type: object
+      required: [first_document, documents, text_bytes, symbols, grammar_size, height, bound_bytes, bytes, stages]
+      properties:
+        first_document: {type: integer, format: int64}
+        documents: {type: integer, format: int64}
+        text_bytes: {type: integer, format: int64}
+        symbols: {type: integer, format: int64}
+        grammar_size: {type: integer, format: int64}
+        height: {type: integer, format: int64}
+        bound_bytes: {type: integer, format: int64}
+        bytes: {type: integer, format: int64}
+        stages: {type: array, items: {$ref: '#/components/schemas/Stage'}}
+    Stage:
+      type: object
+      required: [stage, name, options]
+      properties:
+        stage: {type: string}
+        name: {type: string}
+        options: {type: object, nullable: true, additionalProperties: true}
+    Layout:
+      type: object
+      required: [layout, bytes, exact]
+      properties:
+        layout: {type: string}
+        bytes: {type: integer, format: int64}
+        exact: {type: boolean}

@@ -1,0 +1,96 @@
+// The view of matching lines, grouped by document.
+
+import { addressOfPlace, addressWith } from "./address.js";
+import { element, nameOf, number, plural, textLine } from "./dom.js";
+import { addSection, hitDownloads, resultLink, showNothing, showPaged } from "./widgets.js";
+
+/** @import { Visit } from "./visit.js" */
+/**
+ * @typedef {object} ShownLine
+ * @property {string} document
+ * @property {string} [document_base64]
+ * @property {number} line
+ * @property {number} start
+ * @property {number} end
+ * @property {number} shown_start
+ * @property {number} shown_end
+ * @property {number} [hit_start]
+ * @property {number} [hit_end]
+ * @property {number} [documents]
+ * @property {string[]} parts
+ * @property {string[]} before
+ * @property {string[]} after
+ */
+
+/** @param {Visit} visit */
+export async function showLines(visit) {
+  const repeats = visit.state.has("repeats");
+  const { section, heading, links } = addSection(visit.root, "Matching lines");
+  heading.after(
+    element("span", { class: "quiet" }, !repeats && "A line that several documents have is shown in the first. ",
+      element("a", { href: addressWith({ repeats: repeats ? "" : "1" }) }, repeats ? "Show each line once" : "Show all")));
+  const files = section.appendChild(element("div"));
+  await showPaged(visit, section, "lines", { ...visit.search, context: 2, repeats, limit: 50 }, lineAdder(visit, files));
+  if (!files.hasChildNodes()) return showNothing(visit, "text");
+
+  // The totals may take longer than the first lines, so they are asked for afterwards.
+  const [count, holders] = await Promise.all([visit.get("count", visit.search), visit.get("docs", { ...visit.search, limit: 1 })]);
+  const hits = count.rows[0].count;
+  visit.summarize(`${plural(hits, "hit")} in ${number(holders.total)} of ${plural(visit.index.documents, "document")}`);
+  links.append(...hitDownloads(visit, hits, "grep"));
+}
+
+/**
+ * Returns what adds a row to files. Where the contexts of two rows overlap, it shows
+ * each line once.
+ * @param {Visit} visit
+ * @param {HTMLElement} files
+ * @returns {(row: ShownLine) => void}
+ */
+function lineAdder(visit, files) {
+  let file = files;
+  /** @type {string | undefined} */
+  let name;
+  let last = 0; // the number of the last line in file
+  /** @type {(line: HTMLElement, place: number) => void} */
+  const add = (line, place) => {
+    line.classList.toggle("gap", last > 0 && place > last + 1);
+    file.append(line);
+    last = place;
+  };
+  /** @type {(text: string, place: number) => void} */
+  const addContext = (text, place) => {
+    if (place <= last) return;
+    const line = textLine(element("span", {}, String(place)), [text]);
+    line.classList.add("context");
+    add(line, place);
+  };
+  return (row) => {
+    if (name !== (row.document_base64 ?? row.document)) {
+      name = row.document_base64 ?? row.document;
+      const title = element("h2", {}, element("a", { href: addressOfPlace(row), tabindex: "-1" }, nameOf(row.document)));
+      file = files.appendChild(element("div", { class: "file" }, title));
+      last = 0;
+    }
+    for (; last >= row.line; last--) file.lastElementChild?.remove(); // it was shown as context
+    row.before.forEach((text, i) => addContext(text, row.line - row.before.length + i));
+    add(matchingLine(visit, row), row.line);
+    row.after.forEach((text, i) => addContext(text, row.line + 1 + i));
+  };
+}
+
+/**
+ * @param {Visit} visit
+ * @param {ShownLine} row
+ */
+function matchingLine(visit, row) {
+  const parts = [...row.parts];
+  if (row.shown_start > row.start) parts[0] = `…${parts[0]}`;
+  if (row.shown_end < row.end) parts[parts.length - 1] += "…";
+  const line = textLine(resultLink(addressOfPlace(row, row.hit_start ?? row.start, row.hit_end), String(row.line)), parts);
+  if (row.documents && row.documents > 1) {
+    const copies = plural(row.documents, visit.index.history ? "version" : "document");
+    line.append(element("span", { class: "copies quiet" }, `in ${copies}`));
+  }
+  return line;
+}

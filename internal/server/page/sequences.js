@@ -1,0 +1,93 @@
+// The two views of sequences: the overview of variants, places and samples, and the hits.
+
+import { addressOfPlace } from "./address.js";
+import { markedBases } from "./bases.js";
+import { barChart, tickValues } from "./chart.js";
+import { addHolders, hasSamplesOfSeveralRecords, sampleName } from "./documents.js";
+import { element, nameOf, number, plural } from "./dom.js";
+import { addSection, addTable, countHits, downloadLink, hitDownloads, resultLink, showNothing, showPaged } from "./widgets.js";
+
+/** @import { Page } from "./api.js" */
+/** @import { Visit } from "./visit.js" */
+/** @import { Column } from "./widgets.js" */
+/** @typedef {{text: string, distance: number, hits: number}} Variant */
+/** @typedef {{start: number, end: number, forward: number, reverse: number}} Bin */
+/** @typedef {{document: string, source?: string, start: number, end: number, strand?: string, distance?: number, text?: string}} Hit */
+
+/** @param {Visit} visit */
+export async function showOverview(visit) {
+  const hits = await countHits(visit, "sequences");
+  if (hits === 0) return;
+  visit.summarize(plural(hits, "hit"));
+  const [, , samples] = await Promise.all([
+    addVariants(visit, hits),
+    addPlaces(visit, hits),
+    addHolders(visit, visit.root, { noun: "Samples", bySource: hasSamplesOfSeveralRecords(visit), view: "hits", limit: 10 }),
+  ]);
+  visit.summarize(`${plural(hits, "hit")} in ${number(samples.with)} of ${plural(samples.all, "sample")}`);
+}
+
+/**
+ * @param {Visit} visit
+ * @param {number} hits
+ */
+async function addVariants(visit, hits) {
+  const { section, heading } = addSection(visit.root, "Variants", downloadLink(visit, "variants", visit.search, "tsv"));
+  /** @type {Column<Variant>[]} */
+  const columns = [
+    { title: "Sequence, read as the pattern is", cell: (row) => markedBases(row.text, row.distance, visit.search) },
+    { title: visit.search.edits ? "Edits" : "Mismatches", numeric: true, cell: (row) => String(row.distance) },
+    { title: "Hits", numeric: true, cell: (row) => number(row.hits) },
+    { title: "Share", numeric: true, cell: (row) => share(row.hits / hits) },
+  ];
+  const { total = 0 } = await showPaged(visit, section, "variants", { ...visit.search, limit: 8 }, addTable(section, columns));
+  heading.append(element("span", { class: "quiet" }, ` · ${number(total)}`));
+}
+
+/** @param {number} fraction */
+function share(fraction) {
+  const bar = element("span");
+  bar.style.width = `${100 * fraction}%`;
+  const percent = fraction < 0.001 ? "< 0.1" : fraction > 0.999 && fraction < 1 ? "> 99.9" : (100 * fraction).toFixed(1);
+  return element("span", {}, `${percent} %`, element("span", { class: "share" }, bar));
+}
+
+/**
+ * @param {Visit} visit
+ * @param {number} hits
+ */
+async function addPlaces(visit, hits) {
+  const { section } = addSection(visit.root, "Where the hits lie", ...hitDownloads(visit, hits, "locate"));
+  /** @type {Page<Bin>} */
+  const { rows } = await visit.get("histogram", { ...visit.search, bins: 120 });
+  const stranded = Boolean(visit.search.both_strands);
+  const bars = rows.map((bin) => ({
+    up: bin.forward,
+    down: bin.reverse,
+    title: `${number(bin.start + 1)}–${number(bin.end)}: ${stranded ? `${number(bin.forward)} forward, ${number(bin.reverse)} reverse` : plural(bin.forward, "hit")}`,
+  }));
+  const caption = `Hits by position in their sequence${stranded ? ": the forward strand upwards in blue, the reverse downwards in orange" : ""}`;
+  section.append(barChart(bars, tickValues(1, rows.at(-1)?.end ?? 1).map(number), caption));
+}
+
+/** @param {Visit} visit */
+export async function showHits(visit) {
+  const { section, links } = addSection(visit.root, "Hits");
+  const { search } = visit;
+  const inexact = Boolean(search.mismatches || search.edits || search.degenerate);
+  // The page counts bases from 1, as people do. BED and the API count from 0.
+  /** @type {(Column<Hit> | false)[]} */
+  const columns = [
+    { title: "Sequence", cell: (row) => resultLink(addressOfPlace(row, row.start, row.end), nameOf(row.document)) },
+    hasSamplesOfSeveralRecords(visit) && { title: "Sample", cell: (row) => sampleName(row.source ?? "") },
+    { title: "First base", numeric: true, cell: (row) => number(row.start + 1) },
+    { title: "Last base", numeric: true, cell: (row) => number(row.end) },
+    Boolean(search.both_strands) && { title: "Strand", cell: (row) => (row.strand === "-" ? "− reverse" : "+ forward") },
+    inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, search) },
+  ];
+  const add = addTable(section, columns.filter((column) => column !== false));
+  const { total = 0 } = await showPaged(visit, section, "locate", { ...search, limit: 100 }, add);
+  if (total === 0) return showNothing(visit, "sequences");
+  links.append(...hitDownloads(visit, total, "locate"));
+  visit.summarize(plural(total, "hit"));
+}

@@ -1,0 +1,81 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/cli/grep"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// A refusal is an error that the client is told of, with its status.
+type refusal struct {
+	status  int
+	message string
+}
+
+func refusef(status int, format string, args ...any) *refusal {
+	return &refusal{status, fmt.Sprintf(format, args...)}
+}
+
+func (r *refusal) Error() string { return r.message }
+
+func (r *refusal) write(w http.ResponseWriter) {
+	switch r.status {
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", `Basic realm="gidx: any user, with the token as password", charset="UTF-8"`)
+	case http.StatusMethodNotAllowed:
+		w.Header().Set("Allow", "GET, HEAD")
+	case http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", "1")
+	}
+	writeJSON(w, r.status, append(safetext.AppendMember([]byte("{"), "error", r.message), '}'))
+}
+
+// blameClient returns the refusal for an error in resolving what a request names,
+// unless the index is at fault.
+func blameClient(status int, err error) error {
+	if err == nil || errors.Is(err, query.ErrCorrupt) {
+		return err
+	}
+	return &refusal{status, err.Error()}
+}
+
+// refusalOf returns what a client is told of an error. It is not told the text of
+// an unforeseen one, which may name the server's files.
+func refusalOf(err error) *refusal {
+	if r, ok := errors.AsType[*refusal](err); ok {
+		return r
+	}
+	for _, lack := range []error{query.ErrNoHistory, catalog.ErrNoSources} {
+		if errors.Is(err, lack) {
+			return &refusal{http.StatusBadRequest, lack.Error()}
+		}
+	}
+	if errors.Is(err, grep.ErrLongLine) {
+		return refusef(http.StatusUnprocessableEntity, "%v; ask for only_matching, or use locate or lines", err)
+	}
+	if errors.Is(err, query.ErrCorrupt) {
+		return refusef(http.StatusInternalServerError, "the index is damaged; the server's log has more")
+	}
+	return refusef(http.StatusInternalServerError, "the search failed; the server's log has the cause")
+}
+
+// writeJSON sends a whole answer. A client that has gone cannot be told of an error.
+func writeJSON(w http.ResponseWriter, status int, body []byte) {
+	allowWrite(w)
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)+1))
+	w.WriteHeader(status)
+	_, _ = w.Write(append(body, '\n'))
+}
+
+// allowWrite gives the client stallTimeout from now to accept what is written.
+func allowWrite(w http.ResponseWriter) {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(stallTimeout)) // only a test's recorder has none
+}
