@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Encode returns the section that docs/format.md specifies under "history".
@@ -87,7 +88,7 @@ func (w *writer) reference(numbers map[string]int, key string) {
 
 // Decode undoes [History.Encode]. The result shares no memory with data.
 func Decode(data []byte) (*History, error) {
-	r := reader{rest: data}
+	r := reader{rest: data, digits: hex.EncodeToString(data)}
 	h := new(History)
 	paths := make([]string, r.count())
 	for i := range paths {
@@ -99,18 +100,23 @@ func Decode(data []byte) (*History, error) {
 	h.Commits = make([]Commit, r.count())
 	var seconds int64
 	for i := range h.Commits {
-		id := hex.EncodeToString(r.bytes())
+		id := r.id()
 		seconds += r.signed()
 		h.Commits[i] = Commit{ID: id, Seconds: seconds, Zone: int(r.signed())}
 	}
 	h.Versions = make([]Version, r.count())
 	for i := range h.Versions {
-		h.Versions[i] = Version{pick(&r, h.Commits).ID, pick(&r, paths), hex.EncodeToString(r.bytes())}
+		h.Versions[i] = Version{pick(&r, h.Commits).ID, pick(&r, paths), r.id()}
 	}
+	// The lists share a few arrays, since allocating each would take most of the time.
+	changes := make([]Change, 0, len(h.Versions))
+	r.parents = make([]int, 0, len(h.Versions))
 	for i := range h.Commits {
+		first := len(changes)
 		for n := r.count(); n > 0 && !r.failed; n-- {
-			h.Commits[i].Changes = append(h.Commits[i].Changes, r.change(paths, h.Versions))
+			changes = append(changes, r.change(paths, h.Versions))
 		}
+		h.Commits[i].Changes = slices.Clip(changes[first:])
 	}
 	if r.failed || len(r.rest) > 0 {
 		return nil, fmt.Errorf("%w at byte %d", errMalformed, len(data)-len(r.rest))
@@ -124,6 +130,9 @@ var errMalformed = errors.New("it is malformed")
 type reader struct {
 	rest   []byte
 	failed bool
+	// digits is the whole section in hexadecimal, of which ids are substrings.
+	digits  string
+	parents []int
 }
 
 // number reads a number, and fails if it exceeds limit.
@@ -160,6 +169,12 @@ func (r *reader) bytes() []byte {
 	return b
 }
 
+func (r *reader) id() string {
+	size := len(r.bytes())
+	end := len(r.digits) - 2*len(r.rest)
+	return r.digits[end-2*size : end]
+}
+
 // pick reads an index into list, and returns that element.
 func pick[T any](r *reader, list []T) (element T) {
 	i := int(r.number(uint64(len(list))))
@@ -178,10 +193,11 @@ func (r *reader) change(paths []string, versions []Version) Change {
 		return number
 	}
 	c.After = version()
-	c.Before = make([]int, r.count())
-	r.failed = r.failed || len(c.Before) == 0
-	for i := range c.Before {
-		c.Before[i] = version()
+	first := len(r.parents)
+	for range r.count() {
+		r.parents = append(r.parents, version())
 	}
+	c.Before = slices.Clip(r.parents[first:])
+	r.failed = r.failed || len(c.Before) == 0
 	return c
 }

@@ -120,13 +120,13 @@ func (h *History) Without(removed func(Version) bool) *History {
 }
 
 // A Finder finds the version that a document belongs to.
-type Finder map[string]int
+type Finder map[[2]string]int // by commit and path
 
 // NewFinder returns the Finder of h.
 func (h *History) NewFinder() Finder {
 	f := make(Finder, len(h.Versions))
 	for i, v := range h.Versions {
-		f[v.Name()] = i
+		f[[2]string{v.Commit, v.Path}] = i
 	}
 	return f
 }
@@ -134,14 +134,15 @@ func (h *History) NewFinder() Finder {
 // Find takes a document's name. That is the version's own, or where the version
 // was read as records or as an archive, the version's and then a slash and more.
 func (f Finder) Find(name string) (version int, ok bool) {
+	commit, path, _ := strings.Cut(name, ":")
 	for {
-		if version, ok = f[name]; ok {
+		if version, ok = f[[2]string{commit, path}]; ok {
 			return version, true
 		}
-		slash := strings.LastIndexByte(name, '/')
+		slash := strings.LastIndexByte(path, '/')
 		if slash < 0 {
 			return Absent, false
 		}
-		name = name[:slash]
+		path = path[:slash]
 	}
 }

@@ -92,14 +92,23 @@ func mergeChanges(preferred, others []Change) []Change {
 	return slices.CompactFunc(all, func(a, b Change) bool { return a.Path == b.Path })
 }
 
-// mergeGaps keeps the gaps of b, and those of a at the paths that b lacks.
-func mergeGaps(a, b *History) []string {
-	inB := map[string]bool{}
-	for _, v := range b.Versions {
-		inB[v.Path] = true
+// mergeGaps keeps the gaps of each history that the other does not fill. One does if
+// it has the path, and no gap there.
+func mergeGaps(a, b *History) (gaps []string) {
+	for _, pair := range [][2]*History{{a, b}, {b, a}} {
+		whole := map[string]bool{}
+		for _, v := range pair[1].Versions {
+			whole[v.Path] = true
+		}
+		for _, path := range pair[1].Gaps {
+			whole[path] = false
+		}
+		for _, path := range pair[0].Gaps {
+			if !whole[path] {
+				gaps = append(gaps, path)
+			}
+		}
 	}
-	gaps := slices.DeleteFunc(slices.Clone(a.Gaps), func(path string) bool { return inB[path] })
-	gaps = append(gaps, b.Gaps...)
 	slices.Sort(gaps)
-	return gaps
+	return slices.Compact(gaps)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/edsrzf/mmap-go"
 
+	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -28,9 +29,10 @@ type File struct {
 	path     string // empty if the file was given as bytes
 	data     []byte
 	mapping  mmap.MMap
-	handle   *os.File  // of the mapped file, or nil if it is not kept open
-	contents int       // the size of the table of contents
-	seal     [2]uint64 // the last two words of the file when it was opened
+	handle   *os.File                        // of the mapped file, or nil if it is not kept open
+	contents int                             // the size of the table of contents
+	seal     [2]uint64                       // the last two words of the file when it was opened
+	history  atomic.Pointer[history.History] // once it is decoded
 }
 
 // A Stored is a segment of an open index.

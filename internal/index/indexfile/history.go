@@ -8,10 +8,14 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// History returns the commits that the file records, or nil. It needs no Guard.
+// History returns the commits that the file records, or nil. The caller must not
+// change them. It needs no Guard.
 func (f *File) History() (h *history.History, err error) {
 	if !f.Shared.Has(HistorySection) {
 		return nil, nil
+	}
+	if h = f.history.Load(); h != nil {
+		return h, nil
 	}
 	err = f.Guard(func() error {
 		data, err := f.Shared.Section(HistorySection)
@@ -21,6 +25,7 @@ func (f *File) History() (h *history.History, err error) {
 		if h, err = history.Decode(data); err != nil {
 			return wire.Corruptf("section %q: %v", HistorySection, err)
 		}
+		f.history.Store(h)
 		return nil
 	})
 	return h, err
