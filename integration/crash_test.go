@@ -4,6 +4,7 @@ package integration
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -19,11 +20,18 @@ import (
 
 // writers are the commands that replace out/x.gidx in a crashSite.
 var writers = map[string][]string{
-	"build":   {"build", "-o", "out/x.gidx", "old.txt", "new.txt"},
-	"append":  {"append", "out/x.gidx", "new.txt"},
-	"merge":   {"merge", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
-	"rebuild": {"merge", "--rebuild", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
+	"build":    {"build", "-o", "out/x.gidx", "old.txt", "new.txt"},
+	"append":   {"append", "out/x.gidx", "new.txt"},
+	"merge":    {"merge", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
+	"rebuild":  {"merge", "--rebuild", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
+	"remove":   {"remove", "out/x.gidx", "stale/new.txt"},
+	"new-only": {"append", "--new-only", "out/x.gidx", "old.txt", "new.txt"},
+	"replace":  {"append", "--replace", "out/x.gidx", "new.txt"},
 }
+
+// starts are the indexes that some writers start from, in place of old.gidx. Each
+// has a document that must go from a segment that must stay.
+var starts = map[string]string{"remove": "extra.gidx", "new-only": "short.gidx", "replace": "short.gidx"}
 
 // A crashSite is a directory with inputs, and an index alone in out/.
 type crashSite struct {
@@ -41,7 +49,17 @@ func newCrashSite(t *testing.T) crashSite {
 		writeFile(t, s.dir, name+".txt", "text "+string(text))
 		mustRun(t, s.dir, "gidx-pipe", "build", "-o", name+".gidx", name+".txt")
 	}
-	s.old = s.read("old.gidx")
+	for name, text := range map[string]string{"old.txt": string(s.read("old.txt")), "new.txt": "text"} {
+		writeFile(t, s.dir, "stale/"+name, text)
+	}
+	mustRun(t, filepath.Join(s.dir, "stale"), "gidx-pipe", "build", "-o", "../short.gidx", "old.txt", "new.txt")
+	mustRun(t, s.dir, "gidx-pipe", "build", "-o", "extra.gidx", "old.txt", "stale/new.txt", "new.txt")
+	return s.readyFor("append")
+}
+
+// readyFor puts in place the index that a writer starts from.
+func (s crashSite) readyFor(writer string) crashSite {
+	s.old = s.read(cmp.Or(starts[writer], "old.gidx"))
 	s.reset()
 	return s
 }
@@ -95,7 +113,7 @@ func (s crashSite) startWriting(cmd *exec.Cmd) <-chan struct{} {
 func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
 	for name, args := range writers {
 		t.Run(name, func(t *testing.T) {
-			s := newCrashSite(t)
+			s := newCrashSite(t).readyFor(name)
 			ended, start := s.startWriting(s.command(args...)), time.Now()
 			<-ended
 			span, whole := time.Since(start), s.read("out/x.gidx")
@@ -133,12 +151,15 @@ func TestFullDiskLeavesOldIndex(t *testing.T) {
 	if err := exec.Command("unshare", "-rm", "mount", "-t", "tmpfs", "none", t.TempDir()).Run(); err != nil {
 		t.Skip("cannot mount a private file system:", err)
 	}
-	const script = `mount -t tmpfs -o size=$0 none out && cp old.gidx out/x.gidx || exit
-		gidx-pipe "$@"; echo status $?; ls -A out; cmp old.gidx out/x.gidx &&
+	const script = `mount -t tmpfs -o size=$0 none out && cp start.gidx out/x.gidx || exit
+		gidx-pipe "$@"; echo status $?; ls -A out; cmp start.gidx out/x.gidx &&
 		mount -o remount,size=50m out && gidx-pipe --quiet "$@" && gidx-pipe docs out/x.gidx`
 	s := newCrashSite(t)
+	size := len(s.old) // of an index of one of the two texts
 	for name, args := range writers {
-		for _, room := range []int{0, len(s.old) / 2, len(s.old) * 5 / 4} {
+		s := s.readyFor(name)
+		writeFile(t, s.dir, "start.gidx", string(s.old))
+		for _, room := range []int{0, size / 2, size * 5 / 4} {
 			got := run(t, s.dir, "unshare", append([]string{"-rm", "sh", "-c", script, fmt.Sprint(len(s.old) + room)}, args...)...)
 			if got.stdout != "status 2\nx.gidx\nold.txt\t8005\nnew.txt\t8005\n" || !strings.Contains(got.stderr, "the disk is full") {
 				t.Errorf("%s with %d bytes free: %+v", name, room, got)
@@ -151,6 +172,7 @@ func TestFullDiskLeavesOldIndex(t *testing.T) {
 func TestFailedWriteLeavesOldIndex(t *testing.T) {
 	s := newCrashSite(t)
 	for name, args := range writers {
+		s := s.readyFor(name)
 		got := run(t, s.dir, "sh", append([]string{"-c", `ulimit -f 20 && exec gidx-pipe "$@"`, "sh"}, args...)...)
 		if got.status != 2 || !strings.Contains(got.stderr, "cannot write out/x.gidx") {
 			t.Errorf("%s: %+v", name, got)
@@ -166,7 +188,7 @@ func TestInterruptedWriterLeavesNothing(t *testing.T) {
 		endings = append(endings, syscall.SIGHUP)
 	}
 	for _, ending := range endings {
-		for _, args := range [][]string{{"build", "-o", "out/x.gidx", "-"}, {"append", "out/x.gidx", "new.txt", "-"}} {
+		for _, args := range [][]string{{"build", "-o", "out/x.gidx", "-"}, {"append", "out/x.gidx", "new.txt", "-"}, {"append", "--new-only", "out/x.gidx", "-"}} {
 			cmd := s.command(args...)
 			_, err := cmd.StdinPipe() // which stays open and silent
 			check(t, err)
@@ -194,5 +216,27 @@ func TestConcurrentWritersLoseNothing(t *testing.T) {
 	got := mustRun(t, s.dir, "gidx-pipe", "docs", "out/x.gidx")
 	if !strings.HasPrefix(got, "old.txt") || strings.Count(got, "new.txt") != len(running) || len(s.leftovers()) > 0 {
 		t.Errorf("got documents\n%sand leftovers %q", got, s.leftovers())
+	}
+}
+
+// Each writer must choose from the index that it finds once it holds the lock.
+func TestConcurrentChangesSeeEachOther(t *testing.T) {
+	s := newCrashSite(t)
+	for _, name := range []string{"a", "b", "c", "d"} {
+		writeFile(t, s.dir, name, "the text of "+name)
+	}
+	mustRun(t, s.dir, "gidx-pipe", "build", "-o", "out/x.gidx", "a", "b", "c", "old.txt", "d")
+	writeFile(t, s.dir, "d", "another")
+	var running []*exec.Cmd
+	for _, args := range []string{"remove a", "append --new-only new.txt", "remove c", "append --replace d", "append --new-only new.txt", "remove b"} {
+		running = append(running, s.command(slices.Insert(strings.Fields(args), 1, "out/x.gidx")...))
+		check(t, running[len(running)-1].Start())
+	}
+	for _, cmd := range running {
+		check(t, cmd.Wait())
+	}
+	got := slices.Sorted(strings.Lines(mustRun(t, s.dir, "gidx-pipe", "docs", "out/x.gidx")))
+	if strings.Join(got, "") != "d\t7\nnew.txt\t8005\nold.txt\t8005\n" || len(s.leftovers()) > 0 {
+		t.Errorf("got documents %q and leftovers %q", got, s.leftovers())
 	}
 }

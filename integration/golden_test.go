@@ -46,6 +46,8 @@ func goldenIndexes(format int) []goldenIndex {
 		},
 		2: {
 			{"compact-ball-base3", 4, "structures.use=compact grid.use=ball grid.options.base=3"},
+			{"fast-scan", 4, ""},
+			{"compact-wavelet", 4, "structures.use=compact"},
 			{"archive", 4, "structures.use=archive"},
 			{"archive-one-segment", 1, "structures.use=archive"},
 		},
@@ -145,7 +147,9 @@ func checkGoldenIndexes(t *testing.T, format int) {
 			check(t, index.Verify(t.Context()))
 			answers.checkDocuments(t, index)
 			answers.checkSearches(t, index)
+			answers.checkSources(t, index, format)
 			checkAppending(t, path)
+			answers.checkChanging(t, path, grids)
 		})
 	}
 }

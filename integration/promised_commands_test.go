@@ -2,6 +2,7 @@ package integration
 
 import (
 	"fmt"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -107,11 +108,16 @@ batch = {name = "b", work_dir = "work"}
 jobs.good.input.paths = ["a.txt"]
 jobs.bad.input.paths = ["absent"]`)
 	mustRun(t, dir, "gidx-pipe", "build", "-o", "x.gidx", "a.txt", "s.fa")
+	commits, err := os.ReadFile(goldenHistory)
+	check(t, err)
+	writeFile(t, dir, "history.gidx", string(commits))
 	var facts []string
 	for command, uses := range map[string][]string{
 		"count":         {"x.gidx la"},
 		"locate":        {"x.gidx --both-strands ACG"},
-		"docs":          {"x.gidx", "x.gidx la"},
+		"docs":          {"x.gidx", "x.gidx la", "x.gidx --by-source -f patterns"},
+		"log":           {"history.gidx needle"},
+		"remove":        {"x.gidx --dry-run a.txt"},
 		"grep":          {"x.gidx la", "x.gidx la -c", "x.gidx la -l"},
 		"extract":       {"x.gidx", "x.gidx -i s:1-4"},
 		"stats":         {"x.gidx"},
