@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/gidx-pipe/gidx/internal/grammar/collate"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -17,22 +19,32 @@ type ByGrammar struct{}
 // Sort implements [Sorter].
 func (ByGrammar) Sort(ctx context.Context, g *preprocess.Grammar) (*Order, error) {
 	env := stages.EnvOf(ctx)
+	// Preparing a side takes one thread, so the two are prepared at once.
+	var rows, columns *collate.Strings
+	var group errgroup.Group
+	group.SetLimit(env.Threads)
+	group.Go(func() (err error) {
+		rows, err = collate.Rows(ctx, g)
+		return err
+	})
+	group.Go(func() (err error) {
+		columns, err = collate.Columns(ctx, g)
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
 	total := int64(len(g.RHS) + len(g.Alphabet))
 	var done atomic.Int64
-	sort := func(side func(context.Context, *preprocess.Grammar) (*collate.Strings, error)) ([]uint32, error) {
-		strings, err := side(ctx, g)
-		if err != nil {
-			return nil, err
-		}
-		return strings.Sort(ctx, env.Threads, func(more int) { env.Progress(done.Add(int64(more)), total) })
-	}
-	rows, err := sort(collate.Rows)
+	progress := func(more int) { env.Progress(done.Add(int64(more)), total) }
+	rowOrder, err := rows.Sort(ctx, env.Threads, progress)
 	if err != nil {
 		return nil, err
 	}
-	columns, err := sort(collate.Columns)
+	rows = nil // so that it can be collected during the larger sort
+	columnOrder, err := columns.Sort(ctx, env.Threads, progress)
 	if err != nil {
 		return nil, err
 	}
-	return &Order{Rows: rows, Columns: columns}, nil
+	return &Order{Rows: rowOrder, Columns: columnOrder}, nil
 }

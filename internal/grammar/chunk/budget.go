@@ -7,6 +7,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/grammar/repair"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -35,8 +36,8 @@ func (p *parser) size() int64 {
 // A budget decides where a segment ends, from counted sizes alone.
 //
 // The parser's size bounds the grammar's, but on repetitive text it is ten or
-// twenty times too high. So when the bound reaches the budget, a trial grammar
-// gives the true sizes so far, and only what comes after is counted in full.
+// twenty times too high. So when the bound reaches the budget, a trial measures
+// the sizes so far, and only what comes after is counted in full.
 // Each trial must win room for a fixed share of the budget or it is the last,
 // so there are at most a constant number.
 type budget struct {
@@ -99,16 +100,29 @@ func (b *budget) check(ctx context.Context, p *parser, block *Block) error {
 	return nil
 }
 
-// try builds the grammar so far, to learn how much room is left.
+// try learns how much room is left: from a sample if that shows enough, and
+// otherwise from the grammar so far.
 func (b *budget) try(ctx context.Context, p *parser) error {
-	d, err := p.draft(ctx, &p.chunks, stages.EnvOf(ctx).Threads)
+	threads, size, chunks := stages.EnvOf(ctx).Threads, p.size(), int64(p.chunks.Size())
+	roomLeft := func(paired, symbols int64) int64 {
+		own := chunks*chunkBytes + (size-chunks+paired)*pairBytes
+		return min((b.memory-own)/(chunkBytes+pairBytes), b.symbols()-symbols)
+	}
+	bound, err := repair.EstimateBound(ctx, &p.chunks, threads)
 	if err != nil {
 		return err
 	}
-	size, chunks := p.size(), int64(p.chunks.Size())
-	own := chunks*chunkBytes + (size-chunks+int64(d.paired))*pairBytes
-	room := min((b.memory-own)/(chunkBytes+pairBytes), b.symbols()-int64(len(d.RHS)))
-	hclog.FromContext(ctx).Debug("sized the grammar so far", "kept", size, "N", len(d.RHS), "room", room)
+	symbols := int64(bound) + size - chunks
+	room := roomLeft(int64(bound), symbols)
+	if room < b.symbols()/2 {
+		d, err := p.draft(ctx, &p.chunks, threads)
+		if err != nil {
+			return err
+		}
+		symbols = int64(len(d.RHS))
+		room = roomLeft(int64(d.paired), symbols)
+	}
+	hclog.FromContext(ctx).Debug("sized the grammar so far", "kept", size, "N", symbols, "room", room)
 	b.plan(size, room)
 	return nil
 }

@@ -1,12 +1,13 @@
 // Package collate compares and sorts the expansions of a normal grammar without
 // its text.
 //
-// A comparison has three tiers. The first few bytes of every string are packed
-// in an integer key. Where keys tie, two stacks walk the expansions, skip equal
-// symbols and open the longer one (walk.go), which is fast unless long equal
-// strings are parsed differently. A walk that takes too many steps gives way to
-// a search by fingerprints (search.go), whose time is polylogarithmic; or first,
-// if the expansions are no larger than the fingerprints, to their bytes (spelled.go).
+// Two strings are compared by the cheapest of four means that can tell them apart:
+//
+//  1. Their first few bytes, which are packed in an integer key.
+//  2. A walk over both expansions, which skips equal symbols (walk.go). It is
+//     fast unless long equal strings are parsed differently.
+//  3. Their bytes, if all expansions together take little memory (expanded.go).
+//  4. A binary search by fingerprints, in polylogarithmic time (search.go).
 package collate
 
 import (
@@ -22,8 +23,8 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// stop ends each rule in Strings.seq.
-const stop = math.MaxUint32
+// endOfRule ends each rule in Strings.seq.
+const endOfRule = math.MaxUint32
 
 // Strings is one side of the grid: the strings to be sorted, each of which is
 // named by an entry of an order. It is safe for concurrent use.
@@ -33,30 +34,32 @@ const stop = math.MaxUint32
 type Strings struct {
 	g        *preprocess.Grammar
 	mirrored bool
-	// seq holds the rules, each followed by stop, so a position alone names a
+	// seq holds the rules, each followed by endOfRule, so a position alone names a
 	// suffix. A terminal's rule is the terminal itself, and is never opened.
 	seq     []uint32
 	symbols []symbol
 	// A key holds as many letters of a string as fit, from its top bit
-	// down. A letter is its terminal plus 1, so that 0 can mean the end.
+	// down. A letter is the number of a terminal plus 1, so that 0 can mean the end.
 	letterBits int
 	keyMask    uint64
-	// patience is how many steps any walk may take.
-	patience int
-	// spelling is how many bytes the expansions may take for each position.
-	spelling int
+	// freeSteps is how many steps any walk may take.
+	freeSteps int
+	// expansionLimit is how many bytes the expansions may take for each position
+	// of seq, and still be written out.
+	expansionLimit int
 
-	spellOnce sync.Once // spells them when first needed
-	spelled   *spelled
-	spellErr  error
+	// The expansions and the fingerprints are each computed when first needed.
+	expandOnce sync.Once
+	expanded   *expanded
+	expandErr  error
 
-	once      sync.Once // computes the fingerprints when first needed
-	prints    *fingerprints
-	printsErr error
+	fingerprintOnce sync.Once
+	fingerprints    *fingerprints
+	fingerprintsErr error
 }
 
 type symbol struct {
-	key    uint64
+	key    uint64 // of its expansion
 	length int64
 	start  uint32 // of its rule, in seq
 }
@@ -78,7 +81,7 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		return nil, rules.ErrTooLarge
 	}
 	s := &Strings{
-		g: g, mirrored: mirrored, patience: usualPatience, spelling: usualSpelling,
+		g: g, mirrored: mirrored, freeSteps: usualFreeSteps, expansionLimit: usualExpansionLimit,
 		seq:        huge.Make[uint32](len(g.RHS) + len(g.Ends) + len(g.Alphabet))[:0],
 		symbols:    huge.Make[symbol](len(g.Ends)),
 		letterBits: max(1, bits.Len(uint(len(g.Alphabet)))),
@@ -86,7 +89,7 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 	s.keyMask = math.MaxUint64 << (64 % s.letterBits)
 	for x := range g.Alphabet {
 		s.symbols[x] = symbol{uint64(x+1) << (64 - s.letterBits), 1, uint32(len(s.seq))}
-		s.seq = append(s.seq, uint32(x), stop)
+		s.seq = append(s.seq, uint32(x), endOfRule)
 	}
 	for x := len(g.Alphabet); x < len(g.Ends); x++ {
 		defined := symbol{start: uint32(len(s.seq))}
@@ -95,6 +98,7 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		if mirrored {
 			slices.Reverse(rule)
 		}
+		// A key is built from the rule's end, by putting each child in front.
 		for i, child := range slices.Backward(rule) {
 			if (int(defined.start)+i-x)&rules.PollMask == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
@@ -102,7 +106,8 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 			defined.key = s.prepend(child, defined.key)
 			defined.length += s.symbols[child].length
 		}
-		s.symbols[x], s.seq = defined, append(s.seq, stop)
+		s.symbols[x] = defined
+		s.seq = append(s.seq, endOfRule)
 	}
 	return s, ctx.Err()
 }
@@ -113,8 +118,9 @@ func (s *Strings) prepend(x uint32, key uint64) uint64 {
 	return first.key | key>>(uint(min(first.length, 64))*uint(s.letterBits))&s.keyMask
 }
 
-// whole reports whether a key holds all of its string, and the end.
-func (s *Strings) whole(key uint64) bool {
+// holdsAll reports whether a key holds all of its string. Its last letter is
+// then 0, and strings with that key are equal.
+func (s *Strings) holdsAll(key uint64) bool {
 	return key&^(s.keyMask<<s.letterBits) == 0
 }
 
@@ -126,8 +132,9 @@ func (s *Strings) Len() int {
 	return len(s.g.RHS) - (len(s.symbols) - len(s.g.Alphabet))
 }
 
-// each passes visit the entry, position in seq and key of the strings in one of
-// several parts, which can run at once. Positions grow with entries.
+// each divides the strings into the given number of parts, and calls visit for
+// those of one part, with the string's entry, its position in seq and its key.
+// Different parts can run at once. A larger entry has a larger position.
 func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, position uint32, key uint64)) error {
 	if s.mirrored {
 		for x := len(s.symbols) * part / parts; x < len(s.symbols)*(part+1)/parts; x++ {
@@ -138,7 +145,10 @@ func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, p
 		}
 		return nil
 	}
-	// Keys grow leftwards, and one depends on at most 64 symbols.
+	// The key of a suffix follows from that of the next shorter one, so the pass
+	// runs backwards. A key depends on at most 64 symbols, so starting that far
+	// past the part's end makes all keys within it right. The owner is the symbol
+	// whose rule the pass is in.
 	from, to := len(s.seq)*part/parts, len(s.seq)*(part+1)/parts
 	end := min(to+64, len(s.seq))
 	owner := sort.Search(len(s.symbols), func(x int) bool { return int(s.symbols[x].start) >= end }) - 1
@@ -147,13 +157,15 @@ func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, p
 		switch {
 		case p&rules.PollMask == 0 && ctx.Err() != nil:
 			return ctx.Err()
-		case s.seq[p] == stop:
+		case s.seq[p] == endOfRule:
 			key = 0
-		case s.seq[p-1] == stop:
+		case s.seq[p-1] == endOfRule: // a whole rule is no column
 			owner--
 		default:
-			if key = s.prepend(s.seq[p], key); p < to {
-				// Beyond g.RHS, seq has a stop for each rule before, and the terminals.
+			key = s.prepend(s.seq[p], key)
+			if p < to {
+				// The entry is the position in g.RHS, which lacks the terminals and
+				// the endOfRule of each earlier symbol.
 				visit(uint32(p-owner-len(s.g.Alphabet)), uint32(p), key)
 			}
 		}

@@ -46,7 +46,7 @@ func TestFieldArithmetic(t *testing.T) {
 	}
 }
 
-// With little or no patience, small grammars reach the search by fingerprints.
+// With little or no freeSteps, small grammars reach the search by fingerprints.
 func TestSearchMatchesPlainSort(t *testing.T) {
 	cases := []samples.Sample{
 		samples.Fibonacci(20), samples.ThueMorse(13), samples.Misaligned(10),
@@ -56,7 +56,7 @@ func TestSearchMatchesPlainSort(t *testing.T) {
 		docs := oracle.Collection(seed, 200)
 		cases = append(cases, samples.Random(seed, docs...), samples.Trivial(docs[:min(3, len(docs))]...))
 	}
-	searched, spelled := 0, 0
+	searched, expanded := 0, 0
 	for i, c := range cases {
 		g, err := preprocess.Normalize{}.Preprocess(t.Context(), c.Grammar, c.Lengths)
 		if err != nil {
@@ -64,36 +64,36 @@ func TestSearchMatchesPlainSort(t *testing.T) {
 		}
 		rows, columns := samples.Sorted(g)
 		for mirrored, want := range map[bool][]uint32{true: rows, false: columns} {
-			for run, patience := range []int{0, 3, 2} {
-				s := impatient(t.Context(), t, g, mirrored, patience)
-				s.spelling = run / 2 * usualSpelling
+			for run, freeSteps := range []int{0, 3, 2} {
+				s := impatient(t.Context(), t, g, mirrored, freeSteps)
+				s.expansionLimit = run / 2 * usualExpansionLimit
 				if got, err := s.Sort(t.Context(), 2, func(int) {}); err != nil || !slices.Equal(got, want) {
-					t.Fatalf("case %d, mirrored %t, patience %d: wrong order (%v)", i, mirrored, patience, err)
+					t.Fatalf("case %d, mirrored %t, freeSteps %d: wrong order (%v)", i, mirrored, freeSteps, err)
 				}
 				if descent, err := s.FirstDescent(t.Context(), 2, want, false); descent != nil || err != nil {
-					t.Fatalf("case %d, mirrored %t, patience %d: descent %v (%v)", i, mirrored, patience, descent, err)
+					t.Fatalf("case %d, mirrored %t, freeSteps %d: descent %v (%v)", i, mirrored, freeSteps, descent, err)
 				}
-				if s.prints != nil {
+				if s.fingerprints != nil {
 					searched++
 				}
-				if s.spelled != nil {
-					spelled++
+				if s.expanded != nil {
+					expanded++
 				}
 			}
 		}
 	}
-	if searched < 2*len(cases) || spelled < len(cases) {
-		t.Errorf("only %d sorts used fingerprints, and %d the bytes", searched, spelled)
+	if searched < 2*len(cases) || expanded < len(cases) {
+		t.Errorf("only %d sorts used fingerprints, and %d the bytes", searched, expanded)
 	}
 }
 
-func impatient(ctx context.Context, t *testing.T, g *preprocess.Grammar, mirrored bool, patience int) *Strings {
+func impatient(ctx context.Context, t *testing.T, g *preprocess.Grammar, mirrored bool, freeSteps int) *Strings {
 	t.Helper()
 	s, err := newStrings(ctx, g, mirrored)
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.patience = patience
+	s.freeSteps = freeSteps
 	return s
 }
 
@@ -125,9 +125,9 @@ func TestLongScanGivesWayToSearch(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := impatient(t.Context(), t, g, false, 3)
-	s.spelling = 1 << 20
+	s.expansionLimit = 1 << 20
 	_, want := samples.Sorted(g)
-	if got, err := s.Sort(t.Context(), 2, func(int) {}); err != nil || !slices.Equal(got, want) || s.spelled == nil || s.prints == nil {
+	if got, err := s.Sort(t.Context(), 2, func(int) {}); err != nil || !slices.Equal(got, want) || s.expanded == nil || s.fingerprints == nil {
 		t.Fatalf("wrong order, or it did not use both the bytes and the fingerprints (%v)", err)
 	}
 }

@@ -7,10 +7,12 @@ type residue struct{ hi, lo uint64 }
 
 const topMask = 1<<63 - 1
 
-// reduce takes any 128-bit number. It relies on 2^127 being 1.
+// reduce takes any 128-bit number. Since 2^127 is 1 modulo the prime, the top bit
+// is cleared and added at the bottom.
 func reduce(hi, lo uint64) residue {
 	lo, carry := bits.Add64(lo, hi>>63, 0)
 	hi = hi&topMask + carry
+	// The sum may be the prime or one more, which reduce to 0 and 1.
 	if hi >= topMask && (hi > topMask || lo == 1<<64-1) {
 		return residue{lo: lo + 1}
 	}
@@ -23,10 +25,13 @@ func (a residue) plus(b residue) residue {
 }
 
 func (a residue) minus(b residue) residue {
+	// The prime is 127 ones, so flipping those bits negates b.
 	return a.plus(residue{b.hi ^ topMask, ^b.lo})
 }
 
 func (a residue) times(b residue) residue {
+	// The product has the four words w3 to w0. Its bits from 127 up are added to
+	// those below, as in reduce.
 	w1, w0 := bits.Mul64(a.lo, b.lo)
 	w3, w2 := bits.Mul64(a.hi, b.hi)
 	hi1, lo1 := bits.Mul64(a.hi, b.lo)

@@ -54,7 +54,7 @@ func newFingerprints(ctx context.Context, s *Strings) (*fingerprints, error) {
 			continue
 		}
 		heavy := p
-		for ; s.seq[p] != stop; p++ {
+		for ; s.seq[p] != endOfRule; p++ {
 			if p&rules.PollMask == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
@@ -71,7 +71,9 @@ func newFingerprints(ctx context.Context, s *Strings) (*fingerprints, error) {
 	return f, nil
 }
 
-// jumpThrough returns the jump of the rule whose longest child is at p.
+// jumpThrough returns the jump of the rule whose longest child is at p. It leads
+// to that child, unless the next two jumps from there are equally long: then it
+// spans them too, which gives the jumps lengths of the form 2^k - 1.
 func (f *fingerprints) jumpThrough(p uint32) jump {
 	j := jump{f.hashes[p], f.offsets[p], f.seq[p], 1}
 	first := f.jumps[j.target]
@@ -87,7 +89,7 @@ func (f *fingerprints) concat(left, right residue, rightLength int64) residue {
 	return f.powers.shift(left, rightLength).plus(right)
 }
 
-// end returns the position of the stop after the rule of x.
+// end returns the position of the endOfRule after the rule of x.
 func (f *fingerprints) end(x uint32) uint32 {
 	if int(x)+1 == len(f.symbols) {
 		return uint32(len(f.seq) - 1)
@@ -98,11 +100,15 @@ func (f *fingerprints) end(x uint32) uint32 {
 // prefix returns the hash of the rule that holds position p, up to length bytes
 // past p, and the letter after those.
 func (f *fingerprints) prefix(p uint32, length int64) (hash residue, next uint32) {
+	// Take the rule's whole children within the prefix. What is left of length is
+	// then a proper prefix of the next child, x.
 	length += f.offsets[p]
 	p = f.childAt(p, f.owners[p], length)
 	hash, length = f.hashes[p], length-f.offsets[p]
 	x := f.seq[p]
 	for length > 0 {
+		// Jump if the prefix ends inside the jump's target, and otherwise descend
+		// to the child in which it ends.
 		j := &f.jumps[x]
 		if j.offset <= length && length-j.offset < f.symbols[j.target].length {
 			hash, length, x = f.concat(hash, j.before, j.offset), length-j.offset, j.target
@@ -114,7 +120,7 @@ func (f *fingerprints) prefix(p uint32, length int64) (hash residue, next uint32
 	return hash, f.firstLetter(x)
 }
 
-// childAt returns the last position from p on, in the rule of x or at its stop,
+// childAt returns the last position from p on, in the rule of x or at its end,
 // that starts at or before offset.
 func (f *fingerprints) childAt(p, x uint32, offset int64) uint32 {
 	// No child is shorter than a byte, which settles a rule of terminals at once.

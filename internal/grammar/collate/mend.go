@@ -33,20 +33,21 @@ func (s *Strings) Mend(ctx context.Context, threads int, sorted []uint32, grown 
 	entries := sorted
 	if len(grown) > 0 {
 		m := &mender{ctx: ctx, comparer: s.newComparer(), items: items}
-		if entries = m.insert(sorted, grown); m.err != nil {
+		entries = m.insert(sorted, grown)
+		if m.err != nil {
 			return nil, m.err
 		}
 	}
 
-	// Threads find the neighbours that tie, a stretch each. A run of ties may cross
-	// from one stretch into the next, so the runs are sorted afterwards.
+	// Threads find the neighbours that tie, a batch each. A run of ties may cross
+	// from one batch into the next, so the runs are sorted afterwards.
 	ties := make([]bool, len(entries)) // with the entry before
-	err = s.inParallel(ctx, threads, (len(entries)+stretch-1)/stretch, func(c *comparer, task int) error {
+	err = s.inParallel(ctx, threads, (len(entries)+batchSize-1)/batchSize, func(c *comparer, task int) error {
 		m := mender{ctx: ctx, comparer: c}
 		// Gathering first lets the cache misses overlap.
-		var gathered [stretch + 1]item
-		first := task * stretch
-		listed := entries[first:min(len(entries), first+stretch+1)]
+		var gathered [batchSize + 1]item
+		first := task * batchSize
+		listed := entries[first:min(len(entries), first+batchSize+1)]
 		for i, entry := range listed {
 			gathered[i] = items[entry]
 		}
@@ -82,7 +83,7 @@ func (s *Strings) itemsByEntry(ctx context.Context, threads int) ([]item, error)
 	items := huge.Make[item](size)
 	lengths := huge.Make[uint32](len(s.seq)) // of the suffix at each position
 	for position := len(s.seq) - 2; position >= 0; position-- {
-		if symbol := s.seq[position]; symbol != stop {
+		if symbol := s.seq[position]; symbol != endOfRule {
 			lengths[position] = lengths[position+1] + uint32(s.symbols[symbol].length)
 		}
 	}
@@ -103,7 +104,7 @@ type mender struct {
 }
 
 func (m *mender) order(a, b item) int {
-	if a.key != b.key || m.whole(a.key) {
+	if a.key != b.key || m.holdsAll(a.key) {
 		return cmp.Compare(a.key, b.key)
 	}
 	if m.err != nil {
@@ -117,7 +118,7 @@ func (m *mender) order(a, b item) int {
 // insert returns the sorted entries with the grown ones in their places.
 func (m *mender) insert(sorted []uint32, grown []Grown) []uint32 {
 	for i := range grown {
-		if i%pollEvery == 0 && m.err == nil {
+		if i%batchSize == 0 && m.err == nil {
 			m.err = m.ctx.Err()
 		}
 		grown[i].From += m.countBelow(sorted[grown[i].From:], m.items[grown[i].Entry])

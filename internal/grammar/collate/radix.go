@@ -10,6 +10,8 @@ func radixSort(items []item) {
 		insertionSort(items)
 		return
 	}
+	// varies has the bits in which any two items differ. The digit is taken from
+	// the tails only if all keys are equal.
 	var varies item
 	for _, it := range items {
 		varies.key |= it.key ^ items[0].key
@@ -21,6 +23,8 @@ func radixSort(items []item) {
 	shift := uint(max(0, bits.Len64(varies.key|varies.tail)-8)) & 63
 	digit := func(it item) uint8 { return uint8((it.key&varies.key | it.tail&varies.tail) >> shift) }
 
+	// The items of digit d belong before ends[d], and next[d] is the first place
+	// there that is not yet filled.
 	var next, ends [256]uint32
 	for _, it := range items {
 		ends[digit(it)]++
@@ -30,8 +34,8 @@ func radixSort(items []item) {
 		next[d], ends[d] = total, total+size
 		total += size
 	}
-	// Swapping each item straight to its place, and sweeping again for those
-	// that came back, keeps the loads independent; following cycles would not.
+	// Each item is swapped straight to its place. The one that it displaces waits
+	// for the next sweep, so that no load depends on the one before it.
 	for misplaced := true; misplaced; {
 		misplaced = false
 		for d := range ends {

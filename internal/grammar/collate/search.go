@@ -6,19 +6,21 @@ type place struct {
 	offset int64
 }
 
-// hints remember where searches found their differences. They are only guesses
-// at the next one: a wrong hint costs a probe.
+// hints remember where earlier searches found their differences, as guesses at
+// the next. A wrong guess costs one probe, and never changes the result.
 type hints struct {
-	lastA, lastB place
-	// diagonals is a hash table without keys. Pairs of strings that lie the same
-	// distance apart in the same two rules tend to end at the same mismatch.
+	lastA, lastB place // of the last difference, in each string
+	// A diagonal is two rules and a shift between them. Pairs of strings on one
+	// diagonal tend to differ at the same offset, which this hash table holds. It
+	// stores no keys, so a collision is just a wrong guess.
 	diagonals [1 << diagonalBits]int64
 }
 
 const diagonalBits = 16
 
-// diagonal returns the slot for an offset in the symbol of a. Rules that match
-// in several stretches get a slot for every few thousand bytes.
+// diagonal returns the slot for the diagonal of a and b, which holds an offset in
+// the symbol of a. A diagonal has a slot for every 4,096 bytes, since two long
+// rules may differ in several places.
 func (h *hints) diagonal(a, b place) *int64 {
 	const odd = 0x9e3779b97f4a7c15
 	hash := ((uint64(a.symbol)<<32|uint64(b.symbol))*odd + uint64(a.offset-b.offset)) * odd
@@ -31,12 +33,12 @@ func (c *comparer) search(p, q uint32, known int64) difference {
 	if c.hints == nil {
 		c.hints = new(hints)
 	}
-	f, h := c.prints, c.hints
+	f, h := c.fingerprints, c.hints
 	a, b := place{f.owners[p], f.offsets[p]}, place{f.owners[q], f.offsets[q]}
 	shorter := min(c.symbols[a.symbol].length-a.offset, c.symbols[b.symbol].length-b.offset)
 	s := bisection{f: f, p: p, q: q, least: known, most: shorter}
-	// The usual answers take one probe each. In a run or a period, string after
-	// string differs at the place where it breaks off.
+	// The likely answers are tried first, at one probe each. In a run or a periodic
+	// stretch, one string after another differs where the repetition ends.
 	if a.symbol == h.lastA.symbol {
 		s.probe(h.lastA.offset - a.offset)
 	}
@@ -48,6 +50,8 @@ func (c *comparer) search(p, q uint32, known int64) difference {
 	// One string, or else its first symbol, is a prefix of the other.
 	s.probe(shorter)
 	s.probe(min(c.symbols[c.seq[p]].length, c.symbols[c.seq[q]].length))
+	// Otherwise the probes move on in doubling strides, and bisect once one has
+	// passed the difference.
 	for stride := int64(1); !s.found; stride += min(stride, shorter-stride) {
 		s.probe(s.least + min(stride-1, (s.most-s.least)/2))
 	}
@@ -74,6 +78,8 @@ func (s *bisection) probe(length int64) {
 	f := s.f
 	hashA, a := f.prefix(s.p, length)
 	hashB, b := f.prefix(s.q, length)
+	// Both hashes start at the beginnings of the rules. If the length bytes from p
+	// and q are equal, the hashes differ by just what comes before p and q.
 	switch {
 	case hashA.minus(hashB) != f.powers.shift(f.hashes[s.p].minus(f.hashes[s.q]), length):
 		s.most = length - 1
@@ -83,7 +89,8 @@ func (s *bisection) probe(length int64) {
 		s.least, s.most = length, length
 	}
 	// The bounds cross only after a collision, and the search must end even then.
-	if s.found = s.least > s.most || s.least == length && s.most == length; s.found {
+	s.found = s.least > s.most || s.least == length && s.most == length
+	if s.found {
 		s.difference = difference{length, a, b}
 	}
 }

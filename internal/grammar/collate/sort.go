@@ -2,13 +2,14 @@ package collate
 
 // Strings are first sorted by their keys. A group that ties is then compared
 // with a random pivot from it, and sorted by where and how each string differs
-// from the pivot; only those that differ in the same way form a new group. That
-// is quicksort with a many-way split: O(lg N) comparisons a string are expected
-// at worst, and a run, a period or many versions of one text take only a few.
+// from the pivot. Only those that differ in the same way form a new group. That
+// is quicksort with a many-way split. It expects at most O(lg N) comparisons for
+// each string, and only a few in a run, a periodic text or many versions of one.
 
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -16,14 +17,18 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
-// pollEvery is how many comparisons pass between looks at the context.
-const pollEvery = 256
+// batchSize is how many strings are prefetched and then compared, between two
+// looks at the context.
+const batchSize = 256
 
 // An item is a string being sorted, by key and then by tail.
 type item struct {
 	key  uint64
 	tail uint64 // a letter in the upper half, the position in the lower
 }
+
+func (it item) letter() uint32   { return uint32(it.tail >> 32) }
+func (it item) position() uint32 { return uint32(it.tail) }
 
 // Sort returns the entries in the order of their strings, and those of equal
 // strings in ascending order. Its goroutines tell done how many more strings
@@ -40,7 +45,7 @@ func (s *Strings) Sort(ctx context.Context, threads int, done func(strings int))
 			return err
 		}
 		for i := from; i < to; i++ {
-			entries[i] = entryAt[uint32(items[i].tail)]
+			entries[i] = entryAt[items[i].position()]
 		}
 		done(to - from)
 		return nil
@@ -64,7 +69,9 @@ func (s *Strings) distribute(ctx context.Context, threads int) (items []item, bu
 	buckets = []int{0}
 	for bucket := range 1 << bucketBits {
 		for part := range next {
-			next[part][bucket], total = total, total+next[part][bucket]
+			size := next[part][bucket]
+			next[part][bucket] = total
+			total += size
 		}
 		if int(total) > buckets[len(buckets)-1] {
 			buckets = append(buckets, int(total))
@@ -107,58 +114,78 @@ func (s *Strings) inParallel(ctx context.Context, threads, count int, run func(c
 // sort orders items that hold their strings' keys.
 func (c *comparer) sort(ctx context.Context, items []item) error {
 	radixSort(items)
+	// Groups that tie are collected until they fill a batch, since most are too
+	// small to be prefetched on their own.
 	var groups [][]item
+	batch := make([]item, 0, 2*batchSize)
 	for len(items) > 0 {
-		size := tied(items)
-		if size > 1 && !c.whole(items[0].key) {
+		size := countTied(items)
+		if size > 1 && !c.holdsAll(items[0].key) {
 			groups = append(groups, items[:size])
+			batch = append(batch, items[:min(size, batchSize)]...)
 		}
 		items = items[size:]
+		if len(batch) < batchSize && len(items) > 0 {
+			continue
+		}
+		c.prefetch(batch)
+		batch = batch[:0]
 		for len(groups) > 0 {
 			group := groups[len(groups)-1]
-			if err := c.split(ctx, group); err != nil {
+			if err := c.splitByPivot(ctx, group); err != nil {
 				return err
 			}
-			groups = appendUnsettled(groups[:len(groups)-1], group)
+			groups = appendTies(groups[:len(groups)-1], group)
 		}
 	}
 	return nil
 }
 
-// split sorts a group by how its strings differ from one of them.
-func (c *comparer) split(ctx context.Context, group []item) error {
-	pivot := uint32(group[rand.IntN(len(group))].tail)
-	for i := range group {
-		if i%pollEvery == 0 && ctx.Err() != nil {
+// splitByPivot sorts a group by how its strings differ from one of them.
+func (c *comparer) splitByPivot(ctx context.Context, group []item) error {
+	pivot := group[rand.IntN(len(group))].position()
+	for batch := range slices.Chunk(group, batchSize) {
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		position := uint32(group[i].tail)
-		var d difference
-		if position != pivot {
-			var err error
-			if d, err = c.compare(ctx, position, pivot); err != nil {
-				return err
+		if len(group) > batchSize { // a smaller one was read a moment ago
+			c.prefetch(batch)
+		}
+		for i, it := range batch {
+			var d difference
+			if it.position() != pivot {
+				var err error
+				d, err = c.compare(ctx, it.position(), pivot)
+				if err != nil {
+					return err
+				}
 			}
+			batch[i] = item{d.sortKey(), uint64(d.a)<<32 | uint64(it.position())}
 		}
-		// Below the pivot, more in common with it means larger; above, smaller.
-		key := uint64(1) << 63
-		if d.a < d.b {
-			key = uint64(d.common)
-		} else if d.a > d.b {
-			key = ^uint64(d.common)
-		}
-		group[i] = item{key, uint64(d.a)<<32 | uint64(position)}
 	}
 	radixSort(group)
 	return nil
 }
 
-// appendUnsettled appends the parts of a split group that still tie. Strings
-// that tie at their ends are equal, and already in order of position.
-func appendUnsettled(groups [][]item, group []item) [][]item {
+// sortKey orders strings by their differences from one pivot. Of two that are
+// less than the pivot, the one that shares more with it is the greater. Of two
+// that are greater, it is the less. Strings equal to the pivot lie between.
+func (d difference) sortKey() uint64 {
+	switch {
+	case d.a < d.b:
+		return uint64(d.common)
+	case d.a > d.b:
+		return ^uint64(d.common)
+	}
+	return 1 << 63
+}
+
+// appendTies appends the parts of a split group that still tie. Strings that tie
+// with the letter 0 have ended, so they are equal and already in order of position.
+func appendTies(groups [][]item, group []item) [][]item {
 	for len(group) > 0 {
-		size := tied(group)
-		if size > 1 && group[0].tail>>32 != 0 {
+		size := countTied(group)
+		if size > 1 && group[0].letter() != 0 {
 			groups = append(groups, group[:size])
 		}
 		group = group[size:]
@@ -166,10 +193,10 @@ func appendUnsettled(groups [][]item, group []item) [][]item {
 	return groups
 }
 
-// tied counts the leading items that have the same key and letter.
-func tied(items []item) int {
+// countTied counts the leading items that have the same key and letter.
+func countTied(items []item) int {
 	size := 1
-	for size < len(items) && items[size].key == items[0].key && items[size].tail>>32 == items[0].tail>>32 {
+	for size < len(items) && items[size].key == items[0].key && items[size].letter() == items[0].letter() {
 		size++
 	}
 	return size

@@ -8,9 +8,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
-// stretch is how many neighbours a thread compares at a time.
-const stretch = pollEvery
-
 // A Descent is a place where a list of entries is out of order.
 type Descent struct {
 	// Index is that of the entry that belongs before the one at Index-1.
@@ -27,6 +24,8 @@ func (s *Strings) FirstDescent(ctx context.Context, threads int, entries []uint3
 	if s.mirrored {
 		size = len(s.symbols)
 	}
+	// Each entry's key and position are found in the order of the grammar, and
+	// then gathered in the order of the list.
 	items := huge.Make[item](size)
 	parts := s.parts(threads)
 	err := s.inParallel(ctx, threads, parts, func(_ *comparer, part int) error {
@@ -35,17 +34,18 @@ func (s *Strings) FirstDescent(ctx context.Context, threads int, entries []uint3
 	if err != nil {
 		return nil, err
 	}
-	descents := make([]*Descent, (len(entries)+stretch-1)/stretch)
-	err = s.inParallel(ctx, threads, len(descents), func(c *comparer, task int) (err error) {
-		// Gathering first lets the cache misses overlap.
-		var gathered [stretch + 1]item
-		first := task * stretch
-		listed := entries[first:min(len(entries), first+stretch+1)]
+	descents := make([]*Descent, (len(entries)+batchSize-1)/batchSize)
+	err = s.inParallel(ctx, threads, len(descents), func(c *comparer, task int) error {
+		// A batch ends with the first entry of the next, so all neighbours meet.
+		var gathered [batchSize + 1]item
+		first := task * batchSize
+		listed := entries[first:min(len(entries), first+batchSize+1)]
 		for i, entry := range listed {
 			gathered[i] = items[entry]
 		}
-		if descents[task], err = c.firstDescent(ctx, gathered[:len(listed)], anyTies); descents[task] != nil {
-			descents[task].Index += first
+		descent, err := c.firstDescent(ctx, gathered[:len(listed)], anyTies)
+		if descent != nil {
+			descents[task] = &Descent{first + descent.Index, descent.Tie}
 		}
 		return err
 	})
@@ -56,11 +56,18 @@ func (s *Strings) FirstDescent(ctx context.Context, threads int, entries []uint3
 }
 
 func (c *comparer) firstDescent(ctx context.Context, items []item, anyTies bool) (*Descent, error) {
+	tied := make([]item, 0, 2*batchSize)
+	for i := 1; i < len(items); i++ {
+		if items[i].key == items[i-1].key {
+			tied = append(tied, items[i-1], items[i])
+		}
+	}
+	c.prefetch(tied)
 	for i := 1; i < len(items); i++ {
 		a, b := items[i-1], items[i]
 		order := cmp.Compare(a.key, b.key)
-		if order == 0 && !c.whole(a.key) {
-			d, err := c.compare(ctx, uint32(a.tail), uint32(b.tail))
+		if order == 0 && !c.holdsAll(a.key) {
+			d, err := c.compare(ctx, a.position(), b.position())
 			if err != nil {
 				return nil, err
 			}

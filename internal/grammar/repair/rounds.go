@@ -165,12 +165,11 @@ func always() bool { return true }
 
 // allocate provides the arrays that only the rounds need: 11 bytes a symbol.
 func (r *rounds) allocate(threads int) {
-	n := r.length()
-	bounds, entries, places := huge.Make[level](n), huge.Make[uint64](n), huge.Make[uint16](n)
+	// Each block has arrays of its own, which can reuse what has been freed in
+	// small pieces, such as the text.
 	for i := range r.blocks {
-		b := &r.blocks[i]
-		from, to := i*blockSize, i*blockSize+len(b.symbols)
-		b.bounds, b.entries, b.places = bounds[from:to], entries[from:to], places[from:to]
+		b, n := &r.blocks[i], len(r.blocks[i].symbols)
+		b.bounds, b.entries, b.places = make([]level, n), make([]uint64, n), make([]uint16, n)
 	}
 	r.workers = make([]worker, min(threads, len(r.blocks)+1))
 }

@@ -92,13 +92,8 @@ type Strings interface {
 	Size() int
 }
 
-// learn makes rounds on a sample of the text, and returns them with the rules
-// of their symbols, which count from Terminals.
-func learn(ctx context.Context, text Strings, threads int) (recorded []recordedRound, added []pairKey, err error) {
-	size := min(max(text.Size()/sampleShare, leastSample), mostSample)
-	if text.Size() < 2*size {
-		return nil, nil, nil
-	}
+// sampleOf returns a sequence of about size bytes from all over the text.
+func sampleOf(text Strings, size int) []uint32 {
 	sample := make([]uint32, 0, size+size/8)
 	var passed int64
 	for number := range uint32(text.Len()) {
@@ -113,7 +108,36 @@ func learn(ctx context.Context, text Strings, threads int) (recorded []recordedR
 		}
 		passed += int64(len(rule))
 	}
-	r := newRounds(sample, Terminals)
+	return sample
+}
+
+// EstimateBound returns a number of symbols that [PairBytes] will not exceed,
+// in what its replay leaves or in its result, unless a sample of the text is
+// far from typical. It takes a few hundredths of a second for any text.
+func EstimateBound(ctx context.Context, text Strings, threads int) (int, error) {
+	const size = 4 * leastSample
+	if text.Size() < 4*size {
+		return text.Size(), nil
+	}
+	r := newRounds(sampleOf(text, size), Terminals)
+	before := r.length()
+	if err := r.run(ctx, onSample, threads, always); err != nil {
+		return 0, err
+	}
+	// The text is many such samples, and needs no more symbols than they would
+	// with their own rules each. A sixteenth of it is added for the sample's error.
+	share := float64(r.length()+2*len(r.added))/float64(before) + 1.0/16
+	return int(min(share, 1) * float64(text.Size())), nil
+}
+
+// learn makes rounds on a sample of the text, and returns them with the rules
+// of their symbols, which count from Terminals.
+func learn(ctx context.Context, text Strings, threads int) (recorded []recordedRound, added []pairKey, err error) {
+	size := min(max(text.Size()/sampleShare, leastSample), mostSample)
+	if text.Size() < 2*size {
+		return nil, nil, nil
+	}
+	r := newRounds(sampleOf(text, size), Terminals)
 	err = r.run(ctx, onSample, threads, func() bool {
 		if Terminals+len(r.added) > shortSeparator {
 			return false

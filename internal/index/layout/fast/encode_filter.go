@@ -7,6 +7,7 @@ package fast
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -42,12 +43,12 @@ func makeFilter(windows []window, parts [][]uint64, bitsPerKey int) *filter {
 	return f
 }
 
-// filterKeys returns the keys of g's windows, in parts that the threads have shared.
+// filterKeys returns the keys of g's windows, in batches.
 func filterKeys(ctx context.Context, g *preprocess.Grammar, windows []window) [][]uint64 {
 	// A rule of long symbols has more keys, so there are more parts than threads.
 	const partsPerThread = 8
 	h, threads := newHasher(g, windows), stages.EnvOf(ctx).Threads
-	parts := make([][]uint64, threads*partsPerThread)
+	parts := make([][][]uint64, threads*partsPerThread)
 	firstSymbol := func(part int) int {
 		symbol, _ := slices.BinarySearch(g.Ends, uint32(len(g.RHS)*part/len(parts)+1))
 		return symbol
@@ -56,17 +57,15 @@ func filterKeys(ctx context.Context, g *preprocess.Grammar, windows []window) []
 	group.SetLimit(threads)
 	for part := range parts {
 		group.Go(func() error {
-			keys := huge.Make[uint64](len(g.RHS) / len(parts))[:0]
 			h.keysOf(firstSymbol(part), firstSymbol(part+1), func(batch []uint64) bool {
-				keys = append(keys, batch...)
+				parts[part] = append(parts[part], slices.Clone(batch))
 				return ctx.Err() == nil
 			})
-			parts[part] = keys
 			return nil
 		})
 	}
 	_ = group.Wait() // none fails
-	return parts
+	return slices.Concat(parts...)
 }
 
 // roughlyDistinct estimates the number of distinct keys from those that fall in
@@ -80,8 +79,22 @@ func roughlyDistinct(parts [][]uint64) int {
 			}
 		}
 	}
-	slices.Sort(sample)
-	return len(slices.Compact(sample)) * 16
+	// The keys are hashes already, so their next bits place them in a hash table.
+	// Their top bit is free, and marks a slot as taken.
+	const taken = 1 << 63
+	width := bits.Len(uint(2 * len(sample)))
+	slots, distinct := make([]uint64, 1<<width), 0
+	for _, key := range sample {
+		at := key << 4 >> (64 - width)
+		for slots[at] != 0 && slots[at] != key|taken {
+			at = (at + 1) & (1<<width - 1)
+		}
+		if slots[at] == 0 {
+			slots[at] = key | taken
+			distinct++
+		}
+	}
+	return distinct * 16
 }
 
 // A digest is the hash of a string, with hashBase to the power of its length.
@@ -264,8 +277,32 @@ func (h *hasher) hashOfFirst(rule []uint32, n int64, p *rulePrefix) uint64 {
 	return p.hash
 }
 
+// prefixHashes sets hashes[n] to the hash of the first n bytes of head.
+func prefixHashes(hashes *[edgeBytes + 1]uint64, head *[edgeBytes]byte) {
+	var hash uint64
+	for i, b := range head {
+		hash = hash*hashBase + uint64(b) + 1
+		hashes[i+1] = hash
+	}
+}
+
+// prefetch loads what keysOf needs of the symbols. In a loop this short the cache
+// misses overlap, which they would not there. The result only keeps the loads
+// from being optimised away.
+//
+//go:noinline
+func (h *hasher) prefetch(symbols []uint32) (sum uint64) {
+	for _, symbol := range symbols {
+		sum += h.symbols[symbol].hash
+		if len(h.windows) > 0 {
+			sum += h.lefts[(int(symbol)+1)*len(h.windows)-1]
+		}
+	}
+	return sum
+}
+
 // keyBatch is about the number of keys that keys yields at a time.
-const keyBatch = 1024
+const keyBatch = 1000
 
 // keys yields, in batches, the key of each window around each point.
 func (h *hasher) keys(yield func([]uint64) bool) { h.keysOf(0, len(h.symbols), yield) }
@@ -280,24 +317,37 @@ func (h *hasher) keysOf(from, to int, yield func([]uint64) bool) {
 	// For each window, the whole symbols of the rule up to its right end. That end
 	// only moves forwards, so each symbol is added once, however many points see it.
 	ends := make([]rulePrefix, len(h.windows))
+	var rights [edgeBytes + 1]uint64
+	loaded := 0 // the position in RHS up to which the symbols are prefetched
 	for symbol := from; symbol < to; symbol++ {
+		start := int(h.g.RuleStart(uint32(symbol)))
 		rule, length := h.g.Rule(uint32(symbol)), h.symbols[symbol].length
 		var before rulePrefix // the rule up to the point
 		clear(ends)
 		for i := 1; i < len(rule); i++ {
+			if at := start + i; at+edgeBytes > loaded {
+				loaded = at + 256
+				h.prefetch(h.g.RHS[at:min(loaded, len(h.g.RHS))])
+			}
 			// The point joins its row, the symbol rule[i-1], to the column rule[i:].
 			row := &h.symbols[rule[i-1]]
 			before.add(row)
+			head := h.head(rule[i:])
+			prefixHashes(&rights, &head)
 			for w, size := range h.windows {
 				if row.length < int64(size.left) || length-before.length < int64(size.right) {
 					continue // no cut that fits this window can have this point
 				}
-				if ends[w].symbols < i {
-					ends[w] = before
-				}
 				left := uint64(row.tail[edgeBytes-1]) + 1
 				if size.left != 1 {
 					left = h.lefts[int(rule[i-1])*len(h.windows)+w]
+				}
+				if size.right <= edgeBytes {
+					keys = append(keys, filterKey(left*scales[w]+rights[size.right], w))
+					continue
+				}
+				if ends[w].symbols < i {
+					ends[w] = before
 				}
 				// In the hash of the rule up to the window's end, replace all that
 				// comes before the point by the window's left side.
