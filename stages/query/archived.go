@@ -1,9 +1,11 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
@@ -16,7 +18,7 @@ import (
 
 // Building the structures of exact search costs about as much as indexingSteps
 // steps of a scan for each unit of N, and leastIndexingSteps more.
-const indexingSteps, leastIndexingSteps = 128, 1 << 16
+const indexingSteps, leastIndexingSteps = 96, 1 << 16
 
 // An archiveFinder searches a segment of the layout archive. It scans until the
 // scans of all calls together have cost what it takes to build the layout fast in
@@ -146,21 +148,43 @@ func (f *archiveFinder) Tally(ctx context.Context, patterns [][]byte, add func(p
 	return f.run(ctx, func(by finder) error { return by.Tally(ctx, patterns, add) })
 }
 
+// Locate gives the hits in the order of a scan, also once the segment is indexed.
+// Otherwise the first few would depend on what was searched for before.
 func (f *archiveFinder) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []Hit) bool) error {
-	return f.run(ctx, func(by finder) error { return by.Locate(ctx, patterns, yield) })
+	return f.Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
+		return f.scan.Climb(ctx, pattern, places, yield)
+	})
 }
 
+// Places visits all the places of a pattern at once, by symbol and then by offset.
 func (f *archiveFinder) Places(ctx context.Context, _ structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
 	return f.run(ctx, func(by finder) error {
 		if by == f.scan {
 			return by.Places(ctx, nil, patterns, visit)
 		}
-		return by.Places(ctx, f.climber, patterns, func(pattern int, places []structures.Place) (bool, error) {
-			for i := range places {
-				places[i].Symbol = f.indexed.symbolOf[places[i].Symbol]
+		var all []structures.Place
+		gather := func(_ int, places []structures.Place) (bool, error) {
+			for _, place := range places {
+				all = append(all, structures.Place{Symbol: f.indexed.symbolOf[place.Symbol], Offset: place.Offset})
 			}
-			return visit(pattern, places)
-		})
+			return true, nil
+		}
+		for pattern := range patterns {
+			all = all[:0]
+			if err := by.Places(ctx, f.climber, patterns[pattern:pattern+1], gather); err != nil {
+				return err
+			}
+			if len(all) == 0 {
+				continue
+			}
+			slices.SortFunc(all, func(a, b structures.Place) int {
+				return cmp.Or(cmp.Compare(a.Symbol, b.Symbol), cmp.Compare(a.Offset, b.Offset))
+			})
+			if more, err := visit(pattern, all); !more || err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 

@@ -42,6 +42,25 @@ func TestAnArchiveIndexedInMemoryGivesTheOraclesAnswers(t *testing.T) {
 	}
 }
 
+func TestTheOrderOfHitsDoesNotShowWhetherAnArchiveIsIndexed(t *testing.T) {
+	docs := collection(1, 500)
+	data := archived.build(docs, nil)
+	scanned, indexed := open(t, data, forcing(force{scan: true})), open(t, data)
+	exhaust(indexed)
+	for _, pattern := range patternsOf(1, docs, 30) {
+		var got, want []Hit
+		for hit, err := range indexed.Locate(t.Context(), pattern) {
+			got = append(got, must(hit, err))
+		}
+		for hit, err := range scanned.Locate(t.Context(), pattern) {
+			want = append(want, must(hit, err))
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("%q: the hits come as %v, and from a scan as %v", pattern, got, want)
+		}
+	}
+}
+
 func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 	docs := []source{{"a", bytes.Repeat([]byte("alabar a la alabarda "), 2000), false}}
 	data, word := archived.build(docs, nil), []byte("alabarda")
@@ -58,8 +77,8 @@ func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 
 	// One call may be enough. This pattern's scan is given up half way, when it has
 	// found hits of the other, which must not count twice.
-	x, long := open(t, data), docs[0].text[:21*190]
-	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1811}) || !isIndexed(x.open.segments[0]) {
+	x, long := open(t, data), docs[0].text[:21*130]
+	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1871}) || !isIndexed(x.open.segments[0]) {
 		t.Errorf("the counts are %d; indexed: %v", got, isIndexed(x.open.segments[0]))
 	}
 }

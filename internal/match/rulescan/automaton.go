@@ -1,6 +1,10 @@
 package rulescan
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/system/huge"
+)
 
 // maxTable is the most transitions that an automaton stores in full. Tests
 // lower it.
@@ -55,8 +59,9 @@ func newAutomaton(patterns [][]byte) *automaton {
 // buildTrie makes the states breadth first. Each state's range of the sorted
 // patterns splits, by their next byte, into the ranges of its children.
 func (a *automaton) buildTrie(patterns [][]byte) {
-	a.states = []state{{}}
-	ends := []int32{int32(len(patterns))} // for each state: where its range ends
+	count := a.countStates(patterns)
+	a.states = huge.Make[state](count + 1)[:1]
+	ends := append(huge.Make[int32](count)[:0], int32(len(patterns))) // for each state: where its range ends
 	for s := 0; s < len(a.states); s++ {
 		depth, next := a.states[s].depth, a.states[s].first
 		for next < ends[s] && len(patterns[a.sorted[next]]) == int(depth) {
@@ -75,12 +80,28 @@ func (a *automaton) buildTrie(patterns [][]byte) {
 	a.states = append(a.states, state{children: int32(len(a.states))})
 }
 
+// countStates returns the number of distinct prefixes of the patterns. Arrays that
+// grew a state at a time would take several times their final size.
+func (a *automaton) countStates(patterns [][]byte) int {
+	count := 1
+	var previous []byte
+	for _, i := range a.sorted {
+		shared := 0
+		for shared < min(len(previous), len(patterns[i])) && previous[shared] == patterns[i][shared] {
+			shared++
+		}
+		count += len(patterns[i]) - shared
+		previous = patterns[i]
+	}
+	return count
+}
+
 // link sets the failure links, the outputs and the table. What a state needs
 // comes from shallower states, which are done before it.
 func (a *automaton) link() {
 	count := len(a.states) - 1
 	a.tabled = int32(max(1, min(count, maxTable/a.classes)))
-	a.table = make([]int32, int(a.tabled)*a.classes)
+	a.table = huge.Make[int32](int(a.tabled) * a.classes)
 	for s := range int32(count) {
 		parent := a.states[s]
 		if s < a.tabled {

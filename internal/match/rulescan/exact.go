@@ -24,7 +24,7 @@ const (
 	checkEvery = 1 << 10
 	// A step is a position of the rules, or a byte that the automaton reads.
 	// Making the automaton costs about stepsPerByte for each byte of the patterns.
-	stepsPerByte = 16
+	stepsPerByte = 24
 )
 
 // ErrAllowance means that a scan was given up, since it took too many steps.

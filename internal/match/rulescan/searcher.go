@@ -52,13 +52,18 @@ func (s *Searcher) Tally(ctx context.Context, patterns [][]byte, add func(patter
 // not keep, until it returns false. Patterns come in order, their hits in none.
 func (s *Searcher) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []structures.Hit) bool) error {
 	return s.Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
-		more := true
-		err := s.climber.Locate(ctx, places, func(hits []structures.Hit) bool {
-			more = yield(pattern, hits)
-			return more
-		})
-		return more, err
+		return s.Climb(ctx, pattern, places, yield)
 	})
+}
+
+// Climb is Locate for the places of one pattern. It reports whether yield wants more.
+func (s *Searcher) Climb(ctx context.Context, pattern int, places []structures.Place, yield func(pattern int, hits []structures.Hit) bool) (bool, error) {
+	more := true
+	err := s.climber.Locate(ctx, places, func(hits []structures.Hit) bool {
+		more = yield(pattern, hits)
+		return more
+	})
+	return more, err
 }
 
 // Places visits the primary occurrences of the patterns that have any, in the

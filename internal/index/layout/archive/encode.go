@@ -13,8 +13,8 @@ import (
 
 // The best form for a reference depends on what the tokens cost and on the
 // symbol's class, and those depend on the forms that are chosen. So the encoder
-// makes several passes, each with the statistics of the one before.
-const passes = 3
+// makes a second pass, with the statistics of the first. A third would save 0.4 %.
+const passes = 2
 
 // Costs are in sixteenths of a bit. They are integers, so that every machine
 // makes the same choices.
