@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -73,7 +74,7 @@ func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(patte
 	if err != nil {
 		return err
 	}
-	e := exactScan{automaton: newAutomaton(patterns), rules: rules, found: found, summaries: make([]summary, rules.Symbols())}
+	e := exactScan{automaton: newAutomaton(patterns), rules: rules, found: found, summaries: huge.Around[summary](rules.Symbols())}
 	e.allowance = s.Allowance
 	defer func() { s.Allowance = e.allowance }()
 	for i, symbol := range order {

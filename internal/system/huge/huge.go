@@ -13,10 +13,27 @@ func Pages[T any](s []T) []T {
 	start := unsafe.Pointer(unsafe.SliceData(s))
 	size := uintptr(cap(s)) * unsafe.Sizeof(s[0])
 	if skip := -uintptr(start) % pageSize; size >= skip+pageSize {
-		advise(unsafe.Slice((*byte)(unsafe.Add(start, skip)), (size-skip)/pageSize*pageSize))
+		advise(uintptr(start)+skip, (size-skip)/pageSize*pageSize)
 	}
 	return s
 }
 
 // Make is make([]T, n) on huge pages.
 func Make[T any](n int) []T { return Pages(make([]T, n)) }
+
+// heapChunk is how much memory the runtime maps at a time.
+const heapChunk = 2 * pageSize
+
+// Around is Make for a search, which allocates a few arrays that are each smaller
+// than a huge page, and may spend half of its time in their page faults. It also
+// advises the memory next to the array, where the following ones will lie. That
+// can add a few megabytes to the process.
+func Around[T any](n int) []T {
+	s := make([]T, n)
+	start, size := uintptr(unsafe.Pointer(unsafe.SliceData(s))), uintptr(n)*unsafe.Sizeof(s[0])
+	if size >= pageSize/16 {
+		from, end := start-start%pageSize, start+size
+		advise(from, end+-end%heapChunk-from)
+	}
+	return s
+}

@@ -33,11 +33,11 @@ func Decode(ctx context.Context, section []byte) (*preprocess.Grammar, error) {
 		return nil, err
 	}
 
-	d := &decoder{plain: plain, stack: huge.Make[uint32](size + 2), top: size + 1}
+	d := &decoder{plain: plain, stack: huge.Around[uint32](size + 2), top: size + 1}
 	d.g = preprocess.Grammar{
 		Alphabet: slices.Clone(alphabet),
 		RHS:      d.stack[:0],
-		Ends:     huge.Make[uint32](symbols)[:0],
+		Ends:     huge.Around[uint32](symbols)[:0],
 		Roots:    make([]uint32, 0, roots),
 	}
 	if err := d.start(classBlocks); err != nil {
@@ -133,7 +133,7 @@ func (d *decoder) start(blocks *blockReader) error {
 		d.lists[i] = list{at, at}
 		at += size
 	}
-	d.listed = huge.Make[uint32](at + window + blockLength)
+	d.listed = huge.Around[uint32](at + window + blockLength)
 
 	for class := range uint8(classes) {
 		d.codes[classToken+class] = placeCode{short: 1, list: class}
@@ -145,8 +145,8 @@ func (d *decoder) start(blocks *blockReader) error {
 		d.codes[recentToken+width] = placeCode{1<<width - 1, 1 << width, width, recentList}
 	}
 
-	d.successors = huge.Make[uint32](symbols + 1)
-	d.edges = huge.Make[edges](symbols)
+	d.successors = huge.Around[uint32](symbols + 1)
+	d.edges = huge.Around[edges](symbols)
 	d.stack[d.top] = uint32(symbols)
 	for range d.g.Alphabet {
 		d.define(edges{none, none})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -22,7 +23,7 @@ func (d *Grammar) listUses() *uses {
 	g, n := d.g, len(d.symbols)
 	// Counts stand two places late, so that after the sums and the filling,
 	// which advances each by its count, they are the starts.
-	next := make([]uint32, n+2)
+	next := huge.Around[uint32](n + 2)
 	for _, symbol := range g.RHS {
 		next[symbol+2]++
 	}
@@ -34,7 +35,7 @@ func (d *Grammar) listUses() *uses {
 	for i := 1; i < len(next); i++ {
 		next[i] += next[i-1]
 	}
-	u := &uses{next[:n+1], make([]uint32, next[n+1]), make([]int64, next[n+1])}
+	u := &uses{next[:n+1], huge.Around[uint32](int(next[n+1])), huge.Around[int64](int(next[n+1]))}
 	add := func(symbol uint32, target int, offset int64) {
 		use := next[symbol+1]
 		next[symbol+1]++

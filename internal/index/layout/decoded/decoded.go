@@ -51,7 +51,7 @@ type symbol struct {
 // New returns a Grammar over g, which must not change afterwards. It fails
 // unless every rule is made of two or more earlier symbols.
 func New(g *preprocess.Grammar) (*Grammar, error) {
-	d := &Grammar{g: g, symbols: huge.Make[symbol](len(g.Ends)), marks: huge.Make[int64](len(g.RHS)/markStep + 1)}
+	d := &Grammar{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}
 	if err := d.measure(); err != nil {
 		return nil, err
 	}

@@ -27,7 +27,7 @@ type entry struct{ start, length uint32 }
 
 func (d *Grammar) buildDictionary() *dictionary {
 	g := d.g
-	entries := huge.Make[entry](len(d.symbols))
+	entries := huge.Around[entry](len(d.symbols))
 	for terminal := range g.Alphabet {
 		entries[terminal] = entry{uint32(terminal), 1}
 	}
@@ -55,7 +55,7 @@ func (d *Grammar) buildDictionary() *dictionary {
 	}
 
 	// Children come first, so that each is complete before it is copied.
-	text := huge.Make[byte](int(size) + wideCopy)
+	text := huge.Around[byte](int(size) + wideCopy)
 	copy(text, g.Alphabet)
 	for symbol, e := range entries {
 		if e.length == 0 {
