@@ -63,6 +63,29 @@ func Example() {
 	// Output: notes.txt, byte 27, line 2
 }
 
+func ExampleIndex_Lines() {
+	q, err := query.Compile([][]byte{[]byte(`\<ala\w+`)}, query.Mode{Regex: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for line, err := range index.Lines(context.Background(), q, query.LineOptions{}) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("line %d: ", line.Number)
+		if err := line.WriteText(os.Stdout, line.Start, line.End); err != nil {
+			log.Fatal(err)
+		}
+		for span, err := range line.Spans() {
+			if err != nil {
+				log.Fatal(err)
+			}
+			fmt.Print(" ", span)
+		}
+	}
+	// Output: line 2: alabar a la alabarda {12 18} {24 32}
+}
+
 func ExampleIndex_Count() {
 	// In a sequence, case is ignored.
 	fmt.Println(index.Count(context.Background(), []byte("acgt")))

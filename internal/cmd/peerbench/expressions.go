@@ -271,30 +271,25 @@ func digestOfGrep(ctx context.Context, argv []string, counts, numbers bool) (str
 	return fmt.Sprintf("%d lines with hash %x", lines, hash.Sum64()), nil
 }
 
-// rareWords draws, by their hashes, three of the words of eight letters or more
-// that a text holds at most 100 times. It gives them in lower case.
+// rareWords draws, by their hashes, three of the words of six letters or more
+// that stand between spaces at most 100 times. It gives them in lower case.
 func rareWords(path string) ([]string, error) {
-	const wanted, shortest, mostHits = 3, 8, 100
+	const wanted, shortest, mostHits = 3, 6, 100
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	counts := map[string]int{}
-	var word []byte
-	for in := bufio.NewReader(file); err == nil; {
-		var b byte
-		b, err = in.ReadByte()
-		if lower := b | 0x20; 'a' <= lower && lower <= 'z' {
-			word = append(word, lower)
-			continue
+	words := bufio.NewScanner(file)
+	words.Buffer(nil, 1<<30)
+	words.Split(bufio.ScanWords)
+	for words.Scan() {
+		if word := words.Bytes(); len(word) >= shortest && !bytes.ContainsFunc(word, func(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' }) {
+			counts[strings.ToLower(string(word))]++
 		}
-		if len(word) >= shortest && len(bytes.Trim(word, "abcdef")) > 0 { // and not a part of an id in hexadecimal
-			counts[string(word)]++
-		}
-		word = word[:0]
 	}
-	if !errors.Is(err, io.EOF) {
+	if err := words.Err(); err != nil {
 		return nil, err
 	}
 	var rare []string

@@ -73,12 +73,14 @@ func (a *nfa) namedBytes() (named [256]bool, wide bool) {
 		}
 	}
 	for _, in := range a.code {
-		if in.kind == readChar {
+		switch in.kind {
+		case readChar:
 			mark(in.arg)
-		} else if in.kind == readFolded {
+		case readFolded:
 			for _, r := range cases(in.arg) {
 				mark(r)
 			}
+		default:
 		}
 	}
 	return named, wide

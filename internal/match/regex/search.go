@@ -152,7 +152,7 @@ func (s *Search) NextLine(invert bool, limit int64) (int64, error) {
 func (s *Search) LineMatches(start, end int64) (bool, error) {
 	r := s.reader(matchingLines)
 	r.end = min(end+1, s.document.Length)
-	r.restart(start, r.dfa.start(s.document.Kind, edgeSide))
+	r.restart(start, r.start(s.document.Kind, edgeSide))
 	_, reported, err := r.next()
 	return reported != 0, err
 }
@@ -228,7 +228,7 @@ func matchEnd(src source) (int64, error) {
 // has a given end.
 func (s *Search) matchStart(from, end int64) (int64, error) {
 	r := s.reader(anchoredEnds)
-	current := r.dfa.start(s.document.Kind, r.sideOf(s.charAt(end)))
+	current := r.start(s.document.Kind, r.sideOf(s.charAt(end)))
 	start := end
 	for at := end; at >= from && s.err == nil; {
 		var reported events
