@@ -1,13 +1,13 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
@@ -271,33 +271,27 @@ func digestOfGrep(ctx context.Context, argv []string, counts, numbers bool) (str
 	return fmt.Sprintf("%d lines with hash %x", lines, hash.Sum64()), nil
 }
 
-// rareWords draws, by their hashes, three of the words of six letters or more
-// that stand between spaces at most 100 times. It gives them in lower case.
-func rareWords(path string) ([]string, error) {
+// rareWords draws, by their hashes, three of a text's words of six letters or
+// more that occur at most 100 times in any case, also within other words. It
+// gives them in lower case.
+func rareWords(path string) (rare []string, err error) {
 	const wanted, shortest, mostHits = 3, 6, 100
-	file, err := os.Open(path)
+	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // it was only read
-	counts := map[string]int{}
-	words := bufio.NewScanner(file)
-	words.Buffer(nil, 1<<30)
-	words.Split(bufio.ScanWords)
-	for words.Scan() {
-		if word := words.Bytes(); len(word) >= shortest && !bytes.ContainsFunc(word, func(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' }) {
-			counts[strings.ToLower(string(word))]++
+	text = bytes.ToLower(text)
+	words := map[string]bool{}
+	for word := range bytes.FieldsSeq(text) {
+		if len(word) >= shortest && !bytes.ContainsFunc(word, func(r rune) bool { return r < 'a' || r > 'z' }) {
+			words[string(word)] = true
 		}
 	}
-	if err := words.Err(); err != nil {
-		return nil, err
-	}
-	var rare []string
-	for word, count := range counts {
-		if count <= mostHits {
+	byHash := func(a, b string) int { return cmp.Compare(xxh3.HashString(a), xxh3.HashString(b)) }
+	for _, word := range slices.SortedFunc(maps.Keys(words), byHash) {
+		if len(rare) < wanted && bytes.Count(text, []byte(word)) <= mostHits {
 			rare = append(rare, word)
 		}
 	}
-	slices.SortFunc(rare, func(a, b string) int { return cmp.Compare(xxh3.HashString(a), xxh3.HashString(b)) })
-	return rare[:min(wanted, len(rare))], nil
+	return rare, nil
 }
