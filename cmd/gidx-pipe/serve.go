@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/server"
@@ -18,10 +19,10 @@ import (
 
 type serveFlags struct {
 	indexFlags
-	listen, tokenFile string
-	noToken           bool
-	hosts             []string
-	limits            server.Limits
+	listen, tokenFile, memory string
+	noToken                   bool
+	hosts                     []string
+	limits                    server.Limits
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -49,6 +50,7 @@ listens on loopback. Any other address needs --token-file, or else --no-token.`,
 	flags.Var(natural(&f.limits.Requests), "max-requests", "refuse more than N requests at once")
 	flags.Var(natural(&f.limits.Slow), "max-slow", "of which N may be downloads, or take over half a second")
 	flags.Var(natural(&f.limits.DownloadRows), "max-rows", "refuse a download of more than N rows")
+	flags.StringVar(&f.memory, "max-memory", "", "stop slow searches while the heap is over `SIZE` (default half the machine's memory)")
 	flags.DurationVar(&f.limits.Timeout, "timeout", f.limits.Timeout, "stop a search after this `TIME`")
 	flags.DurationVar(&f.limits.DownloadTimeout, "download-timeout", f.limits.DownloadTimeout, "stop a download after this `TIME`")
 	flags.Var(natural(&f.threads), "threads", "use at most N threads for one search (default half the cores)")
@@ -59,6 +61,12 @@ listens on loopback. Any other address needs --token-file, or else --no-token.`,
 func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 	if l := f.limits; l.Requests == 0 || l.Slow == 0 || l.DownloadRows == 0 || l.Timeout <= 0 || l.DownloadTimeout <= 0 {
 		return usagef("--max-requests, --max-slow, --max-rows and the timeouts must be more than 0")
+	}
+	if f.memory != "" {
+		size, err := humanize.ParseBytes(f.memory)
+		if f.limits.Memory = int64(size); err != nil || f.limits.Memory <= 0 {
+			return usagef("--max-memory: want a size such as 8GB, found %q", f.memory)
+		}
 	}
 	address, err := net.ResolveTCPAddr("tcp", f.listen)
 	if err != nil {

@@ -3,10 +3,14 @@ package server
 import (
 	"context"
 	"net/http"
+	"runtime"
+	"runtime/metrics"
 	"time"
+
+	"github.com/gidx-pipe/gidx/internal/system/capacity"
 )
 
-// Limits are those that the operator may change. All must be positive.
+// Limits are those that the operator may change. All but Memory must be positive.
 type Limits struct {
 	// Requests is how many requests of the indexes may be under way at once,
 	// and Slow how many of those may be downloads or have run for slowAfter.
@@ -15,6 +19,9 @@ type Limits struct {
 	Timeout, DownloadTimeout time.Duration
 	// DownloadRows is the most rows of a download.
 	DownloadRows int64
+	// Memory is the bytes of heap in use above which slow searches are stopped.
+	// With 0 it is half of the machine's.
+	Memory int64
 }
 
 // DefaultLimits returns the limits of a server whose operator changes none.
@@ -45,6 +52,8 @@ const (
 	stallTimeout  = 30 * time.Second
 	shutdownGrace = 10 * time.Second
 	slowAfter     = 500 * time.Millisecond
+	// memoryInterval is how often a slow search looks at the heap.
+	memoryInterval = 100 * time.Millisecond
 )
 
 // An admission decides which requests may run. A search's cost cannot be told from
@@ -58,6 +67,9 @@ type admission struct {
 }
 
 func newAdmission(l Limits) *admission {
+	if l.Memory == 0 {
+		l.Memory = capacity.Memory() / 2
+	}
 	return &admission{Limits: l, slowAfter: slowAfter, running: make(chan struct{}, l.Requests), slow: make(chan struct{}, l.Slow)}
 }
 
@@ -70,16 +82,18 @@ func (a *admission) run(ctx context.Context, download bool, work func(context.Co
 	defer func() { <-a.running }()
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
+	ended := make(chan struct{})
+	defer close(ended)
 	if download { // it could not be refused later, once its first rows have been sent
 		if !tryToTake(a.slow) {
 			return a.tooManySlow()
 		}
-		go func() { cancel(a.holdSlowPlace(ctx, a.DownloadTimeout, 0)) }()
+		go a.supervise(ended, cancel, a.DownloadTimeout, 0)
 	} else {
 		wait := min(a.slowAfter, a.Timeout)
 		defer time.AfterFunc(wait, func() {
 			if tryToTake(a.slow) {
-				cancel(a.holdSlowPlace(ctx, a.Timeout, wait))
+				a.supervise(ended, cancel, a.Timeout, wait)
 			} else {
 				cancel(a.tooManySlow())
 			}
@@ -92,16 +106,45 @@ func (a *admission) run(ctx context.Context, download bool, work func(context.Co
 	return err
 }
 
-// holdSlowPlace gives a place back when its request ends or its time is up, and
-// returns the refusal for the latter.
-func (a *admission) holdSlowPlace(ctx context.Context, limit, spent time.Duration) error {
-	defer func() { <-a.slow }()
-	select {
-	case <-ctx.Done():
-		return nil
-	case <-time.After(limit - spent):
-		return refusef(http.StatusGatewayTimeout, "the search was stopped at its limit of %v; make the pattern stricter, or choose fewer documents", limit)
+// supervise stops a slow request when time or memory runs out. It gives the request's
+// place back only once that has ended, which it may take a while to do.
+func (a *admission) supervise(ended <-chan struct{}, stop context.CancelCauseFunc, limit, spent time.Duration) {
+	stop(a.awaitLimit(ended, limit, spent))
+	<-ended
+	<-a.slow
+}
+
+// awaitLimit returns the refusal for the first limit that is reached, or nil if the
+// request ends first.
+func (a *admission) awaitLimit(ended <-chan struct{}, limit, spent time.Duration) error {
+	const advice = "make the pattern stricter, or choose fewer documents"
+	timeIsUp := time.After(limit - spent)
+	for {
+		select {
+		case <-ended:
+			return nil
+		case <-timeIsUp:
+			return refusef(http.StatusGatewayTimeout, "the search was stopped at its limit of %v; %s", limit, advice)
+		case <-time.After(memoryInterval):
+		}
+		if heapExceeds(a.Memory) {
+			return refusef(http.StatusServiceUnavailable, "the search was stopped because the server is at its limit of memory; %s", advice)
+		}
 	}
+}
+
+// heapExceeds collects garbage before it says yes, since the heap's size includes that.
+func heapExceeds(limit int64) bool {
+	exceeds := func() bool {
+		sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+		metrics.Read(sample)
+		return sample[0].Value.Uint64() > uint64(limit)
+	}
+	if !exceeds() {
+		return false
+	}
+	runtime.GC()
+	return exceeds()
 }
 
 func (a *admission) tooManySlow() error {

@@ -2,7 +2,7 @@
 // the open document. Every link within the page is such an address.
 
 /** The keys of the search form. */
-export const formKeys = ["index", "q", "glob", "regex", "ignore_case", "word", "both_strands", "degenerate", "allow"];
+export const formKeys = ["index", "q", "in", "regex", "ignore_case", "word", "both_strands", "degenerate", "allow"];
 
 /** The keys of an open document. */
 const placeKeys = ["doc", "doc64", "at", "end"];
@@ -75,9 +75,19 @@ export function searchParameters(state, kind) {
   // A sequence that was pasted from elsewhere often has blanks in it.
   if (kind === "sequences" && !regex) pattern = pattern.replace(/\s/g, "");
   if (pattern) parameters.pattern = pattern;
-  for (const key of ["glob", "source"]) {
-    const value = state.get(key);
-    if (value) parameters[key] = value;
-  }
+  const [name, filter, source] = ["name", "in", "source"].map((key) => state.get(key));
+  if (name) parameters.glob = literalGlob(name);
+  else if (filter) parameters.glob = globOfFilter(filter);
+  if (source) parameters.source = source;
   return parameters;
+}
+
+/**
+ * Text without a wildcard stands for the names that hold it anywhere.
+ * @param {string} filter
+ */
+function globOfFilter(filter) {
+  if (/[*?]/.test(filter)) return filter;
+  const not = filter.startsWith("!") ? "!" : "";
+  return `${not}**/*${literalGlob(filter.slice(not.length))}*/**`;
 }

@@ -93,7 +93,7 @@ form.addEventListener("submit", (event) => {
 });
 form.addEventListener("change", ({ target }) => {
   if (target === field("index")) go(addressOfForm(false));
-  else if (target !== field("q") && target !== field("glob")) go(addressOfForm());
+  else if (target !== field("q") && target !== field("in")) go(addressOfForm());
 });
 document.addEventListener("click", followLink);
 document.addEventListener("keydown", handleKey);

@@ -6,10 +6,11 @@ import { element, number, svgElement } from "./dom.js";
 
 /**
  * @param {Bar[]} bars
- * @param {string[]} ticks are spread evenly along the axis, from end to end.
+ * @param {{at: number, label: string}[]} ticks lie from 0 to 1 along the axis.
  * @param {string} caption
+ * @param {[string, string]} [legend] names the bars above and below.
  */
-export function barChart(bars, ticks, caption) {
+export function barChart(bars, ticks, caption, legend) {
   const height = 100;
   const top = Math.max(0, ...bars.map((bar) => bar.up));
   const bottom = Math.max(0, ...bars.map((bar) => bar.down));
@@ -31,15 +32,29 @@ export function barChart(bars, ticks, caption) {
   return element("figure", { class: "chart" },
     element("div", { class: "heights" }, element("span", {}, number(top)), element("span", {}, number(bottom))),
     svgElement("svg", view, ...groups, line),
-    element("div", { class: "ticks" }, ...ticks.map((tick) => element("span", {}, tick))),
-    element("figcaption", {}, caption));
+    element("div", { class: "ticks" }, ...ticks.map(tickLabel)),
+    element("figcaption", {}, caption,
+      legend && element("span", { class: "rising" }, legend[0]),
+      legend && element("span", { class: "falling" }, legend[1])));
+}
+
+/** @param {{at: number, label: string}} tick */
+function tickLabel({ at, label }) {
+  const span = element("span", {}, label);
+  span.style.left = `${100 * at}%`;
+  return span;
 }
 
 /**
- * Returns the values at the five ticks of an axis.
+ * Returns up to six round whole numbers in a range, not too near its end for a label.
  * @param {number} from
  * @param {number} to
  */
-export function tickValues(from, to) {
-  return [0, 1, 2, 3, 4].map((i) => Math.round(from + ((to - from) * i) / 4));
+export function roundValues(from, to) {
+  const least = Math.max((to - from) / 6, 1);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+  const values = [];
+  for (let value = Math.ceil(from / step) * step; value <= to - (to - from) / 16; value += step) values.push(value);
+  return values;
 }

@@ -1,6 +1,6 @@
 // The lists of documents and samples: all of them, or those with and without a hit.
 
-import { addressOfPlace, addressWith, literalGlob } from "./address.js";
+import { addressOfPlace, addressWith } from "./address.js";
 import { element, nameOf, number, plural } from "./dom.js";
 import { addSection, addTable, downloadLink, resultLink, showNothing, showPaged } from "./widgets.js";
 
@@ -71,7 +71,7 @@ export async function addHolders(visit, parent, { noun, bySource, view, limit })
         return resultLink(addressWith({ view, source: row.source, ...(without && { q: "" }) }), name);
       }
       const name = row.document ?? "";
-      const onlyThere = addressWith({ view, glob: literalGlob(name) });
+      const onlyThere = addressWith({ view, name });
       return resultLink(without || row.document_base64 ? addressOfPlace(row) : onlyThere, nameOf(name));
     };
     /** @type {Column<Listed>[]} */

@@ -73,6 +73,12 @@ export function plural(count, noun) {
   return `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** @param {import("./api.js").Index} index */
+export function documentNoun(index) {
+  if (index.sequences > 0 && index.sequences === index.documents) return "sequence";
+  return index.history ? "version" : "document";
+}
+
 /**
  * Returns a line of text beside its number. The parts at odd places are marked.
  * @param {HTMLElement} label

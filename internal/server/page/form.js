@@ -1,7 +1,7 @@
 // Keeps the search form and the tabs in step with the address.
 
-import { addressWith, formKeys } from "./address.js";
-import { byId, element, nameOf, plural } from "./dom.js";
+import { addressWith, currentState, formKeys } from "./address.js";
+import { byId, documentNoun, element, nameOf, plural } from "./dom.js";
 
 /** @import { Index } from "./api.js" */
 /** @import { View } from "./app.js" */
@@ -17,6 +17,7 @@ export function field(name) {
 export function addressOfForm(sameIndex = true) {
   if (!sameIndex) return `?${new URLSearchParams({ index: field("index").value })}`;
   const data = new FormData(form);
+  data.set("index", currentState().get("index") ?? field("index").value); // the list may not have loaded yet
   return addressWith(Object.fromEntries(formKeys.map((key) => [key, String(data.get(key) ?? "")])));
 }
 
@@ -37,9 +38,10 @@ export function showIndexes(indexes, index) {
   field("index").replaceChildren(...indexes.map(({ name }) => element("option", { value: name }, name)));
   field("index").value = index?.name ?? "";
   if (!index) return;
-  const noun = index.sequences === index.documents ? "sequence" : index.history ? "version" : "document";
-  const size = index.text_bytes.toLocaleString("en", { notation: "compact", style: "unit", unit: "byte", unitDisplay: "narrow" }).replace("BB", "GB");
-  byId("about").textContent = `${plural(index.documents, noun)} · ${size}`;
+  const units = ["bytes", "kB", "MB", "GB", "TB"];
+  const power = Math.min(Math.floor(Math.log10(Math.max(index.text_bytes, 1)) / 3), units.length - 1);
+  const size = Number((index.text_bytes / 1000 ** power).toPrecision(3));
+  byId("about").textContent = `${plural(index.documents, documentNoun(index))} · ${size} ${units[power]}`;
 }
 
 /**
@@ -56,9 +58,9 @@ export function showViews(state, views, current) {
     if (view === current) tab.ariaCurrent = "page";
     return tab;
   });
-  const source = state.get("source");
-  if (source) {
-    tabs.push(element("a", { href: addressWith({ source: "" }), class: "glob", title: "Search all samples again" }, "Only in ", nameOf(source), " ✕"));
+  for (const key of ["source", "name"]) {
+    const only = state.get(key);
+    if (only) tabs.push(element("a", { href: addressWith({ [key]: "" }), class: "filter", title: "Search all again" }, "Only in ", nameOf(only), " ✕"));
   }
   byId("tabs").replaceChildren(...tabs);
 }

@@ -1,7 +1,7 @@
 // The view of a git history: when a pattern came and went.
 
 import { addressWith, literalGlob } from "./address.js";
-import { barChart, tickValues } from "./chart.js";
+import { barChart, roundValues } from "./chart.js";
 import { element, nameOf, number, plural } from "./dom.js";
 import { addSection, addTable, downloadLink, resultLink, showNothing, showPaged } from "./widgets.js";
 
@@ -11,6 +11,7 @@ import { addSection, addTable, downloadLink, resultLink, showNothing, showPaged 
 /** @typedef {{commit: string, date: string, path: string, before: number, after: number}} Change */
 
 const day = 24 * 60 * 60 * 1000;
+const year = 365.2425 * day;
 
 /** @param {Visit} visit */
 export async function showHistory(visit) {
@@ -21,15 +22,15 @@ export async function showHistory(visit) {
   const last = times.reduce((a, b) => Math.max(a, b));
   const commits = new Set(changes.map((change) => change.commit)).size;
   const [came, changed] = [first, last].map((time) => changes[times.indexOf(time)].date.slice(0, 10));
-  visit.summarize(`First came on ${came}, and last changed on ${changed}: ${plural(commits, "commit")} in all`);
+  visit.summarize(`First added on ${came}, and last changed on ${changed}, in ${plural(commits, "commit")}`);
   addSection(visit.root, "When it came and went").section.append(timeline(changes, first, last));
 
   const { section } = addSection(visit.root, "Changes, oldest first", downloadLink(visit, "log", visit.search, "tsv"));
   /** @type {Column<Change>[]} */
   const columns = [
     { title: "Date", cell: (row) => element("time", { datetime: row.date, title: row.date }, row.date.slice(0, 10)) },
-    { title: "Commit", cell: (row) => element("span", { class: "code", title: row.commit }, row.commit.slice(0, 10)) },
-    { title: "File", cell: (row) => resultLink(addressWith({ view: "lines", glob: `*:${literalGlob(row.path)}` }), nameOf(row.path)) },
+    { title: "Commit", minor: true, cell: (row) => element("span", { class: "code", title: row.commit }, row.commit.slice(0, 10)) },
+    { title: "File", cell: (row) => resultLink(addressWith({ view: "lines", in: `*:${literalGlob(row.path)}` }), nameOf(row.path)) },
     { title: "Change", cell: describe },
     { title: "Hits", numeric: true, cell: (row) => `${number(row.before)} → ${number(row.after)}` },
   ];
@@ -54,7 +55,7 @@ async function allChanges(visit) {
 /** @param {Change} change */
 function describe({ before, after }) {
   const word = before === 0 ? "came" : after === 0 ? "went" : `${number(Math.abs(after - before))} ${after > before ? "more" : "fewer"}`;
-  return element("span", { class: after > before ? "came" : "went" }, `${after > before ? "▲" : "▼"} ${word}`);
+  return element("span", { class: after > before ? "rising" : "falling" }, word);
 }
 
 /**
@@ -72,8 +73,22 @@ function timeline(changes, first, last) {
     const sum = sums[Math.floor((Date.parse(date) - from) / width)];
     sum[after > before ? "up" : "down"] += Math.abs(after - before);
   }
-  /** @param {number} time */
-  const date = (time) => new Date(time).toISOString().slice(0, to - from > 1000 * day ? 7 : 10);
-  const bars = sums.map((sum, i) => ({ ...sum, title: `From ${date(from + i * width)}: ${number(sum.up)} added, ${number(sum.down)} removed` }));
-  return barChart(bars, tickValues(from, to).map(date), "Hits that were added upwards in blue, and removed downwards in orange");
+  const bars = sums.map((sum, i) => ({ ...sum, title: `From ${dateOf(from + i * width)}: ${number(sum.up)} added, ${number(sum.down)} removed` }));
+  return barChart(bars, timeTicks(from, to), "Hits by the date of their commit", ["added", "removed"]);
+}
+
+/** @param {number} time */
+function dateOf(time) {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+/**
+ * Returns ticks at the starts of years, or in a shorter span at three dates.
+ * @param {number} from
+ * @param {number} to
+ */
+function timeTicks(from, to) {
+  if (to - from < 3 * year) return [0.15, 0.5, 0.85].map((at) => ({ at, label: dateOf(from + at * (to - from)) }));
+  const years = roundValues(1970 + from / year, 1970 + to / year);
+  return years.map((value) => ({ at: (Date.UTC(value, 0) - from) / (to - from), label: String(value) }));
 }

@@ -1,7 +1,7 @@
 // The view of matching lines, grouped by document.
 
 import { addressOfPlace, addressWith } from "./address.js";
-import { element, nameOf, number, plural, textLine } from "./dom.js";
+import { documentNoun, element, nameOf, number, plural, textLine } from "./dom.js";
 import { addSection, hitDownloads, resultLink, showNothing, showPaged } from "./widgets.js";
 
 /** @import { Visit } from "./visit.js" */
@@ -27,7 +27,7 @@ export async function showLines(visit) {
   const repeats = visit.state.has("repeats");
   const { section, heading, links } = addSection(visit.root, "Matching lines");
   heading.after(
-    element("span", { class: "quiet" }, !repeats && "A line that several documents have is shown in the first. ",
+    element("span", { class: "quiet" }, !repeats && "A line is shown in its first document only. ",
       element("a", { href: addressWith({ repeats: repeats ? "" : "1" }) }, repeats ? "Show each line once" : "Show all")));
   const files = section.appendChild(element("div"));
   await showPaged(visit, section, "lines", { ...visit.search, context: 2, repeats, limit: 50 }, lineAdder(visit, files));
@@ -36,7 +36,7 @@ export async function showLines(visit) {
   // The totals may take longer than the first lines, so they are asked for afterwards.
   const [count, holders] = await Promise.all([visit.get("count", visit.search), visit.get("docs", { ...visit.search, limit: 1 })]);
   const hits = count.rows[0].count;
-  visit.summarize(`${plural(hits, "hit")} in ${number(holders.total)} of ${plural(visit.index.documents, "document")}`);
+  visit.summarize(`${plural(hits, "hit")} in ${number(holders.total)} of ${plural(visit.index.documents, documentNoun(visit.index))}`);
   links.append(...hitDownloads(visit, hits, "grep"));
 }
 
@@ -87,10 +87,11 @@ function matchingLine(visit, row) {
   const parts = [...row.parts];
   if (row.shown_start > row.start) parts[0] = `…${parts[0]}`;
   if (row.shown_end < row.end) parts[parts.length - 1] += "…";
-  const line = textLine(resultLink(addressOfPlace(row, row.hit_start ?? row.start, row.hit_end), String(row.line)), parts);
+  const link = resultLink(addressOfPlace(row, row.hit_start ?? row.start, row.hit_end), String(row.line));
+  const line = textLine(link, parts);
+  for (const mark of line.querySelectorAll("mark")) mark.onclick = () => link.click();
   if (row.documents && row.documents > 1) {
-    const copies = plural(row.documents, visit.index.history ? "version" : "document");
-    line.append(element("span", { class: "copies quiet" }, `in ${copies}`));
+    line.append(element("span", { class: "copies quiet" }, `in ${plural(row.documents, documentNoun(visit.index))}`));
   }
   return line;
 }

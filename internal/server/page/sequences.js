@@ -2,7 +2,7 @@
 
 import { addressOfPlace } from "./address.js";
 import { markedBases } from "./bases.js";
-import { barChart, tickValues } from "./chart.js";
+import { barChart, roundValues } from "./chart.js";
 import { addHolders, hasSamplesOfSeveralRecords, sampleName } from "./documents.js";
 import { element, nameOf, number, plural } from "./dom.js";
 import { addSection, addTable, countHits, downloadLink, hitDownloads, resultLink, showNothing, showPaged } from "./widgets.js";
@@ -35,12 +35,12 @@ async function addVariants(visit, hits) {
   const { section, heading } = addSection(visit.root, "Variants", downloadLink(visit, "variants", visit.search, "tsv"));
   /** @type {Column<Variant>[]} */
   const columns = [
-    { title: "Sequence, read as the pattern is", cell: (row) => markedBases(row.text, row.distance, visit.search) },
-    { title: visit.search.edits ? "Edits" : "Mismatches", numeric: true, cell: (row) => String(row.distance) },
+    { title: "Matched sequence", cell: (row) => markedBases(row.text, row.distance, visit.search) },
+    { title: visit.search.edits ? "Edits" : "Mismatches", numeric: true, minor: true, cell: (row) => String(row.distance) },
     { title: "Hits", numeric: true, cell: (row) => number(row.hits) },
     { title: "Share", numeric: true, cell: (row) => share(row.hits / hits) },
   ];
-  const { total = 0 } = await showPaged(visit, section, "variants", { ...visit.search, limit: 8 }, addTable(section, columns));
+  const { total = 0 } = await showPaged(visit, section, "variants", { ...visit.search, limit: 6 }, addTable(section, columns));
   heading.append(element("span", { class: "quiet" }, ` · ${number(total)}`));
 }
 
@@ -57,7 +57,7 @@ function share(fraction) {
  * @param {number} hits
  */
 async function addPlaces(visit, hits) {
-  const { section } = addSection(visit.root, "Where the hits lie", ...hitDownloads(visit, hits, "locate"));
+  const { section, heading } = addSection(visit.root, "Where the hits lie", ...hitDownloads(visit, hits, "locate"));
   /** @type {Page<Bin>} */
   const { rows } = await visit.get("histogram", { ...visit.search, bins: 120 });
   const stranded = Boolean(visit.search.both_strands);
@@ -66,23 +66,27 @@ async function addPlaces(visit, hits) {
     down: bin.reverse,
     title: `${number(bin.start + 1)}–${number(bin.end)}: ${stranded ? `${number(bin.forward)} forward, ${number(bin.reverse)} reverse` : plural(bin.forward, "hit")}`,
   }));
-  const caption = `Hits by position in their sequence${stranded ? ": the forward strand upwards in blue, the reverse downwards in orange" : ""}`;
-  section.append(barChart(bars, tickValues(1, rows.at(-1)?.end ?? 1).map(number), caption));
+  const length = rows.at(-1)?.end ?? 1;
+  const ticks = roundValues(0, length).map((value) => ({ at: value / length, label: number(value) }));
+  section.append(barChart(bars, ticks, "Hits by position in their sequence", stranded ? ["forward strand", "reverse strand"] : undefined));
+  const peak = rows.find((bin) => bin.forward + bin.reverse > hits / 2);
+  if (peak) heading.append(element("span", { class: "quiet" }, ` · most start at ${number(peak.start + 1)}–${number(peak.end)}`));
 }
 
 /** @param {Visit} visit */
 export async function showHits(visit) {
   const { section, links } = addSection(visit.root, "Hits");
+  section.classList.add("stacked"); // on a narrow screen, a name has a line of its own
   const { search } = visit;
   const inexact = Boolean(search.mismatches || search.edits || search.degenerate);
   // The page counts bases from 1, as people do. BED and the API count from 0.
   /** @type {(Column<Hit> | false)[]} */
   const columns = [
     { title: "Sequence", cell: (row) => resultLink(addressOfPlace(row, row.start, row.end), nameOf(row.document)) },
-    hasSamplesOfSeveralRecords(visit) && { title: "Sample", cell: (row) => sampleName(row.source ?? "") },
-    { title: "First base", numeric: true, cell: (row) => number(row.start + 1) },
-    { title: "Last base", numeric: true, cell: (row) => number(row.end) },
-    Boolean(search.both_strands) && { title: "Strand", cell: (row) => (row.strand === "-" ? "− reverse" : "+ forward") },
+    hasSamplesOfSeveralRecords(visit) && { title: "Sample", minor: true, cell: (row) => sampleName(row.source ?? "") },
+    { title: "From", numeric: true, cell: (row) => number(row.start + 1) },
+    { title: "To", numeric: true, minor: true, cell: (row) => number(row.end) },
+    Boolean(search.both_strands) && { title: "Strand", cell: (row) => (row.strand === "-" ? "−" : "+") },
     inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, search) },
   ];
   const add = addTable(section, columns.filter((column) => column !== false));

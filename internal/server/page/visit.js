@@ -80,7 +80,9 @@ export class Visit {
     try {
       await task();
     } catch (error) {
-      this.#failure ??= error instanceof Error ? error.message : String(error);
+      const message = error instanceof Error ? error.message : String(error);
+      // That advice is for those who have a terminal.
+      this.#failure ??= message.startsWith("no document's name matches") ? "no document's name fits “Only in”" : message;
     }
     this.#tasks--;
     this.#show();

@@ -57,8 +57,9 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
 }
 
 /**
+ * A minor column is left out on a narrow screen.
  * @template Row
- * @typedef {{title: string, numeric?: boolean, cell: (row: Row) => Child}} Column
+ * @typedef {{title: string, numeric?: boolean, minor?: boolean, cell: (row: Row) => Child}} Column
  */
 
 /**
@@ -70,7 +71,7 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
  */
 export function addTable(parent, columns) {
   /** @param {Column<Row>} column */
-  const style = (column) => ({ class: column.numeric ? "numeric" : "" });
+  const style = (column) => ({ class: [column.numeric && "numeric", column.minor && "minor"].filter(Boolean).join(" ") });
   const head = element("tr", {}, ...columns.map((column) => element("th", { scope: "col", ...style(column) }, column.title)));
   const body = element("tbody");
   const frame = element("div", { class: "scrolls", hidden: "" }, element("table", {}, element("thead", {}, head), body));
@@ -133,13 +134,13 @@ export function resultLink(href, content) {
  * @param {"text" | "sequences"} kind
  */
 export function showNothing(visit, kind) {
-  const { pattern, regex, ignore_case, both_strands, mismatches, edits, glob } = visit.search;
+  const { pattern, regex, ignore_case, both_strands, mismatches, edits, glob, source } = visit.search;
   const hints = [
     kind === "text" && !ignore_case && "“Ignore case”",
     kind === "text" && !regex && /[*+?|[{^$\\]/.test(pattern) && "“Regular expression”",
     kind === "sequences" && !both_strands && "“Both strands”",
     kind === "sequences" && !regex && !mismatches && !edits && "allowing mismatches",
-    glob && "clearing “Only in”",
+    (glob || source) && "searching all documents",
   ].filter(Boolean);
   visit.root.replaceChildren(element("p", { class: "quiet" }, hints.length > 0 && `Try ${hints.join(", or ")}.`));
   visit.summarize("Nothing was found.", true);
