@@ -34,6 +34,7 @@ type options struct {
 	reportOnly             bool
 	builds, queries        schedule
 	minRun, peerBuildLimit time.Duration
+	mixedLoad              time.Duration
 	suffixArrayMemory      uint64
 }
 
@@ -68,6 +69,7 @@ func command() *cobra.Command {
 	flags.IntVar(&o.queries.least, "query-repeats", 3, "run each query measurement at least `N` times")
 	flags.DurationVar(&o.queries.budget, "query-budget", time.Second, "and again until its runs have taken this `TIME`")
 	flags.DurationVar(&o.minRun, "min-run", 200*time.Millisecond, "repeat the patterns until a run of the r-index takes this `TIME`")
+	flags.DurationVar(&o.mixedLoad, "mixed-load", 20*time.Second, "follow the server's memory under mixed load for this `TIME`; its target is for 10m")
 	limit := flags.String("suffixarray-memory", "", "leave out index/suffixarray where it needs more than `SIZE` (default: a quarter of the machine's)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if o.suffixArrayMemory = memory.TotalMemory() / 4; *limit != "" {
