@@ -38,8 +38,8 @@ func TestTerabyteGrammarsAreCounted(t *testing.T) {
 			strings.Repeat("ab", 500): 4 * (m - 499), "x" + strings.Repeat("ab", 500): 3,
 		}},
 	} {
-		for _, stages := range [][2]string{{"normalize", "fast"}, {"balance", "compact"}} {
-			t.Run(name+"/"+stages[0], func(t *testing.T) {
+		for _, stages := range [][2]string{{"normalize", "fast"}, {"balance", "compact"}, {"normalize", "archive"}} {
+			t.Run(name+"/"+stages[1], func(t *testing.T) {
 				var p pipeline.Pipeline
 				p.Builder.Name, p.Builder.Impl = "sample", sampleBuilder(c.sample)
 				p.Preprocessor.Name, p.Layout.Name = stages[0], stages[1]

@@ -188,9 +188,11 @@ func (f *archiveFinder) Places(ctx context.Context, _ structures.Climber, patter
 	})
 }
 
+// Footprint keeps a finder that scans from being pooled, where it would hold on to
+// a segment that has been dropped. Beside a scan, making a finder costs nothing.
 func (f *archiveFinder) Footprint() int {
 	if f.search == nil {
-		return f.scan.Footprint()
+		return maxPooled + 1
 	}
 	return f.search.Footprint()
 }

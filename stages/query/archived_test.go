@@ -121,3 +121,19 @@ func TestDecodedSegmentsStayWithinTheLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestASegmentIsKeptOnceItIsNeededAgain(t *testing.T) {
+	docs := collection(5, 300)
+	x := open(t, archived.build(docs, every(60)), WithThreads(1))
+	x.open.residents.limit = 1 << 40
+	for _, s := range x.open.segments {
+		s.GrammarSize = onceLimit // so that each is counted as large
+	}
+	for _, want := range []int{2, len(x.searched)} {
+		must(x.Count(t.Context(), []byte("AB")))
+		got := countSegments(x, func(s *segment) bool { return s.layout.Load() != nil })
+		if got != want {
+			t.Errorf("%d of %d segments are decoded, want %d", got, len(x.searched), want)
+		}
+	}
+}

@@ -17,19 +17,26 @@ const (
 	indexingBytes, indexedBytes = 110, 24
 )
 
+// onceLimit bounds the memory of the segments that have been decoded only once.
+// Most commands go through the segments one time, and gain nothing by keeping them.
+const onceLimit = 32 << 20
+
 // residents bounds the memory of an index's decoded segments, so that an archive
 // can be larger than the machine. A segment that is dropped is decoded again when
 // it is next needed. Calls in flight go on with what they have.
 type residents struct {
-	mutex    sync.Mutex
-	segments []resident // in the order of their decoding
-	bytes    int64      // of them all
-	limit    int64      // or 0 until it is needed
+	mutex     sync.Mutex
+	segments  []resident // in the order of their decoding
+	bytes     int64      // of them all
+	onceBytes int64      // of those that are not reused
+	dropped   map[*segment]bool
+	limit     int64 // or 0 until it is needed
 }
 
 type resident struct {
 	*segment
-	bytes int64
+	bytes  int64
+	reused bool // it was needed again after it was dropped, or has been indexed
 }
 
 // room returns the bytes that are left under the limit. That is a quarter of the
@@ -49,21 +56,42 @@ func unitsOf(s *segment) int64 { return min(s.GrammarSize, 1<<32) }
 func (r *residents) admit(s *segment, spared int) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	bytes := decodedBytes * unitsOf(s)
-	r.segments = append(r.segments, resident{s, bytes})
-	r.bytes += bytes
-	for len(r.segments) > spared && r.room() < 0 {
-		// Searches go through the segments in order, again and again. To drop the
-		// oldest would make each of them decode every segment.
-		i := len(r.segments) - 1 - spared
-		dropped := r.segments[i]
-		dropped.layout.Store(nil)
-		dropped.grammar.Store(nil)
-		dropped.indexed.Store(nil)
-		dropped.scanned.Store(0)
-		r.segments = slices.Delete(r.segments, i, i+1)
-		r.bytes -= dropped.bytes
+	r.segments = append(r.segments, resident{segment: s})
+	r.set(len(r.segments)-1, decodedBytes*unitsOf(s), r.dropped[s])
+	// The latest go first. Searches go through the segments in order, again and
+	// again, and to drop the oldest would make each decode every segment.
+	for i := len(r.segments) - 1 - spared; i >= 0 && (r.room() < 0 || r.onceBytes > onceLimit); i-- {
+		if r.room() < 0 || !r.segments[i].reused {
+			r.drop(i)
+		}
 	}
+}
+
+// set changes what is counted for resident i.
+func (r *residents) set(i int, bytes int64, reused bool) {
+	s := &r.segments[i]
+	r.bytes += bytes - s.bytes
+	if !s.reused {
+		r.onceBytes -= s.bytes
+	}
+	if !reused {
+		r.onceBytes += bytes
+	}
+	s.bytes, s.reused = bytes, reused
+}
+
+func (r *residents) drop(i int) {
+	s := r.segments[i].segment
+	s.layout.Store(nil)
+	s.grammar.Store(nil)
+	s.indexed.Store(nil)
+	s.scanned.Store(0)
+	if r.dropped == nil {
+		r.dropped = map[*segment]bool{}
+	}
+	r.dropped[s] = true
+	r.set(i, 0, false)
+	r.segments = slices.Delete(r.segments, i, i+1)
 }
 
 // reserve reports whether there is room to index a decoded segment, and counts the
@@ -75,8 +103,6 @@ func (r *residents) reserve(s *segment) bool {
 	if i < 0 || r.room() < indexingBytes*unitsOf(s) {
 		return false
 	}
-	total := (decodedBytes + indexedBytes) * unitsOf(s)
-	r.bytes += total - r.segments[i].bytes
-	r.segments[i].bytes = total
+	r.set(i, (decodedBytes+indexedBytes)*unitsOf(s), true)
 	return true
 }
