@@ -61,6 +61,11 @@ func (f *fastFinder) Cuts(ctx context.Context, pattern []byte, dst []Cut) ([]Cut
 	return dst, err
 }
 
+// StoredCount is what package exact looks for in a Finder.
+func (f *fastFinder) StoredCount(pattern []byte) (count int64, stored bool, err error) {
+	return f.finder.StoredCount(pattern)
+}
+
 func (f *fastFinder) Count(_ context.Context, p *Primaries) (int64, error) {
 	if len(p.Pattern) == 1 {
 		return countByte(p.Pattern[0], f.finder), nil

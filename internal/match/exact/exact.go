@@ -24,6 +24,7 @@ type Searcher struct {
 	finder structures.Finder
 	grid   structures.Reporter
 	summer structures.Summer // the grid again, or nil if it cannot sum
+	stored countStore        // the finder again, or nil if it stores no counts
 
 	batchCuts  int
 	cuts       []structures.Cut
@@ -41,6 +42,11 @@ type Searcher struct {
 	more    bool
 }
 
+// A countStore is a Finder that knows the counts of some patterns without a search.
+type countStore interface {
+	StoredCount(pattern []byte) (count int64, stored bool, err error)
+}
+
 // New returns a Searcher over a segment's layout and grid.
 func New(layout structures.Reader, grid structures.Reporter) (*Searcher, error) {
 	finder, err := layout.NewFinder()
@@ -49,6 +55,7 @@ func New(layout structures.Reader, grid structures.Reporter) (*Searcher, error) 
 	}
 	summer, _ := grid.(structures.Summer)
 	s := &Searcher{finder: finder, grid: grid, summer: summer, batchCuts: batchCuts}
+	s.stored, _ = finder.(countStore)
 	if batcher, ok := grid.(structures.Batcher); ok {
 		s.batchCuts = max(batchCuts, batcher.BatchSize())
 	}
@@ -107,12 +114,8 @@ func (s *Searcher) each(ctx context.Context, patterns [][]byte, counts []int64, 
 		}
 		s.cuts, s.owners = s.cuts[:0], s.owners[:0]
 		for ; next < len(patterns) && len(patterns[next]) > 1 && len(s.cuts) < s.batchCuts; next++ {
-			var err error
-			if s.cuts, err = s.finder.Cuts(ctx, patterns[next], s.cuts); err != nil {
+			if err := s.addCuts(ctx, patterns, next, counts); err != nil {
 				return err
-			}
-			for len(s.owners) < len(s.cuts) {
-				s.owners = append(s.owners, next)
 			}
 		}
 		for from := 0; from < len(s.cuts); from += len(s.rectangles) {
@@ -125,6 +128,23 @@ func (s *Searcher) each(ctx context.Context, patterns [][]byte, counts []int64, 
 		}
 	}
 	return nil
+}
+
+// addCuts appends the cuts of patterns[i] to s.cuts. Given counts, it adds to
+// counts[i] instead, if the layout has the pattern's count stored.
+func (s *Searcher) addCuts(ctx context.Context, patterns [][]byte, i int, counts []int64) (err error) {
+	if counts != nil && s.stored != nil {
+		count, stored, err := s.stored.StoredCount(patterns[i])
+		if stored || err != nil {
+			counts[i] += count
+			return err
+		}
+	}
+	s.cuts, err = s.finder.Cuts(ctx, patterns[i], s.cuts)
+	for len(s.owners) < len(s.cuts) {
+		s.owners = append(s.owners, i)
+	}
+	return err
 }
 
 // askGrid fills s.rectangles and s.found for a batch of cuts that starts at from.

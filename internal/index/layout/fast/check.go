@@ -4,8 +4,8 @@ package fast
 // query gets the true answer from them. Where the format fixes a value, such as a
 // symbol's length, the value is worked out from the grammar and compared. What
 // the format leaves to the writer may be anything that works: the width of an
-// array, the strings in a rangeTable, the order of a symbol's uses, and the
-// filter's size and windows.
+// array, the strings in a rangeTable, the order of a symbol's uses, the
+// filter's size and windows, and the strings that have a stored count.
 
 import (
 	"bytes"
@@ -30,7 +30,7 @@ type checker struct {
 // check fails unless the sections are right for g and o, which Unpack gave.
 func (x *Index) check(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
 	c := checker{x, newEncoder(g, o)}
-	for _, check := range []func(context.Context) error{c.rules, c.lines, c.sides, c.uses, c.filter} {
+	for _, check := range []func(context.Context) error{c.rules, c.lines, c.sides, c.uses, c.filter, c.counts} {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -222,4 +222,39 @@ func (c checker) filter(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// counts fails unless each count that is stored is true. One that is missing costs
+// only time.
+func (c checker) counts(context.Context) error {
+	got, err := c.x.counts()
+	if err != nil || len(got.byLength) == 0 {
+		return err
+	}
+	// countStrings needs strings of two letters or more, and gives the shorter too.
+	want := c.want.countStrings(&got.digits, max(2, len(got.byLength)))
+	for i, t := range got.byLength {
+		if !t.isRightFor(want[i]) {
+			return wrong(countsSection, "the counts of short strings")
+		}
+	}
+	return nil
+}
+
+// isRightFor reports whether t holds some of the given counts, and nothing else.
+func (t *countTable) isRightFor(all []int64) bool {
+	rank := 0
+	for number := range 64 * t.held.len() {
+		if number%64 == 0 && t.ranks.Get(number/64) != uint64(rank) {
+			return false
+		}
+		if !t.held.bit(number) {
+			continue
+		}
+		if number >= len(all) || rank == t.counts.Len() || int64(t.counts.Get(rank)) != all[number] {
+			return false
+		}
+		rank++
+	}
+	return rank == t.counts.Len()
 }

@@ -38,15 +38,19 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 	keys := filterKeys(ctx, g, windows)
 	e := newEncoder(g, o)
 	// The sections are encoded in parallel, and the slowest start first.
-	parts := []struct {
+	type job struct {
 		name   string
 		encode func() part
-	}{
+	}
+	parts := []job{
 		{filterSection, func() part { return makeFilter(windows, keys, filterBits) }},
 		{usesSection, func() part { return e.encodeUses() }},
 		{sidesSection, func() part { return e.encodeSides() }},
 		{linesSection, func() part { return e.encodeLines() }},
 		{rulesSection, func() part { return &e.rules }},
+	}
+	if letters, longest := e.planCounts(); longest > 0 {
+		parts = slices.Insert(parts, 3, job{countsSection, func() part { return e.encodeCounts(letters, longest) }})
 	}
 	sections := make([][]byte, len(parts))
 	var group errgroup.Group

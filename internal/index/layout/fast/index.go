@@ -4,6 +4,7 @@
 //
 // A symbol's number is its row. A search goes through the files in this order:
 //
+//   - counts.go may have the count of a short pattern, and so end the search.
 //   - filter.go drops the cuts of the pattern that cannot have a point.
 //   - cuts.go finds the rows and the columns of each other cut. It narrows its
 //     binary searches with rangetable.go and axis.go, and ends them with compare.go.
@@ -30,6 +31,7 @@ const (
 	sidesSection  = "sides"
 	filterSection = "filter"
 	usesSection   = "uses"
+	countsSection = "counts" // only some indexes have it
 )
 
 // An Index is an open layout. It is safe for concurrent use.
@@ -44,6 +46,7 @@ type Index struct {
 	sides    func() (*sides, error)
 	filter   func() (*filter, error)
 	uses     func() (*uses, error)
+	counts   func() (*counts, error)
 	byLength func() []uint32 // the symbols, the shortest first
 }
 
@@ -64,6 +67,7 @@ func Open(section func(name string) ([]byte, error)) (*Index, error) {
 	x.sides = lazily(x, sidesSection, &sides{keyCode: newKeyCode(x.rules.alphabet)})
 	x.filter = lazily(x, filterSection, new(filter))
 	x.uses = lazily(x, usesSection, new(uses))
+	x.counts = sync.OnceValues(x.loadCounts)
 	x.byLength = sync.OnceValue(func() []uint32 { return layout.ByLength(x.rules.symbols(), x.rules.length) })
 	return x, nil
 }
