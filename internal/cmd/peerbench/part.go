@@ -11,6 +11,7 @@ var parts = []*part{
 	buildPart,
 	searchPart,
 	expressionsPart,
+	moveRPart,
 	inexactPart,
 	removePart,
 	logPart,

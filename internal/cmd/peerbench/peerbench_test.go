@@ -32,6 +32,13 @@ func TestMain(m *testing.M) {
 		_ = os.WriteFile(args[2]+".ri", read(args[3]), 0o666)
 	case name == "ri-count" || name == "ri-locate":
 		fakeSearch(read(args[0]), read(args[1]))
+	case name == "move-r-build":
+		suffix := map[string]string{"locate_move": ".move-r", "locate_rlzsa": ".move-r-rlzsa"}[args[3]]
+		_ = os.WriteFile(args[5]+suffix, read(args[6]), 0o666)
+	case name == "move-r-count" || name == "move-r-locate":
+		number, total := scanFor(read(args[3]), read(args[4]))
+		line := fmt.Appendf(nil, "RESULT n=9 num_occurrences=%d time_%s=%d r=4\n", total, strings.TrimPrefix(name, "move-r-"), 7000*number)
+		_ = os.WriteFile(args[1], line, 0o666)
 	case name == rgTool:
 		fmt.Println(bytes.Count(read(args[len(args)-1]), []byte(args[len(args)-3])))
 	case name == zstdTool:
@@ -40,15 +47,20 @@ func TestMain(m *testing.M) {
 	}
 }
 
-// fakeSearch claims to take 25 µs for a pattern.
-func fakeSearch(flat, file []byte) {
-	var number, length, total int
+// scanFor returns the number of patterns in a file, and of their hits.
+func scanFor(flat, file []byte) (number, total int) {
+	var length int
 	header, body, _ := bytes.Cut(file, []byte("\n"))
 	_, _ = fmt.Sscanf(string(header), "# number=%d length=%d", &number, &length)
 	for i := range number {
 		total += len(oracle.Locate([][]byte{flat}, body[i*length:(i+1)*length]))
 	}
-	total += len(os.Getenv("FAKE_EXTRA_HITS"))
+	return number, total + len(os.Getenv("FAKE_EXTRA_HITS"))
+}
+
+// fakeSearch claims to take 25 µs for a pattern.
+func fakeSearch(flat, file []byte) {
+	number, total := scanFor(flat, file)
 	fmt.Printf("99%% done ...\n\nLoad time : 7777 milliseconds\ntotal number of occurrences  occ_t = %d\n"+
 		"Total time : %d milliseconds\nSearch time : 1 milliseconds/pattern\n", total, number/40)
 }
@@ -172,7 +184,7 @@ func (y yard) withoutPeers() {
 func (y yard) withPeers() {
 	self, err := os.Executable()
 	must(y.T, err)
-	for _, peer := range []string{"ri-build", "ri-count", "ri-locate", rgTool, zstdTool} {
+	for _, peer := range []string{"ri-build", "ri-count", "ri-locate", "move-r-build", "move-r-count", "move-r-locate", rgTool, zstdTool} {
 		must(y.T, os.Symlink(self, filepath.Join(y.bin, peer)))
 	}
 	out := y.mustRun("--only", genomes, "--parts=build,search", "--build-repeats=2")
@@ -184,6 +196,8 @@ func (y yard) withPeers() {
 	if math.IsNaN(r.ratio(extractAllSeconds, zstdTool, gidx) * r.ratio(openCountSeconds, rgTool, rIndex)) {
 		y.Errorf("a whole process was not timed:\n%s", out)
 	}
+	out = y.mustRun("--only", genomes, "--parts=move-r")
+	y.want(out, "| Move-r | 0.00", " | 7 / 7 | 7 / 7 |", " | 7 / 7 | - |")
 	if again := y.mustRun("--report-only"); again != out {
 		y.Errorf("the saved results give:\n%s", again)
 	}
@@ -198,8 +212,8 @@ func (y yard) withWrongAnswers() {
 	expected, err := os.ReadFile(path)
 	must(y.T, err)
 	must(y.T, os.WriteFile(path, bytes.Replace(expected, []byte("0\t0\t0\n"), []byte("0\t0\t1\n"), 1), 0o666))
-	out, err := y.run("--only", genomes, "--parts=search")
-	y.want(fmt.Sprint(err), "gidx locates pattern 1 of m8", "r-index finds", "a process of r-index counts")
+	out, err := y.run("--only", genomes, "--parts=search,move-r")
+	y.want(fmt.Sprint(err), "gidx locates pattern 1 of m8", "r-index finds", "Move-r finds", "rlzsa finds", "a process of r-index counts")
 	y.want(out, "WRONG ANSWER")
 	if !reflect.DeepEqual(builds, y.saved(genomes).Phases[buildPart.name]) {
 		y.Error("the build figures changed")

@@ -66,7 +66,7 @@ func (t *trial) measureQueries(ctx context.Context) error {
 	}
 	for _, set := range t.sets {
 		for _, op := range []operation{count, locate} {
-			if err := t.measureSearch(ctx, op, set, t.searchers(ctx, p, op, set)); err != nil {
+			if err := t.measureSearch(ctx, search(op, set.length), op, set, t.searchers(ctx, p, op, set)); err != nil {
 				return fmt.Errorf("%s, m%d: %w", op, set.length, err)
 			}
 		}
@@ -91,8 +91,8 @@ func (t *trial) searchers(ctx context.Context, p peers, op operation, set *patte
 }
 
 // measureSearch gives the searchers the same number of passes, so that the
-// first, cold one weighs the same for each.
-func (t *trial) measureSearch(ctx context.Context, op operation, set *patternSet, searchers []searcher) error {
+// first, cold one weighs the same for each. It records their times under figure.
+func (t *trial) measureSearch(ctx context.Context, figure string, op operation, set *patternSet, searchers []searcher) error {
 	t.log.Info("timing", "operation", op, "m", set.length)
 	passes, err := t.calibrate(&searchers[0], set)
 	if err != nil {
@@ -109,7 +109,7 @@ func (t *trial) measureSearch(ctx context.Context, op operation, set *patternSet
 			if want := set.total(s.flat); total != want*int64(passes) {
 				t.phase.disagreef("%s finds %.10g hits in a pass of %s over m%d, not %d", s.who, float64(total)/float64(passes), op, set.length, want)
 			}
-			t.phase.add(search(op, set.length), s.who, micros(elapsed)/float64(passes*len(set.patterns)))
+			t.phase.add(figure, s.who, micros(elapsed)/float64(passes*len(set.patterns)))
 			return err
 		}})
 	}

@@ -20,9 +20,14 @@ const (
 
 func (t *trial) buildRIndex(ctx context.Context) (meter.Usage, error) {
 	path := t.file(rIndexFile)
-	said, usage, err := output(ctx, "ri-build", "-divsufsort", "-o", strings.TrimSuffix(path, ".ri"), t.file(flatFile))
+	return buildFile(ctx, path, "ri-build", "-divsufsort", "-o", strings.TrimSuffix(path, ".ri"), t.file(flatFile))
+}
+
+// buildFile runs a peer's builder, which must write the index at path.
+func buildFile(ctx context.Context, path string, argv ...string) (meter.Usage, error) {
+	said, usage, err := output(ctx, argv...)
 	if info, statErr := os.Stat(path); err != nil || statErr != nil || info.Size() == 0 { // it may exit 0 all the same
-		return usage, fmt.Errorf("ri-build wrote no index (%v), and said %q", err, ending(said)) //nolint:errorlint // err may be nil
+		return usage, fmt.Errorf("%s wrote no index (%v), and said %q", argv[0], err, ending(said)) //nolint:errorlint // err may be nil
 	}
 	return usage, nil
 }
