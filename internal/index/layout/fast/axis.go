@@ -64,20 +64,38 @@ type bound struct{ first, last int }
 // bracket returns where the entries with keys from least to greatest start, and
 // where they end.
 func (a *axis) bracket(least, greatest uint64) (start, end bound) {
-	blocks := a.keys.countBelow(least)
-	start = a.place(blocks, least)
+	return a.bracketFrom(a.keys.countBelow(least), least, greatest)
+}
+
+// bracketFrom is bracket, given the number of blocks whose first keys are below least.
+func (a *axis) bracketFrom(blocks int, least, greatest uint64) (start, end bound) {
 	if greatest == math.MaxUint64 {
-		return start, bound{a.fine.Len(), a.fine.Len()}
+		return a.place(blocks, least), bound{a.fine.Len(), a.fine.Len()}
 	}
 	// Most ranges end in the block where they start, or in the next. Only the
 	// others need a second search of the whole keys.
-	if blocks < a.keys.len() && a.keys.at(blocks) <= greatest {
-		blocks++
-		if blocks < a.keys.len() && a.keys.at(blocks) <= greatest {
-			blocks = a.keys.countBelow(greatest + 1)
+	endBlocks := blocks
+	if endBlocks < a.keys.len() && a.keys.at(endBlocks) <= greatest {
+		endBlocks++
+		if endBlocks < a.keys.len() && a.keys.at(endBlocks) <= greatest {
+			endBlocks = a.keys.countBelow(greatest + 1)
 		}
 	}
-	return start, a.place(blocks, greatest+1)
+	if endBlocks != blocks || blocks == 0 {
+		return a.place(blocks, least), a.place(endBlocks, greatest+1)
+	}
+
+	// Within one block, two counts give all four ends. The keys of a range are all
+	// those with some top bits. So either they fill whole units, and the range is
+	// exact, or they lie in one unit, of which any entry may be at either end.
+	base, shift := a.scale(blocks - 1)
+	unit := uint64(1) << (shift & 63)
+	first := a.fineBelow(blocks-1, least>>(shift&63)-base)
+	last := a.fineBelow(blocks-1, greatest>>(shift&63)-base+1)
+	if greatest-least >= unit-1 {
+		return bound{first, first}, bound{last, last}
+	}
+	return bound{first, last}, bound{first, last}
 }
 
 // place returns the number of entries whose keys are less than key, given the
@@ -88,25 +106,25 @@ func (a *axis) place(blocks int, key uint64) bound {
 	}
 	// All entries before the last of those blocks are less, and none after it is.
 	// Within it, those with a smaller fine key are less.
-	block := blocks - 1
-	base, shift := a.scale(block)
+	base, shift := a.scale(blocks - 1)
 	fine := key>>(shift&63) - base
-	first, blockEnd := block*keyStep, blocks*keyStep
-	if blockEnd <= a.fine.Len() {
-		first += (*fineBlock)(a.fine.Bytes()[block*blockBytes:]).countBelow(fine)
-	} else { // the last block is not full
-		blockEnd = a.fine.Len()
-		first = a.fine.Search(first, blockEnd, fine)
-	}
+	first := a.fineBelow(blocks-1, fine)
 	// If the rounding dropped bits of key, an entry with the same fine key may be
 	// less too.
-	last := first
 	if key&(1<<(shift&63)-1) != 0 {
-		for last < blockEnd && a.fine.Get(last) == fine {
-			last++
-		}
+		return bound{first, a.fineBelow(blocks-1, fine+1)}
 	}
-	return bound{first, last}
+	return bound{first, first}
+}
+
+// fineBelow returns the first entry of a block whose fine key is at least fine, or
+// else the end of the block.
+func (a *axis) fineBelow(block int, fine uint64) int {
+	first, end := block*keyStep, (block+1)*keyStep
+	if end > a.fine.Len() || fine>>fineBits != 0 { // the last block may not be full
+		return a.fine.Search(first, min(end, a.fine.Len()), fine)
+	}
+	return first + (*fineBlock)(a.fine.Bytes()[block*blockBytes:]).countBelow(fine)
 }
 
 func (a *axis) write(w *wire.Writer) {

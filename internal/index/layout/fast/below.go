@@ -18,9 +18,18 @@ func lessBit(a, b uint64) uint64 {
 
 // countBelow returns how many of the sorted keys are less than key.
 func (w words) countBelow(key uint64) int {
+	var count [1]uint64
+	w.countEachBelow([]uint64{key}, count[:])
+	return int(count[0])
+}
+
+// countEachBelow sets counts[i] to the countBelow of keys[i]. The searches take
+// each step together, so that none waits for its own loads.
+func (w words) countEachBelow(keys, counts []uint64) {
 	size := uint64(len(w)) &^ 7 // size, at and step count bytes
-	if size == 0 {
-		return 0
+	if size == 0 || len(keys) == 0 {
+		clear(counts)
+		return
 	}
 	// The steps add up to less than size, whatever w holds, so no load needs a
 	// bounds check.
@@ -28,13 +37,19 @@ func (w words) countBelow(key uint64) int {
 	load := func(at uint64) uint64 { return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, at))[:]) }
 	// The first test chooses between the first and the last step bytes, which may
 	// overlap. What is left to search is then a power of two, and halves evenly.
-	step := uint64(1) << ((bits.Len64(size) - 1) & 63)
-	at := (size - step) & -lessBit(load(size-step), key)
-	for step >>= 1; step >= 8; step >>= 1 {
-		at += step & -lessBit(load(at+step), key)
+	step, at := uint64(1)<<((bits.Len64(size)-1)&63), counts[:len(keys)]
+	for i, key := range keys {
+		at[i] = (size - step) & -lessBit(load(size-step), key)
 	}
-	// Now at is the last key that is less, or the first key if none is.
-	return int(at/8 + lessBit(load(at), key))
+	for step >>= 1; step >= 8; step >>= 1 {
+		for i, key := range keys {
+			at[i] += step & -lessBit(load(at[i]+step), key)
+		}
+	}
+	// Now at[i] is the last key that is less, or the first key if none is.
+	for i, key := range keys {
+		counts[i] = at[i]/8 + lessBit(load(at[i]), key)
+	}
 }
 
 // A quad is four fine keys. It fills a whole number of bytes, which one load takes.

@@ -6,12 +6,13 @@ import "github.com/gidx-pipe/gidx/internal/index/layout"
 // expansions of symbols, and counts, tallies or locates their copies in the
 // documents. It is not safe for concurrent use.
 type Climber struct {
-	index *Index
-	rules *rules
-	sides *sides
-	uses  *uses  // nil until loadUses, since counting does without them
-	climb *climb // nil until the first BeginLocate
-	queue symbolQueue
+	index     *Index
+	rules     *rules
+	sides     *sides
+	uses      *uses      // nil until loadUses, since counting does without them
+	climb     *climb     // nil until the first BeginLocate
+	primaries *primaries // nil until the first AddColumns
+	queue     symbolQueue
 }
 
 // NewClimber returns the working state for one goroutine's climbs.

@@ -39,8 +39,8 @@ const (
 // the columns, or backwards for the rows. Offsets count in that direction.
 type comparer struct {
 	rules    *rules
-	axis     *axis // the keys of the rows or columns, with which a search narrows its range first
-	firsts   words // the positions at which rules start; only needed forwards
+	opposite *comparer // that of the same pattern in the other direction
+	firsts   words     // the positions at which rules start; only needed forwards
 	backward bool
 
 	// text is the pattern, reversed if backward. It has wordBytes of spare
@@ -79,15 +79,29 @@ const (
 // reset prepares for a new pattern.
 func (c *comparer) reset(pattern []byte) {
 	c.epoch += uint64(len(c.text))
-	c.text = append(slices.Grow(c.text[:0], len(pattern)+wordBytes), pattern...)
+	c.text = slices.Grow(c.text[:0], len(pattern)+wordBytes)[:len(pattern)]
 	if c.backward {
-		slices.Reverse(c.text)
+		copyReversed(c.text, pattern)
+	} else {
+		copy(c.text, pattern)
 	}
 	c.runEnds, c.period = c.runEnds[:0], period{}
 	size := min(max(memoSmallest, 1<<bits.Len(uint(len(pattern)-1))), memoLargest)
 	if len(c.memo) < size || c.epoch+uint64(len(pattern)) >= memoOffsets {
 		c.memo, c.epoch = make([]uint64, size), 1 // from 1, so that no tag equals an empty entry
 		clear(c.lastAgreed[:])
+	}
+}
+
+// copyReversed writes src backwards to dst, which is as long, a word at a time.
+func copyReversed(dst, src []byte) {
+	for len(src) >= wordBytes {
+		last := len(src) - wordBytes
+		binary.BigEndian.PutUint64(dst, binary.LittleEndian.Uint64(src[last:]))
+		dst, src = dst[wordBytes:], src[:last]
+	}
+	for i, b := range src {
+		dst[len(src)-1-i] = b
 	}
 }
 
@@ -102,6 +116,17 @@ func (c *comparer) slot(symbol int, at uint64) (entry *uint64, tag uint64) {
 func (c *comparer) remember(f *frame, result outcome) {
 	entry, tag := c.slot(f.symbol, f.from)
 	*entry = tag | uint64(result)
+}
+
+// rememberEqual keeps that the symbol of a frame equals the bytes that it covers.
+// That holds in both directions, and the row of one cut often covers what the
+// column of an earlier one did.
+func (c *comparer) rememberEqual(f *frame) {
+	c.remember(f, properPrefix)
+	if f.from > 0 && f.to < uint64(len(c.text)) { // else the outcome there is another
+		entry, tag := c.opposite.slot(f.symbol, uint64(len(c.text))-f.to)
+		*entry = tag | uint64(properPrefix)
+	}
 }
 
 // compareWord compares the first n bytes of a big-endian word with the text at
@@ -219,7 +244,7 @@ func (c *comparer) compare(symbol, position, offset int) outcome {
 		at += length
 		for len(stack) > 0 && at >= stack[len(stack)-1].to {
 			top := &stack[len(stack)-1]
-			c.remember(top, properPrefix)
+			c.rememberEqual(top)
 			if top.to-top.from >= periodLength {
 				c.lastAgreed[top.symbol%len(c.lastAgreed)] = agreement{top.symbol, c.epoch + top.from}
 			}

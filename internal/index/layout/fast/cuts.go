@@ -7,7 +7,6 @@ package fast
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 )
@@ -15,9 +14,13 @@ import (
 // maxPattern is the longest pattern whose offsets fit the memo of a comparer.
 const maxPattern = memoOffsets - 2
 
-// fewColumns is the most columns whose rows are checked one by one, which is
-// cheaper than a binary search over all rows.
-const fewColumns = 8
+const (
+	// fewColumns is the most columns whose points are tested one by one, which is
+	// cheaper than two binary searches.
+	fewColumns = 8
+	// fewRows is the most rows whose lengths are read one by one.
+	fewRows = 64
+)
 
 // A Finder searches an Index. It is not safe for concurrent use.
 type Finder struct {
@@ -27,6 +30,8 @@ type Finder struct {
 	backward comparer // for the rows
 	hashes   []uint64 // of each prefix of the pattern
 	lefts    []int32  // the cuts that pass the filter, as the lengths of their left parts
+
+	rows, columns bracketer
 }
 
 // NewFinder returns the working state for searches by one goroutine.
@@ -39,12 +44,14 @@ func (x *Index) NewFinder() (*Finder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Finder{
+	f := &Finder{
 		Climber:  Climber{index: x, rules: &x.rules, sides: s},
 		filter:   filter,
-		forward:  comparer{rules: &x.rules, axis: &s.columns, firsts: s.firsts},
-		backward: comparer{rules: &x.rules, axis: &s.rows, backward: true},
-	}, nil
+		forward:  comparer{rules: &x.rules, firsts: s.firsts},
+		backward: comparer{rules: &x.rules, backward: true},
+	}
+	f.forward.opposite, f.backward.opposite = &f.backward, &f.forward
+	return f, nil
 }
 
 // Cuts calls found for each cut of pattern that may have points, with the
@@ -63,13 +70,15 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, 
 	}
 	f.forward.reset(pattern)
 	f.backward.reset(pattern)
-	for i, left := range f.lefts {
-		if i%64 == 63 && ctx.Err() != nil {
+	for from := 0; from < len(f.lefts); from += cutBatch {
+		if from > 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		rows, columns := f.rectangle(int(left), len(pattern)-int(left))
-		if !rows.Empty() && !columns.Empty() {
-			found(int(left), rows, columns)
+		for i, left := range f.findBrackets(f.lefts[from:min(from+cutBatch, len(f.lefts))]) {
+			rows, columns := f.rectangle(int(left), len(pattern)-int(left), &f.rows.brackets[i], &f.columns.brackets[i])
+			if !rows.Empty() && !columns.Empty() {
+				found(int(left), rows, columns)
+			}
 		}
 	}
 	if f.forward.damaged || f.backward.damaged {
@@ -78,64 +87,129 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, 
 	return nil
 }
 
-// rectangle returns the rows and the columns of the cut whose parts have the given
-// lengths. It may leave out rows that have no point in those columns.
+// findBrackets fills f.rows and f.columns for a batch of cuts. It drops from lefts
+// those that can have no column, and returns the others.
 //
-// The right part starts at offset left of the pattern, and the left part, read
-// backwards, at offset right of the reversed pattern.
-func (f *Finder) rectangle(left, right int) (rows, columns layout.Range) {
-	// The longer part goes first, as it is the more likely to match nothing.
-	if left > right {
-		rows = f.search(&f.backward, right)
+// The right part of a cut starts at offset left of the pattern, and the left part,
+// read backwards, at offset right of the reversed pattern.
+func (f *Finder) findBrackets(lefts []int32) []int32 {
+	s := f.sides
+	f.columns.find(&s.columns, &s.keyCode, f.forward.text, lefts)
+	var rights [cutBatch]int32
+	kept := 0
+	for i, left := range lefts {
+		lefts[kept], rights[kept] = left, int32(len(f.forward.text))-left
+		f.columns.brackets[kept] = f.columns.brackets[i]
+		if !f.columns.brackets[i].outer().Empty() {
+			kept++
+		}
+	}
+	f.rows.find(&s.rows, &s.keyCode, f.backward.text, rights[:kept])
+	return lefts[:kept]
+}
+
+// rectangle returns the rows and the columns of the cut whose parts have the given
+// lengths and brackets. It may leave out rows and columns that have no point there.
+func (f *Finder) rectangle(left, right int, rowBracket, columnBracket *bracket) (rows, columns layout.Range) {
+	if left > f.sides.keyBytes {
+		f.dropShortRows(rowBracket, left)
+	}
+	rows, columns = rowBracket.outer(), columnBracket.outer()
+	switch {
+	case rows.Empty():
+		return rows, columns
+	case columns.End-columns.Start <= fewColumns:
+		return f.testPoints(left, right, rowBracket, columnBracket)
+	case left > right: // the longer part goes first, as it is the more likely to match nothing
+		rows = f.search(&f.backward, right, rowBracket)
 		if rows.Empty() {
 			return rows, columns
 		}
-		return rows, f.search(&f.forward, left)
+		return rows, f.search(&f.forward, left, columnBracket)
 	}
-	columns = f.search(&f.forward, left)
+	columns = f.search(&f.forward, left, columnBracket)
 	if columns.Empty() {
 		return rows, columns
 	}
-	if columns.End-columns.Start > fewColumns {
-		return f.search(&f.backward, right), columns
-	}
+	return f.search(&f.backward, right, rowBracket), columns
+}
 
-	// There are few columns. A look-up in the table is still the quickest way to
-	// the rows, if the left part is there.
-	if left <= f.sides.tableBytes {
-		key, _ := f.sides.keys(f.backward.text[right:])
-		if found, ok := f.sides.rows.table.find(key); ok {
-			return found, columns
-		}
+// dropShortRows narrows a bracket past the rows at its ends that are shorter than
+// a left part. Their lengths lie side by side, so they are far cheaper to read
+// than one row is to compare, and often no row is left.
+func (f *Finder) dropShortRows(b *bracket, left int) {
+	rows := b.outer()
+	if rows.End-rows.Start > fewRows {
+		return
 	}
-	// Otherwise test the row of each column's point, which is the symbol before
-	// the column. The rows that match are consecutive, so a row between two that
-	// have matched needs no test.
-	rows.Start = math.MaxInt
-	for column := columns.Start; column < columns.End; column++ {
-		row := int(f.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
-		untested := row < rows.Start || row >= rows.End
-		if untested && f.rules.length(row) >= uint64(left) && f.backward.compare(row, alone, right) == match {
-			rows.Start, rows.End = min(rows.Start, row), max(rows.End, row+1)
+	for rows.Start < rows.End && f.rules.length(rows.Start) < uint64(left) {
+		rows.Start++
+	}
+	for rows.Start < rows.End && f.rules.length(rows.End-1) < uint64(left) {
+		rows.End--
+	}
+	b.start.first, b.end.last = rows.Start, rows.End
+}
+
+// testPoints is rectangle for a cut with few columns. It takes the point of each,
+// whose row is the symbol before the column. Only a point within the bracket of
+// the rows needs any comparison.
+func (f *Finder) testPoints(left, right int, rowBracket, columnBracket *bracket) (rows, columns layout.Range) {
+	candidates, possibleRows := columnBracket.outer(), rowBracket.outer()
+	sureRows, sureColumns := f.sure(rowBracket, left), f.sure(columnBracket, right)
+	for column := candidates.Start; column < candidates.End; column++ {
+		position := int(f.sides.positions.Get(column))
+		row := int(f.rules.rhs.Get(position - 1))
+		if !holds(possibleRows, row) {
+			continue
 		}
+		// The rows that match are consecutive, so one between two that have matched
+		// needs no test.
+		if !holds(sureRows, row) && !holds(rows, row) {
+			if f.rules.length(row) < uint64(left) || f.backward.compare(row, alone, right) != match {
+				continue
+			}
+		}
+		rows = including(rows, row)
+		if !holds(sureColumns, column) {
+			result := f.forward.compare(int(f.rules.rhs.Get(position)), position, left)
+			if result == greater { // and so are the later columns
+				break
+			}
+			if result != match {
+				continue
+			}
+		}
+		columns = including(columns, column)
 	}
 	return rows, columns
 }
 
-// search returns the rows or the columns, whichever c compares, that start with
-// its text from an offset on.
-func (f *Finder) search(c *comparer, at int) layout.Range {
-	length := len(c.text) - at
-	least, greatest := f.sides.keys(c.text[at:])
-	if length <= f.sides.tableBytes {
-		if found, ok := c.axis.table.find(least); ok {
-			return found
-		}
+// sure returns the entries of a bracket that are known to start with a part of the
+// given length. There are none unless a key holds the whole part.
+func (f *Finder) sure(b *bracket, length int) layout.Range {
+	if length > f.sides.keyBytes {
+		return layout.Range{}
 	}
+	return layout.Range{Start: b.start.last, End: b.end.first}
+}
 
-	// The keys give a few candidates for each end of the range. If a key holds the
+func holds(r layout.Range, i int) bool { return r.Start <= i && i < r.End }
+
+// including returns the smallest range that holds r and i.
+func including(r layout.Range, i int) layout.Range {
+	if r.Empty() {
+		return layout.Range{Start: i, End: i + 1}
+	}
+	return layout.Range{Start: min(r.Start, i), End: max(r.End, i+1)}
+}
+
+// search returns the rows or the columns, whichever c compares, that start with
+// its text from an offset on. They lie within the bracket.
+func (f *Finder) search(c *comparer, at int, b *bracket) layout.Range {
+	// The bracket has a few candidates for each end of the range. If a key holds the
 	// whole text, all that lies between those candidates is known to match.
-	start, end := c.axis.bracket(least, greatest)
+	length, start, end := len(c.text)-at, b.start, b.end
 	if length <= f.sides.keyBytes && start.last <= end.first {
 		return layout.Range{
 			Start: f.firstAtLeast(match, c, at, start.first, start.last),

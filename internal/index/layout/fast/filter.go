@@ -11,6 +11,12 @@ import (
 // windows. A collision costs a wasted search, never a wrong answer.
 const hashBase = 0x9e3779b97f4a7c15
 
+// keyMultiplier scrambles a hash into a key.
+const keyMultiplier = 0xd6e8feb86659fd93
+
+// probeBatch is the most cuts that one call of probe tests.
+const probeBatch = 64
+
 // A window is a number of bytes to the left, and a number to the right, of a
 // point or a cut.
 type window struct{ left, right int }
@@ -41,7 +47,7 @@ func power(exponent uint64) uint64 {
 
 // filterKey scrambles the hash of the text in window number w.
 func filterKey(hash uint64, w int) uint64 {
-	hi, lo := bits.Mul64(hash+uint64(w)<<56, 0xd6e8feb86659fd93)
+	hi, lo := bits.Mul64(hash+uint64(w)<<56, keyMultiplier)
 	return (hi ^ lo) * hashBase
 }
 
@@ -57,44 +63,89 @@ func (f *Finder) hashPrefixes(pattern []byte) bool {
 	f.hashes = slices.Grow(f.hashes[:0], len(pattern)+1)[:len(pattern)+1]
 	hashes, codes := f.hashes[1:], &f.sides.codes
 	var hash uint64
-	for i, b := range pattern {
-		if codes[b] == 0 {
+	// Two bytes are added in one step, which halves the multiplications that wait
+	// for each other.
+	const baseSquared = hashBase * hashBase % (1 << 64)
+	for len(pattern) >= 2 && len(hashes) >= 2 {
+		if codes[pattern[0]] == 0 || codes[pattern[1]] == 0 {
 			return false
 		}
-		hash = hash*hashBase + uint64(b) + 1
-		hashes[i] = hash
+		first, second := uint64(pattern[0])+1, uint64(pattern[1])+1
+		hashes[0] = hash*hashBase + first
+		hashes[1] = first*hashBase + second
+		hash = hash*baseSquared + hashes[1]
+		hashes[1] = hash
+		pattern, hashes = pattern[2:], hashes[2:]
 	}
-	return true
+	if len(pattern) == 0 {
+		return true
+	}
+	hashes[0] = hash*hashBase + uint64(pattern[0]) + 1
+	return codes[pattern[0]] != 0
 }
 
 // passingCuts returns the left length of each cut that may have a point, given
 // the hashes of a pattern's prefixes. It uses the memory of lefts, which is empty.
 func (f *filter) passingCuts(hashes []uint64, lefts []int32) []int32 {
 	m := len(hashes) - 1
-	lefts = slices.Grow(lefts, m)[:m]
-	passed := 0
 	for left := 1; left < m; {
 		w, end := f.windowFor(left, m)
 		if w == len(f.windows) { // with no window to test, the cuts pass
 			for ; left < end; left++ {
-				lefts[passed] = int32(left)
-				passed++
+				lefts = append(lefts, int32(left))
 			}
 			continue
 		}
-		size, scale := f.windows[w], f.powers[w]
-		for ; left < end; left++ {
-			// The hash of a substring follows from those of two prefixes.
-			hash := hashes[left+size.right] - hashes[left-size.left]*scale
-			word, mask := f.bitsOf(filterKey(hash, w))
-			// Every cut is written, and kept only if no bit is absent. A branch would
-			// wait for the filter's word, which often misses the cache.
-			lefts[passed] = int32(left)
-			absent := lessBit(0, mask&^f.bits.at(word))
-			passed += 1 - int(absent)
+		for size := f.windows[w]; left < end; {
+			n := min(end-left, probeBatch)
+			passed := f.probe(w, hashes[left-size.left:][:n], hashes[left+size.right:])
+			for ; passed != 0; passed &= passed - 1 {
+				lefts = append(lefts, int32(left+bits.TrailingZeros64(passed)))
+			}
+			left += n
 		}
 	}
-	return lefts[:passed]
+	return f.confirm(hashes, lefts)
+}
+
+// probePortable tests the text of up to probeBatch cuts in window number w. It is
+// given the hashes of the prefixes before and through each window, and returns a
+// bit for each cut that passes. It has no branch on the filter's words, which
+// often miss the cache.
+func (f *filter) probePortable(w int, starts, ends []uint64) (passed uint64) {
+	for i, start := range starts {
+		absent := lessBit(0, f.missingBits(w, start, ends[i]))
+		passed |= (1 - absent) << (i & 63)
+	}
+	return passed
+}
+
+// missingBits returns those bits of one window's key that the filter lacks.
+func (f *filter) missingBits(w int, start, end uint64) uint64 {
+	// The hash of a substring follows from those of two prefixes.
+	word, mask := f.bitsOf(filterKey(end-start*f.powers[w], w))
+	return mask &^ f.bits.at(word)
+}
+
+// confirm keeps the cuts that pass in every window that fits them. Most cuts of a
+// long pattern that pass in one window do so by chance, and fail in another.
+func (f *filter) confirm(hashes []uint64, lefts []int32) []int32 {
+	m := len(hashes) - 1
+	for w, size := range f.windows {
+		if size.left+size.right > m {
+			continue
+		}
+		kept := 0
+		for _, left := range lefts {
+			lefts[kept] = left
+			kept++
+			if from, to := int(left)-size.left, int(left)+size.right; from >= 0 && to <= m {
+				kept -= int(lessBit(0, f.missingBits(w, hashes[from], hashes[to])))
+			}
+		}
+		lefts = lefts[:kept]
+	}
+	return lefts
 }
 
 // windowFor returns the first window that fits a pattern of m bytes at the cut

@@ -7,7 +7,7 @@
 //   - counts.go may have the count of a short pattern, and so end the search.
 //   - filter.go drops the cuts of the pattern that cannot have a point.
 //   - cuts.go finds the rows and the columns of each other cut. It narrows its
-//     binary searches with rangetable.go and axis.go, and ends them with compare.go.
+//     binary searches with brackets.go, and ends them with compare.go.
 //   - The grid, in another package, finds the points: the primary occurrences.
 //   - climber.go counts their copies, tally.go does so by document, and
 //     locate.go lists them.

@@ -41,8 +41,8 @@ type climb struct {
 }
 
 // A useList is an occurrence in a symbol, with those of the symbol's uses that
-// are still to be followed. It holds an occurrence that was added, or an item that has too many uses
-// for one round.
+// are still to be followed. It holds an added occurrence whose symbol has only one
+// use, or an item that has too many uses for one round.
 type useList struct {
 	from, to int
 	offset   uint64
@@ -65,19 +65,6 @@ func (c *Climber) BeginLocate() error {
 	return nil
 }
 
-// Add adds an occurrence at an offset of a symbol.
-func (c *Climber) Add(symbol uint32, offset int64) {
-	c.climb.lists = append(c.climb.lists, c.climb.listOf(int(symbol), uint64(offset)))
-	c.climb.missing += c.sides.weight(int(symbol)) // the weights are stored with the grid's sides, for counting
-}
-
-// AddColumns adds the occurrences that start left bytes before the columns.
-func (c *Climber) AddColumns(columns []uint32, left int) {
-	for _, column := range columns {
-		c.Add(c.Primary(column, left))
-	}
-}
-
 func (c *climb) listOf(symbol int, offset uint64) useList {
 	from, to := c.uses.of(symbol)
 	return useList{from, to, offset, len(c.items)}
@@ -89,7 +76,7 @@ func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuf
 	c := climber.climb
 	// The stacks hold what was added, and the results of about one round for each
 	// level of the grammar. Twice that is a safe bound: only damaged uses pass it.
-	highest := len(c.lists) + 2*roundUses*(climber.rules.height+1)
+	highest := len(c.items) + len(c.lists) + 2*roundUses*(climber.rules.height+1)
 	for rounds := 1; len(c.items)+len(c.lists) > 0; rounds++ {
 		hits, ok := step(c, buffer[:])
 		c.missing -= int64(len(hits))
