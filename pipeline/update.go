@@ -67,10 +67,10 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 	}
 	files, _ := source.(Files)
 	u, err := update.New(ctx, old, index, update.Options{Base: files.Dir, Scratch: filepath.Dir(indexfile.Sidecars(r.path)[0])})
-	defer u.Close()
 	if err != nil {
 		return err
 	}
+	defer u.Close()
 	documents, err := r.open(ctx, source)
 	if err != nil {
 		return err
