@@ -177,14 +177,17 @@ func (s *segment) sort(ctx context.Context, step *Step) (err error) {
 	return nil
 }
 
-// encode checks that the order ascends, and builds the layout and the grid, side by side on
-// shares of the threads. A wrong order may upset the other two, so their errors
-// count only once the order has passed.
+// encode checks that the order ascends, and builds the layout and the grid, side
+// by side. A wrong order may upset the other two, so their errors count
+// only once the order has passed.
 func (s *segment) encode(ctx context.Context) error {
 	env := stages.EnvOf(ctx)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(env.Threads)
-	if !s.ordered { // otherwise there is no check, and the grid soon leaves all to the layout
+	// The layout takes as long as the other two together. It keeps all threads, so
+	// that none is idle once those have finished.
+	layoutCtx := ctx
+	if !s.ordered { // otherwise there is no check
 		env.Threads = max(env.Threads/3, 1)
 	}
 	ctx = stages.WithEnv(ctx, env)
@@ -202,7 +205,7 @@ func (s *segment) encode(ctx context.Context) error {
 		}
 		return err
 	})
-	start := func(stage, name string, work func(context.Context, *Step) error) {
+	start := func(ctx context.Context, stage, name string, work func(context.Context, *Step) error) {
 		group.Go(func() error {
 			err := ctx.Err()
 			if err == nil {
@@ -217,8 +220,8 @@ func (s *segment) encode(ctx context.Context) error {
 			return err
 		})
 	}
-	start(stageStructures, s.Layout.Name, s.encodeLayout)
-	start(stageGrid, s.Grid.Name, s.encodeGrid)
+	start(layoutCtx, stageStructures, s.Layout.Name, s.encodeLayout)
+	start(ctx, stageGrid, s.Grid.Name, s.encodeGrid)
 	return group.Wait()
 }
 

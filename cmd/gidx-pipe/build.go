@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -117,17 +116,12 @@ func (a *app) runPlan(ctx context.Context, config pipeline.Config, work func(con
 // the stages were told. A lower GOMEMLIMIT stands.
 func limitProcess(threads int, memory int64) {
 	const (
-		mapped         = 14 << 20 // of the program's file, which Go's limit does not count
-		leastLimit     = 20 << 20 // below which the collector would never stop running
-		buildGCPercent = 25
+		mapped     = 14 << 20 // of the program's file, which Go's limit does not count
+		leastLimit = 20 << 20 // below which the collector would never stop running
 	)
 	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
 	}
-	// A build's heap is a few large arrays without pointers. Collecting it costs
-	// next to nothing, so it need not double between collections.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(buildGCPercent)
-	}
+	collectOften()
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(memory-mapped, leastLimit)))
 }

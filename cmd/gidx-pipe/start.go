@@ -4,6 +4,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"sync/atomic"
 
 	_ "github.com/gidx-pipe/gidx/internal/system/earlyheap" // shortens the start
 )
@@ -15,6 +16,19 @@ func init() {
 		return
 	}
 	const firstPercent = 400
-	usual := debug.SetGCPercent(firstPercent)
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	laterPercent.Store(int32(debug.SetGCPercent(firstPercent)))
+	runtime.AddCleanup(new([64]byte), func(int) { debug.SetGCPercent(int(laterPercent.Load())) }, 0)
+}
+
+// laterPercent is the collector's setting from the first collection on.
+var laterPercent atomic.Int32
+
+// collectOften suits a build, whose heap is a few large arrays without pointers.
+// Collecting it costs next to nothing, so it need not double between collections.
+func collectOften() {
+	const percent = 20
+	if os.Getenv("GOGC") == "" {
+		laterPercent.Store(percent)
+		debug.SetGCPercent(percent)
+	}
 }

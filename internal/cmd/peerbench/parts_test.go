@@ -100,3 +100,15 @@ func TestTargets(t *testing.T) {
 		}
 	}
 }
+
+func TestWinsOfTheRIndexAreNamed(t *testing.T) {
+	p := newPhase("")
+	for what, ours := range map[string]float64{sizeBytes: 11, buildSeconds: 9, search(count, 8): 12, search(locate, 8): 1} {
+		p.add(what, gidx, ours)
+		p.add(what, rIndex, 10)
+	}
+	got := results{{Name: viruses, Lengths: []int{8, 32}, Phases: map[string]*phase{"": p}}}.rIndexWins()
+	if want := "- On viruses it is smaller and counts faster for m = 8.\n"; !strings.HasSuffix(got, want) {
+		t.Errorf("got %q, want it to end with %q", got, want)
+	}
+}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/gidx-pipe/gidx/internal/cli/plot"
 )
 
@@ -44,6 +46,7 @@ func speedup(op operation, who string, lengths ...int) func(*result, results) fl
 func (all results) searchTables() string {
 	return "Query times are in µs per pattern, for each pattern length m of the next table.\n\n" + all.indexTable() +
 		"\nThe r-index's time over that of the default pipeline, which is faster where this is above 1:\n\n" + all.speedupTable() +
+		all.rIndexWins() +
 		"\nWhole processes, in milliseconds:\n\n" + all.processTable()
 }
 
@@ -81,6 +84,37 @@ func (all results) speedupTable() string {
 		})
 	}
 	return table(1, rows)
+}
+
+// rIndexWins says in words where the r-index beats the default pipeline.
+func (all results) rIndexWins() string {
+	var lines string
+	for _, r := range all {
+		var wins []string
+		if r.ratio(sizeBytes, rIndex, gidx) < 1 {
+			wins = append(wins, "is smaller")
+		}
+		if r.ratio(buildSeconds, rIndex, gidx) < 1 {
+			wins = append(wins, "builds faster")
+		}
+		if r.ratio(peakBytes, rIndex, gidx) < 1 {
+			wins = append(wins, "builds in less memory")
+		}
+		for _, op := range []operation{count, locate} {
+			for _, length := range r.Lengths {
+				if r.ratio(search(op, length), rIndex, gidx) < 1 {
+					wins = append(wins, fmt.Sprintf("%ss faster for m = %d", op, length))
+				}
+			}
+		}
+		if len(wins) > 0 {
+			lines += fmt.Sprintf("- On %s it %s.\n", literal(r.Name), english.WordSeries(wins, "and"))
+		}
+	}
+	if lines == "" {
+		return ""
+	}
+	return "\nWhere the r-index wins:\n\n" + lines
 }
 
 func (all results) processTable() string {

@@ -74,6 +74,7 @@ type dictionary struct {
 	g       *Grammar
 	symbols []symbolInfo
 	lengths []int64
+	effort  effort
 	// Nearly all lookups fail, and stop at this Bloom filter, which fits a cache.
 	filter      []uint64
 	filterShift uint
@@ -85,11 +86,13 @@ type dictionary struct {
 func newDictionary(poll *poller, g *Grammar) *dictionary {
 	const base, inverse = 0x9e3779b97f4a7c15, 0xf1de83e19937733d
 	n := g.Symbols()
-	width := uint(bits.Len32(n + n/2))
+	// The filter has 12 to 24 bits for each symbol, and the table 2.5 to 5 slots.
+	filterWidth, tableWidth := uint(bits.Len32(n+n/2))-3, uint(bits.Len32(2*n+n/2))
 	d := &dictionary{
-		g: g, symbols: huge.Make[symbolInfo](int(n)), lengths: make([]int64, n),
-		filter: make([]uint64, 1<<(width-3)), filterShift: 64 - (width - 3),
-		table: huge.Make[entry](1 << width), tableShift: 64 - width,
+		g: g, effort: effortFor(g),
+		symbols: huge.Make[symbolInfo](int(n)), lengths: make([]int64, n),
+		filter: make([]uint64, 1<<filterWidth), filterShift: 64 - filterWidth,
+		table: huge.Make[entry](1 << tableWidth), tableShift: 64 - tableWidth,
 	}
 	uses := countMentions(g)
 	repeats := make([]int16, n)
@@ -99,8 +102,10 @@ func newDictionary(poll *poller, g *Grammar) *dictionary {
 		d.lengths[b], repeats[b] = 1, int16(b)
 	}
 	for symbol := uint32(Terminals); symbol < n && !poll.stopped(1); symbol++ {
-		d.describe(symbol, repeats)
 		d.symbols[symbol].uses = uses[symbol]
+		d.describe(symbol, repeats)
+	}
+	for symbol := uint32(Terminals); symbol < n && !poll.stopped(1); symbol++ {
 		d.enter(symbol)
 	}
 	return d
@@ -154,6 +159,9 @@ func (d *dictionary) describe(symbol uint32, repeats []int16) {
 	}
 	info.usable = uint8(oneIf(first.usable != 0)<<afterFirstGrandchild | 1<<afterFirstChild |
 		oneIf(len(rule) > 2)<<beforeLastChild | oneIf(last.usable != 0)<<beforeLastGrandchild)
+	if info.uses > d.effort.mostUsesToOpen {
+		info.usable &^= 1<<afterFirstGrandchild | 1<<beforeLastGrandchild
+	}
 }
 
 // enter adds a symbol to the table, unless an earlier one has the same hash.

@@ -334,3 +334,23 @@ func TestCancel(t *testing.T) {
 		}
 	}
 }
+
+func TestEstimateBound(t *testing.T) {
+	random := make([]byte, 1<<20)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(random)
+	bases := bytes.Clone(random)
+	for i, b := range bases {
+		bases[i] = "ACGT"[b%4]
+	}
+	for name, text := range map[string][]byte{"random bytes": random, "bases": bases, "both": slices.Concat(bases[:1<<19], random[:1<<19])} {
+		rules := rulesOf(slices.Collect(slices.Chunk(text, 128)))
+		bound, _ := EstimateBound(t.Context(), rules, 2)
+		g, left, err := PairBytes(t.Context(), rules, 2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if bound < left || bound < len(g.RHS) || bound > 2*left {
+			t.Errorf("%s: the bound is %d, the replay leaves %d and the grammar has %d", name, bound, left, len(g.RHS))
+		}
+	}
+}

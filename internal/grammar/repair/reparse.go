@@ -16,8 +16,6 @@ import (
 )
 
 const (
-	// A span ends at most longestSpan cuts after its start.
-	longestSpan = 12
 	// A symbol with k other uses costs symbolCost + rarityCost/(k+1). A rule
 	// takes more room in an index than a mention of one, so rare rules should
 	// lose their mentions and be inlined.
@@ -28,6 +26,22 @@ const (
 	// reparseBlock is how many rules a thread takes at a time.
 	reparseBlock = 512
 )
+
+// An effort bounds the search for a better parse.
+type effort struct {
+	// A span ends at most longestSpan cuts after its start.
+	longestSpan int
+	// A symbol with more uses than this is cut only between its children.
+	mostUsesToOpen uint8
+}
+
+// effortFor halves the time for a large grammar, which loses about 0.5 % of its size.
+func effortFor(g *Grammar) effort {
+	if len(g.RHS) >= leastForRounds {
+		return effort{12, 4}
+	}
+	return effort{16, math.MaxUint8}
+}
 
 // costs has the cost of a symbol by its number of other uses.
 var costs = func() (costs [math.MaxUint8 + 1]uint32) {
@@ -141,6 +155,7 @@ func (p *parser) findCuts(stretch []uint32) {
 // their starts.
 func (p *parser) filterSpans() {
 	cuts, filter, shift := p.cuts, p.filter, p.filterShift&63
+	longestSpan := p.effort.longestSpan
 	spans, n := resized(p.spans, longestSpan*len(cuts)), 0
 	for from, start := range cuts {
 		// Every span is written, and the next overwrites one that fails.

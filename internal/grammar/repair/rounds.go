@@ -102,6 +102,8 @@ func (r *rounds) length() (n int) {
 
 // A schedule says how the threshold falls.
 type schedule struct {
+	// The first threshold is the length of the sequence over firstShare.
+	firstShare int
 	// percent is each threshold's share of the one before.
 	percent uint64
 	// least is the last threshold.
@@ -115,20 +117,15 @@ type schedule struct {
 // but lets rare pairs go before frequent ones that have yet to form.
 var (
 	// onSample stops where the counts become too small to say much of the text.
-	onSample = schedule{percent: 50, least: 8, worthwhile: 12}
-	onText   = schedule{percent: 60, least: repeated, worthwhile: 200}
+	onSample = schedule{firstShare: 256, percent: 50, least: 8, worthwhile: 12}
+	onText   = schedule{firstShare: 1 << 12, percent: 60, least: repeated, worthwhile: 200}
 	// onGrammar has few pairs left to find.
-	onGrammar = schedule{percent: 30, least: repeated, worthwhile: 100}
+	onGrammar = schedule{firstShare: 1 << 15, percent: 30, least: repeated, worthwhile: 100}
 )
 
-const (
-	// firstFall divides the highest count for the first threshold, as the few
-	// most frequent pairs would not make a round worthwhile.
-	firstFall = 16
-	// mostLastRounds bounds the rounds at the last threshold, and so keeps the
-	// time linear. Each takes about a third off every repeat.
-	mostLastRounds = 48
-)
+// mostLastRounds bounds the rounds at the last threshold, and so keeps the time
+// linear. Each takes about a third off every repeat.
+const mostLastRounds = 48
 
 // run makes the rounds of a schedule. It calls next after each, and stops if
 // that returns false.
@@ -138,11 +135,7 @@ func (r *rounds) run(ctx context.Context, s schedule, threads int, next func() b
 	if err := r.eachBlock(ctx, func(b *block, _ *worker) { b.resetBounds() }); err != nil {
 		return err
 	}
-	// The first count has no candidates. It only finds every pair's level.
-	if err := r.count(ctx, uncounted); err != nil {
-		return err
-	}
-	threshold := max(s.least, levelOf(countOf(r.highest())/firstFall))
+	threshold := max(s.least, levelOf(uint32(r.length()/s.firstShare)))
 	for lastRounds := 0; lastRounds < mostLastRounds; {
 		before := r.length()
 		if err := r.count(ctx, threshold); err != nil {
@@ -165,11 +158,17 @@ func always() bool { return true }
 
 // allocate provides the arrays that only the rounds need: 11 bytes a symbol.
 func (r *rounds) allocate(threads int) {
-	// Each block has arrays of its own, which can reuse what has been freed in
-	// small pieces, such as the text.
-	for i := range r.blocks {
-		b, n := &r.blocks[i], len(r.blocks[i].symbols)
-		b.bounds, b.entries, b.places = make([]level, n), make([]uint64, n), make([]uint16, n)
+	// Arrays for a group of blocks are large enough for huge pages, and yet small
+	// enough to reuse memory that has been freed, such as that of the text.
+	const groupSize = 16
+	for group := range slices.Chunk(r.blocks, groupSize) {
+		n := (len(group)-1)*blockSize + len(group[len(group)-1].symbols)
+		bounds, entries, places := make([]level, n), huge.Make[uint64](n), make([]uint16, n)
+		for i := range group {
+			b := &group[i]
+			from, to := i*blockSize, i*blockSize+len(b.symbols)
+			b.bounds, b.entries, b.places = bounds[from:to], entries[from:to], places[from:to]
+		}
 	}
 	r.workers = make([]worker, min(threads, len(r.blocks)+1))
 }
@@ -181,23 +180,13 @@ func (r *rounds) release() {
 	r.workers, r.shards = nil, [shardCount]shard{}
 }
 
-// highest returns the level of the most frequent pair in the last count.
-func (r *rounds) highest() (l level) {
-	for i := range r.shards {
-		l = max(l, r.shards[i].highest)
-	}
-	return l
-}
-
 // count finds the level of each pair that may reach the threshold.
 func (r *rounds) count(ctx context.Context, threshold level) error {
 	err := r.eachBlock(ctx, func(b *block, w *worker) { b.listPairs(threshold, &w.blockScratch) })
 	if err != nil {
 		return err
 	}
-	return forEach(ctx, shardCount, len(r.workers), func(w, number int) {
-		r.shards[number].count(r.blocks, number, threshold, &r.workers[w].shardScratch)
-	})
+	return r.eachShard(ctx, func(s *shard, number int, w *worker) { s.count(r.blocks, number, threshold, &w.shardScratch) })
 }
 
 // replace gives symbols to the candidates that win, and puts them in place.
@@ -206,28 +195,36 @@ func (r *rounds) replace(ctx context.Context, threshold level) error {
 	if err != nil {
 		return err
 	}
-	err = forEach(ctx, shardCount, len(r.workers), func(_, number int) { r.shards[number].countWins(r.blocks, number) })
+	// The shards number their new symbols one after another, so each must first
+	// say how many it needs.
+	var starts [shardCount + 1]int
+	err = r.eachShard(ctx, func(s *shard, number int, _ *worker) { starts[number+1] = s.countWins(r.blocks, number, threshold) })
 	if err != nil {
 		return err
 	}
-	// A pair that wins less often than the threshold is rarer than its count
-	// suggests, as its neighbours may take the other occurrences. It waits for
-	// the next count.
-	leastWins := countOf(threshold)
-	for i := range r.shards {
-		candidates := r.shards[i].candidates
-		for j := range candidates {
-			if c := &candidates[j]; c.symbol == 0 && c.wins >= leastWins {
-				c.symbol = r.first + uint32(len(r.added))
-				r.added = append(r.added, c.key)
-			}
-		}
+	starts[0] = len(r.added)
+	for number := range shardCount {
+		starts[number+1] += starts[number]
+	}
+	if need := starts[shardCount]; need > cap(r.added) {
+		r.added = append(make([]pairKey, 0, 2*need), r.added...)
+	}
+	r.added = r.added[:starts[shardCount]]
+	err = r.eachShard(ctx, func(s *shard, number int, _ *worker) {
+		s.name(threshold, r.first+uint32(starts[number]), r.added[starts[number]:])
+	})
+	if err != nil {
+		return err
 	}
 	return r.eachBlock(ctx, func(b *block, _ *worker) { b.replaceWinners(&r.shards) })
 }
 
 func (r *rounds) eachBlock(ctx context.Context, do func(*block, *worker)) error {
 	return forEach(ctx, len(r.blocks), len(r.workers), func(w, i int) { do(&r.blocks[i], &r.workers[w]) })
+}
+
+func (r *rounds) eachShard(ctx context.Context, do func(s *shard, number int, w *worker)) error {
+	return forEach(ctx, shardCount, len(r.workers), func(w, number int) { do(&r.shards[number], number, &r.workers[w]) })
 }
 
 // grammar returns what is left of the given rules, and then the added ones.

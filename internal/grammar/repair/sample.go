@@ -15,8 +15,8 @@ import (
 const (
 	// The sample is one byte in sampleShare, within these limits.
 	sampleShare = 48
-	leastSample = 1 << 16
-	mostSample  = 1 << 21
+	leastSample = 1 << 17
+	mostSample  = 1 << 22
 	// A replay works on symbols of 16 bits, of which the last is the separator.
 	shortSeparator = 1<<16 - 1
 	// replayBytes is about how much text, in whole rules, a thread takes at a time.
@@ -115,7 +115,7 @@ func sampleOf(text Strings, size int) []uint32 {
 // in what its replay leaves or in its result, unless a sample of the text is
 // far from typical. It takes a few hundredths of a second for any text.
 func EstimateBound(ctx context.Context, text Strings, threads int) (int, error) {
-	const size = 4 * leastSample
+	const size = 2 * leastSample
 	if text.Size() < 4*size {
 		return text.Size(), nil
 	}

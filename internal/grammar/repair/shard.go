@@ -16,7 +16,6 @@ func shardOf(key pairKey) uint8 { return uint8(key.hash() >> (64 - shardBits)) }
 // A shard is the pairs whose hashes start with the same bits.
 type shard struct {
 	candidates []candidate
-	highest    level // of its most frequent pair in the last count
 }
 
 // A candidate is a pair that a round may replace.
@@ -64,7 +63,6 @@ func (s *shard) count(blocks []block, number int, threshold level, table *shardS
 // rankPairs replaces the key of each distinct pair by what its entries are to
 // hold, and adds those that reach the threshold to the candidates.
 func (s *shard) rankPairs(pairs []pairCount, threshold level) {
-	s.highest = 0
 	for i := range s.candidates {
 		c, occurrences := &s.candidates[i], pairs[i].count-1 // one was the candidate itself
 		c.idle++
@@ -73,12 +71,15 @@ func (s *shard) rankPairs(pairs []pairCount, threshold level) {
 		}
 		// It keeps its old rank, as exact Re-Pair would have replaced it by now.
 		c.rank = max(c.rank, rankOf(levelOf(occurrences), c.key))
-		s.highest = max(s.highest, levelOf(occurrences))
 		pairs[i].key = counted(c.rank, i)
 	}
+	more, least := 0, countOf(threshold)
+	for _, p := range pairs[len(s.candidates):] {
+		more += oneIf(p.count >= least)
+	}
+	s.candidates = slices.Grow(s.candidates, more)
 	for i := len(s.candidates); i < len(pairs); i++ {
 		key, l := pairKey(pairs[i].key), levelOf(pairs[i].count)
-		s.highest = max(s.highest, l)
 		if l < threshold {
 			pairs[i].key = counted(rank(l)<<8, 0)
 			continue
@@ -88,11 +89,34 @@ func (s *shard) rankPairs(pairs []pairCount, threshold level) {
 	}
 }
 
-// countWins counts the entries that [block.keepWinners] has left.
-func (s *shard) countWins(blocks []block, number int) {
+// countWins counts the entries that [block.keepWinners] has left, and returns
+// how many candidates have earned a symbol.
+func (s *shard) countWins(blocks []block, number int, threshold level) (earned int) {
 	for i := range blocks {
 		for _, entry := range blocks[i].entriesOf(number) {
 			s.candidates[candidateOf(entry)].wins++
+		}
+	}
+	for i := range s.candidates {
+		earned += oneIf(s.candidates[i].earnsSymbol(threshold))
+	}
+	return earned
+}
+
+// earnsSymbol is false for a pair that wins less often than the threshold. Its
+// neighbours may take its other occurrences, so it waits for the next count.
+func (c *candidate) earnsSymbol(threshold level) bool {
+	return c.symbol == 0 && c.wins >= countOf(threshold)
+}
+
+// name gives symbols from first on to the candidates that have earned one, and
+// writes their pairs to rules.
+func (s *shard) name(threshold level, first uint32, rules []pairKey) {
+	var n uint32
+	for i := range s.candidates {
+		if c := &s.candidates[i]; c.earnsSymbol(threshold) {
+			c.symbol, rules[n] = first+n, c.key
+			n++
 		}
 	}
 }

@@ -31,7 +31,7 @@ const (
 )
 
 // makeFilter returns the filter with the given keys, in about the given bits for
-// each distinct one.
+// each distinct one. It empties parts, so that the keys can be collected.
 func makeFilter(windows []window, parts [][]uint64, bitsPerKey int) *filter {
 	f := &filter{windows: windows, bits: huge.Pages(makeWords(roughlyDistinct(parts)*bitsPerKey/64 + 1))}
 	for _, keys := range parts {
@@ -40,6 +40,7 @@ func makeFilter(windows []window, parts [][]uint64, bitsPerKey int) *filter {
 			f.bits.set(word, f.bits.at(word)|mask)
 		}
 	}
+	clear(parts)
 	return f
 }
 
