@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -21,6 +22,9 @@ const (
 	emptyPatience = 400 * time.Millisecond
 	// maxRemembered bounds the bytes of the lines that one page compares.
 	maxRemembered = 16 << 20
+	// firstRunBytes is the text that is searched first, and runGrowth how much
+	// larger each further run is.
+	firstRunBytes, runGrowth = 2 << 20, 32
 )
 
 // A lineLister fills a page with matching lines. Unless repeats are wanted, it gives
@@ -56,20 +60,38 @@ func (c *call) lines(ctx context.Context) error {
 		return c.err
 	}
 	c.stopWhenFull()
-	view, from := c.search.Index, c.page.from
-	if from.document > 0 {
-		first, _ := slices.BinarySearch(c.documents(), int(from.document))
-		var err error
-		if view, err = view.Within(c.documents()[first:]); err != nil {
-			return err
-		}
-	}
-	return l.walk(ctx, view, from)
+	return l.walk(ctx, c.page.from)
 }
 
-func (l *lineLister) walk(ctx context.Context, view *query.Index, from cursor) error {
+// matchingLines yields the lines of the documents from some number on. A search may
+// sort all its hits before it gives the first, and most pages are filled from a few
+// documents. So the documents are searched in runs of rapidly growing size.
+func (l *lineLister) matchingLines(ctx context.Context, from int) iter.Seq2[query.Line, error] {
+	return func(yield func(query.Line, error) bool) {
+		first, _ := slices.BinarySearch(l.documents(), from)
+		for rest, room := l.documents()[first:], int64(firstRunBytes); len(rest) > 0; room *= runGrowth {
+			run := 0
+			for size := int64(0); run < len(rest) && size < room; run++ {
+				size += l.names.Length(rest[run])
+			}
+			view, err := l.search.Index.Within(rest[:run])
+			if err = cmp.Or(l.names.Err(), err); err != nil {
+				yield(query.Line{}, err)
+				return
+			}
+			for line, err := range view.Lines(ctx, l.query, query.LineOptions{}) {
+				if !yield(line, err) {
+					return
+				}
+			}
+			rest = rest[run:]
+		}
+	}
+}
+
+func (l *lineLister) walk(ctx context.Context, from cursor) error {
 	var began time.Time // when the first line at or after the cursor was met
-	for line, err := range view.Lines(ctx, l.query, query.LineOptions{}) {
+	for line, err := range l.matchingLines(ctx, int(from.document)) {
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}

@@ -600,7 +600,7 @@ components:
       required: [rows]
       properties:
         rows: {type: array, items: {}}
-        total: {type: integer, format: int64, description: 'The rows of all pages. It is absent for grep, lines, mem and extract.'}
+        total: {type: integer, format: int64, description: 'The rows of all pages. It is absent for locate, grep, lines, mem and extract.'}
         next: {type: string, description: 'The cursor of the next page. It is absent on the last.'}
         warnings: {type: array, items: {type: string}, description: 'Sentences for people, which may change.'}
     Count:

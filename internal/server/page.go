@@ -43,7 +43,7 @@ func newPage(p *parameters, version string) *page {
 		return g
 	}
 	of, place, _ := strings.Cut(text, ".")
-	if _, err := fmt.Sscanf(place, "%d.%d", &g.from.row, &g.from.document); err != nil || g.from.row < 0 || g.from.document < 0 {
+	if _, err := fmt.Sscanf(place, "%d.%d", &g.from.row, &g.from.document); err != nil || uint64(g.from.row|g.from.document) >= 1<<62 {
 		p.failf("the cursor %.60q is not the `next` of a page", text)
 	} else if of != version && p.err == nil {
 		p.err = refusef(http.StatusConflict, "the index has changed since the first page; search again")
@@ -74,14 +74,6 @@ func (g *page) keep(row []byte) {
 	}
 	g.rows = append(g.rows, row...)
 	g.kept++
-}
-
-// setTotal is for a search that has passed over the rows outside the page by itself.
-func (g *page) setTotal(total int64) {
-	g.seen, g.next = total, nil
-	if end := g.from.row + g.kept; end < total {
-		g.next = &cursor{row: end}
-	}
 }
 
 func (g *page) body(warnings []string) []byte {

@@ -29,23 +29,11 @@ func (c *call) variants(ctx context.Context) error {
 }
 
 func (c *call) locate(ctx context.Context) error {
-	counts, err := c.search.Index.CountMatches(ctx, c.query)
-	if err != nil {
-		return err
-	}
-	var total int64
-	for _, count := range counts {
-		total += count
-	}
 	options := query.MatchOptions{Text: c.inexact()}
-	if g := c.page; g != nil {
-		g.seen = g.from.row
-		window := answer.Window{Skip: g.from.row, Rows: g.limit, Counts: counts, Selected: c.documents()}
-		err = c.search.LocateWindow(ctx, c.patterns, options.Text, window)
-		g.setTotal(total)
-		return err
-	}
-	if err := c.download.allow(total); err != nil {
+	if c.page != nil {
+		c.stopWhenFull()
+		options.First = c.page.from.row + c.page.limit + 1 // one more shows that a page follows
+	} else if err := c.checkHitsFit(ctx); err != nil {
 		return err
 	}
 	columns := []string{"document", "start", "end", "id", "distance", "strand", "text"}
@@ -57,8 +45,21 @@ func (c *call) locate(ctx context.Context) error {
 		columns = columns[:4]
 	}
 	c.download.setColumns(columns...)
-	_, err = c.search.Locate(ctx, answer.List(c.patterns), options)
+	_, err := c.search.Locate(ctx, answer.List(c.patterns), options)
 	return err
+}
+
+// checkHitsFit refuses a download of too many hits before it starts.
+func (c *call) checkHitsFit(ctx context.Context) error {
+	counts, err := c.search.Index.CountMatches(ctx, c.query)
+	if err != nil {
+		return err
+	}
+	var total int64
+	for _, count := range counts {
+		total += count
+	}
+	return c.download.allow(total)
 }
 
 func (c *call) docs(ctx context.Context) error {

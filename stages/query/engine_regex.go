@@ -153,6 +153,9 @@ func (e *regexEngine) matches(ctx context.Context, x *Index, options MatchOption
 			return more
 		}
 		err := e.search(ctx, x, i, func(s *expressionSearch, byStrings engine) error {
+			if options.First > 0 && s.seeds != nil && s.seeds.Hits >= manyHits { // a scan meets the first ones sooner
+				s.seeds, byStrings = nil, nil
+			}
 			if byStrings != nil {
 				return byStrings.matches(ctx, x, options, pass)
 			}

@@ -132,16 +132,9 @@ func (s *expressionSearch) eachDocument(visit func() error) error {
 		}
 		return nil
 	}
-	next := 0 // a document may have pieces in several segments
-	for _, t := range s.index.searched {
-		for piece := max(next-t.First, 0); piece < t.Pieces; piece++ {
-			if !t.selects(piece) {
-				continue
-			}
-			if err := enter(t.First + piece); err != nil {
-				return err
-			}
-			next = s.number + 1
+	for number := range s.index.documentsSearched() {
+		if err := enter(number); err != nil {
+			return err
 		}
 	}
 	return nil

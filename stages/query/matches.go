@@ -33,6 +33,9 @@ type MatchOptions struct {
 	// Limit, if positive, stops a pattern's search after that many matches.
 	// They need not be the first in the text.
 	Limit int64
+	// First, if positive, gives only the first so many of each pattern's sorted
+	// matches, whatever Unsorted says. Of very many it mostly finds only those.
+	First int64
 	// Text fills in the Text of each match.
 	Text bool
 }
@@ -57,6 +60,14 @@ func (x *Index) TallyMatches(ctx context.Context, q *Query) ([][]DocumentHits, e
 // Yield is called on the caller's goroutine, with one or more matches of one
 // pattern. It may change them, but not keep the slice.
 func (x *Index) Matches(ctx context.Context, q *Query, options MatchOptions, yield func([]Match) bool) error {
+	if options.First > 0 {
+		return x.firstMatches(ctx, q, options, yield)
+	}
+	return x.engineMatches(ctx, q, options, yield)
+}
+
+// engineMatches leaves it to yield to stop at [MatchOptions.First].
+func (x *Index) engineMatches(ctx context.Context, q *Query, options MatchOptions, yield func([]Match) bool) error {
 	switch {
 	case !options.Text:
 		return q.engine.matches(ctx, x, options, yield)

@@ -29,6 +29,8 @@ type settings struct {
 type force struct {
 	scan  bool // every search scans the rules, even if there is a grid
 	seeds bool // an expression or an inexact pattern is searched by its seeds wherever it has any
+	// reading is the budget of bytes in which the first matches are looked for, however few there are.
+	reading int64
 }
 
 func settingsOf(options []Option) settings {

@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"encoding/hex"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -56,7 +58,8 @@ var servePart = &part{
 
 func (t *trial) measureServer(ctx context.Context) error {
 	t.phase.Method = "The clients are on loopback, and share the cores with the server. " +
-		"A first page is that of the slowest of some patterns of one to three bytes that have a million hits or more, by the median of three requests"
+		"A first page is the slowest, by the median of three requests, for some patterns of one to three bytes with a million hits or more: " +
+		"as they are, in any case, and as an expression with one letter more. In sequences it is also asked for six bases with two mismatches or edits"
 	path, err := t.index(ctx, variants[0])
 	if err != nil {
 		return err
@@ -121,7 +124,7 @@ func (t *trial) measureCrowded(ctx context.Context, s *runningServer) error {
 
 // commonPatterns returns short starts of the typical patterns that have millions of hits.
 func (t *trial) commonPatterns(ctx context.Context, s *runningServer) (common [][]byte, _ error) {
-	const wanted, candidates = 12, 100
+	const wanted, candidates = 8, 100
 	patterns := t.typical().patterns
 	for i, pattern := range patterns[:min(candidates, len(patterns))] {
 		start := pattern[:min(1+i%3, len(pattern))]
@@ -143,31 +146,43 @@ func (t *trial) measureFirstPages(ctx context.Context, s *runningServer) error {
 		return err
 	}
 	t.phase.notef("The first pages of %s are of %q", t.name, common)
-	// These are the page's own requests. Each must give some rows.
-	requests := map[string]string{firstHitsMillis: "locate?limit=100&"}
+	var searches []string
+	for _, pattern := range common {
+		searches = append(searches, withPattern(pattern), withPattern(pattern)+"&ignore_case", withPattern([]byte(regexp.QuoteMeta(string(pattern))+"."))+"&regex")
+	}
+	// These are the page's own requests.
 	if t.name == history || t.name == services {
-		requests[firstLinesMillis] = "lines?limit=50&context=2&"
-	}
-	for what, request := range requests {
-		var slowest float64
-		for _, pattern := range common {
-			times := make([]time.Duration, 3)
-			for i := range times {
-				began := time.Now()
-				body, err := s.get(ctx, request+withPattern(pattern)[1:])
-				if err != nil {
-					return err
-				}
-				times[i] = time.Since(began)
-				if !strings.HasPrefix(body, `{"rows":[{`) {
-					t.phase.disagreef("%s gives no rows for %q", request, pattern)
-				}
-			}
-			t.log.Debug("first page", "request", request, "pattern", string(pattern), "times", times)
-			slowest = max(slowest, percentile(times, 50))
+		if err := t.timeFirstPages(ctx, s, firstLinesMillis, "lines%s&limit=50&context=2", searches); err != nil {
+			return err
 		}
-		t.phase.add(what, gidx, slowest)
+	} else {
+		searches = append(searches, withPattern(t.typical().patterns[0][:6])+"&mismatches=2", withPattern(t.typical().patterns[0][:6])+"&edits=2")
 	}
+	return t.timeFirstPages(ctx, s, firstHitsMillis, "locate%s&limit=100", searches)
+}
+
+// timeFirstPages records the time of the slowest search. Each must give some rows.
+func (t *trial) timeFirstPages(ctx context.Context, s *runningServer, what, format string, searches []string) error {
+	var slowest float64
+	for _, search := range searches {
+		request, times := fmt.Sprintf(format, search), make([]time.Duration, 3)
+		for i := range times {
+			began := time.Now()
+			body, err := s.get(ctx, request)
+			if err != nil {
+				return err
+			}
+			times[i] = time.Since(began)
+			if !strings.HasPrefix(body, `{"rows":[{`) {
+				t.phase.disagreef("%s gives no rows", request)
+			}
+		}
+		if median := percentile(times, 50); median > slowest {
+			slowest = median
+			t.log.Info("the slowest so far", "request", request, "ms", median)
+		}
+	}
+	t.phase.add(what, gidx, slowest)
 	return nil
 }
 

@@ -5,7 +5,7 @@ import { markedBases } from "./bases.js";
 import { barChart, roundValues } from "./chart.js";
 import { addHolders, hasSamplesOfSeveralRecords, sampleName } from "./documents.js";
 import { element, nameOf, number, plural } from "./dom.js";
-import { addSection, addTable, countHits, downloadLink, hitDownloads, resultLink, showNothing, showPaged } from "./widgets.js";
+import { addSection, addTable, countHits, downloadLink, hitDownloads, resultLink, showPaged } from "./widgets.js";
 
 /** @import { Page } from "./api.js" */
 /** @import { Visit } from "./visit.js" */
@@ -90,8 +90,9 @@ export async function showHits(visit) {
     inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, search) },
   ];
   const add = addTable(section, columns.filter((column) => column !== false));
-  const { total = 0 } = await showPaged(visit, section, "locate", { ...search, limit: 100 }, add);
-  if (total === 0) return showNothing(visit, "sequences");
+  await showPaged(visit, section, "locate", { ...search, limit: 100 }, add);
+  const total = await countHits(visit, "sequences"); // which may take longer than the first hits
+  if (total === 0) return;
   links.append(...hitDownloads(visit, total, "locate"));
   visit.summarize(plural(total, "hit"));
 }
