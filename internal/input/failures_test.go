@@ -145,3 +145,7 @@ func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {
 		read(t, Config{Base: base, Paths: []string{glob}}).expect(t, "caf\xe9/sub/a.log=1|")
 	}
 }
+
+func TestAPipeOfCompressedNothingIsEmpty(t *testing.T) {
+	read(t, Config{Paths: []string{"-"}, Stdin: strings.NewReader(gzipped(t, ""))}).expect(t, "stdin=|", "a pipe gave no bytes")
+}

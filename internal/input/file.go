@@ -49,12 +49,7 @@ type file struct {
 func (s *Stream) enter(f *file) error {
 	f.Warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
 	f.Salvage = s.config.KeepGoing
-	if f.pipe {
-		if _, err := f.Peek(1); errors.Is(err, io.EOF) {
-			s.emptyPipe = cmp.Or(s.emptyPipe, f.place)
-			f.Warn("a pipe gave no bytes; check the command that writes to it")
-		}
-	}
+	s.noteEmptyPipe(f)
 	if f.records {
 		return s.enterSequences(f, fastx.FASTA)
 	}
@@ -91,6 +86,16 @@ func (s *Stream) enter(f *file) error {
 	return s.enterPlain(f)
 }
 
+func (s *Stream) noteEmptyPipe(f *file) {
+	if !f.pipe {
+		return
+	}
+	if _, err := f.Peek(1); errors.Is(err, io.EOF) {
+		s.emptyPipe = cmp.Or(s.emptyPipe, f.place)
+		f.Warn("a pipe gave no bytes; check the command that writes to it")
+	}
+}
+
 // decompress removes any compression from f, and returns its head.
 func (s *Stream) decompress(f *file) ([]byte, error) {
 	head, err := f.Head()
@@ -106,6 +111,7 @@ func (s *Stream) decompress(f *file) ([]byte, error) {
 		f.Overlap()
 	}
 	f.depth, f.seekable = f.depth+layers, nil
+	s.noteEmptyPipe(f) // a compressor writes a whole stream even if the command before it failed
 	return f.Head()
 }
 
@@ -115,7 +121,7 @@ func (s *Stream) enterArchive(f *file, kind string) (err error) {
 		return source.ErrTooDeep
 	case kind == formatTar:
 		links := newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
-		t := openTar(f.Reader)
+		t := openTar(f.Reader, f.depth > 0)
 		f.members, t.links = t, links
 	default:
 		f.members, err = openZip(f)

@@ -27,6 +27,7 @@ var foreignFormats = []struct{ name, start, wayOut string }{
 	{"NEXUS", `^(?is)#NEXUS\s.*begin\s+(data|characters|taxa)`, toFASTA},
 	{"MSF", `^(!![AN]A_MULTIPLE_ALIGNMENT|PileUp\s)`, toFASTA},
 	{"PHYLIP", `^\d+[ \t]+\d+[ \t]*[\r\n]+\S+[ \t]+(?i:[ACGTUN?-]{10}|[A-Z-]{10} [A-Z-]{10} )`, toFASTA},
+	{"PIR", `^>(P1|F1|D[LC]|R[LC]|N[13]|XX);`, toFASTA},
 	{"MAF", `^##maf\s`, "PHAST msa_view converts it to FASTA"},
 	{"raw sequence", `^(?i)1 +([ACGTUN]{10} ){2}`, addHeader},
 	{"ABI", `^ABIF\x00`, toFASTA},

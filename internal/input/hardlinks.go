@@ -123,7 +123,7 @@ func (l *hardLinks) reread(visit func(entry int, h *tar.Header, contents io.Read
 			return err
 		}
 	}
-	t := openTar(r)
+	t := openTar(r, l.archive.depth > 0)
 	for entry := 1; ; entry++ {
 		h, err := t.header()
 		if errors.Is(err, io.EOF) {

@@ -32,6 +32,10 @@ func TestALogThatChangesItsEncoding(t *testing.T) {
 			}
 		}
 	}
+	for _, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
+		log := strings.Repeat(line, 200) + utf16In(order, "\ufeffДиск заполнен\r\n")
+		readBoth(t, log, Config{}).expect(t, "stdin="+log+"|", fmt.Sprint("offset=", 200*len(line), "\n"))
+	}
 	for _, clean := range []string{line + strings.Repeat("\x00", 4096) + line, "one\x00two\x00three\x00", strings.Repeat("\x01\x00\x00", 99) + utf16LE(line)} {
 		readBoth(t, clean, Config{}).expect(t, "stdin="+clean+"|")
 	}

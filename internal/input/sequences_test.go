@@ -185,7 +185,8 @@ func TestOtherFormatsOfSequencesGetAWarning(t *testing.T) {
 		"\x43\x27\x41\x1a\x00\x00\x00\x00":                          "twoBitToFa",
 		strings.Repeat(strings.Repeat("ACGTT", 12)+"\n", 4):         ">name",
 		"        1 acgtacgtac ggttaaccgg ttaa\n":                    ">name",
-		"BAM\x01\x00\x00":                                           "samtools fasta",
+		">P1;CRAB\nA crystallin, chain B.\nMDITIHNPLI RRPLF*\n":     "PIR",
+		"BAM\x01\x00\x00": "samtools fasta",
 	} {
 		readBoth(t, text, Config{}).expect(t, "stdin="+text+"|", note)
 		readBoth(t, text, Config{Format: "plain"}).expect(t, "stdin="+text+"|")

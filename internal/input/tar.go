@@ -4,6 +4,7 @@ import (
 	"archive/tar"
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -48,27 +49,33 @@ func isEmptyTar(head []byte) bool {
 
 type tarArchive struct {
 	r       *source.Reader
+	input   *endWatcher
 	entries *tar.Reader
 	links   *hardLinks
+	// wrapped says that the archive lies in a compressor or another archive, which
+	// would report a cut.
+	wrapped bool
 }
 
-func openTar(r *source.Reader) *tarArchive {
-	return &tarArchive{r: r, entries: tar.NewReader(endless{r})}
+func openTar(r *source.Reader, wrapped bool) *tarArchive {
+	input := &endWatcher{r: r}
+	return &tarArchive{r: r, input: input, entries: tar.NewReader(input), wrapped: wrapped}
 }
 
-// endless takes the end of its stream for an error. A tar archive says itself
-// where it ends, and package tar would accept one that is cut between members.
-type endless struct{ r io.Reader }
+// An endWatcher notes the end of its stream. A tar archive says itself where it
+// ends, but package tar also accepts one that stops between members.
+type endWatcher struct {
+	r     io.Reader
+	ended bool
+}
 
-func (e endless) Read(p []byte) (int, error) {
+func (e *endWatcher) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if errors.Is(err, io.EOF) {
-		if err = nil; n == 0 {
-			err = io.ErrUnexpectedEOF
-		}
-	}
+	e.ended = n == 0 && errors.Is(err, io.EOF)
 	return n, err
 }
+
+var errNoEndMarker = fmt.Errorf("it stops after a whole member, with no end marker: %w", io.ErrUnexpectedEOF)
 
 // header moves to the next entry of any type.
 func (t *tarArchive) header() (*tar.Header, error) {
@@ -79,6 +86,11 @@ func (t *tarArchive) header() (*tar.Header, error) {
 			return h, nil
 		case !errors.Is(err, io.EOF):
 			return nil, source.Blame(formatTar, err)
+		case t.input.ended && !t.wrapped:
+			return nil, source.Blame(formatTar, errNoEndMarker)
+		case t.input.ended:
+			t.r.Warn("a tar archive has no end marker; check that the program that wrote it finished, or files may be missing")
+			return nil, io.EOF
 		}
 		// Reading on verifies a compressor's checksum, and finds any
 		// archive that was joined to this one.
@@ -88,7 +100,7 @@ func (t *tarArchive) header() (*tar.Header, error) {
 		if next, _ := t.r.Peek(tarBlock); !isTarHeader(next) { // Stray meets any error again
 			return nil, t.r.Stray(formatTar, t.r.Reader, 0)
 		}
-		t.entries = tar.NewReader(endless{t.r})
+		t.entries = tar.NewReader(t.input)
 	}
 }
 

@@ -19,3 +19,13 @@ func TestGNULabelsAndBackupDirectoriesAreNoFiles(t *testing.T) {
 	check(t, w.Close())
 	readBoth(t, out.String(), Config{}).expect(t, "d/a=text|")
 }
+
+func TestATarWithNoEndMarker(t *testing.T) {
+	archive := tarred(t, "a", "one", "l", "=>a", "b", "two")
+	for _, missing := range []int{tarBlock, 2 * tarBlock, 3*tarBlock - len("two")} {
+		cut := archive[:len(archive)-missing]
+		readBoth(t, gzipped(t, cut), Config{}).expect(t, "a=one|l=one|b=two|", "no end marker")
+		readBoth(t, cut, Config{}).expectError(t, "truncated", "no end marker", "--keep-going")
+	}
+	readBoth(t, gzipped(t, archive[:tarBlock+2]), Config{}).expectError(t, "truncated")
+}

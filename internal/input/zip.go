@@ -3,7 +3,6 @@ package input
 import (
 	"archive/zip"
 	"bytes"
-	"compress/bzip2"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -12,22 +11,18 @@ import (
 	"io/fs"
 	"unicode/utf8"
 
-	"github.com/klauspost/compress/flate"
-	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
-type zipArchive struct{ rest []*zip.File }
+type zipArchive struct {
+	reader *zip.Reader
+	rest   []*zip.File
+}
 
-const (
-	// The signatures of a member, of the end record, and of what precedes that
-	// in zip64.
-	zipMember, zipEnd, zipLocator = "PK\x03\x04", "PK\x05\x06", "PK\x06\x07"
-	// zipBzip2 is the number of a compression method.
-	zipBzip2 = 12
-)
+// The signatures of a member, of the end record, and of what precedes that in zip64.
+const zipMember, zipEnd, zipLocator = "PK\x03\x04", "PK\x05\x06", "PK\x06\x07"
 
 var errNoDirectory = fmt.Errorf("no directory at its end: %w", io.ErrUnexpectedEOF)
 
@@ -67,10 +62,7 @@ func openZip(f *file) (archive, error) {
 	if err := checkZipEnd(f, bare, marker); err != nil {
 		return nil, err
 	}
-	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
-	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
-	z.RegisterDecompressor(zipBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
-	return &zipArchive{z.File}, nil
+	return &zipArchive{z, z.File}, nil
 }
 
 // checkZipEnd fails unless the end record describes the whole file, which is
@@ -124,7 +116,7 @@ func (z *zipArchive) next() (member, error) {
 	for len(z.rest) > 0 {
 		entry := z.rest[0]
 		z.rest = z.rest[1:]
-		m := member{name: zipName(entry), open: func() (io.ReadCloser, error) { return openZipMember(entry) }}
+		m := member{name: zipName(entry), open: func() (io.ReadCloser, error) { return z.open(entry) }}
 		switch mode := entry.Mode(); {
 		case mode.IsDir():
 			continue
@@ -162,13 +154,14 @@ func zipName(entry *zip.File) string {
 	return name
 }
 
-func openZipMember(entry *zip.File) (io.ReadCloser, error) {
+func (z *zipArchive) open(entry *zip.File) (io.ReadCloser, error) {
 	if entry.Flags&1 != 0 {
 		return nil, errors.New("it is encrypted; unpack the archive first")
 	}
+	z.reader.RegisterDecompressor(entry.Method, zipDecompressor(entry))
 	r, err := entry.Open()
 	if errors.Is(err, zip.ErrAlgorithm) {
-		return nil, fmt.Errorf("compression method %d is not supported; unpack the archive first", entry.Method)
+		return nil, unreadZipMethod(entry.Method)
 	} else if err != nil {
 		return nil, &source.DataError{Format: formatZip, Err: err}
 	}

@@ -5,9 +5,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"io"
 	"strings"
 	"testing"
+
+	"github.com/ulikunitz/xz"
 )
 
 // storedZip is like zipped, with no compression and with a comment.
@@ -57,4 +60,38 @@ func TestZipIsReadWholeOrNotAtAll(t *testing.T) {
 	for size := len(zipMember); size < len(outer); size++ {
 		read(t, Config{Base: tree(t, "z", outer[:size]), Paths: []string{"z"}}).expectError(t, "z: ", "truncated")
 	}
+}
+
+// zipOf returns an archive whose one member has the given text, packed by a method.
+func zipOf(t *testing.T, method uint16, text, packed string) string {
+	var out bytes.Buffer
+	w := zip.NewWriter(&out)
+	member, err := w.CreateRaw(&zip.FileHeader{
+		Name: "a", Method: method, CRC32: crc32.ChecksumIEEE([]byte(text)),
+		CompressedSize64: uint64(len(packed)), UncompressedSize64: uint64(len(text)),
+	})
+	check(t, err)
+	_, err = io.WriteString(member, packed)
+	check(t, errors.Join(err, w.Close()))
+	return out.String()
+}
+
+func TestZipMethods(t *testing.T) {
+	const text = "to be or not to be"
+	asMember := func(lzmaFile string) string { return "\x09\x04\x05\x00" + lzmaFile[:5] + lzmaFile[13:] }
+	var inXZ bytes.Buffer
+	w, err := xz.WriterConfig{DictCap: 1 << 12}.NewWriter(&inXZ)
+	check(t, err)
+	_, err = io.WriteString(w, text)
+	check(t, errors.Join(err, w.Close()))
+	for packed, method := range map[string]uint16{
+		asMember(lzmaOf(t, text, false)): zipLZMA, asMember(lzmaOf(t, text, true)): zipLZMA, inXZ.String(): zipXZ,
+	} {
+		readBoth(t, zipOf(t, method, text, packed), Config{}).expect(t, "a="+text+"|")
+		for _, length := range []int{0, 4, 20} {
+			readBoth(t, zipOf(t, method, text, packed[:length]), Config{}).expectError(t, "a: ", "zip data")
+		}
+	}
+	readBoth(t, zipOf(t, zipLZMA, "", asMember(lzmaOf(t, "", false))), Config{}).expect(t, "a=|")
+	readBoth(t, zipOf(t, 9, text, "x"), Config{}).expectError(t, "a: ", "Deflate64", "unpack the archive")
 }

@@ -25,7 +25,7 @@ func (e *DataError) Error() string {
 	}
 	if errors.Is(e, io.ErrUnexpectedEOF) {
 		doubt := ""
-		if e.Format == "xz" || e.Format == "zstd" || e.Format == "zip" { // the others tell the two apart
+		if e.Format == "zip" { // the others tell the two apart
 			doubt = ", or has stray bytes after it"
 		}
 		return fmt.Sprintf("the %s data is truncated%s (%v)", e.Format, doubt, e.Err)
@@ -100,9 +100,9 @@ func Compressor(head []byte) string {
 	switch {
 	case at(0, "\x1f\x8b\x08"):
 		return "gzip"
-	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && head[0]>>4 == 5: // or a skippable frame
+	case isZstd(head):
 		return "zstd"
-	case at(0, "\xfd7zXZ\x00"):
+	case at(0, xzMagic):
 		return "xz"
 	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17\x72\x45\x38\x50\x90")): // a block, or the end
 		return "bzip2"
@@ -138,20 +138,14 @@ func (s *Reader) decoder(format string) (io.Reader, error) {
 		g := &gzipMembers{source: s, r: s.Reader}
 		return g, g.open()
 	case "xz":
-		return newXZ(s.Reader)
+		x := &xzStreams{source: s, r: s.Reader}
+		return x, x.open()
 	case "lzma":
 		return newLZMA(s)
 	case "bzip2":
 		return newBzip2(s), nil
 	}
-	// The window allows for zstd --long=31. In its low-memory mode the decoder
-	// moves the whole window for every megabyte, which long windows cannot bear.
-	d, err := zstd.NewReader(s.Reader,
-		zstd.WithDecoderMaxWindow(1<<31), zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false))
-	if err == nil {
-		s.OnClose(d.Close)
-	}
-	return d, err
+	return newZstd(s)
 }
 
 func unexpected(err error) error {

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -72,10 +73,8 @@ func TestCompressorsAndTheirConcatenations(t *testing.T) {
 				t.Errorf("%s, %d times: got %q, %v", name, copies, got, err)
 			}
 		}
-		// The programs xz and zstd refuse stray bytes too.
-		for _, stray := range []string{"\n", "xy", "and then some text"} {
-			got, err := read(t, slices.Concat(data, []byte(stray)))
-			if strict := name == "xz" || name == "zstd"; strict != (err != nil) || !strict && got != text {
+		for _, stray := range []string{"\n", "xy", "and then some text", "\x00", strings.Repeat("\x00", 1001), "\x00\x00text"} {
+			if got, err := read(t, slices.Concat(data, data, []byte(stray))); got != text+text || err != nil {
 				t.Errorf("%s and %q: got %q, %v", name, stray, got, err)
 			}
 		}
@@ -134,5 +133,22 @@ func TestCancellationEndsABlockedRead(t *testing.T) {
 	}()
 	if _, err := Open(ctx, "-", r); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
+	}
+}
+
+func TestZstdBlocksOfEveryType(t *testing.T) {
+	noise := make([]byte, 200<<10)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	want := slices.Concat(make([]byte, 300<<10), noise, bytes.Repeat([]byte(text), 5000))
+	for _, checksum := range []bool{false, true} {
+		var out bytes.Buffer
+		w, err := zstd.NewWriter(&out, zstd.WithEncoderCRC(checksum))
+		if err != nil {
+			t.Fatal(err)
+		}
+		finish(t, w, want)
+		if got, err := read(t, append(out.Bytes(), "stray"...)); got != string(want) || err != nil {
+			t.Errorf("checksum %v: got %d of %d bytes, %v", checksum, len(got), len(want), err)
+		}
 	}
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 )
 
-// maxDictionary bounds the memory that the header of an xz or lzma stream can claim.
-const maxDictionary = 128 << 20
+// MaxDictionary bounds the memory that the header of an xz or lzma stream can claim.
+const MaxDictionary = 128 << 20
 
 // A filterError names an xz filter other than LZMA2, which the decoder lacks.
 type filterError string
@@ -45,40 +45,64 @@ func firstFilter(head []byte) string {
 	return xzFilters[id]
 }
 
-func newXZ(r *bufio.Reader) (_ io.Reader, err error) {
-	head, _ := r.Peek(64) // the decoder meets any error again
-	end := &xzEnd{r: r, filter: firstFilter(head)}
-	end.decoder, err = xz.ReaderConfig{DictCap: maxDictionary}.NewReader(readerFunc(end.feed))
-	return end, err
-}
+const xzMagic = "\xfd7zXZ\x00"
 
-// xzEnd checks that an xz stream ends with its footer, because the decoder
-// takes a cut at some boundaries for the end.
-type xzEnd struct {
-	r       io.Reader
+// xzStreams reads joined xz streams one at a time, to allow other bytes after
+// them. It checks that the last ends with its footer, because the decoder takes a
+// cut at some boundaries for the end.
+type xzStreams struct {
+	source  *Reader
+	r       *bufio.Reader
 	decoder io.Reader
-	filter  string  // of the first block
-	last    [2]byte // the last bytes that are not padding
+	filter  string  // of the stream's first block
+	last    [2]byte // the last bytes that the decoder has read
 }
 
-func (x *xzEnd) feed(p []byte) (int, error) {
+func (x *xzStreams) open() (err error) {
+	head, _ := x.r.Peek(64) // the decoder meets any error again
+	x.filter = firstFilter(head)
+	x.decoder, err = xz.ReaderConfig{DictCap: MaxDictionary, SingleStream: true}.NewReader(readerFunc(x.feed))
+	return unexpected(err)
+}
+
+func (x *xzStreams) feed(p []byte) (int, error) {
 	n, err := x.r.Read(p)
-	data := bytes.TrimRight(p[:n], "\x00")
-	for _, b := range data[max(0, len(data)-2):] {
+	for _, b := range p[max(0, n-2):n] {
 		x.last = [2]byte{x.last[1], b}
 	}
 	return n, err
 }
 
-func (x *xzEnd) Read(p []byte) (int, error) {
-	n, err := x.decoder.Read(p)
-	if err != nil && strings.Contains(err.Error(), "unsupported filter count") { // the error has no type
-		return n, filterError(cmp.Or(x.filter, "BCJ or delta"))
+// next opens the stream after the current one, or returns io.EOF.
+func (x *xzStreams) next() error {
+	_ = x.r.UnreadByte() // the decoder read one to see that there is more, or met an error that comes again
+	if err := SkipZeros(x.r); err != nil {
+		return err
 	}
-	if string(x.last[:]) != "YZ" {
-		err = unexpected(err)
+	if mayBegin(x.r, xzMagic) {
+		return x.open()
 	}
-	return n, err
+	return x.source.Stray("xz", x.r, 0)
+}
+
+func (x *xzStreams) Read(p []byte) (int, error) {
+	for {
+		// The decoder's errors have no types.
+		n, err := x.decoder.Read(p)
+		switch {
+		case err == nil:
+			return n, nil
+		case strings.Contains(err.Error(), "unsupported filter count"):
+			return n, filterError(cmp.Or(x.filter, "BCJ or delta"))
+		case strings.Contains(err.Error(), "unexpected data after stream"):
+			err = x.next()
+		case string(x.last[:]) != "YZ":
+			err = unexpected(err)
+		}
+		if n > 0 || err != nil {
+			return n, err
+		}
+	}
 }
 
 type readerFunc func([]byte) (int, error)
@@ -103,7 +127,7 @@ func isLZMA(head []byte) bool {
 
 func newLZMA(s *Reader) (io.Reader, error) {
 	r := s.Reader
-	decoder, err := lzma.ReaderConfig{DictCap: maxDictionary}.NewReader(r)
+	decoder, err := lzma.ReaderConfig{DictCap: MaxDictionary}.NewReader(r)
 	return readerFunc(func(p []byte) (int, error) {
 		n, err := decoder.Read(p)
 		if errors.Is(err, io.EOF) {

@@ -41,8 +41,9 @@ func WatchFor(r io.Reader, word string, found func()) io.Reader {
 func isText(b byte) bool { return ' ' <= b && b < 0x7f || b == '\t' || b == '\n' || b == '\r' }
 
 // WatchForUTF16 returns the bytes of r, and calls found with the offset at which
-// they first turn to UTF-16: a run of ASCII in which every other byte is zero.
-// Only zeros are looked at, so ordinary text costs one fast search.
+// they first turn to UTF-16: a run of ASCII in which every other byte is zero, or
+// a line that starts with a byte-order mark. Only zeros are looked for, so ordinary
+// text costs one fast search.
 func WatchForUTF16(r io.Reader, found func(offset int64)) io.Reader {
 	// After maxRuns short runs the stream counts as binary, which may hold any bytes.
 	const leastRun, maxRuns = 6, 64
@@ -62,6 +63,13 @@ func WatchForUTF16(r io.Reader, found func(offset int64)) io.Reader {
 			k := bytes.IndexByte(data[i:], 0)
 			if k < 0 {
 				break
+			}
+			// Russian or Japanese has no such run, but a zero at the latest where its line ends.
+			if i == 0 && runs == 0 {
+				if mark := max(bytes.Index(data[:k], []byte("\n\xff\xfe")), bytes.Index(data[:k], []byte("\n\xfe\xff"))); mark >= 0 {
+					found(offset + int64(mark) + 1)
+					return false
+				}
 			}
 			i += k
 			switch zero := offset + int64(i); {
