@@ -170,7 +170,11 @@ func (a *app) grep(ctx context.Context, args []string, f *grepFlags) error {
 		if options.Report == grep.Counts || options.Report == grep.MissingNames {
 			options.Searched = f.selectedIn(index)
 		}
-		return matched(grep.Run(ctx, a.stdout, index, q, options))
+		found, err := grep.Run(ctx, a.stdout, index, q, options)
+		if err == nil && !found && !hopeless && !f.silent && !options.Invert {
+			err = f.explainMiss(ctx, index, list)
+		}
+		return matched(found, err)
 	})
 	if errors.Is(err, errNoMatch) && a.terminal && !hopeless && !f.silent && !options.Invert && f.mayBeExpressions(list) {
 		a.log.Warn("no line holds the pattern as a fixed string; with -E it is a regular expression")

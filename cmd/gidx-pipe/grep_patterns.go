@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -141,4 +142,20 @@ func (f *grepPatternFlags) mayBeExpressions(list []grepPattern) bool {
 		_, err := query.Compile([][]byte{p.text}, query.Mode{Regex: true})
 		return bytes.ContainsAny(p.text, `*+?|[{^$\`) && err == nil
 	})
+}
+
+// explainMiss gives the warnings of count about patterns that an index of
+// sequences does not hold. In other text, grep is often asked for what is absent.
+func (f *grepPatternFlags) explainMiss(ctx context.Context, index *query.Index, list []grepPattern) error {
+	stats, err := index.Stats()
+	target := patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences, Syntax: patterns.Syntax{Regex: f.mode.Regex}}
+	if err != nil || !target.OnlySequences() {
+		return err
+	}
+	given := make([]patterns.Pattern, len(list))
+	for i, p := range list {
+		given[i] = patterns.Pattern{ID: string(p.text), Text: p.text}
+	}
+	patterns.CheckArgs(ctx, given, target)
+	return nil
 }

@@ -48,7 +48,7 @@ the number of occurrences. Positions count from 0 and the end is excluded. With
 
 func (a *app) mem(ctx context.Context, args []string, f *searchFlags, options query.MaximalOptions) error {
 	f.spread = true
-	f.syntax.Degenerate = true // a read's N ends a match, which needs no warning
+	f.syntax.Parts = true
 	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
 		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
 		if err != nil {

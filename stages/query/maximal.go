@@ -28,7 +28,8 @@ type MaximalOptions struct {
 	// more of a text can be skipped.
 	MinLength int
 	// BothStrands lets a match lie on either strand, and sums the hits of the two.
-	// The text must then consist of IUPAC nucleotide codes.
+	// A letter that is no IUPAC nucleotide code, such as the X of a mask, is its
+	// own complement.
 	BothStrands bool
 	// Places is the most occurrences to give of each match.
 	Places int
@@ -42,9 +43,6 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 	}
 	if len(text) < options.MinLength {
 		return nil
-	}
-	if err := (Mode{BothStrands: options.BothStrands}).check(text); err != nil {
-		return err
 	}
 	s := maximalSearch{Index: x, ctx: ctx, strands: [][]byte{text}, probe: mem.ProbeLength(options.MinLength)}
 	if options.BothStrands {

@@ -35,6 +35,9 @@ type Syntax struct {
 	Regex bool
 	// Degenerate says that IUPAC codes stand for sets of bases, and U for T.
 	Degenerate bool
+	// Parts says that any part of a pattern may match, as in a read. A letter that
+	// the index lacks then only ends a match, and a pattern may be empty.
+	Parts bool
 }
 
 // A Target is the search that patterns are meant for.
@@ -75,6 +78,9 @@ const (
 	warnOfCodes = "the pattern has IUPAC codes, which match only themselves; with --degenerate they match the bases that they stand for"
 	warnOfT     = "the pattern has T, which does not match the U of the index's RNA; write U, or give --degenerate"
 	warnOfU     = "the pattern has U, which does not match the T of the index's DNA; write T, or give --degenerate"
+
+	warnOfPartsT = "the query has T, which does not match the U of the index's RNA; write U, as seqkit seq --dna2rna does"
+	warnOfPartsU = "the query has U, which does not match the T of the index's DNA; write T, as seqkit seq --rna2dna does"
 )
 
 // CheckArgs warns of mistakes in the patterns of a command line.
@@ -152,12 +158,16 @@ func (a *adviser) sequenceWarning(pattern []byte, from origin) string {
 	if !a.OnlySequences() && (len(pattern) < 5 || !isNucleotides(string(pattern))) {
 		return ""
 	}
+	ofT, ofU := warnOfT, warnOfU
+	if a.Parts { // that search has no --degenerate
+		ofT, ofU = warnOfPartsT, warnOfPartsU
+	}
 	switch {
 	case classes&uracil != 0 && a.holdsMuch('T', 'U') && !a.isProtein():
-		return warnOfU
+		return ofU
 	case classes&thymine != 0 && a.holdsMuch('U', 'T') && !a.isProtein():
-		return warnOfT
-	case a.warned[warnOfCodes]:
+		return ofT
+	case a.warned[warnOfCodes], a.Parts:
 	case classes&ambiguous != 0 && from == typed && !a.isProtein():
 		return warnOfCodes
 	case classes&ambiguous != 0, classes&unknown != 0 && from != sequenced && len(pattern) <= longestPrimer:
@@ -203,7 +213,7 @@ func (a *adviser) foreignWarning(pattern []byte) string {
 		return warnOfEnds
 	case bare != text:
 		return warnOfBlank
-	case a.warned[warnOfByte]:
+	case a.warned[warnOfByte], a.Parts:
 		return ""
 	}
 	for _, b := range pattern {

@@ -49,6 +49,8 @@ func TestWarningsOfArguments(t *testing.T) {
 	rna, protein := sequences("AACGUUGGAC"), sequences("MFVFLVLLPLVSSQCVNLTTRTQ")
 	logs, mixed, degenerate, regex := Target{Index: scanned("A LOG"), Documents: 1}, genomes, genomes, genomes
 	mixed.Documents, degenerate.Degenerate, regex.Regex = 2, true, true
+	reads := genomes
+	reads.Parts = true
 	for _, c := range []struct {
 		target     Target
 		args, want string
@@ -76,6 +78,8 @@ func TestWarningsOfArguments(t *testing.T) {
 		{Target{Index: damaged{}, Documents: 1, Sequences: 1}, "ACGTT|ACGTE", ""},
 		{degenerate, "ACGTYGCA|ACGU", ""},
 		{degenerate, "ACGT YGCA", warnOfBlank},
+		{reads, "ACGTNGCA|ACGTYGCA|ACGT.GCA|ACGTXGCA", ""},
+		{reads, "ACGU", warnOfPartsU},
 		{regex, "AC[GT] +Y", ""},
 		{regex, "b.gidx", warnOfIndex},
 	} {
@@ -96,15 +100,16 @@ func TestWarningsOfArguments(t *testing.T) {
 
 func TestWarningsOfFiles(t *testing.T) {
 	for text, want := range map[string]string{
-		"ACGT\nACCYG\nCRGGT\nGGNNNN\n":              "", // they occur as they are, on one strand
-		"ACGT\nACGTYGCA\nACGTRGCA\n":                warnOfCodes + `: file="standard input" line=2`,
-		">p\nACGT\n>q\nACGU\n":                      warnOfU + `: file="standard input" line=3`,
-		"p1,ACGTTG\np2,GACCYG\n":                    warnOfCodes,
-		"@read\nACGTNGCA\n+\nIIIIIIII\n":            "",
-		">read\nN" + strings.Repeat("ACGT", 25):     "",
-		"# number=1 length=4\nAY U":                 "",
-		"p1,ACGTTG\np2,\np3,\np4,ACGTTG\np5,ACGTTG": "passed over",
-		"caf\xe9,ACGTTG\n":                          "not UTF-8",
+		"ACGT\nACCYG\nCRGGT\nGGNNNN\n":                   "", // they occur as they are, on one strand
+		"ACGT\nACGTYGCA\nACGTRGCA\n":                     warnOfCodes + `: file="standard input" line=2`,
+		">p\nACGT\n>q\nACGU\n":                           warnOfU + `: file="standard input" line=3`,
+		"p1,ACGTTG\np2,GACCYG\n":                         warnOfCodes,
+		"@read\nACGTNGCA\n+\nIIIIIIII\n":                 "",
+		">read\nN" + strings.Repeat("ACGT", 25):          "",
+		"# number=1 length=4\nAY U":                      "",
+		"p1,ACGTTG\np2,\np3,\np4,ACGTTG\np5,ACGTTG":      "passed over",
+		"ref\t0\t4\tp1\t1\t+\r\nref\t5\t9\tp2\t1\t-\r\n": bareBEDAdvice,
+		"caf\xe9,ACGTTG\n":                               "not UTF-8",
 	} {
 		checkWarning(t, text, want, func(ctx context.Context) {
 			r, err := Open(ctx, "-", strings.NewReader(text), Options{Target: genomes})

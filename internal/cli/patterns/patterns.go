@@ -215,6 +215,9 @@ func (r *Reader) detect() (string, error) {
 		return "", errors.New("it is a workbook or an archive: save its table as CSV")
 	case r.options.Target.OnlySequences() && !r.options.Target.Regex && isTable(head):
 		return table, nil
+	case r.options.Target.OnlySequences() && bareBED.Match(head):
+		r.advice.warn(bareBEDAdvice, "file", r.name)
+		r.advice.warned[warnOfBlank] = true // its advice would lead nowhere
 	}
 	return lines, nil
 }
@@ -283,7 +286,7 @@ func (r *Reader) records(format string) func() (Pattern, error) {
 		switch n, err := buf.ReadFrom(io.LimitReader(records, int64(r.options.maxLength)+1)); {
 		case err != nil:
 			return Pattern{}, err
-		case n == 0:
+		case n == 0 && !r.options.Target.Parts:
 			return Pattern{}, fmt.Errorf("line %d: the pattern %q is empty", records.Line(), records.Info().Name)
 		case n > int64(r.options.maxLength):
 			return Pattern{}, fmt.Errorf("line %d: %w", records.Line(), r.tooLong())

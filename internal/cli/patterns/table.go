@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"regexp"
 	"slices"
 	"strconv"
 	"unicode/utf8"
@@ -20,6 +21,13 @@ func isTable(head []byte) bool {
 func isWorkbook(head []byte) bool {
 	return bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0"))
 }
+
+// bareBED matches a first row of BED that ends by its sixth column, as those of
+// older primer schemes do.
+var bareBED = regexp.MustCompile(`\A(#.*\n)*[^\t\n]+\t\d+\t\d+(\t[^\t\n]*){0,3}(\n|\z)`)
+
+const bareBEDAdvice = "the file is BED with positions but no sequences, which a primer scheme has in column 7; " +
+	"gidx-pipe extract --bed gets them from an index of the reference"
 
 // A tableReader gives the patterns of CSV, TSV or a primer scheme's BED.
 type tableReader struct {
@@ -38,7 +46,9 @@ func (r *Reader) openTable() (*tableReader, error) {
 		return nil, err
 	}
 	s, found := findShape(head, !r.options.Target.OnlySequences())
-	if !found && len(bytes.TrimSpace(head)) > 0 {
+	if !found && bareBED.Match(head) {
+		return nil, errors.New(bareBEDAdvice)
+	} else if !found && len(bytes.TrimSpace(head)) > 0 {
 		return nil, errors.New(`cannot tell which column of the table holds the patterns: give it the title "sequence" or "pattern"`)
 	} else if !found {
 		s.separator = undivided

@@ -84,7 +84,8 @@ func TestTablesOfText(t *testing.T) {
 
 func TestErrorsInTables(t *testing.T) {
 	for text, want := range map[string]string{
-		"a\t0\t4\tp1\t1\t+\n":                               "cannot tell which column",
+		"a\t0\t4\tp1\t1\t+\n":                               "no sequences",
+		"p1,12,low\np2,13,high\n":                           "cannot tell which column",
 		"p1,ACGTTGCA\n\"p2,ACGTTGCA\np3,ACGTTGCA\n":         "line 2: a cell opens with a quote",
 		"p1,ACGTTGCA\n\"p2,ACGTTGCA\np\"3\" \"x,ACGTTGCA\n": "line 2: a cell opens with a quote",
 	} {
