@@ -44,6 +44,7 @@ func (c collection) agree(t *testing.T, path string, report *pipeline.Report) {
 	must(t, err)
 	defer func() { must(t, index.Close()) }()
 	must(t, index.Verify(t.Context()))
+	agreeInexactly(t, index, docs)
 	for d, err := range index.Documents() {
 		must(t, err)
 		if want := c[d.Number]; d.Name != want.name || d.Source != want.source {

@@ -50,7 +50,36 @@ func askEverything(ctx context.Context, x *Index) []answer {
 		answers = append(answers, answer{d, err}, answer{text, x.Extract(text, number, 0)}, answerOf(x.Line(number, length)))
 	}
 	answers = append(answers, askForLines(ctx, x, `l[ab]+`, Mode{Regex: true}), askForLines(ctx, x, "la", Mode{}))
+	answers = append(answers, askInexactly(ctx, x)...)
 	return append(answers, answer{err: x.Verify(ctx)})
+}
+
+// askInexactly asks each question with mismatches or edits, in both ways, and then
+// for maximal matches.
+func askInexactly(ctx context.Context, x *Index) (answers []answer) {
+	patterns := [][]byte{[]byte("labor"), []byte("ALLABAR")}
+	mismatches, edits := must(Compile(patterns, Mode{Mismatches: 1})), must(Compile(patterns, Mode{Edits: 1}))
+	defer func(before force) { x.open.force = before }(x.open.force)
+	for i, way := range []force{{scan: true}, {seeds: true}} {
+		x.open.force = way
+		var found []Match
+		err := x.Matches(ctx, edits, MatchOptions{Text: true, Limit: 100}, func(matches []Match) bool {
+			found = append(found, matches...)
+			return true
+		})
+		answers = append(answers, answer{found, err})
+		if i == 0 {
+			answers = append(answers, answerOf(x.TallyMatches(ctx, mismatches)))
+		} else {
+			answers = append(answers, answerOf(x.CountByMatch(ctx, mismatches)))
+		}
+	}
+	var maximal []MaximalMatch
+	err := x.MaximalMatches(ctx, []byte("xalabarxlabarda"), MaximalOptions{MinLength: 4, Places: 2}, func(m MaximalMatch) bool {
+		maximal = append(maximal, m)
+		return true
+	})
+	return append(answers, answer{maximal, err})
 }
 
 // partsOf names the part of an index that holds each byte.
