@@ -15,6 +15,7 @@ var parts = []*part{
 	inexactPart,
 	removePart,
 	logPart,
+	archivePart,
 }
 
 // A part is a group of measurements that can be run without the others.
