@@ -16,6 +16,7 @@ var parts = []*part{
 	removePart,
 	logPart,
 	archivePart,
+	servePart,
 }
 
 // A part is a group of measurements that can be run without the others.
