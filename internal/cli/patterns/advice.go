@@ -75,7 +75,7 @@ const (
 	warnOfEnds  = "no sequence can hold this pattern: leave out the 5' and 3' and their dashes"
 	warnOfBlank = "no sequence can hold this pattern: leave out its blanks, or for a file with columns give --pattern-format table"
 	warnOfByte  = "no sequence in the index holds one of this pattern's characters: write only the letters of its residues"
-	warnOfCodes = "the pattern has IUPAC codes, which match only themselves; with --degenerate they match the bases that they stand for"
+	warnOfCodes = "the pattern has IUPAC codes, which match only themselves; with --degenerate, count, locate and docs match the bases that they stand for"
 	warnOfT     = "the pattern has T, which does not match the U of the index's RNA; write U, or give --degenerate"
 	warnOfU     = "the pattern has U, which does not match the T of the index's DNA; write T, or give --degenerate"
 
