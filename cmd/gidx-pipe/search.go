@@ -120,7 +120,7 @@ func (a *app) countCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "count INDEX (PATTERN... | -f FILE)",
 		Short: "Count the occurrences of patterns",
-		Long:  `Print each pattern's id and its number of occurrences, overlapping ones included.
+		Long: `Print each pattern's id and its number of occurrences, overlapping ones included.
 With --by-match, print a row for each distinct text that matches, the most frequent
 first: the id, the text, its distance from the pattern and its occurrences.
 
