@@ -113,8 +113,9 @@ jobs.bad.input.paths = ["absent"]`)
 	writeFile(t, dir, "history.gidx", string(commits))
 	var facts []string
 	for command, uses := range map[string][]string{
-		"count":         {"x.gidx la"},
-		"locate":        {"x.gidx --both-strands ACG"},
+		"count":         {"x.gidx la", "x.gidx --by-match la"},
+		"locate":        {"x.gidx --both-strands ACG", "x.gidx --mismatches 1 ACG"},
+		"mem":           {"x.gidx --min-length 3 --positions 1 ACGT"},
 		"docs":          {"x.gidx", "x.gidx la", "x.gidx --by-source -f patterns"},
 		"log":           {"history.gidx needle"},
 		"remove":        {"x.gidx --dry-run a.txt"},
