@@ -9,6 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/index/layout/archive"
 	"github.com/gidx-pipe/gidx/internal/match/exact"
 	"github.com/gidx-pipe/gidx/internal/match/rulescan"
 	"github.com/gidx-pipe/gidx/stages"
@@ -26,7 +27,8 @@ const indexingSteps, leastIndexingSteps = 96, 1 << 16
 // come, this costs at most about twice what the better choice would have.
 type archiveFinder struct {
 	segment *segment
-	scan    *rulescan.Searcher
+	holds   [256]bool          // the bytes of its text
+	scan    *rulescan.Searcher // once a search has needed the grammar
 
 	// Once the segment is indexed:
 	indexed *indexed
@@ -49,9 +51,40 @@ func (s *segment) isArchive() bool {
 	return is
 }
 
-// run calls do with the scan, and with the index if the scan gives up.
-func (f *archiveFinder) run(ctx context.Context, do func(finder) error) error {
+func newArchiveFinder(s *segment) (finder, error) {
+	section, err := s.Section(archive.Section)
+	if err != nil {
+		return nil, err
+	}
+	alphabet, err := archive.Alphabet(section)
+	f := &archiveFinder{segment: s}
+	for _, b := range alphabet {
+		f.holds[b] = true
+	}
+	return f, err
+}
+
+// mayOccur reports whether the text has every byte of a pattern.
+func (f *archiveFinder) mayOccur(pattern []byte) bool {
+	return !slices.ContainsFunc(pattern, func(b byte) bool { return !f.holds[b] })
+}
+
+// run calls do with the scan, and with the index if the scan gives up. If none of
+// the patterns can occur, it does not even decode the segment.
+func (f *archiveFinder) run(ctx context.Context, patterns [][]byte, do func(finder) error) error {
+	if !slices.ContainsFunc(patterns, f.mayOccur) {
+		return nil
+	}
 	s := f.segment
+	if f.scan == nil {
+		rules, err := s.rules(ctx)
+		if err != nil {
+			return err
+		}
+		if f.scan, err = rulescan.New(rules); err != nil {
+			return err
+		}
+	}
 	for s.indexed.Load() == nil {
 		f.scan.Allowance = indexingSteps*unitsOf(s) + leastIndexingSteps - s.scanned.Load()
 		if f.scan.Allowance <= 0 && !s.file.residents.reserve(s) {
@@ -141,11 +174,11 @@ func (s *segment) index(ctx context.Context) (*indexed, error) {
 }
 
 func (f *archiveFinder) Count(ctx context.Context, patterns [][]byte, counts []int64) error {
-	return f.run(ctx, func(by finder) error { return by.Count(ctx, patterns, counts) })
+	return f.run(ctx, patterns, func(by finder) error { return by.Count(ctx, patterns, counts) })
 }
 
 func (f *archiveFinder) Tally(ctx context.Context, patterns [][]byte, add func(pattern, piece int, hits int64)) error {
-	return f.run(ctx, func(by finder) error { return by.Tally(ctx, patterns, add) })
+	return f.run(ctx, patterns, func(by finder) error { return by.Tally(ctx, patterns, add) })
 }
 
 // Locate gives the hits in the order of a scan, also once the segment is indexed.
@@ -158,7 +191,7 @@ func (f *archiveFinder) Locate(ctx context.Context, patterns [][]byte, yield fun
 
 // Places visits all the places of a pattern at once, by symbol and then by offset.
 func (f *archiveFinder) Places(ctx context.Context, _ structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
-	return f.run(ctx, func(by finder) error {
+	return f.run(ctx, patterns, func(by finder) error {
 		if by == f.scan {
 			return by.Places(ctx, nil, patterns, visit)
 		}

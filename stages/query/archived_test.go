@@ -107,6 +107,13 @@ func TestPlacesKeepTheArchivesSymbolsOnceItIsIndexed(t *testing.T) {
 	}
 }
 
+func TestAByteThatAnArchiveLacksCostsNoDecoding(t *testing.T) {
+	x := open(t, archived.build(small, nil))
+	if count := must(x.Count(t.Context(), []byte("alazar"))); count != 0 || x.open.segments[0].layout.Load() != nil {
+		t.Errorf("the count is %d, or the segment was decoded", count)
+	}
+}
+
 func TestDecodedSegmentsStayWithinTheLimit(t *testing.T) {
 	t.Parallel()
 	docs := collection(5, 300)
@@ -129,8 +136,12 @@ func TestASegmentIsKeptOnceItIsNeededAgain(t *testing.T) {
 	for _, s := range x.open.segments {
 		s.GrammarSize = onceLimit // so that each is counted as large
 	}
+	var everyByte [][]byte // which no match across a split can need another segment for
+	for b := range 256 {
+		everyByte = append(everyByte, []byte{byte(b)})
+	}
 	for _, want := range []int{2, len(x.searched)} {
-		must(x.Count(t.Context(), []byte("AB")))
+		must(x.CountMany(t.Context(), everyByte))
 		got := countSegments(x, func(s *segment) bool { return s.layout.Load() != nil })
 		if got != want {
 			t.Errorf("%d of %d segments are decoded, want %d", got, len(x.searched), want)

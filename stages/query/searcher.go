@@ -90,16 +90,15 @@ type finder interface {
 }
 
 func (s *segment) newFinder(ctx context.Context, searchable *searchable) (finder, error) {
-	if !s.hasGrid() || s.file.force.scan {
+	if s.isArchive() && !s.file.force.scan {
+		return newArchiveFinder(s)
+	}
+	if s.scans() {
 		rules, err := s.rules(ctx)
 		if err != nil {
 			return nil, err
 		}
-		scan, err := rulescan.New(rules)
-		if !s.isArchive() || s.file.force.scan {
-			return scan, err
-		}
-		return &archiveFinder{segment: s, scan: scan}, err
+		return rulescan.New(rules)
 	}
 	layout, err := s.reader(ctx)
 	if err != nil {
