@@ -122,6 +122,6 @@ func limitProcess(threads int, memory int64) {
 	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
 	}
-	collectOften()
+	paceForBuilds()
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(memory-mapped, leastLimit)))
 }

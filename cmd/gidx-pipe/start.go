@@ -4,7 +4,8 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"sync/atomic"
+	"runtime/metrics"
+	"sync"
 
 	_ "github.com/gidx-pipe/gidx/internal/system/earlyheap" // shortens the start
 )
@@ -16,19 +17,25 @@ func init() {
 		return
 	}
 	const firstPercent = 400
-	laterPercent.Store(int32(debug.SetGCPercent(firstPercent)))
-	runtime.AddCleanup(new([64]byte), func(int) { debug.SetGCPercent(int(laterPercent.Load())) }, 0)
+	usual := debug.SetGCPercent(firstPercent)
+	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }
 
-// laterPercent is the collector's setting from the first collection on.
-var laterPercent atomic.Int32
-
-// collectOften suits a build, whose heap is a few large arrays without pointers.
-// Collecting it costs next to nothing, so it need not double between collections.
-func collectOften() {
-	const percent = 20
+// paceForBuilds keeps a large heap from doubling between collections. That of a
+// build is a few arrays without pointers, so a collection costs next to nothing.
+var paceForBuilds = sync.OnceFunc(func() {
 	if os.Getenv("GOGC") == "" {
-		laterPercent.Store(percent)
-		debug.SetGCPercent(percent)
+		runtime.AddCleanup(new([64]byte), paceCollector, 0)
 	}
+})
+
+// paceCollector runs after each collection. It lets the heap grow by a fifth, or
+// by leastGrowth if that is more, but never to more than twice its size.
+func paceCollector(int) {
+	const leastGrowth = 16 << 20
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	percent := 100 * leastGrowth / max(live[0].Value.Uint64(), leastGrowth)
+	debug.SetGCPercent(max(int(percent), 20))
+	runtime.AddCleanup(new([64]byte), paceCollector, 0)
 }
