@@ -57,7 +57,7 @@ var servePart = &part{
 }
 
 func (t *trial) measureServer(ctx context.Context) error {
-	t.phase.Method = "The clients are on loopback, and share the cores with the server. " +
+	t.phase.Method = "The clients keep their connections, on loopback, and share the cores with the server. " +
 		"A first page is the slowest, by the median of three requests, for some patterns of one to three bytes with a million hits or more: " +
 		"as they are, in any case, and as an expression with one letter more. In sequences it is also asked for six bases with two mismatches or edits"
 	path, err := t.index(ctx, variants[0])

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -22,9 +23,16 @@ import (
 
 // A runningServer is a process of gidx-pipe serve, on loopback.
 type runningServer struct {
-	pid    int
-	url    string // of its index, with a final slash
-	client *http.Client
+	pid        int
+	host, path string // the latter of its index, with a final slash
+	idle       chan connection
+}
+
+// A connection is kept alive between requests. The clients share the cores with the
+// server, and Go's http.Client would take more of them than the server does.
+type connection struct {
+	net.Conn
+	reader *bufio.Reader
 }
 
 func withServer(ctx context.Context, binary, index string, body func(*runningServer) error) error {
@@ -44,10 +52,16 @@ func withServer(ctx context.Context, binary, index string, body func(*runningSer
 	if err != nil {
 		return fmt.Errorf("serve printed no address: %w", err)
 	}
-	name := strings.TrimSuffix(filepath.Base(index), filepath.Ext(index))
-	client := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 2 * countClients}}
-	defer client.CloseIdleConnections()
-	return body(&runningServer{cmd.Process.Pid, strings.TrimSpace(address) + "api/v1/indexes/" + name + "/", client})
+	s := &runningServer{
+		pid: cmd.Process.Pid, host: strings.Trim(strings.TrimPrefix(address, "http:"), "/\n"),
+		path: "/api/v1/indexes/" + strings.TrimSuffix(filepath.Base(index), filepath.Ext(index)) + "/",
+		idle: make(chan connection, countClients),
+	}
+	err = body(s)
+	for len(s.idle) > 0 {
+		_ = (<-s.idle).Close() // nothing is under way on it
+	}
+	return err
 }
 
 var errBusy = errors.New("the server is busy")
@@ -60,20 +74,45 @@ func unlessBusy(err error) error {
 	return err
 }
 
+func (s *runningServer) connect() (connection, error) {
+	select {
+	case c := <-s.idle:
+		return c, nil
+	default:
+		c, err := net.Dial("tcp", s.host)
+		return connection{c, bufio.NewReader(c)}, err
+	}
+}
+
+// exchange closes its connection if ctx ends before the answer has been read.
+func (s *runningServer) exchange(ctx context.Context, request string) (response *http.Response, body []byte, _ error) {
+	c, err := s.connect()
+	if err != nil {
+		return nil, nil, err
+	}
+	stop := context.AfterFunc(ctx, func() { _ = c.Close() }) // which fails the reading
+	if _, err = fmt.Fprintf(c, "GET %s%s HTTP/1.1\r\nHost: %s\r\n\r\n", s.path, request, s.host); err == nil {
+		response, err = http.ReadResponse(c.reader, nil)
+	}
+	if err == nil {
+		body, err = io.ReadAll(response.Body)
+	}
+	if stop() && err == nil {
+		s.idle <- c
+	} else {
+		_ = c.Close() // it is broken
+	}
+	return response, body, err
+}
+
 func (s *runningServer) get(ctx context.Context, request string) (string, error) {
-	r, err := http.NewRequestWithContext(ctx, http.MethodGet, s.url+request, nil)
+	response, body, err := s.exchange(ctx, request)
 	if err != nil {
 		return "", err
 	}
-	response, err := s.client.Do(r)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = response.Body.Close() }() // it was only read
-	body, err := io.ReadAll(response.Body)
 	switch response.StatusCode {
 	case http.StatusOK:
-		return string(body), err
+		return string(body), nil
 	case http.StatusServiceUnavailable:
 		return "", errBusy
 	}
