@@ -76,14 +76,7 @@ func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 	if err != nil {
 		return err
 	}
-	cores := runtime.GOMAXPROCS(0)
-	if f.threads == 0 {
-		f.threads = max(cores/2, 1)
-	}
-	// Go notices a new request late while all its processors are busy. With more of
-	// them than the slow searches can fill, the system shares the cores out, and it
-	// runs a thread that has just woken first.
-	runtime.GOMAXPROCS(min(cores+f.limits.Slow*f.numThreads(), 8*cores))
+	defer runtime.KeepAlive(f.tuneRuntime())
 
 	// The plugins must outlive the requests that finish after ctx has ended.
 	return a.withPlugins(context.WithoutCancel(ctx), &f.indexFlags, func(grids query.Option) error {
@@ -105,6 +98,22 @@ func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 		a.log.Info("serving; Ctrl-C stops", "indexes", len(paths), "address", listener.Addr())
 		return s.Serve(ctx, listener)
 	})
+}
+
+// tuneRuntime chooses the threads. What it returns must be kept while the server runs.
+func (f *serveFlags) tuneRuntime() (ballast []byte) {
+	cores := runtime.GOMAXPROCS(0)
+	if f.threads == 0 {
+		f.threads = max(cores/2, 1)
+	}
+	// Go notices a new request late while all its processors are busy. With more of
+	// them than the slow searches can fill, the system shares the cores out, and it
+	// runs a thread that has just woken first.
+	runtime.GOMAXPROCS(min(cores+f.limits.Slow*f.numThreads(), 8*cores))
+
+	// The indexes are outside the heap, which is so small that it would be collected
+	// every few hundred requests. These bytes count as heap, and are never touched.
+	return make([]byte, 24<<20)
 }
 
 // access returns who may use a server that listens on an address.

@@ -135,7 +135,7 @@ func (c *call) compile(ctx context.Context, args []string, hex bool) (err error)
 		return err
 	}
 	patterns.CheckArgs(ctx, unnamed, patterns.Target{
-		Index: c.file, Documents: c.file.stats.Documents, Sequences: c.file.stats.Sequences,
+		Index: &c.file.letters, Documents: c.file.stats.Documents, Sequences: c.file.stats.Sequences,
 		Syntax: patterns.Syntax{Regex: mode.Regex, Degenerate: mode.Degenerate},
 	})
 	return nil

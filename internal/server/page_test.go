@@ -1,6 +1,8 @@
 package server
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -157,7 +159,9 @@ func testStates(b browser) {
 	b.reaches("busy")
 	b.shows("#status", "Searching…")
 	b.click("#home") // leaving the search stops it
-	<-g.stopped
+	if err := <-g.stopped; !errors.Is(err, context.Canceled) {
+		b.Error(err)
+	}
 }
 
 func testNarrowAndDark(b browser) {

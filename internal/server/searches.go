@@ -17,9 +17,19 @@ import (
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
+// count stays on the request's goroutine, since to start others takes longer than to count.
 func (c *call) count(ctx context.Context) error {
+	counts, err := c.search.Index.CountMatches(ctx, c.query)
+	if err != nil {
+		return err
+	}
+	var rows []byte
+	for i, count := range counts {
+		rows = c.search.AppendCount(rows, c.patterns[i].ID, count)
+	}
 	c.download.setColumns("id", "count")
-	return c.search.Count(ctx, answer.List(c.patterns))
+	_, err = c.search.Out.Write(rows)
+	return err
 }
 
 // variants is count --by-match.

@@ -33,14 +33,19 @@ func (s Search) Count(ctx context.Context, next Patterns) error {
 		return func(ctx context.Context, ids []string, q *query.Query, out *ordered.Output) error {
 			counts, err := s.Index.CountMatches(ctx, q)
 			for i, count := range counts {
-				row := s.newRow(out.Buf)
-				row.text("id", ids[i])
-				row.number("count", count)
-				out.Buf = row.end()
+				out.Buf = s.AppendCount(out.Buf, ids[i], count)
 			}
 			return err
 		}
 	})
+}
+
+// AppendCount appends one row of [Search.Count].
+func (s Search) AppendCount(dst []byte, id string, count int64) []byte {
+	row := s.newRow(dst)
+	row.text("id", id)
+	row.number("count", count)
+	return row.end()
 }
 
 // Locate prints a row of BED for each match, and reports whether there was any.
