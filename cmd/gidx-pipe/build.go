@@ -116,7 +116,7 @@ func (a *app) runPlan(ctx context.Context, config pipeline.Config, work func(con
 // the stages were told. A lower GOMEMLIMIT stands.
 func limitProcess(threads int, memory int64) {
 	const (
-		mapped     = 14 << 20 // of the program's file, which Go's limit does not count
+		mapped     = 20 << 20 // of the program's file, which Go's limit does not count
 		leastLimit = 20 << 20 // below which the collector would never stop running
 	)
 	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
