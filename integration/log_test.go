@@ -203,3 +203,30 @@ func TestLogOfMergesDeletionsAndRemovals(t *testing.T) {
 		t.Errorf("with format 1: %+v", got)
 	}
 }
+
+// The oldest commit of a shallow clone seems to add every file. That must neither
+// outlast the rest of the history, nor overwrite it.
+func TestLogAfterAShallowClone(t *testing.T) {
+	t.Parallel()
+	s := newGitSite(t)
+	first := s.commit("a", "needle\n", "b", "needle\n")
+	second := s.commit("b", "needle needle\n")
+	rows := []string{first + " a 0 1", first + " b 0 1", second + " b 1 2"}
+	cut := func(name string) {
+		s.git("", "clone", "-q", "--no-local", "--depth", "1", ".", "../"+name)
+		s.pipe("build -o " + name + ".gidx --git " + name)
+	}
+	cut("shallow")
+	s.wantLog("shallow.gidx", second+" a 0 1", second+" b 0 2")
+	s.pipe("append --new-only shallow.gidx --git repo")
+	s.wantLog("shallow.gidx", rows...)
+	s.pipe("append --new-only shallow.gidx --git shallow")
+	s.wantLog("shallow.gidx", rows...)
+
+	// In the whole history this commit has no change, as most merges have none.
+	s.git("", "commit", "-q", "--allow-empty", "-m", "nothing")
+	cut("later")
+	s.pipe("append --new-only later.gidx --git repo")
+	s.wantLog("later.gidx", rows...)
+	s.pipe("verify later.gidx")
+}

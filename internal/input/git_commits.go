@@ -27,22 +27,25 @@ type treeChange struct {
 }
 
 // listCommits returns the commits of HEAD, the branches, the tags and the remote
-// branches, oldest first and parents before children, without their changes.
-func listCommits(ctx context.Context, repo string) ([]history.Commit, error) {
+// branches, oldest first and parents before children, without their changes. It
+// also says of each whether git shows a parent.
+func listCommits(ctx context.Context, repo string) (commits []history.Commit, hasParents map[string]bool, err error) {
 	// HEAD may be detached from every branch, or name one that has no commit yet.
-	out, err := gitOutput(ctx, repo, nil, "rev-list", "--date-order", "--reverse", "--format=%cd", "--date=raw", "--encoding=UTF-8",
+	out, err := gitOutput(ctx, repo, nil, "rev-list", "--date-order", "--reverse", "--parents", "--format=%cd", "--date=raw", "--encoding=UTF-8",
 		"--branches", "--tags", "--remotes", "--ignore-missing", "HEAD", "--")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	var commits []history.Commit
+	hasParents = map[string]bool{}
 	for line := range strings.Lines(string(out)) {
 		first, second, _ := strings.Cut(strings.TrimSpace(line), " ")
 		switch {
 		case first == "commit":
-			commits = append(commits, history.Commit{ID: second})
+			id, parents, _ := strings.Cut(second, " ")
+			commits = append(commits, history.Commit{ID: id})
+			hasParents[id] = parents != ""
 		case len(commits) == 0:
-			return nil, fmt.Errorf("unexpected output from git rev-list: %.80q", line)
+			return nil, nil, fmt.Errorf("unexpected output from git rev-list: %.80q", line)
 		default:
 			// A date is like "1577836800 -0530". One that git cannot read is empty,
 			// and counts as 1970, as it does in git.
@@ -52,7 +55,7 @@ func listCommits(ctx context.Context, repo string) ([]history.Commit, error) {
 			commit.Zone = zone/100*60 + zone%100
 		}
 	}
-	return commits, nil
+	return commits, hasParents, nil
 }
 
 // listChanges returns the changes of the commits, in their order. Git compares

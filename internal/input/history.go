@@ -38,7 +38,7 @@ func (l *lister) addCommits(repo string) error {
 	if shallow == "true" {
 		l.notes.once("the repository is a shallow clone, so its older history is missing; git fetch --unshallow gets it", "path", l.config.Git)
 	}
-	commits, err := listCommits(l.ctx, repo)
+	commits, hasParents, err := listCommits(l.ctx, repo)
 	if err != nil {
 		return err
 	}
@@ -53,7 +53,11 @@ func (l *lister) addCommits(repo string) error {
 
 	first := len(l.units)
 	w := &versionWalk{lister: l, repo: repo, numbers: map[contents]int{}, leftOut: map[contents]bool{}}
+	w.found.Seen = hasParents
 	for _, commit := range commits {
+		if shallow != "true" {
+			w.found.Seen[commit.ID] = true // a true first commit lacks no parent
+		}
 		for ; len(changes) > 0 && changes[0].commit == commit.ID; changes = changes[1:] {
 			if change, ok := w.add(changes[0]); ok {
 				commit.Changes = append(commit.Changes, change)

@@ -24,6 +24,10 @@ type History struct {
 	// Gaps lists, in ascending order, the paths that have lost changes because
 	// some of their versions were removed.
 	Gaps []string
+	// Seen has every commit of a repository that was just read, also those with no
+	// change. It is false for one whose parents a shallow clone lacks, and which
+	// therefore seems to add all its files. Only [Merge] uses it, and it is not stored.
+	Seen map[string]bool
 }
 
 // A Version is the contents of a file at some time.

@@ -7,7 +7,8 @@ import (
 
 // Merge returns the history of an index that has the documents of both a and b.
 // They may tell of different repositories, or of one at different times. Where
-// both have a commit's change to a file, that of b stands.
+// both have a commit's change to a file, that of b stands, unless b has it
+// from a shallow clone that lacks the commit's parents.
 func Merge(a, b *History) *History {
 	if a == nil {
 		return b
@@ -23,13 +24,22 @@ func Merge(a, b *History) *History {
 	for i, commit := range newer {
 		places[commit.ID] = i
 	}
+	pathsOfA, pathsOfB := a.paths(), b.paths()
 	var older []Commit // those that b lacks
 	for _, commit := range a.Commits {
 		changes := make([]Change, len(commit.Changes))
 		for i, change := range commit.Changes {
 			changes[i] = change.renumbered(numbers)
 		}
-		if i, shared := places[commit.ID]; shared {
+		i, shared := places[commit.ID]
+		switch hasParents, seen := b.Seen[commit.ID]; {
+		case hasParents:
+			// What only a says of b's paths dates from when the clone was shallow.
+			changes = outside(pathsOfB, changes)
+		case seen && shared:
+			newer[i].Changes = outside(pathsOfA, newer[i].Changes)
+		}
+		if shared {
 			newer[i].Changes = mergeChanges(newer[i].Changes, changes)
 		} else {
 			commit.Changes = changes
@@ -51,13 +61,26 @@ func Merge(a, b *History) *History {
 	return h
 }
 
-// Covers reports whether merging other into h would add no change to it.
+func (h *History) paths() map[string]bool {
+	paths := map[string]bool{}
+	for _, v := range h.Versions {
+		paths[v.Path] = true
+	}
+	return paths
+}
+
+// outside returns a copy of changes without those to some paths.
+func outside(paths map[string]bool, changes []Change) []Change {
+	return slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return paths[c.Path] })
+}
+
+// Covers reports whether merging other into h would tell nothing new.
 func (h *History) Covers(other *History) bool {
 	if h == nil || other == nil {
 		return other == nil
 	}
 	merged := Merge(h, other)
-	return merged.changes() == h.changes() && len(merged.Gaps) == len(h.Gaps)
+	return merged.changes() == h.changes() && len(merged.Commits) == len(h.Commits) && len(merged.Gaps) == len(h.Gaps)
 }
 
 func (h *History) changes() (count int) {
@@ -96,10 +119,7 @@ func mergeChanges(preferred, others []Change) []Change {
 // it has the path, and no gap there.
 func mergeGaps(a, b *History) (gaps []string) {
 	for _, pair := range [][2]*History{{a, b}, {b, a}} {
-		whole := map[string]bool{}
-		for _, v := range pair[1].Versions {
-			whole[v.Path] = true
-		}
+		whole := pair[1].paths()
 		for _, path := range pair[1].Gaps {
 			whole[path] = false
 		}
