@@ -66,7 +66,7 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 		return fmt.Errorf("builder %q reads no input, so there is nothing to compare with the index; append without --new-only or --replace", r.Builder.Name)
 	}
 	files, _ := source.(Files)
-	u, err := update.New(ctx, old, index, update.Options{Base: files.Dir, Scratch: filepath.Dir(indexfile.Sidecars(r.path)[0])})
+	u, err := update.New(ctx, old, index, update.Options{Base: files.Dir, Home: filepath.Dir(indexfile.Sidecars(r.path)[0])})
 	if err != nil {
 		return err
 	}

@@ -134,6 +134,9 @@ func TestReplace(t *testing.T) {
 		{"another spelling", "a=1", "a=2", "./a", "./a=2", "1 1 0"},
 		{"an equal checksum", "a=" + collides, "a=" + collidesToo, ".", "a=" + collidesToo, "1 1 0"},
 		{"fewer records", "s.fa=>c,AC,>d,G, t.fa=>c,AC,", "s.fa=>c,AC,", ".", "t.fa:c=AC s.fa:c=AC", "1 2 0"},
+		{"compressed since", "s.fa=>c,AC,", "s.fa.gz=>c,AG,", ".", "s.fa.gz:c=AG", "1 1 0"},
+		{"unpacked since", "a.gz=1", "a=2", ".", "a=2", "1 1 0"},
+		{"beside a compressed file", "a.gz=1", "a.gz=1 a=2", "a", "a.gz=1 a=2", "1 0 0"},
 		{"another line width", "s.fa=>c,ACGT,", "s.fa=>c,AC,GT,", ".", "s.fa:c=ACGT", "1 1 0"},
 	} {
 		c.run(t, func(p *pipeline.Pipeline, path string, files pipeline.Files) (*pipeline.Report, error) {

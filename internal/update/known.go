@@ -27,6 +27,7 @@ func (u *Update) SkipKnown() error {
 		}
 	}
 	u.warnOfOtherSamples()
+	u.warnOfOtherFolder()
 	return nil
 }
 
@@ -177,6 +178,11 @@ func (u *Update) matchRenamedSequences() error {
 	}
 	for _, records := range u.arrivalsBySource().lists {
 		if !records[0].Sequence || slices.ContainsFunc(records, func(a *arrival) bool { return !a.unmatched() }) {
+			continue
+		}
+		// A member of an archive was not renamed. It is another sample, and the old
+		// one only seems to be gone because it was a member too.
+		if source := records[0].Source; source != stdinSource && !exists(u.sources.path(source)) {
 			continue
 		}
 		var sum uint64

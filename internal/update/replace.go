@@ -12,8 +12,21 @@ import (
 // that has not changed at all is skipped instead, and keeps its place.
 func (u *Update) ReplaceSources() error {
 	old := u.storedBySource()
+	gone := map[string]int{} // places in old, by unpacked path
+	for place, numbers := range old.lists {
+		if first := &u.stored[numbers[0]].Info; !isVersion(first) && u.sources.gone(sourceOf(first)) {
+			gone[u.sources.unpacked(sourceOf(first))] = place
+		}
+	}
 	for _, documents := range u.arrivalsBySource().lists {
-		place, found := old.places[u.sourceKeyOf(&documents[0].Info)]
+		key := u.sourceKeyOf(&documents[0].Info)
+		place, found := old.places[key]
+		if !found && !key.version {
+			// The file may have been compressed or unpacked since it was indexed.
+			unpacked := u.sources.unpacked(key.path)
+			place, found = gone[unpacked]
+			delete(gone, unpacked)
+		}
 		if !found {
 			continue
 		}
@@ -26,6 +39,7 @@ func (u *Update) ReplaceSources() error {
 		}
 	}
 	u.warnOfMissingSources()
+	u.warnOfOtherFolder()
 	return nil
 }
 

@@ -29,15 +29,25 @@ func isFile(info *document.Info) bool { return !info.Sequence && sourceOf(info) 
 // sources knows the files that documents came from.
 type sources struct {
 	base  string
+	home  string            // the index's directory
 	paths map[string]string // by source
 	input map[string]bool   // by path
 }
 
-func newSources(base string) *sources {
-	if absolute, err := filepath.Abs(base); err == nil {
-		base = absolute
+func newSources(base, home string) *sources {
+	return &sources{base: absolute(base), home: absolute(home), paths: map[string]string{}, input: map[string]bool{}}
+}
+
+func absolute(dir string) string {
+	if path, err := filepath.Abs(dir); err == nil {
+		return path
 	}
-	return &sources{base: base, paths: map[string]string{}, input: map[string]bool{}}
+	return dir
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }
 
 // path returns the same string for all spellings of a source, such as a.fa and
@@ -47,11 +57,34 @@ func (s *sources) path(source string) string {
 	if !known {
 		path = filepath.Clean(source)
 		if !filepath.IsAbs(path) {
-			path = filepath.Join(s.base, path)
+			path = filepath.Join(s.startOf(path), path)
 		}
 		s.paths[source] = path
 	}
 	return path
+}
+
+// startOf returns the directory that a relative source starts from. An index does not
+// record where it was built. If that was not in the base, as when a nightly job
+// follows a build by hand, the likeliest place is the index's own directory.
+func (s *sources) startOf(source string) string {
+	if s.base == s.home {
+		return s.base
+	}
+	// The file may have been rotated away, and then its folder tells.
+	for _, probe := range []string{source, filepath.Dir(source)} {
+		for _, start := range []string{s.base, s.home} {
+			if exists(filepath.Join(start, probe)) {
+				return start
+			}
+		}
+	}
+	return s.base
+}
+
+// gone reports whether a source is neither in the input nor a file.
+func (s *sources) gone(source string) bool {
+	return !s.input[s.path(source)] && !exists(s.path(source))
 }
 
 // unpacked returns a source's path without the suffix of a compressor.

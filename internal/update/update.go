@@ -70,14 +70,15 @@ func textKeyOf(info *document.Info) textKey { return textKey{info.Length, info.C
 type Options struct {
 	// Base is the directory that relative sources start from.
 	Base string
-	// Scratch is the directory of the temporary file.
-	Scratch string
+	// Home is the index's directory. It takes the temporary file, and is searched for
+	// the relative sources that Base lacks.
+	Home string
 }
 
 // New starts an update of an index, which is given both as a container and to read.
 func New(ctx context.Context, file *indexfile.File, index *query.Index, options Options) (*Update, error) {
 	u := &Update{
-		ctx: ctx, file: file, index: index, sources: newSources(options.Base), spool: spool{dir: options.Scratch},
+		ctx: ctx, file: file, index: index, sources: newSources(options.Base, options.Home), spool: spool{dir: options.Home},
 		stored: make([]stored, file.Documents), byText: map[textKey][]int{}, byName: map[nameKey][]int{},
 	}
 	return u, file.EachDocument(ctx, func(number int, info *document.Info) {

@@ -1,0 +1,68 @@
+package pipeline_test
+
+import (
+	"archive/tar"
+	"bytes"
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/gidx-pipe/gidx/pipeline"
+)
+
+func TestUpdateFromAnotherDirectory(t *testing.T) {
+	t.Parallel()
+	var p pipeline.Pipeline
+	for name, update := range map[string]func(context.Context, string, pipeline.Source) (*pipeline.Report, error){
+		"AppendNew": p.AppendNew, "Replace": p.Replace,
+	} {
+		for _, besideIndex := range []bool{true, false} {
+			dir := t.TempDir()
+			logs, path := filepath.Join(dir, "logs"), filepath.Join(t.TempDir(), "x.gidx")
+			if besideIndex {
+				path = filepath.Join(dir, "x.gidx")
+			}
+			setFiles(t, logs, "a=1")
+			_, err := p.Build(t.Context(), path, pipeline.Files{Dir: dir, Paths: []string{"logs"}})
+			must(t, err)
+			setFiles(t, logs, "a=12")
+
+			var said bytes.Buffer
+			ctx := hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &said}))
+			report, err := update(ctx, path, pipeline.Files{Dir: t.TempDir(), Paths: []string{logs}})
+			must(t, err)
+			warned := strings.Contains(said.String(), "relative to another directory")
+			if (report.Replaced == 1) != besideIndex || warned == besideIndex {
+				t.Errorf("%s, built beside the index %t: got %s, and said %s", name, besideIndex, contentsOf(t, path), &said)
+			}
+		}
+	}
+}
+
+func TestAppendNewKeepsEqualSamplesOfTwoArchives(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	archive := func(sample string) pipeline.Files {
+		const records = ">c\nAC\n"
+		var packed bytes.Buffer
+		w := tar.NewWriter(&packed)
+		must(t, w.WriteHeader(&tar.Header{Name: sample + "/contigs.fa", Mode: 0o644, Size: int64(len(records))}))
+		_, err := w.Write([]byte(records))
+		must(t, err)
+		must(t, w.Close())
+		must(t, os.WriteFile(filepath.Join(dir, sample+".tar"), packed.Bytes(), 0o666))
+		return pipeline.Files{Dir: dir, Paths: []string{sample + ".tar"}}
+	}
+	path, _ := build(t, pipeline.Pipeline{}, archive("s"))
+	for range 2 {
+		_, err := new(pipeline.Pipeline).AppendNew(t.Context(), path, archive("t"))
+		must(t, err)
+		if got, want := contentsOf(t, path), "s/contigs.fa:c=AC t/contigs.fa:c=AC"; got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
