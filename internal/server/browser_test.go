@@ -1,3 +1,8 @@
+//go:build !race
+
+// The tests of the page and of the description are left out under the race detector,
+// for which their large libraries would be compiled once more.
+
 package server
 
 import (

@@ -64,7 +64,7 @@ func withServer(ctx context.Context, binary, index string, body func(*runningSer
 	return err
 }
 
-var errBusy = errors.New("the server is busy")
+var errBusy = errors.New("the server is at one of its limits")
 
 // unlessBusy is for requests that the server may refuse by its limits.
 func unlessBusy(err error) error {
@@ -113,7 +113,7 @@ func (s *runningServer) get(ctx context.Context, request string) (string, error)
 	switch response.StatusCode {
 	case http.StatusOK:
 		return string(body), nil
-	case http.StatusServiceUnavailable:
+	case http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		return "", errBusy
 	}
 	return "", fmt.Errorf("%s: %s: %s", request, response.Status, body)
