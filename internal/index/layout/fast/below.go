@@ -23,6 +23,9 @@ func (w words) countBelow(key uint64) int {
 	return int(count[0])
 }
 
+// fewSearches is the most searches that do not keep the processor busy.
+const fewSearches = 3
+
 // countEachBelow sets counts[i] to the countBelow of keys[i]. The searches take
 // each step together, so that none waits for its own loads.
 func (w words) countEachBelow(keys, counts []uint64) {
@@ -41,7 +44,18 @@ func (w words) countEachBelow(keys, counts []uint64) {
 	for i, key := range keys {
 		at[i] = (size - step) & -lessBit(load(size-step), key)
 	}
-	for step >>= 1; step >= 8; step >>= 1 {
+	step >>= 1
+	// A few searches leave the processor idle while it waits. They take two steps in
+	// one, by loading all three keys that those might need.
+	for ; len(keys) <= fewSearches && step >= 16; step >>= 2 {
+		quarter := step / 2
+		for i, key := range keys {
+			from := at[i]
+			below := lessBit(load(from+quarter), key) + lessBit(load(from+step), key) + lessBit(load(from+step+quarter), key)
+			at[i] = from + below*quarter
+		}
+	}
+	for ; step >= 8; step >>= 1 {
 		for i, key := range keys {
 			at[i] += step & -lessBit(load(at[i]+step), key)
 		}

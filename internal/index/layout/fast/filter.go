@@ -88,21 +88,22 @@ func (f *Finder) hashPrefixes(pattern []byte) bool {
 // the hashes of a pattern's prefixes. It uses the memory of lefts, which is empty.
 func (f *filter) passingCuts(hashes []uint64, lefts []int32) []int32 {
 	m := len(hashes) - 1
-	for left := 1; left < m; {
-		w, end := f.windowFor(left, m)
-		if w == len(f.windows) { // with no window to test, the cuts pass
-			for ; left < end; left++ {
-				lefts = append(lefts, int32(left))
+	for first := 1; first < m; first += probeBatch {
+		// A batch of cuts may need several windows. All are probed before any result
+		// is looked at, so that their cache misses overlap.
+		var passed uint64
+		for left, last := first, min(first+probeBatch, m); left < last; {
+			w, end := f.windowFor(left, m)
+			n := min(end, last) - left
+			some := ^uint64(0) >> (64 - n) // with no window to test, the cuts pass
+			if w < len(f.windows) {
+				some = f.probe(w, hashes[left-f.windows[w].left:][:n], hashes[left+f.windows[w].right:])
 			}
-			continue
-		}
-		for size := f.windows[w]; left < end; {
-			n := min(end-left, probeBatch)
-			passed := f.probe(w, hashes[left-size.left:][:n], hashes[left+size.right:])
-			for ; passed != 0; passed &= passed - 1 {
-				lefts = append(lefts, int32(left+bits.TrailingZeros64(passed)))
-			}
+			passed |= some << (left - first)
 			left += n
+		}
+		for ; passed != 0; passed &= passed - 1 {
+			lefts = append(lefts, int32(first+bits.TrailingZeros64(passed)))
 		}
 	}
 	return f.confirm(hashes, lefts)
