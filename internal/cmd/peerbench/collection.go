@@ -44,6 +44,9 @@ func findCollections(data, work string) (found []*collection, _ error) {
 		return nil, err
 	}
 	for _, entry := range entries {
+		if entry.Name() == readsFile { // queries, and no collection
+			continue
+		}
 		for _, kind := range []string{".fa", ".tar"} {
 			if name, ok := strings.CutSuffix(entry.Name(), kind+".zst"); ok && !strings.HasPrefix(entry.Name(), ".") {
 				found = append(found, &collection{name: name, kind: kind, data: data, dir: filepath.Join(work, name)})

@@ -22,6 +22,7 @@ const (
 	withEdits   = "gidx --edits"
 	onePrimer   = "gidx, a process for each"
 
+	readsFile     = "reads.fa.zst"
 	sequencesFile = "sequences.fa"
 	bowtieIndex   = "bowtie"
 	ropebwtIndex  = "ropebwt3.fmd"
@@ -94,7 +95,7 @@ func (t *trial) measureInexact(ctx context.Context) error {
 			return err
 		}
 	}
-	reads, err := t.readQueries(ctx, "reads.fa.zst")
+	reads, err := t.readQueries(ctx, readsFile)
 	if err != nil {
 		return err
 	}
