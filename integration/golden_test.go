@@ -47,6 +47,7 @@ func goldenIndexes(format int) []goldenIndex {
 		2: {
 			{"compact-ball-base3", 4, "structures.use=compact grid.use=ball grid.options.base=3"},
 			{"fast-scan", 4, ""},
+			{"fast-counts", 4, ""}, // its first segment has the section of counts
 			{"compact-wavelet", 4, "structures.use=compact"},
 			{"archive", 4, "structures.use=archive"},
 			{"archive-one-segment", 1, "structures.use=archive"},
