@@ -290,7 +290,7 @@ func TestAPanicSaysWhereTheDamageIs(t *testing.T) {
 		WithLayouts(func(context.Context, string) (structures.Layout, error) { return brittleLayout{}, nil }),
 		WithGrids(func(context.Context, string) (structures.Grid, error) { return brittleGrid{}, nil }))
 	extracting := x.Extract(make([]byte, 3), 1, 0)
-	_, counting := x.Count(t.Context(), []byte("la"))
+	_, counting := x.Count(t.Context(), []byte("alabar a\nla")) // too long for a stored count
 	for err, parts := range map[error][]string{
 		extracting: {"segment 1", `"rules"`, `layout "a.layout"`, "index out of range"},
 		counting:   {"segment 1", `"grid"`, `grid "a.grid"`},
