@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"regexp"
 	"strconv"
@@ -41,13 +40,7 @@ func besideMoveR(op operation, length int) string { return "move_r_" + search(op
 
 // overMoveR is the least, over the lengths, of a peer's time over ours.
 func overMoveR(op operation, peer string, lengths ...int) func(*result, results) float64 {
-	return func(r *result, _ results) float64 {
-		least := math.Inf(1)
-		for _, length := range lengths {
-			least = min(least, r.ratio(besideMoveR(op, length), peer, gidx))
-		}
-		return least
-	}
+	return leastRatio(besideMoveR, op, peer, gidx, lengths)
 }
 
 // A moveRIndex is one kind of Move-r's index.

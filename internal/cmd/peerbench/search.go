@@ -34,10 +34,16 @@ var searchPart = &part{
 
 // speedup is the least, over the lengths, of the r-index's time over who's.
 func speedup(op operation, who string, lengths ...int) func(*result, results) float64 {
+	return leastRatio(search, op, rIndex, who, lengths)
+}
+
+// leastRatio is the least, over the lengths, of a peer's time over who's. Name gives
+// the name of each figure.
+func leastRatio(name func(operation, int) string, op operation, peer, who string, lengths []int) func(*result, results) float64 {
 	return func(r *result, _ results) float64 {
 		least := math.Inf(1)
 		for _, length := range lengths {
-			least = min(least, r.ratio(search(op, length), rIndex, who))
+			least = min(least, r.ratio(name(op, length), peer, who))
 		}
 		return least
 	}
