@@ -1,6 +1,7 @@
 package main
 
 import (
+	"archive/tar"
 	"bufio"
 	"bytes"
 	"context"
@@ -31,7 +32,7 @@ type unpacked struct {
 	Documents int
 	Bytes     int64
 	// Digest is the hash of what extract must print: a FASTA file itself, or
-	// the documents of an archive end to end.
+	// the files of an archive end to end.
 	Digest uint64
 	// Separators are the places of the flat text's added line feeds.
 	Separators []int64
@@ -90,14 +91,13 @@ func (c *collection) writeTexts(ctx context.Context) (u unpacked, _ error) {
 	if err := os.MkdirAll(c.dir, 0o777); err != nil {
 		return u, err
 	}
-	whole, documents := xxh3.New(), xxh3.New()
-	err := create(c.inputFile(), func(w io.Writer) error { return decompress(io.MultiWriter(w, whole), c.packed()) })
+	err := create(c.inputFile(), func(w io.Writer) error { return decompress(w, c.packed()) })
 	if err != nil {
 		return u, fmt.Errorf("unpacking %s: %w", c.packed(), err)
 	}
 	var separators []int64
 	err = create(c.file(flatFile), func(w io.Writer) (err error) {
-		separators, err = flatten(ctx, w, documents, c.inputFile())
+		separators, err = flatten(ctx, w, c.inputFile())
 		return err
 	})
 	if err != nil {
@@ -105,12 +105,34 @@ func (c *collection) writeTexts(ctx context.Context) (u unpacked, _ error) {
 	} else if len(separators) == 0 {
 		return u, fmt.Errorf("%s holds no documents", c.packed())
 	}
-	u = unpacked{Documents: len(separators), Digest: documents.Sum64(), Separators: separators}
+	u = unpacked{Documents: len(separators), Separators: separators}
 	u.Bytes = separators[len(separators)-1] + 1 - int64(len(separators))
-	if c.kind == ".fa" {
-		u.Digest = whole.Sum64()
+	u.Digest, err = c.digest()
+	return u, err
+}
+
+// digest hashes a FASTA file, or the files of an archive end to end. Those may be
+// FASTA too, whose headers and line ends extract gives back.
+func (c *collection) digest() (uint64, error) {
+	file, err := os.Open(c.inputFile())
+	if err != nil {
+		return 0, err
 	}
-	return u, nil
+	defer func() { _ = file.Close() }() // it was only read
+	hash := xxh3.New()
+	if c.kind == ".fa" {
+		_, err = io.Copy(hash, file)
+		return hash.Sum64(), err
+	}
+	for archive := tar.NewReader(file); err == nil; {
+		if _, err = archive.Next(); err == nil {
+			_, err = io.Copy(hash, archive)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return hash.Sum64(), err
 }
 
 // create writes a file through to the disk, so that no timing pays for that.
@@ -139,20 +161,20 @@ func decompress(w io.Writer, path string) error {
 }
 
 // flatten returns where in the flat text it wrote the line feeds.
-func flatten(ctx context.Context, flat, documents io.Writer, path string) (separators []int64, _ error) {
+func flatten(ctx context.Context, flat io.Writer, path string) (separators []int64, _ error) {
 	stream, err := input.Open(ctx, input.Config{Paths: []string{path}})
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = stream.Close() }()
-	both, buffer := io.MultiWriter(flat, documents), make([]byte, 1<<16)
+	buffer := make([]byte, 1<<16)
 	for at := int64(0); ; at++ {
 		if err := stream.Next(); err == io.EOF { //nolint:errorlint // an error that wraps it means a truncated input
 			return separators, nil
 		} else if err != nil {
 			return nil, err
 		}
-		n, err := io.CopyBuffer(both, stream, buffer)
+		n, err := io.CopyBuffer(flat, stream, buffer)
 		if err == nil {
 			_, err = flat.Write([]byte{'\n'})
 		}
