@@ -79,7 +79,7 @@ func (s *shape) findPatterns(rows []row, anyText bool) bool {
 	}
 	s.sequences = !anyText
 	for _, r := range rows[:min(len(rows), 10)] {
-		column := slices.IndexFunc(r.cells, func(cell string) bool { return isTitle(cell) && patternTitle.MatchString(cell) })
+		column := slices.IndexFunc(r.cells, func(cell string) bool { return isTitle(cell) && patternTitle().MatchString(cell) })
 		// A title above the table, such as "My patterns", has only one cell.
 		if column >= 0 && (r.filled() > 1 && !r.comment || s.separator == undivided) && s.separator != blanks {
 			s.patterns = []int{column}
@@ -97,7 +97,7 @@ func (s *shape) findPatterns(rows []row, anyText bool) bool {
 	case anyText && s.separator != blanks && last.filled() == 2:
 		s.patterns = []int{1}
 	case !anyText && !isBED(last):
-		s.patterns = bestColumn(rows, peptide.MatchString)
+		s.patterns = bestColumn(rows, peptide().MatchString)
 	}
 	return len(s.patterns) > 0
 }
@@ -190,7 +190,7 @@ func (s *shape) isData(r row) bool {
 		return false
 	case !s.sequences:
 		return r.filled() > 1 || s.separator == undivided
-	case resemblesNucleotides(bareSequence(cell)), isNucleotides(cell), peptide.MatchString(cell):
+	case resemblesNucleotides(bareSequence(cell)), isNucleotides(cell), peptide().MatchString(cell):
 		return true
 	}
 	// Titles seldom hold digits and names often do, so a row such as "p1,TBD"
@@ -200,7 +200,7 @@ func (s *shape) isData(r row) bool {
 }
 
 // isBED reports whether a row has a start and an end in columns 2 and 3.
-func isBED(r row) bool { return integer.MatchString(r.cell(1)) && integer.MatchString(r.cell(2)) }
+func isBED(r row) bool { return integer().MatchString(r.cell(1)) && integer().MatchString(r.cell(2)) }
 
 // findName sets the column of names: by its title, by its place in BED, or else
 // as the one with the most different words.
@@ -228,19 +228,19 @@ func (s *shape) meritAsName(column int) []int {
 	for _, r := range s.data {
 		if cell := r.cell(column); strings.ContainsFunc(cell, unicode.IsLetter) {
 			words[cell] = true
-		} else if integer.MatchString(cell) {
+		} else if integer().MatchString(cell) {
 			numbers[cell] = true
 		}
 	}
 	rank := 0
 	switch title := s.header.cell(column); {
-	case nameTitle.MatchString(title):
+	case nameTitle().MatchString(title):
 		rank = 4
 	case column == 3 && len(s.data) > 0 && isBED(s.data[0]) && s.patterns[0] > column:
 		rank = 3
-	case idTitle.MatchString(title):
+	case idTitle().MatchString(title):
 		rank = 2
-	case primerTitle.MatchString(title) && len(words) > 0:
+	case primerTitle().MatchString(title) && len(words) > 0:
 		rank = 1
 	case len(words) == 0 && (title != "" || len(numbers) < len(s.data)): // such as a strand, a pool or a temperature
 		return nil

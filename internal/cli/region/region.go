@@ -8,9 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 // A Catalog lists the documents of an index.
@@ -137,10 +138,10 @@ const open = -1
 // and G, as htslib reads them. A span has a position on either side of a dash.
 const position = `\s*\+?([0-9,]*\.?[0-9]*)(e[+-]?[0-9]{1,2}|[kmg])?\s*`
 
-var spanSyntax = regexp.MustCompile(`^` + position + `(?:-` + position + `)?$`)
+var spanSyntax = lazyregexp.New(`^` + position + `(?:-` + position + `)?$`)
 
 func parseSpan(span string) (from, to int64, ok bool) {
-	parts := spanSyntax.FindStringSubmatch(strings.ToLower(span))
+	parts := spanSyntax().FindStringSubmatch(strings.ToLower(span))
 	if parts == nil {
 		return 0, 0, false
 	}

@@ -8,7 +8,6 @@ import (
 	"net/netip"
 	"os"
 	"os/exec"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 )
 
@@ -79,11 +79,11 @@ func (l *launcher) exit(greeted bool) error {
 	return fmt.Errorf("it ended unexpectedly (%v)", l.cmd.ProcessState)
 }
 
-var handshakeLine = regexp.MustCompile(`^\d{1,9}\|\d{1,9}\|\w+\|`)
+var handshakeLine = lazyregexp.New(`^\d{1,9}\|\d{1,9}\|\w+\|`)
 
 // takeHandshake reports whether a line of standard output is the handshake.
 func (l *launcher) takeHandshake(line string) bool {
-	if !handshakeLine.MatchString(line) {
+	if !handshakeLine().MatchString(line) {
 		return false
 	}
 	if err := checkHandshake(line); err != nil {
