@@ -58,8 +58,9 @@ func run() int {
 	if !signal.Ignored(syscall.SIGHUP) { // to catch it would undo nohup
 		endings = append(endings, syscall.SIGHUP)
 	}
+	// The handlers stay until the process exits, since removing each takes a
+	// round trip to another thread.
 	ctx, stop := signal.NotifyContext(context.Background(), endings...)
-	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills the process
 
 	// A closed pipe must fail the write, not kill us before plugins are shut down.

@@ -7,7 +7,7 @@ import (
 	"runtime/metrics"
 	"sync"
 
-	_ "github.com/gidx-pipe/gidx/internal/system/earlyheap" // shortens the start
+	"github.com/gidx-pipe/gidx/internal/system/earlyheap"
 )
 
 // Most searches end before they have allocated much, and a collection would be
@@ -16,9 +16,10 @@ func init() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	const firstPercent = 400
+	const firstPercent, shortSearch = 400, 3 << 20
 	usual := debug.SetGCPercent(firstPercent)
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	earlyheap.Prepare(shortSearch)
 }
 
 // paceForBuilds keeps a large heap from doubling between collections. That of a

@@ -10,8 +10,8 @@ const (
 	// chunk is what the runtime maps at a time. The heap starts at a random place
 	// in the first. Should that change, the advice only has less effect.
 	chunk = 4 << 20
-	// wanted is about what the packages allocate.
-	wanted = 3 << 19
+	// initializers is about what the packages allocate.
+	initializers = 1 << 20
 	// probe is a size at which an object gets fresh pages of its own.
 	probe = 64 << 10
 
@@ -32,8 +32,15 @@ func allocate(size uintptr) uintptr {
 
 func init() {
 	runtime.MemProfileRate = 0 // the program writes no profile, and each sample reads the tables of its code
+	Prepare(initializers)
+	GrowStack()
+}
+
+// Prepare puts the next size bytes of the heap, up to 4 MiB, on huge pages. The
+// padding that it may allocate for that counts toward the next collection.
+func Prepare(size uintptr) {
 	next := allocate(probe)
-	if left := -next % chunk; left < wanted {
+	if left := -next % chunk; left < size {
 		next = allocate(left + probe) // which maps the next chunk
 	}
 	// A kernel without huge pages refuses both calls, and is only slower.

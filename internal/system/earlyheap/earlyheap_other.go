@@ -1,0 +1,6 @@
+//go:build !linux
+
+package earlyheap
+
+// Prepare does nothing on this system.
+func Prepare(uintptr) {}
