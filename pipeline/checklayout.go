@@ -15,7 +15,7 @@ import (
 
 // checkLayout fails unless a layout's sections decode to what it was given.
 func checkLayout(ctx context.Context, layout structures.Layout, sections []structures.Section, g *preprocess.Grammar, o *order.Order) error {
-	reserved := []string{"", indexfile.GridSection, indexfile.TableSection, indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection}
+	reserved := append([]string{"", indexfile.GridSection}, indexfile.DocumentSections...)
 	byName := map[string][]byte{}
 	for _, section := range sections {
 		if _, twice := byName[section.Name]; twice || slices.Contains(reserved, section.Name) {

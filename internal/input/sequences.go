@@ -75,7 +75,7 @@ func (s *Stream) nextRecord(f *file) error {
 func (s *Stream) endRecord(f *file) {
 	begun := s.info
 	s.info = s.records.Info()
-	s.info.Name, s.info.Source = begun.Name, begun.Source
+	s.info.Name, s.info.Source, s.info.Archive = begun.Name, begun.Source, begun.Archive
 	if !s.config.DropGaps {
 		f.gaps.add(s.info, s.records.Gaps() > 0)
 	}

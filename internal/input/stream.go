@@ -98,6 +98,8 @@ func (s *Stream) Next() error {
 	case s.err == nil:
 		if s.units.all[s.units.opened-1].Blob != "" { // all versions of a file have its path as their source
 			_, s.info.Source, _ = document.CutCommit(s.info.Source)
+		} else if len(s.open) > 1 {
+			s.info.Archive = s.open[0].name
 		}
 		s.notes.name(s.info.Name, s.top().place)
 	case errors.Is(s.err, io.EOF):
@@ -184,8 +186,8 @@ func (s *Stream) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// Info describes the current document, except for its CRC. Name, Source, Header
-// and Sequence are set by Next, and the rest once Read has returned io.EOF.
+// Info describes the current document, except for its CRC. Name, Source, Archive,
+// Header and Sequence are set by Next, and the rest once Read has returned io.EOF.
 func (s *Stream) Info() document.Info { return s.info }
 
 // Progress returns how many raw bytes have been consumed, and of how many. The

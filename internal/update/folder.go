@@ -3,8 +3,6 @@ package update
 import (
 	"path/filepath"
 	"strings"
-
-	"github.com/hashicorp/go-hclog"
 )
 
 // warnOfOtherFolder tells, once, of an added file whose path ends with the relative
@@ -15,7 +13,7 @@ func (u *Update) warnOfOtherFolder() {
 	unmatched := map[string]string{} // sources, by their clean spelling
 	for i := range u.stored {
 		if old := &u.stored[i]; !old.claimed && !old.dropped && !isVersion(&old.Info) {
-			unmatched[filepath.Clean(sourceOf(&old.Info))] = sourceOf(&old.Info)
+			unmatched[filepath.Clean(fileOf(&old.Info))] = fileOf(&old.Info)
 		}
 	}
 	for i := range u.arrivals {
@@ -23,11 +21,11 @@ func (u *Update) warnOfOtherFolder() {
 		if !a.unmatched() || a.Source == "" {
 			continue
 		}
-		for end := u.sources.path(a.Source); end != ""; {
+		for end := u.sources.path(fileOf(&a.Info)); end != ""; {
 			_, end, _ = strings.Cut(end, separator)
 			if old, found := unmatched[end]; found && u.sources.gone(old) {
-				hclog.FromContext(u.ctx).Warn("a file is added that the index may have under a path relative to another directory; "+
-					"if so, remove the old source, and run append where build was run", "first", a.Source, "old", old)
+				u.warnOnce("a file is added that the index may have under a path relative to another directory; "+
+					"if so, remove the old source, and run append where build was run", "first", fileOf(&a.Info), "old", old)
 				return
 			}
 		}

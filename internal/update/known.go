@@ -5,8 +5,6 @@ import (
 	"hash/maphash"
 	"slices"
 
-	"github.com/hashicorp/go-hclog"
-
 	"github.com/gidx-pipe/gidx/internal/index/document"
 )
 
@@ -63,11 +61,14 @@ func (u *Update) claim(a *arrival, candidates []int, fits func(*stored) bool) er
 }
 
 // matchByName looks for the same bytes under the same name. The name of a record
-// counts only within its source, since two assemblies may both have a contig c2.
+// counts only within its source, since two assemblies may both have a contig c2,
+// and two archives a member contigs.fa.
 func (u *Update) matchByName(a *arrival) error {
 	candidates := u.byName[u.nameKeyOf(&a.Info)]
 	source := u.sources.unpacked(sourceOf(&a.Info))
-	sameSource := func(old *stored) bool { return u.sources.unpacked(sourceOf(&old.Info)) == source }
+	sameSource := func(old *stored) bool {
+		return u.sources.unpacked(sourceOf(&old.Info)) == source && (!a.Sequence || u.sources.sameArchive(&old.Info, &a.Info))
+	}
 	unknown := func(info *document.Info) bool { return info.Source == "" || info.Source == stdinSource }
 	for _, fits := range []func(*stored) bool{
 		func(old *stored) bool { return !old.claimed && sameSource(old) },
@@ -159,7 +160,8 @@ func (u *Update) head(t text, length int64) (string, error) {
 }
 
 // matchRenamedSequences looks for a file of sequences that has all the records of
-// an old one which is gone, in their order and with their headers, and no others.
+// an old one, in their order and with their headers, and no others. The old one
+// must be gone, or have the same path in another archive.
 func (u *Update) matchRenamedSequences() error {
 	seed := maphash.MakeSeed()
 	digest := func(sum uint64, info *document.Info) uint64 {
@@ -180,30 +182,41 @@ func (u *Update) matchRenamedSequences() error {
 		if !records[0].Sequence || slices.ContainsFunc(records, func(a *arrival) bool { return !a.unmatched() }) {
 			continue
 		}
-		// A member of an archive was not renamed. It is another sample, and the old
-		// one only seems to be gone because it was a member too.
-		if source := records[0].Source; source != stdinSource && !exists(u.sources.path(source)) {
-			continue
-		}
 		var sum uint64
 		for _, a := range records {
 			sum = digest(sum, &a.Info)
 		}
+		a := records[0]
 		for _, numbers := range files[sum] {
-			first := &u.stored[numbers[0]]
-			if isVersion(&first.Info) || slices.ContainsFunc(numbers, func(number int) bool { return u.stored[number].claimed }) ||
-				u.sources.remains(first.Source, records[0].Source) {
+			old := &u.stored[numbers[0]].Info
+			repacked := u.sources.unpacked(old.Source) == u.sources.unpacked(a.Source)
+			if isVersion(old) || !repacked && !u.wasRenamed(numbers, &a.Info) {
 				continue
 			}
 			if err := u.claimAll(records, numbers, func(a, b *document.Info) bool { return a.Header == b.Header }); err != nil {
 				return err
 			}
-			if records[0].skipped {
-				break
+			if !a.skipped {
+				continue
 			}
+			if repacked {
+				u.warnOnce("a file is skipped because the index has one of the same path and records from elsewhere; "+
+					"if it is another sample, append it without --new-only", "first", wholePath(&a.Info), "other", wholePath(old))
+			}
+			break
 		}
 	}
 	return nil
+}
+
+// wasRenamed reports whether the old source of some records may have become that
+// of a new one. A member of an archive was not renamed: it is another sample.
+func (u *Update) wasRenamed(numbers []int, info *document.Info) bool {
+	if info.Archive != "" || info.Source != stdinSource && !exists(u.sources.path(info.Source)) {
+		return false
+	}
+	return !slices.ContainsFunc(numbers, func(number int) bool { return u.stored[number].claimed }) &&
+		!u.sources.remains(fileOf(&u.stored[numbers[0]].Info), info.Source)
 }
 
 // warnOfOtherSamples tells, once, of a record that is added although the index has
@@ -215,9 +228,9 @@ func (u *Update) warnOfOtherSamples() {
 			continue
 		}
 		for _, number := range u.byName[u.nameKeyOf(&a.Info)] {
-			if old := &u.stored[number]; !old.claimed && old.Source != a.Source {
-				hclog.FromContext(u.ctx).Warn("a record is in the index from another file, and is added too, as that of another sample; "+
-					"remove --source drops a file that a newer one includes", "first", a.Name, "in", a.Source, "other", old.Source)
+			if old := &u.stored[number]; !old.claimed && (old.Source != a.Source || !u.sources.sameArchive(&old.Info, &a.Info)) {
+				u.warnOnce("a record is in the index from another file, and is added too, as that of another sample; "+
+					"remove --source drops a file that a newer one includes", "first", a.Name, "in", wholePath(&a.Info), "other", wholePath(&old.Info))
 				return
 			}
 		}

@@ -1,6 +1,7 @@
 package update
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,7 +11,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 )
 
-// stdinSource is the source of what was piped in, which may have been any file.
+// stdinSource is the name of standard input.
 const stdinSource = "stdin"
 
 // sourceOf returns a document's source. A plain document with none, as in an index
@@ -25,6 +26,23 @@ func sourceOf(info *document.Info) string {
 
 // isFile reports whether a document is the whole of its source.
 func isFile(info *document.Info) bool { return !info.Sequence && sourceOf(info) == info.Name }
+
+// fileOf returns the file that was opened to read a document.
+func fileOf(info *document.Info) string { return cmp.Or(info.Archive, sourceOf(info)) }
+
+// wholePath spells a document's source with its archive, as --source takes it.
+func wholePath(info *document.Info) string {
+	if info.Archive == "" {
+		return sourceOf(info)
+	}
+	return info.Archive + "/" + info.Source
+}
+
+// isPipe reports whether a file's name is that of a pipe, and so says nothing of
+// what was read. A shell names <(command) by its descriptor.
+func isPipe(name string) bool {
+	return name == stdinSource || name == "/dev/stdin" || strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/self/fd/")
+}
 
 // sources knows the files that documents came from.
 type sources struct {
@@ -90,8 +108,18 @@ func (s *sources) gone(source string) bool {
 // unpacked returns a source's path without the suffix of a compressor.
 func (s *sources) unpacked(source string) string { return fastx.TrimCompressor(s.path(source)) }
 
-// read notes that the input has a source.
+// read notes that the input has a source, or an archive.
 func (s *sources) read(source string) { s.input[s.path(source)] = true }
+
+// sameArchive reports whether two documents are both from files, or both from one
+// archive, which may have been compressed or unpacked since. Two archives that were
+// piped in are not known to be the same.
+func (s *sources) sameArchive(a, b *document.Info) bool {
+	if a.Archive == "" || b.Archive == "" {
+		return a.Archive == b.Archive
+	}
+	return !isPipe(a.Archive) && s.unpacked(a.Archive) == s.unpacked(b.Archive)
+}
 
 // remains reports whether an old source may still hold what it held, so that the
 // same text in another is a copy. It may if it is a file that was not read now.

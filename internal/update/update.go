@@ -11,6 +11,8 @@ import (
 	"context"
 	"io"
 
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -29,6 +31,7 @@ type Update struct {
 	byText   map[textKey][]int
 	byName   map[nameKey][]int
 	arrivals []arrival
+	warned   map[string]bool // by message
 
 	spool   spool
 	start   int64  // of the current document in the spool
@@ -80,6 +83,7 @@ func New(ctx context.Context, file *indexfile.File, index *query.Index, options 
 	u := &Update{
 		ctx: ctx, file: file, index: index, sources: newSources(options.Base, options.Home), spool: spool{dir: options.Home},
 		stored: make([]stored, file.Documents), byText: map[textKey][]int{}, byName: map[nameKey][]int{},
+		warned: map[string]bool{},
 	}
 	return u, file.EachDocument(ctx, func(number int, info *document.Info) {
 		u.stored[number].Info = *info
@@ -133,8 +137,17 @@ func (u *Update) EndDocument(info document.Info) error {
 	}
 	u.start = u.spool.size()
 	u.sources.read(sourceOf(&info))
+	u.sources.read(fileOf(&info))
 	u.arrivals = append(u.arrivals, a)
 	return nil
+}
+
+// warnOnce gives a warning unless it has been given before.
+func (u *Update) warnOnce(message string, args ...any) {
+	if !u.warned[message] {
+		u.warned[message] = true
+		hclog.FromContext(u.ctx).Warn(message, args...)
+	}
 }
 
 // Close removes the temporary file.

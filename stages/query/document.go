@@ -20,8 +20,11 @@ type Document struct {
 	Name string
 	// Source is the file or archive member that the document came from, or for
 	// a version from git its path. It is "" if none was recorded, as in an index
-	// of format 1.
+	// of format 1. A member is spelled ARCHIVE/MEMBER if the index has its path
+	// from another archive too, or from a file.
 	Source string
+	// Archive is the tar or zip file that has the source as a member, or "".
+	Archive string
 	// Length is the number of bytes; of a sequence, without header and line ends.
 	Length int64
 	// Sequence marks a FASTA or FASTQ record. The fields below are for those.
@@ -65,7 +68,10 @@ func (x *Index) NumDocuments() int { return x.open.Documents }
 func (x *Index) Document(number int) (Document, error) {
 	return at(x, number, func(place indexfile.Place) (Document, error) {
 		info, err := place.Describe()
-		return Document{number, info.Name, info.Source, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}, err
+		if err == nil && info.Archive != "" {
+			info.Source, err = place.DistinctSource()
+		}
+		return Document{number, info.Name, info.Source, info.Archive, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}, err
 	})
 }
 
@@ -90,7 +96,9 @@ func (x *Index) Lookup(name string) ([]int, error) {
 func (x *Index) Name(document int) (string, error) { return at(x, document, indexfile.Place.Name) }
 
 // Source returns a document's source, in less time than [Index.Document].
-func (x *Index) Source(document int) (string, error) { return at(x, document, indexfile.Place.Source) }
+func (x *Index) Source(document int) (string, error) {
+	return at(x, document, indexfile.Place.DistinctSource)
+}
 
 // Length returns a document's length, in less time than [Index.Document].
 func (x *Index) Length(document int) (int64, error) { return at(x, document, indexfile.Place.Length) }

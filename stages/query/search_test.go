@@ -78,7 +78,7 @@ func checkDocuments(t *testing.T, x *Index, docs []source, rng *rand.Rand) {
 	for d, err := range x.Documents() {
 		want := docs[seen]
 		_, info := want.indexed()
-		if must(d, err) != (Document{seen, want.name, info.Source, info.Length, want.sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}) {
+		if must(d, err) != (Document{seen, want.name, info.Source, info.Archive, info.Length, want.sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}) {
 			t.Errorf("document %d is %+v, want %+v", seen, d, info)
 		}
 		if must(x.Name(seen)) != d.Name || must(x.Length(seen)) != d.Length || !slices.Contains(must(x.Lookup(d.Name)), seen) {

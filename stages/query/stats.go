@@ -59,7 +59,7 @@ type Stage struct {
 	Options map[string]any
 }
 
-var metadataSections = []string{indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection, indexfile.HistorySection}
+var metadataSections = []string{indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection, indexfile.ArchivesSection, indexfile.HistorySection}
 
 // Stats describes the whole index. It reads no section, and needs no plugin.
 func (x *Index) Stats() (Stats, error) {

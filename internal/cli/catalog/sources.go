@@ -40,7 +40,8 @@ type Sources struct {
 	// some documents have none.
 	Names []string
 	// Of has, for each document, the place of its source in Names.
-	Of []int32
+	Of     []int32
+	firsts []int // the first document of each source
 }
 
 // Sources reads the source of every document. It fails with [ErrNoSources] if there
@@ -58,6 +59,7 @@ func (c *Catalog) Sources(ctx context.Context) (*Sources, error) {
 		if !seen {
 			place = int32(len(s.Names))
 			places[source], s.Names = place, append(s.Names, source)
+			s.firsts = append(s.firsts, number)
 		}
 		s.Of[number] = place
 	}
@@ -67,28 +69,37 @@ func (c *Catalog) Sources(ctx context.Context) (*Sources, error) {
 	return s, nil
 }
 
-// find returns the places of the sources that a name stands for. That is the source
-// which is spelled so. Failing that it is the only one with that last element or
-// stem, or all that the name matches as a glob.
-func (s *Sources) find(name string) ([]int, error) {
+// findSources returns the places of the sources that a name stands for. That is the source
+// which is spelled so. Failing that it is a member spelled with its archive, all the
+// members of an archive, the only source with that last element or stem, or all
+// that the name matches as a glob.
+func (c *Catalog) findSources(s *Sources, name string) ([]int, error) {
 	isGlob := strings.ContainsAny(name, "*?[{") && doublestar.ValidatePattern(name)
 	parsed := safetext.ParseField(name) // as a row of output spells it
 	for _, way := range []struct {
-		fits    func(source string) bool
+		fits    func(source string, place int) bool
 		several bool
 	}{
-		{fits: func(source string) bool { return source == parsed }},
-		{fits: func(source string) bool { return source == name }},
-		{fits: func(source string) bool { return path.Clean(source) == path.Clean(name) }, several: true},
-		{fits: func(source string) bool { return strings.HasSuffix(source, "/"+parsed) }},
-		{fits: func(source string) bool { return input.Stem(source) == parsed }},
-		{fits: func(source string) bool { return isGlob && matches(name, source) }, several: true},
+		{fits: func(source string, _ int) bool { return source == parsed }},
+		{fits: func(source string, _ int) bool { return source == name }},
+		{fits: func(source string, _ int) bool { return path.Clean(source) == path.Clean(name) }, several: true},
+		{fits: func(source string, place int) bool {
+			d, err := c.index.Document(s.firsts[place])
+			c.keep(err)
+			return d.Archive != "" && (path.Join(d.Archive, source) == path.Clean(parsed) || path.Clean(d.Archive) == path.Clean(parsed))
+		}, several: true},
+		{fits: func(source string, _ int) bool { return strings.HasSuffix(source, "/"+parsed) }},
+		{fits: func(source string, _ int) bool { return input.Stem(source) == parsed }},
+		{fits: func(source string, _ int) bool { return isGlob && matches(name, source) }, several: true},
 	} {
 		var places []int
 		for place, source := range s.Names {
-			if source != "" && way.fits(source) {
+			if source != "" && way.fits(source, place) {
 				places = append(places, place)
 			}
+		}
+		if c.err != nil {
+			return nil, c.err
 		}
 		if len(places) > 1 && !way.several {
 			return nil, fmt.Errorf("%q fits %d sources, such as %q and %q: give the whole path, or a glob for all of them",
@@ -117,7 +128,7 @@ func (c *Catalog) keepSources(ctx context.Context, documents []int, names []stri
 		if rest, negated := strings.CutPrefix(name, "!"); negated {
 			name, marks = rest, excluded
 		}
-		places, err := sources.find(name)
+		places, err := c.findSources(sources, name)
 		if err != nil {
 			return nil, err
 		}

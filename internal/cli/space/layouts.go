@@ -29,8 +29,6 @@ type model struct {
 
 var models = []model{{"fast", 2.4, 3000, 1}, {"compact", 1.16, 8500, 1}, {"archive", 0.19, 100, 0.42}}
 
-var tableSections = []string{indexfile.TableSection, indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection}
-
 // layoutsOf estimates from the table of contents alone, since encoding a layout
 // would take as long as converting to it.
 func layoutsOf(s query.Stats) (layouts []Layout) {
@@ -65,7 +63,7 @@ func (m model) change(segment query.SegmentStats) int64 {
 	change := m.fixed + m.timesBound*float64(bound(segment.Symbols, segment.GrammarSize, segment.TextBytes))
 	for _, section := range segment.Sections {
 		change -= float64(section.Bytes)
-		if slices.Contains(tableSections, section.Name) {
+		if slices.Contains(indexfile.DocumentSections, section.Name) {
 			change += float64(section.Bytes) * m.tables / keptNow
 		}
 	}

@@ -17,6 +17,9 @@ type Info struct {
 	// as a plain document made of it would be named, but without the commit of a
 	// version from git. It is empty if unknown.
 	Source string
+	// Archive is the file that has Source as a member, spelled as it was given. It
+	// is empty for what is not a member, and for a version from git.
+	Archive string
 	// Header is a sequence's whole header line, without the leading > or @
 	// and the line end. It normally starts with Name.
 	Header string

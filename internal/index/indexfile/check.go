@@ -60,7 +60,7 @@ func (s *Stored) checkDocuments(ctx context.Context) error {
 	if _, err := s.Table(); err != nil {
 		return err
 	}
-	if err := s.checkSources(); err != nil {
+	if err := cmp.Or(s.checkSources(SourcesSection, &s.sources), s.checkSources(ArchivesSection, &s.archives)); err != nil {
 		return err
 	}
 	c, err := s.loadRuns()

@@ -33,6 +33,7 @@ type File struct {
 	contents int                             // the size of the table of contents
 	seal     [2]uint64                       // the last two words of the file when it was opened
 	history  atomic.Pointer[history.History] // once it is decoded
+	shared   atomic.Pointer[map[string]bool] // the result of sharedSources, once it is known
 }
 
 // A Stored is a segment of an open index.
@@ -45,15 +46,16 @@ type Stored struct {
 	// Resumes says that this document began in an earlier segment.
 	Resumes bool
 
-	file    *File
-	head    *Stored      // where the document of piece 0 begins
-	before  atomic.Int64 // the result of Before plus one, once it is known
-	offsets []int
-	checked []atomic.Bool
-	pieces  atomic.Pointer[Pieces]
-	names   atomic.Pointer[names]
-	runs    atomic.Pointer[runs]
-	sources atomic.Pointer[sources]
+	file     *File
+	head     *Stored      // where the document of piece 0 begins
+	before   atomic.Int64 // the result of Before plus one, once it is known
+	offsets  []int
+	checked  []atomic.Bool
+	pieces   atomic.Pointer[Pieces]
+	names    atomic.Pointer[names]
+	runs     atomic.Pointer[runs]
+	sources  atomic.Pointer[sources]
+	archives atomic.Pointer[sources]
 }
 
 // Open maps an index file into memory.

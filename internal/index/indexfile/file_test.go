@@ -77,6 +77,7 @@ func randomDocuments(seed uint64, count int) []document.Info {
 		}
 		// A source is new, or that of the document before, or an end of the name.
 		d.Source = []string{text(), docs[max(i-1, 0)].Source, d.Name, d.Name[len(d.Name)/2:]}[rng.IntN(4)]
+		d.Archive = []string{"", "a.tar", docs[max(i-1, 0)].Archive}[len(d.Name)%3]
 		docs[i] = d
 	}
 	return docs

@@ -35,12 +35,16 @@ const (
 	GridSection  = "grid"
 )
 
-// SourcesSection is optional in a segment. HistorySection is optional too, and
-// belongs to the whole file.
+// SourcesSection and ArchivesSection are optional in a segment. HistorySection is
+// optional too, and belongs to the whole file.
 const (
-	SourcesSection = "doc-sources"
-	HistorySection = "history"
+	SourcesSection  = "doc-sources"
+	ArchivesSection = "doc-archives"
+	HistorySection  = "history"
 )
+
+// DocumentSections are the sections that describe a segment's documents.
+var DocumentSections = []string{TableSection, NamesSection, CaseSection, SourcesSection, ArchivesSection}
 
 // The sizes of the parts at either end of a file.
 const (

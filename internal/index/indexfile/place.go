@@ -123,6 +123,9 @@ func (p Place) Describe() (info document.Info, err error) {
 	if info.Source, err = p.Source(); err != nil {
 		return info, err
 	}
+	if info.Archive, err = p.Archive(); err != nil {
+		return info, err
+	}
 	table, n := p.Tail.pieces.Load(), p.Tail.names.Load() // by Length and Name
 	info.Sequence, info.CRC = table.Sequences.Get(p.row()) == 1, uint32(table.CRCs.Get(p.row()))
 	style := n.styles.Get(p.row())

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -65,28 +66,28 @@ func (e *Entry) Has(section string) bool {
 	return slices.ContainsFunc(e.Sections, func(s SectionEntry) bool { return s.Name == section })
 }
 
-func (s *Stored) loadSources() (*sources, error) {
-	return load(s, &s.sources, SourcesSection, func(r *wire.Reader) sources {
+func (s *Stored) loadSources(section string, cache *atomic.Pointer[sources]) (*sources, error) {
+	return load(s, cache, section, func(r *wire.Reader) sources {
 		starts := packed.Read(r)
 		if starts.Len() == 0 || starts.Len() > s.Ending() || starts.Get(0) != 0 {
 			r.Failf("its %d runs do not cover %d documents", starts.Len(), s.Ending())
 		}
-		return sources{starts, readArray(r, starts.Len()), readStrings(r, SourcesSection, starts.Len())}
+		return sources{starts, readArray(r, starts.Len()), readStrings(r, section, starts.Len())}
 	})
 }
 
 // checkSources fails unless the runs ascend, which the search for one assumes.
-func (s *Stored) checkSources() error {
-	if !s.Has(SourcesSection) {
+func (s *Stored) checkSources(section string, cache *atomic.Pointer[sources]) error {
+	if !s.Has(section) {
 		return nil
 	}
-	list, err := s.loadSources()
+	list, err := s.loadSources(section, cache)
 	if err != nil {
 		return err
 	}
 	for run := 1; run < list.starts.Len(); run++ {
 		if start := list.starts.Get(run); start <= list.starts.Get(run-1) || start >= uint64(s.Ending()) {
-			return wire.Corruptf("section %q: run %d cannot start at document %d", SourcesSection, run, start)
+			return wire.Corruptf("section %q: run %d cannot start at document %d", section, run, start)
 		}
 	}
 	return nil
@@ -94,11 +95,14 @@ func (s *Stored) checkSources() error {
 
 // Source returns the file or archive member that the document came from, or ""
 // if none was recorded.
-func (p Place) Source() (string, error) {
-	if !p.Tail.Has(SourcesSection) {
+func (p Place) Source() (string, error) { return p.origin(SourcesSection, &p.Tail.sources) }
+
+// origin returns the document's string in a section of this form.
+func (p Place) origin(section string, cache *atomic.Pointer[sources]) (string, error) {
+	if !p.Tail.Has(section) {
 		return "", nil
 	}
-	list, err := p.Tail.loadSources()
+	list, err := p.Tail.loadSources(section, cache)
 	if err != nil {
 		return "", err
 	}
@@ -114,7 +118,7 @@ func (p Place) Source() (string, error) {
 		return "", err
 	}
 	if skip > uint64(len(name)) {
-		return "", p.Tail.Blame(wire.Corruptf("section %q: the name of document %d is too short to hold its source", SourcesSection, p.Number))
+		return "", p.Tail.Blame(wire.Corruptf("section %q: the name of document %d is too short to hold its source", section, p.Number))
 	}
 	return name[skip-1:], nil
 }

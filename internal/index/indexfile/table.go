@@ -35,6 +35,7 @@ type Table struct {
 	nameEnds  []int
 	headers   stringsWriter
 	sources   sourcesWriter
+	archives  sourcesWriter
 
 	runEnds    []int
 	runStarts  []int64
@@ -54,6 +55,7 @@ func (t *Table) Add(pieceLength int64, info *document.Info) {
 	t.crcs = append(t.crcs, info.CRC)
 	t.sequences = append(t.sequences, bit(info.Sequence))
 	t.sources.add(len(t.nameEnds), info.Name, info.Source)
+	t.archives.add(len(t.nameEnds), "", info.Archive) // which is no part of the name
 	t.names = append(t.names, info.Name...)
 	t.nameEnds = append(t.nameEnds, len(t.names))
 
@@ -121,7 +123,7 @@ func (t *Table) Name(piece int) string {
 // alone.
 func (t *Table) Bytes() int64 {
 	const perDocument, perRun = 4*8 + 4 + 1, 2 * 8
-	return int64(len(t.lengths)*perDocument + len(t.runStarts)*perRun + len(t.names) + len(t.headers.records) + t.sources.bytes())
+	return int64(len(t.lengths)*perDocument + len(t.runStarts)*perRun + len(t.names) + len(t.headers.records) + t.sources.bytes() + t.archives.bytes())
 }
 
 // describe fills in what an entry says about documents.
@@ -165,6 +167,9 @@ func (t *Table) sections() []structures.Section {
 	}
 	if t.sources.known {
 		sections = append(sections, structures.Section{Name: SourcesSection, Data: t.sources.section()})
+	}
+	if t.archives.known {
+		sections = append(sections, structures.Section{Name: ArchivesSection, Data: t.archives.section()})
 	}
 	return sections
 }
