@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/server"
+	"github.com/gidx-pipe/gidx/internal/system/capacity"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -76,7 +77,7 @@ func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 	if err != nil {
 		return err
 	}
-	defer runtime.KeepAlive(f.tuneRuntime())
+	f.tuneRuntime()
 
 	// The plugins must outlive the requests that finish after ctx has ended.
 	return a.withPlugins(context.WithoutCancel(ctx), &f.indexFlags, func(grids query.Option) error {
@@ -100,8 +101,11 @@ func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 	})
 }
 
-// tuneRuntime chooses the threads. What it returns must be kept while the server runs.
-func (f *serveFlags) tuneRuntime() (ballast []byte) {
+// steadyMemory holds the requests of a busy server several times over.
+const steadyMemory = 128 << 20
+
+// tuneRuntime chooses the threads, and when garbage is collected.
+func (f *serveFlags) tuneRuntime() {
 	cores := runtime.GOMAXPROCS(0)
 	if f.threads == 0 {
 		f.threads = max(cores/2, 1)
@@ -111,9 +115,9 @@ func (f *serveFlags) tuneRuntime() (ballast []byte) {
 	// runs a thread that has just woken first.
 	runtime.GOMAXPROCS(min(cores+f.limits.Slow*f.numThreads(), 8*cores))
 
-	// The indexes are outside the heap, which is so small that it would be collected
-	// every few hundred requests. These bytes count as heap, and are never touched.
-	return make([]byte, 24<<20)
+	if os.Getenv("GOGC") == "" {
+		capacity.HoldSteady(steadyMemory)
+	}
 }
 
 // access returns who may use a server that listens on an address.

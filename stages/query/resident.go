@@ -1,7 +1,6 @@
 package query
 
 import (
-	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -43,7 +42,7 @@ type resident struct {
 // machine's memory, or half of Go's memory limit if that is less.
 func (r *residents) room() int64 {
 	if r.limit == 0 {
-		r.limit = min(capacity.Memory()/4, debug.SetMemoryLimit(-1)/2)
+		r.limit = min(capacity.Memory()/4, capacity.SoftLimit()/2)
 	}
 	return r.limit - r.bytes
 }

@@ -1,0 +1,51 @@
+package capacity
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync/atomic"
+)
+
+// ownLimit is Go's memory limit as it was before HoldSteady, or else 0.
+var ownLimit atomic.Int64
+
+// SoftLimit returns the memory limit that GOMEMLIMIT or the program has given Go. It
+// ignores the lower ones by which [HoldSteady] paces the collector.
+func SoftLimit() int64 {
+	if limit := ownLimit.Load(); limit != 0 {
+		return limit
+	}
+	return debug.SetMemoryLimit(-1)
+}
+
+// HoldSteady makes a server collect its garbage so that Go's memory stays within a
+// fixed size, as long as that leaves room. The size follows a live heap that outgrows it.
+//
+// Go's own rule, to let the heap grow to twice what is live, suits a server badly.
+// The indexes are outside the heap, so quick requests would cause a collection every
+// few milliseconds. And what is live is mostly the requests that happened to run during
+// the last collection, so that the size would jump about, with rare peaks.
+func HoldSteady(size int64) {
+	if ownLimit.CompareAndSwap(0, debug.SetMemoryLimit(-1)) {
+		pace(size)
+	}
+}
+
+// pace sets the collector's limits, and runs again after the next collection.
+func pace(size int64) {
+	const (
+		// percent lets a nearly empty heap grow to 64 MiB. With none at all, Go would
+		// never give the memory of an idle server back.
+		percent = 1600
+		// besideHeap is for stacks, the runtime's tables and fragmentation, which the
+		// limit covers too.
+		besideHeap = 32 << 20
+	)
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	live := int64(sample[0].Value.Uint64())
+	debug.SetMemoryLimit(min(max(size, live+live/2+besideHeap), ownLimit.Load()))
+	debug.SetGCPercent(percent)
+	runtime.AddCleanup(new([64]byte), pace, size)
+}
