@@ -20,6 +20,7 @@ import (
 type call struct {
 	*parameters
 	file   *snapshot
+	names  *catalog.Catalog // of file, for this call's goroutine
 	limits Limits
 
 	// The rows go to page, or else to download.
@@ -61,8 +62,11 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 	}
 	c.file, _ = index.acquire()
 	defer c.file.release()
+	c.names = c.file.catalog.Fork()
 	format := c.choice("format", e.formats)
-	c.search = answer.Search{Index: c.file.Index, Mode: c.mode(), Threads: 1, Scans: true, JSON: format == asJSON || format == asJSONLines}
+	c.search = answer.Search{
+		Index: c.file.Index, Catalog: c.names, Mode: c.mode(), Threads: 1, Scans: true, JSON: format == asJSON || format == asJSONLines,
+	}
 	if format == asJSON {
 		c.page = newPage(c.parameters, c.file.version)
 		c.search.Out = c.page
@@ -109,7 +113,7 @@ func (c *call) prepare(ctx context.Context, e endpoint) (err error) {
 	if selection.All() {
 		return nil
 	}
-	if c.selected, err = catalog.New(c.file.Index).Selected(ctx, selection); err != nil {
+	if c.selected, err = c.names.Selected(ctx, selection); err != nil {
 		return blameClient(http.StatusBadRequest, err)
 	}
 	c.search.Index, err = c.file.Within(c.selected)

@@ -22,8 +22,7 @@ func (c *call) stats(context.Context) error {
 
 // document describes a document, and says which of its lines holds an offset.
 func (c *call) document(context.Context) error {
-	names := catalog.New(c.file.Index)
-	r, err := c.slice(names)
+	r, err := c.slice()
 	if err != nil {
 		return err
 	}
@@ -32,16 +31,16 @@ func (c *call) document(context.Context) error {
 		return err
 	}
 	line, err := c.file.Line(r.Doc, r.Start)
-	body := fmt.Appendf(names.AppendJSON([]byte("{"), r.Doc), `,"length":%d,"line":%d,"sequence":%t`, d.Length, line, d.Sequence)
+	body := fmt.Appendf(c.names.AppendJSON([]byte("{"), r.Doc), `,"length":%d,"line":%d,"sequence":%t`, d.Length, line, d.Sequence)
 	if d.Sequence {
 		body = safetext.AppendMember(append(body, ','), "header", d.Header)
 	}
 	c.page.object = append(body, '}')
-	return cmp.Or(err, names.Err())
+	return cmp.Or(err, c.names.Err())
 }
 
 // slice returns the range that the parameters document, offset and length give.
-func (c *call) slice(names *catalog.Catalog) (region.Region, error) {
+func (c *call) slice() (region.Region, error) {
 	name, offset, length := c.text("document"), c.number("offset", -1, 0, math.MaxInt64), c.number("length", -1, 0, math.MaxInt64)
 	if !c.has("document") {
 		c.failf("give a document")
@@ -49,13 +48,13 @@ func (c *call) slice(names *catalog.Catalog) (region.Region, error) {
 	if c.err != nil {
 		return region.Region{}, c.err
 	}
-	r, err := extract.Slice(catalog.Part{Catalog: names}, name, offset, length)
+	r, err := extract.Slice(catalog.Part{Catalog: c.names}, name, offset, length)
 	return r, blameClient(http.StatusNotFound, err)
 }
 
-func (c *call) regions(names *catalog.Catalog) ([]region.Region, error) {
+func (c *call) regions() ([]region.Region, error) {
 	if !c.has("region") {
-		r, err := c.slice(names)
+		r, err := c.slice()
 		return []region.Region{r}, err
 	}
 	texts := c.list("region", maxPatterns)
@@ -65,13 +64,13 @@ func (c *call) regions(names *catalog.Catalog) ([]region.Region, error) {
 	if c.err != nil {
 		return nil, c.err
 	}
-	list, err := extract.Parse(catalog.Part{Catalog: names}, texts)
+	list, err := extract.Parse(catalog.Part{Catalog: c.names}, texts)
 	return list, blameClient(http.StatusNotFound, err)
 }
 
 func (c *call) extract(ctx context.Context) error {
 	printer := extract.Printer{Index: c.file.Index, Threads: 1, Width: -1, Reverse: c.flag("reverse"), JSON: c.search.JSON}
-	list, err := c.regions(catalog.New(c.file.Index))
+	list, err := c.regions()
 	if err != nil {
 		return err
 	}

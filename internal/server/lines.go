@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -32,7 +31,6 @@ const (
 // the index says which documents have a line, and so whether this is the first.
 type lineLister struct {
 	*call
-	names    *catalog.Catalog
 	context  int
 	collapse bool
 
@@ -53,7 +51,7 @@ type foundLine struct {
 
 func (c *call) lines(ctx context.Context) error {
 	l := &lineLister{
-		call: c, names: catalog.New(c.file.Index), firstSeen: map[string]int{},
+		call: c, firstSeen: map[string]int{},
 		context: int(c.number("context", 0, 0, maxShownContext)), collapse: !c.flag("repeats"),
 	}
 	if c.checkOneLineEach(); c.err != nil {

@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/grep"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -100,7 +99,7 @@ func (c *call) log(ctx context.Context) error {
 	if c.list("pattern", 1); c.err != nil { // a row does not say which pattern it is of
 		return c.err
 	}
-	if err := catalog.New(c.file.Index).CheckWholePaths(c.selected); err != nil {
+	if err := c.names.CheckWholePaths(c.selected); err != nil {
 		return blameClient(http.StatusBadRequest, err)
 	}
 	c.download.setColumns("commit", "date", "path", "before", "after")
@@ -130,7 +129,7 @@ func (c *call) mem(ctx context.Context) error {
 }
 
 func (c *call) grep(ctx context.Context) error {
-	options := grep.Options{JSON: true, MaxText: maxPageBytes, Searched: c.documents(), LineOptions: query.LineOptions{
+	options := grep.Options{JSON: true, MaxText: maxPageBytes, Searched: c.documents(), Catalog: c.names, LineOptions: query.LineOptions{
 		Invert: c.flag("invert"), Limit: c.number("max_count", 0, 1, math.MaxInt64),
 		Before: c.number("before", 0, 0, maxContext), After: c.number("after", 0, 0, maxContext),
 	}}

@@ -17,6 +17,8 @@ type snapshot struct {
 	stats query.Stats
 	// version tells it from the other files that were at its path.
 	version string
+	// catalog is only forked, so that all requests share its table of names.
+	catalog *catalog.Catalog
 	// all returns the number of every document, and sources that of the sources.
 	all     func() []int
 	sources func() int
@@ -29,7 +31,7 @@ func openSnapshot(path string, info os.FileInfo, options []query.Option) (*snaps
 	if err != nil {
 		return nil, err
 	}
-	s := &snapshot{Index: index, version: strconv.FormatInt(info.ModTime().UnixNano()^info.Size(), 36)}
+	s := &snapshot{Index: index, catalog: catalog.New(index), version: strconv.FormatInt(info.ModTime().UnixNano()^info.Size(), 36)}
 	s.all, s.sources, s.letters.index = sync.OnceValue(s.listAll), sync.OnceValue(s.countSources), index
 	s.users.Store(1)
 	if s.stats, err = index.Stats(); err != nil {
@@ -55,7 +57,7 @@ func (s *snapshot) listAll() []int {
 
 // countSources gives 0 for sources that cannot be read. A search by source reports why.
 func (s *snapshot) countSources() int {
-	sources, err := catalog.New(s.Index).Sources(context.Background())
+	sources, err := s.catalog.Fork().Sources(context.Background())
 	if err != nil {
 		return 0
 	}

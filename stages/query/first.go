@@ -142,7 +142,8 @@ func (s *firstSearch) readExact(e *exactEngine) (*Index, error) {
 // read searches the text of some documents in order, until it has used a budget of bytes.
 func (s *firstSearch) read(t textSearch, documents iter.Seq[int], budget int64) error {
 	const leastCost = 64 // of a document, however short
-	step := min(max(16<<10, 4*t.reach), budget/4+1)
+	// A layout may set up megabytes of cache for a long read, which only a large budget repays.
+	step := min(max(min(budget/64, 16<<10), 4<<10, 4*t.reach), budget/4+1)
 	var text []byte
 	var found []Match
 	s.met = 0

@@ -3,6 +3,7 @@
 package answer
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"sync/atomic"
@@ -25,7 +26,12 @@ type Search struct {
 	Scans bool
 	// JSON prints an object for each row.
 	JSON bool
+	// Catalog, if it is set, labels the documents. A program that searches many times
+	// passes forks of one catalog, so that the names are read only once.
+	Catalog *catalog.Catalog
 }
+
+func (s Search) names() *catalog.Catalog { return cmp.Or(s.Catalog, catalog.New(s.Index)) }
 
 // Count prints each pattern's id and number of matches.
 func (s Search) Count(ctx context.Context, next Patterns) error {
@@ -51,7 +57,7 @@ func (s Search) AppendCount(dst []byte, id string, count int64) []byte {
 // Locate prints a row of BED for each match, and reports whether there was any.
 func (s Search) Locate(ctx context.Context, next Patterns, options query.MatchOptions) (bool, error) {
 	var found atomic.Bool
-	names := catalog.New(s.Index)
+	names := s.names()
 	err := s.eachBatch(ctx, next, func() batchWorker {
 		rows := newRows(s, names.Fork(), options.Text)
 		return func(ctx context.Context, ids []string, q *query.Query, out *ordered.Output) error {

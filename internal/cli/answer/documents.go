@@ -114,7 +114,7 @@ type table struct {
 }
 
 func (s Search) newTable(ctx context.Context, l Listing, key string) (t table, err error) {
-	t = table{json: s.JSON, ids: l.IDs, key: key, catalog: catalog.New(s.Index)}
+	t = table{json: s.JSON, ids: l.IDs, key: key, catalog: s.names()}
 	if !l.BySource {
 		return t, nil
 	}

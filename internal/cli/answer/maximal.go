@@ -17,7 +17,7 @@ import (
 // queries that it has dealt with.
 func (s Search) Maximal(ctx context.Context, next Patterns, options query.MaximalOptions, advance func(bytes int)) (bool, error) {
 	var found atomic.Bool
-	names := catalog.New(s.Index)
+	names := s.names()
 	err := ordered.Run(ctx, s.Out, s.Threads, s.batches(next), func() ordered.Worker[batch] {
 		names := names.Fork()
 		return func(ctx context.Context, b batch, out *ordered.Output) error {

@@ -49,11 +49,13 @@ type Options struct {
 	// Searched lists the documents that the index searches, in order. Only Counts
 	// and MissingNames need it.
 	Searched []int
+	// Catalog, if it is set, labels the documents.
+	Catalog *catalog.Catalog
 }
 
 // Run prints a report on the lines that q selects, and says whether there was any.
 func Run(ctx context.Context, out io.Writer, index *query.Index, q *query.Query, options Options) (bool, error) {
-	p := &printer{format: newFormat(out, options), catalog: catalog.New(index)}
+	p := &printer{format: newFormat(out, options), catalog: cmp.Or(options.Catalog, catalog.New(index))}
 	var err error
 	if options.Report == Lines || options.Report == Matches {
 		err = p.lines(ctx, index, q)
