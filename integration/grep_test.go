@@ -35,13 +35,13 @@ func randomGrep(rng *rand.Rand, words []string) []string {
 }
 
 func TestExpressionsAgreeWithGNUGrep(t *testing.T) {
-	needTools(t, "grep")
+	needGNUGrep(t)
 	t.Setenv("LC_ALL", "C.UTF-8")
 	t.Setenv("GREP_COLORS", "")
 	dir := t.TempDir()
 	writeFile(t, dir, "probe", "é\n")
-	if !strings.Contains(run(t, dir, "grep", "--version").stdout, "(GNU grep)") || run(t, dir, "grep", "-x", ".", "probe").status != 0 {
-		t.Skip("grep is not GNU's, or lacks the locale C.UTF-8")
+	if run(t, dir, "grep", "-x", ".", "probe").status != 0 {
+		lacking(t, "grep lacks the locale C.UTF-8")
 	}
 	words := []string{"a", "a", "b", "B", "é", "É", "世", " ", " ", "-", "_", "€"}
 	// Each index has two segments, in these layouts.

@@ -120,12 +120,28 @@ func mustRun(t testing.TB, dir, program string, args ...string) string {
 func needTools(t testing.TB, programs ...string) {
 	t.Helper()
 	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") == "" {
-			t.Skip(err)
-		} else {
-			check(t, err)
+		if _, err := exec.LookPath(program); err != nil {
+			lacking(t, err)
 		}
 	}
+}
+
+// needGNUGrep is needTools for a grep that is GNU's.
+func needGNUGrep(t *testing.T) {
+	t.Helper()
+	needTools(t, "grep")
+	if !strings.Contains(run(t, ".", "grep", "--version").stdout, "(GNU grep)") {
+		lacking(t, "grep is not GNU's")
+	}
+}
+
+// lacking skips a test that needs what this machine lacks. In CI it fails the test.
+func lacking(t testing.TB, why any) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatal(why)
+	}
+	t.Skip(why)
 }
 
 // writeFile writes a file under dir, and the folders above it.

@@ -81,11 +81,8 @@ func TestExtractAgreesWithSamtools(t *testing.T) {
 }
 
 func TestGrepAgreesWithGrep(t *testing.T) {
-	needTools(t, "grep")
+	needGNUGrep(t)
 	rng, dir := rand.New(rand.NewPCG(3, 3)), t.TempDir()
-	if !strings.Contains(run(t, dir, "grep", "--version").stdout, "(GNU grep)") {
-		t.Skip("grep is not GNU's")
-	}
 	var files []string
 	for i, text := range []string{
 		"", "\n\n", "abab", "ab\r\nb\r\n\r\naaa\r", "\xff\x00ab\x1b\n", randomText(rng, "abc\n", 3000),

@@ -1,12 +1,9 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -33,18 +30,4 @@ func (f *modeFlags) addMode(cmd *cobra.Command) {
 // The columns of a row then do not depend on that number.
 func (f *modeFlags) inexact() bool {
 	return f.mode.Degenerate || f.flags.Changed("mismatches") || f.flags.Changed("edits")
-}
-
-// scans reports whether a search of the index at path may pass over all of its
-// rules. That is so for every search but an exact one on a grid.
-func (f *modeFlags) scans(path string) bool {
-	if f.mode != (query.Mode{BothStrands: f.mode.BothStrands}) {
-		return true
-	}
-	file, err := indexfile.Open(path)
-	if err != nil {
-		return false // the search fails with the same error
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	return slices.ContainsFunc(file.Segments, func(s *indexfile.Stored) bool { return s.Uses(indexfile.GridStage) == "" })
 }

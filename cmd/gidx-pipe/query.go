@@ -106,13 +106,12 @@ func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Op
 // documents that the globs and sources select.
 func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body func(*query.Index) error) error {
 	return a.withPlugins(ctx, f, func(grids query.Option) error {
-		threads := f.numThreads()
-		if f.spread {
-			threads = 1
-		}
-		index, err := query.Open(path, grids, query.WithThreads(threads))
+		index, err := query.Open(path, grids, query.WithThreads(f.numThreads()))
 		if err != nil {
 			return err
+		}
+		if f.spread {
+			index = index.Serial()
 		}
 		view, err := f.within(ctx, index)
 		if err == nil {

@@ -96,19 +96,19 @@ func (a *app) newSearch(index *query.Index, f *searchFlags) answer.Search {
 
 // withSearch calls body with the index and the patterns that args and f name.
 func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, body func(answer.Search, answer.Patterns) error) error {
-	// Exact searches are quick, so the threads each search and print their own
-	// batches. A scan takes one large batch, and the index shares out its work.
-	scans := f.scans(args[0])
 	f.syntax = patterns.Syntax{Regex: f.mode.Regex, Degenerate: f.mode.Degenerate}
-	f.spread = len(args) != 2 && !scans
 	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
 		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
 		if err != nil {
 			return err
 		}
+		// A scan takes one large batch, and the index shares out its work. Other
+		// searches are quick, so the threads each search and print their own batches.
 		search := a.newSearch(index, f)
-		if scans {
+		if index.Scans(f.mode) {
 			search.Scans, search.Threads = true, 1
+		} else if len(args) != 2 {
+			search.Index = index.Serial()
 		}
 		return body(search, next)
 	})

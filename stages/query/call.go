@@ -99,8 +99,8 @@ func (c *call) task(number int) (segment, from, to int) {
 // run does every task, in any order, and returns the first error.
 func (c *call) run(do func(c *call, task int) error) error {
 	tasks := c.tasks()
-	if min(c.open.threads, tasks) > 1 {
-		return runTasks(c.open.threads, tasks, func(task int) error { return do(c, task) })
+	if min(c.threads, tasks) > 1 {
+		return runTasks(c.threads, tasks, func(task int) error { return do(c, task) })
 	}
 	for task := range tasks { // without a closure, which a call would have to allocate
 		if err := do(c, task); err != nil {

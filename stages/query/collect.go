@@ -55,6 +55,7 @@ func falseFirst(a, b bool) int {
 type collector struct {
 	*climbScope
 	engine   *matcherEngine
+	threads  int
 	rules    structures.Rules
 	alphabet *[256]bool
 	strands  []int32       // those that are for the segment's kinds of document
@@ -74,7 +75,7 @@ func (e *matcherEngine) findGroups(ctx context.Context, x *Index, from, to int) 
 	}
 	byPattern := make([][]*group, to-from)
 	for _, t := range x.searched {
-		c := &collector{climbScope: &climbScope{scope: scope{target: t}}, engine: e, room: room}
+		c := &collector{climbScope: &climbScope{scope: scope{target: t}}, engine: e, threads: x.threads, room: room}
 		if err := t.Guard(new(bool), func() error { return c.open(ctx, from, to) }); err != nil {
 			return nil, err
 		}
@@ -143,7 +144,7 @@ func (c *collector) matcherOf(strands []int32) match.Matcher {
 
 // inParallel does tasks on the index's threads, each under the segment's guard.
 func (c *collector) inParallel(tasks int, do func(task int) error) error {
-	return runTasks(c.file.threads, tasks, func(task int) error {
+	return runTasks(c.threads, tasks, func(task int) error {
 		return c.Guard(new(bool), func() error { return do(task) })
 	})
 }

@@ -130,14 +130,21 @@ func (c *collector) checkSeeds(ctx context.Context, matcher match.Seeded, from, 
 // alphabetOf returns the bytes that occur in a climber's grammar.
 func alphabetOf(climber structures.Climber) *[256]bool {
 	alphabet := new([256]bool)
+	eachTerminal(climber, func(b byte, _ uint32) { alphabet[b] = true })
+	return alphabet
+}
+
+// eachTerminal visits those bytes in ascending order, each with its symbol.
+func eachTerminal(climber structures.Climber, visit func(b byte, symbol uint32)) {
 	one := &structures.Primaries{Pattern: []byte{0}}
 	var places []structures.Place
-	for b := range alphabet {
+	for b := range 256 {
 		one.Pattern[0] = byte(b)
 		places = climber.Places(places[:0], one)
-		alphabet[b] = len(places) > 0
+		if len(places) > 0 {
+			visit(byte(b), places[0].Symbol)
+		}
 	}
-	return alphabet
 }
 
 // byScan finds the matches of a matcher for the given strands by one pass over the rules.

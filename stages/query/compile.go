@@ -107,6 +107,12 @@ func Compile(patterns [][]byte, mode Mode) (*Query, error) {
 	return q, nil
 }
 
+// Scans reports whether a search in a mode may pass over all the rules of a segment.
+// Every search may but an exact one in segments that have a grid. The patterns of one
+// Query then share that pass and its threads, so a few large queries cost less than
+// many small ones.
+func (x *Index) Scans(mode Mode) bool { return mode.inexact() || mode.needsAutomaton() || x.scans() }
+
 // check says what keeps a pattern from being searched for in this mode.
 func (m Mode) check(pattern []byte) error {
 	if m.Regex { // its engine parses it

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
@@ -37,12 +36,7 @@ func newMatcherEngine(patterns [][]byte, bothStrands bool, newMatcher func([]mat
 		}
 	}
 	for i, pattern := range patterns {
-		if document.HasLower(pattern) { // sequences are indexed in upper case
-			add(i, pattern, plain)
-			add(i, document.AppendUpper(nil, pattern), sequence)
-		} else {
-			add(i, pattern, plain|sequence)
-		}
+		splitByCase(nil, pattern, plain|sequence, func(text []byte, in kinds) { add(i, text, in) })
 		e.firsts = append(e.firsts, len(e.strands))
 	}
 	return e

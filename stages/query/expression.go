@@ -70,7 +70,7 @@ func (x *Index) searchExpression(ctx context.Context, e *regex.Expr, r request, 
 		return err
 	}
 	if s.seeds == nil { // or other threads would scan the documents that the seeds rule out
-		s.text.Threads = x.open.threads
+		s.text.Threads = x.threads
 	}
 	s.Search = regex.NewSearch(ctx, e, s.text, false)
 	return body(s)

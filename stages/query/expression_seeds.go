@@ -30,7 +30,7 @@ func (s *expressionSearch) chooseSeeds() error {
 		return nil
 	}
 	// Counting in whole segments is much faster than in chosen documents.
-	whole := &Index{open: s.index.open}
+	whole := &Index{open: s.index.open, threads: s.index.threads}
 	var size, pieces int64
 	opened := true
 	for _, t := range s.index.searched {
@@ -46,7 +46,7 @@ func (s *expressionSearch) chooseSeeds() error {
 	if !opened && !s.expr.Fixed && size < smallGrammar && !forced {
 		return nil
 	}
-	scanCost := size / int64(s.index.open.threads)
+	scanCost := size / int64(s.index.threads)
 	budget := max(scanCost, smallGrammar)
 	seeds, err := s.expr.Seeds(s.text.Kinds, s.purpose != listMatches, func(strings [][]byte) ([]int64, error) {
 		budget -= int64(countCost * len(strings) * len(whole.searched))

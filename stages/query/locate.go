@@ -93,11 +93,11 @@ func (c *call) take(pattern int, hits []Hit) bool {
 func (c *call) locateAll() error {
 	if len(c.searched) > 1 {
 		c.group = 1 // a pattern goes through all segments before the next starts
-	} else if c.open.threads > 1 && !c.scans() {
+	} else if c.threads > 1 && !c.scans() {
 		c.group = parallelGroupSize
 	}
 	tasks := c.tasks()
-	if workers := min(c.open.threads, tasks); workers > 1 {
+	if workers := min(c.threads, tasks); workers > 1 {
 		return c.locateInParallel(workers, tasks)
 	}
 	for task := range tasks {

@@ -41,13 +41,15 @@ type MatchOptions struct {
 }
 
 // CountMatches returns the number of matches of each pattern of a query. It does
-// not enumerate them.
+// not enumerate them, except in a mode with Regex, IgnoreCase, Word or Line and no
+// errors. There it may visit each match, and its time then follows their number.
 func (x *Index) CountMatches(ctx context.Context, q *Query) ([]int64, error) {
 	return q.engine.count(ctx, x)
 }
 
 // TallyMatches returns, for each pattern of a query, the documents that hold a
-// match, in ascending order. It does not enumerate the matches.
+// match, in ascending order. It enumerates matches only where
+// [Index.CountMatches] does.
 func (x *Index) TallyMatches(ctx context.Context, q *Query) ([][]DocumentHits, error) {
 	return q.engine.tally(ctx, x)
 }

@@ -51,6 +51,11 @@ func settingsOf(options []Option) settings {
 // default, also for 0, is GOMAXPROCS. Results do not depend on it.
 func WithThreads(n int) Option { return Option{func(s *settings) { s.threads = n }} }
 
+// Serial returns a view of the index whose searches run on their caller's goroutine,
+// for a program that spreads its queries over goroutines itself. It shares the open
+// file with x, as the result of [Index.Within] does.
+func (x *Index) Serial() *Index { return &Index{open: x.open, searched: x.searched, threads: 1} }
+
 // WithGrids supplies the grids that are not built in, such as a plugin's, whose
 // name is "NAME/IMPL". Find is called when a segment that names such a grid is
 // first searched, with the context of that search, and perhaps for several

@@ -48,9 +48,11 @@ type Index struct {
 	open *openFile
 	// searched lists the segments that hold text of the selected documents.
 	searched []target
+	// threads is how many one call may use.
+	threads int
 }
 
-// An openFile is what an Index shares with the results of its Within.
+// An openFile is what an Index shares with its views.
 type openFile struct {
 	*indexfile.File
 	settings
@@ -88,8 +90,9 @@ func FromBytes(data []byte, options ...Option) (*Index, error) {
 
 func newIndex(file *indexfile.File, options []Option) *Index {
 	x := &Index{open: &openFile{File: file, settings: settingsOf(options)}}
+	x.threads = x.open.threads
 	for _, stored := range file.Segments {
-		s := &segment{Stored: stored, file: x.open, opening: make(chan struct{}, 1)}
+		s := &segment{Stored: stored, file: x.open, decoding: make(gate, 1), opening: make(gate, 1)}
 		x.open.segments = append(x.open.segments, s)
 		if s.TextBytes > 0 {
 			x.searched = append(x.searched, target{segment: s})

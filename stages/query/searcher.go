@@ -3,7 +3,6 @@ package query
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/match/exact"
 	"github.com/gidx-pipe/gidx/internal/match/rulescan"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -71,7 +70,7 @@ func (c *call) with(ctx context.Context, task int, inCallback *bool, do func(*se
 		if err := do(s); err != nil {
 			return err
 		}
-		if s.footprint() <= limit {
+		if s.core.Reusable() && s.footprint() <= limit {
 			clear(s.strings)
 			t.searchers.Put(s)
 		}
@@ -86,14 +85,14 @@ type finder interface {
 	Tally(ctx context.Context, patterns [][]byte, add func(pattern, piece int, hits int64)) error
 	Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []Hit) bool) error
 	Places(ctx context.Context, climber structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error
+	// Footprint returns the bytes of the buffers that it keeps between calls.
 	Footprint() int
+	// Reusable reports whether it is worth keeping for the next call.
+	Reusable() bool
 }
 
 func (s *segment) newFinder(ctx context.Context, searchable *searchable) (finder, error) {
-	if s.isArchive() && !s.file.force.scan {
-		return newArchiveFinder(s)
-	}
-	if s.scans() {
+	if s.file.force.scan {
 		rules, err := s.rules(ctx)
 		if err != nil {
 			return nil, err
@@ -103,6 +102,9 @@ func (s *segment) newFinder(ctx context.Context, searchable *searchable) (finder
 	layout, err := s.reader(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if !s.hasGrid() {
+		return newGridlessFinder(s, layout)
 	}
 	return exact.New(layout, searchable.grid)
 }
@@ -126,24 +128,12 @@ func (s *searcher) footprint() int {
 		16*(cap(s.split.hits)+cap(s.tallier.list)) + 8*cap(s.tallier.dense)
 }
 
-// listStrings lists what to search for. Sequences are indexed in upper case, so a
-// pattern with lower case has one string for them and one for the rest.
+// listStrings lists what to search for.
 func (s *searcher) listStrings(patterns [][]byte) {
 	s.strings, s.origins, s.upper = s.strings[:0], s.origins[:0], s.upper[:0]
-	add := func(text []byte, pattern int, in kinds) {
-		in &= s.kinds
-		if in != 0 {
-			s.strings, s.origins = append(s.strings, text), append(s.origins, origin{pattern, in})
-		}
-	}
 	for i, pattern := range patterns {
-		if s.kinds == plain || !document.HasLower(pattern) {
-			add(pattern, i, plain|sequence)
-			continue
-		}
-		add(pattern, i, plain)
-		start := len(s.upper)
-		s.upper = document.AppendUpper(s.upper, pattern)
-		add(s.upper[start:], i, sequence)
+		s.upper = splitByCase(s.upper, pattern, s.kinds, func(text []byte, in kinds) {
+			s.strings, s.origins = append(s.strings, text), append(s.origins, origin{i, in})
+		})
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -17,14 +18,40 @@ type segment struct {
 
 	layout    atomic.Pointer[structures.Reader]
 	grammar   atomic.Pointer[structures.Rules]
-	decoding  sync.Mutex // held while the grammar is opened, which may decode it
+	decoding  gate // held while the grammar is opened, which may decode it
 	search    atomic.Pointer[searchable]
-	opening   chan struct{} // a lock on opening or building the grid that a context can interrupt
+	opening   gate // held while the grid is opened or built
 	searchers sync.Pool
 
-	// For an archive: the steps that scans have taken, and what then replaces them.
+	// Without a grid: the steps that scans have taken, and what then replaces them.
 	scanned atomic.Int64
 	indexed atomic.Pointer[indexed]
+}
+
+// A gate is a lock that a context can interrupt. It has room for one value.
+type gate chan struct{}
+
+// once returns the value in a cache, and makes it behind the gate if there is none.
+// A failure is not remembered, since it may be that of one context.
+func once[T any](ctx context.Context, g gate, cache *atomic.Pointer[T], create func() (*T, error)) (*T, error) {
+	if value := cache.Load(); value != nil {
+		return value, nil
+	}
+	select {
+	case g <- struct{}{}:
+		defer func() { <-g }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if value := cache.Load(); value != nil {
+		return value, nil
+	}
+	value, err := create()
+	if err != nil {
+		return nil, err
+	}
+	cache.Store(value)
+	return value, nil
 }
 
 // searchable is what searching a segment takes beside its layout.
@@ -48,6 +75,24 @@ func kindOf(isSequence bool) kinds {
 		return sequence
 	}
 	return plain
+}
+
+// splitByCase calls add with each string that stands for a pattern in some of the
+// given kinds of document. Sequences are indexed in upper case, so a pattern with
+// lower case has one string for them and one for the rest. That in upper case is
+// appended to room, which splitByCase returns.
+func splitByCase(room, pattern []byte, in kinds, add func(text []byte, in kinds)) []byte {
+	if in&sequence == 0 || !document.HasLower(pattern) {
+		add(pattern, in)
+		return room
+	}
+	if in&plain != 0 {
+		add(pattern, plain)
+	}
+	start := len(room)
+	room = document.AppendUpper(room, pattern)
+	add(room[start:len(room):len(room)], sequence)
+	return room
 }
 
 // reader returns the open layout. Two goroutines may both open it: it holds no
@@ -74,27 +119,20 @@ func (s *segment) reader(ctx context.Context) (structures.Reader, error) {
 	return reader, nil
 }
 
-// rules returns the segment's grammar for a scan. A failure is not remembered,
-// since it may be that of one context.
+// rules returns the segment's grammar for a scan.
 func (s *segment) rules(ctx context.Context) (structures.Rules, error) {
-	if rules := s.grammar.Load(); rules != nil {
-		return *rules, nil
-	}
-	reader, err := s.reader(ctx)
+	rules, err := once(ctx, s.decoding, &s.grammar, func() (*structures.Rules, error) {
+		reader, err := s.reader(ctx)
+		if err != nil {
+			return nil, err
+		}
+		rules, err := structures.RulesOf(ctx, reader)
+		return &rules, err
+	})
 	if err != nil {
 		return nil, err
 	}
-	s.decoding.Lock()
-	defer s.decoding.Unlock()
-	if rules := s.grammar.Load(); rules != nil {
-		return *rules, nil
-	}
-	rules, err := structures.RulesOf(ctx, reader)
-	if err != nil {
-		return nil, err
-	}
-	s.grammar.Store(&rules)
-	return rules, nil
+	return *rules, nil
 }
 
 // hasGrid reports whether the segment has the structures of exact search.
@@ -105,42 +143,24 @@ func (s *segment) scans() bool {
 	return !s.hasGrid() && s.indexed.Load() == nil || s.file.force.scan
 }
 
-// searchable opens the grid, if there is one. A failure is not remembered, since it may be that
-// of one context.
+// searchable opens the grid, if there is one.
 func (s *segment) searchable(ctx context.Context) (*searchable, error) {
-	if search := s.search.Load(); search != nil {
-		return search, nil
-	}
-	select {
-	case s.opening <- struct{}{}:
-		defer func() { <-s.opening }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	if search := s.search.Load(); search != nil {
-		return search, nil
-	}
-	search := &searchable{}
-	if err := s.findKinds(search); err != nil {
-		return nil, err
-	}
-	if !s.hasGrid() {
-		s.search.Store(search)
-		return search, nil
-	}
-	section, err := s.Section(indexfile.GridSection)
-	if err != nil {
-		return nil, err
-	}
-	grid, err := implementation(ctx, "grid", s.Uses(indexfile.GridStage), builtinGrids, s.file.grids)
-	if err != nil {
-		return nil, err
-	}
-	if search.grid, err = grid.Open(ctx, section); err != nil {
-		return nil, err
-	}
-	s.search.Store(search)
-	return search, nil
+	return once(ctx, s.opening, &s.search, func() (*searchable, error) {
+		search := &searchable{}
+		if err := s.findKinds(search); err != nil || !s.hasGrid() {
+			return search, err
+		}
+		section, err := s.Section(indexfile.GridSection)
+		if err != nil {
+			return nil, err
+		}
+		grid, err := implementation(ctx, "grid", s.Uses(indexfile.GridStage), builtinGrids, s.file.grids)
+		if err != nil {
+			return nil, err
+		}
+		search.grid, err = grid.Open(ctx, section)
+		return search, err
+	})
 }
 
 func (s *segment) findKinds(search *searchable) error {

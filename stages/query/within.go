@@ -34,7 +34,7 @@ func (x *Index) Within(documents []int) (*Index, error) {
 				wanted[s.Number][piece>>6] |= 1 << (piece & 63)
 			}
 		}
-		view := &Index{open: x.open}
+		view := &Index{open: x.open, threads: x.threads}
 		for _, t := range x.searched {
 			if narrowed, ok := t.narrow(wanted[t.Number]); ok {
 				view.searched = append(view.searched, narrowed)

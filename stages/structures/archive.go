@@ -92,6 +92,9 @@ func (r *archiveReader) Newlines(document int, offset int64) (int64, error) {
 	return grammar.Newlines(document, offset)
 }
 
+// Alphabet returns the bytes of the text, without decoding the grammar.
+func (r *archiveReader) Alphabet() ([]byte, error) { return archive.Alphabet(r.data) }
+
 func (r *archiveReader) Rules() (Rules, error) {
 	grammar, err := r.grammar()
 	if err != nil {

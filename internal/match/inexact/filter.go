@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/match"
+	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
 
@@ -125,28 +126,25 @@ func (m *Matcher) newFilter() *filter {
 	keyLetters, entries := m.chooseKeyLetters(f.pieces)
 	f.keyLetters, f.entries, f.anchors = keyLetters, make([]entry, entries), make([]int32, entries)
 
-	// The entries are put in the order of their keys by a counting sort. The counts
-	// stand two places late, so that filling in the entries turns them into starts.
-	next := make([]uint32, 1<<(2*keyLetters)+2)
+	// The entries are put in the order of their keys.
+	sort := buckets.New(1 << (2 * keyLetters))
 	var keys []uint32
 	for _, p := range f.pieces {
 		keys = m.keysOf(keys, p, keyLetters)
 		for _, key := range keys {
-			next[key+2]++
+			sort.Count(key)
 		}
 	}
-	for i := 1; i < len(next); i++ {
-		next[i] += next[i-1]
-	}
+	sort.Sum()
 	for number, p := range f.pieces {
 		e := m.entryOf(p, f.band)
 		keys = m.keysOf(keys, p, keyLetters)
 		for _, key := range keys {
-			f.entries[next[key+1]], f.anchors[next[key+1]] = e, int32(number)
-			next[key+1]++
+			at := sort.Place(key)
+			f.entries[at], f.anchors[at] = e, int32(number)
 		}
 	}
-	f.starts = next[:len(next)-1]
+	f.starts = sort.Starts()
 	return f
 }
 

@@ -89,3 +89,7 @@ func (s *Searcher) Places(ctx context.Context, _ structures.Climber, patterns []
 
 // Footprint returns the bytes of the buffers that are kept between calls.
 func (*Searcher) Footprint() int { return 0 }
+
+// Reusable reports that a Searcher is not worth keeping between calls. It holds on
+// to the grammar, and beside a scan making one costs nothing.
+func (*Searcher) Reusable() bool { return false }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -18,27 +19,22 @@ type uses struct {
 	offsets []int64  // where the symbol starts in the target
 }
 
-// listUses sorts all uses by the symbol that is used, with a counting sort.
+// listUses sorts all uses by the symbol that is used.
 func (d *Grammar) listUses() *uses {
 	g, n := d.g, len(d.symbols)
-	// Counts stand two places late, so that after the sums and the filling,
-	// which advances each by its count, they are the starts.
-	next := huge.Around[uint32](n + 2)
+	sort := buckets.New(n)
 	for _, symbol := range g.RHS {
-		next[symbol+2]++
+		sort.Count(symbol)
 	}
 	for _, root := range g.Roots {
 		if root != preprocess.Empty {
-			next[root+2]++
+			sort.Count(root)
 		}
 	}
-	for i := 1; i < len(next); i++ {
-		next[i] += next[i-1]
-	}
-	u := &uses{next[:n+1], huge.Around[uint32](int(next[n+1])), huge.Around[int64](int(next[n+1]))}
+	total := sort.Sum()
+	u := &uses{targets: huge.Around[uint32](total), offsets: huge.Around[int64](total)}
 	add := func(symbol uint32, target int, offset int64) {
-		use := next[symbol+1]
-		next[symbol+1]++
+		use := sort.Place(symbol)
 		u.targets[use], u.offsets[use] = uint32(target), offset
 	}
 	for parent := range n {
@@ -53,6 +49,7 @@ func (d *Grammar) listUses() *uses {
 			add(root, n+document, 0)
 		}
 	}
+	u.starts = sort.Starts()
 	return u
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -39,6 +40,26 @@ func TestAnArchiveIndexedInMemoryGivesTheOraclesAnswers(t *testing.T) {
 		if got := countSegments(x, isIndexed); got != len(x.searched) {
 			t.Errorf("seed %d: %d of %d segments are indexed", seed, got, len(x.searched))
 		}
+	}
+}
+
+// The layout fast stands for one from outside that has no grid, and whose rules do
+// not number children before their parents.
+func TestAnyLayoutWithoutAGridIsIndexedInMemory(t *testing.T) {
+	docs := collection(2, 100)
+	segments := usual.segments(docs, every(400))
+	for _, s := range segments {
+		s.Stages = slices.DeleteFunc(s.Stages, func(stage indexfile.Stage) bool { return stage.Stage == indexfile.GridStage })
+		s.Sections = slices.DeleteFunc(s.Sections, func(section structures.Section) bool { return section.Name == indexfile.GridSection })
+	}
+	x := open(t, encode(segments...))
+	exhaust(x)
+	if !x.Scans(Mode{}) || open(t, usual.build(docs, nil)).Scans(Mode{BothStrands: true}) {
+		t.Error("Scans does not tell whether there is a grid")
+	}
+	checkSearches(t, x.Serial(), patternsOf(2, docs, 12), func(p []byte) []Hit { return scan(docs, p) })
+	if got := countSegments(x, isIndexed); got != len(x.searched) {
+		t.Errorf("%d of %d segments are indexed", got, len(x.searched))
 	}
 }
 
@@ -109,7 +130,7 @@ func TestPlacesKeepTheArchivesSymbolsOnceItIsIndexed(t *testing.T) {
 
 func TestAByteThatAnArchiveLacksCostsNoDecoding(t *testing.T) {
 	x := open(t, archived.build(small, nil))
-	if count := must(x.Count(t.Context(), []byte("alazar"))); count != 0 || x.open.segments[0].layout.Load() != nil {
+	if count := must(x.Count(t.Context(), []byte("alazar"))); count != 0 || x.open.segments[0].grammar.Load() != nil {
 		t.Errorf("the count is %d, or the segment was decoded", count)
 	}
 }
