@@ -22,7 +22,8 @@ type Writer struct {
 	path   string // as the user gave it
 	target string // with symbolic links followed
 	temp   *os.File
-	lock   *lock // nil once the Writer is done
+	blocks blockWriter // to temp
+	lock   *lock       // nil once the Writer is done
 }
 
 // Create starts a new index for path, which need not exist. It waits for any
@@ -44,7 +45,8 @@ func Create(ctx context.Context, path string) (*Writer, error) {
 		w.lock.release()
 		return nil, w.explain(err)
 	}
-	w.out = explained{w.temp, w}
+	w.blocks.out = explained{w.temp, w}
+	w.out = &w.blocks
 	// A private index stays private, also while it is written. File systems
 	// without permissions refuse, and then there is nothing to keep.
 	if old, err := os.Stat(w.target); err == nil {
@@ -77,6 +79,9 @@ func (w *Writer) checkTarget() error {
 func (w *Writer) Commit(ctx context.Context) error {
 	defer w.Abort()
 	if err := w.Finish(ctx); err != nil {
+		return err
+	}
+	if err := w.blocks.flush(); err != nil {
 		return err
 	}
 	for _, step := range []func() error{

@@ -108,7 +108,7 @@ func TestAFailedWriteLeavesTheOldIndexAndNothingElse(t *testing.T) {
 	cancel()
 	for want, fail := range map[string]func(*Writer) error{
 		"context canceled":         func(w *Writer) error { return w.Commit(cancelled) },
-		"x.gidx: the disk is full": func(w *Writer) error { w.out = explained{fullDisk{}, w}; return w.Commit(t.Context()) },
+		"x.gidx: the disk is full": func(w *Writer) error { w.blocks.out = explained{fullDisk{}, w}; return w.Commit(t.Context()) },
 		"closed":                   func(w *Writer) error { w.Abort(); return w.Commit(t.Context()) },
 		"does not name": func(w *Writer) error {
 			_ = w.Add(t.Context(), &Segment{Table: new(Table)})
