@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/match/mem"
@@ -44,13 +45,12 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 	if len(text) < options.MinLength {
 		return nil
 	}
-	s := maximalSearch{Index: x, ctx: ctx, strands: [][]byte{text}, probe: mem.ProbeLength(options.MinLength)}
+	s := maximalSearches.Get().(*maximalSearch)
+	defer s.release()
+	s.Index, s.ctx, s.probe = x, ctx, mem.ProbeLength(options.MinLength)
+	s.strands, s.last = append(s.strands[:0], text), 0
 	if options.BothStrands {
 		s.strands = append(s.strands, dna.Opposites(text)...)
-	}
-	s.keepFirst = func(_ int, hits []Hit) bool {
-		s.hit, s.found = hits[0], true
-		return false
 	}
 	err := mem.Find(len(text), options.MinLength, s.extend, func(r mem.Range) error {
 		m, err := s.describe(r, options.Places)
@@ -76,6 +76,25 @@ type maximalSearch struct {
 	one       [1][]byte
 	hit       Hit
 	found     bool
+}
+
+// maximalSearches spares each of many short reads some allocations.
+var maximalSearches = sync.Pool{New: func() any {
+	s := new(maximalSearch)
+	s.keepFirst = func(_ int, hits []Hit) bool {
+		s.hit, s.found = hits[0], true
+		return false
+	}
+	return s
+}}
+
+// release gives s back to its pool, without the caller's values.
+func (s *maximalSearch) release() {
+	clear(s.strands)
+	s.Index, s.ctx, s.one[0] = nil, nil, nil
+	if cap(s.buffer) <= maxPooledAfterMany {
+		maximalSearches.Put(s)
+	}
 }
 
 // on turns a range of the text into that of a strand, or back.

@@ -55,7 +55,7 @@ func Opposite(pattern []byte) []byte {
 // A pattern with A but with neither T nor U could be DNA or RNA, so it has two.
 func Opposites(pattern []byte) [][]byte {
 	opposites := [][]byte{Opposite(pattern)}
-	if !bytes.ContainsAny(pattern, "TtUu") && bytes.ContainsAny(pattern, "Aa") {
+	if !holds(pattern, 'T') && !holds(pattern, 'U') && holds(pattern, 'A') {
 		rna := bytes.Clone(opposites[0])
 		Transcribe(rna)
 		opposites = append(opposites, rna)
@@ -64,7 +64,12 @@ func Opposites(pattern []byte) [][]byte {
 }
 
 // IsRNA reports whether s holds U and no T.
-func IsRNA(s []byte) bool { return bytes.ContainsAny(s, "Uu") && !bytes.ContainsAny(s, "Tt") }
+func IsRNA(s []byte) bool { return !holds(s, 'T') && holds(s, 'U') }
+
+// holds reports whether s holds an upper-case letter or its lower case.
+func holds(s []byte, letter byte) bool {
+	return bytes.IndexByte(s, letter) >= 0 || bytes.IndexByte(s, letter+'a'-'A') >= 0
+}
 
 // Transcribe turns each T of s into U, and keeps its case.
 func Transcribe(s []byte) {

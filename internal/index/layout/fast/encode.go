@@ -43,7 +43,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 		encode func() part
 	}
 	parts := []job{
-		{filterSection, func() part { return makeFilter(windows, keys, filterBits) }},
+		{filterSection, func() part { return makeFilter(windows, keys, filterBits(g)) }},
 		{usesSection, func() part { return e.encodeUses() }},
 		{sidesSection, func() part { return e.encodeSides() }},
 		{linesSection, func() part { return e.encodeLines() }},

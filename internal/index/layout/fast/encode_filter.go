@@ -21,14 +21,19 @@ import (
 // serve the cuts near a pattern's ends, which are most cuts of a short pattern.
 var windows = []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}
 
-const (
-	// filterBits is the size of the filter for each distinct key, which lets
-	// about 3 % of absent keys through.
-	filterBits = 8
-	// edgeBytes is the number of bytes kept at each end of each symbol, from
-	// which the small windows are hashed without a descent.
-	edgeBytes = 16
-)
+// edgeBytes is the number of bytes kept at each end of each symbol, from which
+// the small windows are hashed without a descent.
+const edgeBytes = 16
+
+// filterBits returns the size of a grammar's filter for each distinct key. With 8
+// bits about 3 % of absent keys pass, and with 12 about 1 %. Each such key costs
+// a search, which is slow where the index is too large for the cache.
+func filterBits(g *preprocess.Grammar) int {
+	if len(g.RHS) < 1<<18 {
+		return 8
+	}
+	return 12
+}
 
 // makeFilter returns the filter with the given keys, in about the given bits for
 // each distinct one. It empties parts, so that the keys can be collected.
