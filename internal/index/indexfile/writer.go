@@ -19,11 +19,12 @@ import (
 // between is what Commit replaces.
 type Writer struct {
 	*Encoder
-	path   string // as the user gave it
-	target string // with symbolic links followed
-	temp   *os.File
-	blocks blockWriter // to temp
-	lock   *lock       // nil once the Writer is done
+	path    string // as the user gave it
+	target  string // with symbolic links followed
+	temp    *os.File
+	written int64       // to temp
+	blocks  blockWriter // to temp
+	lock    *lock       // nil once the Writer is done
 }
 
 // Create starts a new index for path, which need not exist. It waits for any
@@ -135,7 +136,7 @@ func (w *Writer) explain(err error) error {
 		err = pathErr.Err
 	}
 	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
-		return fmt.Errorf("cannot write %s: the disk is full after %d bytes (%w); free some space or write elsewhere", w.path, w.size, err)
+		return fmt.Errorf("cannot write %s: the disk is full after %d bytes (%w); free some space or write elsewhere", w.path, w.written, err)
 	}
 	return fmt.Errorf("cannot write %s: %w", w.path, err)
 }
@@ -148,6 +149,7 @@ type explained struct {
 
 func (e explained) Write(p []byte) (int, error) {
 	n, err := e.out.Write(p)
+	e.by.written += int64(n)
 	if err != nil {
 		err = e.by.explain(err)
 	}
