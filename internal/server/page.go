@@ -54,8 +54,8 @@ func newPage(p *parameters, version string) *page {
 func (g *page) add(row []byte) error {
 	g.seen++
 	switch {
-	case g.seen <= g.from.row:
-	case g.next == nil && !g.isFull():
+	case g.seen <= g.from.row || g.next != nil: // it belongs to an earlier page, or to a later one
+	case !g.isFull():
 		g.keep(row)
 	default:
 		g.next = &cursor{row: g.from.row + g.kept}

@@ -37,7 +37,7 @@ func testLines(b browser) {
 	b.await("document.activeElement.name", "q")
 	b.shows(".options label:not([hidden]):has([type=checkbox])", " Ignore case", " Whole words", " Regular expression")
 	b.press("port" + kb.Enter)
-	b.shows("#status", "4 hits in 3 of 6 documents")
+	b.shows("#status", "4 hits in 3 of 3 documents")
 	b.await(`new URLSearchParams(location.search).get("q")`, "port")
 	b.shows(".file h2", "v1/app.conf", "v3/app.conf")
 	b.shows(".line .text", "# settings", "port = 80", "host = a", "debug = true", "port = 80", "host = b", "admin port = 81")
@@ -64,8 +64,10 @@ func testLines(b browser) {
 	b.shows("h2", "Documents with a hit · 3", "Documents without a hit · none")
 	b.click(".result")
 	b.shows(".file h2, #tabs .filter", "Only in v1/app.conf ✕", "v1/app.conf")
-	b.open("in", "!pp.co", "q", "port")
-	b.shows(".file h2", markup)
+	for _, part := range []string{"pp.co", "app.conf", "/app", "/app.conf"} {
+		b.open("in", "!"+part, "q", "port")
+		b.shows(".file h2", markup)
+	}
 }
 
 func testHostileText(b browser) {
@@ -100,6 +102,20 @@ func testSequences(b browser) {
 	b.click("td .result")
 	b.shows(".viewer mark", "gattacaggc", "ttaacg")
 
+	// A variant leads to its samples. Its one hit is on the reverse strand, and stands on the axis.
+	b.open("index", "dna", "q", primer, "both_strands", "on", "allow", "mismatches-1")
+	b.click("tr:nth-child(2) .result:has(.bases)")
+	b.shows(".columns section:first-child .result", "b.fa")
+	b.shows(".heights span, .key", "1", "0", "reverse strand")
+
+	// "Only in" takes a sample's name, or else a record's.
+	for filter, want := range map[string]string{"a.fa": "1 hit in 1 of 1 sample", "!b.fa": "1 hit in 1 of 2 samples", "?1": "1 hit in 1 of 3 samples"} {
+		b.open("index", "dna", "q", primer, "in", filter)
+		b.shows("#status", want)
+	}
+	b.open("index", "dna", "q", primer, "in", "d.fa")
+	b.shows("#status span", "Failed: no name fits “Only in”.")
+
 	// Against the text, one pattern has a base more, and one a base less.
 	b.open("index", "dna", "q", "GATTACATGGCTTAACG", "allow", "edits-1")
 	b.shows(".bases", "GATTACA–GGCTTAACG")
@@ -111,7 +127,7 @@ func testHistory(b browser) {
 	b.open("index", "repo", "q", "debug")
 	b.shows(".copies", "in 2 versions")
 	b.click(`#tabs a[href*="view=history"]`)
-	b.shows("#status", "First added on 2001-06-01, and last changed on 2003-06-01, in 2 commits")
+	b.shows("#status", "Added or removed by 2 commits, from 2001-06-01 to 2003-06-01")
 	b.shows("time, td .rising, td .falling", "2001-06-01", "came", "2003-06-01", "went")
 	b.await(`document.querySelectorAll(".up, .down").length`, "2")
 	b.click(".result")

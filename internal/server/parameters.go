@@ -22,7 +22,8 @@ type parameters struct {
 func parseParameters(raw string, allowed []string) *parameters {
 	p := new(parameters)
 	var err error
-	if p.values, err = url.ParseQuery(raw); err != nil {
+	// Go refuses a bare semicolon, which once separated parameters. Here it is text.
+	if p.values, err = url.ParseQuery(strings.ReplaceAll(raw, ";", "%3B")); err != nil {
 		p.failf("the parameters are malformed: %v", err)
 	}
 	for name := range p.values {

@@ -167,6 +167,7 @@ func TestBadRequests(t *testing.T) {
 		"text/count?pattern=":                          "400 empty",
 		"text/count?pattern=a&ignorecase":              `400 unknown parameter \"ignorecase\"`,
 		"text/count?pattern=%zz":                       "400 malformed",
+		"text/extract?document=a;b":                    `404 named \"a;b\"`,
 		"text/count?pattern=a&regex=maybe":             "400 regex must be true or false",
 		"text/count?pattern=(&regex":                   "400 pattern `(`",
 		"text/count?pattern=xyz&hex":                   "400 hexadecimal",

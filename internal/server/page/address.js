@@ -49,14 +49,6 @@ export function openDocument(state) {
 }
 
 /**
- * Returns the glob that matches a name literally.
- * @param {string} name
- */
-export function literalGlob(name) {
-  return name.replace(/[\\*?[\]{}]|^!/g, "\\$&");
-}
-
-/**
  * Returns the API's parameters for a query. Each kind of view has its own options.
  * @param {URLSearchParams} state
  * @param {"text" | "sequences"} kind
@@ -75,19 +67,5 @@ export function searchParameters(state, kind) {
   // A sequence that was pasted from elsewhere often has blanks in it.
   if (kind === "sequences" && !regex) pattern = pattern.replace(/\s/g, "");
   if (pattern) parameters.pattern = pattern;
-  const [name, filter, source] = ["name", "in", "source"].map((key) => state.get(key));
-  if (name) parameters.glob = literalGlob(name);
-  else if (filter) parameters.glob = globOfFilter(filter);
-  if (source) parameters.source = source;
   return parameters;
-}
-
-/**
- * Text without a wildcard stands for the names that hold it anywhere.
- * @param {string} filter
- */
-function globOfFilter(filter) {
-  if (/[*?]/.test(filter)) return filter;
-  const not = filter.startsWith("!") ? "!" : "";
-  return `${not}**/*${literalGlob(filter.slice(not.length))}*/**`;
 }

@@ -30,7 +30,8 @@ export function apiAddress(path, parameters = {}) {
 }
 
 /**
- * Returns an answer, or throws an error whose message is for the user.
+ * Returns an answer, or throws an error whose message is for the user, and whose cause is
+ * the status.
  * @param {string} address
  * @param {AbortSignal} signal
  * @returns {Promise<any>}
@@ -41,6 +42,6 @@ export async function fetchJSON(address, signal) {
   });
   const body = await response.json().catch(() => undefined);
   signal.throwIfAborted();
-  if (!response.ok || !body) throw new Error(body?.error ?? `the server's answer, with status ${response.status}, cannot be read`);
-  return body;
+  if (response.ok && body) return body;
+  throw new Error(body?.error ?? `the server's answer, with status ${response.status}, cannot be read`, { cause: response.status });
 }

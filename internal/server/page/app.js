@@ -7,6 +7,7 @@ import { addressOfForm, field, fillForm, form, showIndexes, showViews } from "./
 import { showHistory } from "./history.js";
 import { handleKey } from "./keys.js";
 import { showLines } from "./lines.js";
+import { selectionParameters } from "./selection.js";
 import { showHits, showOverview } from "./sequences.js";
 import { showDocument } from "./viewer.js";
 import { Visit } from "./visit.js";
@@ -54,9 +55,10 @@ async function show() {
     const view = views.find(({ name }) => name === state.get("view")) ?? views[0];
     showViews(state, views, view);
     document.title = visible([state.get("doc") ?? state.get("q"), index.name, "gidx"].filter(Boolean).join(" · "));
-    Object.assign(visit, { index, limits, search: searchParameters(state, view.kind) });
-    if (state.has("doc")) await showDocument(visit);
-    else await (visit.search.pattern ? view.show : showAllDocuments)(visit);
+    Object.assign(visit, { index, limits });
+    if (state.has("doc")) return showDocument(visit);
+    visit.search = { ...searchParameters(state, view.kind), ...(await selectionParameters(visit)) };
+    await (visit.search.pattern ? view.show : showAllDocuments)(visit);
   });
   return visit;
 }

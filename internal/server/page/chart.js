@@ -8,14 +8,16 @@ import { element, number, svgElement } from "./dom.js";
  * @param {Bar[]} bars
  * @param {{at: number, label: string}[]} ticks lie from 0 to 1 along the axis.
  * @param {string} caption
- * @param {[string, string]} [legend] names the bars above and below.
+ * @param {[string, string]} [legend] names the two kinds of bar.
  */
 export function barChart(bars, ticks, caption, legend) {
   const height = 100;
   const top = Math.max(0, ...bars.map((bar) => bar.up));
   const bottom = Math.max(0, ...bars.map((bar) => bar.down));
   const scale = (height - 4) / Math.max(top + bottom, 1);
-  const axis = 2 + top * scale;
+  // Bars hang below the axis only beside others that stand on it.
+  const twoSided = top > 0 && bottom > 0;
+  const axis = twoSided ? 2 + top * scale : height;
   /**
    * A bar is never so low that it cannot be seen.
    * @param {number} value
@@ -26,16 +28,16 @@ export function barChart(bars, ticks, caption, legend) {
       svgElement("title", {}, bar.title),
       svgElement("rect", { class: "zone", x, y: 0, width: 1, height }),
       bar.up > 0 && svgElement("rect", { class: "up", x: x + 0.08, y: axis - size(bar.up), width: 0.84, height: size(bar.up) }),
-      bar.down > 0 && svgElement("rect", { class: "down", x: x + 0.08, y: axis, width: 0.84, height: size(bar.down) })));
-  const line = top > 0 && bottom > 0 && svgElement("line", { x1: 0, x2: bars.length, y1: axis, y2: axis });
+      bar.down > 0 && svgElement("rect", { class: "down", x: x + 0.08, y: twoSided ? axis : axis - size(bar.down), width: 0.84, height: size(bar.down) })));
+  const line = twoSided && svgElement("line", { x1: 0, x2: bars.length, y1: axis, y2: axis });
   const view = { viewBox: `0 0 ${bars.length} ${height}`, preserveAspectRatio: "none", role: "img", "aria-label": caption };
   return element("figure", { class: "chart" },
-    element("div", { class: "heights" }, element("span", {}, number(top)), element("span", {}, number(bottom))),
+    element("div", { class: "heights" }, element("span", {}, number(top || bottom)), element("span", {}, number(twoSided ? bottom : 0))),
     svgElement("svg", view, ...groups, line),
     element("div", { class: "ticks" }, ...ticks.map(tickLabel)),
     element("figcaption", {}, caption,
-      legend && element("span", { class: "rising" }, legend[0]),
-      legend && element("span", { class: "falling" }, legend[1])));
+      legend && top > 0 && element("span", { class: "key" }, legend[0]),
+      legend && bottom > 0 && element("span", { class: "key second" }, legend[1])));
 }
 
 /** @param {{at: number, label: string}} tick */

@@ -1,7 +1,8 @@
 // The lists of documents and samples: all of them, or those with and without a hit.
 
 import { addressOfPlace, addressWith } from "./address.js";
-import { element, nameOf, number, plural } from "./dom.js";
+import { documentNoun, element, nameOf, number, plural } from "./dom.js";
+import { hasSourcesOfSeveralDocuments } from "./selection.js";
 import { addSection, addTable, downloadLink, resultLink, showNothing, showPaged } from "./widgets.js";
 
 /** @import { Visit } from "./visit.js" */
@@ -16,12 +17,12 @@ export async function showAllDocuments(visit) {
   const sequences = visit.index.sequences === visit.index.documents;
   const parameters = { glob: visit.search.glob, source: visit.search.source };
   const { section } = addSection(visit.root, sequences ? "Sequences" : "Documents", downloadLink(visit, "docs", parameters, "tsv"));
-  /** @type {Column<Listed>[]} */
+  /** @type {(Column<Listed> | false)[]} */
   const columns = [
     { title: "Name", cell: (row) => resultLink(addressOfPlace(row), nameOf(row.document ?? "")) },
+    hasSamplesOfSeveralRecords(visit) && { title: "Sample", cell: (row) => sampleName(row.source ?? "") },
     { title: sequences ? "Length" : "Bytes", numeric: true, cell: (row) => number(row.length ?? 0) },
   ];
-  if (hasSamplesOfSeveralRecords(visit)) columns.splice(1, 0, { title: "Sample", cell: (row) => sampleName(row.source ?? "") });
   await showPaged(visit, section, "docs", { ...parameters, limit: 25 }, addTable(section, columns));
   visit.summarize("Type a pattern to search, or open a document.");
 }
@@ -31,17 +32,18 @@ export async function showAllDocuments(visit) {
  * @param {Visit} visit
  */
 export async function showDocuments(visit) {
-  const counts = await addHolders(visit, visit.root, { noun: "Documents", bySource: false, view: "lines", limit: 50 });
+  const noun = visit.index.history ? "Versions" : "Documents";
+  const counts = await addHolders(visit, visit.root, { noun, bySource: false, view: "lines", limit: 50 });
   if (counts.with === 0) return showNothing(visit, "text");
-  visit.summarize(`Found in ${number(counts.with)} of ${plural(counts.all, "document")}`);
+  visit.summarize(`Found in ${number(counts.with)} of ${plural(counts.all, documentNoun(visit.index))}`);
 }
 
 /**
  * Reports whether a sample is a file, such as an assembly of contigs, and not a record.
  * @param {Visit} visit
  */
-export function hasSamplesOfSeveralRecords({ index }) {
-  return index.sequences > 0 && index.sources > 1 && index.sources < index.documents;
+export function hasSamplesOfSeveralRecords(visit) {
+  return visit.index.sequences > 0 && hasSourcesOfSeveralDocuments(visit);
 }
 
 /**

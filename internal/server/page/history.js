@@ -1,8 +1,9 @@
 // The view of a git history: when a pattern came and went.
 
-import { addressWith, literalGlob } from "./address.js";
+import { addressWith } from "./address.js";
 import { barChart, roundValues } from "./chart.js";
 import { element, nameOf, number, plural } from "./dom.js";
+import { literalGlob } from "./selection.js";
 import { addSection, addTable, downloadLink, resultLink, showNothing, showPaged } from "./widgets.js";
 
 /** @import { Page } from "./api.js" */
@@ -21,8 +22,8 @@ export async function showHistory(visit) {
   const first = times.reduce((a, b) => Math.min(a, b));
   const last = times.reduce((a, b) => Math.max(a, b));
   const commits = new Set(changes.map((change) => change.commit)).size;
-  const [came, changed] = [first, last].map((time) => changes[times.indexOf(time)].date.slice(0, 10));
-  visit.summarize(`First added on ${came}, and last changed on ${changed}, in ${plural(commits, "commit")}`);
+  const [start, end] = [first, last].map((time) => changes[times.indexOf(time)].date.slice(0, 10));
+  visit.summarize(`Added or removed by ${plural(commits, "commit")}, ${start === end ? `on ${start}` : `from ${start} to ${end}`}`);
   addSection(visit.root, "When it came and went").section.append(timeline(changes, first, last));
 
   const { section } = addSection(visit.root, "Changes, oldest first", downloadLink(visit, "log", visit.search, "tsv"));

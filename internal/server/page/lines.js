@@ -25,18 +25,27 @@ import { addSection, hitDownloads, resultLink, showNothing, showPaged } from "./
 /** @param {Visit} visit */
 export async function showLines(visit) {
   const repeats = visit.state.has("repeats");
+  const noun = documentNoun(visit.index);
   const { section, heading, links } = addSection(visit.root, "Matching lines");
   heading.after(
-    element("span", { class: "quiet" }, !repeats && "A line is shown in its first document only. ",
+    element("span", { class: "quiet" }, !repeats && `A line is shown in its first ${noun} only. `,
       element("a", { href: addressWith({ repeats: repeats ? "" : "1" }) }, repeats ? "Show each line once" : "Show all")));
   const files = section.appendChild(element("div"));
   await showPaged(visit, section, "lines", { ...visit.search, context: 2, repeats, limit: 50 }, lineAdder(visit, files));
   if (!files.hasChildNodes()) return showNothing(visit, "text");
 
   // The totals may take longer than the first lines, so they are asked for afterwards.
-  const [count, holders] = await Promise.all([visit.get("count", visit.search), visit.get("docs", { ...visit.search, limit: 1 })]);
+  visit.summarize("Counting the hits…");
+  const { glob, source } = visit.search;
+  const [count, holders, searched] = await Promise.all([
+    visit.get("count", visit.search),
+    visit.get("docs", { ...visit.search, limit: 1 }),
+    glob || source ? visit.get("docs", { glob, source, limit: 1 }) : { total: visit.index.documents },
+  ]).catch((error) => {
+    throw new Error(`the lines are shown, but their hits could not be counted: ${error.message}`);
+  });
   const hits = count.rows[0].count;
-  visit.summarize(`${plural(hits, "hit")} in ${number(holders.total)} of ${plural(visit.index.documents, documentNoun(visit.index))}`);
+  visit.summarize(`${plural(hits, "hit")} in ${number(holders.total)} of ${plural(searched.total, noun)}`);
   links.append(...hitDownloads(visit, hits, "grep"));
 }
 

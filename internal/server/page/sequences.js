@@ -1,6 +1,6 @@
 // The two views of sequences: the overview of variants, places and samples, and the hits.
 
-import { addressOfPlace } from "./address.js";
+import { addressOfPlace, addressWith } from "./address.js";
 import { markedBases } from "./bases.js";
 import { barChart, roundValues } from "./chart.js";
 import { addHolders, hasSamplesOfSeveralRecords, sampleName } from "./documents.js";
@@ -33,10 +33,17 @@ export async function showOverview(visit) {
  */
 async function addVariants(visit, hits) {
   const { section, heading } = addSection(visit.root, "Variants", downloadLink(visit, "variants", visit.search, "tsv"));
-  /** @type {Column<Variant>[]} */
+  const { mismatches, edits, degenerate, regex } = visit.search;
+  /** @param {Variant} row */
+  const variant = (row) => {
+    const bases = markedBases(row.text, row.distance, visit.search);
+    // An exact search for the variant shows which samples have it.
+    return mismatches || edits || degenerate || regex ? resultLink(addressWith({ q: row.text, allow: "", degenerate: "", regex: "" }), bases) : bases;
+  };
+  /** @type {(Column<Variant> | false)[]} */
   const columns = [
-    { title: "Matched sequence", cell: (row) => markedBases(row.text, row.distance, visit.search) },
-    { title: visit.search.edits ? "Edits" : "Mismatches", numeric: true, minor: true, cell: (row) => String(row.distance) },
+    { title: "Matched sequence", cell: variant },
+    Boolean(mismatches || edits) && { title: edits ? "Edits" : "Mismatches", numeric: true, minor: true, cell: (row) => String(row.distance) },
     { title: "Hits", numeric: true, cell: (row) => number(row.hits) },
     { title: "Share", numeric: true, cell: (row) => share(row.hits / hits) },
   ];
@@ -89,8 +96,7 @@ export async function showHits(visit) {
     Boolean(search.both_strands) && { title: "Strand", cell: (row) => (row.strand === "-" ? "−" : "+") },
     inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, search) },
   ];
-  const add = addTable(section, columns.filter((column) => column !== false));
-  await showPaged(visit, section, "locate", { ...search, limit: 100 }, add);
+  await showPaged(visit, section, "locate", { ...search, limit: 100 }, addTable(section, columns));
   const total = await countHits(visit, "sequences"); // which may take longer than the first hits
   if (total === 0) return;
   links.append(...hitDownloads(visit, total, "locate"));

@@ -65,7 +65,7 @@ export class Visit {
 
   /** @param {string} warning */
   warn(warning) {
-    if (!this.#warnings.has(warning)) byId("warnings").append(element("p", {}, sentence(warning)));
+    if (!this.#warnings.has(warning)) byId("warnings").append(element("p", {}, sentence(reworded(warning))));
     this.#warnings.add(warning);
   }
 
@@ -80,9 +80,7 @@ export class Visit {
     try {
       await task();
     } catch (error) {
-      const message = error instanceof Error ? error.message : String(error);
-      // That advice is for those who have a terminal.
-      this.#failure ??= message.startsWith("no document's name matches") ? "no document's name fits “Only in”" : message;
+      this.#failure ??= reworded(error instanceof Error ? error.message : String(error));
     }
     this.#tasks--;
     this.#show();
@@ -111,6 +109,15 @@ export class Visit {
     again.onclick = this.#retry;
     byId("status").replaceChildren(element("span", {}, element("strong", {}, "Failed: "), `${this.#failure}.`), again);
   }
+}
+
+/**
+ * Returns a message of the server without its globs and its advice for a terminal.
+ * @param {string} message
+ */
+function reworded(message) {
+  if (/^(no document's name matches|a glob matches no document)/.test(message)) return "no name fits “Only in”";
+  return message.replace(/(; `| \()gidx-pipe docs .*/, "");
 }
 
 /** @param {string} text */

@@ -27,8 +27,9 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
   async function load() {
     loading = true;
     try {
-      // A page may be short, or even empty, and yet not be the last.
-      for (let wanted = parameters.limit; ; ) {
+      // Each press of the button doubles a long list. A page may be short, or even
+      // empty, and yet not be the last.
+      for (let wanted = shown === 0 ? parameters.limit : Math.min(Math.max(shown, 50), 1000); ; ) {
         /** @type {Page<Row>} */
         const page = await visit.get(endpoint, { ...parameters, limit: wanted, cursor });
         page.rows.forEach(add);
@@ -66,10 +67,11 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
  * Adds a table to parent, which shows once it has a row. Returns what adds one.
  * @template Row
  * @param {HTMLElement} parent
- * @param {Column<Row>[]} columns
+ * @param {(Column<Row> | false)[]} offered has false for a column that is left out.
  * @returns {(row: Row) => void}
  */
-export function addTable(parent, columns) {
+export function addTable(parent, offered) {
+  const columns = offered.filter((column) => column !== false);
   /** @param {Column<Row>} column */
   const style = (column) => ({ class: [column.numeric && "numeric", column.minor && "minor"].filter(Boolean).join(" ") });
   const head = element("tr", {}, ...columns.map((column) => element("th", { scope: "col", ...style(column) }, column.title)));
