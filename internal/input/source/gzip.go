@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/klauspost/compress/gzip"
 )
 
 // gzipMembers reads gzip a member at a time, to allow zeros after one and to
@@ -15,17 +13,16 @@ import (
 type gzipMembers struct {
 	source *Reader
 	r      *bufio.Reader
-	member gzip.Reader
+	member gzipMember
 	// unfinished holds after a bgzip block with data: the last one is empty.
 	bgzip, unfinished bool
 }
 
 func (g *gzipMembers) open() error {
-	if err := g.member.Reset(g.r); err != nil {
-		return unexpected(err)
+	if err := g.member.open(g.r); err != nil {
+		return err
 	}
-	g.member.Multistream(false)
-	g.bgzip, g.unfinished = bytes.HasPrefix(g.member.Extra, []byte("BC\x02\x00")), false
+	g.bgzip, g.unfinished = bytes.HasPrefix(g.member.extra, []byte("BC\x02\x00")), false
 	return nil
 }
 

@@ -3,8 +3,10 @@ package source
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
+	"hash/crc32"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -64,6 +66,30 @@ func read(t *testing.T, data []byte) (string, error) {
 	r.Overlap()
 	got, err := io.ReadAll(r)
 	return string(got), err
+}
+
+func TestGzipHeadersOfAnyLength(t *testing.T) {
+	plain := gzipped(t, []byte(text), "")
+	for _, length := range []int{0, 511, 512, 3 << 20} {
+		field := append(bytes.Repeat([]byte{0xe9}, length), 0)
+		header := slices.Concat(plain[:10], []byte("\x01\x00x"), field, field)
+		header[3] = gzipExtra | gzipName | gzipComment | gzipHeaderCRC
+		header = binary.LittleEndian.AppendUint16(header, uint16(crc32.ChecksumIEEE(header)))
+		member := slices.Concat(header, plain[10:])
+		if got, err := read(t, slices.Concat(member, member)); got != text+text || err != nil {
+			t.Errorf("fields of %d bytes: got %q, %v", length, got, err)
+		}
+		if _, err := read(t, member[:len(header)-3]); !errors.Is(err, io.ErrUnexpectedEOF) {
+			t.Errorf("a comment that is cut short: got %v", err)
+		}
+		for at, want := range map[int]error{len(header) - 1: gzip.ErrHeader, len(member) - 5: gzip.ErrChecksum, len(member) - 1: gzip.ErrChecksum} {
+			damaged := slices.Clone(member)
+			damaged[at]++
+			if _, err := read(t, damaged); !errors.Is(err, want) {
+				t.Errorf("damage at byte %d: got %v, want %v", at, err, want)
+			}
+		}
+	}
 }
 
 func TestCompressorsAndTheirConcatenations(t *testing.T) {
