@@ -12,7 +12,8 @@ import (
 // be built in, or be p's; its grids are not needed.
 //
 // Convert never expands the text. It runs no builder and no preprocessor, and the
-// sorter only for a segment that needs an order and has none stored.
+// sorter only for a segment that needs an order and has none stored. It fails if a
+// segment is too large for the memory budget.
 func (p *Pipeline) Convert(ctx context.Context, path, index string) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
 		return eachIndex([]string{index}, func(file *indexfile.File) error {

@@ -60,6 +60,28 @@ func TestConvertBetweenAllLayouts(t *testing.T) {
 	}
 }
 
+func TestASegmentIsWrittenAnewOnlyWithinTheBudget(t *testing.T) {
+	t.Parallel()
+	ctx, docs := t.Context(), [][]byte{noise(1, 900_000), []byte("old")}
+	path, _ := build(t, withLayout(pipeline.Pipeline{}, "archive"), source(docs))
+	before := read(t, path)
+	small := withLayout(pipeline.Pipeline{Memory: 40 << 20}, "archive")
+	_, removing := small.Remove(ctx, path, choose(1))
+	_, converting := small.Convert(ctx, path, path)
+	_, replacing := small.Replace(ctx, path, source([][]byte{[]byte("new")}))
+	for _, err := range []error{removing, converting, replacing} {
+		wantError(t, err, path, "segment 0", "the budget is 40 MiB", "merge --rebuild")
+	}
+	if !bytes.Equal(read(t, path), before) {
+		t.Error("the index has changed")
+	}
+	// The advice of the error works.
+	_, err := small.Build(ctx, path, pipeline.Indexes{path})
+	must(t, err)
+	_, err = small.Convert(ctx, path, path)
+	must(t, err)
+}
+
 func TestConvertRefusesADamagedIndex(t *testing.T) {
 	path, _ := build(t, withLayout(pipeline.Pipeline{}, "archive"), source(texts("alabaralalabarda")))
 	damaged := read(t, path)

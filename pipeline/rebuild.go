@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/collate"
 	"github.com/gidx-pipe/gidx/internal/grammar/prune"
@@ -36,6 +39,9 @@ func (r *run) rebuild(ctx context.Context, b rebuilding) error {
 	if err != nil || len(pieces) == 0 && b.stored.Pieces > 0 {
 		return err
 	}
+	if err := b.fits(r.Memory); err != nil {
+		return b.file.Blame(err)
+	}
 	s := r.newSegment(b.with)
 	step := Step{Stage: stageDecode, Name: b.stored.Uses(stageStructures), Segment: s.number}
 	err = abandonable(ctx, func() error {
@@ -51,6 +57,34 @@ func (r *run) rebuild(ctx context.Context, b rebuilding) error {
 		return err
 	}
 	return s.finish(ctx, table, b.stages)
+}
+
+// What writing a segment anew takes at most, in bytes.
+const (
+	// rebuildBytes is for each unit of N. It is less than a builder allows for, so a
+	// segment fits the budget that it was built with.
+	rebuildBytes = 100
+	// grammarOnlyBytes takes its place if the new layout has no order and no grid.
+	grammarOnlyBytes = 64
+	// programBytes is for the program itself, and leastRoom is what it may take for
+	// a grammar whatever the budget.
+	programBytes, leastRoom = 20 << 20, 32 << 20
+)
+
+// fits fails unless the segment can be written anew within a memory budget. A
+// segment is decoded whole, so only indexing its text again can divide it.
+func (b rebuilding) fits(budget int64) error {
+	perUnit := int64(rebuildBytes)
+	if b.with.grammarOnly() {
+		perUnit = grammarOnlyBytes
+	}
+	needed := programBytes + perUnit*min(b.stored.GrammarSize, math.MaxUint32)
+	if needed <= max(budget, programBytes+leastRoom) {
+		return nil
+	}
+	return fmt.Errorf("writing segment %d anew takes up to %s of memory, and the budget is %s; allow --memory %dMiB, "+
+		"or first divide the index into smaller segments with merge --rebuild under this budget",
+		b.stored.Number, humanize.IBytes(uint64(needed)), humanize.IBytes(uint64(budget)), needed>>20+1)
 }
 
 // table returns the document table of the new segment, and the numbers that its

@@ -18,7 +18,8 @@ import (
 //
 // Only the segments that hold a chosen document are written anew, from their
 // grammars and with the layout and grid that they record. Nothing of a removed
-// document stays in the file. If none is chosen, the file is left as it is. Above
+// document stays in the file. If none is chosen, the file is left as it is. So it
+// is, with an error, if such a segment is too large for the memory budget. Above
 // one thread, the grid is built beside the Threads of the layout.
 func (p *Pipeline) Remove(ctx context.Context, path string, choose func(*query.Index) ([]int, error)) (*Report, error) {
 	return p.change(ctx, path, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {

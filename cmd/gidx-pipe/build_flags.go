@@ -30,6 +30,8 @@ func outputFlag(cmd *cobra.Command, usage string) {
 	standsFor(cmd, "output", "output.path")
 }
 
+const memoryHelp = "memory budget, a `SIZE` such as 2GiB (default: half of what the machine allows)"
+
 func (f *configFlags) addStageFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVarP(&f.file, "config", "c", "", "configuration `FILE`, in TOML")
@@ -37,7 +39,7 @@ func (f *configFlags) addStageFlags(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.set, "set", nil, "set a configuration key, as `KEY=VALUE`; may be repeated")
 	flags.Int("threads", 0, "compute on at most `N` threads (default: all cores)")
 	standsFor(cmd, "threads", "threads")
-	flags.String("memory", "", "memory budget, a `SIZE` such as 2GiB (default: half of what the machine allows)")
+	flags.String("memory", "", memoryHelp)
 	standsFor(cmd, "memory", "memory")
 }
 

@@ -17,6 +17,7 @@ import (
 func (a *app) removeCommand() *cobra.Command {
 	var flags indexFlags
 	var dryRun, json bool
+	var memory string
 	cmd := &cobra.Command{
 		Use:   "remove [flags] INDEX [NAME...]",
 		Short: "Delete documents from an index",
@@ -59,6 +60,9 @@ index. It is replaced atomically, and a second writer waits for the first.`,
 			if err != nil {
 				return err
 			}
+			if cmd.Flags().Changed("memory") {
+				config = config.With("memory", memory, "--memory")
+			}
 			return a.runPlan(ctx, config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
 				plan.Output, plan.Patterns = path, nil
 				report, err := plan.Remove(ctx, path, choose)
@@ -72,6 +76,7 @@ index. It is replaced atomically, and a second writer waits for the first.`,
 	flags.addGlob(cmd)
 	flags.addThreads(cmd)
 	flags.addConfig(cmd, "c")
+	cmd.Flags().StringVar(&memory, "memory", "", memoryHelp)
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print each document's name and length, and delete nothing")
 	cmd.Flags().BoolVar(&json, "json", false, "with --dry-run, print JSON Lines")
 	return cmd
