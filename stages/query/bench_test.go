@@ -146,7 +146,7 @@ func TestOpeningAndCountingTakeNoHeapPerDocument(t *testing.T) {
 }
 
 func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
-	for count, size := range map[int]int{1: maxPooled + 1, 2: maxPooledAfterMany} {
+	for count, size := range map[int]int{1: maxPooled + 1, manyPatterns: 2} {
 		x := open(t, usual.build(small, nil))
 		must(x.CountMany(t.Context(), slices.Repeat([][]byte{bytes.Repeat([]byte("x"), size)}, count)))
 		if s := x.open.segments[0].searchers.Get(); s != nil {

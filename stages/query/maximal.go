@@ -92,7 +92,7 @@ var maximalSearches = sync.Pool{New: func() any {
 func (s *maximalSearch) release() {
 	clear(s.strands)
 	s.Index, s.ctx, s.one[0] = nil, nil, nil
-	if cap(s.buffer) <= maxPooledAfterMany {
+	if cap(s.buffer) <= maxPooled {
 		maximalSearches.Put(s)
 	}
 }

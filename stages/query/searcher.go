@@ -8,13 +8,12 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// A searcher goes back to its pool only if its buffers are within these sizes, so
-// that one huge query does not keep its memory live. The second, lower limit holds
-// at the end of a call with many patterns: beside the work of such a call, making
-// a new searcher costs little.
+// A searcher goes back to its pool only if its buffers are within maxPooled bytes,
+// so that one huge query does not keep its memory live. Nor does it at the end of a
+// call with manyPatterns or more, beside whose work a new searcher costs little.
 const (
-	maxPooled          = 1 << 20
-	maxPooledAfterMany = 32 << 10
+	maxPooled    = 1 << 20
+	manyPatterns = 512
 )
 
 // A searcher answers for one segment in terms of the whole index. On top of the
@@ -49,10 +48,7 @@ type origin struct {
 // error about damage, unless *inCallback says that the caller's code raised it.
 func (c *call) with(ctx context.Context, task int, inCallback *bool, do func(*searcher) error) error {
 	segment, from, to := c.task(task)
-	t, limit := c.searched[segment], maxPooled
-	if to == len(c.patterns) && to > 1 {
-		limit = maxPooledAfterMany
-	}
+	t, endsMany := c.searched[segment], to == len(c.patterns) && to >= manyPatterns
 	return t.Guard(inCallback, func() error {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -70,7 +66,7 @@ func (c *call) with(ctx context.Context, task int, inCallback *bool, do func(*se
 		if err := do(s); err != nil {
 			return err
 		}
-		if s.core.Reusable() && s.footprint() <= limit {
+		if s.core.Reusable() && s.footprint() <= maxPooled && !endsMany {
 			clear(s.strings)
 			t.searchers.Put(s)
 		}
