@@ -44,7 +44,8 @@ type draft struct {
 func draftOf(t *testing.T, sample samples.Sample) draft {
 	g := must(preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths))
 	e := newEncoder(g, must(order.ByGrammar{}.Sort(t.Context(), g)))
-	return draft{e, e.encodeLines(), e.encodeSides(), e.encodeUses(), makeFilter(windows, filterKeys(context.Background(), g, windows), filterBits(g))}
+	windows, bitsPerKey := planFilter(g)
+	return draft{e, e.encodeLines(), e.encodeSides(), e.encodeUses(), makeFilter(windows, filterKeys(context.Background(), g, windows), bitsPerKey)}
 }
 
 func compressed(t *testing.T, docs [][]byte) samples.Sample {

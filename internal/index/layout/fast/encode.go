@@ -35,6 +35,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 	if size := len(g.RHS) + len(g.Alphabet) + len(g.Roots); size >= math.MaxUint32 {
 		return fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
 	}
+	windows, bitsPerKey := planFilter(g)
 	keys := filterKeys(ctx, g, windows)
 	e := newEncoder(g, o)
 	// The sections are encoded in parallel, and the slowest start first.
@@ -43,7 +44,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 		encode func() part
 	}
 	parts := []job{
-		{filterSection, func() part { return makeFilter(windows, keys, filterBits(g)) }},
+		{filterSection, func() part { return makeFilter(windows, keys, bitsPerKey) }},
 		{usesSection, func() part { return e.encodeUses() }},
 		{sidesSection, func() part { return e.encodeSides() }},
 		{linesSection, func() part { return e.encodeLines() }},

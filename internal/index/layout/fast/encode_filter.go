@@ -17,22 +17,27 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// windows are those that the encoder uses, the most selective first. The last two
-// serve the cuts near a pattern's ends, which are most cuts of a short pattern.
-var windows = []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}
-
 // edgeBytes is the number of bytes kept at each end of each symbol, from which
 // the small windows are hashed without a descent.
 const edgeBytes = 16
 
-// filterBits returns the size of a grammar's filter for each distinct key. With 8
-// bits about 3 % of absent keys pass, and with 12 about 1 %. Each such key costs
-// a search, which is slow where the index is too large for the cache.
-func filterBits(g *preprocess.Grammar) int {
-	if len(g.RHS) < 1<<18 {
-		return 8
+// planFilter returns the windows of a grammar's filter, the most selective first,
+// and its size for each distinct key. Windows with one byte on a side serve the
+// cuts near a pattern's ends, which are most cuts of a short pattern.
+func planFilter(g *preprocess.Grammar) (windows []window, bitsPerKey int) {
+	// In a large index a probe misses the cache, and so does each step of the search
+	// for a cut that passed by chance. So it has few windows, and about 1 % of absent
+	// keys pass. A small one has more windows, each of which lets about 4 % pass.
+	const large = 1 << 18
+	if len(g.RHS) >= large {
+		return []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}, 12
 	}
-	return 12
+	windows = []window{{256, 256}, {32, 32}, {1, 64}, {64, 1}, {8, 8}, {1, 16}, {16, 1}}
+	// Over a small alphabet nearly every string of six bytes has a point.
+	if len(g.Alphabet) > nibbleAlphabet {
+		windows = append(windows, window{3, 3}, window{1, 5}, window{5, 1})
+	}
+	return windows, 7
 }
 
 // makeFilter returns the filter with the given keys, in about the given bits for
