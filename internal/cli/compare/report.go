@@ -153,6 +153,8 @@ func (r *Report) Verdict() string {
 		return "Of " + r.faults() + "."
 	case len(r.Results) == 1:
 		return "There is one configuration, so no answers were compared."
+	case len(r.Results) == 2:
+		return "Both configurations give the same counts, hits and text."
 	}
 	return fmt.Sprintf("All %d configurations give the same counts, hits and text.", len(r.Results))
 }
