@@ -20,7 +20,7 @@ type variant struct {
 }
 
 // variants has the default pipeline first. The smallest settings are those that
-// docs/paper.md advises.
+// docs/layouts.md advises.
 var variants = []variant{
 	{gidx, "default.gidx", nil},
 	{compact, "compact.gidx", []string{"structures.use=compact"}},

@@ -4,7 +4,7 @@
 // chosen so that two copies of a substring are paired alike apart from their ends.
 //
 // It is a variant, for which the paper's approximation ratio is not claimed.
-// docs/contrib.md says what it was checked against, and where it differs.
+// docs/builders.md says what it was checked against, and where it differs.
 package sakamoto
 
 import (
