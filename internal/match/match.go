@@ -79,10 +79,16 @@ type Window struct {
 	Open bool
 }
 
-// A Checker decides whether a match goes through a seed. It may reject one that
-// an earlier seed of the pattern leads to as well. It accepts a match as soon as
-// the window holds the match's context, and that always contains the seed.
-type Checker func(anchor Anchor, window Window) (Match, Verdict)
+// A Checker decides whether a match goes through a seed.
+type Checker interface {
+	// Check may reject a match that an earlier seed of the pattern leads to as well.
+	// It accepts a match as soon as the window holds the match's context, and that
+	// always contains the seed.
+	Check(anchor Anchor, window Window) (Match, Verdict)
+	// Cost estimates the nanoseconds that the checks so far have taken, beyond
+	// reading their windows.
+	Cost() int
+}
 
 // A Verdict is the result of a Checker.
 type Verdict int

@@ -18,7 +18,6 @@ const (
 	positionCost = 80   // a scan's for each position of the rules, beside the matcher's
 	expandCost   = 3    // a scan's for each byte of a long context
 	lookUpCost   = 4000 // finding a seed with the grid
-	stepCost     = 400  // checking a seed in one rule
 	trieCost     = 150  // for each byte of the seeds, where a scan must find them
 )
 
@@ -116,8 +115,8 @@ func (c *collector) checkSeeds(ctx context.Context, matcher match.Seeded, from, 
 	if err := budget.spend(cost); err != nil {
 		return err
 	}
-	checker := seedcheck.Searcher{Rules: c.rules, Climber: climber, Check: matcher.NewChecker(), Report: c.reporter(c.strands)}
-	checker.Work = func(steps int) error { return cmp.Or(ctx.Err(), budget.spend(steps*stepCost)) }
+	checker := seedcheck.Searcher{Rules: c.rules, Climber: climber, Checker: matcher.NewChecker(), Report: c.reporter(c.strands)}
+	checker.Work = func(cost int) error { return cmp.Or(ctx.Err(), budget.spend(cost)) }
 	finder, err := c.newFinder(ctx, c.searchable)
 	if err != nil {
 		return err

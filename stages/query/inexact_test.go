@@ -111,6 +111,10 @@ func TestInexactSearchesGiveTheOraclesAnswers(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 6))
 			k, size := rng.IntN(4), []int{20, 60, 120}[rng.IntN(3)]
 			mode := []Mode{{Mismatches: k}, {Edits: k}}[seed%2]
+			shortest := k + 1
+			if seed%6 == 5 { // a scan for many edits has a way of its own
+				mode.Edits, shortest = 5+k, 16+4*k
+			}
 			docs, letters := collection(seed, size), "aAcx"
 			switch seed / 2 % 4 {
 			case 0:
@@ -121,7 +125,7 @@ func TestInexactSearchesGiveTheOraclesAnswers(t *testing.T) {
 				docs, letters = nucleotides(seed, size, "ACGTACGTRNY"), "ACGTRYBN"
 				mode.Degenerate, mode.BothStrands = true, rng.IntN(2) == 0
 			}
-			patterns := mutated(rng, docs, 6, k+1+rng.IntN(4), letters)
+			patterns := mutated(rng, docs, 6, shortest+rng.IntN(4), letters)
 			q, want := must(Compile(patterns, mode)), inexactScan(docs, patterns, mode)
 			var unsorted [][]Match
 			for _, way := range ways[min(1, seed%5):] {

@@ -65,16 +65,29 @@ func (s *side) mismatches(limit int) (count int) {
 	return count
 }
 
-// A checker is the state of a [match.Checker].
+// A checker is a [match.Checker].
 type checker struct {
 	*Matcher
 	aligner aligner
 }
 
 // NewChecker implements [match.Seeded].
-func (m *Matcher) NewChecker() match.Checker { return (&checker{Matcher: m}).check }
+func (m *Matcher) NewChecker() match.Checker { return &checker{Matcher: m} }
 
-func (c *checker) check(a match.Anchor, w match.Window) (match.Match, match.Verdict) {
+// slideCost is the rough nanoseconds of extending a path by one edit.
+const slideCost = 6
+
+// Cost implements [match.Checker]. With few edits, a check costs about as much as
+// reading its window.
+func (c *checker) Cost() int {
+	if !c.wide() {
+		return 0
+	}
+	return slideCost * c.aligner.slides
+}
+
+// Check implements [match.Checker].
+func (c *checker) Check(a match.Anchor, w match.Window) (match.Match, match.Verdict) {
 	pattern, letters := c.patterns[a.Pattern].Text, c.lettersOf(a.Pattern)
 	left := side{letters, pattern[:a.Offset], w.Text[:w.At], true}
 	right := side{letters, pattern[a.Offset:], w.Text[w.At:], false}

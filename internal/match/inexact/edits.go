@@ -46,10 +46,7 @@ func (c *checker) checkEdits(a match.Anchor, w match.Window, left, right *side) 
 	}
 	total := cost{costs[0].edits + costs[1].edits, costs[0].indels + costs[1].indels, costs[0].length + costs[1].length}
 	pattern := c.patterns[a.Pattern].Text
-	m := match.Match{Pattern: a.Pattern, Start: w.At - costs[0].length, End: w.At + costs[1].length, Distance: total.edits}
-	// The context reaches left as far as a rival with the same end, and right as far
-	// as one with the same start.
-	m.From, m.To = m.End-len(pattern)-m.Distance, m.Start+len(pattern)+m.Distance
+	m := siteOf(a.Pattern, len(pattern), w.At-costs[0].length, w.At+costs[1].length, total.edits)
 	if w.Open && (m.From < 0 || m.To > len(w.Text)) {
 		return match.Match{}, match.Undecided
 	}
@@ -65,16 +62,27 @@ func (c *checker) checkEdits(a match.Anchor, w match.Window, left, right *side) 
 	return m, match.Accepted
 }
 
+// siteOf returns the match of a pattern of some length. Its context reaches left as far
+// as a rival with the same end, and right as far as one with the same start.
+func siteOf(pattern, length, start, end, distance int) match.Match {
+	return match.Match{Pattern: pattern, Start: start, End: end, From: end - length - distance, To: start + length + distance, Distance: distance}
+}
+
 // An aligner holds the buffers of extend.
 type aligner struct {
 	paths, next []path
 	furthest    []int32 // by diagonal: the most letters of the pattern that a path has covered
+	best        path    // of the last alignment that extend accepted
+	slides      int     // made so far, as a measure of the work
 }
 
 // A path is an alignment of the first letters of a side that ends where the
 // pattern's next letter does not match the text's. It has covered so many letters of
 // the pattern, and its diagonal is how many more bytes of the text it has covered.
-type path struct{ covered, diagonal, indels int32 }
+type path struct {
+	covered, diagonal, indels int32
+	longest                   stretch // of its letters that match in a row
+}
 
 // extend returns the least cost of aligning a side's whole pattern with a prefix
 // of its text, within limit edits. If the text is open, and an alignment reaches
@@ -90,7 +98,8 @@ type path struct{ covered, diagonal, indels int32 }
 // That typically takes d*d slides. A round may keep several paths on one diagonal,
 // with different numbers of indels, so the bound is d*d*d.
 func (a *aligner) extend(s *side, limit int, open bool) (cost, match.Verdict) {
-	a.paths = append(a.paths[:0], path{covered: int32(s.agree(0, 0))})
+	agreed := int32(s.agree(0, 0))
+	a.paths = append(a.paths[:0], path{covered: agreed, longest: stretch{length: agreed}})
 	a.furthest = slices.Grow(a.furthest[:0], 2*limit+1)[:2*limit+1]
 	a.furthest[limit] = a.paths[0].covered
 	for edits := 0; ; edits++ {
@@ -99,30 +108,36 @@ func (a *aligner) extend(s *side, limit int, open bool) (cost, match.Verdict) {
 		}
 		a.furthest[limit-edits-1], a.furthest[limit+edits+1] = -1, -1
 		a.next = a.next[:0]
+		a.slides += 3 * len(a.paths)
 		// Paths are sorted by indels. For the next ones to be, each group with one
 		// number of indels takes a substitution first, and an indel after that.
 		for from, to := 0, 0; from < len(a.paths); from = to {
 			for ; to < len(a.paths) && a.paths[to].indels == a.paths[from].indels; to++ {
-				p := a.paths[to]
-				a.slide(s, limit, path{p.covered + 1, p.diagonal, p.indels})
+				a.slide(s, limit, &a.paths[to], 1, 0)
 			}
-			for _, p := range a.paths[from:to] {
-				a.slide(s, limit, path{p.covered + 1, p.diagonal - 1, p.indels + 1})
-				a.slide(s, limit, path{p.covered, p.diagonal + 1, p.indels + 1})
+			for i := from; i < to; i++ {
+				a.slide(s, limit, &a.paths[i], 1, -1)
+				a.slide(s, limit, &a.paths[i], 0, 1)
 			}
 		}
 		a.paths, a.next = a.next, a.paths
 	}
 }
 
-// slide extends a path over the letters that match, and keeps it for the next
-// round if it is the furthest on its diagonal.
-func (a *aligner) slide(s *side, limit int, p path) {
-	furthest := &a.furthest[limit+int(p.diagonal)]
-	if p.covered <= *furthest || int(p.covered+p.diagonal) > len(s.text) {
+// slide extends a path by an edit, which covers so many letters and shifts the diagonal,
+// and then over the letters that match. It keeps the result for the next round if that
+// is the furthest on its diagonal.
+func (a *aligner) slide(s *side, limit int, from *path, letters, shift int32) {
+	covered, diagonal := from.covered+letters, from.diagonal+shift
+	furthest := &a.furthest[limit+int(diagonal)]
+	if covered <= *furthest || int(covered+diagonal) > len(s.text) {
 		return
 	}
-	p.covered += int32(s.agree(int(p.covered), int(p.covered+p.diagonal)))
+	agreed := int32(s.agree(int(covered), int(covered+diagonal)))
+	p := path{covered + agreed, diagonal, from.indels + shift*shift, from.longest}
+	if agreed > p.longest.length {
+		p.longest = stretch{covered, diagonal, agreed}
+	}
 	*furthest = p.covered
 	a.next = append(a.next, p)
 }
@@ -139,7 +154,7 @@ func (a *aligner) finish(s *side, edits int, open bool) (best cost, verdict matc
 			return best, verdict
 		case int(p.covered) == len(s.pattern):
 			if verdict != match.Accepted || c.length < best.length {
-				best, verdict = c, match.Accepted
+				best, verdict, a.best = c, match.Accepted, p
 			}
 		case open && c.length == len(s.text):
 			return c, match.Undecided

@@ -105,9 +105,9 @@ func (m *Matcher) chooseKeyLetters(pieces []piece) (keyLetters, entries int) {
 func (m *Matcher) pieces() []piece {
 	pieces := make([]piece, 0, len(m.patterns)*(m.K+1))
 	for pattern := range m.patterns {
-		previous := -1
-		for i := range m.K + 1 {
-			from, to := m.piece(pattern, i)
+		previous, count := -1, m.filterPieces(pattern)
+		for i := range count {
+			from, to := m.piece(pattern, i, count)
 			pieces = append(pieces, piece{match.Anchor{Pattern: pattern, Offset: from, Previous: previous}, to})
 			previous = from
 		}
@@ -120,7 +120,7 @@ func (m *Matcher) newFilter() *filter {
 	if m.Edits {
 		f.band = m.K
 	}
-	if f.band > widestBand {
+	if m.wide() {
 		f.tolerance, f.band = 0, 0 // only the piece itself is compared
 	}
 	keyLetters, entries := m.chooseKeyLetters(f.pieces)
@@ -186,18 +186,28 @@ func (m *Matcher) entryOf(p piece, band int) (e entry) {
 }
 
 // FindCost implements [match.Seeded]. Each byte takes a look-up, and a comparison
-// for each entry of its key. With many edits, most of those lead to a check.
+// for each entry of its key. With edits, most of those lead to a check.
 func (m *Matcher) FindCost() float64 {
 	keyLetters, entries := m.chooseKeyLetters(m.pieces())
-	perEntry := 3.0
-	if m.Edits {
-		perEntry = 5 * float64(min(m.K+1, 10)*min(m.K+1, 10))
+	perByte, perEntry := 5.0, 3.0
+	if m.wide() {
+		perEntry = hitCost
+		for pattern := range m.patterns {
+			if m.filterPieces(pattern) == 0 {
+				perByte += float64(m.columnCost(pattern))
+			}
+		}
+	} else if m.Edits {
+		perEntry = 5 * float64((m.K+1)*(m.K+1))
 	}
-	return 5 + perEntry*float64(entries)/float64(int(1)<<(2*keyLetters))
+	return perByte + perEntry*float64(entries)/float64(int(1)<<(2*keyLetters))
 }
 
 // NewFinder implements [match.Matcher].
 func (m *Matcher) NewFinder() match.Finder {
+	if m.wide() {
+		return (&wideFinder{Matcher: m, plan: m.widePlan()}).find
+	}
 	f, c := m.filter(), &checker{Matcher: m}
 	var candidates []candidate
 	return func(dst []match.Match, text []byte) []match.Match {
@@ -205,19 +215,24 @@ func (m *Matcher) NewFinder() match.Finder {
 		for from := 0; from < len(text); {
 			candidates, from = f.candidates(candidates[:0], text, from)
 			for _, k := range candidates {
-				found, verdict := c.check(f.pieces[f.anchors[k.entry]].Anchor, match.Window{Text: text, At: k.at})
+				found, verdict := c.Check(f.pieces[f.anchors[k.entry]].Anchor, match.Window{Text: text, At: k.at})
 				if verdict == match.Accepted {
 					dst = append(dst, found)
 				}
 			}
 		}
-		if len(dst)-before < 2 {
-			return dst
-		}
 		// A match is found once for each run of its pieces that are exact.
-		slices.SortFunc(dst[before:], func(a, b match.Match) int { return cmp.Or(a.Pattern-b.Pattern, a.Start-b.Start) })
-		return dst[:before+len(slices.Compact(dst[before:]))]
+		return sortAndCompact(dst, before)
 	}
+}
+
+// sortAndCompact sorts the matches from an index on, and drops their repeats.
+func sortAndCompact(matches []match.Match, from int) []match.Match {
+	if len(matches)-from < 2 {
+		return matches
+	}
+	slices.SortFunc(matches[from:], func(a, b match.Match) int { return cmp.Or(a.Pattern-b.Pattern, a.Start-b.Start) })
+	return matches[:from+len(slices.Compact(matches[from:]))]
 }
 
 // A candidate is an entry that fits the text at an offset.

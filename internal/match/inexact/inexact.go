@@ -4,6 +4,7 @@
 // A pattern is cut into k+1 pieces. As k errors can spoil at most k of them, one
 // piece occurs exactly in every match. So both ways of searching start from an
 // occurrence of a piece, and extend it to both sides until the errors exceed k.
+// A scan for many edits uses bit vectors instead: see wide.go.
 package inexact
 
 import (
@@ -30,8 +31,9 @@ type Matcher struct {
 	Options
 	patterns []match.Pattern
 	// letters says what the letters of a pattern match, without and with EitherTOrU.
-	letters [2]*letters
-	filter  func() *filter
+	letters  [2]*letters
+	filter   func() *filter
+	widePlan func() *widePlan
 }
 
 // New returns a Matcher for one or more patterns, which it keeps.
@@ -47,6 +49,7 @@ func New(patterns []match.Pattern, options Options) *Matcher {
 	}
 	m.letters = [2]*letters{lettersBy[rules](), lettersBy[rules|eitherTOrU]()}
 	m.filter = sync.OnceValue(m.newFilter)
+	m.widePlan = sync.OnceValue(m.newWidePlan)
 	return m
 }
 
@@ -65,10 +68,10 @@ func (m *Matcher) Context() (shortest, longest int) {
 // LooksAround implements [match.Matcher].
 func (m *Matcher) LooksAround() bool { return m.Edits }
 
-// piece returns the range of piece i of a pattern.
-func (m *Matcher) piece(pattern, i int) (from, to int) {
+// piece returns the range of piece i of a pattern that is cut into so many.
+func (m *Matcher) piece(pattern, i, pieces int) (from, to int) {
 	length := int64(len(m.patterns[pattern].Text))
-	return int(length * int64(i) / int64(m.K+1)), int(length * int64(i+1) / int64(m.K+1))
+	return int(length * int64(i) / int64(pieces)), int(length * int64(i+1) / int64(pieces))
 }
 
 // lettersOf returns which bytes of a text the letters of a pattern match.

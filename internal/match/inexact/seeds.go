@@ -27,7 +27,7 @@ func (m *Matcher) Seeds(dst []match.Seed, pattern int, alphabet *[256]bool) []ma
 	}
 	previous := -1
 	for i := range m.K + 1 {
-		from, to := m.piece(pattern, i)
+		from, to := m.piece(pattern, i, m.K+1)
 		strings := [][]byte{text[from:min(to, from+longestSeed)]}
 		if letters != lettersBy[0]() {
 			choices := choicesOf(text[from:min(to, from+4*longestSeed)], letters, alphabet)

@@ -19,8 +19,10 @@ import (
 const (
 	// leastGrowth is the fewest bytes by which a window grows on each side.
 	leastGrowth = 16
-	// workBatch is how many steps are taken between calls of Searcher.Work.
-	workBatch = 256
+	// stepCost is the rough nanoseconds of a look at one rule, beside the Checker's.
+	stepCost = 400
+	// workBatch is the cost that adds up between calls of Searcher.Work.
+	workBatch = 256 * stepCost
 )
 
 // A Searcher checks the seeds of one matcher in one grammar. It is not safe for
@@ -28,14 +30,15 @@ const (
 type Searcher struct {
 	Rules   structures.Rules
 	Climber structures.Climber
-	Check   match.Checker
+	Checker match.Checker
 	// Report may be given one match several times, from different seeds.
 	Report match.Report
-	// Work is told of the steps taken, each a look at one rule. An error from it
-	// ends the search.
-	Work func(steps int) error
+	// Work is told what the search has cost since the last call, in rough
+	// nanoseconds. An error from it ends the search.
+	Work func(cost int) error
 
 	steps   int
+	told    int    // the cost that Work knows of
 	buffer  []byte // the text around the seed, which starts at Before
 	stack   []visit
 	parents []structures.Place
@@ -70,8 +73,9 @@ func (s *Searcher) Extend(seed *match.Seed, places []structures.Place) error {
 // visit checks a seed within one symbol, and queues its parents if that does not decide.
 func (s *Searcher) visit(seed *match.Seed, v visit) error {
 	s.steps++
-	if s.steps%workBatch == 0 {
-		if err := s.Work(workBatch); err != nil {
+	if untold := s.steps*stepCost + s.Checker.Cost() - s.told; untold >= workBatch {
+		s.told += untold
+		if err := s.Work(untold); err != nil {
 			return err
 		}
 	}
@@ -91,7 +95,7 @@ func (s *Searcher) visit(seed *match.Seed, v visit) error {
 		}
 		v.from, v.to = from, to
 		window := match.Window{Text: s.buffer[from:to], At: seed.Before - from, Open: true}
-		switch m, verdict := s.Check(seed.Anchor, window); verdict {
+		switch m, verdict := s.Checker.Check(seed.Anchor, window); verdict {
 		case match.Rejected:
 			return nil
 		case match.Accepted:
