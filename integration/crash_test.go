@@ -111,6 +111,7 @@ func (s crashSite) startWriting(cmd *exec.Cmd) <-chan struct{} {
 }
 
 func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
+	t.Parallel()
 	for name, args := range writers {
 		t.Run(name, func(t *testing.T) {
 			s := newCrashSite(t).readyFor(name)
@@ -148,6 +149,7 @@ func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
 
 // A small tmpfs in a mount namespace of the test's own is a disk that fills up.
 func TestFullDiskLeavesOldIndex(t *testing.T) {
+	t.Parallel()
 	if err := exec.Command("unshare", "-rm", "mount", "-t", "tmpfs", "none", t.TempDir()).Run(); err != nil {
 		t.Skip("cannot mount a private file system:", err)
 	}
@@ -170,6 +172,7 @@ func TestFullDiskLeavesOldIndex(t *testing.T) {
 
 // A limit on file size makes writes fail midway where nothing can be mounted.
 func TestFailedWriteLeavesOldIndex(t *testing.T) {
+	t.Parallel()
 	s := newCrashSite(t)
 	for name, args := range writers {
 		s := s.readyFor(name)
@@ -182,6 +185,7 @@ func TestFailedWriteLeavesOldIndex(t *testing.T) {
 }
 
 func TestInterruptedWriterLeavesNothing(t *testing.T) {
+	t.Parallel()
 	s := newCrashSite(t)
 	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // under nohup the writer inherits that, and rightly goes on
@@ -204,6 +208,7 @@ func TestInterruptedWriterLeavesNothing(t *testing.T) {
 }
 
 func TestConcurrentWritersLoseNothing(t *testing.T) {
+	t.Parallel()
 	s := newCrashSite(t)
 	var running []*exec.Cmd
 	for _, name := range []string{"append", "merge", "rebuild", "append", "rebuild", "merge"} {
@@ -221,6 +226,7 @@ func TestConcurrentWritersLoseNothing(t *testing.T) {
 
 // Each writer must choose from the index that it finds once it holds the lock.
 func TestConcurrentChangesSeeEachOther(t *testing.T) {
+	t.Parallel()
 	s := newCrashSite(t)
 	for _, name := range []string{"a", "b", "c", "d"} {
 		writeFile(t, s.dir, name, "the text of "+name)

@@ -4,10 +4,12 @@ package integration
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -19,7 +21,12 @@ import (
 var binDir, repoDir string
 
 func TestMain(m *testing.M) {
-	err := buildPrograms()
+	// Many tests mostly wait, for a heartbeat, a timeout or an election, so more run at
+	// once than a small machine has cores. The flag -parallel still overrides this.
+	err := flag.Set("test.parallel", strconv.Itoa(max(runtime.GOMAXPROCS(0), 6)))
+	if err == nil {
+		err = buildPrograms()
+	}
 	if err == nil {
 		m.Run()
 	}

@@ -10,6 +10,7 @@ import (
 // TestInputsFromOtherTools reads what the usual compressors and archivers
 // write, whole and cut short.
 func TestInputsFromOtherTools(t *testing.T) {
+	t.Parallel()
 	fasta := strings.Repeat(">a first\nACGTacgtNN\nACG\n", 40)
 	for name, command := range map[string]string{
 		"gzip":  "head -c 99 in | gzip; tail -c +100 in | gzip",

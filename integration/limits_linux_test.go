@@ -85,6 +85,7 @@ const (
 )
 
 func TestPastALimitIsRefused(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	writeFile(t, dir, "a", "abc")
 	mustRun(t, dir, "gidx-pipe", "build", "-o", "a.gidx", "a")
@@ -141,6 +142,7 @@ func TestPastALimitIsRefused(t *testing.T) {
 }
 
 func TestUpToALimitIsAccepted(t *testing.T) {
+	t.Parallel()
 	dir, longest := t.TempDir(), strings.Repeat("n", 1<<20)
 	writeFile(t, dir, "g", doublings(61))
 	for name, c := range map[string]struct {

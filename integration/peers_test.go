@@ -43,6 +43,7 @@ func buildGenomes(t *testing.T, rng *rand.Rand) (dir string, sequences []string)
 }
 
 func TestLocateAgreesWithSeqkit(t *testing.T) {
+	t.Parallel()
 	needTools(t, "seqkit")
 	rng := rand.New(rand.NewPCG(1, 1))
 	dir, sequences := buildGenomes(t, rng)
@@ -64,6 +65,7 @@ func TestLocateAgreesWithSeqkit(t *testing.T) {
 }
 
 func TestExtractAgreesWithSamtools(t *testing.T) {
+	t.Parallel()
 	needTools(t, "samtools")
 	rng := rand.New(rand.NewPCG(2, 2))
 	dir, _ := buildGenomes(t, rng)

@@ -8,6 +8,7 @@ import (
 )
 
 func TestRebuildIsAdvisedOnlyWhereItPays(t *testing.T) {
+	t.Parallel()
 	for _, alike := range []bool{true, false} {
 		dir, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 		text := randomText(rng, "ACGT", 5000)

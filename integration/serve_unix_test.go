@@ -43,6 +43,7 @@ func startServer(t *testing.T, dir string, args ...string) (get func(path, token
 }
 
 func TestTheServerGivesTheRowsOfTheCommands(t *testing.T) {
+	t.Parallel()
 	const token = "0123456789abcdef"
 	s := newGitSite(t)
 	s.commit("a.txt", "one\nalabar a la alabarda \xff\n", "s.fa", ">s sample\nACGTacgtTTGACC\n")
@@ -83,6 +84,7 @@ func TestTheServerGivesTheRowsOfTheCommands(t *testing.T) {
 }
 
 func TestTheServerRefusesToStart(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	writeFile(t, dir, "short", "secret\n")
 	mustRun(t, dir, "gidx-pipe", "build", "-o", "x.gidx", "short")

@@ -22,6 +22,7 @@ func (b sampleBuilder) Build(context.Context, builder.Documents) (*builder.Gramm
 func (sampleBuilder) DocumentName() string { return "sample" }
 
 func TestTerabyteGrammarsAreCounted(t *testing.T) {
+	t.Parallel()
 	// Fibonacci word 59 has this many of each letter, ends with a, and has no bb.
 	const a, b = 956722026041, 591286729879
 	// Each of the four long strings of the misaligned text is (ab)^m a.
