@@ -20,6 +20,11 @@ type indexed struct {
 
 // index builds the structures of exact search, unless another goroutine has.
 func (s *segment) index(ctx context.Context) (*indexed, error) {
+	// A worker that runs ahead is often stopped. It finishes the build all the same,
+	// or every search for a few hits would begin one anew.
+	if callers, ok := ctx.Value(callersContext{}).(context.Context); ok {
+		ctx = callers
+	}
 	return once(ctx, s.opening, &s.indexed, func() (*indexed, error) {
 		ctx := stages.WithEnv(ctx, stages.Env{Threads: s.file.threads})
 		rules, err := s.rules(ctx)

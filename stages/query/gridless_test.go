@@ -3,6 +3,8 @@ package query
 import (
 	"bytes"
 	"context"
+	"errors"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -125,6 +127,44 @@ func TestPlacesKeepTheArchivesSymbolsOnceItIsIndexed(t *testing.T) {
 	}))
 	if visited == 0 || !isIndexed(s) {
 		t.Errorf("%d places were visited; indexed: %v", visited, isIndexed(s))
+	}
+}
+
+func TestManyPatternsShareOneScanOfEachSegment(t *testing.T) {
+	docs := nucleotides(1, 600, "ACgT")
+	x := open(t, archived.build(docs, every(2000)))
+	patterns := mutated(rand.New(rand.NewPCG(1, 2)), docs, 20, 6, "ACGt")
+	mode := Mode{BothStrands: true}
+	q, want := must(Compile(patterns, mode)), inexactScan(docs, patterns, mode)
+	for i := range want {
+		want[i].Text = ""
+	}
+	steps := func(search func()) int64 {
+		before := x.open.segments[0].scanned.Load()
+		search()
+		return x.open.segments[0].scanned.Load() - before
+	}
+	counting := steps(func() { must(x.CountMatches(t.Context(), q)) })
+	locating := steps(func() {
+		if got := allMatches(t, x, q, MatchOptions{}); !slices.Equal(got, want) || len(want) == 0 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	})
+	limited := steps(func() { allMatches(t, x, q, MatchOptions{Limit: 1}) })
+	if max(locating, limited) > 2*counting || len(x.searched) < 2 {
+		t.Errorf("in %d segments, a count takes %d steps, all matches %d and one of each %d", len(x.searched), counting, locating, limited)
+	}
+}
+
+func TestOnlyTheCallerStopsTheIndexingOfASegment(t *testing.T) {
+	s := open(t, archived.build(small, nil)).open.segments[0]
+	stopped, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := s.index(context.WithValue(t.Context(), callersContext{}, stopped)); !errors.Is(err, context.Canceled) {
+		t.Errorf("the caller has stopped, and indexing gives %v", err)
+	}
+	if _, err := s.index(context.WithValue(stopped, callersContext{}, t.Context())); err != nil || !isIndexed(s) {
+		t.Errorf("only a worker has stopped, and indexing gives %v", err)
 	}
 }
 

@@ -71,12 +71,31 @@ func (x *Index) Matches(ctx context.Context, q *Query, options MatchOptions, yie
 // engineMatches leaves it to yield to stop at [MatchOptions.First].
 func (x *Index) engineMatches(ctx context.Context, q *Query, options MatchOptions, yield func([]Match) bool) error {
 	switch {
-	case !options.Text:
+	case !options.Text && !x.placesFirst(q, options):
 		return q.engine.matches(ctx, x, options, yield)
 	case q.byText != nil:
 		return q.byText().matches(ctx, x, options, yield)
 	}
 	return x.matchesWithText(ctx, q, options, yield)
+}
+
+// placesFirst reports whether an exact query is better answered by the engine that
+// first finds the places of all its patterns. The exact engine takes one pattern at a
+// time if there are several segments or a limit, and without a grid each then costs a
+// scan. The other keeps the rules of all segments in memory, so those must fit.
+func (x *Index) placesFirst(q *Query, options MatchOptions) bool {
+	if _, exact := q.engine.(*exactEngine); !exact || len(q.patterns) < 2 || len(x.searched) < 2 && options.Limit <= 0 {
+		return false
+	}
+	var all, gridless int64
+	for _, t := range x.searched {
+		all += unitsOf(t.segment)
+		if !t.hasGrid() {
+			gridless += unitsOf(t.segment)
+		}
+	}
+	// A small share of the grammar is soon indexed, and the exact engine suits the rest.
+	return gridless > all/8 && x.open.residents.couldHold(gridless)
 }
 
 // A listing is a search whose hits come in no order. Each hit is of one of its

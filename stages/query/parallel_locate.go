@@ -37,10 +37,14 @@ func newChunk() *chunk {
 	return c
 }
 
+// callersContext is the key under which a worker's context has that of the call. The
+// worker's own also ends when the caller wants no more hits.
+type callersContext struct{}
+
 // locateInParallel is locateAll on several goroutines, which have all ended when
 // it returns.
 func (c *call) locateInParallel(workers, tasks int) error {
-	ctx, cancel := context.WithCancel(c.ctx)
+	ctx, cancel := context.WithCancel(context.WithValue(c.ctx, callersContext{}, c.ctx))
 	abandoned := make(chan struct{})
 	var running sync.WaitGroup
 	defer func() {

@@ -47,6 +47,13 @@ func (r *residents) room() int64 {
 	return r.limit - r.bytes
 }
 
+// couldHold reports whether segments with so many units of N fit the limit together.
+func (r *residents) couldHold(units int64) bool {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return decodedBytes*units <= r.room()+r.bytes
+}
+
 // unitsOf returns a segment's N, cut to what a sound file can have.
 func unitsOf(s *segment) int64 { return min(s.GrammarSize, 1<<32) }
 
