@@ -115,7 +115,7 @@ func (a *app) summarize(path string, report *pipeline.Report) {
 	case report.Documents == 0:
 		a.log.Warn("the index has no documents")
 	case report.FileBytes > report.TextBytes:
-		a.log.Warn("the index is larger than the text: the input is small, or repeats little")
+		a.log.Warn("the index is larger than the text: the input is small, or repeats little; --layout archive gives the smallest file")
 	}
 	if report.Added < report.Documents { // the run has kept segments of earlier ones
 		a.adviseRebuild(context.Background(), path)

@@ -74,6 +74,7 @@ func (r *Report) againstBaseline() (sentences []string) {
 		add("bytes", float64(result.Index.FileBytes), float64(baseline.Index.FileBytes))
 		add("archive", float64(result.ArchiveBytes), float64(baseline.ArchiveBytes))
 		add("build", result.Build.Seconds, baseline.Build.Seconds)
+		add("first", result.Queries.OpenCount, baseline.Queries.OpenCount)
 		add("count", result.Queries.Count, baseline.Queries.Count)
 		add("locate", result.Queries.Locate, baseline.Queries.Locate)
 		add("extract", result.Queries.Extract100, baseline.Queries.Extract100)

@@ -73,6 +73,7 @@ func (r *Report) plots() (pictures []template.HTML) {
 		title, unit string
 		time        func(*bench.Result) float64
 	}{
+		{"First search", "ms to open and count", func(q *bench.Result) float64 { return q.OpenCount / 1000 }},
 		{"Locate", "µs per pattern", func(q *bench.Result) float64 { return q.Locate }},
 		{"Count", "µs per pattern", func(q *bench.Result) float64 { return q.Count }},
 		{"Extract", "µs per 100 bytes", func(q *bench.Result) float64 { return q.Extract100 }},

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"time"
 
@@ -122,7 +123,7 @@ func (j job) build(ctx context.Context, limit func(int, int64), answer *reply) (
 
 // archiveBytes returns the size of the index in the layout archive.
 func (j job) archiveBytes(ctx context.Context) (int64, error) {
-	var converter pipeline.Pipeline
+	converter := pipeline.Pipeline{Memory: math.MaxInt64} // the index was built under a budget of its own
 	converter.Layout.Name = "archive"
 	path := j.Index + ".archive"
 	report, err := converter.Convert(ctx, path, j.Index)

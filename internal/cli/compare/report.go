@@ -169,8 +169,9 @@ func (r *Report) Notes() []string {
 		notes = append(notes, fmt.Sprintf("Of them, %d occur over %s times: their counts are compared, but they are neither located nor timed.", r.Patterns-r.Located, humanize.Comma(maxHits)))
 	}
 	notes = append(notes, "Archive: the bytes of the same grammar and names in the layout archive, which is how well the builder compresses.")
+	notes = append(notes, "First: opening the index and counting one pattern, as a single command does.")
 	if slices.ContainsFunc(r.Results, (*Result).isArchive) {
-		notes = append(notes, "The layout archive is timed over many searches, for which it builds the layout fast in memory. A single search decodes and scans the grammar.")
+		notes = append(notes, "The layout archive is timed over many searches, for which it builds the layout fast in memory. Only its first search shows what decoding and scanning the grammar cost.")
 	}
 	extracted := "all"
 	if r.ExtractedBytes < r.textBytes {

@@ -13,7 +13,7 @@ import (
 )
 
 // columns heads the cells of [Result.Figures].
-var columns = []string{"n", "N", "height", "bytes", "archive", "build s", "peak MB", "count µs", "locate µs", "extract µs"}
+var columns = []string{"n", "N", "height", "bytes", "archive", "build s", "peak MB", "first ms", "count µs", "locate µs", "extract µs"}
 
 // Figures returns a cell for each column, with a dash for what was not measured.
 func (r *Result) Figures() []string {
@@ -29,7 +29,7 @@ func (r *Result) Figures() []string {
 		}
 	}
 	if q := r.Queries; q != nil {
-		copy(cells[7:], []string{plot.Number(q.Count), plot.Number(q.Locate), plot.Number(q.Extract100)})
+		copy(cells[7:], []string{plot.Number(q.OpenCount / 1000), plot.Number(q.Count), plot.Number(q.Locate), plot.Number(q.Extract100)})
 	}
 	return cells
 }
