@@ -24,7 +24,11 @@ import (
 )
 
 // HitBuffer is the number of hits that the buffer of [Locate] must hold.
-const HitBuffer = roundUses + lanes
+const HitBuffer = fewHits + roundUses + lanes
+
+// fewHits is the number below which hits wait for those of the next round. In a
+// tall grammar most rounds have only a few, and each batch has a cost of its own.
+const fewHits = 128
 
 // A climb holds the occurrences whose uses are still to be followed, on two
 // stacks.
@@ -77,14 +81,19 @@ func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuf
 	// The stacks hold what was added, and the results of about one round for each
 	// level of the grammar. Twice that is a safe bound: only damaged uses pass it.
 	highest := len(c.items) + len(c.lists) + 2*roundUses*(climber.rules.height+1)
+	waiting, wanted := 0, 1 // the first hits do not wait, since the caller may need no more
 	for rounds := 1; len(c.items)+len(c.lists) > 0; rounds++ {
-		hits, ok := step(c, buffer[:])
+		hits, ok := step(c, buffer[waiting:])
 		c.missing -= int64(len(hits))
 		if !ok || c.missing < 0 || len(c.items)+len(c.lists) > highest {
 			return false, errUses
 		}
-		if len(hits) > 0 && !yield(hits) {
-			return false, nil
+		waiting += len(hits)
+		if waiting >= wanted {
+			if !yield(buffer[:waiting]) {
+				return false, nil
+			}
+			waiting, wanted = 0, fewHits
 		}
 		if rounds%256 == 0 && ctx.Err() != nil {
 			return false, ctx.Err()
@@ -93,7 +102,7 @@ func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuf
 	if c.missing != 0 {
 		return false, errUses
 	}
-	return true, nil
+	return waiting == 0 || yield(buffer[:waiting]), nil
 }
 
 // step does one round: it follows up to roundUses uses, stacks the occurrences
