@@ -35,10 +35,10 @@ type effort struct {
 	mostUsesToOpen uint8
 }
 
-// effortFor halves the time for a large grammar, which loses about 0.5 % of its size.
+// effortFor cuts the time for a large grammar to under half, and leaves it up to 1 % larger.
 func effortFor(g *Grammar) effort {
 	if len(g.RHS) >= leastForRounds {
-		return effort{12, 4}
+		return effort{8, 4}
 	}
 	return effort{16, math.MaxUint8}
 }

@@ -118,7 +118,7 @@ type schedule struct {
 var (
 	// onSample stops where the counts become too small to say much of the text.
 	onSample = schedule{firstShare: 256, percent: 50, least: 8, worthwhile: 12}
-	onText   = schedule{firstShare: 1 << 12, percent: 60, least: repeated, worthwhile: 200}
+	onText   = schedule{firstShare: 1 << 12, percent: 50, least: repeated, worthwhile: 200}
 	// onGrammar has few pairs left to find.
 	onGrammar = schedule{firstShare: 1 << 15, percent: 30, least: repeated, worthwhile: 100}
 )
