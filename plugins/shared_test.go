@@ -44,7 +44,7 @@ func TestTextTravelsInASharedFile(t *testing.T) {
 	var docs [][]byte
 	for seed := range uint64(9) {
 		text := bytes.Join(oracle.Collection(seed, 500), nil)
-		docs = append(docs, bytes.Repeat(text, 600_000/(len(text)+1)))
+		docs = append(docs, bytes.Repeat(text, 1_500_000/(len(text)+1)))
 	}
 	docs = append(docs, make([][]byte, 40_000)...)
 	want, err := builder.ChunkedRePair{}.Build(t.Context(), builder.FromBytes(docs...))

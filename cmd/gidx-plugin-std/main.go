@@ -3,6 +3,7 @@
 package main
 
 import (
+	_ "github.com/gidx-pipe/gidx/internal/system/earlyheap" // shortens the start
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 )

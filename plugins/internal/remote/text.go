@@ -9,11 +9,11 @@ import (
 )
 
 // A shared file has this many slots, which are used in turn. Each holds the text
-// of one message, so the host can run that far ahead of the builder. Larger slots
-// would save messages, but cost as much again in page faults.
+// of one message, so the host can run that far ahead of the builder. A slot is one huge
+// page, where the file system has them.
 const (
 	slots    = 3
-	slotSize = 512 << 10
+	slotSize = 2 << 20
 )
 
 // A textSender sends the input of one call of Build.

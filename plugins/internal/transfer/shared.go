@@ -35,8 +35,9 @@ func CreateShared(dir string, size int) (_ *SharedFile, err error) {
 		}
 	}()
 	// The file is written out, so that a full disk is an error here. A store
-	// into a hole of a mapped file would end the process instead.
-	zeros := make([]byte, 128<<10)
+	// into a hole of a mapped file would end the process instead. Writes of a
+	// whole huge page let the system map the file in such pages.
+	zeros := make([]byte, min(size, 2<<20))
 	for written := 0; written < size; written += len(zeros) {
 		if _, err := file.Write(zeros); err != nil {
 			return nil, err
