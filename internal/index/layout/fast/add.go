@@ -28,8 +28,8 @@ const (
 
 // primaries holds a batch of primary occurrences between the steps of AddColumns.
 type primaries struct {
-	of [addBatch]struct {
-		position, rule int
+	positions, rules, firstUses [addBatch]uint32
+	of                          [addBatch]struct {
 		// The position's offset is that of a mark or an end of the rule, plus sign
 		// times the lengths of the symbols between. Those start at position from.
 		from, between int
@@ -54,36 +54,51 @@ func (c *Climber) AddColumns(columns []uint32, left int) {
 
 // addBatch does what Primary and Add would do for each column. As in Count, it takes
 // one step for the whole batch at a time, so that the cache misses overlap. A
-// mispredicted branch would end that overlap, so the steps avoid branches.
+// mispredicted branch would end that overlap, so the steps avoid branches. In a
+// large index, each step also prefetches what the later ones will load.
 func (c *Climber) addBatch(columns []uint32, left int) {
 	s, r := c.sides, c.rules
 	batch, sums := c.primaries.of[:len(columns)], c.primaries.sums[:]
+	positions, rules := c.primaries.positions[:len(batch)], c.primaries.rules[:len(batch)]
 	for i, column := range columns {
-		batch[i].position = int(s.positions.Get(int(column)))
+		positions[i] = uint32(s.positions.Get(int(column)))
 	}
-	for i := range batch {
-		batch[i].rule = s.ruleAt(batch[i].position)
+	if r.large() {
+		r.marks.Prefetch(positions, markShift)
+		r.rhs.Prefetch(positions, 0)
+	}
+	for i, position := range positions {
+		rules[i] = uint32(s.ruleAt(int(position)))
+	}
+	if r.large() {
+		r.records.Prefetch(rules)
+		c.uses.starts.Prefetch(rules, 0)
+		s.weightOf.Prefetch(rules, 0)
 	}
 
 	// Find the nearer of the two places around each position whose offsets are known.
 	lastMark := r.marks.Len() - 1
 	for i := range batch {
-		p := &batch[i]
-		start, end, length := r.start(p.rule), r.start(p.rule+1), r.length(p.rule)
-		mark := p.position / markStep
+		p, position, rule := &batch[i], int(positions[i]), int(rules[i])
+		start, end, length := r.start(rule), r.start(rule+1), r.length(rule)
+		mark := position / markStep
 		before, after := max(start, mark*markStep), min(end, (mark+1)*markStep)
 		offsetBefore := choose(lessBit(uint64(start), uint64(before)), r.marks.Get(mark), 0)
 		offsetAfter := choose(lessBit(uint64(after), uint64(end)), r.marks.Get(min(mark+1, lastMark)), length)
-		backward := lessBit(uint64(after-p.position), uint64(p.position-before))
+		backward := lessBit(uint64(after-position), uint64(position-before))
 		p.uses.offset = choose(backward, offsetAfter, offsetBefore)
-		p.from = int(choose(backward, uint64(p.position), uint64(before)))
-		p.between = min(after-p.position, p.position-before)
+		p.from = int(choose(backward, uint64(position), uint64(before)))
+		p.between = min(after-position, position-before)
 		p.sign = 1 - 2*backward
 	}
 	for i := range batch {
-		p := &batch[i]
-		p.uses.from, p.uses.to = c.uses.of(p.rule)
-		c.climb.missing += int64(s.weights.Get(int(s.weightOf.Get(p.rule))))
+		p, rule := &batch[i], int(rules[i])
+		p.uses.from, p.uses.to = c.uses.of(rule)
+		c.climb.missing += int64(s.weights.Get(int(s.weightOf.Get(rule))))
+		c.primaries.firstUses[i] = uint32(p.uses.from)
+	}
+	if r.large() {
+		c.uses.records.Prefetch(c.primaries.firstUses[:len(batch)], 0)
 	}
 
 	// List the symbols between. As many as there can be are always written, and the
@@ -103,7 +118,7 @@ func (c *Climber) addBatch(columns []uint32, left int) {
 		p := &batch[i]
 		p.uses.offset += p.sign*(sums[p.between]-sums[0]) - uint64(left)
 		sums = sums[p.between:]
-		c.climb.add(p.rule, p.uses)
+		c.climb.add(int(rules[i]), p.uses)
 	}
 }
 

@@ -28,8 +28,7 @@ func planFilter(g *preprocess.Grammar) (windows []window, bitsPerKey int) {
 	// In a large index a probe misses the cache, and so does each step of the search
 	// for a cut that passed by chance. So it has few windows, and about 1 % of absent
 	// keys pass. A small one has more windows, each of which lets about 4 % pass.
-	const large = 1 << 18
-	if len(g.RHS) >= large {
+	if len(g.RHS) >= largeGrammar {
 		return []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}, 12
 	}
 	windows = []window{{256, 256}, {32, 32}, {1, 64}, {64, 1}, {8, 8}, {1, 16}, {16, 1}}

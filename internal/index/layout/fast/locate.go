@@ -141,6 +141,9 @@ func (c *climb) followItems(older int) (reached int, ok bool) {
 	base := max(older, len(c.items)-roundItems)
 	items := c.items[base:]
 	c.lookUp(items) // loads each item's range of uses, for follow
+	if c.uses.records.Len() >= largeGrammar {
+		c.prefetchUses(len(items))
+	}
 	// The items are followed from the last down, and items[:waiting] are still to come.
 	for waiting := len(items); ; waiting-- {
 		waiting, reached = c.follow(items[:waiting], reached)

@@ -53,6 +53,15 @@ func (r *round) lookUpPortable(items []uint64, spans []uint64) {
 	}
 }
 
+// prefetchUses prefetches the first use of each of n items whose spans are known.
+func (r *round) prefetchUses(n int) {
+	var firsts [roundItems]uint32
+	for i, span := range r.spans[:n] {
+		firsts[i] = uint32(span)
+	}
+	r.uses.records.Prefetch(firsts[:n], 0)
+}
+
 // followPortable appends to r.reached[:n] what the uses of items lead to, from
 // the last item down. It stops at an item with fewer than 2 uses or more than
 // fewUses, or when that many might not fit. It returns how many items are left,
