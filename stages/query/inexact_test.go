@@ -112,7 +112,10 @@ func TestInexactSearchesGiveTheOraclesAnswers(t *testing.T) {
 			k, size := rng.IntN(4), []int{20, 60, 120}[rng.IntN(3)]
 			mode := []Mode{{Mismatches: k}, {Edits: k}}[seed%2]
 			shortest := k + 1
-			if seed%6 == 5 { // a scan for many edits has a way of its own
+			switch seed % 6 { // a scan for many errors has ways of its own
+			case 4:
+				mode.Mismatches, shortest = 16+k, 30
+			case 5:
 				mode.Edits, shortest = 5+k, 16+4*k
 			}
 			docs, letters := collection(seed, size), "aAcx"

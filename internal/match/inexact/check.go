@@ -68,22 +68,23 @@ func (s *side) mismatches(limit int) (count int) {
 // A checker is a [match.Checker].
 type checker struct {
 	*Matcher
-	aligner aligner
+	aligner    aligner
+	mismatches int // passed so far
 }
 
 // NewChecker implements [match.Seeded].
 func (m *Matcher) NewChecker() match.Checker { return &checker{Matcher: m} }
 
-// slideCost is the rough nanoseconds of extending a path by one edit.
-const slideCost = 6
+// The rough nanoseconds of extending a path by one edit, and of passing a mismatch.
+const slideCost, mismatchCost = 6, 8
 
-// Cost implements [match.Checker]. With few edits, a check costs about as much as
+// Cost implements [match.Checker]. With few errors, a check costs about as much as
 // reading its window.
 func (c *checker) Cost() int {
-	if !c.wide() {
+	if c.K <= widestBand {
 		return 0
 	}
-	return slideCost * c.aligner.slides
+	return slideCost*c.aligner.slides + mismatchCost*c.mismatches
 }
 
 // Check implements [match.Checker].
@@ -101,6 +102,7 @@ func (c *checker) Check(a match.Anchor, w match.Window) (match.Match, match.Verd
 	}
 	distance := left.mismatches(c.K)
 	distance += right.mismatches(c.K - distance)
+	c.mismatches += distance
 	start := w.At - a.Offset
 	end := start + len(pattern)
 	fits := start >= 0 && end <= len(w.Text)

@@ -185,9 +185,18 @@ func (m *Matcher) entryOf(p piece, band int) (e entry) {
 	return e
 }
 
-// FindCost implements [match.Seeded]. Each byte takes a look-up, and a comparison
-// for each entry of its key. With edits, most of those lead to a check.
+// FindCost implements [match.Seeded].
 func (m *Matcher) FindCost() float64 {
+	if m.byPlanes() {
+		return m.planesCost()
+	}
+	return m.filterCost()
+}
+
+// filterCost is the FindCost of a scan for pieces. Each byte takes a look-up, and a
+// comparison for each entry of its key. With edits, or with more mismatches than half a
+// word has letters, many of those lead to a check.
+func (m *Matcher) filterCost() float64 {
 	keyLetters, entries := m.chooseKeyLetters(m.pieces())
 	perByte, perEntry := 5.0, 3.0
 	if m.wide() {
@@ -199,6 +208,8 @@ func (m *Matcher) FindCost() float64 {
 		}
 	} else if m.Edits {
 		perEntry = 5 * float64((m.K+1)*(m.K+1))
+	} else if m.K >= wordLetters/2 {
+		perEntry = float64(mismatchCost * m.K)
 	}
 	return perByte + perEntry*float64(entries)/float64(int(1)<<(2*keyLetters))
 }
@@ -207,6 +218,9 @@ func (m *Matcher) FindCost() float64 {
 func (m *Matcher) NewFinder() match.Finder {
 	if m.wide() {
 		return (&wideFinder{Matcher: m, plan: m.widePlan()}).find
+	}
+	if m.byPlanes() {
+		return m.newPlanesFinder()
 	}
 	f, c := m.filter(), &checker{Matcher: m}
 	var candidates []candidate

@@ -4,7 +4,8 @@
 // A pattern is cut into k+1 pieces. As k errors can spoil at most k of them, one
 // piece occurs exactly in every match. So both ways of searching start from an
 // occurrence of a piece, and extend it to both sides until the errors exceed k.
-// A scan for many edits uses bit vectors instead: see wide.go.
+// A scan for many errors uses bit vectors instead: see wide.go for edits, and
+// planes.go for mismatches.
 package inexact
 
 import (
@@ -31,9 +32,12 @@ type Matcher struct {
 	Options
 	patterns []match.Pattern
 	// letters says what the letters of a pattern match, without and with EitherTOrU.
-	letters  [2]*letters
-	filter   func() *filter
-	widePlan func() *widePlan
+	letters      [2]*letters
+	filter       func() *filter
+	widePlan     func() *widePlan
+	patternWords func() [][]patternWord
+	// byPlanes reports whether a scan for mismatches tries every offset.
+	byPlanes func() bool
 }
 
 // New returns a Matcher for one or more patterns, which it keeps.
@@ -50,6 +54,8 @@ func New(patterns []match.Pattern, options Options) *Matcher {
 	m.letters = [2]*letters{lettersBy[rules](), lettersBy[rules|eitherTOrU]()}
 	m.filter = sync.OnceValue(m.newFilter)
 	m.widePlan = sync.OnceValue(m.newWidePlan)
+	m.patternWords = sync.OnceValue(m.newPatternWords)
+	m.byPlanes = sync.OnceValue(func() bool { return !m.Edits && m.K > widestBand && m.planesCost() < m.filterCost() })
 	return m
 }
 

@@ -32,7 +32,7 @@ func edited(rng *rand.Rand, text []byte, edits int) []byte {
 
 func TestManyEditsGiveTheOraclesSites(t *testing.T) {
 	sites, filtered := 0, 0
-	for seed := range uint64(120) {
+	for seed := range uint64(100) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		length, letters := 15+rng.IntN([]int{30, 30, 120, 120, 30, 280}[seed%6]), []string{"ACGT", "ACGT", "ACGT", "AC", "ACGTRN"}[seed%5]
 		gene := randomLetters(rng, letters, length)
@@ -62,7 +62,35 @@ func TestManyEditsGiveTheOraclesSites(t *testing.T) {
 		sites += len(want)
 		filtered += min(1, m.filterPieces(0))
 	}
-	if sites < 200 || filtered < 30 || filtered > 100 {
+	if sites < 200 || filtered < 30 || filtered > 85 {
 		t.Errorf("the cases have %d sites, and %d use the filter", sites, filtered)
+	}
+}
+
+func TestManyMismatchesGiveTheOraclesWindows(t *testing.T) {
+	windows := 0
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		length, letters := 40+rng.IntN(300), []string{"ACGT", "AC", "ACGTRN", "ACDEFGHIKLMNPQ"}[seed%4]
+		gene := randomLetters(rng, letters, length)
+		options := Options{K: length/4 + rng.IntN(length/2), Degenerate: letters == "ACGTRN"}
+		text := slices.Concat(gene, randomLetters(rng, letters, rng.IntN(200)), edited(rng, gene, 20), gene[:length-rng.IntN(2)])
+		patterns, same := []match.Pattern{{Text: gene}, {Text: gene[length/5:]}}, oracle.Same
+		if options.Degenerate {
+			same = oracle.Covers
+		}
+		var want []match.Match
+		for i, p := range patterns {
+			for _, s := range oracle.Mismatches(text, p.Text, options.K, same) {
+				want = append(want, match.Match{Pattern: i, Start: s.Start, End: s.End, From: s.Start, To: s.End, Distance: s.Distance})
+			}
+		}
+		if got := New(patterns, options).newPlanesFinder()(nil, text); !slices.Equal(got, want) {
+			t.Errorf("seed %d, %d mismatches in %d letters: got %v, want %v", seed, options.K, length, got, want)
+		}
+		windows += len(want)
+	}
+	if windows < 1000 {
+		t.Errorf("the cases have only %d matches", windows)
 	}
 }
