@@ -146,7 +146,12 @@ func TestOpeningAndCountingTakeNoHeapPerDocument(t *testing.T) {
 }
 
 func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
-	for count, size := range map[int]int{1: maxPooled + 1, manyPatterns: 2} {
+	located := open(t, usual.build(small, nil))
+	err := located.LocateMany(t.Context(), slices.Repeat([][]byte{[]byte("xx")}, manyPatterns), func(int, []Hit) bool { return true })
+	if err != nil || located.open.segments[0].searchers.Get() != nil {
+		t.Errorf("a searcher was kept after locating %d patterns, or that failed: %v", manyPatterns, err)
+	}
+	for count, size := range map[int]int{1: maxPooled + 1, 2: maxPooledAfterMany} {
 		x := open(t, usual.build(small, nil))
 		must(x.CountMany(t.Context(), slices.Repeat([][]byte{bytes.Repeat([]byte("x"), size)}, count)))
 		if s := x.open.segments[0].searchers.Get(); s != nil {

@@ -8,12 +8,15 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// A searcher goes back to its pool only if its buffers are within maxPooled bytes,
-// so that one huge query does not keep its memory live. Nor does it at the end of a
-// call with manyPatterns or more, beside whose work a new searcher costs little.
+// A searcher goes back to its pool only if its buffers are within these sizes, so
+// that one huge query does not keep its memory live. The second, lower limit holds
+// at the end of a call with several patterns, beside whose work a new searcher costs
+// little. A finder's buffers for locating are not counted, so after locating
+// manyPatterns none is kept.
 const (
-	maxPooled    = 1 << 20
-	manyPatterns = 512
+	maxPooled          = 1 << 20
+	maxPooledAfterMany = 32 << 10
+	manyPatterns       = 512
 )
 
 // A searcher answers for one segment in terms of the whole index. On top of the
@@ -48,7 +51,13 @@ type origin struct {
 // error about damage, unless *inCallback says that the caller's code raised it.
 func (c *call) with(ctx context.Context, task int, inCallback *bool, do func(*searcher) error) error {
 	segment, from, to := c.task(task)
-	t, endsMany := c.searched[segment], to == len(c.patterns) && to >= manyPatterns
+	t, limit := c.searched[segment], maxPooled
+	if to == len(c.patterns) && to > 1 {
+		limit = maxPooledAfterMany
+		if c.yield != nil && to >= manyPatterns {
+			limit = -1
+		}
+	}
 	return t.Guard(inCallback, func() error {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -66,7 +75,7 @@ func (c *call) with(ctx context.Context, task int, inCallback *bool, do func(*se
 		if err := do(s); err != nil {
 			return err
 		}
-		if s.core.Reusable() && s.footprint() <= maxPooled && !endsMany {
+		if s.core.Reusable() && s.footprint() <= limit {
 			clear(s.strings)
 			t.searchers.Put(s)
 		}
