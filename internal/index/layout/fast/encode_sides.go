@@ -92,19 +92,19 @@ func (e *encoder) keys(code *keyCode) (rows, columns []uint64) {
 	}
 
 	// A rule's suffix is one symbol and then the next shorter suffix, so one pass
-	// from the rule's end gives the keys of them all.
-	suffixes := huge.Make[uint64](len(e.g.RHS))
+	// from the rule's end gives the keys of them all. Each goes straight to its column.
+	columnAt := huge.Make[uint32](len(e.g.RHS)) // by position, plus one
+	for column, position := range e.o.Columns {
+		columnAt[position] = uint32(column) + 1
+	}
+	columns = huge.Make[uint64](len(e.o.Columns) + 1) // the first is for what a wrong order lacks
 	for symbol := range heads {
 		var key uint64
 		for position := int(e.g.Ends[symbol]) - 1; position > int(e.g.RuleStart(uint32(symbol))); position-- {
 			child := e.g.RHS[position]
 			key = heads[child] | key>>bitsOf(child)
-			suffixes[position] = key & wholeCodes
+			columns[columnAt[position]] = key & wholeCodes
 		}
 	}
-	columns = huge.Make[uint64](len(e.o.Columns))
-	for column, position := range e.o.Columns {
-		columns[column] = suffixes[position]
-	}
-	return rows, columns
+	return rows, columns[1:]
 }
