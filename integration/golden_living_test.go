@@ -64,3 +64,16 @@ func TestPromisedHistory(t *testing.T) {
 		t.Errorf("the sources are %q", got)
 	}
 }
+
+// The index is of a.tar, with the member contigs.fa, and of b.tar, with its own
+// contigs.fa and plasmid.fa. Each of their records has ACGT once, and that of a.tar twice.
+func TestPromisedMembers(t *testing.T) {
+	const path = "testdata/format2/members.gidx"
+	mustRun(t, ".", "gidx-pipe", "verify", path)
+	if got := mustRun(t, ".", "gidx-pipe", "docs", path, "--by-source", "ACGT"); got != "a.tar/contigs.fa\t2\nb.tar/contigs.fa\t2\nplasmid.fa\t1\n" {
+		t.Errorf("the sources are %q", got)
+	}
+	if got := mustRun(t, ".", "gidx-pipe", "count", path, "--source", "b.tar", "ACGT"); got != "ACGT\t3\n" {
+		t.Errorf("b.tar has %q hits, want 3", got)
+	}
+}
