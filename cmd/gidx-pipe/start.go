@@ -30,13 +30,13 @@ var paceForBuilds = sync.OnceFunc(func() {
 	}
 })
 
-// paceCollector runs after each collection. It lets the heap grow by a tenth, or
+// paceCollector runs after each collection. It lets the heap grow by a twentieth, or
 // by leastGrowth if that is more, but never to more than twice its size.
 func paceCollector(int) {
-	const leastGrowth = 12 << 20
+	const leastGrowth = 6 << 20
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	percent := 100 * leastGrowth / max(live[0].Value.Uint64(), leastGrowth)
-	debug.SetGCPercent(max(int(percent), 10))
+	debug.SetGCPercent(max(int(percent), 5))
 	runtime.AddCleanup(new([64]byte), paceCollector, 0)
 }
