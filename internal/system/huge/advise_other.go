@@ -3,3 +3,5 @@
 package huge
 
 func advise(_, _ uintptr) {}
+
+func canSpare(int) bool { return false }

@@ -1,7 +1,6 @@
 package huge
 
 import (
-	"runtime"
 	"runtime/debug"
 	"sync"
 )
@@ -19,7 +18,7 @@ const (
 // pages, as a system does that uses them unasked. A budget of 0 means none. Only
 // the first call that has an effect costs anything: one collection.
 func Heap(budget int64) {
-	if runtime.GOOS == "linux" && (budget == 0 || budget >= leastBudget) {
+	if budget == 0 || budget >= leastBudget {
 		adviseHeap()
 	}
 }
@@ -31,6 +30,9 @@ var placeholder []byte
 // them for an array that is never touched, and keeps them for later allocations
 // when that is freed.
 var adviseHeap = sync.OnceFunc(func() {
+	if !canSpare(heapSize) {
+		return
+	}
 	percent := debug.SetGCPercent(-1) // or the array would start a collection of its own
 	placeholder = Pages(make([]byte, heapSize))
 	placeholder = nil
