@@ -147,7 +147,7 @@ func TestOpeningAndCountingTakeNoHeapPerDocument(t *testing.T) {
 
 func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
 	located := open(t, usual.build(small, nil))
-	err := located.LocateMany(t.Context(), slices.Repeat([][]byte{[]byte("xx")}, manyPatterns), func(int, []Hit) bool { return true })
+	err := located.Serial().LocateMany(t.Context(), slices.Repeat([][]byte{[]byte("xx")}, manyPatterns), func(int, []Hit) bool { return true })
 	if err != nil || located.open.segments[0].searchers.Get() != nil {
 		t.Errorf("a searcher was kept after locating %d patterns, or that failed: %v", manyPatterns, err)
 	}
