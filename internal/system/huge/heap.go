@@ -24,7 +24,7 @@ func Heap(budget int64) {
 }
 
 // placeholder makes an allocation escape to the heap.
-var placeholder []byte
+var placeholder []byte //nolint:unused // storing it is its use
 
 // The advice can only be given for addresses that the runtime has mapped. It maps
 // them for an array that is never touched, and keeps them for later allocations
