@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/internal/system/earlyheap"
+	"github.com/gidx-pipe/gidx/internal/system/warmup"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/stages/query"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -85,7 +85,7 @@ func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Op
 	host := plugins.NewHost(configs, a.log)
 	done := make(chan error, 1)
 	go func() {
-		earlyheap.GrowStack()
+		warmup.GrowStack()
 		done <- body(query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) {
 			return host.Grid(ctx, name, nil)
 		}))

@@ -7,7 +7,7 @@ import (
 	"runtime/metrics"
 	"sync"
 
-	"github.com/gidx-pipe/gidx/internal/system/earlyheap"
+	"github.com/gidx-pipe/gidx/internal/system/warmup"
 )
 
 // Most searches end before they have allocated much, and a collection would be
@@ -19,7 +19,7 @@ func init() {
 	const firstPercent, shortSearch = 400, 3 << 20
 	usual := debug.SetGCPercent(firstPercent)
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
-	earlyheap.Prepare(shortSearch)
+	warmup.Heap(shortSearch)
 }
 
 // paceForBuilds keeps a large heap from doubling between collections. That of a

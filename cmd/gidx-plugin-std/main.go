@@ -3,7 +3,7 @@
 package main
 
 import (
-	_ "github.com/gidx-pipe/gidx/internal/system/earlyheap" // shortens the start
+	_ "github.com/gidx-pipe/gidx/internal/system/warmup" // shortens the start
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 )

@@ -1,4 +1,4 @@
-package earlyheap
+package warmup
 
 // GrowStack gives the calling goroutine the stack that a short search needs. Each
 // time the runtime doubles a stack, it reads the tables of every function on it,

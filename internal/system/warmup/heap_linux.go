@@ -1,4 +1,4 @@
-package earlyheap
+package warmup
 
 import (
 	"runtime"
@@ -32,13 +32,14 @@ func allocate(size uintptr) uintptr {
 
 func init() {
 	runtime.MemProfileRate = 0 // the program writes no profile, and each sample reads the tables of its code
-	Prepare(initializers)
+	mapCode()
+	Heap(initializers)
 	GrowStack()
 }
 
-// Prepare puts the next size bytes of the heap, up to 4 MiB, on huge pages. The
+// Heap puts the next size bytes of the heap, up to 4 MiB, on huge pages. The
 // padding that it may allocate for that counts toward the next collection.
-func Prepare(size uintptr) {
+func Heap(size uintptr) {
 	next := allocate(probe)
 	if left := -next % chunk; left < size {
 		next = allocate(left + probe) // which maps the next chunk

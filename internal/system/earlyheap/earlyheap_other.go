@@ -1,6 +1,0 @@
-//go:build !linux
-
-package earlyheap
-
-// Prepare does nothing on this system.
-func Prepare(uintptr) {}

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package warmup
+
+// Heap does nothing on this system.
+func Heap(uintptr) {}
