@@ -13,6 +13,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/capacity"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -66,9 +67,8 @@ const (
 	rebuildBytes = 100
 	// grammarOnlyBytes takes its place if the new layout has no order and no grid.
 	grammarOnlyBytes = 64
-	// programBytes is for the program itself, and leastRoom is what it may take for
-	// a grammar whatever the budget.
-	programBytes, leastRoom = 20 << 20, 32 << 20
+	// leastRoom is what a grammar may take whatever the budget.
+	leastRoom = 32 << 20
 )
 
 // fits fails unless the segment can be written anew within a memory budget. A
@@ -78,8 +78,8 @@ func (b rebuilding) fits(budget int64) error {
 	if b.with.grammarOnly() {
 		perUnit = grammarOnlyBytes
 	}
-	needed := programBytes + perUnit*min(b.stored.GrammarSize, math.MaxUint32)
-	if needed <= max(budget, programBytes+leastRoom) {
+	needed := capacity.ProgramBytes + perUnit*min(b.stored.GrammarSize, math.MaxUint32)
+	if needed <= max(budget, capacity.ProgramBytes+leastRoom) {
 		return nil
 	}
 	return fmt.Errorf("writing segment %d anew takes up to %s of memory, and the budget is %s; allow --memory %dMiB, "+

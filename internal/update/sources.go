@@ -31,12 +31,7 @@ func isFile(info *document.Info) bool { return !info.Sequence && sourceOf(info) 
 func fileOf(info *document.Info) string { return cmp.Or(info.Archive, sourceOf(info)) }
 
 // wholePath spells a document's source with its archive, as --source takes it.
-func wholePath(info *document.Info) string {
-	if info.Archive == "" {
-		return sourceOf(info)
-	}
-	return info.Archive + "/" + info.Source
-}
+func wholePath(info *document.Info) string { return document.WholePath(info.Archive, sourceOf(info)) }
 
 // isPipe reports whether a file's name is that of a pipe, and so says nothing of
 // what was read. A shell names <(command) by its descriptor.

@@ -3,7 +3,6 @@
 package answer
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"sync/atomic"
@@ -31,7 +30,12 @@ type Search struct {
 	Catalog *catalog.Catalog
 }
 
-func (s Search) names() *catalog.Catalog { return cmp.Or(s.Catalog, catalog.New(s.Index)) }
+func (s Search) names() *catalog.Catalog {
+	if s.Catalog != nil {
+		return s.Catalog
+	}
+	return catalog.New(s.Index)
+}
 
 // Count prints each pattern's id and number of matches.
 func (s Search) Count(ctx context.Context, next Patterns) error {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
@@ -86,7 +87,8 @@ func (c *Catalog) findSources(s *Sources, name string) ([]int, error) {
 		{fits: func(source string, place int) bool {
 			d, err := c.index.Document(s.firsts[place])
 			c.keep(err)
-			return d.Archive != "" && (path.Join(d.Archive, source) == path.Clean(parsed) || path.Clean(d.Archive) == path.Clean(parsed))
+			wanted := path.Clean(parsed)
+			return d.Archive != "" && (path.Clean(document.WholePath(d.Archive, source)) == wanted || path.Clean(d.Archive) == wanted)
 		}, several: true},
 		{fits: func(source string, _ int) bool { return strings.HasSuffix(source, "/"+parsed) }},
 		{fits: func(source string, _ int) bool { return input.Stem(source) == parsed }},

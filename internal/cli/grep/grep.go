@@ -55,7 +55,10 @@ type Options struct {
 
 // Run prints a report on the lines that q selects, and says whether there was any.
 func Run(ctx context.Context, out io.Writer, index *query.Index, q *query.Query, options Options) (bool, error) {
-	p := &printer{format: newFormat(out, options), catalog: cmp.Or(options.Catalog, catalog.New(index))}
+	p := &printer{format: newFormat(out, options), catalog: options.Catalog}
+	if p.catalog == nil {
+		p.catalog = catalog.New(index)
+	}
 	var err error
 	if options.Report == Lines || options.Report == Matches {
 		err = p.lines(ctx, index, q)

@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/repair"
+	"github.com/gidx-pipe/gidx/internal/system/capacity"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -21,8 +22,6 @@ const (
 	pairBytes = 32
 	// chunkBytes is for each byte of the distinct chunks.
 	chunkBytes = 4
-	// fixedBytes is for the program itself and its buffers.
-	fixedBytes = 20 << 20
 )
 
 // size counts what the parser keeps, in symbols. The grammar is no larger.
@@ -53,7 +52,7 @@ type budget struct {
 func newBudget(memory, ceiling int64, end func(slack int64)) *budget {
 	b := &budget{memory: math.MaxInt64, ceiling: ceiling, end: end}
 	if memory > 0 {
-		b.memory = max(memory-fixedBytes, memory/4)
+		b.memory = max(memory-capacity.ProgramBytes, memory/4)
 	}
 	b.plan(0, b.symbols())
 	return b

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -86,18 +87,13 @@ func guarded(run func() error) (err error) {
 // point through its row, so in their own order each would miss the cache.
 func byRow(points *structures.Points) []uint32 {
 	shift := max(0, bits.Len32(points.Rows)-14)
-	next := make([]uint32, points.Rows>>shift+1)
+	sorted := buckets.New(int(points.Rows>>shift) + 1)
 	for _, row := range points.RowOf {
-		next[row>>shift]++
+		sorted.Count(row >> shift)
 	}
-	var total uint32
-	for i, count := range next {
-		next[i], total = total, total+count
-	}
-	columns := huge.Make[uint32](len(points.RowOf))
+	columns := huge.Make[uint32](sorted.Sum())
 	for column, row := range points.RowOf {
-		columns[next[row>>shift]] = uint32(column)
-		next[row>>shift]++
+		columns[sorted.Place(row>>shift)] = uint32(column)
 	}
 	return columns
 }

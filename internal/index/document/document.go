@@ -42,6 +42,14 @@ type Info struct {
 	CRC uint32
 }
 
+// WholePath spells a source with its archive, if it has one: ARCHIVE/MEMBER.
+func WholePath(archive, source string) string {
+	if archive == "" {
+		return source
+	}
+	return archive + "/" + source
+}
+
 // A Run is the half-open range [Start, End) of offsets in a document.
 type Run struct {
 	Start, End int64

@@ -1,6 +1,10 @@
 package indexfile
 
-import "path"
+import (
+	"path"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
+)
 
 // An [ArchivesSection] has the form of a [SourcesSection], and gives the archive
 // that each document's source is a member of.
@@ -22,7 +26,7 @@ func (p Place) DistinctSource() (string, error) {
 	}
 	shared, err := p.Tail.file.sharedSources()
 	if len(shared) > 0 && shared[path.Clean(source)] {
-		source = archive + "/" + source
+		source = document.WholePath(archive, source)
 	}
 	return source, err
 }

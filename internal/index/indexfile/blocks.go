@@ -6,8 +6,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
-// blockSize is that of a huge page.
-const blockSize = 2 << 20
+const blockSize = huge.PageSize
 
 // A blockWriter passes a stream on in whole blocks. Linux caches a file in pieces
 // as large as the writes that made it, and maps a piece of blockSize as one huge

@@ -1,10 +1,14 @@
-// Package capacity tells how much memory the process may have.
+// Package capacity tells how much memory the process may have, and paces the
+// garbage collector.
 package capacity
 
 import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/pbnjay/memory"
 )
+
+// ProgramBytes is what a memory budget allows for the program itself and its buffers.
+const ProgramBytes = 20 << 20
 
 // fallback stands in where the system does not tell its size.
 const fallback = 4 << 30

@@ -28,12 +28,12 @@ func SoftLimit() int64 {
 // the last collection, so that the size would jump about, with rare peaks.
 func HoldSteady(size int64) {
 	if ownLimit.CompareAndSwap(0, debug.SetMemoryLimit(-1)) {
-		pace(size)
+		pace(func(live int64) { holdWithin(size, live) })
 	}
 }
 
-// pace sets the collector's limits, and runs again after the next collection.
-func pace(size int64) {
+// holdWithin sets the collector's limits for [HoldSteady].
+func holdWithin(size, live int64) {
 	const (
 		// percent lets a nearly empty heap grow to 64 MiB. With none at all, Go would
 		// never give the memory of an idle server back.
@@ -42,10 +42,30 @@ func pace(size int64) {
 		// limit covers too.
 		besideHeap = 32 << 20
 	)
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	live := int64(sample[0].Value.Uint64())
 	debug.SetMemoryLimit(min(max(size, live+live/2+besideHeap), ownLimit.Load()))
 	debug.SetGCPercent(percent)
-	runtime.AddCleanup(new([64]byte), pace, size)
+}
+
+// GrowSlowly keeps a large heap from doubling between collections. It lets the heap
+// grow by a twentieth, or by 6 MiB if that is more, but never to more than twice its
+// size. That suits a build, whose heap is a few arrays without pointers, so that a
+// collection costs next to nothing. It takes effect after the next collection.
+func GrowSlowly() {
+	const leastGrowth = 6 << 20
+	AfterCollection(func() {
+		pace(func(live int64) { debug.SetGCPercent(max(int(100*leastGrowth/max(live, leastGrowth)), 5)) })
+	})
+}
+
+// pace calls adjust with the bytes of the live heap, now and after each collection.
+func pace(adjust func(live int64)) {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	adjust(int64(sample[0].Value.Uint64()))
+	AfterCollection(func() { pace(adjust) })
+}
+
+// AfterCollection calls do once, after the next garbage collection.
+func AfterCollection(do func()) {
+	runtime.AddCleanup(new([64]byte), func(do func()) { do() }, do)
 }

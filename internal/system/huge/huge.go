@@ -5,15 +5,16 @@ package huge
 
 import "unsafe"
 
-const pageSize = 2 << 20
+// PageSize is the size of a huge page.
+const PageSize = 2 << 20
 
 // Pages returns s, having advised the system to back the whole huge pages
 // within its capacity as such. That has most effect before s is first written.
 func Pages[T any](s []T) []T {
 	start := unsafe.Pointer(unsafe.SliceData(s))
 	size := uintptr(cap(s)) * unsafe.Sizeof(s[0])
-	if skip := -uintptr(start) % pageSize; size >= skip+pageSize {
-		advise(uintptr(start)+skip, (size-skip)/pageSize*pageSize)
+	if skip := -uintptr(start) % PageSize; size >= skip+PageSize {
+		advise(uintptr(start)+skip, (size-skip)/PageSize*PageSize)
 	}
 	return s
 }
@@ -22,7 +23,7 @@ func Pages[T any](s []T) []T {
 func Make[T any](n int) []T { return Pages(make([]T, n)) }
 
 // heapChunk is how much memory the runtime maps at a time.
-const heapChunk = 2 * pageSize
+const heapChunk = 2 * PageSize
 
 // Around is Make for a search, which allocates a few arrays that are each smaller
 // than a huge page, and may spend half of its time in their page faults. It also
@@ -31,8 +32,8 @@ const heapChunk = 2 * pageSize
 func Around[T any](n int) []T {
 	s := make([]T, n)
 	start, size := uintptr(unsafe.Pointer(unsafe.SliceData(s))), uintptr(n)*unsafe.Sizeof(s[0])
-	if size >= pageSize/16 {
-		from, end := start-start%pageSize, start+size
+	if size >= PageSize/16 {
+		from, end := start-start%PageSize, start+size
 		advise(from, end+-end%heapChunk-from)
 	}
 	return s

@@ -3,6 +3,7 @@ package remote
 import (
 	"io"
 
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -13,7 +14,7 @@ import (
 // page, where the file system has them.
 const (
 	slots    = 3
-	slotSize = 2 << 20
+	slotSize = huge.PageSize
 )
 
 // A textSender sends the input of one call of Build.

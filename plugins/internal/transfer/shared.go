@@ -9,6 +9,8 @@ import (
 
 	"github.com/edsrzf/mmap-go"
 	"github.com/hashicorp/go-plugin"
+
+	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
 // Text that travels in messages is copied several times on its way to a builder.
@@ -37,7 +39,7 @@ func CreateShared(dir string, size int) (_ *SharedFile, err error) {
 	// The file is written out, so that a full disk is an error here. A store
 	// into a hole of a mapped file would end the process instead. Writes of a
 	// whole huge page let the system map the file in such pages.
-	zeros := make([]byte, min(size, 2<<20))
+	zeros := make([]byte, min(size, huge.PageSize))
 	for written := 0; written < size; written += len(zeros) {
 		if _, err := file.Write(zeros); err != nil {
 			return nil, err

@@ -3,6 +3,7 @@ package fast
 import (
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -12,9 +13,9 @@ import (
 func (e *encoder) encodeUses() *uses {
 	n := len(e.rowOf)
 	// Count the uses of each row, and find the target that names each row's rule.
-	starts := make([]uint32, n+1)
+	sorted := buckets.New(n)
 	for _, symbol := range e.g.RHS {
-		starts[e.rowOf[symbol]+1]++
+		sorted.Count(e.rowOf[symbol])
 	}
 	targetOf := make([]uint32, n) // by row
 	for row := range targetOf {
@@ -24,19 +25,15 @@ func (e *encoder) encodeUses() *uses {
 		if root == preprocess.Empty {
 			continue
 		}
-		starts[e.rowOf[root]+1]++
+		sorted.Count(e.rowOf[root])
 		if e.weights[root] == 1 { // its only use is this document
 			targetOf[e.rowOf[root]] = uint32(n + document)
 		}
 	}
-	for row := range n {
-		starts[row+1] += starts[row]
-	}
+	total := sorted.Sum()
 
 	// Choose the widths.
-	u := &uses{starts: packed.Of(starts)}
-	longest := e.longest()
-	total := int(starts[n])
+	u, longest := new(uses), e.longest()
 	u.targetBits = uint(bits.Len(uint(n + len(e.g.Roots))))
 	wide := int(u.targetBits)+bits.Len64(longest) > packed.MaxWidth
 	records, largest := huge.Make[uint64](total+spareUses), longest<<u.targetBits
@@ -44,10 +41,9 @@ func (e *encoder) encodeUses() *uses {
 		largest, u.offsets = u.targetMask(), packed.New(total, longest)
 	}
 
-	// Put each use in its place. From here on, starts has the next free one of each row.
+	// Put each use in its place.
 	add := func(symbol uint32, target uint32, offset int64) {
-		use := int(starts[e.rowOf[symbol]])
-		starts[e.rowOf[symbol]]++
+		use := int(sorted.Place(e.rowOf[symbol]))
 		if wide {
 			u.offsets.Set(use, uint64(offset))
 			offset = 0
@@ -66,6 +62,7 @@ func (e *encoder) encodeUses() *uses {
 			add(root, uint32(n+document), 0)
 		}
 	}
+	u.starts = packed.Of(sorted.Starts())
 	u.records = packUpTo(records, largest|0xff) // a record has at least 8 bits
 	return u
 }

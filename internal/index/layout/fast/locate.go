@@ -42,6 +42,7 @@ type climb struct {
 	// missing is the number of hits that the symbols' weights promise and that
 	// have not come yet. It bounds the work on a damaged index.
 	missing int64
+	large   bool // as [rules.large] says
 }
 
 // A useList is an occurrence in a symbol, with those of the symbol's uses that
@@ -62,7 +63,7 @@ func (c *Climber) BeginLocate() error {
 		if err := c.loadUses(); err != nil {
 			return err
 		}
-		c.climb = new(climb)
+		c.climb = &climb{large: c.rules.large()}
 		c.climb.prepare(c.uses)
 	}
 	c.climb.items, c.climb.lists, c.climb.missing = c.climb.items[:0], c.climb.lists[:0], 0
@@ -141,7 +142,7 @@ func (c *climb) followItems(older int) (reached int, ok bool) {
 	base := max(older, len(c.items)-roundItems)
 	items := c.items[base:]
 	c.lookUp(items) // loads each item's range of uses, for follow
-	if c.uses.records.Len() >= largeGrammar {
+	if c.large {
 		c.prefetchUses(len(items))
 	}
 	// The items are followed from the last down, and items[:waiting] are still to come.
