@@ -3,9 +3,11 @@ package indexfile
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -45,4 +47,28 @@ func BenchmarkHold(b *testing.B) {
 		lengths.Hold(hits, 32)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(hits)), "ns/hit")
+}
+
+func TestHoldFindsOneHitOutsideItsPiece(t *testing.T) {
+	lengths := lengthsOf(300, 10, 20)
+	simdtest.Each(t, func(t *testing.T) {
+		for _, c := range []struct {
+			document int
+			offset   int64
+			m        int
+			want     bool
+		}{
+			{1, 7, 3, true}, {1, 8, 3, false}, {2, 17, 3, true}, {2, 18, 3, false}, {0, 289, 11, true}, {1, 0, 11, false},
+			{3, 0, 3, false}, {-1, 0, 3, false}, {math.MinInt, 0, 3, false},
+			{0, -1, 3, false}, {0, math.MinInt64, 3, false}, {0, math.MaxInt64, 3, false},
+		} {
+			for at := range 11 {
+				hits := slices.Repeat([]structures.Hit{{Offset: 2}}, 11)
+				hits[at] = structures.Hit{Document: c.document, Offset: c.offset}
+				if got := lengths.Hold(hits, c.m); got != c.want {
+					t.Errorf("%d bytes at %v, as hit %d: got %v", c.m, hits[at], at, got)
+				}
+			}
+		}
+	})
 }

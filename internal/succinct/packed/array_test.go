@@ -123,15 +123,3 @@ func TestPaddingThatIsNotZeroIsDamage(t *testing.T) {
 		data[bit/8] ^= 1 << (bit % 8)
 	}
 }
-
-func TestPrefetchTakesAnyIndex(t *testing.T) {
-	a, table := Of([]int{5, 6}), NewTable(1, [Fields]uint64{1, 1, 1})
-	for _, indexes := range [][]uint32{nil, {0, 1, 2, 1<<32 - 1}} {
-		a.Prefetch(indexes, 3)
-		table.Prefetch(indexes)
-		new(Array).Prefetch(indexes, 0)
-	}
-	if a.Get(0) != 5 || a.Get(1) != 6 {
-		t.Error("the elements changed")
-	}
-}

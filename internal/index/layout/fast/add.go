@@ -4,121 +4,124 @@ package fast
 
 // Add adds an occurrence at an offset of a symbol.
 func (c *Climber) Add(symbol uint32, offset int64) {
-	c.climb.add(int(symbol), c.climb.listOf(int(symbol), uint64(offset)))
+	from, to := c.uses.of(int(symbol))
+	c.climb.add([]uint64{uint64(offset)}, []uint64{uint64(from)}, []uint64{uint64(to)})
 	c.climb.missing += c.sides.weight(int(symbol)) // the weights are stored with the grid's sides, for counting
 }
 
-// add stacks an occurrence in a symbol, given with all of the symbol's uses. It
-// becomes an item if it can, since those are followed faster.
-func (c *climb) add(symbol int, list useList) {
-	if list.to-list.from >= 2 && c.uses.offsets.Len() == 0 {
-		c.items = append(c.items, list.offset<<c.targetBits|uint64(symbol))
-		return
+// add stacks occurrences, given their offsets and the ranges of their symbols' uses.
+// It leaves out a range that is damaged, whose hits are then found missing.
+func (c *climb) add(offsets, from, to []uint64) {
+	shift := c.targetBits & 63
+	if c.uses.wide() {
+		shift = 0
 	}
-	list.itemsBelow = 0 // the list waits until all items are done
-	c.lists = append(c.lists, list)
+	items, ranges := c.room(len(offsets))
+	added := 0
+	for i, offset := range offsets {
+		if from[i] < to[i] && to[i] <= c.total {
+			items[added], ranges[added] = offset<<shift, rangeOf(from[i], to[i])
+			added++
+		}
+	}
+	c.keep(len(c.items) + added)
 }
 
 const (
-	// addBatch is how many columns AddColumns takes through each step at a time.
-	addBatch = 64
+	// columnBatch is how many columns go through each step at a time. A step is one
+	// load for each of them, so that their cache misses overlap.
+	columnBatch = 128
 	// markReach is the most symbols between a position and the nearer mark.
 	markReach = markStep / 2
 )
 
-// primaries holds a batch of primary occurrences between the steps of AddColumns.
+// primaries holds a batch of primary occurrences, and what the steps find out about them.
 type primaries struct {
-	positions, rules, firstUses [addBatch]uint32
-	of                          [addBatch]struct {
-		// The position's offset is that of a mark or an end of the rule, plus sign
-		// times the lengths of the symbols between. Those start at position from.
-		from, between int
-		sign          uint64
-		uses          useList
-	}
-	// sums has the symbols between, end to end, and then the running total of their lengths.
-	sums [1 + addBatch*markReach]uint64
+	n                           int
+	columns                     [columnBatch]uint32
+	offsets                     [columnBatch]uint64 // from the column, until findOffsets
+	positions, rules, nextRules [columnBatch]uint64
+	from, to                    [columnBatch]uint64 // first of the rule in rhs, then of its uses
+
+	// A position's offset is that of an anchor, plus or minus the lengths of the
+	// symbols between the two. The anchor is a mark or an end of the rule.
+	anchors, marks, lengths [columnBatch]uint64
+	// between has those symbols, end to end, and then the running total of their
+	// lengths. Those of an occurrence go up to its entry of lasts.
+	between [1 + columnBatch*markReach]uint64
+	lasts   [columnBatch]uint64
 }
 
-// AddColumns adds the occurrences that start left bytes before the columns.
+// AddColumns adds the occurrences that start left bytes before the columns. Up to a
+// batch of them wait for [Locate].
 func (c *Climber) AddColumns(columns []uint32, left int) {
-	if c.primaries == nil {
-		c.primaries = new(primaries)
-	}
+	p := &c.climb.primaries
 	for len(columns) > 0 {
-		n := min(len(columns), addBatch)
-		c.addBatch(columns[:n], left)
-		columns = columns[n:]
+		n := copy(p.columns[p.n:], columns)
+		for i := range n {
+			p.offsets[p.n+i] = -uint64(left)
+		}
+		p.n, columns = p.n+n, columns[n:]
+		if p.n == columnBatch {
+			c.addPrimaries()
+		}
 	}
 }
 
-// addBatch does what Primary and Add would do for each column. As in Count, it takes
-// one step for the whole batch at a time, so that the cache misses overlap. A
-// mispredicted branch would end that overlap, so the steps avoid branches. In a
-// large index, each step also prefetches what the later ones will load.
-func (c *Climber) addBatch(columns []uint32, left int) {
-	s, r := c.sides, c.rules
-	batch, sums := c.primaries.of[:len(columns)], c.primaries.sums[:]
-	positions, rules := c.primaries.positions[:len(batch)], c.primaries.rules[:len(batch)]
-	for i, column := range columns {
-		positions[i] = uint32(s.positions.Get(int(column)))
+// addPrimaries does what Primary and Add would do for each column that waits.
+func (c *Climber) addPrimaries() {
+	p := &c.climb.primaries
+	rules, nextRules := p.rules[:p.n], p.nextRules[:p.n]
+	c.sides.findRules(rules, p.positions[:p.n], p.columns[:p.n])
+	for i, rule := range rules {
+		nextRules[i] = rule + 1
 	}
-	if r.large() {
-		r.marks.Prefetch(positions, markShift)
-		r.rhs.Prefetch(positions, 0)
+	p.findOffsets(c.rules)
+	c.uses.starts.Gather(p.from[:], rules)
+	c.uses.starts.Gather(p.to[:], nextRules)
+	c.climb.add(p.offsets[:p.n], p.from[:p.n], p.to[:p.n])
+	c.climb.missing += c.sides.sumWeights(rules)
+	p.n = 0
+}
+
+// findOffsets adds to each offset that of its position in its rule. Its loops have no
+// branches, since most would be mispredicted.
+func (p *primaries) findOffsets(r *rules) {
+	r.records.Gather(p.from[:], p.rules[:p.n], startField)
+	r.records.Gather(p.to[:], p.nextRules[:p.n], startField)
+	r.records.Gather(p.lengths[:], p.rules[:p.n], lengthField)
+
+	// Choose the nearer of the anchors on either side, and list the positions between.
+	// As many as there can be are written, and the next occurrence overwrites the excess.
+	last, lastMark := uint64(0), uint64(r.marks.Len()-1)
+	for i, position := range p.positions[:p.n] {
+		mark := position &^ (markStep - 1)
+		before, after := max(p.from[i], mark), min(p.to[i], mark+markStep)
+		backward := lessBit(after-position, position-before)
+		p.anchors[i] = choose(backward, after, before)
+		p.marks[i] = min(p.anchors[i]/markStep, lastMark)
+		first, list := choose(backward, position, before), (*[markReach]uint64)(p.between[last+1:])
+		list[0], list[1], list[2], list[3] = first, first+1, first+2, first+3
+		last += choose(backward, after, position) - first
+		p.lasts[i] = last
 	}
-	for i, position := range positions {
-		rules[i] = uint32(s.ruleAt(int(position)))
-	}
-	if r.large() {
-		r.records.Prefetch(rules)
-		c.uses.starts.Prefetch(rules, 0)
-		s.weightOf.Prefetch(rules, 0)
+	r.marks.Gather(p.marks[:], p.marks[:p.n])
+	between := p.between[1 : last+1]
+	r.rhs.Gather(between, between)
+	r.records.Gather(between, between, lengthField)
+	var total uint64
+	for i, length := range between {
+		total += length
+		between[i] = total
 	}
 
-	// Find the nearer of the two places around each position whose offsets are known.
-	lastMark := r.marks.Len() - 1
-	for i := range batch {
-		p, position, rule := &batch[i], int(positions[i]), int(rules[i])
-		start, end, length := r.start(rule), r.start(rule+1), r.length(rule)
-		mark := position / markStep
-		before, after := max(start, mark*markStep), min(end, (mark+1)*markStep)
-		offsetBefore := choose(lessBit(uint64(start), uint64(before)), r.marks.Get(mark), 0)
-		offsetAfter := choose(lessBit(uint64(after), uint64(end)), r.marks.Get(min(mark+1, lastMark)), length)
-		backward := lessBit(uint64(after-position), uint64(position-before))
-		p.uses.offset = choose(backward, offsetAfter, offsetBefore)
-		p.from = int(choose(backward, uint64(position), uint64(before)))
-		p.between = min(after-position, position-before)
-		p.sign = 1 - 2*backward
-	}
-	for i := range batch {
-		p, rule := &batch[i], int(rules[i])
-		p.uses.from, p.uses.to = c.uses.of(rule)
-		c.climb.missing += int64(s.weights.Get(int(s.weightOf.Get(rule))))
-		c.primaries.firstUses[i] = uint32(p.uses.from)
-	}
-	if r.large() {
-		c.uses.records.Prefetch(c.primaries.firstUses[:len(batch)], 0)
-	}
-
-	// List the symbols between. As many as there can be are always written, and the
-	// next occurrence overwrites those that are too many.
-	n, lastPosition := 1, r.rhs.Len()-1
-	for i := range batch {
-		from, symbols := batch[i].from, (*[markReach]uint64)(sums[n:])
-		for k := range symbols {
-			symbols[k] = r.rhs.Get(min(from+k, lastPosition))
-		}
-		n += batch[i].between
-	}
-	for i := 1; i < n; i++ {
-		sums[i] = sums[i-1] + r.length(int(sums[i]))
-	}
-	for i := range batch {
-		p := &batch[i]
-		p.uses.offset += p.sign*(sums[p.between]-sums[0]) - uint64(left)
-		sums = sums[p.between:]
-		c.climb.add(int(rules[i]), p.uses)
+	total = 0
+	for i, anchor := range p.anchors[:p.n] {
+		// The offset of an anchor is the rule's length at its end, and 0 at its start.
+		offset := choose(lessBit(anchor, p.to[i]), p.marks[i], p.lengths[i]) & -lessBit(p.from[i], anchor)
+		distance := p.between[p.lasts[i]] - total
+		total += distance
+		p.offsets[i] += offset + choose(lessBit(p.positions[i], anchor), -distance, distance)
 	}
 }
 

@@ -6,13 +6,13 @@ import "github.com/gidx-pipe/gidx/internal/index/layout"
 // expansions of symbols, and counts, tallies or locates their copies in the
 // documents. It is not safe for concurrent use.
 type Climber struct {
-	index     *Index
-	rules     *rules
-	sides     *sides
-	uses      *uses      // nil until loadUses, since counting does without them
-	climb     *climb     // nil until the first BeginLocate
-	primaries *primaries // nil until the first AddColumns
-	queue     symbolQueue
+	index *Index
+	rules *rules
+	sides *sides
+	uses  *uses  // nil until loadUses, since counting does without them
+	climb *climb // nil until the first BeginLocate
+	queue symbolQueue
+	batch [columnBatch]uint64 // for Count
 }
 
 // NewClimber returns the working state for one goroutine's climbs.
@@ -92,32 +92,15 @@ func Parents[P layout.Place](c *Climber, dst []P, symbol uint32) []P {
 	return dst
 }
 
-// countBatch is how many columns Count takes through each step at a time.
-const countBatch = 64
-
 // Count returns the number of occurrences that follow from a primary one at
 // each of the columns. Each has as many copies as its rule has occurrences.
 func (c *Climber) Count(columns []uint32) int64 {
-	var (
-		s      = c.sides
-		total  int64
-		buffer [countBatch]uint32
-	)
-	// A column leads to its position, that to its rule, and that to its weight.
-	// Each of these loads waits for the one before and may miss the cache. Taking
-	// one step for a whole batch lets the misses of different columns overlap.
+	var total int64
 	for len(columns) > 0 {
-		batch := buffer[:min(len(buffer), len(columns))]
-		for i := range batch {
-			batch[i] = uint32(s.positions.Get(int(columns[i])))
-		}
-		for i, position := range batch {
-			batch[i] = uint32(s.ruleAt(int(position)))
-		}
-		for _, symbol := range batch {
-			total += int64(s.weights.Get(int(s.weightOf.Get(int(symbol))))) // s.weight, which is not inlined
-		}
-		columns = columns[len(batch):]
+		rules := c.batch[:min(len(columns), columnBatch)]
+		c.sides.findRules(rules, rules, columns[:len(rules)])
+		total += c.sides.sumWeights(rules)
+		columns = columns[len(rules):]
 	}
 	return total
 }

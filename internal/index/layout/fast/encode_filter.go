@@ -21,6 +21,9 @@ import (
 // the small windows are hashed without a descent.
 const edgeBytes = 16
 
+// largeGrammar is the size from which an index is too large for the cache.
+const largeGrammar = 1 << 18
+
 // planFilter returns the windows of a grammar's filter, the most selective first,
 // and its size for each distinct key. Windows with one byte on a side serve the
 // cuts near a pattern's ends, which are most cuts of a short pattern.
@@ -31,7 +34,7 @@ func planFilter(g *preprocess.Grammar) (windows []window, bitsPerKey int) {
 	if len(g.RHS) >= largeGrammar {
 		return []window{{256, 256}, {64, 64}, {16, 16}, {8, 8}, {1, 16}, {16, 1}}, 12
 	}
-	windows = []window{{256, 256}, {32, 32}, {1, 64}, {64, 1}, {8, 8}, {1, 16}, {16, 1}}
+	windows = []window{{256, 256}, {256, 16}, {16, 256}, {32, 32}, {1, 64}, {64, 1}, {8, 8}, {1, 16}, {16, 1}}
 	// Over a small alphabet nearly every string of six bytes has a point.
 	if len(g.Alphabet) > nibbleAlphabet {
 		windows = append(windows, window{3, 3}, window{1, 5}, window{5, 1})

@@ -3,9 +3,13 @@ package fast
 import (
 	"math/rand/v2"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
 )
 
-func TestProbeAgreesWithItsPortableTwin(t *testing.T) {
+func TestProbeAgreesWithItsPortableTwin(t *testing.T) { simdtest.Each(t, testProbe) }
+
+func testProbe(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
 		f := filter{powers: []uint64{rng.Uint64(), rng.Uint64(), rng.Uint64()}, bits: makeWords(1 + rng.IntN(50))}

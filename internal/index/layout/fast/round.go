@@ -1,86 +1,74 @@
 package fast
 
-import "github.com/gidx-pipe/gidx/internal/index/layout"
+import (
+	"math"
 
-const (
-	// roundUses is the most uses that a round follows.
-	roundUses = 512
-	// roundItems is the most items that a round starts from. Most items have
-	// two or three uses.
-	roundItems = roundUses / 4
-	// fewUses is the most uses that the inner loop, follow, takes of one item.
-	fewUses = 64
-	// lanes is the number of words in a vector. Each buffer has room for that
-	// many more, since a vector is always stored whole.
-	lanes = 4
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 )
 
-// A round holds the buffers of the three inner loops of a climb:
+const (
+	// roundUses is the number of uses after which a round ends.
+	roundUses = 1024
+	// lanes is the most words in a vector. A vector is always stored whole, and a
+	// round may end within one, so each buffer has room for two more.
+	lanes     = 8
+	roundRoom = roundUses + 2*lanes
+)
+
+// A round holds what the three inner loops of a climb need:
 //
-//  1. lookUp finds where the uses of each item's symbol are stored.
-//  2. follow adds each item's offset to each of those uses.
-//  3. split separates the results that are in rules from the hits.
+//  1. follow adds the offset of each item to each of its uses.
+//  2. split separates the results that are in rules from the hits.
+//  3. lookUp finds where the uses of those rules are stored.
 //
-// Each loop has a portable form here, and a vector form where the processor has
-// one. The loops are separate so that each is short, and its loads, which often
+// Each loop has a portable form here, and vector forms where the processor has
+// them. The loops are separate so that each is short, and its loads, which often
 // miss the cache, depend neither on each other nor on a branch.
 type round struct {
 	uses       *uses
+	total      uint64 // the number of uses
 	symbols    uint64
 	targetBits uint64
 	targetMask uint64
 	vector     vectorRound
 
-	// spans has, for each item, its first use in the low 32 bits, and the use
-	// after its last in the high 32.
-	spans [roundItems + lanes]uint64
 	// reached has the occurrences that the uses lead to, laid out as items.
-	reached [roundUses + lanes]uint64
+	reached [roundRoom]uint64
 }
+
+// A useRange is a range of uses in one word: the first in the low 32 bits, and the one
+// after the last in the high 32. The vector loops rely on its having a use, and
+// only uses that exist.
+type useRange uint64
+
+func rangeOf(from, to uint64) useRange  { return useRange(from | to<<32) }
+func (s useRange) ends() (from, to int) { return int(uint32(s)), int(s >> 32) }
 
 func (r *round) prepare(u *uses) {
 	r.uses, r.symbols = u, uint64(u.starts.Len()-1)
+	r.total = min(uint64(u.records.Len()-spareUses), math.MaxUint32)
 	r.targetBits, r.targetMask = uint64(u.targetBits), u.targetMask()
 	r.vector.prepare(u)
 }
 
-// lookUpPortable fills spans for items.
-func (r *round) lookUpPortable(items []uint64, spans []uint64) {
-	starts, mask := &r.uses.starts, r.targetMask
-	for i, item := range items {
-		symbol := int(item & mask)
-		spans[i] = starts.Get(symbol) | starts.Get(symbol+1)<<32
-	}
-}
-
-// prefetchUses prefetches the first use of each of n items whose spans are known.
-func (r *round) prefetchUses(n int) {
-	var firsts [roundItems]uint32
-	for i, span := range r.spans[:n] {
-		firsts[i] = uint32(span)
-	}
-	r.uses.records.Prefetch(firsts[:n], 0)
-}
-
-// followPortable appends to r.reached[:n] what the uses of items lead to, from
-// the last item down. It stops at an item with fewer than 2 uses or more than
-// fewUses, or when that many might not fit. It returns how many items are left,
-// and the new n.
-func (r *round) followPortable(items []uint64, n int) (left, reached int) {
+// followPortable fills r.reached with what the uses of items lead to, from the last
+// item down, until the round is full. It returns how many items still have uses to
+// follow, which are then in their ranges, and how many results there are.
+func (r *round) followPortable(items []uint64, ranges []useRange) (left, reached int) {
 	records := &r.uses.records
-	for left = len(items); left > 0 && n <= roundUses-fewUses; left-- {
-		from, to := int(uint32(r.spans[left-1])), int(r.spans[left-1]>>32)
-		// One unsigned comparison tests both limits on the number of uses.
-		if uint(to-from-2) > fewUses-2 || to > records.Len()-spareUses {
+	for left = len(items); left > 0; left-- {
+		use, to := ranges[left-1].ends()
+		offset := items[left-1] &^ r.targetMask
+		for end := min(to, use+roundUses-reached); use < end; use++ {
+			r.reached[reached] = records.Get(use) + offset
+			reached++
+		}
+		if use < to {
+			ranges[left-1] = rangeOf(uint64(use), uint64(to))
 			break
 		}
-		offset := items[left-1] &^ r.targetMask
-		for use := from; use < to; use++ {
-			r.reached[n] = records.Get(use) + offset
-			n++
-		}
 	}
-	return left, n
+	return left, reached
 }
 
 // splitPortable copies the occurrences of reached that are in rules to items,
@@ -96,4 +84,21 @@ func splitPortable[H layout.Hit](r *round, reached, items []uint64, hits []H) (i
 		inRules += int(uint(document) >> 63)
 	}
 	return inRules
+}
+
+// lookUpPortable sets the range of each item to all the uses of its rule.
+func (r *round) lookUpPortable(items []uint64, ranges []useRange) (ok bool) {
+	for i, item := range items {
+		if ranges[i], ok = r.usesOfTarget(int(item & r.targetMask)); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// usesOfTarget returns the uses of a rule that a climb has reached. It fails on one
+// with fewer than two, through which a climb could go round for ever.
+func (r *round) usesOfTarget(rule int) (_ useRange, ok bool) {
+	from, to := r.uses.starts.Get(rule), r.uses.starts.Get(rule+1)
+	return rangeOf(from, to), to <= r.total && from < to && to-from >= 2
 }

@@ -5,42 +5,55 @@ package fast
 import (
 	"unsafe"
 
-	"golang.org/x/sys/cpu"
-
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
-// vectorRound is what the AVX2 loops need to know of the uses.
+// lanesAVX2 is the number of words in a vector of AVX2.
+const lanesAVX2 = 4
+
+// vectorRound is what the vector loops need to know of the uses.
 type vectorRound struct {
-	usable      bool
-	starts      *byte
-	startBits   uint64
-	records     *byte
-	recordBits  uint64
-	recordCount uint64
-	// For each bit of a byte at which four records may begin: the shuffle
-	// that brings the bytes of each to its lane, and the shift that follows.
-	unpack [8]struct {
-		shuffle [lanes * 8]byte
-		shifts  [lanes]uint64
-	}
-	documents [roundUses + 2*lanes]uint64 //nolint:unused // scratch for splitAVX2
+	level      simd.Set
+	starts     *byte
+	startBits  uint64
+	records    *byte
+	recordBits uint64
+	unpack     *unpacking
+	// loaded has a bit for each byte that may hold a part of eight records. The spare
+	// uses keep those within the array.
+	loaded    uint64
+	documents [roundRoom]uint64 //nolint:unused // scratch for splitAVX2
+}
+
+// An unpacking has, for each bit of a byte at which a vector of records may begin, the
+// shuffle that brings the bytes of each to its lane, and the shift that follows. As an
+// object of its own it is aligned, so that no load of it crosses a cache line.
+type unpacking [8]struct {
+	shuffle [lanes * 8]byte
+	shifts  [lanes]uint64
 }
 
 func (v *vectorRound) prepare(u *uses) {
-	// One load must hold a symbol's start and the next one's.
-	v.usable = cpu.X86.HasAVX2 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && 2*u.starts.Width() <= packed.MaxWidth
+	v.level = simd.Level
+	if 2*u.starts.Width() > packed.MaxWidth { // one load must hold a symbol's start and the next one's
+		v.level = simd.None
+	}
 	v.starts, v.startBits = &u.starts.Bytes()[0], uint64(u.starts.Width())
 	v.records, v.recordBits = &u.records.Bytes()[0], uint64(u.records.Width())
-	v.recordCount = uint64(u.records.Len() - spareUses)
-	for phase := range v.unpack {
-		for lane := range lanes {
-			// Each half of the vector is loaded from the byte where its first record begins.
-			bit := (uint64(phase)+uint64(lane&^1)*v.recordBits)%8 + uint64(lane&1)*v.recordBits
+	v.unpack, v.loaded = new(unpacking), 1<<(v.recordBits+1)-1
+	for phase := range uint64(len(v.unpack)) {
+		for lane := range uint64(lanes) {
+			bit := phase + lane*v.recordBits
+			if v.level == simd.AVX2 {
+				// It shuffles within each half of a vector, so each half is loaded from
+				// the byte where its own first record begins.
+				bit -= (phase + lane&^1*v.recordBits) &^ 7
+			}
 			v.unpack[phase].shifts[lane] = bit % 8
-			for i := range 8 {
-				v.unpack[phase].shuffle[8*lane+i] = byte(bit/8) + byte(i)
+			for i := range uint64(8) {
+				v.unpack[phase].shuffle[8*lane+i] = byte(bit/8 + i)
 			}
 		}
 	}
@@ -50,11 +63,11 @@ func (v *vectorRound) prepare(u *uses) {
 // that moves those lanes to the front and the others to the back.
 //
 //nolint:unused // splitAVX2 reads it
-var partitions = func() (table [1 << lanes][2 * lanes]uint32) {
+var partitions = func() (table [1 << lanesAVX2][2 * lanesAVX2]uint32) {
 	for set := range table {
 		order := table[set][:0]
 		for _, member := range []int{1, 0} {
-			for lane := range uint32(lanes) {
+			for lane := range uint32(lanesAVX2) {
 				if set>>lane&1 == member {
 					order = append(order, 2*lane, 2*lane+1)
 				}
@@ -64,45 +77,70 @@ var partitions = func() (table [1 << lanes][2 * lanes]uint32) {
 	return table
 }()
 
-// vectored returns how many of n items the vector loops take. The portable
-// loops take the rest.
-func (r *round) vectored(n int) int {
-	if !r.vector.usable {
+// inVectors returns how many of n items a loop of AVX2 takes. The portable loop
+// takes the rest.
+func (r *round) inVectors(n int) int {
+	if r.vector.level == simd.None {
 		return 0
 	}
-	return n &^ (lanes - 1)
+	return n &^ (lanesAVX2 - 1)
 }
 
-func (r *round) lookUp(items []uint64) {
-	n := r.vectored(len(items))
-	if n > 0 {
-		lookUpAVX2(r, items[:n])
-	}
-	r.lookUpPortable(items[n:], r.spans[n:])
-}
+// manyItems is the number of items from which it pays to follow several at once.
+const manyItems = 32
 
-func (r *round) follow(items []uint64, n int) (left, reached int) {
-	if r.vector.usable {
-		return followAVX2(r, items, n)
+func (r *round) follow(items []uint64, ranges []useRange) (left, reached int) {
+	ranges = ranges[:len(items)]
+	switch {
+	case r.vector.level == simd.None:
+		return r.followPortable(items, ranges)
+	case r.vector.level == simd.AVX2:
+		return followAVX2(r, items, ranges, 0)
+	case len(items) < manyItems:
+		return followAVX512(r, items, ranges, 0)
 	}
-	return r.followPortable(items, n)
+	// Most items have two uses, and so need no turn of their own in followAVX512.
+	// The first two of the topmost fill half of the round at most.
+	below := max(0, len(items)-roundUses/4)
+	items, ranges = items[below:], ranges[below:]
+	left, reached = followPairsAVX512(r, items, ranges)
+	left, reached = followAVX512(r, items[:left], ranges, reached)
+	return below + left, reached
 }
 
 // split takes r.reached[:n], and needs room for n+lanes items and as many hits.
 func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int) {
-	done := r.vectored(n)
+	// A function in assembly cannot have a type parameter, so it gets an address.
+	items, address := items[:n+lanes], unsafe.Pointer(unsafe.SliceData(hits[:n+lanes]))
+	if r.vector.level == simd.AVX512 {
+		return splitAVX512(r, n, items, address)
+	}
+	done := r.inVectors(n)
 	if done > 0 {
-		// A function in assembly cannot have a type parameter, so it gets an address.
-		inRules = splitAVX2(r, done, items[:done+lanes], unsafe.Pointer(unsafe.SliceData(hits[:done+lanes])))
+		inRules = splitAVX2(r, done, items, address)
 	}
 	return inRules + splitPortable(r, r.reached[done:n], items[inRules:], hits[done-inRules:])
 }
 
-//go:noescape
-func lookUpAVX2(r *round, items []uint64)
+func (r *round) lookUp(items []uint64, ranges []useRange) bool {
+	n := r.inVectors(len(items))
+	return (n == 0 || lookUpAVX2(r, items[:n], ranges[:n])) && r.lookUpPortable(items[n:], ranges[n:])
+}
 
 //go:noescape
-func followAVX2(r *round, items []uint64, n int) (left, reached int)
+func followAVX2(r *round, items []uint64, ranges []useRange, n int) (left, reached int)
+
+//go:noescape
+func followAVX512(r *round, items []uint64, ranges []useRange, n int) (left, reached int)
+
+//go:noescape
+func followPairsAVX512(r *round, items []uint64, ranges []useRange) (left, reached int)
 
 //go:noescape
 func splitAVX2(r *round, n int, items []uint64, hits unsafe.Pointer) int
+
+//go:noescape
+func splitAVX512(r *round, n int, items []uint64, hits unsafe.Pointer) int
+
+//go:noescape
+func lookUpAVX2(r *round, items []uint64, ranges []useRange) bool

@@ -9,10 +9,14 @@ type vectorRound struct{}
 
 func (vectorRound) prepare(*uses) {}
 
-func (r *round) lookUp(items []uint64) { r.lookUpPortable(items, r.spans[:]) }
-
-func (r *round) follow(items []uint64, n int) (left, reached int) { return r.followPortable(items, n) }
+func (r *round) follow(items []uint64, ranges []useRange) (left, reached int) {
+	return r.followPortable(items, ranges)
+}
 
 func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int) {
 	return splitPortable(r, r.reached[:n], items, hits)
+}
+
+func (r *round) lookUp(items []uint64, ranges []useRange) bool {
+	return r.lookUpPortable(items, ranges)
 }

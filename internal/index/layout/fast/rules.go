@@ -20,11 +20,7 @@ const (
 
 	// markStep is the distance between the positions of rhs that have a mark. A
 	// mark is a running total, over the symbols of the rule before that position.
-	markStep  = 1 << markShift
-	markShift = 3
-
-	// largeGrammar is the size from which an index is too large for the cache.
-	largeGrammar = 1 << 18
+	markStep = 8
 )
 
 // The fields of a symbol's record.
@@ -53,9 +49,6 @@ type rules struct {
 }
 
 func (r *rules) symbols() int { return r.records.Len() - 1 }
-
-// large reports whether most loads miss the cache, so that prefetching pays.
-func (r *rules) large() bool { return r.rhs.Len() >= largeGrammar }
 
 func (r *rules) length(symbol int) uint64 { return r.records.Get(r.records.At(symbol), lengthField) }
 

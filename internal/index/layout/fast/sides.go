@@ -29,6 +29,28 @@ func (s *sides) ruleAt(position int) int {
 // weight returns how often a symbol occurs in the documents' parse trees.
 func (s *sides) weight(symbol int) int64 { return int64(s.weights.Get(int(s.weightOf.Get(symbol)))) }
 
+// findRules gives the rule and the position of each column. The two results may
+// share a slice, which then has the rules.
+func (s *sides) findRules(rules, positions []uint64, columns []uint32) {
+	for i, column := range columns {
+		positions[i] = uint64(column)
+	}
+	s.positions.Gather(positions, positions)
+	for i, position := range positions {
+		rules[i] = uint64(s.ruleAt(int(position)))
+	}
+}
+
+// sumWeights returns the sum of the weights of symbols, which it overwrites.
+func (s *sides) sumWeights(symbols []uint64) (sum int64) {
+	s.weightOf.Gather(symbols, symbols)
+	s.weights.Gather(symbols, symbols)
+	for _, weight := range symbols {
+		sum += int64(weight)
+	}
+	return sum
+}
+
 func (s *sides) write(w *wire.Writer) {
 	s.rows.write(w)
 	s.columns.write(w)

@@ -26,6 +26,9 @@ type uses struct {
 
 func (u *uses) targetMask() uint64 { return 1<<(u.targetBits&63) - 1 }
 
+// wide reports whether the offsets are stored apart, as they do not fit in a record.
+func (u *uses) wide() bool { return u.offsets.Len() > 0 }
+
 // of returns the range of a symbol's uses.
 func (u *uses) of(symbol int) (from, to int) {
 	return int(u.starts.Get(symbol)), int(u.starts.Get(symbol + 1))
@@ -34,7 +37,7 @@ func (u *uses) of(symbol int) (from, to int) {
 // at returns the target and the offset of a use.
 func (u *uses) at(use int) (target int, offset uint64) {
 	record := u.records.Get(use)
-	if u.offsets.Len() > 0 {
+	if u.wide() {
 		return int(record), u.offsets.Get(use)
 	}
 	return int(record & u.targetMask()), record >> (u.targetBits & 63)

@@ -1,6 +1,0 @@
-//go:build !purego
-
-package packed
-
-//go:noescape
-func prefetch(data []byte, width uint, indexes []uint32, shift uint)

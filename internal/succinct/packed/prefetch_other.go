@@ -1,5 +1,0 @@
-//go:build !amd64 || purego
-
-package packed
-
-func prefetch([]byte, uint, []uint32, uint) {}
