@@ -71,3 +71,63 @@ next:
 	JG   block
 	MOVQ R9, ret+40(FP)
 	RET
+
+// The numbers from 0 to 63, as bytes.
+DATA  numbers<>+0(SB)/8, $0x0706050403020100
+DATA  numbers<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA  numbers<>+16(SB)/8, $0x1716151413121110
+DATA  numbers<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+DATA  numbers<>+32(SB)/8, $0x2726252423222120
+DATA  numbers<>+40(SB)/8, $0x2f2e2d2c2b2a2928
+DATA  numbers<>+48(SB)/8, $0x3736353433323130
+DATA  numbers<>+56(SB)/8, $0x3f3e3d3c3b3a3938
+GLOBL numbers<>(SB), RODATA|NOPTR, $64
+
+// func betweenAVX512(dst *uint32, values *byte, n, first int, least, greatest byte) int
+TEXT ·betweenAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), DI
+	MOVQ         values+8(FP), SI
+	MOVQ         n+16(FP), CX
+	MOVQ         first+24(FP), R8
+	VPBROADCASTB least+32(FP), Z14
+	VPBROADCASTB greatest+33(FP), Z13
+	VMOVDQU64    numbers<>(SB), Z12
+	MOVQ         $-1, R10
+	MOVL         $64, R11
+	XORL         R9, R9               // the number written
+
+	// K1 gets a bit for each of 64 values, or of the last CX, that is in range.
+block:
+	MOVQ          CX, AX
+	CMPQ          CX, R11
+	CMOVQGT       R11, AX
+	BZHIQ         AX, R10, AX
+	KMOVQ         AX, K1
+	VMOVDQU8      (SI), Z0
+	VPCMPUB       $5, Z14, Z0, K1, K1
+	VPCMPUB       $2, Z13, Z0, K1, K1
+	KMOVQ         K1, DX
+	POPCNTQ       DX, DX
+	VPCOMPRESSB.Z Z12, K1, Z0
+	VPBROADCASTD  R8, Z2
+
+	// Z0 has their places in the block, as bytes. Write the indexes of 16 at a time.
+sixteen:
+	BZHIQ     DX, R10, AX
+	KMOVW     AX, K2
+	VPMOVZXBD X0, Z1
+	VPADDD    Z2, Z1, Z1
+	VMOVDQU32 Z1, K2, (DI)(R9*4)
+	VALIGND   $4, Z0, Z0, Z0
+	ADDQ      $16, R9
+	SUBQ      $16, DX
+	JGT       sixteen
+	ADDQ      DX, R9
+
+	ADDQ $64, SI
+	ADDQ $64, R8
+	SUBQ $64, CX
+	JGT  block
+	MOVQ R9, ret+40(FP)
+	VZEROUPPER
+	RET

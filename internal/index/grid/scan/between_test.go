@@ -4,9 +4,13 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
 )
 
-func TestBetweenAgreesWithALoop(t *testing.T) {
+func TestBetweenAgreesWithALoop(t *testing.T) { simdtest.Each(t, testBetween) }
+
+func testBetween(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 0))
 	values := make([]byte, 300+spareBytes)
 	for i := range values {

@@ -3,9 +3,8 @@
 package fast
 
 import (
-	"golang.org/x/sys/cpu"
-
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 const (
@@ -31,7 +30,7 @@ type shortReader struct {
 func (s *shortReader) prepare(r *rules) {
 	sampleBits, lengthBits, startBits := r.records.Width(sampleField), r.records.Width(lengthField), r.records.Width(startField)
 	// One load must hold a length and a start, and each position have its mark.
-	s.usable = cpu.X86.HasBMI2 && cpu.X86.HasAVX && r.symbols() > 0 && (sampleBits == 32 || sampleBits == 64) &&
+	s.usable = simd.Level >= simd.AVX2 && r.symbols() > 0 && (sampleBits == 32 || sampleBits == 64) &&
 		lengthBits+startBits <= packed.MaxWidth && r.rhs.Width() <= 32 && r.marks.Width() <= packed.MaxWidth &&
 		r.marks.Len() >= ceilDiv(r.rhs.Len(), markStep) && lengthBits > 0
 	if !s.usable {

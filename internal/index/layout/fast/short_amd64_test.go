@@ -7,14 +7,13 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"golang.org/x/sys/cpu"
-
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 )
 
 func TestShortReaderMatchesPortable(t *testing.T) {
-	if !cpu.X86.HasBMI2 || !cpu.X86.HasAVX {
+	if simd.Level < simd.AVX2 {
 		t.Skip("this processor has no BMI2")
 	}
 	all := []samples.Sample{samples.Fibonacci(60), samples.LeftChain(2 * shortDepth), samples.RightChain(2 * shortDepth)}
