@@ -86,7 +86,10 @@ func (s *segment) finish(ctx context.Context, table *indexfile.Table, recorded [
 func (s *segment) sections(ctx context.Context) ([]structures.Section, error) {
 	if s.grammarOnly() {
 		s.order = nil
-		if err := s.step(ctx, stageStructures, s.Layout.Name, s.encodeLayout); err != nil {
+		err := s.step(ctx, stageStructures, s.Layout.Name, func(ctx context.Context, step *Step) error {
+			return s.encodeLayout(ctx, step, func() {})
+		})
+		if err != nil {
 			return nil, err
 		}
 		return s.layout, nil
@@ -183,14 +186,11 @@ func (s *segment) sort(ctx context.Context, step *Step) (err error) {
 func (s *segment) encode(ctx context.Context) error {
 	env := stages.EnvOf(ctx)
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(env.Threads)
-	// The layout takes as long as the other two together. It keeps all threads, so
-	// that none is idle once those have finished.
-	layoutCtx := ctx
-	if !s.ordered { // otherwise there is no check
-		env.Threads = max(env.Threads/3, 1)
-	}
-	ctx = stages.WithEnv(ctx, env)
+	threads := env.Threads
+	group.SetLimit(threads)
+	// Either the layout or the grid ends last, so both keep all threads.
+	env.Threads = max(threads/3, 1)
+	checkCtx := stages.WithEnv(ctx, env)
 
 	passed := make(chan struct{})
 	group.Go(func() error {
@@ -198,14 +198,14 @@ func (s *segment) encode(ctx context.Context) error {
 			if s.ordered {
 				return nil
 			}
-			return wrongOutput(check.Ascending(ctx, s.grammar, s.order))
+			return wrongOutput(check.Ascending(checkCtx, s.grammar, s.order))
 		})
 		if err == nil {
 			close(passed)
 		}
 		return err
 	})
-	start := func(ctx context.Context, stage, name string, work func(context.Context, *Step) error) {
+	start := func(stage, name string, work func(context.Context, *Step) error) {
 		group.Go(func() error {
 			err := ctx.Err()
 			if err == nil {
@@ -220,8 +220,19 @@ func (s *segment) encode(ctx context.Context) error {
 			return err
 		})
 	}
-	start(layoutCtx, stageStructures, s.Layout.Name, s.encodeLayout)
-	start(ctx, stageGrid, s.Grid.Name, s.encodeGrid)
+	encoded := make(chan struct{})
+	start(stageStructures, s.Layout.Name, func(ctx context.Context, step *Step) error {
+		return s.encodeLayout(ctx, step, func() { close(encoded) })
+	})
+	// Without a thread of its own, the grid waits until the layout is being checked. That
+	// takes only one thread, and by then the encoder has given up its memory.
+	if threads < 3 {
+		select {
+		case <-encoded:
+		case <-ctx.Done():
+		}
+	}
+	start(stageGrid, s.Grid.Name, s.encodeGrid)
 	return group.Wait()
 }
 
@@ -234,10 +245,12 @@ func readerOf[T any](stage Stage[T], builtin registry.Set[T]) T {
 	return stage.Impl
 }
 
-func (s *segment) encodeLayout(ctx context.Context, step *Step) (err error) {
+// encodeLayout calls encoded once it has the sections, before it checks them.
+func (s *segment) encodeLayout(ctx context.Context, step *Step, encoded func()) (err error) {
 	if s.layout, err = s.Layout.Impl.Encode(ctx, s.grammar, s.order); err != nil {
 		return err
 	}
+	encoded()
 	for _, section := range s.layout {
 		step.Bytes += int64(len(section.Data))
 	}

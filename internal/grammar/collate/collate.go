@@ -20,6 +20,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/prefetch"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -91,6 +92,7 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		s.symbols[x] = symbol{uint64(x+1) << (64 - s.letterBits), 1, uint32(len(s.seq))}
 		s.seq = append(s.seq, uint32(x), endOfRule)
 	}
+	done := 0
 	for x := len(g.Alphabet); x < len(g.Ends); x++ {
 		defined := symbol{start: uint32(len(s.seq))}
 		s.seq = append(s.seq, g.Rule(uint32(x))...)
@@ -103,6 +105,8 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 			if (int(defined.start)+i-x)&rules.PollMask == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
+			prefetch.Ahead(s.symbols, g.RHS, done)
+			done++
 			defined.key = s.prepend(child, defined.key)
 			defined.length += s.symbols[child].length
 		}
@@ -154,6 +158,7 @@ func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, p
 	owner := sort.Search(len(s.symbols), func(x int) bool { return int(s.symbols[x].start) >= end }) - 1
 	var key uint64
 	for p := end - 1; p >= max(from, 1); p-- {
+		prefetch.Behind(s.symbols, s.seq, p)
 		switch {
 		case p&rules.PollMask == 0 && ctx.Err() != nil:
 			return ctx.Err()

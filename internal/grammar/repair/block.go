@@ -1,5 +1,7 @@
 package repair
 
+import "github.com/gidx-pipe/gidx/internal/succinct/between"
+
 // blockSize lets a place in a block fit 16 bits.
 const blockSize = 1 << 16
 
@@ -26,7 +28,7 @@ func counted(r rank, candidate int) uint64 { return uint64(candidate)<<32 | uint
 func candidateOf(entry uint64) uint64 { return entry >> 32 }
 
 type blockScratch struct {
-	listed [blockSize]uint16
+	listed [blockSize]uint32
 	// ranks[i+1] is the rank of the pair at place i. It is zero between uses.
 	ranks [blockSize + 2]rank
 }
@@ -44,13 +46,7 @@ func (b *block) resetBounds() {
 
 // listPairs lists the pairs whose bounds reach the threshold.
 func (b *block) listPairs(threshold level, scratch *blockScratch) {
-	// Every place is written, and only those that qualify are kept, because a
-	// branch here would often be mispredicted.
-	n := 0
-	for place, bound := range b.bounds {
-		scratch.listed[uint16(n)] = uint16(place)
-		n += oneIf(bound >= threshold)
-	}
+	n := between.Find(scratch.listed[:], b.bounds[:len(b.bounds)+between.Spare], 0, len(b.bounds), threshold, uncounted)
 
 	// In a run of one symbol, every second pair is dropped, so that those that
 	// are counted do not overlap.
@@ -78,7 +74,7 @@ func (b *block) listPairs(threshold level, scratch *blockScratch) {
 	for _, place := range listed {
 		key := keyOf(symbols[place], symbols[int(place)+1])
 		at := &next[shardOf(key)]
-		entries[*at], places[*at] = uint64(key), place
+		entries[*at], places[*at] = uint64(key), uint16(place)
 		*at++
 	}
 }
@@ -114,22 +110,25 @@ func (b *block) replaceWinners(shards *[shardCount]shard) {
 	// forms then inherit the bounds of the two that overlapped the winner, and
 	// they cannot be more frequent than those.
 	symbols, bounds := b.symbols, b.bounds[:len(b.symbols)]
-	firstHole := len(symbols)
 	for shard := range shards {
 		candidates := shards[shard].candidates
 		for i := b.starts[shard]; i < b.starts[shard+1]; i++ {
 			if symbol := candidates[candidateOf(b.entries[i])].symbol; symbol != 0 {
 				place := int(b.places[i])
 				symbols[place], symbols[place+1] = hole, symbol
-				firstHole = min(firstHole, place)
 			}
 		}
 	}
-	kept := firstHole
-	for i := firstHole; i < len(symbols); i++ {
-		symbol := symbols[i]
+	kept := dropHoles(symbols, bounds)
+	b.symbols, b.bounds = symbols[:kept], bounds[:kept]
+}
+
+// dropHolesPortable moves the other symbols and their bounds to the front, and returns
+// how many they are.
+func dropHolesPortable(symbols []uint32, bounds []level) (kept int) {
+	for i, symbol := range symbols {
 		symbols[kept], bounds[kept] = symbol, bounds[i]
 		kept += oneIf(symbol != hole)
 	}
-	b.symbols, b.bounds = symbols[:kept], bounds[:kept]
+	return kept
 }

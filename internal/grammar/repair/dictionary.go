@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/prefetch"
 )
 
 // A fingerprint identifies a string by a polynomial in its bytes, modulo 2^64.
@@ -134,10 +135,11 @@ const (
 // describe computes a symbol's fingerprint, length and cuts from those of its
 // children. It also sets repeats[symbol] to the byte that it repeats, or mixed.
 func (d *dictionary) describe(symbol uint32, repeats []int16) {
-	rule := d.g.rule(symbol)
+	rule, start := d.g.rule(symbol), int(d.g.ruleStart(symbol))
 	beforeLast, whole := emptyFingerprint, emptyFingerprint
 	length, repeat := int64(0), repeats[rule[0]]
-	for _, child := range rule {
+	for i, child := range rule {
+		prefetch.Ahead(d.symbols, d.g.RHS, start+i)
 		beforeLast, whole = whole, whole.then(d.symbols[child].fingerprint)
 		length += d.lengths[child]
 		if repeats[child] != repeat {

@@ -205,7 +205,10 @@ func TestRoundsComeCloseToExactRePair(t *testing.T) {
 // A sample can make a second rule for a pair that it had forgotten.
 func TestResumeWithTwoRulesForOnePair(t *testing.T) {
 	ab, cd := keyOf('a', 'b'), keyOf('c', 'd')
-	r := resume([][]uint16{{'a', 'b', 257, 'c', 'd', 'a', 'b', shortSeparator}}, 1, []pairKey{ab, ab, cd})
+	r, err := resume(t.Context(), [][]uint16{{'a', 'b', 257, 'c', 'd', 'a', 'b', shortSeparator}}, 1, []pairKey{ab, ab, cd}, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
 	if err := r.run(t.Context(), onText, 1, always); err != nil {
 		t.Fatal(err)
 	}

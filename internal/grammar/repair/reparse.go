@@ -13,6 +13,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/system/prefetch"
 )
 
 const (
@@ -80,9 +82,11 @@ func Reparse(ctx context.Context, g *Grammar, threads int) (*Grammar, error) {
 
 // A span leads from one cut to a later one, and may be the expansion of a symbol.
 type span struct {
-	from, to uint16
+	spanEnds
 	entry
 }
+
+type spanEnds struct{ from, to uint16 }
 
 // A parser is one thread's state for parsing rules.
 type parser struct {
@@ -91,19 +95,23 @@ type parser struct {
 	cuts []cut
 	// bounds[i] is the cut before symbol i of the stretch, and the last is its end.
 	bounds    []uint16
+	passed    []spanEnds
 	spans     []span
+	slots     []uint32 // for each span: the first slot of its hash
 	displaced []uint32 // indexes of spans
 	// best has, for each cut, the cost of the cheapest known path to it in the
 	// upper half, and the index of that path's last span in the lower.
 	best   []uint64
 	path   []uint32
 	stacks [2][]uint32
+	at     int // the position in RHS of the next symbol to be cut
 }
 
 // parseRules returns the new rules of the symbols from from to to, exclusive.
 func (p *parser) parseRules(from, to uint32) Grammar {
 	size := p.g.Ends[to-1-Terminals] - p.g.ruleStart(from)
 	out := Grammar{RHS: make([]uint32, 0, size+size/8), Ends: make([]uint32, 0, to-from)}
+	p.at = int(p.g.ruleStart(from))
 	for symbol := from; symbol < to; symbol++ {
 		for stretch := range slices.Chunk(p.g.rule(symbol), longestStretch) {
 			if p.stopped(len(stretch)) {
@@ -137,6 +145,8 @@ func (p *parser) findCuts(stretch []uint32) {
 	p.bounds = resized(p.bounds, len(stretch)+1)
 	before, n := emptyFingerprint, 0
 	for i, symbol := range stretch {
+		prefetch.Ahead(p.symbols, p.g.RHS, p.at)
+		p.at++
 		p.bounds[i], cuts[n] = uint16(n), before.end()
 		n++
 		// Every inner cut is written, and the next overwrites one that is not usable.
@@ -151,40 +161,49 @@ func (p *parser) findCuts(stretch []uint32) {
 	p.cuts = cuts[:n+1]
 }
 
-// filterSpans sets p.spans to those that pass the Bloom filter, in the order of
+// filterSpans sets p.passed to the spans that pass the Bloom filter, in the order of
 // their starts.
 func (p *parser) filterSpans() {
-	cuts, filter, shift := p.cuts, p.filter, p.filterShift&63
-	longestSpan := p.effort.longestSpan
-	spans, n := resized(p.spans, longestSpan*len(cuts)), 0
+	passed := resized(p.passed, p.effort.longestSpan*len(p.cuts)+filterSpare)
+	p.passed = passed[:p.filterCuts(p.cuts, passed)]
+}
+
+// filterSpare is how many elements filterCuts may write past its results.
+const filterSpare = 8
+
+// filterCutsPortable writes the spans that pass, and returns their number.
+func (d *dictionary) filterCutsPortable(cuts []cut, passed []spanEnds) (n int) {
+	filter, shift, longestSpan := d.filter, d.filterShift&63, d.effort.longestSpan
 	for from, start := range cuts {
 		// Every span is written, and the next overwrites one that fails.
 		ends := cuts[from+1 : min(len(cuts), from+1+longestSpan)]
 		for i := range ends {
 			hash := start.hashTo(ends[i])
-			s := &spans[n]
-			s.from, s.to = uint16(from), uint16(from+1+i)
+			passed[n] = spanEnds{uint16(from), uint16(from + 1 + i)}
 			n += oneIf(filterBits(hash)&^filter[hash>>shift] == 0)
 		}
 	}
-	p.spans = spans[:n]
+	return n
 }
 
-// lookUpSpans gives each span its entry, which is empty if it has no symbol.
+// lookUpSpans sets p.spans to those that passed, each with its entry. That is empty
+// if the span has no symbol.
 func (p *parser) lookUpSpans() {
 	// Most hashes are in their first slots. The others are noted, and probed for
 	// afterwards, so that no branch in this loop waits for the table.
-	cuts, spans, table, shift := p.cuts, p.spans, p.table, p.tableShift&63
+	p.spans, p.slots = resized(p.spans, len(p.passed)), resized(p.slots, len(p.passed))
+	cuts, spans, slots, table, shift := p.cuts, p.spans, p.slots, p.table, p.tableShift&63
 	displaced, n := resized(p.displaced, len(spans)), 0
-	for i := range spans {
-		s := &spans[i]
-		hash := cuts[s.from].hashTo(cuts[s.to])
-		s.entry = table[hash>>shift]
-		s.tagAndUses ^= tagOf(hash) // which leaves only the uses if the tag is right
+	for i, ends := range p.passed {
+		hash := cuts[ends.from].hashTo(cuts[ends.to])
+		spans[i], slots[i] = span{ends, entry{tagAndUses: tagOf(hash)}}, uint32(hash>>shift)
 	}
-	for i := range spans {
+	for i, slot := range slots {
+		prefetch.Ahead(table, slots, i)
+		s, found := &spans[i], table[slot]
+		s.entry = entry{s.tagAndUses ^ found.tagAndUses, found.symbol} // which leaves only the uses if the tag is right
 		displaced[n] = uint32(i)
-		n += oneIf(spans[i].tagAndUses > math.MaxUint8)
+		n += oneIf(s.tagAndUses > math.MaxUint8)
 	}
 	for _, i := range displaced[:n] {
 		s := &spans[i]
@@ -217,7 +236,7 @@ func (p *parser) findPath(owner uint32, stretch []uint32) {
 	for i, own := range stretch {
 		from, to := p.bounds[i], p.bounds[i+1]
 		relax(from, to, costs[p.symbols[own].uses-1], len(spans))
-		spans = append(spans, span{from: from, to: to, entry: entry{symbol: own}})
+		spans = append(spans, span{spanEnds{from, to}, entry{symbol: own}})
 		for ; next < found && spans[next].from < to; next++ {
 			s := &spans[next]
 			// The own symbol would count this very mention among its other uses.

@@ -23,67 +23,6 @@ const (
 	replayBytes = 1 << 16
 )
 
-// A recordedRound is a hash table of a round's candidates, without probing: of
-// two that collide, it keeps the higher. A slot holds the two symbols of the
-// pair, its rank, and its own symbol or 0, in 16 bits each.
-type recordedRound struct {
-	slots      *[1 << 16]uint64
-	multiplier uint32
-}
-
-func recordRound(r *rounds, number int) recordedRound {
-	// Each round hashes differently, so no two pairs collide in all of them.
-	round := recordedRound{new([1 << 16]uint64), uint32(pairKey(number+1).hash()>>32) | 1}
-	for i := range r.shards {
-		for _, c := range r.shards[i].candidates {
-			key := c.key.left()<<16 | c.key.right()
-			if slot := &round.slots[key*round.multiplier>>16]; rank(*slot>>16) < c.rank {
-				*slot = uint64(key)<<32 | uint64(c.rank)<<16 | uint64(c.symbol)
-			}
-		}
-	}
-	return round
-}
-
-// replay makes the round on symbols, which end with a separator, in place. It
-// needs as much room in found.
-func (round recordedRound) replay(symbols []uint16, found []uint32) []uint16 {
-	// found[i] becomes the rank and the symbol of the pair that ends at i, or 0.
-	found = found[:len(symbols)]
-	slots, multiplier := round.slots, round.multiplier
-	_ = slots[0] // checks for nil once
-	key := uint32(shortSeparator)
-	for i, symbol := range symbols {
-		key = key<<16 | uint32(symbol)
-		slot := slots[key*multiplier>>16]
-		value := uint32(slot)
-		if uint32(slot>>32) != key {
-			value = 0
-		}
-		found[i] = value
-	}
-
-	// Each symbol is copied, unless the pair that it ends wins: then the pair's
-	// symbol overwrites the one before. The choice is as good as random, so it
-	// is made with arithmetic and no branch.
-	kept := int64(0)
-	var before, here int64
-	found = found[1:]
-	copied := symbols[:len(found)]
-	for i, after := range found {
-		// The sign is set if the pair outranks the one before, the one after does
-		// not outrank it, and it has a symbol.
-		won := ((before - here) &^ (here - int64(after)) & -int64(uint16(here))) >> 63
-		symbol := copied[i]
-		kept += won
-		symbols[kept] = symbol ^ (symbol^uint16(here))&uint16(won)
-		kept++
-		before, here = here, int64(after)
-	}
-	symbols[kept] = shortSeparator
-	return symbols[:kept+1]
-}
-
 // Strings are the right-hand sides of rules of bytes, numbered from 0.
 type Strings interface {
 	Len() int
@@ -162,7 +101,7 @@ func replayAll(ctx context.Context, text Strings, recorded []recordedRound, thre
 		if len(symbols) == 0 {
 			return
 		}
-		buffers[w], found[w] = symbols, resized(found[w], len(symbols))
+		buffers[w], found[w] = symbols, resized(found[w], len(symbols)+replaySpare)
 		for _, round := range recorded {
 			symbols = round.replay(symbols, found[w])
 		}
@@ -182,22 +121,25 @@ func appendRule(symbols []uint16, rule []byte) []uint16 {
 
 // resume returns the state in which rounds on the whole text go on from the
 // replayed ones. The sample's symbols move up, behind those of the given rules.
-func resume(pieces [][]uint16, rules int, added []pairKey) *rounds {
+func resume(ctx context.Context, pieces [][]uint16, rules int, added []pairKey, threads int) (*rounds, error) {
 	rename := func(symbol uint32) uint32 {
 		if symbol == shortSeparator {
 			return separator
 		}
 		return symbol + uint32(rules*oneIf(symbol >= Terminals))
 	}
-	size := 0
-	for _, piece := range pieces {
-		size += len(piece)
+	starts := make([]int, len(pieces)+1)
+	for i, piece := range pieces {
+		starts[i+1] = starts[i] + len(piece)
 	}
-	sequence := huge.Make[uint32](size)[:0]
-	for _, piece := range pieces {
-		for _, symbol := range piece {
-			sequence = append(sequence, rename(uint32(symbol)))
+	sequence := huge.Make[uint32](starts[len(pieces)])
+	err := forEach(ctx, len(pieces), threads, func(_, i int) {
+		for j, symbol := range pieces[i] {
+			sequence[starts[i]+j] = rename(uint32(symbol))
 		}
+	})
+	if err != nil {
+		return nil, err
 	}
 	// The occurrences that the replay missed go first, and get the same symbols.
 	// The sample may have made two rules for a pair, of which one will do.
@@ -212,7 +154,7 @@ func resume(pieces [][]uint16, rules int, added []pairKey) *rounds {
 		seen[key] = true
 		r.added = append(r.added, key)
 	}
-	return r
+	return r, nil
 }
 
 // PairBytes is like [Pair], but approximate and many times as fast. No rule of
@@ -228,7 +170,10 @@ func PairBytes(ctx context.Context, text Strings, threads int) (g *Grammar, left
 	if err != nil {
 		return nil, 0, err
 	}
-	r := resume(pieces, rules, added)
+	r, err := resume(ctx, pieces, rules, added, threads)
+	if err != nil {
+		return nil, 0, err
+	}
 	left = r.length() - rules
 	g, err = r.finish(ctx, rules, onText, threads)
 	return g, left, err

@@ -3,6 +3,8 @@ package repair
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/system/prefetch"
 )
 
 // There are enough shards for the table of one to fit a cache.
@@ -48,6 +50,7 @@ func (s *shard) count(blocks []block, number int, threshold level, table *shardS
 		table.add([]uint64{uint64(c.key)})
 	}
 	for i := range blocks {
+		prefetch.Start(blocks[min(i+1, len(blocks)-1)].entriesOf(number))
 		table.add(blocks[i].entriesOf(number))
 	}
 

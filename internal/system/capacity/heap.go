@@ -49,11 +49,19 @@ func holdWithin(size, live int64) {
 // GrowSlowly keeps a large heap from doubling between collections. It lets the heap
 // grow by a twentieth, or by 6 MiB if that is more, but never to more than twice its
 // size. That suits a build, whose heap is a few arrays without pointers, so that a
-// collection costs next to nothing. It takes effect after the next collection.
+// collection costs little. It takes effect after the next collection.
+//
+// The heap may also return to two thirds of the most that was ever live. That hardly
+// raises the peak, and spares giving memory back that the next stage will need again.
 func GrowSlowly() {
 	const leastGrowth = 6 << 20
+	var most int64
 	AfterCollection(func() {
-		pace(func(live int64) { debug.SetGCPercent(max(int(100*leastGrowth/max(live, leastGrowth)), 5)) })
+		pace(func(live int64) {
+			most = max(most, live)
+			growth := max(leastGrowth, most*2/3-live)
+			debug.SetGCPercent(max(int(100*growth/max(live, leastGrowth)), 5))
+		})
 	})
 }
 

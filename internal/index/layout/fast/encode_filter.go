@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/prefetch"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -173,7 +174,9 @@ func newHasher(g *preprocess.Grammar, windows []window) *hasher {
 			h.define(symbol, s)
 			continue
 		}
-		for _, child := range rule {
+		start := int(g.RuleStart(uint32(symbol)))
+		for i, child := range rule {
+			prefetch.Ahead(h.symbols, g.RHS, start+i)
 			s.digest = s.concat(h.symbols[child].digest)
 			s.length += h.symbols[child].length
 		}

@@ -19,8 +19,8 @@
 	PCMPEQB  X3, X2; \
 	PMOVMSKB X2, r
 
-// func betweenSSE2(dst *uint32, values *byte, n, first int, least, greatest byte) int
-TEXT ·betweenSSE2(SB), NOSPLIT, $0-48
+// func findSSE2(dst *uint32, values *byte, n, first int, least, greatest byte) int
+TEXT ·findSSE2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), DI
 	MOVQ values+8(FP), SI
 	MOVQ n+16(FP), CX
@@ -83,8 +83,8 @@ DATA  numbers<>+48(SB)/8, $0x3736353433323130
 DATA  numbers<>+56(SB)/8, $0x3f3e3d3c3b3a3938
 GLOBL numbers<>(SB), RODATA|NOPTR, $64
 
-// func betweenAVX512(dst *uint32, values *byte, n, first int, least, greatest byte) int
-TEXT ·betweenAVX512(SB), NOSPLIT, $0-48
+// func findAVX512(dst *uint32, values *byte, n, first int, least, greatest byte) int
+TEXT ·findAVX512(SB), NOSPLIT, $0-48
 	MOVQ         dst+0(FP), DI
 	MOVQ         values+8(FP), SI
 	MOVQ         n+16(FP), CX

@@ -1,16 +1,23 @@
-package scan
+// Package between finds the bytes of an array that lie in a range, many at a time.
+package between
 
 import (
 	"encoding/binary"
 	"math/bits"
 )
 
-// spareBytes follow the last scanned byte, so that a load need not stop there.
-const spareBytes = 64
+// Spare is how many bytes must follow the last that is scanned, so that a load need not
+// stop there.
+const Spare = 64
 
-// betweenPortable writes to dst each index in [from, to) whose value is from
-// least to greatest, and returns their number. It tests eight values at a time.
-func betweenPortable(dst []uint32, values []byte, from, to int, least, greatest byte) int {
+// Find writes to dst each index in [from, to) whose value is from least to greatest,
+// and returns their number. Dst needs room for every index.
+func Find(dst []uint32, values []byte, from, to int, least, greatest byte) int {
+	return find(dst, values, from, to, least, greatest)
+}
+
+// findPortable tests eight values at a time.
+func findPortable(dst []uint32, values []byte, from, to int, least, greatest byte) int {
 	const ones = 0x0101010101010101
 	n, lows, highs := 0, uint64(least)*ones, uint64(greatest)*ones
 	for ; from < to; from += 8 {

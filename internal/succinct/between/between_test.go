@@ -1,4 +1,4 @@
-package scan
+package between
 
 import (
 	"math/rand/v2"
@@ -8,11 +8,11 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
 )
 
-func TestBetweenAgreesWithALoop(t *testing.T) { simdtest.Each(t, testBetween) }
+func TestFindAgreesWithALoop(t *testing.T) { simdtest.Each(t, testFind) }
 
-func testBetween(t *testing.T) {
+func testFind(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 0))
-	values := make([]byte, 300+spareBytes)
+	values := make([]byte, 300+Spare)
 	for i := range values {
 		values[i] = byte(rng.IntN(256))
 	}
@@ -27,7 +27,7 @@ func testBetween(t *testing.T) {
 				want = append(want, uint32(i))
 			}
 		}
-		for name, f := range map[string]func([]uint32, []byte, int, int, byte, byte) int{"chosen": between, "portable": betweenPortable} {
+		for name, f := range map[string]func([]uint32, []byte, int, int, byte, byte) int{"chosen": Find, "portable": findPortable} {
 			got := make([]uint32, to-from)
 			if got = got[:f(got, values, from, to, least, greatest)]; !slices.Equal(got, want) {
 				t.Fatalf("%s: [%d, %d) has %v from %d to %d, want %v", name, from, to, got, least, greatest, want)

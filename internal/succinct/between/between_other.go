@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package between
+
+func find(dst []uint32, values []byte, from, to int, least, greatest byte) int {
+	return findPortable(dst, values, from, to, least, greatest)
+}
