@@ -2,54 +2,50 @@ package fast
 
 // This file gives a climb the occurrences that it starts from.
 
+import "math/bits"
+
 // Add adds an occurrence at an offset of a symbol.
 func (c *Climber) Add(symbol uint32, offset int64) {
-	from, to := c.uses.of(int(symbol))
-	c.climb.add([]uint64{uint64(offset)}, []uint64{uint64(from)}, []uint64{uint64(to)})
+	c.climb.add([]uint64{uint64(symbol)}, []uint64{uint64(offset)})
 	c.climb.missing += c.sides.weight(int(symbol)) // the weights are stored with the grid's sides, for counting
 }
 
-// add stacks occurrences, given their offsets and the ranges of their symbols' uses.
-// It leaves out a range that is damaged, whose hits are then found missing.
-func (c *climb) add(offsets, from, to []uint64) {
+// add stacks occurrences at offsets of symbols. It leaves them out if the uses of one
+// are damaged, and their hits are then found missing.
+func (c *climb) add(symbols, offsets []uint64) {
 	shift := c.targetBits & 63
 	if c.uses.wide() {
 		shift = 0
 	}
-	items, ranges := c.room(len(offsets))
-	added := 0
+	items, ranges := c.room(len(symbols))
 	for i, offset := range offsets {
-		if from[i] < to[i] && to[i] <= c.total {
-			items[added], ranges[added] = offset<<shift, rangeOf(from[i], to[i])
-			added++
-		}
+		items[i] = offset << shift
 	}
-	c.keep(len(c.items) + added)
+	if c.lookUp(symbols, ranges, 1) {
+		c.keep(len(c.items) + len(symbols))
+	}
 }
 
-const (
-	// columnBatch is how many columns go through each step at a time. A step is one
-	// load for each of them, so that their cache misses overlap.
-	columnBatch = 128
-	// markReach is the most symbols between a position and the nearer mark.
-	markReach = markStep / 2
-)
+// columnBatch is how many columns go through each step at a time. A step is one load
+// for each of them, so that their cache misses overlap.
+const columnBatch = 128
 
 // primaries holds a batch of primary occurrences, and what the steps find out about them.
 type primaries struct {
-	n                           int
-	columns                     [columnBatch]uint32
-	offsets                     [columnBatch]uint64 // from the column, until findOffsets
-	positions, rules, nextRules [columnBatch]uint64
-	from, to                    [columnBatch]uint64 // first of the rule in rhs, then of its uses
+	n                int
+	columns          [columnBatch]uint32
+	offsets          [columnBatch]uint64 // from the column, until findOffsets
+	positions, rules [columnBatch]uint64
 
-	// A position's offset is that of an anchor, plus or minus the lengths of the
-	// symbols between the two. The anchor is a mark or an end of the rule.
-	anchors, marks, lengths [columnBatch]uint64
-	// between has those symbols, end to end, and then the running total of their
-	// lengths. Those of an occurrence go up to its entry of lasts.
-	between [1 + columnBatch*markReach]uint64
-	lasts   [columnBatch]uint64
+	// A position's offset is that of an anchor, plus or minus the lengths of the symbols
+	// between the two. The anchor is the start of the rule, or a mark within it.
+	marks   [columnBatch]uint64
+	anchors [columnBatch]struct {
+		isMark, sign uint64 // all ones or 0, and 1 or -1
+		last         uint64 // of its symbols in between
+	}
+	// between has those symbols, end to end, and then the running total of their lengths.
+	between [1 + columnBatch*markStep]uint64
 }
 
 // AddColumns adds the occurrences that start left bytes before the columns. Up to a
@@ -71,39 +67,37 @@ func (c *Climber) AddColumns(columns []uint32, left int) {
 // addPrimaries does what Primary and Add would do for each column that waits.
 func (c *Climber) addPrimaries() {
 	p := &c.climb.primaries
-	rules, nextRules := p.rules[:p.n], p.nextRules[:p.n]
+	rules := p.rules[:p.n]
 	c.sides.findRules(rules, p.positions[:p.n], p.columns[:p.n])
-	for i, rule := range rules {
-		nextRules[i] = rule + 1
-	}
-	p.findOffsets(c.rules)
-	c.uses.starts.Gather(p.from[:], rules)
-	c.uses.starts.Gather(p.to[:], nextRules)
-	c.climb.add(p.offsets[:p.n], p.from[:p.n], p.to[:p.n])
+	p.findOffsets(c.rules, c.sides.firsts)
+	c.climb.add(rules, p.offsets[:p.n])
 	c.climb.missing += c.sides.sumWeights(rules)
 	p.n = 0
 }
 
 // findOffsets adds to each offset that of its position in its rule. Its loops have no
 // branches, since most would be mispredicted.
-func (p *primaries) findOffsets(r *rules) {
-	r.records.Gather(p.from[:], p.rules[:p.n], startField)
-	r.records.Gather(p.to[:], p.nextRules[:p.n], startField)
-	r.records.Gather(p.lengths[:], p.rules[:p.n], lengthField)
-
-	// Choose the nearer of the anchors on either side, and list the positions between.
-	// As many as there can be are written, and the next occurrence overwrites the excess.
-	last, lastMark := uint64(0), uint64(r.marks.Len()-1)
+func (p *primaries) findOffsets(r *rules, firsts words) {
+	// Choose the nearest anchor, and list the positions between. As many as there can
+	// be are written, and the next occurrence overwrites the excess.
+	var last uint64
 	for i, position := range p.positions[:p.n] {
-		mark := position &^ (markStep - 1)
-		before, after := max(p.from[i], mark), min(p.to[i], mark+markStep)
-		backward := lessBit(after-position, position-before)
-		p.anchors[i] = choose(backward, after, before)
-		p.marks[i] = min(p.anchors[i]/markStep, lastMark)
-		first, list := choose(backward, position, before), (*[markReach]uint64)(p.between[last+1:])
+		// Marks are a byte of firsts apart. Take the bits from the mark before the
+		// position to the one after it, and count the steps to an anchor each way.
+		mark, past := position/markStep, position%markStep
+		starts := uint64(firsts[mark]) | uint64(firsts[min(mark+1, uint64(len(firsts)-1))]&1)<<markStep
+		startsBefore := starts & (2<<past - 1)
+		back, forth := past-uint64(bits.Len64(startsBefore|1)-1), markStep-past
+		// The mark after it serves only if no other rule starts up to there.
+		useNext := lessBit(forth, back) & lessBit(starts>>(past+1), 1)
+
+		first, list := position-back&(useNext-1), (*[markStep]uint64)(p.between[last+1:])
 		list[0], list[1], list[2], list[3] = first, first+1, first+2, first+3
-		last += choose(backward, after, position) - first
-		p.lasts[i] = last
+		list[4], list[5], list[6] = first+4, first+5, first+6
+		last += choose(useNext, forth, back)
+		p.marks[i] = mark + useNext
+		anchor := &p.anchors[i]
+		anchor.isMark, anchor.sign, anchor.last = -(useNext | lessBit(startsBefore, 1)), 1-2*useNext, last
 	}
 	r.marks.Gather(p.marks[:], p.marks[:p.n])
 	between := p.between[1 : last+1]
@@ -116,12 +110,11 @@ func (p *primaries) findOffsets(r *rules) {
 	}
 
 	total = 0
-	for i, anchor := range p.anchors[:p.n] {
-		// The offset of an anchor is the rule's length at its end, and 0 at its start.
-		offset := choose(lessBit(anchor, p.to[i]), p.marks[i], p.lengths[i]) & -lessBit(p.from[i], anchor)
-		distance := p.between[p.lasts[i]] - total
+	for i := range p.n {
+		anchor := &p.anchors[i]
+		distance := p.between[anchor.last] - total
 		total += distance
-		p.offsets[i] += offset + choose(lessBit(p.positions[i], anchor), -distance, distance)
+		p.offsets[i] += p.marks[i]&anchor.isMark + anchor.sign*distance
 	}
 }
 

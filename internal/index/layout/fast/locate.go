@@ -35,8 +35,9 @@ type climb struct {
 	round
 	// An item is an occurrence in a rule, in one word: the symbol in the low
 	// bits and the offset above them. A record of uses is laid out in the same
-	// way, so adding the item's offset to a record gives the next item. If the
-	// offsets are too wide for that, an item is only an offset.
+	// way, so adding the item's offset to a record gives the next item. The symbol
+	// is needed only to find its uses. If the offsets are too wide to leave room
+	// for it, an item is only an offset.
 	items  []uint64
 	ranges []useRange // for each item: those of its uses that are left
 	// missing is the number of hits that the symbols' weights promise and that
@@ -115,7 +116,7 @@ func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
 	items, ranges := c.room(reached + lanes)
 	inRules := split(&c.round, reached, items, buffer)
 	c.keep(left + inRules)
-	return buffer[:reached-inRules], c.lookUp(items[:inRules], ranges)
+	return buffer[:reached-inRules], c.lookUp(items[:inRules], ranges, targetUses)
 }
 
 // wideStep is step for texts so long that an item cannot hold both a symbol and an
@@ -134,11 +135,11 @@ func wideStep[H layout.Hit](c *climb, hits []H) (_ []H, ok bool) {
 			hits = append(hits, H{target - int(c.symbols), int64(offset)})
 			continue
 		}
-		next, ok := c.usesOfTarget(target)
-		if !ok {
+		var next [1]useRange
+		if !c.lookUpPortable([]uint64{uint64(target)}, next[:], targetUses) {
 			return nil, false
 		}
-		c.items, c.ranges = append(c.items, offset), append(c.ranges, next)
+		c.items, c.ranges = append(c.items, offset), append(c.ranges, next[0])
 	}
 	return hits, true
 }

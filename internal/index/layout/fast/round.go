@@ -86,19 +86,20 @@ func splitPortable[H layout.Hit](r *round, reached, items []uint64, hits []H) (i
 	return inRules
 }
 
-// lookUpPortable sets the range of each item to all the uses of its rule.
-func (r *round) lookUpPortable(items []uint64, ranges []useRange) (ok bool) {
+// targetUses is the fewest uses of a rule that a climb reaches. Through a rule with one
+// use, a climb in a damaged index could go round for ever.
+const targetUses = 2
+
+// lookUpPortable sets the range of each item to all the uses of its symbol. It fails
+// if a range has fewer than the least number, or uses that do not exist.
+func (r *round) lookUpPortable(items []uint64, ranges []useRange, least uint64) (ok bool) {
 	for i, item := range items {
-		if ranges[i], ok = r.usesOfTarget(int(item & r.targetMask)); !ok {
+		symbol := int(item & r.targetMask)
+		from, to := r.uses.starts.Get(symbol), r.uses.starts.Get(symbol+1)
+		if to > r.total || from > to || to-from < least {
 			return false
 		}
+		ranges[i] = rangeOf(from, to)
 	}
 	return true
-}
-
-// usesOfTarget returns the uses of a rule that a climb has reached. It fails on one
-// with fewer than two, through which a climb could go round for ever.
-func (r *round) usesOfTarget(rule int) (_ useRange, ok bool) {
-	from, to := r.uses.starts.Get(rule), r.uses.starts.Get(rule+1)
-	return rangeOf(from, to), to <= r.total && from < to && to-from >= 2
 }

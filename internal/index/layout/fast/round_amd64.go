@@ -122,9 +122,9 @@ func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int
 	return inRules + splitPortable(r, r.reached[done:n], items[inRules:], hits[done-inRules:])
 }
 
-func (r *round) lookUp(items []uint64, ranges []useRange) bool {
+func (r *round) lookUp(items []uint64, ranges []useRange, least uint64) bool {
 	n := r.inVectors(len(items))
-	return (n == 0 || lookUpAVX2(r, items[:n], ranges[:n])) && r.lookUpPortable(items[n:], ranges[n:])
+	return (n == 0 || lookUpAVX2(r, items[:n], ranges[:n], least)) && r.lookUpPortable(items[n:], ranges[n:], least)
 }
 
 //go:noescape
@@ -143,4 +143,4 @@ func splitAVX2(r *round, n int, items []uint64, hits unsafe.Pointer) int
 func splitAVX512(r *round, n int, items []uint64, hits unsafe.Pointer) int
 
 //go:noescape
-func lookUpAVX2(r *round, items []uint64, ranges []useRange) bool
+func lookUpAVX2(r *round, items []uint64, ranges []useRange, least uint64) bool

@@ -5,6 +5,21 @@
 
 #define VECTOR(field) (round_vector+field)
 
+// A loop of AVX-512 keeps a bit for each lane in use in K1, and in R9. Each turn starts
+// with NEXT_LANES, which drops the lanes past the CX elements that are left, or jumps to done.
+#define ALL_LANES \
+	MOVL  $0xff, R9; \
+	KMOVB R9, K1
+
+#define NEXT_LANES \
+	CMPQ  CX, $8;     \
+	JGE   lanes;      \
+	TESTQ CX, CX;     \
+	JLE   done;       \
+	BZHIL CX, R9, R9; \
+	KMOVB R9, K1;     \
+lanes:
+
 // FOLLOW is the loop of followPortable, with a vector of n uses at a time. UNPACK
 // must store, from r.reached[DI] on, the sums of the offset in vector register 0 and
 // the records from bit BX on. The next item overwrites those past this one's last.
@@ -128,19 +143,11 @@ TEXT ·followPairsAVX512(SB), NOSPLIT, $0-72
 	XORL         DI, DI                                  // results
 	XORL         DX, DX                                  // items read
 	XORL         R10, R10                                // items kept
-	MOVL         $0xff, R9                               // a bit for each lane in use
-	KMOVB        R9, K1
-
-eight:
-	CMPQ  CX, $8
-	JGE   lanes
-	TESTQ CX, CX
-	JLE   done
-	BZHIL CX, R9, R9
-	KMOVB R9, K1
+	ALL_LANES
 
 	// K2 has the lanes with over one use, and K3 those with over two.
-lanes:
+eight:
+	NEXT_LANES
 	VMOVDQU64.Z   (SI)(DX*8), K1, Z0
 	VMOVDQU64.Z   (R12)(DX*8), K1, Z1
 	VPANDNQ       Z0, Z15, Z0
@@ -267,26 +274,18 @@ TEXT ·splitAVX512(SB), NOSPLIT, $0-56
 	VPMOVZXBQ    interleave<>+0(SB), Z12
 	VPMOVZXBQ    interleave<>+8(SB), Z11
 	XORL         DX, DX                    // rules written
-	MOVL         $0xff, R9                 // a bit for each lane in use
-	KMOVB        R9, K3
+	ALL_LANES
 
+	// K3 has the lanes that are in rules, and K2 the others.
 eight:
-	CMPQ  CX, $8
-	JGE   lanes
-	TESTQ CX, CX
-	JLE   done
-	BZHIL CX, R9, R9
-	KMOVB R9, K3
-
-	// K1 has the lanes that are in rules, and K2 the others.
-lanes:
+	NEXT_LANES
 	VMOVDQU64     (SI), Z0
 	VPANDQ        Z0, Z15, Z1
-	VPCMPUQ       $1, Z14, Z1, K3, K1
-	KNOTB         K1, K2
-	KMOVB         K1, BX
+	VPCMPUQ       $1, Z14, Z1, K1, K3
+	KNOTB         K3, K2
+	KMOVB         K3, BX
 	POPCNTL       BX, BX
-	VPCOMPRESSQ.Z Z0, K1, Z1
+	VPCOMPRESSQ.Z Z0, K3, Z1
 	VMOVDQU64     Z1, (DI)(DX*8)
 	ADDQ          BX, DX
 
@@ -312,8 +311,8 @@ done:
 	VZEROUPPER
 	RET
 
-// func lookUpAVX2(r *round, items []uint64, ranges []useRange) bool
-TEXT ·lookUpAVX2(SB), NOSPLIT, $0-57
+// func lookUpAVX2(r *round, items []uint64, ranges []useRange, least uint64) bool
+TEXT ·lookUpAVX2(SB), NOSPLIT, $0-65
 	MOVQ         r+0(FP), AX
 	MOVQ         items_base+8(FP), SI
 	MOVQ         items_len+16(FP), CX
@@ -325,7 +324,8 @@ TEXT ·lookUpAVX2(SB), NOSPLIT, $0-57
 	VPCMPEQQ     Y11, Y11, Y11
 	VPSRLQ       $61, Y11, Y13                          // 7
 	VPSLLVQ      Y14, Y11, Y12                          // the bits above a start
-	VPADDQ       Y11, Y11, Y9                           // -2
+	VPBROADCASTQ least+56(FP), Y9
+	VPBROADCASTQ round_symbols(AX), Y7
 	VPXOR        Y8, Y8, Y8                             // negative once a range is wrong
 	XORQ         DX, DX
 
@@ -333,10 +333,10 @@ TEXT ·lookUpAVX2(SB), NOSPLIT, $0-57
 	// and take that start and the next from it.
 loop:
 	VPAND      (SI)(DX*8), Y15, Y0
+	VPCMPGTQ   Y0, Y7, Y2          // a symbol that does not exist gets no uses
 	VPMULUDQ   Y14, Y0, Y0
 	VPSRLQ     $3, Y0, Y1
 	VPAND      Y13, Y0, Y0
-	VMOVDQA    Y11, Y2
 	VPXOR      Y3, Y3, Y3
 	VPGATHERQQ Y2, (R8)(Y1*1), Y3
 	VPSRLVQ    Y0, Y3, Y3
@@ -344,7 +344,7 @@ loop:
 	VPANDN     Y3, Y12, Y3         // from
 	VPANDN     Y4, Y12, Y4         // to
 	VPSUBQ     Y3, Y4, Y0
-	VPADDQ     Y9, Y0, Y0          // to - from - 2
+	VPSUBQ     Y9, Y0, Y0          // to - from - least
 	VPSUBQ     Y4, Y10, Y1         // total - to
 	VPOR       Y0, Y8, Y8
 	VPOR       Y1, Y8, Y8
@@ -355,6 +355,6 @@ loop:
 	CMPQ       DX, CX
 	JLT        loop
 	VTESTPD    Y8, Y8
-	SETEQ      ret+56(FP)
+	SETEQ      ret+64(FP)
 	VZEROUPPER
 	RET

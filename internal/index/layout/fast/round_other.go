@@ -17,6 +17,6 @@ func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int
 	return splitPortable(r, r.reached[:n], items, hits)
 }
 
-func (r *round) lookUp(items []uint64, ranges []useRange) bool {
-	return r.lookUpPortable(items, ranges)
+func (r *round) lookUp(items []uint64, ranges []useRange, least uint64) bool {
+	return r.lookUpPortable(items, ranges, least)
 }

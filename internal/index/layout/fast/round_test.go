@@ -38,7 +38,7 @@ func TestRoundsFollowEveryUseOnce(t *testing.T) {
 				items[i] = rng.Uint64N(1<<40)<<8 | rng.Uint64N(randomSymbols)
 			}
 			ranges := make([]useRange, len(items))
-			if !r.lookUp(items, ranges) {
+			if !r.lookUp(items, ranges, targetUses) {
 				t.Fatal("lookUp refuses uses that are in order")
 			}
 			var want, got []hit // of a rule, Document is negative
@@ -82,7 +82,7 @@ func TestLookUpRefusesDamagedRanges(t *testing.T) {
 			for at := range 11 {
 				items := make([]uint64, 11)
 				items[at] = symbol
-				if got := r.lookUp(items, make([]useRange, len(items))); got != (symbol == 0) {
+				if got := r.lookUp(items, make([]useRange, len(items)), targetUses); got != (symbol == 0) {
 					t.Errorf("symbol %d as item %d: got %v", symbol, at, got)
 				}
 			}
