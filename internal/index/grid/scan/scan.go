@@ -81,6 +81,7 @@ type query struct {
 	start, end int
 	found      []uint32
 	sum        *int64 // nil if every point must be listed
+	touched    uint64 // takes what is loaded only to bring it into the cache
 }
 
 // Search appends to found the columns of the points in a rectangle. If sum is
@@ -89,7 +90,7 @@ func (g *Grid) Search(found []uint32, sum *int64, rowStart, rowEnd, columnStart,
 	if rowStart >= rowEnd || columnStart >= columnEnd {
 		return found
 	}
-	q := query{g, columnStart, columnEnd, found, sum}
+	q := query{Grid: g, start: columnStart, end: columnEnd, found: found, sum: sum}
 
 	// The rows reach from row lo of the band first up to row hi of the band last.
 	// A band is partial if some of its rows lie outside.
@@ -113,9 +114,7 @@ func (g *Grid) Search(found []uint32, sum *int64, rowStart, rowEnd, columnStart,
 	if (to-from+1)*bandCost > columnEnd-columnStart {
 		scanFirst, scanLast = q.scanColumns(first, last, from, to)
 	} else {
-		for band := from; band < to; band++ {
-			q.takeBand(band)
-		}
+		q.takeBands(from, to)
 	}
 
 	// Take the partial bands.
@@ -179,6 +178,20 @@ func (q *query) keep(entries []uint32, cell int) {
 		kept += int(inside)
 	}
 	q.found = q.found[:len(q.found)+kept]
+}
+
+// takeBands is takeBand for each band in [from, to).
+func (q *query) takeBands(from, to int) {
+	// A band's searches miss the cache twice in a row, and then mispredict. A first loop
+	// without branches lets the misses of all the bands overlap.
+	for band := from; band < to && to-from > 1; band++ {
+		for _, column := range [...]int{q.start, q.end} {
+			q.touched += q.lowCols.Get(min(int(q.cells.Get(q.cell(band, column))), q.lowCols.Len()-1))
+		}
+	}
+	for band := from; band < to; band++ {
+		q.takeBand(band)
+	}
 }
 
 // takeBand takes all points of a band that lie in the query's columns.

@@ -3,6 +3,7 @@
 package fast
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
@@ -10,8 +11,13 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
-// lanesAVX2 is the number of words in a vector of AVX2.
-const lanesAVX2 = 4
+const (
+	// lanesAVX2 is the number of words in a vector of AVX2.
+	lanesAVX2 = 4
+	// Uses of more than cachedBytes are prefetched, prefetchAhead items before their turn.
+	cachedBytes   = 1 << 20
+	prefetchAhead = 32
+)
 
 // vectorRound is what the vector loops need to know of the uses.
 type vectorRound struct {
@@ -21,6 +27,8 @@ type vectorRound struct {
 	records    *byte
 	recordBits uint64
 	unpack     *unpacking
+	// prefetchFrom is how many items must be left for a turn to prefetch.
+	prefetchFrom int
 	// loaded has a bit for each byte that may hold a part of eight records. The spare
 	// uses keep those within the array.
 	loaded    uint64
@@ -42,6 +50,10 @@ func (v *vectorRound) prepare(u *uses) {
 	}
 	v.starts, v.startBits = &u.starts.Bytes()[0], uint64(u.starts.Width())
 	v.records, v.recordBits = &u.records.Bytes()[0], uint64(u.records.Width())
+	v.prefetchFrom = math.MaxInt
+	if len(u.records.Bytes()) > cachedBytes {
+		v.prefetchFrom = prefetchAhead + lanes
+	}
 	v.unpack, v.loaded = new(unpacking), 1<<(v.recordBits+1)-1
 	for phase := range uint64(len(v.unpack)) {
 		for lane := range uint64(lanes) {

@@ -122,6 +122,13 @@ TEXT ·followAVX2(SB), NOSPLIT, $0-80
 	ADDQ          BX, DI;                      \
 	VPADDQ        Z14, Z3, Z3
 
+// PREFETCH starts to load the first use of the item that a lane will have some turns later.
+#define PREFETCH(lane) \
+	MOVL       (8*(const_prefetchAhead+lane))(R12)(DX*8), BX; \
+	IMULQ      VECTOR(vectorRound_recordBits)(AX), BX;        \
+	SHRQ       $3, BX;                                        \
+	PREFETCHT0 4(R8)(BX*1)
+
 // func followPairsAVX512(r *round, items []uint64, ranges []useRange) (left, reached int)
 //
 // It follows up to two uses of every item, for eight items at a time, and moves the
@@ -145,9 +152,21 @@ TEXT ·followPairsAVX512(SB), NOSPLIT, $0-72
 	XORL         R10, R10                                // items kept
 	ALL_LANES
 
-	// K2 has the lanes with over one use, and K3 those with over two.
 eight:
 	NEXT_LANES
+	CMPQ CX, VECTOR(vectorRound_prefetchFrom)(AX)
+	JLT  pairs
+	PREFETCH(0)
+	PREFETCH(1)
+	PREFETCH(2)
+	PREFETCH(3)
+	PREFETCH(4)
+	PREFETCH(5)
+	PREFETCH(6)
+	PREFETCH(7)
+
+	// K2 has the lanes with over one use, and K3 those with over two.
+pairs:
 	VMOVDQU64.Z   (SI)(DX*8), K1, Z0
 	VMOVDQU64.Z   (R12)(DX*8), K1, Z1
 	VPANDNQ       Z0, Z15, Z0
