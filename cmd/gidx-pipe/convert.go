@@ -2,13 +2,14 @@ package main
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gidx-pipe/gidx/internal/index/builtin"
 	"github.com/gidx-pipe/gidx/pipeline"
-	"github.com/gidx-pipe/gidx/registry"
 )
 
 func (a *app) convertCommand() *cobra.Command {
@@ -55,13 +56,18 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 	outputFlag(cmd, "index to write")
 	_ = cmd.MarkFlagRequired("output") // the flag exists
 	addLayoutFlag(cmd)
-	stageFlag(cmd, "grid", "grid.use", "the grid `NAME`", registry.Builtin().Grids.Names(), ", or a plugin's")
+	stageFlag(cmd, "grid", "grid.use", "the grid `NAME`", namesOf(builtin.Grids), ", or a plugin's")
 	flags.addStageFlags(cmd)
 	return cmd
 }
 
 func addLayoutFlag(cmd *cobra.Command) {
-	stageFlag(cmd, "layout", "structures.use", "the layout `NAME`", registry.Builtin().Layouts.Names(), "")
+	stageFlag(cmd, "layout", "structures.use", "the layout `NAME`", namesOf(builtin.Layouts), "")
+}
+
+// namesOf returns sorted names. Every run calls it, so it does not make a whole registry.
+func namesOf[T any](entries []builtin.Entry[T]) []string {
+	return slices.Sorted(maps.Keys(builtin.ByName(entries)))
 }
 
 // stageFlag adds a flag that chooses a stage. The configuration checks its value.

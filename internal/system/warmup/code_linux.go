@@ -1,6 +1,6 @@
 package warmup
 
-import "syscall"
+import "unsafe"
 
 const (
 	// startCodeField is the field of /proc/self/stat, counted from 1, that holds the
@@ -16,17 +16,19 @@ const (
 //
 // Without /proc, or before Linux 5.14, a call fails and the program is only slower.
 func mapCode() {
-	file, err := syscall.Open("/proc/self/stat", syscall.O_RDONLY|syscall.O_CLOEXEC, 0)
-	if err != nil {
+	const path, readOnly = "/proc/self/stat\x00", 0
+	file := call(sysOpenat, 0, uintptr(unsafe.Pointer(unsafe.StringData(path))), readOnly)
+	if file < 0 {
 		return
 	}
-	var stat [1024]byte
-	n, _ := syscall.Read(file, stat[:])
-	_ = syscall.Close(file)
+	n := call(sysRead, uintptr(file), uintptr(unsafe.Pointer(&stat)), uintptr(len(stat)))
+	call(sysClose, uintptr(file), 0, 0)
 	start, end := codeAddresses(stat[:max(n, 0)])
-	start -= start % uintptr(syscall.Getpagesize())
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, end-start, madvisePopulateRead)
+	call(sysMadvise, start, end-start, madvisePopulateRead)
 }
+
+// stat is not on the stack, which may move while a system call has only its address.
+var stat [1024]byte
 
 // codeAddresses reads the start and the end of the code from a line of
 // /proc/PID/stat. It returns zeros if the line ends before them.

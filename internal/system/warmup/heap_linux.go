@@ -2,7 +2,6 @@ package warmup
 
 import (
 	"runtime"
-	"syscall"
 	"unsafe"
 )
 
@@ -15,6 +14,7 @@ const (
 	// probe is a size at which an object gets fresh pages of its own.
 	probe = 64 << 10
 
+	madviseHugePage = 14 // use huge pages from now on
 	madviseCollapse = 25 // use huge pages now, also where small ones are in use
 )
 
@@ -47,6 +47,6 @@ func Heap(size uintptr) {
 	// A kernel without huge pages refuses both calls, and is only slower.
 	const page = 2 << 20
 	start := next - next%page
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, chunk-start%chunk, syscall.MADV_HUGEPAGE)
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, page, madviseCollapse)
+	call(sysMadvise, start, chunk-start%chunk, madviseHugePage)
+	call(sysMadvise, start, page, madviseCollapse)
 }
