@@ -151,9 +151,13 @@ func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
 	if err != nil || located.open.segments[0].searchers.Get() != nil {
 		t.Errorf("a searcher was kept after locating %d patterns, or that failed: %v", manyPatterns, err)
 	}
-	for count, size := range map[int]int{1: maxPooled + 1, 2: maxPooledAfterMany} {
-		x := open(t, usual.build(small, nil))
-		must(x.CountMany(t.Context(), slices.Repeat([][]byte{bytes.Repeat([]byte("x"), size)}, count)))
+	// A pattern in lower case is copied. One in upper case fills only the finder's buffers.
+	for _, c := range []struct {
+		count, size int
+		letter      string
+	}{{1, maxPooled + 1, "x"}, {2, maxPooledAfterMany, "x"}, {1, maxPooled / 4, "A"}} {
+		x, count := open(t, usual.build(small, nil)), c.count
+		must(x.CountMany(t.Context(), slices.Repeat([][]byte{bytes.Repeat([]byte(c.letter), c.size)}, count)))
 		if s := x.open.segments[0].searchers.Get(); s != nil {
 			t.Errorf("after %d patterns, a searcher of %d bytes was kept", count, s.(*searcher).footprint())
 		}

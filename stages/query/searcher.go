@@ -11,8 +11,8 @@ import (
 // A searcher goes back to its pool only if its buffers are within these sizes, so
 // that one huge query does not keep its memory live. The second, lower limit holds
 // at the end of a call with several patterns, beside whose work a new searcher costs
-// little. A finder's buffers for locating are not counted, so after locating
-// manyPatterns none is kept.
+// little. The buffers that every locate needs are not counted, or the two strands of one
+// pattern would get new ones each time. So after locating manyPatterns none is kept.
 const (
 	maxPooled          = 1 << 20
 	maxPooledAfterMany = 32 << 10

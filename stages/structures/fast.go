@@ -66,6 +66,9 @@ func (f *fastFinder) StoredCount(pattern []byte) (count int64, stored bool, err 
 	return f.finder.StoredCount(pattern)
 }
 
+// Footprint is what package exact looks for, too.
+func (f *fastFinder) Footprint() int { return f.finder.Footprint() }
+
 func (f *fastFinder) Count(_ context.Context, p *Primaries) (int64, error) {
 	if len(p.Pattern) == 1 {
 		return countByte(p.Pattern[0], f.finder), nil

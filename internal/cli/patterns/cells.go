@@ -61,12 +61,19 @@ var (
 	primerTitle  = lazyregexp.New(`(?i)primer|oligo|probe|forward|reverse|^(fwd|rev|target|barcode|[cg]?[dr]na)$`)
 )
 
+// longestTitle is the most bytes of a column's title. A longer cell is data, whatever
+// words it has, and would be slow to search for them.
+const longestTitle = 200
+
 func isNameTitle(cell string) bool {
-	return nameTitle().MatchString(cell) || idTitle().MatchString(cell)
+	return len(cell) <= longestTitle && (nameTitle().MatchString(cell) || idTitle().MatchString(cell))
 }
 
 // isTitle reports whether a cell reads as the title of a column of patterns.
 func isTitle(cell string) bool {
+	if len(cell) > longestTitle {
+		return false
+	}
 	bare := bareSequence(cell)
 	if isNameTitle(cell) || runOfBases().MatchString(bare) || len(bare) > 0 && countOf(bare, "ACGTU") == len(bare) {
 		return false

@@ -97,3 +97,12 @@ func TestErrorsInTables(t *testing.T) {
 		t.Errorf("a workbook gave %v", err)
 	}
 }
+
+func TestALongLineIsNoTitle(t *testing.T) {
+	for _, cell := range []string{"query", "name"} {
+		long := cell + strings.Repeat(" of", longestTitle/3)
+		if !isTitle(cell) && !isNameTitle(cell) || isTitle(long) || isNameTitle(long) {
+			t.Errorf("%q is no title, or a line of %d bytes that starts with it is", cell, len(long))
+		}
+	}
+}

@@ -1,11 +1,15 @@
 package exact
 
 // Footprint returns the bytes of the buffers that the Searcher keeps between
-// calls. They grow with its largest call, and so do those of its Finder, which
-// are not counted.
+// calls. They grow with its largest call. Those of its Finder are counted if that
+// tells of them.
 func (s *Searcher) Footprint() int {
 	words := 3*cap(s.cuts) + 2*cap(s.rectangles) + cap(s.owners) + cap(s.sums) + cap(s.found.Ends)
-	return 8*words + 4*cap(s.found.Columns)
+	size := 8*words + 4*cap(s.found.Columns)
+	if finder, tells := s.finder.(interface{ Footprint() int }); tells {
+		size += finder.Footprint()
+	}
+	return size
 }
 
 // Reusable reports that a Searcher is worth keeping between calls.
