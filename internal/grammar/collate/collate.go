@@ -92,7 +92,7 @@ func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Str
 		s.symbols[x] = symbol{uint64(x+1) << (64 - s.letterBits), 1, uint32(len(s.seq))}
 		s.seq = append(s.seq, uint32(x), endOfRule)
 	}
-	done := 0
+	done := 0 // how many symbols of the rules have been passed
 	for x := len(g.Alphabet); x < len(g.Ends); x++ {
 		defined := symbol{start: uint32(len(s.seq))}
 		s.seq = append(s.seq, g.Rule(uint32(x))...)

@@ -86,6 +86,7 @@ type span struct {
 	entry
 }
 
+// spanEnds are the numbers of two cuts.
 type spanEnds struct{ from, to uint16 }
 
 // A parser is one thread's state for parsing rules.

@@ -7,7 +7,7 @@ import (
 )
 
 // Spare is how many bytes must follow the last that is scanned, so that a load need not
-// stop there.
+// stop there. The format of the grid `scan` has that many.
 const Spare = 64
 
 // Find writes to dst each index in [from, to) whose value is from least to greatest,

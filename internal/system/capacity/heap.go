@@ -47,8 +47,8 @@ func holdWithin(size, live int64) {
 }
 
 // GrowSlowly keeps a large heap from doubling between collections. It lets the heap
-// grow by a twentieth, or by 6 MiB if that is more, but never to more than twice its
-// size. That suits a build, whose heap is a few arrays without pointers, so that a
+// grow by a twentieth, or by 6 MiB if that is more. A heap smaller than that may
+// double. That suits a build, whose heap is a few arrays without pointers, so that a
 // collection costs little. It takes effect after the next collection.
 //
 // The heap may also return to two thirds of the most that was ever live. That hardly

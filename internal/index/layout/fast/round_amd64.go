@@ -61,7 +61,7 @@ func (v *vectorRound) prepare(u *uses) {
 			if v.level == simd.AVX2 {
 				// It shuffles within each half of a vector, so each half is loaded from
 				// the byte where its own first record begins.
-				bit -= (phase + lane&^1*v.recordBits) &^ 7
+				bit -= (phase + (lane&^1)*v.recordBits) &^ 7
 			}
 			v.unpack[phase].shifts[lane] = bit % 8
 			for i := range uint64(8) {
@@ -139,6 +139,8 @@ func (r *round) lookUp(items []uint64, ranges []useRange, least uint64) bool {
 	return (n == 0 || lookUpAVX2(r, items[:n], ranges[:n], least)) && r.lookUpPortable(items[n:], ranges[n:], least)
 }
 
+// Both forms of follow add to the n results that r.reached has.
+//
 //go:noescape
 func followAVX2(r *round, items []uint64, ranges []useRange, n int) (left, reached int)
 

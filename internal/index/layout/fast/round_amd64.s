@@ -28,33 +28,33 @@ lanes:
 // R8 has the records, of R9 bits each. R13 is the next use, and R14 counts those left.
 #define FOLLOW(n, OFFSET, UNPACK) \
 	MOVQ    VECTOR(vectorRound_unpack)(AX), DX; \
-item:                                  \
-	TESTQ   CX, CX;                \
-	JEQ     done;                  \
-	DECQ    CX;                    \
-	MOVL    (R12)(CX*8), R13;      \
-	MOVL    4(R12)(CX*8), R14;     \
-	SUBQ    R13, R14;              \
-	OFFSET;                        \
-vector:                                \
-	CMPQ    DI, $const_roundUses;  \
-	JGE     full;                  \
-	MOVQ    R13, BX;               \
-	IMULQ   R9, BX;                \
-	MOVL    BX, R11;               \
-	ANDL    $7, R11;               \
-	SHLL    $7, R11;               \
-	UNPACK;                        \
-	ADDQ    $n, DI;                \
-	ADDQ    $n, R13;               \
-	SUBQ    $n, R14;               \
-	JGT     vector;                \
-	ADDQ    R14, DI;               \
-	JMP     item;                  \
-full:                                  \
-	MOVL    R13, (R12)(CX*8);      \
-	INCQ    CX;                    \
-done:                                  \
+item:                                               \
+	TESTQ   CX, CX;                             \
+	JEQ     done;                               \
+	DECQ    CX;                                 \
+	MOVL    (R12)(CX*8), R13;                   \
+	MOVL    4(R12)(CX*8), R14;                  \
+	SUBQ    R13, R14;                           \
+	OFFSET;                                     \
+vector:                                             \
+	CMPQ    DI, $const_roundUses;               \
+	JGE     full;                               \
+	MOVQ    R13, BX;                            \
+	IMULQ   R9, BX;                             \
+	MOVL    BX, R11;                            \
+	ANDL    $7, R11;                            \
+	SHLL    $7, R11;                            \
+	UNPACK;                                     \
+	ADDQ    $n, DI;                             \
+	ADDQ    $n, R13;                            \
+	SUBQ    $n, R14;                            \
+	JGT     vector;                             \
+	ADDQ    R14, DI;                            \
+	JMP     item;                               \
+full:                                               \
+	MOVL    R13, (R12)(CX*8);                   \
+	INCQ    CX;                                 \
+done:                                               \
 	VZEROUPPER
 
 #define OFFSET_AVX2 \
@@ -62,15 +62,15 @@ done:                                  \
 	VPANDN       Y0, Y15, Y0
 
 #define UNPACK_AVX2 \
-	LEAQ        (BX)(R9*2), R10;                                  \
-	SHRQ        $3, BX;                                           \
-	SHRQ        $3, R10;                                          \
-	VMOVDQU     (R8)(BX*1), X1;                                   \
-	VINSERTI128 $1, (R8)(R10*1), Y1, Y1;                          \
-	VPSHUFB     (DX)(R11*1), Y1, Y1;    \
-	VPSRLVQ     64(DX)(R11*1), Y1, Y1; \
-	VPANDN      Y1, Y12, Y1;                                      \
-	VPADDQ      Y0, Y1, Y1;                                       \
+	LEAQ        (BX)(R9*2), R10;         \
+	SHRQ        $3, BX;                  \
+	SHRQ        $3, R10;                 \
+	VMOVDQU     (R8)(BX*1), X1;          \
+	VINSERTI128 $1, (R8)(R10*1), Y1, Y1; \
+	VPSHUFB     (DX)(R11*1), Y1, Y1;     \
+	VPSRLVQ     64(DX)(R11*1), Y1, Y1;   \
+	VPANDN      Y1, Y12, Y1;             \
+	VPADDQ      Y0, Y1, Y1;              \
 	VMOVDQU     Y1, round_reached(AX)(DI*8)
 
 // func followAVX2(r *round, items []uint64, ranges []useRange, n int) (left, reached int)
@@ -95,13 +95,13 @@ TEXT ·followAVX2(SB), NOSPLIT, $0-80
 	VPANDNQ.BCST (SI)(CX*8), Z15, Z0
 
 #define UNPACK_AVX512 \
-	SHRQ       $3, BX;                                           \
-	VMOVDQU8.Z (R8)(BX*1), K1, Z1;                               \
-	VMOVDQU64  (DX)(R11*1), Z2;        \
-	VPERMB     Z1, Z2, Z1;                                       \
+	SHRQ       $3, BX;                \
+	VMOVDQU8.Z (R8)(BX*1), K1, Z1;    \
+	VMOVDQU64  (DX)(R11*1), Z2;       \
+	VPERMB     Z1, Z2, Z1;            \
 	VPSRLVQ    64(DX)(R11*1), Z1, Z1; \
-	VPANDNQ    Z1, Z12, Z1;                                      \
-	VPADDQ     Z0, Z1, Z1;                                       \
+	VPANDNQ    Z1, Z12, Z1;           \
+	VPADDQ     Z0, Z1, Z1;            \
 	VMOVDQU64  Z1, round_reached(AX)(DI*8)
 
 // NEXT_USE follows one use of each item in the lanes of mask k, and stores the
