@@ -188,7 +188,8 @@ func (s *segment) encode(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	threads := env.Threads
 	group.SetLimit(threads)
-	// Either the layout or the grid ends last, so both keep all threads.
+	// Only the check of the order gets fewer threads. The layout or the grid ends last,
+	// and would then leave some idle.
 	env.Threads = max(threads/3, 1)
 	checkCtx := stages.WithEnv(ctx, env)
 

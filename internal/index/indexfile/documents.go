@@ -56,6 +56,9 @@ func (s *Stored) Table() (*Pieces, error) {
 			if text += length; length|text > MaxText {
 				r.Failf("piece %d has %d bytes", i, length)
 			}
+			if i == 0 || length < p.Lengths.shortest {
+				p.Lengths.shortest = length
+			}
 			if i < p.Sequences.Len() {
 				sequences += p.Sequences.Get(i)
 			}

@@ -13,7 +13,7 @@ import (
 // checked against it, so its elements take whole bytes, which spares a shift.
 type Lengths struct {
 	packed.Array
-	shortest uint64
+	shortest uint64 // no piece is shorter; [Stored.Table] sets it
 }
 
 func writeLengths(w *wire.Writer, lengths []int64) {
@@ -32,11 +32,6 @@ func readLengths(r *wire.Reader, pieces int) Lengths {
 	l := Lengths{Array: readArray(r, pieces)}
 	if l.Width()%8 != 0 {
 		r.Failf("lengths have %d bits, which is no whole number of bytes", l.Width())
-	}
-	for i := range l.Len() {
-		if length := l.Get(i); i == 0 || length < l.shortest {
-			l.shortest = length
-		}
 	}
 	return l
 }

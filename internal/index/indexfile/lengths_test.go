@@ -15,7 +15,9 @@ func lengthsOf(values ...int64) Lengths {
 	var w wire.Writer
 	writeLengths(&w, values)
 	r := wire.NewReader("test", w.Data())
-	return must(readLengths(r, len(values)), r.Close())
+	lengths := must(readLengths(r, len(values)), r.Close())
+	lengths.shortest = uint64(slices.Min(values))
+	return lengths
 }
 
 func TestHoldAtEveryWidth(t *testing.T) {

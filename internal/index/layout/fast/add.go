@@ -91,7 +91,7 @@ func (p *primaries) findOffsets(r *rules, firsts words) {
 		// The mark after it serves only if no other rule starts up to there.
 		useNext := lessBit(forth, back) & lessBit(starts>>(past+1), 1)
 
-		first, list := position-back&(useNext-1), (*[markStep]uint64)(p.between[last+1:])
+		first, list := position-(back&(useNext-1)), (*[markStep]uint64)(p.between[last+1:])
 		list[0], list[1], list[2], list[3] = first, first+1, first+2, first+3
 		list[4], list[5], list[6] = first+4, first+5, first+6
 		last += choose(useNext, forth, back)
@@ -114,7 +114,7 @@ func (p *primaries) findOffsets(r *rules, firsts words) {
 		anchor := &p.anchors[i]
 		distance := p.between[anchor.last] - total
 		total += distance
-		p.offsets[i] += p.marks[i]&anchor.isMark + anchor.sign*distance
+		p.offsets[i] += (p.marks[i] & anchor.isMark) + anchor.sign*distance
 	}
 }
 

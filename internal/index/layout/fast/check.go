@@ -162,7 +162,7 @@ func (c checker) uses(context.Context) error {
 	}
 	// A climb keeps any target, and unless offsets are stored apart any offset, in one word.
 	targets := c.x.rules.symbols() + c.x.rules.roots.Len()
-	offsetsFit := got.offsets.Len() == 0 && int(got.targetBits)+bits.Len64(c.want.longest()) <= 64
+	offsetsFit := !got.wide() && int(got.targetBits)+bits.Len64(c.want.longest()) <= 64
 	if targets > 1<<got.targetBits || !offsetsFit && got.offsets.Len() != total {
 		return wire.Corruptf("section %q: its records have no room for every target and offset", usesSection)
 	}

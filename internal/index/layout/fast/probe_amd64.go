@@ -8,8 +8,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
-// probe is probePortable, which takes half the instructions with BMI2, and a fifth
-// of those with AVX-512.
+// probe is probePortable, which takes half the instructions with BMI2, and fewer
+// still with AVX-512.
 func (f *filter) probe(w int, starts, ends []uint64) uint64 {
 	// The assembly checks no bounds. The filter has a word at least, or read fails.
 	switch ends, salt := ends[:len(starts)], uint64(w)<<56; {

@@ -20,12 +20,21 @@
 	KMOVB R9, K1;     \
 lanes:
 
+// FOLLOW needs the round in AX, the items and their ranges in SI and R12, and their
+// number in CX. R8 has the records, of R9 bits each.
+#define FOLLOW_ARGUMENTS \
+	MOVQ r+0(FP), AX;                         \
+	MOVQ items_base+8(FP), SI;                \
+	MOVQ items_len+16(FP), CX;                \
+	MOVQ ranges_base+32(FP), R12;             \
+	MOVQ n+56(FP), DI;                        \
+	MOVQ VECTOR(vectorRound_records)(AX), R8; \
+	MOVQ VECTOR(vectorRound_recordBits)(AX), R9
+
 // FOLLOW is the loop of followPortable, with a vector of n uses at a time. UNPACK
 // must store, from r.reached[DI] on, the sums of the offset in vector register 0 and
 // the records from bit BX on. The next item overwrites those past this one's last.
-//
-// AX is the round, SI and R12 the items and their ranges, and CX the number left.
-// R8 has the records, of R9 bits each. R13 is the next use, and R14 counts those left.
+// R13 is the next use, and R14 counts those left.
 #define FOLLOW(n, OFFSET, UNPACK) \
 	MOVQ    VECTOR(vectorRound_unpack)(AX), DX; \
 item:                                               \
@@ -75,13 +84,7 @@ done:                                               \
 
 // func followAVX2(r *round, items []uint64, ranges []useRange, n int) (left, reached int)
 TEXT ·followAVX2(SB), NOSPLIT, $0-80
-	MOVQ         r+0(FP), AX
-	MOVQ         items_base+8(FP), SI
-	MOVQ         items_len+16(FP), CX
-	MOVQ         ranges_base+32(FP), R12
-	MOVQ         n+56(FP), DI
-	MOVQ         VECTOR(vectorRound_records)(AX), R8
-	MOVQ         VECTOR(vectorRound_recordBits)(AX), R9
+	FOLLOW_ARGUMENTS
 	VPBROADCASTQ round_targetMask(AX), Y15
 	VPBROADCASTQ VECTOR(vectorRound_recordBits)(AX), Y14
 	VPCMPEQQ     Y12, Y12, Y12
@@ -198,13 +201,7 @@ done:
 
 // func followAVX512(r *round, items []uint64, ranges []useRange, n int) (left, reached int)
 TEXT ·followAVX512(SB), NOSPLIT, $0-80
-	MOVQ         r+0(FP), AX
-	MOVQ         items_base+8(FP), SI
-	MOVQ         items_len+16(FP), CX
-	MOVQ         ranges_base+32(FP), R12
-	MOVQ         n+56(FP), DI
-	MOVQ         VECTOR(vectorRound_records)(AX), R8
-	MOVQ         VECTOR(vectorRound_recordBits)(AX), R9
+	FOLLOW_ARGUMENTS
 	KMOVQ        VECTOR(vectorRound_loaded)(AX), K1
 	VPBROADCASTQ round_targetMask(AX), Z15
 	VPBROADCASTQ R9, Z14
