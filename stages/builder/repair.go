@@ -11,16 +11,6 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// A Limited builder cannot take every text, typically because it holds all of
-// it. When the size of the input is known, the pipeline asks before reading.
-type Limited interface {
-	Builder
-	// Admit returns nil if the builder can take a text of about length bytes
-	// within memory bytes, where 0 means no budget. Otherwise its error gives
-	// an estimate of the need and says what to do.
-	Admit(length, memory int64) error
-}
-
 // RePair is the builder "repair": Larsson and Moffat's Re-Pair, exactly, over
 // the whole text in memory. No pair spans two documents, and Start has one
 // symbol for each document that is not empty.

@@ -13,16 +13,6 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// A GrammarOnly is a Layout that stores the grammar and nothing to search it by.
-// The pipeline runs no order and no grid stage for it, and gives Encode a nil
-// order. Its Reader's Decode returns a nil order too, and NewFinder is never
-// called: every search goes through [RulesOf].
-type GrammarOnly interface {
-	Layout
-	// GrammarOnly marks the layout, and does nothing.
-	GrammarOnly()
-}
-
 // Archive is the layout `archive`: the entropy-coded grammar, in about the space
 // that a general compressor takes. It is a [GrammarOnly], and its Reader decodes
 // the grammar into memory when it is first used.
@@ -37,7 +27,7 @@ func (Archive) Encode(ctx context.Context, g *preprocess.Grammar, _ *order.Order
 	if err != nil {
 		return nil, err
 	}
-	return []Section{{archive.Section, data}}, nil
+	return []Section{{Name: archive.Section, Data: data}}, nil
 }
 
 // Open implements [Layout].

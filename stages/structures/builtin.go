@@ -8,7 +8,7 @@ import "github.com/gidx-pipe/gidx/internal/index/layout"
 // A sectionList collects the sections of a layout.
 type sectionList []Section
 
-func (l *sectionList) add(name string, data []byte) { *l = append(*l, Section{name, data}) }
+func (l *sectionList) add(name string, data []byte) { *l = append(*l, Section{Name: name, Data: data}) }
 
 func cutOf(left int, rows, columns layout.Range) Cut {
 	return Cut{left, Rectangle{uint32(rows.Start), uint32(rows.End), uint32(columns.Start), uint32(columns.End)}}

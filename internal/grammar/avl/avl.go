@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A Tree is a string in a Forest. Tree(b) is the byte b.
@@ -39,7 +39,7 @@ type node struct {
 
 // NewForest returns a Forest of the 256 bytes.
 func NewForest() *Forest {
-	f := &Forest{nodes: make([]node, builder.Terminals), known: make([]Tree, 1<<10), limit: int(rules.MaxSize / 3)}
+	f := &Forest{nodes: make([]node, stages.Terminals), known: make([]Tree, 1<<10), limit: int(rules.MaxSize / 3)}
 	for b := range f.nodes {
 		f.nodes[b].length = 1
 	}
@@ -128,7 +128,7 @@ func (f *Forest) slot(left, right Tree) int {
 func (f *Forest) grow() {
 	f.known = make([]Tree, 2*len(f.known))
 	f.nodes = slices.Grow(f.nodes, len(f.nodes))
-	for t := builder.Terminals; t < len(f.nodes); t++ {
+	for t := stages.Terminals; t < len(f.nodes); t++ {
 		slot := f.slot(f.nodes[t].left, f.nodes[t].right)
 		for f.known[slot] != 0 {
 			slot = (slot + 1) & (len(f.known) - 1)
@@ -182,7 +182,7 @@ func (f *Forest) Slice(t Tree, from, to int64) Tree {
 // Grammar returns a grammar of the trees, end to end, with only the rules that
 // they reach. It fails if the forest ever ran out of numbers for rules, after
 // which no tree can be trusted.
-func (f *Forest) Grammar(trees ...Tree) (*builder.Grammar, error) {
+func (f *Forest) Grammar(trees ...Tree) (*stages.Grammar, error) {
 	if f.full {
 		return nil, rules.ErrTooLarge
 	}
@@ -193,14 +193,14 @@ func (f *Forest) Grammar(trees ...Tree) (*builder.Grammar, error) {
 			symbols[t] = reached
 		}
 	}
-	for t := len(f.nodes) - 1; t >= builder.Terminals; t-- {
+	for t := len(f.nodes) - 1; t >= stages.Terminals; t-- {
 		if symbols[t] == reached {
 			symbols[f.nodes[t].left], symbols[f.nodes[t].right] = reached, reached
 		}
 	}
-	g := &builder.Grammar{}
+	g := &stages.Grammar{}
 	for t, n := range f.nodes {
-		if t < builder.Terminals {
+		if t < stages.Terminals {
 			symbols[t] = uint32(t)
 		} else if symbols[t] == reached {
 			symbols[t] = g.Add(symbols[n.left], symbols[n.right])

@@ -8,12 +8,12 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
-func spell(g *builder.Grammar, symbols []uint32) (text []byte) {
+func spell(g *stages.Grammar, symbols []uint32) (text []byte) {
 	for _, symbol := range symbols {
-		if symbol < builder.Terminals {
+		if symbol < stages.Terminals {
 			text = append(text, byte(symbol))
 		} else {
 			text = append(text, spell(g, g.Rule(symbol))...)
@@ -56,7 +56,7 @@ func TestOperationsKeepTextAndBalance(t *testing.T) {
 	if survey, err := rules.Measure(t.Context(), g); err != nil || len(survey.BottomUp) != len(g.Ends) {
 		t.Errorf("the grammar has unused rules (%v)", err)
 	}
-	for _, n := range f.nodes[builder.Terminals:] {
+	for _, n := range f.nodes[stages.Terminals:] {
 		left, right := f.height(n.left), f.height(n.right)
 		if n.height != max(left, right)+1 || n.height > min(left, right)+2 {
 			t.Fatalf("a node of height %d has children of heights %d and %d", n.height, left, right)
@@ -72,7 +72,7 @@ func TestARowCostsLinearlyManyRules(t *testing.T) {
 	for range length {
 		row = f.Append(row, Tree(rng.IntN(256)))
 	}
-	if tree := f.Join(row); f.Length(tree) != length || len(f.nodes) > builder.Terminals+length+50 {
+	if tree := f.Join(row); f.Length(tree) != length || len(f.nodes) > stages.Terminals+length+50 {
 		t.Errorf("%d nodes for %d bytes", len(f.nodes), f.Length(tree))
 	}
 }

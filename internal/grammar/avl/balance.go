@@ -4,20 +4,20 @@ import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Balance returns a grammar of the same text in which each symbol of the start
 // rule is an AVL tree. It joins the trees of each rule's symbols, bottom-up, in
 // O(N lg u) time and rules. It fails if g is invalid.
-func Balance(ctx context.Context, g *builder.Grammar) (*builder.Grammar, error) {
+func Balance(ctx context.Context, g *stages.Grammar) (*stages.Grammar, error) {
 	survey, err := rules.Measure(ctx, g)
 	if err != nil {
 		return nil, err
 	}
 	f := NewForest()
 	trees := make([]Tree, len(survey.Lengths))
-	for b := range Tree(builder.Terminals) {
+	for b := range Tree(stages.Terminals) {
 		trees[b] = b
 	}
 	var row []Tree

@@ -5,7 +5,7 @@ import (
 	"io"
 )
 
-// Documents has the methods and the meaning of builder.Documents.
+// Documents has the methods and the meaning of stages.Documents.
 type Documents interface {
 	Next() error
 	io.Reader

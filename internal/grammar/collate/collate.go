@@ -21,7 +21,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/internal/system/prefetch"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // endOfRule ends each rule in Strings.seq.
@@ -33,7 +33,7 @@ const endOfRule = math.MaxUint32
 // Both sides are the same problem, that of ordering suffixes of rules: a row is
 // a whole rule of the mirrored grammar.
 type Strings struct {
-	g        *preprocess.Grammar
+	g        *stages.NormalGrammar
 	mirrored bool
 	// seq holds the rules, each followed by endOfRule, so a position alone names a
 	// suffix. A terminal's rule is the terminal itself, and is never opened.
@@ -67,17 +67,17 @@ type symbol struct {
 
 // Rows returns the expansions of the symbols of g, read backwards. An entry is
 // a symbol.
-func Rows(ctx context.Context, g *preprocess.Grammar) (*Strings, error) {
+func Rows(ctx context.Context, g *stages.NormalGrammar) (*Strings, error) {
 	return newStrings(ctx, g, true)
 }
 
 // Columns returns the expansions of the proper suffixes of the rules of g. An
 // entry is a position in g.RHS that does not start a rule.
-func Columns(ctx context.Context, g *preprocess.Grammar) (*Strings, error) {
+func Columns(ctx context.Context, g *stages.NormalGrammar) (*Strings, error) {
 	return newStrings(ctx, g, false)
 }
 
-func newStrings(ctx context.Context, g *preprocess.Grammar, mirrored bool) (*Strings, error) {
+func newStrings(ctx context.Context, g *stages.NormalGrammar, mirrored bool) (*Strings, error) {
 	if int64(len(g.RHS))+int64(len(g.Ends)) > rules.MaxSize {
 		return nil, rules.ErrTooLarge
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -87,7 +88,7 @@ func TestSearchMatchesPlainSort(t *testing.T) {
 	}
 }
 
-func impatient(ctx context.Context, t *testing.T, g *preprocess.Grammar, mirrored bool, freeSteps int) *Strings {
+func impatient(ctx context.Context, t *testing.T, g *stages.NormalGrammar, mirrored bool, freeSteps int) *Strings {
 	t.Helper()
 	s, err := newStrings(ctx, g, mirrored)
 	if err != nil {

@@ -14,26 +14,24 @@ import (
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // Marks stand in place of a new number.
 const (
-	dropped = preprocess.Empty - iota // of a symbol or a position
-	inlined                           // of a symbol
+	dropped = stages.Empty - iota // of a symbol or a position
+	inlined                       // of a symbol
 )
 
 // Keep returns the normal grammar of some roots of g, and its order. The order o
 // of g may have equal strings in any order, as a layout decodes it. If o is nil,
 // so is the result's. Keep fails if it notices that o is unsorted.
-func Keep(ctx context.Context, g *preprocess.Grammar, o *order.Order, roots []uint32) (*preprocess.Grammar, *order.Order, error) {
-	p := &pruner{g: g, out: new(preprocess.Grammar), uses: countUses(g, roots)}
+func Keep(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, roots []uint32) (*stages.NormalGrammar, *stages.Order, error) {
+	p := &pruner{g: g, out: new(stages.NormalGrammar), uses: countUses(g, roots)}
 	if err := p.copyRules(ctx); err != nil {
 		return nil, nil, err
 	}
 	for _, root := range roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			root = p.symbols[root]
 		}
 		p.out.Roots = append(p.out.Roots, root)
@@ -46,11 +44,11 @@ func Keep(ctx context.Context, g *preprocess.Grammar, o *order.Order, roots []ui
 		return nil, nil, err
 	}
 	columns, err := p.columns(ctx, o.Columns)
-	return p.out, &order.Order{Rows: rows, Columns: columns}, err
+	return p.out, &stages.Order{Rows: rows, Columns: columns}, err
 }
 
 type pruner struct {
-	g, out *preprocess.Grammar
+	g, out *stages.NormalGrammar
 	uses   []uint8
 	// symbols and positions give the number in out of each one in g.
 	symbols, positions []uint32
@@ -61,10 +59,10 @@ type pruner struct {
 
 // countUses returns how often the rules that the roots reach mention each symbol,
 // up to 2. A root counts as 2, since it is never inlined.
-func countUses(g *preprocess.Grammar, roots []uint32) []uint8 {
+func countUses(g *stages.NormalGrammar, roots []uint32) []uint8 {
 	uses := make([]uint8, len(g.Ends))
 	for _, root := range roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			uses[root] = 2
 		}
 	}

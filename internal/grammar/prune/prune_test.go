@@ -10,17 +10,17 @@ import (
 	"github.com/gidx-pipe/gidx/internal/grammar/collate"
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
-	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-func normal(t *testing.T, sample samples.Sample) (*preprocess.Grammar, *order.Order) {
+func normal(t *testing.T, sample samples.Sample) (*stages.NormalGrammar, *stages.Order) {
 	g, err := preprocess.Normalize{}.Preprocess(t.Context(), sample.Grammar, sample.Lengths)
 	if err != nil {
 		t.Fatal(err)
 	}
 	rows, columns := samples.Sorted(g)
-	return g, &order.Order{Rows: rows, Columns: columns}
+	return g, &stages.Order{Rows: rows, Columns: columns}
 }
 
 // versions returns documents that differ from each other in a few letters.

@@ -12,7 +12,7 @@ const (
 	MaxSize = 1 << 29
 )
 
-// Grammar has the fields and the meaning of builder.Grammar.
+// Grammar has the fields and the meaning of stages.Grammar.
 type Grammar struct {
 	RHS   []uint32
 	Ends  []uint32

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -49,14 +49,14 @@ const (
 )
 
 // Measure surveys g, whose arrays may hold anything, or says why it is invalid.
-func Measure(ctx context.Context, g *builder.Grammar) (*Survey, error) {
+func Measure(ctx context.Context, g *stages.Grammar) (*Survey, error) {
 	if err := wellFormed(g); err != nil {
 		return nil, err
 	}
-	s := &Survey{BottomUp: make([]uint32, 0, len(g.Ends)), Lengths: make([]int64, builder.Terminals+len(g.Ends))}
+	s := &Survey{BottomUp: make([]uint32, 0, len(g.Ends)), Lengths: make([]int64, stages.Terminals+len(g.Ends))}
 	for symbol := range s.Lengths {
 		s.Lengths[symbol] = unseen
-		if symbol < builder.Terminals {
+		if symbol < stages.Terminals {
 			s.Lengths[symbol] = 1
 		}
 	}
@@ -119,23 +119,23 @@ func CheckEnds(ends []uint32, size, first int) error {
 	return nil
 }
 
-func wellFormed(g *builder.Grammar) error {
+func wellFormed(g *stages.Grammar) error {
 	if g == nil {
 		return errors.New("there is no grammar")
 	}
 	if int64(len(g.RHS))+int64(len(g.Ends))+int64(len(g.Start)) > MaxSize {
 		return ErrTooLarge
 	}
-	if err := CheckEnds(g.Ends, len(g.RHS), builder.Terminals); err != nil {
+	if err := CheckEnds(g.Ends, len(g.RHS), stages.Terminals); err != nil {
 		return err
 	}
-	last := uint32(builder.Terminals + len(g.Ends) - 1)
+	last := uint32(stages.Terminals + len(g.Ends) - 1)
 	for _, symbol := range g.Start {
 		if symbol > last {
 			return fmt.Errorf("the start rule mentions the undefined symbol %d; the last one defined is %d", symbol, last)
 		}
 	}
-	for symbol := uint32(builder.Terminals); symbol <= last; symbol++ {
+	for symbol := uint32(stages.Terminals); symbol <= last; symbol++ {
 		for _, child := range g.Rule(symbol) {
 			if child > last {
 				return fmt.Errorf("the rule of symbol %d mentions the undefined symbol %d; the last one defined is %d",
@@ -148,7 +148,7 @@ func wellFormed(g *builder.Grammar) error {
 
 type search struct {
 	*Survey
-	g     *builder.Grammar
+	g     *stages.Grammar
 	stack []frame
 	steps int
 }

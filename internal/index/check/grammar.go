@@ -4,14 +4,14 @@ import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // Grammar fails unless a builder's grammar is valid and generates the documents
 // of want, end to end. It takes O(N) time. Where one document's text is wrong,
 // the error is a [*DocumentError].
-func Grammar(ctx context.Context, g *builder.Grammar, want Text) error {
+func Grammar(ctx context.Context, g *stages.Grammar, want Text) error {
 	if err := want.wellFormed(); err != nil {
 		return err
 	}
@@ -23,7 +23,7 @@ func Grammar(ctx context.Context, g *builder.Grammar, want Text) error {
 		return err
 	}
 	d := newDigests(len(survey.Lengths))
-	for b := range builder.Terminals {
+	for b := range stages.Terminals {
 		d.defineTerminal(b, byte(b))
 	}
 	for _, symbol := range survey.BottomUp {
@@ -49,7 +49,7 @@ func Grammar(ctx context.Context, g *builder.Grammar, want Text) error {
 
 // Length returns the length of the text of a builder's grammar, or says why the
 // grammar is invalid.
-func Length(ctx context.Context, g *builder.Grammar) (int64, error) {
+func Length(ctx context.Context, g *stages.Grammar) (int64, error) {
 	survey, err := rules.Measure(ctx, g)
 	if err != nil {
 		return 0, err
@@ -59,7 +59,7 @@ func Length(ctx context.Context, g *builder.Grammar) (int64, error) {
 
 // GrammarText returns the Text of a builder's grammar, cut into documents of
 // the given lengths, or says why the grammar is invalid or of another length.
-func GrammarText(ctx context.Context, g *builder.Grammar, lengths []int64) (Text, error) {
+func GrammarText(ctx context.Context, g *stages.Grammar, lengths []int64) (Text, error) {
 	normal, err := preprocess.Normalize{}.Preprocess(ctx, g, lengths)
 	if err != nil {
 		return Text{}, err

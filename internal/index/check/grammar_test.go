@@ -11,8 +11,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
-	"github.com/gidx-pipe/gidx/stages/builder"
-	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -23,7 +22,7 @@ func wantError(t *testing.T, err error, want string) {
 	}
 }
 
-func normalize(t testing.TB, s samples.Sample) *preprocess.Grammar {
+func normalize(t testing.TB, s samples.Sample) *stages.NormalGrammar {
 	t.Helper()
 	g, err := preprocess.Normalize{}.Preprocess(t.Context(), s.Grammar, s.Lengths)
 	if err != nil {
@@ -63,7 +62,7 @@ func TestTextOfGrammars(t *testing.T) {
 
 func TestInvalidGrammars(t *testing.T) {
 	type u = []uint32
-	for want, g := range map[string]*builder.Grammar{
+	for want, g := range map[string]*stages.Grammar{
 		"no grammar":                                   nil,
 		"symbol 257 ends at 1, before":                 {RHS: u{1, 2}, Ends: u{2, 1}},
 		"end at 5, but the right-hand sides hold 2":    {RHS: u{1, 2}, Ends: u{5}},
@@ -78,14 +77,14 @@ func TestInvalidGrammars(t *testing.T) {
 	} {
 		wantError(t, check.Grammar(t.Context(), g, check.TextOf([]byte("ab"))), want)
 	}
-	wantError(t, check.Grammar(t.Context(), &builder.Grammar{}, check.Text{Lengths: []int64{0}}), "0 checksums for 1")
+	wantError(t, check.Grammar(t.Context(), &stages.Grammar{}, check.Text{Lengths: []int64{0}}), "0 checksums for 1")
 }
 
 // abab returns a normal grammar of the documents "ababc" and "".
-func abab() *preprocess.Grammar {
-	return &preprocess.Grammar{
+func abab() *stages.NormalGrammar {
+	return &stages.NormalGrammar{
 		Alphabet: []byte("abc"), RHS: []uint32{0, 1, 3, 3, 2},
-		Ends: []uint32{0, 0, 0, 2, 5}, Roots: []uint32{4, preprocess.Empty},
+		Ends: []uint32{0, 0, 0, 2, 5}, Roots: []uint32{4, stages.Empty},
 	}
 }
 
@@ -94,20 +93,20 @@ func TestGrammarsThatAreNotNormal(t *testing.T) {
 	if err := check.Normal(t.Context(), abab(), text); err != nil {
 		t.Fatal(err)
 	}
-	for want, spoil := range map[string]func(g *preprocess.Grammar){
-		"0x61 follows 0x61":                     func(g *preprocess.Grammar) { g.Alphabet[1] = 'a' },
-		"only 5 symbols":                        func(g *preprocess.Grammar) { g.Alphabet = []byte("abcdef") },
-		"document 1 is the undefined symbol 5":  func(g *preprocess.Grammar) { g.Roots[1] = 5 },
-		"rules end at 6":                        func(g *preprocess.Grammar) { g.Ends[4] = 6 },
-		"symbol 2 is a terminal rule":           func(g *preprocess.Grammar) { g.Ends[2] = 1 },
-		"symbol 3 has 1 symbols":                func(g *preprocess.Grammar) { g.Ends[3] = 1 },
-		"symbol 3 mentions symbol 3":            func(g *preprocess.Grammar) { g.RHS[0] = 3 },
-		"symbol 2 is never used":                func(g *preprocess.Grammar) { g.RHS[4] = 0 },
-		"symbol 4 is never used":                func(g *preprocess.Grammar) { g.Roots[0] = 3 },
-		"symbol 3 is used only once":            func(g *preprocess.Grammar) { g.RHS[2] = 0 },
-		"has 1 documents, not 2":                func(g *preprocess.Grammar) { g.Roots = g.Roots[:1] },
-		"document 1 expands to 2 bytes, not 0":  func(g *preprocess.Grammar) { g.Roots[1] = 3 },
-		"document 0 expands to the wrong text:": func(g *preprocess.Grammar) { g.Alphabet[2] = 'd' },
+	for want, spoil := range map[string]func(g *stages.NormalGrammar){
+		"0x61 follows 0x61":                     func(g *stages.NormalGrammar) { g.Alphabet[1] = 'a' },
+		"only 5 symbols":                        func(g *stages.NormalGrammar) { g.Alphabet = []byte("abcdef") },
+		"document 1 is the undefined symbol 5":  func(g *stages.NormalGrammar) { g.Roots[1] = 5 },
+		"rules end at 6":                        func(g *stages.NormalGrammar) { g.Ends[4] = 6 },
+		"symbol 2 is a terminal rule":           func(g *stages.NormalGrammar) { g.Ends[2] = 1 },
+		"symbol 3 has 1 symbols":                func(g *stages.NormalGrammar) { g.Ends[3] = 1 },
+		"symbol 3 mentions symbol 3":            func(g *stages.NormalGrammar) { g.RHS[0] = 3 },
+		"symbol 2 is never used":                func(g *stages.NormalGrammar) { g.RHS[4] = 0 },
+		"symbol 4 is never used":                func(g *stages.NormalGrammar) { g.Roots[0] = 3 },
+		"symbol 3 is used only once":            func(g *stages.NormalGrammar) { g.RHS[2] = 0 },
+		"has 1 documents, not 2":                func(g *stages.NormalGrammar) { g.Roots = g.Roots[:1] },
+		"document 1 expands to 2 bytes, not 0":  func(g *stages.NormalGrammar) { g.Roots[1] = 3 },
+		"document 0 expands to the wrong text:": func(g *stages.NormalGrammar) { g.Alphabet[2] = 'd' },
 	} {
 		g := abab()
 		spoil(g)
@@ -144,7 +143,7 @@ func FuzzArrays(f *testing.F) {
 			return wide
 		}
 		const short = 1 << 12
-		raw := &builder.Grammar{RHS: widen(rhs), Ends: widen(ends), Start: widen(roots)}
+		raw := &stages.Grammar{RHS: widen(rhs), Ends: widen(ends), Start: widen(roots)}
 		if length, err := check.Length(t.Context(), raw); err == nil && length < short {
 			g := normalize(t, samples.Sample{Grammar: raw, Lengths: []int64{length / 3, length - length/3}})
 			text := check.TextOf(samples.Documents(g)...)
@@ -152,8 +151,8 @@ func FuzzArrays(f *testing.F) {
 				t.Fatal(err)
 			}
 		}
-		g := &preprocess.Grammar{Alphabet: alphabet, RHS: widen(rhs), Ends: widen(ends), Roots: widen(roots)}
-		o := &order.Order{Rows: widen(rows), Columns: widen(columns)}
+		g := &stages.NormalGrammar{Alphabet: alphabet, RHS: widen(rhs), Ends: widen(ends), Roots: widen(roots)}
+		o := &stages.Order{Rows: widen(rows), Columns: widen(columns)}
 		accepted := check.Order(t.Context(), g, o) == nil
 		text, err := check.NormalText(t.Context(), g)
 		if err != nil || slices.Max(append(text.Lengths, 0)) > short {

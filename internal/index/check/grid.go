@@ -15,7 +15,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // cellsPerCall is large enough to hide the cost of a call to a plugin.
@@ -23,9 +22,9 @@ const cellsPerCall = 8192
 
 // Grid fails unless an open grid holds the points. It asks for the cell of
 // every point, and for seeded rectangles of all shapes whose widths add up to
-// O(N), on the threads of the context's Env. A [structures.Summer] must also
+// O(N), on the threads of the context's Env. A [stages.Summer] must also
 // sum those rectangles. A panic in the grid becomes an error.
-func Grid(ctx context.Context, grid structures.Reporter, points *structures.Points) error {
+func Grid(ctx context.Context, grid stages.Reporter, points *stages.Points) error {
 	if err := wellFormedPoints(grid, points); err != nil {
 		return err
 	}
@@ -56,11 +55,11 @@ func Grid(ctx context.Context, grid structures.Reporter, points *structures.Poin
 	return errs[slices.IndexFunc(errs, func(err error) bool { return err != nil })]
 }
 
-func wellFormedPoints(grid structures.Reporter, points *structures.Points) error {
+func wellFormedPoints(grid stages.Reporter, points *stages.Points) error {
 	if grid == nil || points == nil {
 		return errors.New("there is no grid")
 	}
-	if _, sums := grid.(structures.Summer); sums && len(points.Weights) != len(points.RowOf) {
+	if _, sums := grid.(stages.Summer); sums && len(points.Weights) != len(points.RowOf) {
 		return fmt.Errorf("there are %d weights for %d points", len(points.Weights), len(points.RowOf))
 	}
 	for column, row := range points.RowOf {
@@ -85,7 +84,7 @@ func guarded(run func() error) (err error) {
 
 // byRow returns the columns, roughly in the order of their rows. A grid finds a
 // point through its row, so in their own order each would miss the cache.
-func byRow(points *structures.Points) []uint32 {
+func byRow(points *stages.Points) []uint32 {
 	shift := max(0, bits.Len32(points.Rows)-14)
 	sorted := buckets.New(int(points.Rows>>shift) + 1)
 	for _, row := range points.RowOf {
@@ -101,17 +100,17 @@ func byRow(points *structures.Points) []uint32 {
 // cells holds the buffers of a batch. Made anew, they would be over 30 bytes of
 // garbage for each point, just when a build takes most memory.
 type cells struct {
-	rectangles []structures.Rectangle
-	found      structures.Found
+	rectangles []stages.Rectangle
+	found      stages.Found
 }
 
 // check asks for a batch of rectangles that each hold just one column's point.
-func (c *cells) check(ctx context.Context, grid structures.Reporter, points *structures.Points, columns []uint32) error {
+func (c *cells) check(ctx context.Context, grid stages.Reporter, points *stages.Points, columns []uint32) error {
 	c.rectangles = slices.Grow(c.rectangles[:0], len(columns))[:len(columns)]
 	rectangles, found := c.rectangles, &c.found
 	for i, column := range columns {
 		row := points.RowOf[column]
-		rectangles[i] = structures.Rectangle{RowStart: row, RowEnd: row + 1, ColumnStart: column, ColumnEnd: column + 1}
+		rectangles[i] = stages.Rectangle{RowStart: row, RowEnd: row + 1, ColumnStart: column, ColumnEnd: column + 1}
 	}
 	found.Columns, found.Ends = found.Columns[:0], found.Ends[:0]
 	if err := grid.Report(ctx, rectangles, found); err != nil {
@@ -128,7 +127,7 @@ func (c *cells) check(ctx context.Context, grid structures.Reporter, points *str
 }
 
 // seededRectangles returns empty, thin and wide rectangles, many at the edges.
-func seededRectangles(points *structures.Points) []structures.Rectangle {
+func seededRectangles(points *stages.Points) []stages.Rectangle {
 	rows, columns := points.Rows, uint32(len(points.RowOf))
 	rng := rand.New(rand.NewPCG(uint64(rows), uint64(columns)))
 	span := func(size uint32) (start, end uint32) {
@@ -138,10 +137,10 @@ func seededRectangles(points *structures.Points) []structures.Rectangle {
 		return start, start + length
 	}
 	const small = 1 << 14
-	rectangles := []structures.Rectangle{{}, {RowEnd: rows, ColumnEnd: min(columns, small)}}
+	rectangles := []stages.Rectangle{{}, {RowEnd: rows, ColumnEnd: min(columns, small)}}
 	budget := 2*int64(columns) + 8*small
 	for range 512 {
-		var r structures.Rectangle
+		var r stages.Rectangle
 		r.RowStart, r.RowEnd = span(rows)
 		r.ColumnStart, r.ColumnEnd = span(columns)
 		// No rectangle takes more than half of what is left, so many follow it.
@@ -152,20 +151,20 @@ func seededRectangles(points *structures.Points) []structures.Rectangle {
 	return rectangles
 }
 
-func checkRectangles(ctx context.Context, grid structures.Reporter, points *structures.Points) error {
+func checkRectangles(ctx context.Context, grid stages.Reporter, points *stages.Points) error {
 	rectangles := seededRectangles(points)
-	var reported structures.Found
+	var reported stages.Found
 	if err := grid.Report(ctx, rectangles, &reported); err != nil {
 		return err
 	}
 	if err := judgeReport(points, rectangles, &reported); err != nil {
 		return err
 	}
-	summer, ok := grid.(structures.Summer)
+	summer, ok := grid.(stages.Summer)
 	if !ok {
 		return nil
 	}
-	var found structures.Found
+	var found stages.Found
 	sums := make([]int64, len(rectangles))
 	if err := summer.Sum(ctx, rectangles, &found, sums); err != nil {
 		return err
@@ -185,7 +184,7 @@ func checkRectangles(ctx context.Context, grid structures.Reporter, points *stru
 	})
 }
 
-func judgeReport(points *structures.Points, rectangles []structures.Rectangle, found *structures.Found) error {
+func judgeReport(points *stages.Points, rectangles []stages.Rectangle, found *stages.Found) error {
 	return eachAnswer(points, rectangles, found, func(_ int, got, want []uint32) error {
 		for i, column := range want {
 			if i == len(got) || got[i] != column {
@@ -198,7 +197,7 @@ func judgeReport(points *structures.Points, rectangles []structures.Rectangle, f
 
 // eachAnswer checks that found has, for each rectangle, only points of it and
 // none twice. Then it passes judge those and all of its points, both sorted.
-func eachAnswer(points *structures.Points, rectangles []structures.Rectangle, found *structures.Found,
+func eachAnswer(points *stages.Points, rectangles []stages.Rectangle, found *stages.Found,
 	judge func(i int, got, want []uint32) error,
 ) error {
 	if len(found.Ends) != len(rectangles) {

@@ -6,13 +6,13 @@ import (
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Normal fails unless g has every invariant of the normal form, and generates
 // the documents of want. It takes O(N) time. Where one document's length or
 // text is wrong, the error is a [*DocumentError].
-func Normal(ctx context.Context, g *preprocess.Grammar, want Text) error {
+func Normal(ctx context.Context, g *stages.NormalGrammar, want Text) error {
 	if err := want.wellFormed(); err != nil {
 		return err
 	}
@@ -24,7 +24,7 @@ func Normal(ctx context.Context, g *preprocess.Grammar, want Text) error {
 }
 
 // NormalText returns the Text of g, or says why g is not in normal form.
-func NormalText(ctx context.Context, g *preprocess.Grammar) (Text, error) {
+func NormalText(ctx context.Context, g *stages.NormalGrammar) (Text, error) {
 	lengths, err := measure(ctx, g)
 	if err != nil {
 		return Text{}, err
@@ -43,7 +43,7 @@ func NormalText(ctx context.Context, g *preprocess.Grammar) (Text, error) {
 	t := Text{make([]int64, len(g.Roots)), make([]uint32, len(g.Roots))}
 	var total int64
 	for document, root := range g.Roots {
-		if root == preprocess.Empty {
+		if root == stages.Empty {
 			continue
 		}
 		if lengths[root] > rules.MaxLength-total {
@@ -57,7 +57,7 @@ func NormalText(ctx context.Context, g *preprocess.Grammar) (Text, error) {
 
 // measure returns each symbol's length, once it has checked the alphabet and
 // the shape of every rule.
-func measure(ctx context.Context, g *preprocess.Grammar) ([]int64, error) {
+func measure(ctx context.Context, g *stages.NormalGrammar) ([]int64, error) {
 	if err := wellFormed(g); err != nil {
 		return nil, err
 	}
@@ -88,7 +88,7 @@ func measure(ctx context.Context, g *preprocess.Grammar) ([]int64, error) {
 	return lengths, nil
 }
 
-func wellFormed(g *preprocess.Grammar) error {
+func wellFormed(g *stages.NormalGrammar) error {
 	if g == nil {
 		return errors.New("there is no grammar")
 	}
@@ -104,7 +104,7 @@ func wellFormed(g *preprocess.Grammar) error {
 		return fmt.Errorf("the alphabet has %d bytes, but there are only %d symbols", len(g.Alphabet), len(g.Ends))
 	}
 	for document, root := range g.Roots {
-		if root != preprocess.Empty && int(root) >= len(g.Ends) {
+		if root != stages.Empty && int(root) >= len(g.Ends) {
 			return fmt.Errorf("the root of document %d is the undefined symbol %d; there are %d symbols", document, root, len(g.Ends))
 		}
 	}
@@ -113,13 +113,13 @@ func wellFormed(g *preprocess.Grammar) error {
 
 // usedEnough checks the counts of uses. As rules mention only smaller symbols,
 // it follows that the roots reach every symbol.
-func usedEnough(g *preprocess.Grammar) error {
+func usedEnough(g *stages.NormalGrammar) error {
 	uses := make([]uint8, len(g.Ends))
 	for _, symbol := range g.RHS {
 		uses[symbol] = min(uses[symbol]+1, 2)
 	}
 	for _, root := range g.Roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			uses[root] = 2
 		}
 	}

@@ -9,19 +9,17 @@ import (
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // Order fails unless o is the one Order of g. It compares each string with its
 // neighbour, on the threads of the context's Env.
-func Order(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+func Order(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) error {
 	return sorted(ctx, g, o, false)
 }
 
 // OrderUpToTies is like [Order], but lets equal strings come in any order, as
 // they may in what a layout decodes.
-func OrderUpToTies(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+func OrderUpToTies(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) error {
 	return sorted(ctx, g, o, true)
 }
 
@@ -29,7 +27,7 @@ func OrderUpToTies(ctx context.Context, g *preprocess.Grammar, o *order.Order) e
 type side struct {
 	name, entry, key string
 	entries          []uint32
-	strings          func(context.Context, *preprocess.Grammar) (*collate.Strings, error)
+	strings          func(context.Context, *stages.NormalGrammar) (*collate.Strings, error)
 }
 
 type mark uint8
@@ -41,7 +39,7 @@ const (
 
 // Permutations is the quick part of [Order]: it fails unless o lists each row
 // and column of the normal grammar g once, so that it is safe to index by them.
-func Permutations(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+func Permutations(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) error {
 	if o == nil {
 		return errors.New("there is no order")
 	}
@@ -57,16 +55,16 @@ func Permutations(ctx context.Context, g *preprocess.Grammar, o *order.Order) er
 }
 
 // Ascending is the rest of [Order], for what has passed [Permutations].
-func Ascending(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+func Ascending(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) error {
 	return ascending(ctx, g, o, false)
 }
 
-func sidesOf(o *order.Order) (rows, columns side) {
+func sidesOf(o *stages.Order) (rows, columns side) {
 	return side{"row", "symbol", "expansion read backwards", o.Rows, collate.Rows},
 		side{"column", "position", "rule suffix", o.Columns, collate.Columns}
 }
 
-func sorted(ctx context.Context, g *preprocess.Grammar, o *order.Order, anyTies bool) error {
+func sorted(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, anyTies bool) error {
 	if _, err := measure(ctx, g); err != nil {
 		return err
 	}
@@ -76,7 +74,7 @@ func sorted(ctx context.Context, g *preprocess.Grammar, o *order.Order, anyTies 
 	return ascending(ctx, g, o, anyTies)
 }
 
-func ascending(ctx context.Context, g *preprocess.Grammar, o *order.Order, anyTies bool) error {
+func ascending(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, anyTies bool) error {
 	rows, columns := sidesOf(o)
 	if err := rows.ascending(ctx, g, anyTies); err != nil {
 		return err
@@ -105,7 +103,7 @@ func (s side) complete(ctx context.Context, want int, barred []mark) error {
 	return nil
 }
 
-func (s side) ascending(ctx context.Context, g *preprocess.Grammar, anyTies bool) error {
+func (s side) ascending(ctx context.Context, g *stages.NormalGrammar, anyTies bool) error {
 	strings, err := s.strings(ctx, g)
 	if err != nil {
 		return err

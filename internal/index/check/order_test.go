@@ -10,12 +10,12 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
-	"github.com/gidx-pipe/gidx/stages/order"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 func TestOrdersThatAreNoPermutations(t *testing.T) {
 	type u = []uint32
-	for want, o := range map[string]*order.Order{
+	for want, o := range map[string]*stages.Order{
 		"no order":                                     nil,
 		"has 4 rows, but the grammar has 5":            {Rows: u{0, 1, 3, 2}},
 		"row 1 is symbol 9, but there are only 5":      {Rows: u{0, 9, 3, 2, 4}},
@@ -32,7 +32,7 @@ func TestEverySwapOfNeighboursIsCaught(t *testing.T) {
 	ties := 0
 	for seed := range uint64(18) {
 		g := normalize(t, samples.Random(seed, oracle.Collection(seed, 60)...))
-		var o order.Order
+		var o stages.Order
 		o.Rows, o.Columns = samples.Sorted(g)
 		if err := errors.Join(check.Order(t.Context(), g, &o), check.OrderUpToTies(t.Context(), g, &o)); err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
@@ -66,7 +66,7 @@ func TestEverySwapOfNeighboursIsCaught(t *testing.T) {
 
 func TestSwapsWhereThreadsMeetAreCaught(t *testing.T) {
 	g := normalize(t, samples.Trivial(bytes.Repeat([]byte("ab"), 5000)))
-	var o order.Order
+	var o stages.Order
 	o.Rows, o.Columns = samples.Sorted(g)
 	for _, i := range []int{len(o.Columns) - 1, 8192, 4096} {
 		slices.Reverse(o.Columns[i-1 : i+1])

@@ -10,7 +10,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // chunkSize is how much is summed or written between two looks at the context.
@@ -28,7 +28,7 @@ type Segment struct {
 	// Symbols, GrammarSize and Height are the grammar's n, N and h.
 	Symbols, GrammarSize, Height int64
 	// Sections are those of the layout, and [GridSection] if there is a grid.
-	Sections []structures.Section
+	Sections []stages.Section
 	// Table has a piece for each root of the grammar.
 	Table *Table
 }

@@ -17,7 +17,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // must returns the value of a step that the test does not expect to fail.
@@ -35,7 +35,7 @@ func says(err error, text string) bool { return err != nil && strings.Contains(e
 func segmentOf(docs ...document.Info) *Segment {
 	s := &Segment{
 		Stages:   []Stage{{Stage: LayoutStage, Name: "any"}, {Stage: GridStage, Name: "std/any"}},
-		Sections: []structures.Section{{Name: "odd", Data: []byte("abc")}, {Name: "none"}, {Name: GridSection, Data: []byte("12345678")}},
+		Sections: []stages.Section{{Name: "odd", Data: []byte("abc")}, {Name: "none"}, {Name: GridSection, Data: []byte("12345678")}},
 		Table:    new(Table),
 	}
 	for _, info := range docs {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Lengths is a packed array of the lengths of a segment's pieces. Every hit is
@@ -37,10 +37,10 @@ func readLengths(r *wire.Reader, pieces int) Lengths {
 }
 
 // Hold reports whether each hit of a pattern of m bytes lies within a piece.
-func (l *Lengths) Hold(hits []structures.Hit, m int) bool {
+func (l *Lengths) Hold(hits []stages.Hit, m int) bool {
 	// Where pieces are about equally long, as genomes are, few hits lie past the end of
 	// the shortest. The others need no look at a length.
-	if l.shortest >= uint64(m) && allWithin(hits, structures.Hit{Document: l.Len() - 1, Offset: int64(l.shortest) - int64(m)}) {
+	if l.shortest >= uint64(m) && allWithin(hits, stages.Hit{Document: l.Len() - 1, Offset: int64(l.shortest) - int64(m)}) {
 		return true
 	}
 	data, pieces := unsafe.Pointer(unsafe.SliceData(l.Bytes())), uint(l.Len())
@@ -61,7 +61,7 @@ func (l *Lengths) Hold(hits []structures.Hit, m int) bool {
 
 // allWithinPortable reports whether each hit has a document and an offset from 0 to
 // those of last, which are not negative.
-func allWithinPortable(hits []structures.Hit, last structures.Hit) bool {
+func allWithinPortable(hits []stages.Hit, last stages.Hit) bool {
 	for _, hit := range hits {
 		if uint(hit.Document) > uint(last.Document) || uint64(hit.Offset) > uint64(last.Offset) {
 			return false

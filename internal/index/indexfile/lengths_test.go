@@ -8,7 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 func lengthsOf(values ...int64) Lengths {
@@ -28,7 +28,7 @@ func TestHoldAtEveryWidth(t *testing.T) {
 			length := values[(piece+3)%3]
 			for _, offset := range []int64{math.MinInt64, -1, 0, length - 3, length - 2, length, math.MaxInt64} {
 				want := piece >= 0 && piece < len(values) && offset >= 0 && offset <= length-3
-				if got := lengths.Hold([]structures.Hit{{Document: piece, Offset: offset}}, 3); got != want {
+				if got := lengths.Hold([]stages.Hit{{Document: piece, Offset: offset}}, 3); got != want {
 					t.Errorf("lengths %v, offset %d of piece %d: got %v", values, offset, piece, got)
 				}
 			}
@@ -38,12 +38,12 @@ func TestHoldAtEveryWidth(t *testing.T) {
 
 func BenchmarkHold(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	values, hits := make([]int64, 4000), make([]structures.Hit, 1000)
+	values, hits := make([]int64, 4000), make([]stages.Hit, 1000)
 	for i := range values {
 		values[i] = 29_000 + rng.Int64N(1000)
 	}
 	for i := range hits {
-		hits[i] = structures.Hit{Document: rng.IntN(len(values)), Offset: rng.Int64N(28_000)}
+		hits[i] = stages.Hit{Document: rng.IntN(len(values)), Offset: rng.Int64N(28_000)}
 	}
 	for lengths := lengthsOf(values...); b.Loop(); {
 		lengths.Hold(hits, 32)
@@ -65,8 +65,8 @@ func TestHoldFindsOneHitOutsideItsPiece(t *testing.T) {
 			{0, -1, 3, false}, {0, math.MinInt64, 3, false}, {0, math.MaxInt64, 3, false},
 		} {
 			for at := range 11 {
-				hits := slices.Repeat([]structures.Hit{{Offset: 2}}, 11)
-				hits[at] = structures.Hit{Document: c.document, Offset: c.offset}
+				hits := slices.Repeat([]stages.Hit{{Offset: 2}}, 11)
+				hits[at] = stages.Hit{Document: c.document, Offset: c.offset}
 				if got := lengths.Hold(hits, c.m); got != c.want {
 					t.Errorf("%d bytes at %v, as hit %d: got %v", c.m, hits[at], at, got)
 				}

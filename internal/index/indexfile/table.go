@@ -9,7 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // The bits of a document's style.
@@ -137,7 +137,7 @@ func (t *Table) describe(e *Entry) error {
 	return t.err
 }
 
-func (t *Table) sections() []structures.Section {
+func (t *Table) sections() []stages.Section {
 	var table, names, runs wire.Writer
 	writeLengths(&table, t.lengths)
 	writeArray(&table, t.sequences)
@@ -160,16 +160,16 @@ func (t *Table) sections() []structures.Section {
 	writeArray(&runs, t.runEnds)
 	writeArray(&runs, t.runStarts)
 	writeArray(&runs, t.runLengths)
-	sections := []structures.Section{
+	sections := []stages.Section{
 		{Name: TableSection, Data: table.Data()},
 		{Name: NamesSection, Data: names.Data()},
 		{Name: CaseSection, Data: runs.Data()},
 	}
 	if t.sources.known {
-		sections = append(sections, structures.Section{Name: SourcesSection, Data: t.sources.section()})
+		sections = append(sections, stages.Section{Name: SourcesSection, Data: t.sources.section()})
 	}
 	if t.archives.known {
-		sections = append(sections, structures.Section{Name: ArchivesSection, Data: t.archives.section()})
+		sections = append(sections, stages.Section{Name: ArchivesSection, Data: t.archives.section()})
 	}
 	return sections
 }

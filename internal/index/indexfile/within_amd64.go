@@ -4,10 +4,10 @@ package indexfile
 
 import (
 	"github.com/gidx-pipe/gidx/internal/system/simd"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
-func allWithin(hits []structures.Hit, last structures.Hit) bool {
+func allWithin(hits []stages.Hit, last stages.Hit) bool {
 	const step = 4
 	n := 0
 	if simd.Level >= simd.AVX2 {
@@ -17,4 +17,4 @@ func allWithin(hits []structures.Hit, last structures.Hit) bool {
 }
 
 //go:noescape
-func allWithinAVX2(hits []structures.Hit, last *structures.Hit) bool
+func allWithinAVX2(hits []stages.Hit, last *stages.Hit) bool

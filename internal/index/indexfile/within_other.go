@@ -2,6 +2,6 @@
 
 package indexfile
 
-import "github.com/gidx-pipe/gidx/stages/structures"
+import "github.com/gidx-pipe/gidx/stages"
 
-func allWithin(hits []structures.Hit, last structures.Hit) bool { return allWithinPortable(hits, last) }
+func allWithin(hits []stages.Hit, last stages.Hit) bool { return allWithinPortable(hits, last) }

@@ -5,7 +5,7 @@
 // function that fills a slice of them takes the type as a parameter instead.
 package layout
 
-// Hit is the constraint that structures.Hit satisfies.
+// Hit is the constraint that stages.Hit satisfies.
 type Hit interface {
 	~struct {
 		Document int
@@ -13,7 +13,7 @@ type Hit interface {
 	}
 }
 
-// Place is the constraint that structures.Place satisfies.
+// Place is the constraint that stages.Place satisfies.
 type Place interface {
 	~struct {
 		Symbol uint32

@@ -1,9 +1,6 @@
 package samples
 
-import (
-	"github.com/gidx-pipe/gidx/stages/builder"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
-)
+import "github.com/gidx-pipe/gidx/stages"
 
 // Documents returns the sample's text, cut into its documents.
 func (s Sample) Documents() [][]byte {
@@ -16,16 +13,16 @@ func (s Sample) Documents() [][]byte {
 }
 
 // Text returns the text of a valid grammar.
-func Text(g *builder.Grammar) []byte {
-	return expand(g.Start, builder.Terminals, g.Rule, func(symbol uint32) byte { return byte(symbol) })
+func Text(g *stages.Grammar) []byte {
+	return expand(g.Start, stages.Terminals, g.Rule, func(symbol uint32) byte { return byte(symbol) })
 }
 
 // Documents returns the documents of a normal grammar.
-func Documents(g *preprocess.Grammar) [][]byte {
+func Documents(g *stages.NormalGrammar) [][]byte {
 	docs := make([][]byte, len(g.Roots))
 	for d, root := range g.Roots {
 		docs[d] = []byte{}
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			docs[d] = Expand(g, root)
 		}
 	}
@@ -33,7 +30,7 @@ func Documents(g *preprocess.Grammar) [][]byte {
 }
 
 // Expand returns the expansions of symbols of a normal grammar, end to end.
-func Expand(g *preprocess.Grammar, symbols ...uint32) []byte {
+func Expand(g *stages.NormalGrammar, symbols ...uint32) []byte {
 	return expand(symbols, uint32(len(g.Alphabet)), g.Rule, func(symbol uint32) byte { return g.Alphabet[symbol] })
 }
 

@@ -3,7 +3,7 @@ package samples
 import (
 	"math/rand/v2"
 
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Random returns a seeded grammar of the documents that takes every liberty of
@@ -19,14 +19,14 @@ func Random(seed uint64, docs ...[]byte) Sample {
 		g.Start = group(rng, g, empty)
 	}
 	for range rng.IntN(4) {
-		g.Add(uint32(rng.IntN(builder.Terminals)), uint32(builder.Terminals+rng.IntN(len(g.Ends))))
+		g.Add(uint32(rng.IntN(stages.Terminals)), uint32(stages.Terminals+rng.IntN(len(g.Ends))))
 	}
 	return Sample{shuffle(rng, g), s.Lengths}
 }
 
 // group returns the start rule with stretches of it replaced by rules. Where a
 // stretch ends depends mostly on its symbols, so that repeats share rules.
-func group(rng *rand.Rand, g *builder.Grammar, empty uint32) []uint32 {
+func group(rng *rand.Rand, g *stages.Grammar, empty uint32) []uint32 {
 	const widest = 40
 	salt, width := rng.Uint64()|1, []uint64{2, 2, 3, 4, widest}[rng.IntN(5)]
 	known := map[[widest]uint32]uint32{}
@@ -54,20 +54,20 @@ func group(rng *rand.Rand, g *builder.Grammar, empty uint32) []uint32 {
 }
 
 // shuffle returns g with its rules in a random order.
-func shuffle(rng *rand.Rand, g *builder.Grammar) *builder.Grammar {
+func shuffle(rng *rand.Rand, g *stages.Grammar) *stages.Grammar {
 	oldRules := rng.Perm(len(g.Ends))
 	renamed := make([]uint32, len(oldRules))
 	for rule, old := range oldRules {
-		renamed[old] = uint32(builder.Terminals + rule)
+		renamed[old] = uint32(stages.Terminals + rule)
 	}
-	shuffled := &builder.Grammar{Start: g.Start}
+	shuffled := &stages.Grammar{Start: g.Start}
 	for _, old := range oldRules {
-		shuffled.Add(g.Rule(uint32(builder.Terminals + old))...)
+		shuffled.Add(g.Rule(uint32(stages.Terminals + old))...)
 	}
 	for _, symbols := range [][]uint32{shuffled.RHS, shuffled.Start} {
 		for i, symbol := range symbols {
-			if symbol >= builder.Terminals {
-				symbols[i] = renamed[symbol-builder.Terminals]
+			if symbol >= stages.Terminals {
+				symbols[i] = renamed[symbol-stages.Terminals]
 			}
 		}
 	}

@@ -5,19 +5,19 @@ package samples
 import (
 	"math/rand/v2"
 
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A Sample is a valid grammar and the lengths of the documents in its text.
 type Sample struct {
-	Grammar *builder.Grammar
+	Grammar *stages.Grammar
 	Lengths []int64
 }
 
 // Trivial returns a grammar with no rules but the start rule, which spells out
 // the documents.
 func Trivial(docs ...[]byte) Sample {
-	s := Sample{Grammar: &builder.Grammar{}, Lengths: make([]int64, len(docs))}
+	s := Sample{Grammar: &stages.Grammar{}, Lengths: make([]int64, len(docs))}
 	for d, doc := range docs {
 		s.Lengths[d] = int64(len(doc))
 		for _, b := range doc {
@@ -31,7 +31,7 @@ func Trivial(docs ...[]byte) Sample {
 // "aba", "abaab" for k = 0 to 4. It passes 2^40 bytes at k = 59, and k may be
 // at most 89.
 func Fibonacci(k int) Sample {
-	g := &builder.Grammar{}
+	g := &stages.Grammar{}
 	word, next := uint32('b'), uint32('a')
 	length, nextLength := int64(1), int64(1)
 	for range k {
@@ -46,7 +46,7 @@ func Fibonacci(k int) Sample {
 // and its complement. From k = 10 on, they collide under every polynomial hash
 // modulo 2^64.
 func ThueMorse(k int) Sample {
-	g := &builder.Grammar{}
+	g := &stages.Grammar{}
 	word, complement := uint32('a'), uint32('b')
 	for range k {
 		word, complement = g.Add(word, complement), g.Add(complement, word)
@@ -60,18 +60,18 @@ func ThueMorse(k int) Sample {
 // i+1 bytes, so every rule survives normalising and the height stays. The
 // documents are prefixes of the last, and add up to about height²/2 bytes.
 func LeftChain(height int) Sample {
-	return chain(height, func(g *builder.Grammar, below, letter uint32) uint32 { return g.Add(below, letter) })
+	return chain(height, func(g *stages.Grammar, below, letter uint32) uint32 { return g.Add(below, letter) })
 }
 
 // RightChain mirrors [LeftChain]: its rules are X(i) -> c(i) X(i-1).
 func RightChain(height int) Sample {
-	return chain(height, func(g *builder.Grammar, below, letter uint32) uint32 { return g.Add(letter, below) })
+	return chain(height, func(g *stages.Grammar, below, letter uint32) uint32 { return g.Add(letter, below) })
 }
 
-func chain(height int, extend func(g *builder.Grammar, below, letter uint32) uint32) Sample {
+func chain(height int, extend func(g *stages.Grammar, below, letter uint32) uint32) Sample {
 	rng := rand.New(rand.NewPCG(0, 3))
 	letter := func() uint32 { return uint32("acgt"[rng.IntN(4)]) }
-	s := Sample{Grammar: &builder.Grammar{}}
+	s := Sample{Grammar: &stages.Grammar{}}
 	top := letter()
 	for i := range height {
 		top = extend(s.Grammar, top, letter())
@@ -85,7 +85,7 @@ func chain(height int, extend func(g *builder.Grammar, below, letter uint32) uin
 // repeated 2^k times and then "a", its four documents are xWy, xWy, xWz and
 // wWy. The first and last parse W as (ab)...(ab)a, the others as a(ba)...(ba).
 func Misaligned(k int) Sample {
-	g := &builder.Grammar{}
+	g := &stages.Grammar{}
 	ab, ba := g.Add('a', 'b'), g.Add('b', 'a')
 	for range k {
 		ab, ba = g.Add(ab, ab), g.Add(ba, ba)

@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Sorted returns the rows and columns of g's order, by expanding every rule.
-func Sorted(g *preprocess.Grammar) (rows, columns []uint32) {
+func Sorted(g *stages.NormalGrammar) (rows, columns []uint32) {
 	backwards, suffixes := make([][]byte, len(g.Ends)), make([][]byte, len(g.RHS))
 	for symbol := range uint32(len(g.Ends)) {
 		text := Expand(g, symbol)

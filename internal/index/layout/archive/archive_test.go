@@ -14,6 +14,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -25,11 +26,11 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func normal(sample samples.Sample) *preprocess.Grammar {
+func normal(sample samples.Sample) *stages.NormalGrammar {
 	return must(preprocess.Normalize{}.Preprocess(context.Background(), sample.Grammar, sample.Lengths))
 }
 
-func compressed(docs ...[]byte) *preprocess.Grammar {
+func compressed(docs ...[]byte) *stages.NormalGrammar {
 	sample := samples.Trivial(docs...)
 	sample.Grammar = must(builder.RePair{}.Build(context.Background(), builder.FromBytes(docs...)))
 	return normal(sample)
@@ -50,7 +51,7 @@ func versions(length, count int) [][]byte {
 }
 
 func TestDecodeGivesTheGrammarBack(t *testing.T) {
-	grammars := map[string]*preprocess.Grammar{
+	grammars := map[string]*stages.NormalGrammar{
 		"no documents":    normal(samples.Trivial()),
 		"empty documents": normal(samples.Trivial(make([][]byte, 100_000)...)),
 		"one byte":        normal(samples.Trivial([]byte{0}, nil, []byte{0})),
@@ -95,11 +96,11 @@ func TestTheDocumentedExample(t *testing.T) {
 	w.Bytes([]byte{11, 1, 1, 113, 1, 32, 80, 65, 64, 117, 112, 112})
 	w.Bytes([]byte{0b0_0_01_11, 0, 0, 0, 0, 0, 0, 0})
 	got, err := archive.Decode(t.Context(), w.Data())
-	want := &preprocess.Grammar{
+	want := &stages.NormalGrammar{
 		Alphabet: []byte("abc"),
 		RHS:      []uint32{0, 1, 3, 2, 3, 2, 3, 3},
 		Ends:     []uint32{0, 0, 0, 2, 8},
-		Roots:    []uint32{4, preprocess.Empty},
+		Roots:    []uint32{4, stages.Empty},
 	}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
@@ -122,7 +123,7 @@ func decodeAnything(t *testing.T, section []byte) {
 		}
 	}
 	for _, root := range g.Roots {
-		if root != preprocess.Empty && int(root) >= len(g.Ends) {
+		if root != stages.Empty && int(root) >= len(g.Ends) {
 			t.Fatalf("the root %d is not among %d symbols", root, len(g.Ends))
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Alphabet returns the bytes that occur in a section's text, without decoding it.
@@ -25,7 +25,7 @@ func Alphabet(section []byte) ([]byte, error) {
 // Decode returns the grammar in a section, with which it shares no memory. Every
 // rule of the result has two or more symbols, all smaller than its own. The rest
 // of the normal form is not checked.
-func Decode(ctx context.Context, section []byte) (*preprocess.Grammar, error) {
+func Decode(ctx context.Context, section []byte) (*stages.NormalGrammar, error) {
 	r := wire.NewReader(Section, section)
 	most := min(len(section), math.MaxInt/(4*tokensPerByte)) * tokensPerByte
 	most32 := int(min(int64(most), math.MaxUint32-1))
@@ -43,7 +43,7 @@ func Decode(ctx context.Context, section []byte) (*preprocess.Grammar, error) {
 	}
 
 	d := &decoder{plain: plain, stack: huge.Around[uint32](size + 2), top: size + 1}
-	d.g = preprocess.Grammar{
+	d.g = stages.NormalGrammar{
 		Alphabet: slices.Clone(alphabet),
 		RHS:      d.stack[:0],
 		Ends:     huge.Around[uint32](symbols)[:0],
@@ -93,7 +93,7 @@ type placeCode struct {
 }
 
 type decoder struct {
-	g     preprocess.Grammar
+	g     stages.NormalGrammar
 	plain []byte
 	bit   uint64 // the next of plain
 
@@ -308,7 +308,7 @@ func (d *decoder) rule(token byte) (uint32, error) {
 
 // root ends a document, which is empty if the stack is.
 func (d *decoder) root() error {
-	root := preprocess.Empty
+	root := stages.Empty
 	if d.depth() == 1 {
 		root = d.stack[d.top]
 		d.top++

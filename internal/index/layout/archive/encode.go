@@ -8,7 +8,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // The best form for a reference depends on what the tokens cost and on the
@@ -21,7 +20,7 @@ const passes = 2
 const oneBit = 16
 
 // Encode returns the section for a grammar in normal form.
-func Encode(ctx context.Context, g *preprocess.Grammar) ([]byte, error) {
+func Encode(ctx context.Context, g *stages.NormalGrammar) ([]byte, error) {
 	e := newEncoder(postfix(g))
 	for pass := range passes {
 		if pass > 0 {

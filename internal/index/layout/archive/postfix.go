@@ -2,11 +2,11 @@ package archive
 
 import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // none stands where there is no symbol.
-const none = preprocess.Empty
+const none = stages.Empty
 
 // A program is a grammar's parse trees in postfix order, with its symbols
 // numbered as the decoder will number them.
@@ -23,7 +23,7 @@ type program struct {
 type outline struct{ length, first, last uint32 }
 
 // postfix walks the parse trees, and enters each symbol only the first time.
-func postfix(g *preprocess.Grammar) *program {
+func postfix(g *stages.NormalGrammar) *program {
 	p := &program{
 		terminals: uint32(len(g.Alphabet)),
 		steps:     huge.Make[uint32](len(g.RHS) + 2*len(g.Roots))[:0],
@@ -46,7 +46,7 @@ func postfix(g *preprocess.Grammar) *program {
 	}
 	var stack []visit
 	for document, root := range g.Roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			stack = append(stack, visit{none, g.Roots[document : document+1]})
 		}
 		for len(stack) > 0 {

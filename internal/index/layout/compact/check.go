@@ -12,12 +12,11 @@ import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // check fails unless the sections are right for g and o, which Unpack gave.
-func (x *Index) check(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+func (x *Index) check(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) error {
 	plain, err := newOutline(ctx, g, o)
 	if err != nil {
 		return cmp.Or(ctx.Err(), wire.Corruptf(`section "tree": %v`, err))

@@ -16,6 +16,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -24,8 +25,8 @@ import (
 // A fixture is an index with the plainest of grids.
 type fixture struct {
 	*Finder
-	g     *preprocess.Grammar
-	o     *order.Order
+	g     *stages.NormalGrammar
+	o     *stages.Order
 	rowOf []int // of each column
 }
 
@@ -93,7 +94,7 @@ func (f fixture) locate(t *testing.T, pattern []byte) (hits []hit, err error) {
 }
 
 func example() samples.Sample {
-	g := new(builder.Grammar)
+	g := new(stages.Grammar)
 	a := g.Add('a', 'l')
 	b := g.Add(a, 'a', 'b', 'a', 'r')
 	g.Start = []uint32{b, a, b, 'd', 'a'}

@@ -6,12 +6,11 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Decode is Unpack, but fails unless every section agrees with the result.
-func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
+func (x *Index) Decode(ctx context.Context) (*stages.NormalGrammar, *stages.Order, error) {
 	g, o, err := x.Unpack(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -24,7 +23,7 @@ func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 
 // Unpack returns the grammar and its order, as the grammar tree and the labels
 // give them.
-func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
+func (x *Index) Unpack(ctx context.Context) (*stages.NormalGrammar, *stages.Order, error) {
 	if err := x.searchable(); err != nil {
 		return nil, nil, err
 	}
@@ -38,14 +37,14 @@ func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 }
 
 // undefined is the symbol of a row whose definition has not ended yet.
-const undefined = preprocess.Empty
+const undefined = stages.Empty
 
 // A decoder goes through the grammar tree in preorder. It numbers the rules in the
 // order in which their definitions end, which puts children before their parents.
 type decoder struct {
 	*Index
-	g preprocess.Grammar
-	o order.Order
+	g stages.NormalGrammar
+	o stages.Order
 	// positions has, by preorder, the place in RHS of each node that starts a column,
 	// and 0 for the others.
 	positions []uint32
@@ -92,7 +91,7 @@ func (d *decoder) decodeRules(ctx context.Context) error {
 	// The nodes that no definition has taken are the children of the virtual root.
 	roots := d.children
 	for document := range d.rooted.Len() {
-		root := preprocess.Empty
+		root := stages.Empty
 		if d.rooted.Get(document) && len(roots) > 0 {
 			root, roots = roots[0].symbol, roots[1:]
 		}

@@ -13,13 +13,11 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // Encode passes the sections for a sorted grammar to emit. It takes O(N) time, and
 // does without the text. The sections do not depend on how g numbers its symbols.
-func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, settings Settings, emit func(name string, data []byte)) error {
+func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, settings Settings, emit func(name string, data []byte)) error {
 	plain, err := newOutline(ctx, g, o)
 	if err != nil {
 		return err

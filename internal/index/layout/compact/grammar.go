@@ -7,7 +7,7 @@ import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Symbols returns the number of symbols, terminals included.
@@ -22,10 +22,10 @@ func (x *Index) ChildrenFirst(ctx context.Context) ([]uint32, error) {
 	return x.byLength(), nil
 }
 
-// Root returns the symbol that expands to a document, or preprocess.Empty.
+// Root returns the symbol that expands to a document, or stages.Empty.
 func (x *Index) Root(document int) uint32 {
 	if !x.rooted.Get(document) {
-		return preprocess.Empty
+		return stages.Empty
 	}
 	return uint32(x.label(x.shape.Child(dfuds.Root, x.rooted.Rank1(document)).Preorder()))
 }

@@ -11,14 +11,13 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // An outline is the grammar tree in plain arrays. It names symbols as g does.
 type outline struct {
-	g *preprocess.Grammar
-	o *order.Order
+	g *stages.NormalGrammar
+	o *stages.Order
 
 	degrees     []uint32       // by preorder
 	defines     bitvec.Builder // Z, by preorder
@@ -29,7 +28,7 @@ type outline struct {
 }
 
 // newOutline goes through the grammar tree in preorder.
-func newOutline(ctx context.Context, g *preprocess.Grammar, o *order.Order) (*outline, error) {
+func newOutline(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) (*outline, error) {
 	if uint64(len(g.RHS))+uint64(len(g.Roots)) >= math.MaxUint32 {
 		return nil, errors.New("the grammar tree would have 2^32 nodes or more; build with a smaller memory budget, which gives more segments")
 	}
@@ -56,8 +55,8 @@ func newOutline(ctx context.Context, g *preprocess.Grammar, o *order.Order) (*ou
 	}
 	firstLeaves := make([]uint32, len(g.RHS)) // of the node of each position
 	for _, root := range g.Roots {
-		t.rooted.Append(root != preprocess.Empty)
-		if root == preprocess.Empty {
+		t.rooted.Append(root != stages.Empty)
+		if root == stages.Empty {
 			continue
 		}
 		t.degrees[0]++

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // checkEvery is the number of steps between looks at the context.
@@ -27,7 +27,7 @@ func (d *Grammar) listUses() *uses {
 		sort.Count(symbol)
 	}
 	for _, root := range g.Roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			sort.Count(root)
 		}
 	}
@@ -45,7 +45,7 @@ func (d *Grammar) listUses() *uses {
 		}
 	}
 	for document, root := range g.Roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			add(root, n+document, 0)
 		}
 	}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -30,7 +30,7 @@ const (
 
 // A Grammar is safe for concurrent use.
 type Grammar struct {
-	g       *preprocess.Grammar
+	g       *stages.NormalGrammar
 	symbols []symbol
 	marks   []int64 // for every markStep-th position: the bytes of its rule before it
 
@@ -50,13 +50,13 @@ type symbol struct {
 
 // New returns a Grammar over g, which must not change afterwards. It fails
 // unless every rule is made of two or more earlier symbols.
-func New(g *preprocess.Grammar) (*Grammar, error) {
+func New(g *stages.NormalGrammar) (*Grammar, error) {
 	d := &Grammar{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
 	for document, root := range g.Roots {
-		if root != preprocess.Empty && int(root) >= len(g.Ends) {
+		if root != stages.Empty && int(root) >= len(g.Ends) {
 			return nil, wire.Corruptf("the grammar: the root of piece %d is no symbol", document)
 		}
 	}
@@ -113,7 +113,7 @@ func (d *Grammar) ascending() []uint32 {
 	return order
 }
 
-// Root returns the symbol of a document, or preprocess.Empty.
+// Root returns the symbol of a document, or stages.Empty.
 func (d *Grammar) Root(document int) uint32 { return d.g.Roots[document] }
 
 // Rule appends a symbol's right-hand side to dst.

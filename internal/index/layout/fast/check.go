@@ -17,8 +17,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A checker compares an Index with the values that follow from its grammar.
@@ -28,7 +27,7 @@ type checker struct {
 }
 
 // check fails unless the sections are right for g and o, which Unpack gave.
-func (x *Index) check(ctx context.Context, g *preprocess.Grammar, o *order.Order) error {
+func (x *Index) check(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) error {
 	c := checker{x, newEncoder(g, o)}
 	for _, check := range []func(context.Context) error{c.rules, c.lines, c.sides, c.uses, c.filter, c.counts} {
 		if err := ctx.Err(); err != nil {

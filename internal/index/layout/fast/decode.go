@@ -5,15 +5,14 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // maxLength is the longest expansion of a valid grammar.
 const maxLength = 1 << 62
 
 // Decode is Unpack, but fails unless every section agrees with the result.
-func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
+func (x *Index) Decode(ctx context.Context) (*stages.NormalGrammar, *stages.Order, error) {
 	g, o, err := x.Unpack(ctx)
 	if err == nil {
 		err = x.check(ctx, g, o)
@@ -26,7 +25,7 @@ func (x *Index) Decode(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 
 // Unpack returns the grammar and its order. It numbers the symbols by their
 // lengths, which puts children before their parents.
-func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, error) {
+func (x *Index) Unpack(ctx context.Context) (*stages.NormalGrammar, *stages.Order, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
@@ -35,7 +34,7 @@ func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 		return nil, nil, err
 	}
 	rowOf := x.byLength()
-	o := &order.Order{Rows: make([]uint32, len(rowOf))}
+	o := &stages.Order{Rows: make([]uint32, len(rowOf))}
 	for symbol, row := range rowOf {
 		o.Rows[row] = uint32(symbol)
 	}
@@ -52,8 +51,8 @@ func (x *Index) Unpack(ctx context.Context) (*preprocess.Grammar, *order.Order, 
 
 // unpack returns the grammar with new numbers for its symbols. The slice rowOf
 // leads from those to the stored numbers, the rows, and symbolOf leads back.
-func (r *rules) unpack(rowOf, symbolOf []uint32) (*preprocess.Grammar, error) {
-	g := &preprocess.Grammar{Ends: make([]uint32, len(rowOf)), RHS: make([]uint32, 0, r.rhs.Len())}
+func (r *rules) unpack(rowOf, symbolOf []uint32) (*stages.NormalGrammar, error) {
+	g := &stages.NormalGrammar{Ends: make([]uint32, len(rowOf)), RHS: make([]uint32, 0, r.rhs.Len())}
 	for symbol, row := range rowOf {
 		length := r.length(int(row))
 		// The terminals are the shortest symbols, and their rows ascend as their bytes do.
@@ -81,7 +80,7 @@ func (r *rules) unpack(rowOf, symbolOf []uint32) (*preprocess.Grammar, error) {
 		g.Ends[symbol] = uint32(len(g.RHS))
 	}
 	for document := range r.roots.Len() {
-		root := preprocess.Empty
+		root := stages.Empty
 		if r.roots.Get(document) > 0 {
 			root = symbolOf[r.root(document)]
 		}
@@ -91,7 +90,7 @@ func (r *rules) unpack(rowOf, symbolOf []uint32) (*preprocess.Grammar, error) {
 }
 
 // unpackColumns returns the position in g.RHS at which each column starts.
-func (x *Index) unpackColumns(s *sides, g *preprocess.Grammar, symbolOf []uint32) ([]uint32, error) {
+func (x *Index) unpackColumns(s *sides, g *stages.NormalGrammar, symbolOf []uint32) ([]uint32, error) {
 	columns := huge.Make[uint32](s.positions.Len())
 	for column := range columns {
 		position := int(s.positions.Get(column))

@@ -12,16 +12,14 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // An encoder holds a sorted grammar, and what several sections need of it. Its
 // arrays are indexed by the grammar's own symbols, not by rows, unless they say
 // otherwise.
 type encoder struct {
-	g       *preprocess.Grammar
-	o       *order.Order
+	g       *stages.NormalGrammar
+	o       *stages.Order
 	rowOf   []uint32
 	lengths []int64
 	weights []int64  // how often each symbol occurs in the text
@@ -31,7 +29,7 @@ type encoder struct {
 
 // Encode passes the sections of a sorted grammar to emit. They depend on the
 // order of its rows and columns, but not on the numbers of its symbols.
-func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit func(name string, data []byte)) error {
+func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, emit func(name string, data []byte)) error {
 	if size := len(g.RHS) + len(g.Alphabet) + len(g.Roots); size >= math.MaxUint32 {
 		return fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
 	}
@@ -86,7 +84,7 @@ func Encode(ctx context.Context, g *preprocess.Grammar, o *order.Order, emit fun
 }
 
 // newEncoder returns an encoder that has the section of the rules ready.
-func newEncoder(g *preprocess.Grammar, o *order.Order) *encoder {
+func newEncoder(g *stages.NormalGrammar, o *stages.Order) *encoder {
 	e := &encoder{g: g, o: o, lengths: g.Lengths(), weights: g.Multiplicities()}
 	e.numberRows()
 	e.encodeRules()
@@ -114,7 +112,7 @@ func (e *encoder) encodeRules() {
 	rhs := packUpTo(children, uint32(max(n-1, 1)))
 	roots := packed.New(len(e.g.Roots), uint64(max(n, 1)))
 	for document, root := range e.g.Roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			roots.Set(document, uint64(e.rowOf[root])+1)
 		}
 	}

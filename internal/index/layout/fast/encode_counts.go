@@ -14,7 +14,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/internal/system/prefetch"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -136,7 +136,7 @@ func (e *encoder) countStrings(digits *[256]uint8, longest int) [][]int64 {
 	}
 	// Nothing comes before the first bytes of a document.
 	for _, root := range e.g.Roots {
-		if root == preprocess.Empty {
+		if root == stages.Empty {
 			continue
 		}
 		var tail ending

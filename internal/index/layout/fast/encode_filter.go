@@ -15,7 +15,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/internal/system/prefetch"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // edgeBytes is the number of bytes kept at each end of each symbol, from which
@@ -28,7 +27,7 @@ const largeGrammar = 1 << 18
 // planFilter returns the windows of a grammar's filter, the most selective first,
 // and its size for each distinct key. Windows with one byte on a side serve the
 // cuts near a pattern's ends, which are most cuts of a short pattern.
-func planFilter(g *preprocess.Grammar) (windows []window, bitsPerKey int) {
+func planFilter(g *stages.NormalGrammar) (windows []window, bitsPerKey int) {
 	// In a large index a probe misses the cache, and so does each step of the search
 	// for a cut that passed by chance. So it has few windows, and about 1 % of absent
 	// keys pass. A small one has more windows, each of which lets about 4 % pass.
@@ -58,7 +57,7 @@ func makeFilter(windows []window, parts [][]uint64, bitsPerKey int) *filter {
 }
 
 // filterKeys returns the keys of g's windows, in batches.
-func filterKeys(ctx context.Context, g *preprocess.Grammar, windows []window) [][]uint64 {
+func filterKeys(ctx context.Context, g *stages.NormalGrammar, windows []window) [][]uint64 {
 	// A rule of long symbols has more keys, so there are more parts than threads.
 	const partsPerThread = 8
 	h, threads := newHasher(g, windows), stages.EnvOf(ctx).Threads
@@ -150,7 +149,7 @@ type summary struct {
 
 // A hasher gives the keys of a grammar's windows.
 type hasher struct {
-	g       *preprocess.Grammar
+	g       *stages.NormalGrammar
 	windows []window
 	symbols []summary
 	// lefts has, for each symbol and window, the hash of the window's left side at a
@@ -158,7 +157,7 @@ type hasher struct {
 	lefts []uint64
 }
 
-func newHasher(g *preprocess.Grammar, windows []window) *hasher {
+func newHasher(g *stages.NormalGrammar, windows []window) *hasher {
 	var widest int64
 	for _, size := range windows {
 		widest = max(widest, int64(size.left), int64(size.right))

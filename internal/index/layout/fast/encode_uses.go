@@ -6,7 +6,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // encodeUses groups the uses by their symbols, with a counting sort.
@@ -22,7 +22,7 @@ func (e *encoder) encodeUses() *uses {
 		targetOf[row] = uint32(row)
 	}
 	for document, root := range e.g.Roots {
-		if root == preprocess.Empty {
+		if root == stages.Empty {
 			continue
 		}
 		sorted.Count(e.rowOf[root])
@@ -58,7 +58,7 @@ func (e *encoder) encodeUses() *uses {
 		}
 	}
 	for document, root := range e.g.Roots {
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			add(root, uint32(n+document), 0)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"context"
 	"encoding/binary"
 
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Symbols returns the number of symbols, terminals included.
@@ -23,12 +23,12 @@ func (x *Index) ChildrenFirst(ctx context.Context) ([]uint32, error) {
 	return x.byLength(), nil
 }
 
-// Root returns the symbol that expands to a document, or preprocess.Empty.
+// Root returns the symbol that expands to a document, or stages.Empty.
 func (x *Index) Root(document int) uint32 {
 	if root := x.rules.root(document); root >= 0 {
 		return uint32(root)
 	}
-	return preprocess.Empty
+	return stages.Empty
 }
 
 // Rule appends a symbol's right-hand side to dst. A terminal's is empty.

@@ -1,9 +1,3 @@
-// Package stages holds what the pipeline and every stage tell each other
-// through a context: the resources that the stage may use, and its progress.
-//
-// The stages themselves are in the packages below this one, in running order:
-// builder, preprocess, order, structures and query. A stage logs through
-// hclog.FromContext(ctx).
 package stages
 
 import (

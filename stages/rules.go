@@ -1,9 +1,9 @@
-package structures
+package stages
 
 import "context"
 
 // A RuleReader is a Reader that offers its grammar in place. That is optional:
-// [RulesOf] decodes the grammar of any other Reader.
+// structures.RulesOf decodes the grammar of any other Reader.
 type RuleReader interface {
 	Reader
 	// Rules returns the grammar without copying it.
@@ -23,7 +23,7 @@ type Rules interface {
 	// ChildrenFirst lists every symbol once, after all the symbols of its rule.
 	// The caller must not change the list.
 	ChildrenFirst(ctx context.Context) ([]uint32, error)
-	// Root returns the symbol that expands to a document, or preprocess.Empty.
+	// Root returns the symbol that expands to a document, or Empty.
 	Root(document int) uint32
 	// Rule appends a symbol's right-hand side to dst. A terminal's is empty.
 	Rule(dst []uint32, symbol uint32) []uint32
