@@ -3,6 +3,7 @@ package structures
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout/decoded"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -15,4 +16,21 @@ func Unpack(ctx context.Context, reader Reader) (*preprocess.Grammar, *order.Ord
 		return unpacker.Unpack(ctx)
 	}
 	return reader.Decode(ctx)
+}
+
+// RulesOf returns the grammar of an open layout: in place if that is a
+// [RuleReader], and otherwise decoded into memory.
+func RulesOf(ctx context.Context, reader Reader) (Rules, error) {
+	if inPlace, ok := reader.(RuleReader); ok {
+		return inPlace.Rules()
+	}
+	g, o, err := Unpack(ctx, reader)
+	if err != nil {
+		return nil, err
+	}
+	grammar, err := decoded.New(g, o)
+	if err != nil {
+		return nil, err
+	}
+	return grammar, nil
 }

@@ -13,15 +13,6 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// Alphabet returns the bytes that occur in a section's text, without decoding it.
-func Alphabet(section []byte) ([]byte, error) {
-	r := wire.NewReader(Section, section)
-	for range 4 { // the counts of symbols, size, roots and tokens
-		r.Word()
-	}
-	return r.Bytes(), r.Err()
-}
-
 // Decode returns the grammar in a section, with which it shares no memory. Every
 // rule of the result has two or more symbols, all smaller than its own. The rest
 // of the normal form is not checked.

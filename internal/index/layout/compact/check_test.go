@@ -14,13 +14,15 @@ import (
 
 func (x *Index) sections() map[string][]byte {
 	sections := map[string][]byte{}
-	x.write(func(name string, data []byte) { sections[name] = data })
+	for _, section := range x.write() {
+		sections[section.Name] = section.Data
+	}
 	return sections
 }
 
 func (x *Index) reopened() *Index {
 	sections := x.sections()
-	return must(Open(func(name string) ([]byte, error) { return sections[name], nil }))
+	return must(Open(func(name string) ([]byte, error) { return sections[name], nil })).(*Index)
 }
 
 func TestADifferentlyTunedEncodingPassesTheCheck(t *testing.T) {

@@ -15,9 +15,9 @@ import (
 	"iter"
 	"weak"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -25,6 +25,8 @@ const (
 	maxEdges = 1 << 20
 	// keptVertices is how much room for vertices is kept from one query to the next.
 	keptVertices = 1 << 14
+	// hitBatch is the most hits that are passed on at a time.
+	hitBatch = 1024
 )
 
 // A Use is an offset in a rule that the query has reached, or in a document. As
@@ -66,17 +68,20 @@ type Climber struct {
 	// lastGraph can be a quarter of the index's size. So the next query uses its
 	// memory again only if the garbage collector has not wanted it.
 	lastGraph weak.Pointer[graph]
-	documents int // those that are not empty
-	steps     int // uses followed, by which tests measure work
+	hits      []stages.Hit // nil until the first hit is located
+	documents int          // those that are not empty
+	steps     int          // uses followed, by which tests measure work
 }
 
 // NewClimber returns the working state for one goroutine's climbs.
-func (x *Index) NewClimber() (*Climber, error) {
+func (x *Index) NewClimber() (stages.Climber, error) {
 	if err := x.searchable(); err != nil {
 		return nil, err
 	}
-	return &Climber{Index: x, documents: x.rooted.Ones()}, nil
+	return x.newClimber(), nil
 }
+
+func (x *Index) newClimber() *Climber { return &Climber{Index: x, documents: x.rooted.Ones()} }
 
 func (c *Climber) begin() {
 	c.graph = c.lastGraph.Value()
@@ -95,16 +100,44 @@ func (g *graph) forget() {
 	g.vertices, g.edges = g.vertices[:0], g.edges[:0]
 }
 
-// AtColumn returns the start of a climb from an occurrence that has left bytes
+// atPrimaries yields the start of the climb from each primary occurrence.
+func (c *Climber) atPrimaries(p *stages.Primaries) iter.Seq[Use] {
+	if len(p.Pattern) == 1 {
+		return c.atPlaces(c.Places(nil, p))
+	}
+	return func(yield func(Use) bool) {
+		at := 0
+		for i, cut := range p.Cuts {
+			for ; at < p.Ends[i]; at++ {
+				if !yield(c.atColumn(p.Columns[at], cut.Left)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// atPlaces yields the starts of the climbs from places.
+func (c *Climber) atPlaces(places []stages.Place) iter.Seq[Use] {
+	return func(yield func(Use) bool) {
+		for _, place := range places {
+			if !c.atSymbol(place.Symbol, place.Offset, yield) {
+				return
+			}
+		}
+	}
+}
+
+// atColumn returns the start of a climb from an occurrence that has left bytes
 // before a column.
-func (c *Climber) AtColumn(column uint32, left int) Use {
+func (c *Climber) atColumn(column uint32, left int) Use {
 	leaf := int(c.labels.Get(int(column)))
 	return c.useOf(c.columnNode(leaf), c.start(leaf)-int64(left))
 }
 
-// AtSymbol passes to yield the starts of the climbs from an occurrence at an
+// atSymbol passes to yield the starts of the climbs from an occurrence at an
 // offset of a symbol. It stops, and returns false, when yield does.
-func (c *Climber) AtSymbol(symbol uint32, offset int64, yield func(Use) bool) bool {
+func (c *Climber) atSymbol(symbol uint32, offset int64, yield func(Use) bool) bool {
 	if c.terminals.Get(int(symbol)) {
 		// A terminal has no definition to be a vertex, so a climb starts at each use.
 		return c.leafUses(int(symbol), yield)
@@ -183,16 +216,28 @@ func (c *Climber) usesOf(ctx context.Context, target int) (from, to int, err err
 	return from, len(c.edges), err
 }
 
-// Locate passes the copies of the occurrences at starts to yield, until it
-// returns false. It gathers each batch in buffer. Each start must come from
-// AtColumn or AtSymbol just when it is wanted, since it names a vertex, and the
-// graph may be dropped between one start and the next.
-func Locate[H layout.Hit](ctx context.Context, c *Climber, starts iter.Seq[Use], buffer []H, yield func([]H) bool) error {
+// Locate implements [stages.Finder].
+func (f *Finder) Locate(ctx context.Context, p *stages.Primaries, yield func([]stages.Hit) bool) error {
+	return f.locate(ctx, f.atPrimaries(p), yield)
+}
+
+// Locate implements [stages.Climber].
+func (c *Climber) Locate(ctx context.Context, places []stages.Place, yield func([]stages.Hit) bool) error {
+	return c.locate(ctx, c.atPlaces(places), yield)
+}
+
+// locate passes the copies of the occurrences at starts to yield, until it
+// returns false. Each start must be made just when it is wanted, since it names a
+// vertex, and the graph may be dropped between one start and the next.
+func (c *Climber) locate(ctx context.Context, starts iter.Seq[Use], yield func([]stages.Hit) bool) error {
+	if c.hits == nil {
+		c.hits = make([]stages.Hit, 0, hitBatch)
+	}
 	c.begin()
 	defer c.end()
-	b := batch[H]{hits: buffer[:0], yield: yield, textLength: c.start(c.leaves.Len())}
+	b := batch{hits: c.hits, yield: yield, textLength: c.start(c.leaves.Len())}
 	for start := range starts {
-		more, err := climb(ctx, c, start, &b)
+		more, err := c.climb(ctx, start, &b)
 		if !more {
 			return err
 		}
@@ -204,17 +249,17 @@ func Locate[H layout.Hit](ctx context.Context, c *Climber, starts iter.Seq[Use],
 	return err
 }
 
-// A batch gathers hits for the caller of Locate.
-type batch[H layout.Hit] struct {
-	hits  []H
-	yield func([]H) bool
+// A batch gathers hits for the caller of locate.
+type batch struct {
+	hits  []stages.Hit
+	yield func([]stages.Hit) bool
 	// textLength is the most copies that one occurrence can have. It bounds the
 	// work on a damaged index.
 	textLength int64
 }
 
 // flush passes the hits on, and reports whether the caller wants more.
-func (b *batch[H]) flush(ctx context.Context) (more bool, err error) {
+func (b *batch) flush(ctx context.Context) (more bool, err error) {
 	hits := b.hits
 	b.hits = b.hits[:0]
 	if err := ctx.Err(); err != nil {
@@ -225,7 +270,7 @@ func (b *batch[H]) flush(ctx context.Context) (more bool, err error) {
 
 // climb adds the copies of one occurrence to b, by a depth-first search of the
 // graph. It reports whether the caller wants more.
-func climb[H layout.Hit](ctx context.Context, c *Climber, at Use, b *batch[H]) (more bool, err error) {
+func (c *Climber) climb(ctx context.Context, at Use, b *batch) (more bool, err error) {
 	c.visits = c.visits[:0]
 	var current visit
 	var copies int64
@@ -237,7 +282,7 @@ func climb[H layout.Hit](ctx context.Context, c *Climber, at Use, b *batch[H]) (
 			if copies > b.textLength {
 				return false, wire.Corruptf(`the grammar tree yields more occurrences than section "tree-l" has positions`)
 			}
-			b.hits = append(b.hits, H{^at.target, at.offset})
+			b.hits = append(b.hits, stages.Hit{Document: ^at.target, Offset: at.offset})
 			if len(b.hits) == cap(b.hits) {
 				if more, err := b.flush(ctx); !more {
 					return false, err

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
@@ -30,11 +29,6 @@ type fixture struct {
 	rowOf []int // of each column
 }
 
-type hit struct {
-	Document int
-	Offset   int64
-}
-
 func must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
@@ -47,11 +41,11 @@ func build(t *testing.T, sample samples.Sample) fixture {
 	o := must(order.ByGrammar{}.Sort(t.Context(), g))
 	sections := map[string][]byte{}
 	settings := Settings{Tries: true, Step: 8, Sample: 32, PhraseSample: 1}
-	if err := Encode(t.Context(), g, o, settings, func(name string, data []byte) { sections[name] = data }); err != nil {
-		t.Fatal(err)
+	for _, section := range must(Encode(t.Context(), g, o, settings)) {
+		sections[section.Name] = section.Data
 	}
 	x := must(Open(func(name string) ([]byte, error) { return sections[name], nil }))
-	f, rows := fixture{Finder: must(x.NewFinder()), g: g, o: o}, make([]int, len(o.Rows))
+	f, rows := fixture{Finder: must(x.NewFinder()).(*Finder), g: g, o: o}, make([]int, len(o.Rows))
 	for row, symbol := range o.Rows {
 		rows[symbol] = row
 	}
@@ -62,34 +56,31 @@ func build(t *testing.T, sample samples.Sample) fixture {
 }
 
 // places returns the primary occurrences of pattern, and the steps of its cuts.
-func (f fixture) places(t *testing.T, pattern []byte) (places func(yield func(Use) bool), steps int) {
+func (f fixture) places(t *testing.T, pattern []byte) (places *stages.Primaries, steps int) {
 	f.comparers[forwards].steps, f.comparers[backwards].steps = 0, 0
-	var points [][2]int
-	err := f.Cuts(t.Context(), pattern, func(left int, rows, columns layout.Range) {
-		for column := columns.Start; column < columns.End; column++ {
-			if row := f.rowOf[column]; rows.Start <= row && row < rows.End {
-				points = append(points, [2]int{column, left})
+	p := &stages.Primaries{Pattern: pattern, Cuts: must(f.Cuts(t.Context(), pattern, nil))}
+	for _, cut := range p.Cuts {
+		for column := cut.ColumnStart; column < cut.ColumnEnd; column++ {
+			if row := uint32(f.rowOf[column]); cut.RowStart <= row && row < cut.RowEnd {
+				p.Columns = append(p.Columns, column)
 			}
 		}
-	})
-	if err != nil || len(points) == 0 {
-		t.Fatalf("%.40q has %d primary occurrences: %v", pattern, len(points), err)
+		p.Ends = append(p.Ends, len(p.Columns))
 	}
-	return func(yield func(Use) bool) {
-		for i := 0; i < len(points) && yield(f.AtColumn(uint32(points[i][0]), points[i][1])); {
-			i++
-		}
-	}, f.comparers[forwards].steps + f.comparers[backwards].steps
+	if len(p.Columns) == 0 {
+		t.Fatalf("%.40q has no primary occurrences", pattern)
+	}
+	return p, f.comparers[forwards].steps + f.comparers[backwards].steps
 }
 
-func (f fixture) locate(t *testing.T, pattern []byte) (hits []hit, err error) {
+func (f fixture) locate(t *testing.T, pattern []byte) (hits []stages.Hit, err error) {
 	places, _ := f.places(t, pattern)
 	f.steps = 0
-	err = Locate(t.Context(), f.Climber, places, make([]hit, 64), func(batch []hit) bool {
+	err = f.Locate(t.Context(), places, func(batch []stages.Hit) bool {
 		hits = append(hits, batch...)
 		return true
 	})
-	slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(a.Offset, b.Offset) })
+	slices.SortFunc(hits, func(a, b stages.Hit) int { return cmp.Compare(a.Offset, b.Offset) })
 	return hits, err
 }
 
@@ -225,11 +216,11 @@ func TestRulesThatReachThemselvesEndEveryQuery(t *testing.T) {
 			f.leaves, f.Tries = must(sequence.New(t.Context(), symbols, 8, 8)), false
 			_, _, decoding := f.Decode(t.Context())
 			_, counting := f.Newlines(0, 9)
+			_, cutting := f.Cuts(t.Context(), []byte("alabaralal"), nil)
 			for _, err := range []error{
-				decoding, counting, f.Extract(make([]byte, 16), 0, 0), f.Extract(make([]byte, 5000), 0, 0),
+				decoding, counting, cutting, f.Extract(make([]byte, 16), 0, 0), f.Extract(make([]byte, 5000), 0, 0),
 				f.Tally(t.Context(), places, func(int, int64) {}),
-				Locate(t.Context(), f.Climber, places, make([]hit, 64), func([]hit) bool { return true }),
-				f.Cuts(t.Context(), []byte("alabaralal"), func(int, layout.Range, layout.Range) {}),
+				f.Locate(t.Context(), places, func([]stages.Hit) bool { return true }),
 			} {
 				if err != nil && !errors.Is(err, wire.ErrCorrupt) {
 					t.Errorf("leaf %d as %d: %v", leaf, rule, err)

@@ -6,6 +6,9 @@ package compact
 import (
 	"context"
 	"iter"
+
+	"github.com/gidx-pipe/gidx/internal/index/layout"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Occurrences returns how often a symbol occurs in the documents' parse trees.
@@ -16,23 +19,36 @@ func (c *Climber) Occurrences(symbol uint32) int64 {
 	return c.counts.Get(c.definitionNumber(int(symbol)))
 }
 
-// Count returns the occurrences that follow from primary ones at the columns.
-func (c *Climber) Count(ctx context.Context, columns []uint32) (int64, error) {
+// Count implements [stages.Finder].
+func (f *Finder) Count(ctx context.Context, p *stages.Primaries) (int64, error) {
+	if len(p.Pattern) == 1 {
+		return layout.CountByte(p.Pattern[0], f), nil
+	}
 	var total int64
-	for i, column := range columns {
+	for i, column := range p.Columns {
 		if i&0xfff == 0xfff && ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
-		rule := c.shape.Parent(c.columnNode(int(c.labels.Get(int(column)))))
-		total += c.counts.Get(c.defines.Rank1(rule.Preorder()))
+		rule := f.shape.Parent(f.columnNode(int(f.labels.Get(int(column)))))
+		total += f.counts.Get(f.defines.Rank1(rule.Preorder()))
 	}
 	return total, nil
 }
 
-// Tally calls add with the copies, in each document, of the occurrences at starts.
+// Tally implements [stages.Finder].
+func (f *Finder) Tally(ctx context.Context, p *stages.Primaries, add func(document int, hits int64)) error {
+	return f.tally(ctx, f.atPrimaries(p), add)
+}
+
+// Tally implements [stages.Climber].
+func (c *Climber) Tally(ctx context.Context, places []stages.Place, add func(document int, hits int64)) error {
+	return c.tally(ctx, c.atPlaces(places), add)
+}
+
+// tally calls add with the copies, in each document, of the occurrences at starts.
 // It may call add several times for one document. A vertex passes its count along
 // each of its edges once, after it has received all of that count.
-func (c *Climber) Tally(ctx context.Context, starts iter.Seq[Use], add func(document int, hits int64)) error {
+func (c *Climber) tally(ctx context.Context, starts iter.Seq[Use], add func(document int, hits int64)) error {
 	c.begin()
 	defer c.end()
 	var counts []int64 // by vertex

@@ -15,6 +15,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/patricia"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A Finder searches an Index. It is not safe for concurrent use.
@@ -24,22 +25,21 @@ type Finder struct {
 }
 
 // NewFinder returns the working state for searches by one goroutine.
-func (x *Index) NewFinder() (*Finder, error) {
-	climber, err := x.NewClimber()
-	if err != nil {
+func (x *Index) NewFinder() (stages.Finder, error) {
+	if err := x.searchable(); err != nil {
 		return nil, err
 	}
-	f := &Finder{Climber: climber}
+	f := &Finder{Climber: x.newClimber()}
 	for d := range f.comparers {
 		f.comparers[d] = comparer{cursor: cursor{Index: x}, side: direction(d)}
 	}
 	return f, nil
 }
 
-// Cuts calls add for each cut of pattern that has both rows and columns.
-func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, rows, columns layout.Range)) error {
+// Cuts appends to dst each cut of pattern that has both rows and columns.
+func (f *Finder) Cuts(ctx context.Context, pattern []byte, dst []stages.Cut) ([]stages.Cut, error) {
 	if f.labels.Len() == 0 || int64(len(pattern)) > f.start(f.leaves.Len()) {
-		return nil
+		return dst, nil
 	}
 	reversed, period := slices.Clone(pattern), 0
 	slices.Reverse(reversed)
@@ -55,13 +55,13 @@ func (f *Finder) Cuts(ctx context.Context, pattern []byte, add func(left int, ro
 	for left := 1; left < len(pattern); left++ {
 		rows, columns := f.rectangle(left, len(pattern)-left)
 		if err := cmp.Or(backward.err, forward.err, ctx.Err()); err != nil {
-			return err
+			return dst, err
 		}
 		if !rows.Empty() && !columns.Empty() {
-			add(left, rows, columns)
+			dst = append(dst, layout.CutOf(left, rows, columns))
 		}
 	}
-	return nil
+	return dst, nil
 }
 
 // rectangle returns the rows and the columns of the cut whose parts have the given

@@ -15,12 +15,12 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// Encode passes the sections for a sorted grammar to emit. It takes O(N) time, and
+// Encode returns the sections for a sorted grammar. It takes O(N) time, and
 // does without the text. The sections do not depend on how g numbers its symbols.
-func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, settings Settings, emit func(name string, data []byte)) error {
+func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, settings Settings) ([]stages.Section, error) {
 	plain, err := newOutline(ctx, g, o)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	e := encoder{&Index{Settings: settings}, plain}
 	// The tries are always built: they bound the time to read the sampled strings.
@@ -28,25 +28,25 @@ func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, setti
 	steps := []func(context.Context) error{e.encodeShape, e.encodeSymbols, e.encodeLeaves, e.encodePhrases, e.encodeSides}
 	for i, step := range steps {
 		if err := ctx.Err(); err != nil {
-			return err
+			return nil, err
 		}
 		if err := step(ctx); err != nil {
-			return err
+			return nil, err
 		}
 		stages.EnvOf(ctx).Progress(int64(i+1), int64(len(steps)))
 	}
 	e.Settings = settings
-	e.write(emit)
-	return nil
+	return e.write(), nil
 }
 
-// write passes each section of x to emit.
-func (x *Index) write(emit func(name string, data []byte)) {
+// write returns the sections of x.
+func (x *Index) write() (sections []stages.Section) {
 	for _, p := range slices.Concat([]part{x.settingsPart()}, x.treeParts(), x.searchParts()) {
 		var w wire.Writer
 		p.write(&w)
-		emit(p.name, w.Data())
+		sections = append(sections, stages.Section{Name: p.name, Data: w.Data()})
 	}
+	return sections
 }
 
 // An encoder fills an Index from the outline of a grammar.

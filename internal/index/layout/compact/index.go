@@ -18,6 +18,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // The largest settings.
@@ -149,7 +150,7 @@ func (x *Index) readSettings(r *wire.Reader) {
 
 // Open reads the sections that Encode wrote, in place. Those that only searches
 // need are left until the first one.
-func Open(section func(name string) ([]byte, error)) (*Index, error) {
+func Open(section func(name string) ([]byte, error)) (stages.Reader, error) {
 	x := &Index{section: section}
 	x.searchable = sync.OnceValue(x.loadSearchParts)
 	x.newlines = sync.OnceValues(x.countNewlines)
@@ -162,7 +163,10 @@ func Open(section func(name string) ([]byte, error)) (*Index, error) {
 	if err := x.load(x.treeParts()...); err != nil {
 		return nil, err
 	}
-	return x, x.checkSizes()
+	if err := x.checkSizes(); err != nil {
+		return nil, err
+	}
+	return x, nil
 }
 
 func (x *Index) loadSearchParts() error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Terminal returns the symbol of a byte, if the byte occurs.
@@ -33,12 +34,17 @@ func (c *Climber) placeIn(definition dfuds.Node, position int64) (symbol uint32,
 	return uint32(c.defined(number)), position - c.start(definition.Preorder()-number)
 }
 
+// Places implements [stages.Climber].
+func (c *Climber) Places(dst []stages.Place, p *stages.Primaries) []stages.Place {
+	return layout.AppendPlaces(dst, p, c)
+}
+
 // Parents appends to dst each use of a symbol in a rule.
-func Parents[P layout.Place](c *Climber, dst []P, symbol uint32) []P {
+func (c *Climber) Parents(dst []stages.Place, symbol uint32) []stages.Place {
 	add := func(v dfuds.Node, firstLeaf int) {
 		if parent := c.shape.Parent(v); parent != dfuds.Root {
 			rule, offset := c.placeIn(parent, c.start(firstLeaf))
-			dst = append(dst, P{rule, offset})
+			dst = append(dst, stages.Place{Symbol: rule, Offset: offset})
 		}
 	}
 	if !c.terminals.Get(int(symbol)) {

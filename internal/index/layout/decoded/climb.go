@@ -4,13 +4,18 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// checkEvery is the number of steps between looks at the context.
-const checkEvery = 1 << 14
+const (
+	// checkEvery is the number of steps between looks at the context.
+	checkEvery = 1 << 14
+	// hitBatch is the most hits that are passed on at a time.
+	hitBatch = 512
+)
 
 // uses lists where each symbol is used.
 type uses struct {
@@ -53,23 +58,31 @@ func (d *Grammar) listUses() *uses {
 	return u
 }
 
-// Parents calls visit for each use of a symbol in a rule.
-func (d *Grammar) Parents(symbol uint32, visit func(parent uint32, offset int64)) {
-	u := d.uses()
-	for use := u.starts[symbol]; use < u.starts[symbol+1] && int(u.targets[use]) < len(d.symbols); use++ {
-		visit(u.targets[use], u.offsets[use])
-	}
-}
+// NewClimber implements [stages.Rules].
+func (d *Grammar) NewClimber() (stages.Climber, error) { return &climber{Grammar: d}, nil }
 
-// A Climber follows occurrences up to the documents. It is not safe for
+// A climber follows occurrences up to the documents. It is not safe for
 // concurrent use.
-type Climber struct {
+type climber struct {
 	*Grammar
 	stack []pending
+	hits  []stages.Hit // those that are still to be passed on
 	steps int
 
 	counts  []int64  // for each symbol: the occurrences in it that are still to be passed up
 	waiting []uint64 // a bit for each symbol whose count is not 0
+}
+
+func (c *climber) Places(dst []stages.Place, p *stages.Primaries) []stages.Place {
+	return layout.AppendPlaces(dst, p, c)
+}
+
+func (c *climber) Parents(dst []stages.Place, symbol uint32) []stages.Place {
+	u := c.uses()
+	for use := u.starts[symbol]; use < u.starts[symbol+1] && int(u.targets[use]) < len(c.symbols); use++ {
+		dst = append(dst, stages.Place{Symbol: u.targets[use], Offset: u.offsets[use]})
+	}
+	return dst
 }
 
 // pending is an occurrence in a symbol, and the uses it has yet to go through.
@@ -78,11 +91,24 @@ type pending struct {
 	offset   int64
 }
 
-// Locate calls visit for each copy in the text of an offset of a symbol, and
-// reports whether visit wants more. Its memory follows the grammar's height.
-func (c *Climber) Locate(ctx context.Context, symbol uint32, offset int64, visit func(document int, offset int64) bool) (bool, error) {
+func (c *climber) Locate(ctx context.Context, places []stages.Place, yield func([]stages.Hit) bool) error {
+	c.hits = c.hits[:0]
+	for _, place := range places {
+		if more, err := c.climb(ctx, place, yield); !more {
+			return err
+		}
+	}
+	if len(c.hits) > 0 {
+		yield(c.hits)
+	}
+	return nil
+}
+
+// climb adds each copy of a place to the hits, and passes on every full batch. It
+// reports whether yield wants more. Its memory follows the grammar's height.
+func (c *climber) climb(ctx context.Context, from stages.Place, yield func([]stages.Hit) bool) (bool, error) {
 	u, symbols := c.uses(), uint32(len(c.symbols))
-	c.stack = append(c.stack[:0], pending{u.starts[symbol], u.starts[symbol+1], offset})
+	c.stack = append(c.stack[:0], pending{u.starts[from.Symbol], u.starts[from.Symbol+1], from.Offset})
 	for len(c.stack) > 0 {
 		c.steps++
 		if c.steps%checkEvery == 0 && ctx.Err() != nil {
@@ -97,15 +123,21 @@ func (c *Climber) Locate(ctx context.Context, symbol uint32, offset int64, visit
 		top.use++
 		if target < symbols {
 			c.stack = append(c.stack, pending{u.starts[target], u.starts[target+1], offset})
-		} else if !visit(int(target-symbols), offset) {
-			return false, nil
+			continue
+		}
+		c.hits = append(c.hits, stages.Hit{Document: int(target - symbols), Offset: offset})
+		if len(c.hits) == hitBatch {
+			if !yield(c.hits) {
+				return false, nil
+			}
+			c.hits = c.hits[:0]
 		}
 	}
 	return true, nil
 }
 
-// Add notes occurrences in a symbol for the next Tally.
-func (c *Climber) Add(symbol uint32, count int64) {
+// note records occurrences in a symbol that are still to be passed up.
+func (c *climber) note(symbol uint32, count int64) {
 	if c.counts == nil {
 		c.counts, c.waiting = make([]int64, len(c.symbols)), make([]uint64, len(c.symbols)/64+1)
 	}
@@ -113,9 +145,12 @@ func (c *Climber) Add(symbol uint32, count int64) {
 	c.waiting[symbol/64] |= 1 << (symbol % 64)
 }
 
-// Tally passes what Add noted up to the documents. It takes the symbols in
-// ascending order, so each ancestor is visited once, with all that it receives.
-func (c *Climber) Tally(ctx context.Context, add func(document int, hits int64)) error {
+// Tally takes the symbols in ascending order, so each ancestor is visited once,
+// with all that it receives.
+func (c *climber) Tally(ctx context.Context, places []stages.Place, add func(document int, hits int64)) error {
+	for _, place := range places {
+		c.note(place.Symbol, 1)
+	}
 	u, symbols := c.uses(), uint32(len(c.symbols))
 	for word := range c.waiting {
 		for c.waiting[word] != 0 {
@@ -130,7 +165,7 @@ func (c *Climber) Tally(ctx context.Context, add func(document int, hits int64))
 			c.counts[symbol] = 0
 			for _, target := range u.targets[u.starts[symbol]:u.starts[symbol+1]] {
 				if target < symbols {
-					c.Add(target, count)
+					c.note(target, count)
 				} else {
 					add(int(target-symbols), count)
 				}

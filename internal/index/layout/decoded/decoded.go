@@ -31,6 +31,7 @@ const (
 // A Grammar is safe for concurrent use.
 type Grammar struct {
 	g       *stages.NormalGrammar
+	columns []uint32 // those of its order, if it has one
 	symbols []symbol
 	marks   []int64 // for every markStep-th position: the bytes of its rule before it
 
@@ -48,10 +49,14 @@ type symbol struct {
 	head   uint64 // the first bytes of the expansion, from the low end up
 }
 
-// New returns a Grammar over g, which must not change afterwards. It fails
+// New returns a Grammar over g, which must not change afterwards. The order o
+// is nil for a layout that has none, and so no primary occurrences. New fails
 // unless every rule is made of two or more earlier symbols.
-func New(g *stages.NormalGrammar) (*Grammar, error) {
+func New(g *stages.NormalGrammar, o *stages.Order) (*Grammar, error) {
 	d := &Grammar{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}
+	if o != nil {
+		d.columns = o.Columns
+	}
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
@@ -131,9 +136,16 @@ func (d *Grammar) Terminal(b byte) (symbol uint32, ok bool) {
 	return uint32(i), ok
 }
 
-// Owner returns the symbol whose rule holds a position of the right-hand sides,
+// Primary returns the symbol that holds a primary occurrence, and the offset at
+// which the occurrence starts there. It starts left bytes before the column.
+func (d *Grammar) Primary(column uint32, left int) (symbol uint32, offset int64) {
+	symbol, offset = d.owner(d.columns[column])
+	return symbol, offset - int64(left)
+}
+
+// owner returns the symbol whose rule holds a position of the right-hand sides,
 // and the bytes of that rule before the position.
-func (d *Grammar) Owner(position uint32) (symbol uint32, offset int64) {
+func (d *Grammar) owner(position uint32) (symbol uint32, offset int64) {
 	symbol = uint32(sort.Search(len(d.g.Ends), func(i int) bool { return d.g.Ends[i] > position }))
 	from, offset := marked(d.marks, d.g.RuleStart(symbol), position)
 	for _, child := range d.g.RHS[from:position] {

@@ -22,7 +22,7 @@ func TestTheDictionaryGivesTheTextWithinItsBound(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		d, err := New(g)
+		d, err := New(g, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -21,6 +21,6 @@ func (d *Grammar) RulePart(dst []uint32, symbol uint32, from, to int) []uint32 {
 
 // RuleOffset returns the length of what precedes an index in a rule.
 func (d *Grammar) RuleOffset(symbol uint32, index int) int64 {
-	_, offset := d.Owner(d.g.RuleStart(symbol) + uint32(index))
+	_, offset := d.owner(d.g.RuleStart(symbol) + uint32(index))
 	return offset
 }

@@ -4,8 +4,8 @@ package fast
 
 import "math/bits"
 
-// Add adds an occurrence at an offset of a symbol.
-func (c *Climber) Add(symbol uint32, offset int64) {
+// addPlace adds an occurrence at an offset of a symbol.
+func (c *Climber) addPlace(symbol uint32, offset int64) {
 	c.climb.add([]uint64{uint64(symbol)}, []uint64{uint64(offset)})
 	c.climb.missing += c.sides.weight(int(symbol)) // the weights are stored with the grid's sides, for counting
 }
@@ -48,9 +48,9 @@ type primaries struct {
 	between [1 + columnBatch*markStep]uint64
 }
 
-// AddColumns adds the occurrences that start left bytes before the columns. Up to a
-// batch of them wait for [Locate].
-func (c *Climber) AddColumns(columns []uint32, left int) {
+// addColumns adds the occurrences that start left bytes before the columns. Up to a
+// batch of them wait for the climb to start.
+func (c *Climber) addColumns(columns []uint32, left int) {
 	p := &c.climb.primaries
 	for len(columns) > 0 {
 		n := copy(p.columns[p.n:], columns)
@@ -64,7 +64,7 @@ func (c *Climber) AddColumns(columns []uint32, left int) {
 	}
 }
 
-// addPrimaries does what Primary and Add would do for each column that waits.
+// addPrimaries does what Primary and addPlace would do for each column that waits.
 func (c *Climber) addPrimaries() {
 	p := &c.climb.primaries
 	rules := p.rules[:p.n]

@@ -10,20 +10,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
-
-type hit struct {
-	Document int
-	Offset   int64
-}
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -68,7 +63,7 @@ func (d draft) sections() map[string][]byte {
 
 func (d draft) open() *Index {
 	sections := d.sections()
-	return must(Open(func(name string) ([]byte, error) { return sections[name], nil }))
+	return must(Open(func(name string) ([]byte, error) { return sections[name], nil })).(*Index)
 }
 
 // retune makes other choices than the encoder wherever the format leaves one.
@@ -115,21 +110,23 @@ func (d *draft) retune(rng *rand.Rand, wide bool) {
 
 // locate searches x, with a loop over the columns for its grid.
 func locate(t *testing.T, x *Index, pattern []byte) (hits []oracle.Hit) {
-	f := must(x.NewFinder())
-	err := errors.Join(f.BeginLocate(), f.Cuts(t.Context(), pattern, func(left int, rows, columns layout.Range) {
-		for column := columns.Start; column < columns.End; column++ {
-			row := int(x.rules.rhs.Get(int(f.sides.positions.Get(column)) - 1))
-			if rows.Start <= row && row < rows.End {
-				f.Add(f.Primary(uint32(column), left))
+	f, p := must(x.NewFinder()).(*Finder), &stages.Primaries{Pattern: pattern}
+	p.Cuts = must(f.Cuts(t.Context(), pattern, nil))
+	for _, cut := range p.Cuts {
+		for column := cut.ColumnStart; column < cut.ColumnEnd; column++ {
+			row := uint32(x.rules.rhs.Get(int(f.sides.positions.Get(int(column))) - 1))
+			if cut.RowStart <= row && row < cut.RowEnd {
+				p.Columns = append(p.Columns, column)
 			}
 		}
-	}))
-	must(Locate(t.Context(), &f.Climber, new([HitBuffer]hit), func(batch []hit) bool {
+		p.Ends = append(p.Ends, len(p.Columns))
+	}
+	err := f.Locate(t.Context(), p, func(batch []stages.Hit) bool {
 		for _, h := range batch {
 			hits = append(hits, oracle.Hit(h))
 		}
 		return true
-	}))
+	})
 	slices.SortFunc(hits, func(a, b oracle.Hit) int {
 		return cmp.Or(cmp.Compare(a.Document, b.Document), cmp.Compare(a.Offset, b.Offset))
 	})

@@ -1,6 +1,11 @@
 package fast
 
-import "github.com/gidx-pipe/gidx/internal/index/layout"
+import (
+	"context"
+
+	"github.com/gidx-pipe/gidx/internal/index/layout"
+	"github.com/gidx-pipe/gidx/stages"
+)
 
 // A Climber does the second half of a search. It starts from occurrences in the
 // expansions of symbols, and counts, tallies or locates their copies in the
@@ -9,20 +14,24 @@ type Climber struct {
 	index *Index
 	rules *rules
 	sides *sides
-	uses  *uses  // nil until loadUses, since counting does without them
-	climb *climb // nil until the first BeginLocate
+	uses  *uses                  // nil until loadUses, since counting does without them
+	climb *climb                 // nil until the first climb
+	hits  *[hitBuffer]stages.Hit // likewise
 	queue symbolQueue
-	batch [columnBatch]uint64 // for Count
+	batch [columnBatch]uint64 // for copies
 }
 
 // NewClimber returns the working state for one goroutine's climbs.
-func (x *Index) NewClimber() (*Climber, error) {
+func (x *Index) NewClimber() (stages.Climber, error) {
 	s, err := x.sides()
 	if err != nil {
 		return nil, err
 	}
 	c := &Climber{index: x, rules: &x.rules, sides: s}
-	return c, c.loadUses()
+	if err := c.loadUses(); err != nil {
+		return nil, err
+	}
+	return c, nil
 }
 
 func (c *Climber) loadUses() error {
@@ -59,8 +68,8 @@ func (c *Climber) Terminal(b byte) (symbol uint32, ok bool) {
 	return 0, false
 }
 
-// RuleOf returns the symbol of whose rule a column is a suffix.
-func (c *Climber) RuleOf(column uint32) uint32 {
+// ruleOf returns the symbol of whose rule a column is a suffix.
+func (c *Climber) ruleOf(column uint32) uint32 {
 	return uint32(c.sides.ruleAt(int(c.sides.positions.Get(int(column)))))
 }
 
@@ -72,9 +81,14 @@ func (c *Climber) Primary(column uint32, left int) (symbol uint32, offset int64)
 	return uint32(rule), int64(c.rules.offset(rule, position)) - int64(left)
 }
 
+// Places implements [stages.Climber].
+func (c *Climber) Places(dst []stages.Place, p *stages.Primaries) []stages.Place {
+	return layout.AppendPlaces(dst, p, c)
+}
+
 // Parents appends to dst each use of a symbol in a rule. The Climber must come
 // from [Index.NewClimber].
-func Parents[P layout.Place](c *Climber, dst []P, symbol uint32) []P {
+func (c *Climber) Parents(dst []stages.Place, symbol uint32) []stages.Place {
 	symbols := c.rules.symbols()
 	from, to := c.uses.of(int(symbol))
 	for use := from; use < to; use++ {
@@ -87,14 +101,22 @@ func Parents[P layout.Place](c *Climber, dst []P, symbol uint32) []P {
 				continue
 			}
 		}
-		dst = append(dst, P{uint32(target), int64(offset)})
+		dst = append(dst, stages.Place{Symbol: uint32(target), Offset: int64(offset)})
 	}
 	return dst
 }
 
-// Count returns the number of occurrences that follow from a primary one at
+// Count implements [stages.Finder].
+func (f *Finder) Count(_ context.Context, p *stages.Primaries) (int64, error) {
+	if len(p.Pattern) == 1 {
+		return layout.CountByte(p.Pattern[0], f), nil
+	}
+	return f.copies(p.Columns), nil
+}
+
+// copies returns the number of occurrences that follow from a primary one at
 // each of the columns. Each has as many copies as its rule has occurrences.
-func (c *Climber) Count(columns []uint32) int64 {
+func (c *Climber) copies(columns []uint32) int64 {
 	var total int64
 	for len(columns) > 0 {
 		rules := c.batch[:min(len(columns), columnBatch)]

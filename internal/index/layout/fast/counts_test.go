@@ -28,7 +28,7 @@ func openWithCounts(d draft, c *counts) *Index {
 	c.write(&w)
 	sections := d.sections()
 	sections[countsSection] = w.Data()
-	return must(Open(func(name string) ([]byte, error) { return sections[name], nil }))
+	return must(Open(func(name string) ([]byte, error) { return sections[name], nil })).(*Index)
 }
 
 func TestStoredCountsAreThoseOfAScan(t *testing.T) {
@@ -36,7 +36,7 @@ func TestStoredCountsAreThoseOfAScan(t *testing.T) {
 		docs := similarSequences(uint64(longest))
 		d := draftOf(t, compressed(t, docs))
 		letters, _ := d.planCounts()
-		f := must(openWithCounts(d, d.encodeCounts(letters, longest)).NewFinder())
+		f := must(openWithCounts(d, d.encodeCounts(letters, longest)).NewFinder()).(*Finder)
 		want := map[string]int64{"CCCCCCCCC"[:longest]: 0}
 		for _, doc := range docs {
 			for end := range len(doc) + 1 {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // maxPattern is the longest pattern whose offsets fit the memo of a comparer.
@@ -35,7 +36,7 @@ type Finder struct {
 }
 
 // NewFinder returns the working state for searches by one goroutine.
-func (x *Index) NewFinder() (*Finder, error) {
+func (x *Index) NewFinder() (stages.Finder, error) {
 	s, err := x.sides()
 	if err != nil {
 		return nil, err
@@ -54,37 +55,36 @@ func (x *Index) NewFinder() (*Finder, error) {
 	return f, nil
 }
 
-// Cuts calls found for each cut of pattern that may have points, with the
-// length of its left part and its rectangle.
-func (f *Finder) Cuts(ctx context.Context, pattern []byte, found func(left int, rows, columns layout.Range)) error {
+// Cuts appends to dst each cut of pattern that may have points.
+func (f *Finder) Cuts(ctx context.Context, pattern []byte, dst []stages.Cut) ([]stages.Cut, error) {
 	if len(pattern) > maxPattern {
-		return fmt.Errorf("a pattern of %d bytes is over the limit of %d", len(pattern), maxPattern)
+		return dst, fmt.Errorf("a pattern of %d bytes is over the limit of %d", len(pattern), maxPattern)
 	}
 	inAlphabet := f.hashPrefixes(pattern)
 	if !inAlphabet {
-		return nil
+		return dst, nil
 	}
 	f.lefts = f.filter.passingCuts(f.hashes, f.lefts[:0])
 	if len(f.lefts) == 0 {
-		return nil
+		return dst, nil
 	}
 	f.forward.reset(pattern)
 	f.backward.reset(pattern)
 	for from := 0; from < len(f.lefts); from += cutBatch {
 		if from > 0 && ctx.Err() != nil {
-			return ctx.Err()
+			return dst, ctx.Err()
 		}
 		for i, left := range f.findBrackets(f.lefts[from:min(from+cutBatch, len(f.lefts))]) {
 			rows, columns := f.rectangle(int(left), len(pattern)-int(left), &f.rows.brackets[i], &f.columns.brackets[i])
 			if !rows.Empty() && !columns.Empty() {
-				found(int(left), rows, columns)
+				dst = append(dst, layout.CutOf(int(left), rows, columns))
 			}
 		}
 	}
 	if f.forward.damaged || f.backward.damaged {
-		return errTooTall
+		return dst, errTooTall
 	}
-	return nil
+	return dst, nil
 }
 
 // findBrackets fills f.rows and f.columns for a batch of cuts. It drops from lefts

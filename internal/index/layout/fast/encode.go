@@ -27,11 +27,11 @@ type encoder struct {
 	rules   rules
 }
 
-// Encode passes the sections of a sorted grammar to emit. They depend on the
+// Encode returns the sections of a sorted grammar. They depend on the
 // order of its rows and columns, but not on the numbers of its symbols.
-func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, emit func(name string, data []byte)) error {
+func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order) ([]stages.Section, error) {
 	if size := len(g.RHS) + len(g.Alphabet) + len(g.Roots); size >= math.MaxUint32 {
-		return fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
+		return nil, fmt.Errorf("a grammar of size %d is over the limit of %d for one segment", size, math.MaxUint32-1)
 	}
 	windows, bitsPerKey := planFilter(g)
 	keys := filterKeys(ctx, g, windows)
@@ -51,7 +51,7 @@ func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, emit 
 	if letters, longest := e.planCounts(); longest > 0 {
 		parts = slices.Insert(parts, 3, job{countsSection, func() part { return e.encodeCounts(letters, longest) }})
 	}
-	sections := make([][]byte, len(parts))
+	sections := make([]stages.Section, len(parts))
 	var group errgroup.Group
 	panics := make([]any, len(parts))
 	group.SetLimit(stages.EnvOf(ctx).Threads)
@@ -61,7 +61,7 @@ func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, emit 
 			if ctx.Err() == nil {
 				var w wire.Writer
 				p.encode().write(&w)
-				sections[i] = w.Data()
+				sections[i] = stages.Section{Name: p.name, Data: w.Data()}
 			}
 			return ctx.Err()
 		})
@@ -75,12 +75,10 @@ func Encode(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, emit 
 		}
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	for i, p := range slices.Backward(parts) { // the rules come first in the file
-		emit(p.name, sections[i])
-	}
-	return nil
+	slices.Reverse(sections) // the rules come first in the file
+	return sections, nil
 }
 
 // newEncoder returns an encoder that has the section of the rules ready.

@@ -11,6 +11,9 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
+// Rules implements [stages.RuleReader].
+func (x *Index) Rules() (stages.Rules, error) { return x, nil }
+
 // Symbols returns the number of symbols, terminals included.
 func (x *Index) Symbols() int { return x.rules.symbols() }
 

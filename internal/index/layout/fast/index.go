@@ -21,6 +21,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // The names of the sections. A section's checksum is tested when it is first
@@ -57,7 +58,7 @@ type part interface {
 }
 
 // Open reads the sections that Encode wrote, in place.
-func Open(section func(name string) ([]byte, error)) (*Index, error) {
+func Open(section func(name string) ([]byte, error)) (stages.Reader, error) {
 	x := &Index{id: lastIndexID.Add(1), section: section}
 	if err := x.load(rulesSection, &x.rules); err != nil {
 		return nil, err

@@ -20,11 +20,15 @@ import (
 	"context"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
-// HitBuffer is the number of hits that the buffer of [Locate] must hold.
-const HitBuffer = fewHits + roundRoom
+// seedBatch is the most occurrences that start one climb. It bounds the memory
+// of the climb, and the work before the first hit.
+const seedBatch = 512
+
+// hitBuffer is the most hits that can wait to be passed on.
+const hitBuffer = fewHits + roundRoom
 
 // fewHits is the number below which hits wait for those of the next round. In a
 // tall grammar most rounds have only a few, and each batch has a cost of its own.
@@ -46,14 +50,59 @@ type climb struct {
 	primaries primaries
 }
 
-// BeginLocate starts a climb. Add and AddColumns then give it occurrences, and
-// [Locate] follows them.
-func (c *Climber) BeginLocate() error {
+// Locate implements [stages.Finder].
+func (f *Finder) Locate(ctx context.Context, p *stages.Primaries, yield func([]stages.Hit) bool) error {
+	if len(p.Pattern) == 1 {
+		return f.Climber.Locate(ctx, f.Places(nil, p), yield)
+	}
+	cut := 0
+	return f.locate(ctx, len(p.Columns), yield, func(from, to int) {
+		// The columns from from to to may belong to several cuts.
+		for from < to {
+			for p.Ends[cut] <= from {
+				cut++
+			}
+			end := min(to, p.Ends[cut])
+			f.addColumns(p.Columns[from:end], p.Cuts[cut].Left)
+			from = end
+		}
+	})
+}
+
+// Locate implements [stages.Climber].
+func (c *Climber) Locate(ctx context.Context, places []stages.Place, yield func([]stages.Hit) bool) error {
+	return c.locate(ctx, len(places), yield, func(from, to int) {
+		for _, place := range places[from:to] {
+			c.addPlace(place.Symbol, place.Offset)
+		}
+	})
+}
+
+// locate passes the copies of n occurrences to yield. It calls seed to add each
+// batch of the occurrences, in ascending order.
+func (c *Climber) locate(ctx context.Context, n int, yield func([]stages.Hit) bool, seed func(from, to int)) error {
+	for from := 0; from < n; from += seedBatch {
+		if from > 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err := c.beginClimb(); err != nil {
+			return err
+		}
+		seed(from, min(from+seedBatch, n))
+		if more, err := c.climb.run(ctx, c, yield); !more {
+			return err
+		}
+	}
+	return nil
+}
+
+// beginClimb empties the stack.
+func (c *Climber) beginClimb() error {
 	if c.climb == nil {
 		if err := c.loadUses(); err != nil {
 			return err
 		}
-		c.climb = new(climb)
+		c.climb, c.hits = new(climb), new([hitBuffer]stages.Hit)
 		c.climb.prepare(c.uses)
 	}
 	c.climb.keep(0)
@@ -71,10 +120,10 @@ func (c *climb) room(n int) ([]uint64, []useRange) {
 	return c.items[top : top+n], c.ranges[top : top+n]
 }
 
-// Locate passes the copies of the added occurrences to yield, in batches that
-// it writes to buffer. It reports whether yield wants more.
-func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuffer]H, yield func([]H) bool) (bool, error) {
-	c := climber.climb
+// run passes the copies of the occurrences that climber has added to yield. It
+// reports whether yield wants more.
+func (c *climb) run(ctx context.Context, climber *Climber, yield func([]stages.Hit) bool) (bool, error) {
+	buffer := climber.hits
 	if c.primaries.n > 0 {
 		climber.addPrimaries()
 	}
@@ -83,7 +132,7 @@ func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuf
 	highest := len(c.items) + 2*roundUses*(climber.rules.height+1)
 	waiting, wanted := 0, 1 // the first hits do not wait, since the caller may need no more
 	for rounds := 1; len(c.items) > 0; rounds++ {
-		hits, ok := step(c, buffer[waiting:])
+		hits, ok := c.step(buffer[waiting:])
 		c.missing -= int64(len(hits))
 		if !ok || c.missing < 0 || len(c.items) > highest {
 			return false, errUses
@@ -107,9 +156,9 @@ func Locate[H layout.Hit](ctx context.Context, climber *Climber, buffer *[HitBuf
 
 // step does one round: it follows about roundUses uses, stacks the occurrences
 // that are in rules, and returns those that are in documents.
-func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
+func (c *climb) step(buffer []stages.Hit) (hits []stages.Hit, ok bool) {
 	if c.uses.wide() {
-		return wideStep(c, buffer[:0])
+		return c.wideStep(buffer[:0])
 	}
 	left, reached := c.follow(c.items, c.ranges)
 	c.keep(left)
@@ -121,7 +170,7 @@ func step[H layout.Hit](c *climb, buffer []H) (hits []H, ok bool) {
 
 // wideStep is step for texts so long that an item cannot hold both a symbol and an
 // offset. It follows one use at a time.
-func wideStep[H layout.Hit](c *climb, hits []H) (_ []H, ok bool) {
+func (c *climb) wideStep(hits []stages.Hit) (_ []stages.Hit, ok bool) {
 	for steps := 0; steps < roundUses && len(c.items) > 0; steps++ {
 		top := len(c.items) - 1
 		use, to := c.ranges[top].ends()
@@ -132,7 +181,7 @@ func wideStep[H layout.Hit](c *climb, hits []H) (_ []H, ok bool) {
 			c.keep(top)
 		}
 		if target >= int(c.symbols) {
-			hits = append(hits, H{target - int(c.symbols), int64(offset)})
+			hits = append(hits, stages.Hit{Document: target - int(c.symbols), Offset: int64(offset)})
 			continue
 		}
 		var next [1]useRange

@@ -3,7 +3,7 @@ package fast
 import (
 	"math"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -73,14 +73,14 @@ func (r *round) followPortable(items []uint64, ranges []useRange) (left, reached
 
 // splitPortable copies the occurrences of reached that are in rules to items,
 // and turns the others into hits. It returns the number of the former.
-func splitPortable[H layout.Hit](r *round, reached, items []uint64, hits []H) (inRules int) {
+func splitPortable(r *round, reached, items []uint64, hits []stages.Hit) (inRules int) {
 	for i, item := range reached {
 		// A branch here would often be mispredicted. So each occurrence is written
 		// to both lists, and only the right one grows. The number of the document
 		// is negative if the target is a rule.
 		document := int(item&r.targetMask - r.symbols)
 		items[inRules] = item
-		hits[i-inRules] = H{document, int64(item >> (r.targetBits & 63))}
+		hits[i-inRules] = stages.Hit{Document: document, Offset: int64(item >> (r.targetBits & 63))}
 		inRules += int(uint(document) >> 63)
 	}
 	return inRules

@@ -6,9 +6,9 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/simd"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -121,7 +121,7 @@ func (r *round) follow(items []uint64, ranges []useRange) (left, reached int) {
 }
 
 // split takes r.reached[:n], and needs room for n+lanes items and as many hits.
-func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int) {
+func split(r *round, n int, items []uint64, hits []stages.Hit) (inRules int) {
 	// A function in assembly cannot have a type parameter, so it gets an address.
 	items, address := items[:n+lanes], unsafe.Pointer(unsafe.SliceData(hits[:n+lanes]))
 	if r.vector.level == simd.AVX512 {

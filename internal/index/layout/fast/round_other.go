@@ -2,7 +2,7 @@
 
 package fast
 
-import "github.com/gidx-pipe/gidx/internal/index/layout"
+import "github.com/gidx-pipe/gidx/stages"
 
 // vectorRound is empty where there are no vector loops.
 type vectorRound struct{}
@@ -13,7 +13,7 @@ func (r *round) follow(items []uint64, ranges []useRange) (left, reached int) {
 	return r.followPortable(items, ranges)
 }
 
-func split[H layout.Hit](r *round, n int, items []uint64, hits []H) (inRules int) {
+func split(r *round, n int, items []uint64, hits []stages.Hit) (inRules int) {
 	return splitPortable(r, r.reached[:n], items, hits)
 }
 

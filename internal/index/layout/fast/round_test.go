@@ -8,6 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const randomSymbols = 100
@@ -41,7 +42,7 @@ func TestRoundsFollowEveryUseOnce(t *testing.T) {
 			if !r.lookUp(items, ranges, targetUses) {
 				t.Fatal("lookUp refuses uses that are in order")
 			}
-			var want, got []hit // of a rule, Document is negative
+			var want, got []stages.Hit // of a rule, Document is negative
 			for i, item := range items {
 				from, to := u.of(int(item & 0xff))
 				if i%5 == 0 { // as a primary occurrence may have one use
@@ -50,19 +51,19 @@ func TestRoundsFollowEveryUseOnce(t *testing.T) {
 				}
 				for use := from; use < to; use++ {
 					target, offset := u.at(use)
-					want = append(want, hit{target - randomSymbols, int64(offset + item>>8)})
+					want = append(want, stages.Hit{Document: target - randomSymbols, Offset: int64(offset + item>>8)})
 				}
 			}
 			for len(items) > 0 {
 				left, n := r.follow(items, ranges)
-				rules, hits := make([]uint64, n+lanes), make([]hit, n+lanes)
+				rules, hits := make([]uint64, n+lanes), make([]stages.Hit, n+lanes)
 				rules = rules[:split(&r, n, rules, hits)]
 				items, got = items[:left], append(got, hits[:n-len(rules)]...)
 				for _, item := range rules {
-					got = append(got, hit{int(item&0xff) - randomSymbols, int64(item >> 8)})
+					got = append(got, stages.Hit{Document: int(item&0xff) - randomSymbols, Offset: int64(item >> 8)})
 				}
 			}
-			byPlace := func(a, b hit) int {
+			byPlace := func(a, b stages.Hit) int {
 				return cmp.Or(cmp.Compare(a.Document, b.Document), cmp.Compare(a.Offset, b.Offset))
 			}
 			slices.SortFunc(want, byPlace)
