@@ -1,4 +1,4 @@
-package scan
+package grid
 
 import (
 	"math/bits"
@@ -9,9 +9,9 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
-// Build returns the section for a grid of the given number of rows, in which
+// EncodeScan returns the section for a grid of the given number of rows, in which
 // column c has its point in row rowOf[c], with weight weights[c].
-func Build(rows int, rowOf []uint32, weights []int64) []byte {
+func EncodeScan(rows int, rowOf []uint32, weights []int64) []byte {
 	bandOfRow, firstRows := makeBands(rows, rowOf)
 	bands, points := len(firstRows)-1, len(rowOf)
 	// Widen the strips until the cells are few enough, or there is only one strip.
@@ -58,10 +58,10 @@ func Build(rows int, rowOf []uint32, weights []int64) []byte {
 	highBands, lowBands := splitBands(bandOf, bands)
 	w.Bytes(highBands)
 	lowBands.Write(&w)
-	write(&w, firstRows, hints, cells)
+	writeArrays(&w, firstRows, hints, cells)
 	w.Bytes(lowRows)
-	write(&w, lowCols)
-	write(&w, totals)
+	writeArrays(&w, lowCols)
+	writeArrays(&w, totals)
 	return w.Data()
 }
 
@@ -76,7 +76,7 @@ func splitBands(bandOf []uint32, bands int) (high []byte, low packed.Array) {
 	return high, low
 }
 
-func write[T uint32 | int64](w *wire.Writer, arrays ...[]T) {
+func writeArrays[T uint32 | int64](w *wire.Writer, arrays ...[]T) {
 	for _, values := range arrays {
 		a := packed.Of(values)
 		a.Write(w)

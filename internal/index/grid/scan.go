@@ -1,4 +1,6 @@
-// Package scan is the `scan` grid. It finds the points of a rectangle by scanning
+package grid
+
+// This file is the `scan` grid. It finds the points of a rectangle by scanning
 // short runs of bytes, along whichever side of the rectangle is cheaper.
 //
 // Rows are grouped into bands, of at most bandRows rows and bandPoints points. A
@@ -17,15 +19,16 @@
 // rectangle scans the whole grid. Running totals of the weights let a count skip
 // all but the ends of a band's points. All this takes about 2 lg(bands) + 16 bits
 // for each point.
-package scan
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/between"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -42,8 +45,8 @@ const (
 	bandCost = 64
 )
 
-// A Grid is an open grid. It is safe for concurrent use.
-type Grid struct {
+// A scan is an open grid. It is safe for concurrent use.
+type scan struct {
 	stripBits uint // a strip has 1<<stripBits columns
 	strips    int
 	highBands []byte       // for each column, and between.Spare more: the top bits of its point's band
@@ -56,10 +59,10 @@ type Grid struct {
 	totals    packed.Array // for every totalStep-th entry: the weights before it in its band
 }
 
-// Open reads what Build wrote, in place.
-func Open(section []byte) (*Grid, error) {
+// OpenScan reads what EncodeScan wrote, in place.
+func OpenScan(section []byte) (stages.Reporter, error) {
 	in := wire.NewReader("grid", section)
-	g := &Grid{stripBits: uint(in.Int(32))}
+	g := &scan{stripBits: uint(in.Int(32))}
 	g.highBands = in.Bytes()
 	g.lowBands, g.firstRows, g.hints, g.cells = packed.Read(in), packed.Read(in), packed.Read(in), packed.Read(in)
 	g.lowRows = in.Bytes()
@@ -72,25 +75,46 @@ func Open(section []byte) (*Grid, error) {
 	if !pointsAgree || !bandsAgree {
 		in.Failf("its arrays disagree about a grid of %d points", points)
 	}
-	return g, in.Close()
+	if err := in.Close(); err != nil {
+		return nil, err
+	}
+	return g, nil
 }
 
-// A query is the columns of a rectangle, and the answer so far.
-type query struct {
-	*Grid
+// A scanQuery is the columns of a rectangle, and the answer so far.
+type scanQuery struct {
+	*scan
 	start, end int
 	found      []uint32
 	sum        *int64 // nil if every point must be listed
 	touched    uint64 // takes what is loaded only to bring it into the cache
 }
 
-// Search appends to found the columns of the points in a rectangle. If sum is
+// Report implements [stages.Reporter].
+func (g *scan) Report(ctx context.Context, rectangles []stages.Rectangle, found *stages.Found) error {
+	return g.Sum(ctx, rectangles, found, nil)
+}
+
+// Sum implements [stages.Summer].
+func (g *scan) Sum(_ context.Context, rectangles []stages.Rectangle, found *stages.Found, sums []int64) error {
+	for i, r := range rectangles {
+		var sum *int64
+		if sums != nil {
+			sum = &sums[i]
+		}
+		found.Columns = g.search(found.Columns, sum, int(r.RowStart), int(r.RowEnd), int(r.ColumnStart), int(r.ColumnEnd))
+		found.Ends = append(found.Ends, len(found.Columns))
+	}
+	return nil
+}
+
+// search appends to found the columns of the points in a rectangle. If sum is
 // not nil, it may add the weights of points to it instead.
-func (g *Grid) Search(found []uint32, sum *int64, rowStart, rowEnd, columnStart, columnEnd int) []uint32 {
+func (g *scan) search(found []uint32, sum *int64, rowStart, rowEnd, columnStart, columnEnd int) []uint32 {
 	if rowStart >= rowEnd || columnStart >= columnEnd {
 		return found
 	}
-	q := query{Grid: g, start: columnStart, end: columnEnd, found: found, sum: sum}
+	q := scanQuery{scan: g, start: columnStart, end: columnEnd, found: found, sum: sum}
 
 	// The rows reach from row lo of the band first up to row hi of the band last.
 	// A band is partial if some of its rows lie outside.
@@ -128,7 +152,7 @@ func (g *Grid) Search(found []uint32, sum *int64, rowStart, rowEnd, columnStart,
 }
 
 // band returns the band of a row.
-func (g *Grid) band(row int) int {
+func (g *scan) band(row int) int {
 	band := int(g.hints.Get(row / hintStep))
 	for int(g.firstRows.Get(band+1)) <= row {
 		band++
@@ -138,10 +162,10 @@ func (g *Grid) band(row int) int {
 
 // cell returns the cell in which a band crosses a column. Masking a shift, here
 // and below, spares the test that Go would make for one of 64 or more.
-func (g *Grid) cell(band, column int) int { return band*g.strips + column>>(g.stripBits&63) }
+func (g *scan) cell(band, column int) int { return band*g.strips + column>>(g.stripBits&63) }
 
 // entry returns the first entry of a band that lies in the column or after it.
-func (g *Grid) entry(band, column int) int {
+func (g *scan) entry(band, column int) int {
 	cell, withinStrip := g.cell(band, column), uint64(column)&(1<<(g.stripBits&63)-1)
 	return g.lowCols.Search(int(g.cells.Get(cell)), int(g.cells.Get(cell+1)), withinStrip)
 }
@@ -149,7 +173,7 @@ func (g *Grid) entry(band, column int) int {
 // room returns space for n numbers, right after the columns in q.found. A caller
 // fills it with candidates, moves the columns that it keeps to the front, and
 // lengthens q.found over those.
-func (q *query) room(n int) []uint32 {
+func (q *scanQuery) room(n int) []uint32 {
 	_ = q.lowRows[n] // a damaged directory fails here, before it can allocate
 	q.found = slices.Grow(q.found, n)
 	return q.found[len(q.found) : len(q.found)+n]
@@ -158,7 +182,7 @@ func (q *query) room(n int) []uint32 {
 // keep adds to q.found the columns of those entries that lie in the query's
 // columns. The entries ascend, stand at the start of the room, and belong to one
 // band, from the cell in which that crosses the query's first column on.
-func (q *query) keep(entries []uint32, cell int) {
+func (q *scanQuery) keep(entries []uint32, cell int) {
 	stripWidth := uint32(uint64(1) << (q.stripBits & 63))
 	start, width := uint32(q.start), uint64(q.end-q.start)
 	cellEnd, stripStart := uint32(q.cells.Get(cell+1)), start&-stripWidth
@@ -181,7 +205,7 @@ func (q *query) keep(entries []uint32, cell int) {
 }
 
 // takeBands is takeBand for each band in [from, to).
-func (q *query) takeBands(from, to int) {
+func (q *scanQuery) takeBands(from, to int) {
 	// A band's searches miss the cache twice in a row, and then mispredict. A first loop
 	// without branches lets the misses of all the bands overlap.
 	for band := from; band < to && to-from > 1; band++ {
@@ -195,7 +219,7 @@ func (q *query) takeBands(from, to int) {
 }
 
 // takeBand takes all points of a band that lie in the query's columns.
-func (q *query) takeBand(band int) {
+func (q *scanQuery) takeBand(band int) {
 	from, to := q.entry(band, q.start), q.entry(band, q.end)
 	if from >= to {
 		return
@@ -219,7 +243,7 @@ func (q *query) takeBand(band int) {
 
 // scanBand is takeBand for the points whose row within the band is in [lo, hi). It
 // scans whole cells, which spares the two searches for the first and last entry.
-func (q *query) scanBand(band, lo, hi int) {
+func (q *scanQuery) scanBand(band, lo, hi int) {
 	firstCell, lastCell := q.cell(band, q.start), q.cell(band, q.end-1)
 	from, to := int(q.cells.Get(firstCell)), int(q.cells.Get(lastCell+1))
 	entries := q.room(to - from)
@@ -230,7 +254,7 @@ func (q *query) scanBand(band, lo, hi int) {
 // scanColumns takes the points of the query's columns that lie in the whole bands
 // [from, to). It also reports which of the bands first and last still need a scan:
 // those that are partial and have a point in these columns.
-func (q *query) scanColumns(first, last, from, to int) (scanFirst, scanLast bool) {
+func (q *scanQuery) scanColumns(first, last, from, to int) (scanFirst, scanLast bool) {
 	// The scan sees only the top bits of each band, so it finds a few too many.
 	shift, columns := q.lowBands.Width()&63, q.room(q.end-q.start)
 	candidates := between.Find(columns, q.highBands, q.start, q.end, byte(first>>shift), byte(last>>shift))

@@ -1,4 +1,4 @@
-package ball
+package grid
 
 import (
 	"context"
@@ -12,26 +12,26 @@ const (
 	// is quicker than two ranks on each of the levels that remain.
 	fewColumns = 64
 	fewSteps   = 16
-	// batch is how many balls take each step together. Their loads do not depend
+	// ballBatch is how many balls take each step together. Their loads do not depend
 	// on each other, so the cache misses overlap.
-	batch = 1024
+	ballBatch = 1024
 )
 
-// Report appends the columns in [from, to) whose rows are in [low, high).
-func (g *Grid) Report(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error) {
+// report appends the columns in [from, to) whose rows are in [low, high).
+func (g *ball) report(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error) {
 	if rows, columns := g.rowStarts.Len()-1, g.rowOf.Len(); high > rows || to > columns {
 		return dst, wire.Corruptf("%d rows and %d columns are wanted of a grid that has %d and %d", high, to, rows, columns)
 	}
 	if low >= high {
 		return dst, nil
 	}
-	q := query{Grid: g, ctx: ctx, from: from, to: to, low: low, high: high, found: dst}
+	q := ballQuery{ball: g, ctx: ctx, from: from, to: to, low: low, high: high, found: dst}
 	q.visit(len(g.levels)-1, 0, int(g.rowStarts.Get(low)), int(g.rowStarts.Get(high)))
 	return q.found, q.err
 }
 
-type query struct {
-	*Grid
+type ballQuery struct {
+	*ball
 	ctx                 context.Context
 	from, to, low, high int
 	found               []uint32
@@ -40,7 +40,7 @@ type query struct {
 
 // visit reports from the node of the given height whose columns begin at start.
 // Its balls within the rectangle's rows have the positions [first, last).
-func (q *query) visit(height, start, first, last int) {
+func (q *ballQuery) visit(height, start, first, last int) {
 	end := min(start+1<<height, q.rowOf.Len())
 	from, to := max(q.from, start), min(q.to, end)
 	l := &q.levels[height]
@@ -67,7 +67,7 @@ func (q *query) visit(height, start, first, last int) {
 }
 
 // testColumns reports those of the given columns whose rows are in the rectangle.
-func (q *query) testColumns(from, to int) {
+func (q *ballQuery) testColumns(from, to int) {
 	low, rows := uint64(q.low), uint64(q.high-q.low)
 	for column := from; column < to; column++ {
 		if q.rowOf.Get(column)-low < rows {
@@ -78,11 +78,11 @@ func (q *query) testColumns(from, to int) {
 
 // followBalls takes the balls [first, last) of a level to their leaves, and
 // reports those whose columns are in the rectangle.
-func (q *query) followBalls(height, first, last int) {
+func (q *ballQuery) followBalls(height, first, last int) {
 	from, width := uint32(q.from), uint32(q.to-q.from)
-	for ; first < last && q.err == nil; first += batch {
+	for ; first < last && q.err == nil; first += ballBatch {
 		found, kept := q.found, len(q.found)
-		for at := first; at < min(first+batch, last); at++ {
+		for at := first; at < min(first+ballBatch, last); at++ {
 			found = append(found, uint32(at))
 		}
 		positions := found[kept:]
@@ -94,14 +94,14 @@ func (q *query) followBalls(height, first, last int) {
 			}
 		}
 		q.found = found[:kept]
-		if len(positions) == batch {
+		if len(positions) == ballBatch {
 			q.err = q.ctx.Err()
 		}
 	}
 }
 
 // toLeaves replaces positions at the given height by the columns of their balls.
-func (g *Grid) toLeaves(positions []uint32, height int) {
+func (g *ball) toLeaves(positions []uint32, height int) {
 	for height > 0 {
 		l := &g.levels[height]
 		if l.skip.span > 1 {
@@ -114,7 +114,7 @@ func (g *Grid) toLeaves(positions []uint32, height int) {
 }
 
 // toChildren replaces positions at the given height by those one level down.
-func (l *level) toChildren(positions []uint32, height int) {
+func (l *ballLevel) toChildren(positions []uint32, height int) {
 	half := 1 << (height - 1)
 	for i, position := range positions {
 		at := int(position)

@@ -1,4 +1,4 @@
-package ball
+package grid
 
 import (
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"

@@ -1,4 +1,4 @@
-package scan
+package grid
 
 import (
 	"math/rand/v2"
@@ -17,7 +17,7 @@ func TestAgainstEveryPoint(t *testing.T) {
 			rowOf[column] = uint32(rng.IntN(rows) / (1 + rng.IntN(2)*rows/3) * 7 % rows)
 			weights[column] = rng.Int64N(1 << 40)
 		}
-		grid, err := Open(Build(rows, rowOf, weights))
+		grid, err := OpenScan(EncodeScan(rows, rowOf, weights))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -35,9 +35,9 @@ func TestAgainstEveryPoint(t *testing.T) {
 					want, wantSum = append(want, uint32(column)), wantSum+weights[column]
 				}
 			}
-			got := grid.Search(nil, nil, r0, r1, c0, c1)
+			got := grid.(*scan).search(nil, nil, r0, r1, c0, c1)
 			slices.Sort(got)
-			for _, column := range grid.Search(nil, &sum, r0, r1, c0, c1) {
+			for _, column := range grid.(*scan).search(nil, &sum, r0, r1, c0, c1) {
 				sum += weights[column]
 			}
 			if !slices.Equal(got, want) || sum != wantSum {
@@ -53,12 +53,12 @@ func TestSumSkipsMostPoints(t *testing.T) {
 	for column := range rowOf {
 		rowOf[column], weights[column] = uint32(column*7919%5000), 1
 	}
-	grid, err := Open(Build(5000, rowOf, weights))
+	grid, err := OpenScan(EncodeScan(5000, rowOf, weights))
 	if err != nil {
 		t.Fatal(err)
 	}
 	var sum int64
-	if visited := len(grid.Search(nil, &sum, 10, 4990, 10, 99990)); visited > len(rowOf)/10 {
+	if visited := len(grid.(*scan).search(nil, &sum, 10, 4990, 10, 99990)); visited > len(rowOf)/10 {
 		t.Fatalf("visited %d points and summed %d", visited, sum)
 	}
 }

@@ -1,4 +1,6 @@
-// Package bose reports the points of a rectangle with the structure of Bose,
+package grid
+
+// This file reports the points of a rectangle with the structure of Bose,
 // He, Maheshwari and Morin, "Succinct Orthogonal Range Search Structures on a
 // Grid with Applications to Text Indexing": a wavelet tree of wide fan-out, in
 // which each level is a narrow grid that ranks, selects and reports in constant
@@ -11,8 +13,7 @@
 // two paths from the narrow grids, and brings each up with a select per level.
 //
 // It takes ⌈lg rows⌉ bits per column plus 14 %, and O((k+1) lg n / lg lg n) time
-// for k points. Rows and columns count from 0, and ranges are half-open.
-package bose
+// for k points.
 
 import (
 	"context"
@@ -20,22 +21,23 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
-// A Grid holds one point in each column.
-type Grid struct {
+// A bose holds one point in each column.
+type bose struct {
 	levels []narrow
 }
 
-// Encode returns the section for the given row of each column.
-func Encode(ctx context.Context, rowOf []uint32, rows uint32) ([]byte, error) {
+// EncodeBose returns the section for the given row of each column.
+func EncodeBose(ctx context.Context, rowOf []uint32, rows uint32) ([]byte, error) {
 	rowBits := bits.Len32(max(rows, 2) - 1)
 	var w wire.Writer
 	w.Int(rowBits)
 	w.Int(len(rowOf))
 	current, next := slices.Clone(rowOf), make([]uint32, len(rowOf))
 	digits := make([]uint8, len(rowOf))
-	for depth := range height(rowBits) {
+	for depth := range boseHeight(rowBits) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -55,21 +57,26 @@ func Encode(ctx context.Context, rowOf []uint32, rows uint32) ([]byte, error) {
 	return w.Data(), nil
 }
 
-func height(rowBits int) int { return (rowBits + digitBits - 1) / digitBits }
+func boseHeight(rowBits int) int { return (rowBits + digitBits - 1) / digitBits }
 
 // digitAt places a level's digit in a row. The first digit may be short.
 func digitAt(rowBits, depth int) (shift, width int) {
-	shift = (height(rowBits) - 1 - depth) * digitBits
+	shift = (boseHeight(rowBits) - 1 - depth) * digitBits
 	return shift, min(digitBits, rowBits-shift)
 }
 
-// Read returns the grid that Encode wrote, in place.
-func Read(r *wire.Reader) *Grid {
+// OpenBose reads what EncodeBose wrote, in place.
+func OpenBose(section []byte) (stages.Reporter, error) {
+	r := wire.NewReader("grid", section)
+	return openRanges(r, readBose(r).report)
+}
+
+func readBose(r *wire.Reader) *bose {
 	rowBits, columns := r.Int(32), r.Int(1<<32-1)
 	if rowBits == 0 {
 		r.Failf("a grid's rows have no bits")
 	}
-	g := &Grid{levels: make([]narrow, height(rowBits))}
+	g := &bose{levels: make([]narrow, boseHeight(rowBits))}
 	for depth := range g.levels {
 		_, width := digitAt(rowBits, depth)
 		g.levels[depth] = readNarrow(r, columns, width)
@@ -77,19 +84,19 @@ func Read(r *wire.Reader) *Grid {
 	return g
 }
 
-// Report appends the columns in [from, to) whose rows are in [low, high).
-func (g *Grid) Report(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error) {
+// report appends the columns in [from, to) whose rows are in [low, high).
+func (g *bose) report(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error) {
 	if columns := g.levels[0].n; to > columns {
 		return dst, wire.Corruptf("columns up to %d are wanted of a grid that has %d", to, columns)
 	}
-	q := query{ctx: ctx, levels: g.levels, found: dst}
+	q := boseQuery{ctx: ctx, levels: g.levels, found: dst}
 	if from < to && low < high {
 		q.visit(0, from, to, low, high)
 	}
 	return q.found, q.err
 }
 
-type query struct {
+type boseQuery struct {
 	ctx    context.Context
 	levels []narrow
 	found  []uint32
@@ -98,7 +105,7 @@ type query struct {
 
 // visit finds the points in [from, to) of a node, as positions in its level.
 // The rows [low, high) count from the node's first.
-func (q *query) visit(depth, from, to, low, high int) {
+func (q *boseQuery) visit(depth, from, to, low, high int) {
 	level := &q.levels[depth]
 	shift := (len(q.levels) - 1 - depth) * digitBits
 	low, high = max(low, 0), min(high, 1<<level.width<<shift)
@@ -121,7 +128,7 @@ func (q *query) visit(depth, from, to, low, high int) {
 
 // child finds the points in [from, to) of a node that have the given digit, and
 // a row in [low, high) of that child's.
-func (q *query) child(depth, digit, from, to, low, high int) {
+func (q *boseQuery) child(depth, digit, from, to, low, high int) {
 	level := &q.levels[depth]
 	first, last := level.rank(digit, from), level.rank(digit, to)
 	if last-first > to-from && q.err == nil {

@@ -1,4 +1,6 @@
-// Package wavelet reports the points of a rectangle from a wavelet tree over
+package grid
+
+// This file reports the points of a rectangle from a wavelet tree over
 // the row of each column (section 2.2 of the paper), laid out as Claude,
 // Navarro and Ordóñez's wavelet matrix, which needs no node boundaries.
 //
@@ -8,8 +10,7 @@
 // each point comes back up by select.
 //
 // It takes ⌈lg rows⌉ bits per column plus 8 %, and O((k+1) lg rows) time for k
-// points. Rows and columns count from 0, and ranges are half-open.
-package wavelet
+// points.
 
 import (
 	"context"
@@ -18,20 +19,21 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
-// A Matrix holds one point in each column.
-type Matrix struct {
-	levels []level
+// A wavelet holds one point in each column.
+type wavelet struct {
+	levels []waveletLevel
 }
 
-type level struct {
+type waveletLevel struct {
 	bits  bitvec.Vector
 	zeros int
 }
 
-// Encode returns the section for the given row of each column.
-func Encode(ctx context.Context, rowOf []uint32, rows uint32) ([]byte, error) {
+// EncodeWavelet returns the section for the given row of each column.
+func EncodeWavelet(ctx context.Context, rowOf []uint32, rows uint32) ([]byte, error) {
 	height := bits.Len32(max(rows, 2) - 1)
 	var w wire.Writer
 	w.Int(height)
@@ -57,9 +59,14 @@ func Encode(ctx context.Context, rowOf []uint32, rows uint32) ([]byte, error) {
 	return w.Data(), nil
 }
 
-// Read returns the matrix that Encode wrote, in place.
-func Read(r *wire.Reader) *Matrix {
-	m := &Matrix{levels: make([]level, r.Int(32))}
+// OpenWavelet reads what EncodeWavelet wrote, in place.
+func OpenWavelet(section []byte) (stages.Reporter, error) {
+	r := wire.NewReader("grid", section)
+	return openRanges(r, readWavelet(r).report)
+}
+
+func readWavelet(r *wire.Reader) *wavelet {
+	m := &wavelet{levels: make([]waveletLevel, r.Int(32))}
 	if len(m.levels) == 0 {
 		r.Failf("a wavelet matrix has no levels")
 	}
@@ -74,20 +81,20 @@ func Read(r *wire.Reader) *Matrix {
 	return m
 }
 
-// Report appends the columns in [from, to) whose rows are in [low, high).
-func (m *Matrix) Report(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error) {
+// report appends the columns in [from, to) whose rows are in [low, high).
+func (m *wavelet) report(ctx context.Context, dst []uint32, from, to, low, high int) ([]uint32, error) {
 	columns := m.levels[0].bits.Len()
 	if to > columns {
 		return dst, wire.Corruptf("columns up to %d are wanted of a grid that has %d", to, columns)
 	}
-	q := query{ctx: ctx, levels: m.levels, low: low, high: high, found: dst}
+	q := waveletQuery{ctx: ctx, levels: m.levels, low: low, high: high, found: dst}
 	q.visit(0, 0, from, to)
 	return q.found, q.err
 }
 
-type query struct {
+type waveletQuery struct {
 	ctx       context.Context
-	levels    []level
+	levels    []waveletLevel
 	low, high int
 	found     []uint32
 	err       error
@@ -95,7 +102,7 @@ type query struct {
 
 // visit finds the points in [from, to) of the node whose rows start at first,
 // as positions in the node's level.
-func (q *query) visit(depth, first, from, to int) {
+func (q *waveletQuery) visit(depth, first, from, to int) {
 	last := first + 1<<(len(q.levels)-depth)
 	if from >= to || max(first, q.low) >= min(last, q.high) || q.err != nil {
 		return
@@ -119,7 +126,7 @@ func (q *query) visit(depth, first, from, to int) {
 }
 
 // lift turns positions in the level below l into positions in l.
-func (q *query) lift(l *level, positions []uint32) {
+func (q *waveletQuery) lift(l *waveletLevel, positions []uint32) {
 	for i, position := range positions {
 		if i&0xfff == 0xfff && q.err == nil {
 			q.err = q.ctx.Err()

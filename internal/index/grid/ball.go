@@ -1,4 +1,6 @@
-// Package ball reports the points of a rectangle by ball inheritance, after
+package grid
+
+// This file reports the points of a rectangle by ball inheritance, after
 // Chan, Larsen and Pătraşcu, "Orthogonal Range Searching on the RAM, Revisited".
 //
 // The N columns are the leaves of a binary tree of height h = ⌈lg N⌉. Each point
@@ -17,9 +19,6 @@
 // down B^i levels at once in O(B^i) bits each. A ball then takes as many steps
 // as the digits of its height, in base B, add up to. The structure has
 // O(N h lg_B h) bits, and reports k points in O(h + k B lg_B h) time.
-//
-// Rows and columns count from 0, and ranges are half-open.
-package ball
 
 import (
 	"context"
@@ -28,6 +27,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // The bases that a grid may have. With the largest, a tree of up to 2^31 columns
@@ -37,15 +37,15 @@ const (
 	MaxBase = 32
 )
 
-// A Grid holds one point in each column.
-type Grid struct {
+// A ball holds one point in each column.
+type ball struct {
 	rowOf     packed.Array // the row of each column's point
 	rowStarts packed.Array // where each row's balls start in the root, and then N
-	levels    []level      // by height; that of the leaves, 0, is empty
+	levels    []ballLevel  // by height; that of the leaves, 0, is empty
 }
 
-// A level holds the balls of all the nodes of one height.
-type level struct {
+// A ballLevel holds the balls of all the nodes of one height.
+type ballLevel struct {
 	goesRight bitvec.Vector
 	skip      skip
 	steps     int // that a ball takes from here to its leaf
@@ -54,8 +54,8 @@ type level struct {
 // treeHeight is at least 1, so that a level's bits vouch for the number of columns.
 func treeHeight(columns int) int { return bits.Len(uint(max(columns, 2) - 1)) }
 
-// Encode returns the section for the given row of each column.
-func Encode(ctx context.Context, rowOf []uint32, rows uint32, base int) ([]byte, error) {
+// EncodeBall returns the section for the given row of each column.
+func EncodeBall(ctx context.Context, rowOf []uint32, rows uint32, base int) ([]byte, error) {
 	balls, rowStarts := sortByRow(rowOf, rows)
 	var w wire.Writer
 	w.Int(base)
@@ -67,7 +67,7 @@ func Encode(ctx context.Context, rowOf []uint32, rows uint32, base int) ([]byte,
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		goesRight := split(balls, below, height)
+		goesRight := splitBalls(balls, below, height)
 		goesRight.Write(&w)
 		if span := spanAt(height, base); span > 1 {
 			writeSkip(&w, balls, height, span)
@@ -97,8 +97,8 @@ func sortByRow(rowOf []uint32, rows uint32) (balls, rowStarts []uint32) {
 	return balls, rowStarts
 }
 
-// split fills the level below the given one, and returns which balls go right.
-func split(balls, below []uint32, height int) bitvec.Vector {
+// splitBalls fills the level below the given one, and returns which balls go right.
+func splitBalls(balls, below []uint32, height int) bitvec.Vector {
 	goesRight, half := bitvec.Zeros(len(balls)), 1<<(height-1)
 	for start := 0; start < len(balls); start += 2 * half {
 		next := [2]int{start, start + half}
@@ -114,16 +114,21 @@ func split(balls, below []uint32, height int) bitvec.Vector {
 	return goesRight.Vector(bitvec.None, bitvec.None)
 }
 
-// Read returns the grid that Encode wrote, in place.
-func Read(r *wire.Reader) *Grid {
+// OpenBall reads what EncodeBall wrote, in place.
+func OpenBall(section []byte) (stages.Reporter, error) {
+	r := wire.NewReader("grid", section)
+	return openRanges(r, readBall(r).report)
+}
+
+func readBall(r *wire.Reader) *ball {
 	base := r.Int(MaxBase)
-	g := &Grid{rowOf: packed.Read(r), rowStarts: packed.Read(r)}
+	g := &ball{rowOf: packed.Read(r), rowStarts: packed.Read(r)}
 	columns := g.rowOf.Len()
 	if base < MinBase || columns >= 1<<32 {
 		r.Failf("a grid cannot have the base %d and %d columns", base, columns)
 		return g
 	}
-	g.levels = make([]level, treeHeight(columns)+1)
+	g.levels = make([]ballLevel, treeHeight(columns)+1)
 	for height := len(g.levels) - 1; height > 0; height-- {
 		l := &g.levels[height]
 		l.goesRight = bitvec.Read(r)

@@ -1,4 +1,4 @@
-package bose
+package grid
 
 import (
 	"encoding/binary"
