@@ -36,6 +36,5 @@ func (b Import) Build(ctx context.Context, _ Documents) (*Grammar, error) {
 	if err := b.Validate(); err != nil {
 		return nil, err
 	}
-	g, err := grammarfile.Read(ctx, b.Path, b.Format)
-	return (*Grammar)(g), err
+	return grammarfile.Read(ctx, b.Path, b.Format)
 }

@@ -33,7 +33,7 @@ func Grammar(ctx context.Context, index *query.Index, format, name string, force
 	if err != nil {
 		return err
 	}
-	contents := grammarfile.Format((*grammarfile.Grammar)(g), format)
+	contents := grammarfile.Format(g, format)
 	if name == "" {
 		_, err = w.Write(contents[0])
 	}

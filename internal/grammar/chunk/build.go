@@ -20,12 +20,12 @@ const DefaultAverage = 128
 
 // Build returns a grammar for docs from chunks of about average bytes, 16 or
 // more. If the stream can end early, end is its EndSegment, and otherwise nil.
-func Build(ctx context.Context, docs Documents, average int, end func(slack int64)) (*repair.Grammar, error) {
+func Build(ctx context.Context, docs stages.Documents, average int, end func(slack int64)) (*repair.Grammar, error) {
 	env := stages.EnvOf(ctx)
 	return build(ctx, docs, average, newBudget(env.Memory, repair.MaxSize, end))
 }
 
-func build(ctx context.Context, docs Documents, average int, limits *budget) (*repair.Grammar, error) {
+func build(ctx context.Context, docs stages.Documents, average int, limits *budget) (*repair.Grammar, error) {
 	env := stages.EnvOf(ctx)
 	p := newParser(average, limits.flat())
 	var length int64

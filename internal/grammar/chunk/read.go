@@ -3,13 +3,9 @@ package chunk
 import (
 	"context"
 	"io"
-)
 
-// Documents has the methods and the meaning of stages.Documents.
-type Documents interface {
-	Next() error
-	io.Reader
-}
+	"github.com/gidx-pipe/gidx/stages"
+)
 
 // A Block is a stretch of the stream. What it holds depends on the documents
 // alone, and not on how much each Read returned.
@@ -31,7 +27,7 @@ const lookahead = 4
 
 // Read hands the stream to consume in blocks of up to size bytes. With more
 // than one thread, it reads the next blocks meanwhile.
-func Read(ctx context.Context, docs Documents, size, threads int, consume func(*Block) error) error {
+func Read(ctx context.Context, docs stages.Documents, size, threads int, consume func(*Block) error) error {
 	r := blockReader{ctx: ctx, docs: docs, size: size}
 	free, full := make(chan *Block, lookahead), make(chan *Block, lookahead)
 	for range lookahead {
@@ -64,7 +60,7 @@ func Read(ctx context.Context, docs Documents, size, threads int, consume func(*
 
 type blockReader struct {
 	ctx    context.Context
-	docs   Documents
+	docs   stages.Documents
 	size   int
 	inside bool // a document
 	ended  bool // a document, whose end is in no block yet

@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // The formats.
@@ -27,21 +29,6 @@ func CheckFormat(format string) error {
 		return fmt.Errorf("the grammar format is %q; the choices are %s", format, strings.Join(formats, ", "))
 	}
 	return nil
-}
-
-// terminals is the number of symbols that stand for bytes.
-const terminals = 256
-
-// A Grammar converts to a builder's.
-type Grammar struct {
-	RHS, Ends, Start []uint32
-}
-
-func (g *Grammar) rule(i int) []uint32 {
-	if i == 0 {
-		return g.RHS[:g.Ends[0]]
-	}
-	return g.RHS[g.Ends[i-1]:g.Ends[i]]
 }
 
 // Base returns the name of the grammar at path: for a format of two files,
@@ -71,7 +58,7 @@ func Files(path, format string) []string {
 
 // Read returns the grammar at path. Every symbol in it is defined, and each
 // rule mentions only those before it.
-func Read(ctx context.Context, path, format string) (*Grammar, error) {
+func Read(ctx context.Context, path, format string) (*stages.Grammar, error) {
 	if err := CheckFormat(format); err != nil {
 		return nil, err
 	}
@@ -106,7 +93,7 @@ func readRegular(name string) ([]byte, error) {
 
 // Format returns the contents of the [Files] of g, each of whose rules must
 // mention only those before it and not be empty.
-func Format(g *Grammar, format string) [][]byte {
+func Format(g *stages.Grammar, format string) [][]byte {
 	if format == Text {
 		return [][]byte{formatText(g)}
 	}

@@ -5,15 +5,17 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/stages"
 )
 
-func expand(g *Grammar, symbols []uint32) string {
+func expand(g *stages.Grammar, symbols []uint32) string {
 	var text strings.Builder
 	for _, symbol := range symbols {
-		if symbol < terminals {
+		if symbol < stages.Terminals {
 			text.WriteByte(byte(symbol))
 		} else {
-			text.WriteString(expand(g, g.rule(int(symbol-terminals))))
+			text.WriteString(expand(g, g.Rule(symbol)))
 		}
 	}
 	return text.String()
@@ -28,7 +30,7 @@ const (
 	textRules      = "\xef\xbb\xbf# a comment\r\n\r\nA->\"a\\x62\"\r\n  twice_2 -> A A # more\r\nnone ->\r\nS -> twice_2\"b\" none A"
 )
 
-func read(t *testing.T, format, as string, contents ...string) (*Grammar, error) {
+func read(t *testing.T, format, as string, contents ...string) (*stages.Grammar, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "g")
 	for i, name := range Files(path, format) {
@@ -75,12 +77,12 @@ func TestErrorsGiveThePlace(t *testing.T) {
 }
 
 func TestFormatsRoundTrip(t *testing.T) {
-	g := &Grammar{Start: []uint32{terminals + 1, '"', terminals, 0xef, 0xbf, 0xbd}}
-	for b := range uint32(terminals) {
+	g := &stages.Grammar{Start: []uint32{stages.Terminals + 1, '"', stages.Terminals, 0xef, 0xbf, 0xbd}}
+	for b := range uint32(stages.Terminals) {
 		g.RHS = append(g.RHS, 255-b)
 	}
-	g.RHS, g.Ends = append(g.RHS, terminals, 0, terminals), []uint32{terminals, terminals + 3}
-	for _, g := range []*Grammar{g, {}} {
+	g.RHS, g.Ends = append(g.RHS, stages.Terminals, 0, stages.Terminals), []uint32{stages.Terminals, stages.Terminals + 3}
+	for _, g := range []*stages.Grammar{g, {}} {
 		for _, format := range formats {
 			var contents []string
 			for _, data := range Format(g, format) {
@@ -109,10 +111,10 @@ func FuzzGrammarFiles(f *testing.F) {
 			for i := range len(g.Ends) + 1 {
 				symbols := g.Start
 				if i < len(g.Ends) {
-					symbols = g.rule(i)
+					symbols = g.Rule(uint32(stages.Terminals + i))
 				}
 				for _, symbol := range symbols {
-					if int(symbol) >= terminals+i {
+					if int(symbol) >= stages.Terminals+i {
 						t.Fatalf("%s: rule %d mentions symbol %d", format, i, symbol)
 					}
 				}

@@ -3,6 +3,8 @@ package grammarfile
 import (
 	"encoding/binary"
 	"fmt"
+
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // Re-Pair programs write a grammar as two files.
@@ -13,7 +15,7 @@ const (
 
 // parsePairs reads the two files of a Re-Pair program. They have no magic
 // number or checksum, so it checks all that can be checked.
-func parsePairs(base, format string, rules, start []byte) (*Grammar, error) {
+func parsePairs(base, format string, rules, start []byte) (*stages.Grammar, error) {
 	other := map[string]string{Navarro: BigRePair, BigRePair: Navarro}[format]
 	fail := func(suffix string, at int, cause string, args ...any) error {
 		return fmt.Errorf("%s%s, byte %d: %s; it is damaged, or in another format, such as %s",
@@ -23,7 +25,7 @@ func parsePairs(base, format string, rules, start []byte) (*Grammar, error) {
 		return nil, fail(rulesSuffix, len(rules), "the file ends before the size of its alphabet")
 	}
 	sigma, at := int(binary.LittleEndian.Uint32(rules)), 4
-	if sigma > terminals || format == BigRePair && sigma != terminals {
+	if sigma > stages.Terminals || format == BigRePair && sigma != stages.Terminals {
 		return nil, fail(rulesSuffix, 0, "its alphabet has %d letters", sigma)
 	}
 	var letters []byte
@@ -31,7 +33,7 @@ func parsePairs(base, format string, rules, start []byte) (*Grammar, error) {
 		if at += sigma; at > len(rules) {
 			return nil, fail(rulesSuffix, len(rules), "the file ends inside its alphabet")
 		}
-		var seen [terminals]bool
+		var seen [stages.Terminals]bool
 		letters = rules[4:at]
 		for i, b := range letters {
 			if seen[b] {
@@ -47,13 +49,13 @@ func parsePairs(base, format string, rules, start []byte) (*Grammar, error) {
 		return nil, fail(startSuffix, len(start), "the file ends inside a symbol")
 	}
 
-	g := &Grammar{RHS: make([]uint32, 0, (len(rules)-at)/4), Start: make([]uint32, 0, len(start)/4)}
+	g := &stages.Grammar{RHS: make([]uint32, 0, (len(rules)-at)/4), Start: make([]uint32, 0, len(start)/4)}
 	read := func(dst *[]uint32, suffix string, data []byte, at int) error {
 		switch v := int(binary.LittleEndian.Uint32(data[at:])); {
 		case v >= sigma+len(g.Ends):
 			return fail(suffix, at, "symbol %d is used where only %d are defined", v, sigma+len(g.Ends))
 		case v >= sigma:
-			*dst = append(*dst, uint32(v-sigma+terminals))
+			*dst = append(*dst, uint32(v-sigma+stages.Terminals))
 		case format == Navarro:
 			*dst = append(*dst, uint32(letters[v]))
 		default:
@@ -79,17 +81,17 @@ func parsePairs(base, format string, rules, start []byte) (*Grammar, error) {
 
 // formatPairs returns the two files. A longer rule becomes a balanced tree of
 // pairs. Rules must not be empty.
-func formatPairs(g *Grammar, format string) (rules, start []byte) {
-	var used [terminals]bool
+func formatPairs(g *stages.Grammar, format string) (rules, start []byte) {
+	var used [stages.Terminals]bool
 	for _, symbols := range [][]uint32{g.RHS, g.Start} {
 		for _, symbol := range symbols {
-			if symbol < terminals {
+			if symbol < stages.Terminals {
 				used[symbol] = true
 			}
 		}
 	}
 	var letters []byte
-	numbers := make([]uint32, terminals+len(g.Ends))
+	numbers := make([]uint32, stages.Terminals+len(g.Ends))
 	for b := range used {
 		if used[b] || format == BigRePair {
 			numbers[b], letters = uint32(len(letters)), append(letters, byte(b))
@@ -110,7 +112,7 @@ func formatPairs(g *Grammar, format string) (rules, start []byte) {
 		return next - 1
 	}
 	for i := range g.Ends {
-		numbers[terminals+i] = pair(g.rule(i))
+		numbers[stages.Terminals+i] = pair(g.Rule(uint32(stages.Terminals + i)))
 	}
 	for _, symbol := range g.Start {
 		start = binary.LittleEndian.AppendUint32(start, numbers[symbol])

@@ -10,18 +10,19 @@ import (
 	"unicode"
 
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const arrow = "->"
 
 // parseText reads lines of the form NAME -> ITEM..., the last of which is the
 // start rule.
-func parseText(ctx context.Context, path string, data []byte) (*Grammar, error) {
+func parseText(ctx context.Context, path string, data []byte) (*stages.Grammar, error) {
 	data, err := textfile.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	g, symbols, number := new(Grammar), map[string]uint32{}, 0
+	g, symbols, number := new(stages.Grammar), map[string]uint32{}, 0
 	for line := range strings.Lines(string(data)) {
 		if number++; number%4096 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -33,11 +34,11 @@ func parseText(ctx context.Context, path string, data []byte) (*Grammar, error) 
 	if len(g.Ends) == 0 {
 		return nil, fmt.Errorf("%s has no rule", path)
 	}
-	g.Start = []uint32{uint32(terminals + len(g.Ends) - 1)}
+	g.Start = []uint32{uint32(stages.Terminals + len(g.Ends) - 1)}
 	return g, nil
 }
 
-func parseRule(g *Grammar, symbols map[string]uint32, line string) error {
+func parseRule(g *stages.Grammar, symbols map[string]uint32, line string) error {
 	if line == "" || line[0] == '#' {
 		return nil
 	}
@@ -55,13 +56,13 @@ func parseRule(g *Grammar, symbols map[string]uint32, line string) error {
 			return err
 		}
 	}
-	symbols[name] = uint32(terminals + len(g.Ends))
+	symbols[name] = uint32(stages.Terminals + len(g.Ends))
 	g.Ends = append(g.Ends, uint32(len(g.RHS)))
 	return nil
 }
 
 // parseItem appends the name or string that s starts with, and returns the rest.
-func parseItem(g *Grammar, symbols map[string]uint32, s string) (rest string, err error) {
+func parseItem(g *stages.Grammar, symbols map[string]uint32, s string) (rest string, err error) {
 	if s[0] == '"' {
 		quoted, err := strconv.QuotedPrefix(s)
 		if err != nil {
@@ -94,15 +95,15 @@ func cutName(s string) (name, rest string) {
 }
 
 // formatText writes only printable ASCII, so the file is safe on a terminal.
-func formatText(g *Grammar) []byte {
+func formatText(g *stages.Grammar) []byte {
 	var out bytes.Buffer
 	line := func(name string, symbols []uint32) {
 		out.WriteString(name + " " + arrow)
 		var letters []byte
 		for i, symbol := range symbols {
-			if symbol >= terminals {
-				fmt.Fprintf(&out, " X%d", symbol-terminals+1)
-			} else if letters = append(letters, byte(symbol)); i+1 == len(symbols) || symbols[i+1] >= terminals {
+			if symbol >= stages.Terminals {
+				fmt.Fprintf(&out, " X%d", symbol-stages.Terminals+1)
+			} else if letters = append(letters, byte(symbol)); i+1 == len(symbols) || symbols[i+1] >= stages.Terminals {
 				fmt.Fprintf(&out, " %+q", letters)
 				letters = letters[:0]
 			}
@@ -110,7 +111,7 @@ func formatText(g *Grammar) []byte {
 		out.WriteByte('\n')
 	}
 	for i := range g.Ends {
-		line("X"+strconv.Itoa(i+1), g.rule(i))
+		line("X"+strconv.Itoa(i+1), g.Rule(uint32(stages.Terminals+i)))
 	}
 	line("S", g.Start)
 	return out.Bytes()

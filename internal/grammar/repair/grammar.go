@@ -2,22 +2,22 @@
 // once, and the passes that go before and after it.
 package repair
 
-import "context"
+import (
+	"context"
+
+	"github.com/gidx-pipe/gidx/stages"
+)
 
 const (
 	// Terminals is the number of symbols that stand for bytes.
-	Terminals = 256
+	Terminals = stages.Terminals
 	// MaxSize is the most symbols, with one more for each rule, that the
 	// functions here take. It keeps every position and symbol within 31 bits.
 	MaxSize = 1 << 29
 )
 
-// Grammar has the fields and the meaning of stages.Grammar.
-type Grammar struct {
-	RHS   []uint32
-	Ends  []uint32
-	Start []uint32
-}
+// Grammar is a [stages.Grammar], with the methods that the passes here need.
+type Grammar stages.Grammar
 
 // Add appends a rule and returns the symbol that it defines.
 func (g *Grammar) Add(rhs ...uint32) uint32 {
