@@ -2,10 +2,11 @@ package registry
 
 import (
 	"github.com/gidx-pipe/gidx/internal/grammar/chunk"
-	"github.com/gidx-pipe/gidx/internal/index/builtin"
+	"github.com/gidx-pipe/gidx/internal/index/layout/compact"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // Builtin returns a new Registry of the implementations that come with gidx.
@@ -26,14 +27,18 @@ func Builtin() *Registry {
 			FromStruct[order.Sorter]("grammar", "sorts on the grammar alone, in parallel", order.ByGrammar{}),
 			FromStruct[order.Sorter]("suffix-array", "the paper's sort; holds the text and its suffix array in memory", order.BySuffixArray{}),
 		},
-		Layouts: setOf(builtin.Layouts),
-		Grids:   setOf(builtin.Grids),
+		Layouts: Set[structures.Layout]{
+			FromStruct[structures.Layout]("fast", "bit-packed arrays with keys, a cut filter and use lists: the quickest queries", structures.Fast{}),
+			FromStruct[structures.Layout]("compact", "the paper's succinct structures: half the size, and slower", structures.Compact{
+				Epsilon: compact.DefaultEpsilon, Sample: compact.DefaultSample, PhraseSample: compact.DefaultPhraseSample,
+			}),
+			FromStruct[structures.Layout]("archive", "only the entropy-coded grammar, which every search scans: the smallest index", structures.Archive{}),
+		},
+		Grids: Set[structures.Grid]{
+			FromStruct[structures.Grid]("scan", "scans the shorter side of each rectangle: the quickest, and the largest", structures.Scan{}),
+			FromStruct[structures.Grid]("wavelet", "the paper's wavelet tree: lg n bits and O(lg n) time per point", structures.Wavelet{}),
+			FromStruct[structures.Grid]("bose", "a wavelet tree of fan-out 16, after Bose et al.: O(lg n / lg lg n) time per point", structures.Bose{}),
+			FromStruct[structures.Grid]("ball", "ball inheritance, after Chan et al.: more space, for down to O(lg lg n) time per point", structures.Ball{Base: 2}),
+		},
 	}
-}
-
-func setOf[T any](entries []builtin.Entry[T]) (set Set[T]) {
-	for _, entry := range entries {
-		set = append(set, FromStruct(entry.Name, entry.Doc, entry.Default))
-	}
-	return set
 }

@@ -2,14 +2,13 @@ package main
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/index/builtin"
 	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/registry"
 )
 
 func (a *app) convertCommand() *cobra.Command {
@@ -56,19 +55,17 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 	outputFlag(cmd, "index to write")
 	_ = cmd.MarkFlagRequired("output") // the flag exists
 	addLayoutFlag(cmd)
-	stageFlag(cmd, "grid", "grid.use", "the grid `NAME`", namesOf(builtin.Grids), ", or a plugin's")
+	stageFlag(cmd, "grid", "grid.use", "the grid `NAME`", builtinStages.Grids.Names(), ", or a plugin's")
 	flags.addStageFlags(cmd)
 	return cmd
 }
 
 func addLayoutFlag(cmd *cobra.Command) {
-	stageFlag(cmd, "layout", "structures.use", "the layout `NAME`", namesOf(builtin.Layouts), "")
+	stageFlag(cmd, "layout", "structures.use", "the layout `NAME`", builtinStages.Layouts.Names(), "")
 }
 
-// namesOf returns sorted names. Every run calls it, so it does not make a whole registry.
-func namesOf[T any](entries []builtin.Entry[T]) []string {
-	return slices.Sorted(maps.Keys(builtin.ByName(entries)))
-}
+// builtinStages gives the flags their choices. Every run needs them, so it is made once.
+var builtinStages = registry.Builtin()
 
 // stageFlag adds a flag that chooses a stage. The configuration checks its value.
 func stageFlag(cmd *cobra.Command, flag, key, what string, builtIn []string, others string) {
