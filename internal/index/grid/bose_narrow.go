@@ -5,7 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/hints"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -27,7 +26,7 @@ type narrow struct {
 	planes   []byte
 	blocks   []byte // 16-bit count of each digit before each block, in its superblock
 	supers   []byte // 32-bit count of each digit before each superblock
-	selects  []hints.Directory
+	selects  []bitvec.Hints
 	starts   [fanOut]int // the number of smaller digits
 }
 
@@ -61,8 +60,8 @@ func newNarrow(digits []uint8, width int) narrow {
 	return l
 }
 
-func (l *narrow) sample(digit int) hints.Directory {
-	return hints.New(func(yield func(int) bool) {
+func (l *narrow) sample(digit int) bitvec.Hints {
+	return bitvec.NewHints(func(yield func(int) bool) {
 		for group := 0; group<<6 < l.n; group++ {
 			for word := l.equal(group, digit); word != 0; word &= word - 1 {
 				if at := group<<6 + bits.TrailingZeros64(word); at >= l.n || !yield(at) {
@@ -159,9 +158,9 @@ func (l *narrow) write(w *wire.Writer) {
 
 func readNarrow(r *wire.Reader, n, width int) narrow {
 	l := narrow{n: n, width: width, planes: r.Bytes(), blocks: r.Bytes(), supers: r.Bytes()}
-	l.selects = make([]hints.Directory, 1<<width)
+	l.selects = make([]bitvec.Hints, 1<<width)
 	for digit := range l.selects {
-		l.selects[digit] = hints.Read(r)
+		l.selects[digit] = bitvec.ReadHints(r)
 	}
 	if len(l.planes) != (n>>6+1)*width*8 || len(l.blocks) != (n>>blockShift+1)*2<<width || len(l.supers) != (n>>superShift+1)*4<<width {
 		r.Failf("%d digits of %d bits are stored in %d bytes, with counts in %d and %d", n, width, len(l.planes), len(l.blocks), len(l.supers))

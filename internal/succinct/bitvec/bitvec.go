@@ -6,7 +6,7 @@
 //
 // Rank adds a 64-bit count per 65,536 bits, a 16-bit count per block of 256
 // (6.3 % in all) and the population counts of at most four words. Select starts
-// from a sampled position (package hints), bisects a bounded number of blocks
+// from a sampled position (hints.go), bisects a bounded number of blocks
 // if the next sample is far, and counts words from there.
 package bitvec
 
@@ -14,7 +14,6 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/hints"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -32,7 +31,7 @@ type Vector struct {
 	supers []byte // ones before each superblock
 	n      int
 	// selects has the directory of the zeros, then that of the ones.
-	selects [2]hints.Directory
+	selects [2]Hints
 }
 
 // Len returns the number of bits.
@@ -79,7 +78,7 @@ func (v *Vector) Select1(k int) int { return v.find(&v.selects[1], 0, k) }
 func (v *Vector) Select0(k int) int { return v.find(&v.selects[0], full, k) }
 
 // find selects among the ones of the words XORed with flip.
-func (v *Vector) find(directory *hints.Directory, flip uint64, k int) int {
+func (v *Vector) find(directory *Hints, flip uint64, k int) int {
 	from, to, skip := directory.Find(k)
 	if to-from > scanBits {
 		from, skip = v.bisect(from, to, flip, k)
@@ -163,7 +162,7 @@ func (v *Vector) Write(w *wire.Writer) {
 // bytes of the section, so a caller may loop or allocate by it.
 func Read(r *wire.Reader) Vector {
 	v := Vector{n: r.Int(1 << 48), words: r.Bytes(), blocks: r.Bytes(), supers: r.Bytes()}
-	v.selects = [2]hints.Directory{hints.Read(r), hints.Read(r)}
+	v.selects = [2]Hints{ReadHints(r), ReadHints(r)}
 	blocks := v.n>>blockShift + 1
 	if len(v.words) != blocks*32 || len(v.blocks) != blocks*2 || len(v.supers) != (v.n>>superShift+1)*8 {
 		r.Failf("%d bits are stored in %d bytes, with counts in %d and %d", v.n, len(v.words), len(v.blocks), len(v.supers))

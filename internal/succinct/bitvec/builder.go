@@ -5,8 +5,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"math/bits"
-
-	"github.com/gidx-pipe/gidx/internal/succinct/hints"
 )
 
 // Sampling says how densely the positions of one bit value are sampled for
@@ -72,16 +70,16 @@ func (b *Builder) Vector(zeros, ones Sampling) Vector {
 		v.words = binary.LittleEndian.AppendUint64(v.words, word)
 		total += bits.OnesCount64(word)
 	}
-	v.selects = [2]hints.Directory{b.sample(full, zeros), b.sample(0, ones)}
+	v.selects = [2]Hints{b.sample(full, zeros), b.sample(0, ones)}
 	return v
 }
 
 // sample returns the directory of the ones of the words XORed with flip.
-func (b *Builder) sample(flip uint64, sampling Sampling) hints.Directory {
+func (b *Builder) sample(flip uint64, sampling Sampling) Hints {
 	if sampling == None {
-		return hints.Directory{}
+		return Hints{}
 	}
-	return hints.New(b.positions(flip), b.n, uint(sampling))
+	return NewHints(b.positions(flip), b.n, uint(sampling))
 }
 
 // positions yields those of the ones of the words XORed with flip.
@@ -101,7 +99,7 @@ func (b *Builder) positions(flip uint64) iter.Seq[int] {
 // also answer select on the zeros and on the ones, where the caller needs that.
 // Its samples may be of any density.
 func (v *Vector) Holds(b *Builder, selectZeros, selectOnes bool) bool {
-	selects := func(d *hints.Directory, flip uint64, needed bool) bool {
+	selects := func(d *Hints, flip uint64, needed bool) bool {
 		if d.Absent() {
 			return !needed
 		}

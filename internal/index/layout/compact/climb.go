@@ -15,7 +15,7 @@ import (
 	"iter"
 	"weak"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
 )
@@ -39,10 +39,10 @@ type Use struct {
 
 // A vertex is a rule that a query has reached.
 type vertex struct {
-	node     dfuds.Node // its definition
-	number   int        // of its definition
-	start    int64      // of its definition in the text
-	from, to int        // its uses in edges; to is 0 until they are decoded
+	node     succinct.Node // its definition
+	number   int           // of its definition
+	start    int64         // of its definition in the text
+	from, to int           // its uses in edges; to is 0 until they are decoded
 }
 
 // A visit is an occurrence in a rule, some of whose uses are still to follow.
@@ -159,9 +159,9 @@ func (c *Climber) leafUses(symbol int, yield func(Use) bool) bool {
 
 // useOf turns a position of the text into an offset in the parent of v. If v is
 // a document's root, the position must be its start.
-func (c *Climber) useOf(v dfuds.Node, position int64) Use {
+func (c *Climber) useOf(v succinct.Node, position int64) Use {
 	parent := c.shape.Parent(v)
-	if parent == dfuds.Root {
+	if parent == succinct.Root {
 		return Use{^c.documentOf(v), 0}
 	}
 	return c.within(parent, position)
@@ -169,7 +169,7 @@ func (c *Climber) useOf(v dfuds.Node, position int64) Use {
 
 // within turns a position of the text into an offset in a definition that covers
 // it. The definition becomes a vertex, if it is not one yet.
-func (c *Climber) within(definition dfuds.Node, position int64) Use {
+func (c *Climber) within(definition succinct.Node, position int64) Use {
 	number := c.defines.Rank1(definition.Preorder())
 	firstLeaf := definition.Preorder() - number
 	if c.counts.Get(number) == 1 { // only a document's root can occur just once
@@ -185,8 +185,8 @@ func (c *Climber) within(definition dfuds.Node, position int64) Use {
 }
 
 // documentOf returns the document of a child of the virtual root.
-func (c *Climber) documentOf(v dfuds.Node) int {
-	child := max(0, c.documents-1-c.shape.RightSiblings(dfuds.Root, v))
+func (c *Climber) documentOf(v succinct.Node) int {
+	child := max(0, c.documents-1-c.shape.RightSiblings(succinct.Root, v))
 	if c.documents == c.rooted.Len() { // no document is empty
 		return child
 	}

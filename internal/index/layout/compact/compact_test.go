@@ -10,9 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages"
@@ -213,7 +212,7 @@ func TestRulesThatReachThemselvesEndEveryQuery(t *testing.T) {
 				symbols[i] = uint32(f.leaves.Access(i))
 			}
 			symbols[leaf] = rule
-			f.leaves, f.Tries = must(sequence.New(t.Context(), symbols, 8, 8)), false
+			f.leaves, f.Tries = must(succinct.NewSequence(t.Context(), symbols, 8, 8)), false
 			_, _, decoding := f.Decode(t.Context())
 			_, counting := f.Newlines(0, 9)
 			_, cutting := f.Cuts(t.Context(), []byte("alabaralal"), nil)
@@ -237,7 +236,7 @@ func TestRulesThatReachThemselvesEndEveryQuery(t *testing.T) {
 
 func TestAUnaryRuleIsDamage(t *testing.T) {
 	f := build(t, example())
-	f.shape = dfuds.New([]uint32{1, 5, 6, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}) // A has only its a
+	f.shape = succinct.NewTree([]uint32{1, 5, 6, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}) // A has only its a
 	if err := f.Extract(make([]byte, 4), 0, 6); !errors.Is(err, errUnary) {
 		t.Errorf("got %v", err)
 	}

@@ -10,12 +10,12 @@ package compact
 import (
 	"bytes"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/patricia"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 )
 
 const (
 	// longPattern is the length from which remembering pays.
-	longPattern = 2 * patricia.Depth
+	longPattern = 2 * succinct.PatriciaDepth
 	// longMatch is the shortest match that is remembered.
 	longMatch = 16
 	// unknown stands for the next byte of a string that a comparison did not read,
@@ -38,7 +38,7 @@ type comparer struct {
 }
 
 // A knownPrefix says that a string starts with text[from:to], and then has next:
-// a byte, patricia.End or unknown.
+// a byte, succinct.PatriciaEnd or unknown.
 type knownPrefix struct{ from, to, next int }
 
 // An alignment is one way of laying the pattern along one rule's definition.
@@ -53,7 +53,7 @@ func (c *comparer) begin(text []byte, period int) {
 	c.rules, c.columns, c.finished = nil, nil, nil
 	if period > 0 {
 		c.rules, c.columns = map[int]knownPrefix{}, map[alignment]knownPrefix{}
-		c.finished = func(f *frame) { c.remember(f, patricia.End) }
+		c.finished = func(f *frame) { c.remember(f, succinct.PatriciaEnd) }
 	}
 }
 
@@ -88,10 +88,10 @@ func (c *comparer) matchAll(i, from int) (to, next int) {
 }
 
 // match returns the offset up to which string i agrees with text[from:limit], and
-// what the string has there: a byte, patricia.End or unknown.
+// what the string has there: a byte, succinct.PatriciaEnd or unknown.
 func (c *comparer) match(i, from, limit int) (to, next int) {
 	// For as long as all agrees, next is End, which is right if the symbols run out.
-	c.at, next = from, patricia.End
+	c.at, next = from, succinct.PatriciaEnd
 	for symbol := c.startString(c.side, i); symbol != noSymbol; symbol = c.advance() {
 		// Descend to a terminal, or to a rule that need not be expanded.
 		for symbol != noSymbol && !c.terminals.Get(symbol) {
@@ -113,7 +113,7 @@ func (c *comparer) match(i, from, limit int) (to, next int) {
 		if c.at == limit {
 			next = unknown
 		}
-		if next != patricia.End {
+		if next != succinct.PatriciaEnd {
 			break
 		}
 	}
@@ -127,23 +127,23 @@ func (c *comparer) match(i, from, limit int) (to, next int) {
 
 // passKnown compares a rule with the text by its known prefix alone, and reports
 // whether that was enough. If so, it moves c.at past all that agrees, and next is
-// the rule's byte that differs. In every other case next is patricia.End.
+// the rule's byte that differs. In every other case next is succinct.PatriciaEnd.
 func (c *comparer) passKnown(symbol, limit int) (next int, ok bool) {
 	if c.rules == nil {
-		return patricia.End, false
+		return succinct.PatriciaEnd, false
 	}
 	known, ok := c.rules[symbol]
 	if !ok {
-		return patricia.End, false
+		return succinct.PatriciaEnd, false
 	}
 	n := c.shared(known.from, c.at, min(known.to-known.from, limit-c.at))
 	switch {
 	case c.at+n == limit: // the text ends within the prefix
-		next = patricia.End
+		next = succinct.PatriciaEnd
 	case known.from+n < known.to: // they differ within it
 		next = int(c.text[known.from+n])
 	case known.next == unknown || known.next == int(c.text[c.at+n]): // they may agree beyond it
-		return patricia.End, false
+		return succinct.PatriciaEnd, false
 	default: // right after it, the rule ends or differs
 		next = known.next
 	}
@@ -159,7 +159,7 @@ func (c *comparer) remember(f *frame, next int) {
 		return
 	}
 	old := c.rules[f.symbol]
-	if next == patricia.End || matched > old.to-old.from {
+	if next == succinct.PatriciaEnd || matched > old.to-old.from {
 		c.rules[f.symbol] = knownPrefix{f.since, c.at, next}
 	}
 }

@@ -4,7 +4,7 @@ package compact
 // side, a Patricia tree places the cut's part among the sampled strings with one
 // comparison, and a binary search between two samples finishes in lg Sample more.
 //
-// The trees know only the first patricia.Depth bytes of each string. For a longer
+// The trees know only the first succinct.PatriciaDepth bytes of each string. For a longer
 // part, the binary search also covers all samples that share those bytes with it.
 
 import (
@@ -14,7 +14,7 @@ import (
 	"sort"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
-	"github.com/gidx-pipe/gidx/internal/succinct/patricia"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -87,7 +87,7 @@ func (f *Finder) rectangle(left, right int) (rows, columns layout.Range) {
 // search returns the strings that start with text[from:].
 func (c *comparer) search(from int) layout.Range {
 	// The samples in [first, end) start with text[from:limit].
-	limit := min(len(c.text), from+patricia.Depth)
+	limit := min(len(c.text), from+succinct.PatriciaDepth)
 	first, end := c.patricias[c.side].Search(c.text[from:limit], func(sample int) (shared, next int) {
 		to, next := c.match(sample*c.Sample, from, limit)
 		return to - from, next

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
 )
@@ -105,7 +105,7 @@ func (d *decoder) decodeRules(ctx context.Context) error {
 
 // decodeNode opens a definition, or adds a leaf and ends the definitions that the
 // leaf completes.
-func (d *decoder) decodeNode(v dfuds.Node) error {
+func (d *decoder) decodeNode(v succinct.Node) error {
 	if degree := d.shape.Degree(v); degree > 1 {
 		row := d.defined(d.defines.Rank1(v.Preorder()))
 		d.open = append(d.open, openRule{row, v.Preorder(), len(d.children), degree})

@@ -4,13 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/dac"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/internal/succinct/eliasfano"
-	"github.com/gidx-pipe/gidx/internal/succinct/patricia"
-	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
-	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
 )
@@ -57,7 +52,7 @@ type encoder struct {
 
 // encodeShape makes the tree, Z and the labels.
 func (e *encoder) encodeShape(context.Context) error {
-	e.shape = dfuds.New(e.plain.degrees)
+	e.shape = succinct.NewTree(e.plain.degrees)
 	e.plain.degrees = nil // frees their memory for the later steps
 	e.defines = e.plain.defines.Vector(bitvec.Quick, bitvec.Quick)
 	e.rooted = e.plain.rooted.Vector(bitvec.None, bitvec.Quick)
@@ -69,14 +64,14 @@ func (e *encoder) encodeShape(context.Context) error {
 func (e *encoder) encodeSymbols(ctx context.Context) (err error) {
 	terminals, images := e.plain.symbols()
 	e.terminals, e.alphabet = terminals.Vector(bitvec.Quick, bitvec.Quick), e.plain.g.Alphabet
-	e.counts = dac.New(e.plain.counts())
-	e.definitions, err = permutation.New(ctx, images, e.Step)
+	e.counts = succinct.NewDAC(e.plain.counts())
+	e.definitions, err = succinct.NewPermutation(ctx, images, e.Step)
 	return err
 }
 
 // encodeLeaves makes X'.
 func (e *encoder) encodeLeaves(ctx context.Context) (err error) {
-	e.leaves, err = sequence.New(ctx, e.plain.leafRows(), e.Symbols(), e.Step)
+	e.leaves, err = succinct.NewSequence(ctx, e.plain.leafRows(), e.Symbols(), e.Step)
 	return err
 }
 
@@ -86,9 +81,9 @@ func (e *encoder) encodePhrases(context.Context) error {
 	if err != nil {
 		return err
 	}
-	e.starts = eliasfano.New(starts)
+	e.starts = succinct.NewEliasFano(starts)
 	if e.stride > 1 {
-		e.lengths = dac.New(lengths)
+		e.lengths = succinct.NewDAC(lengths)
 	}
 	return nil
 }
@@ -110,9 +105,9 @@ func (e *encoder) encodeSides(ctx context.Context) (err error) {
 }
 
 // sampledStrings returns the start of every Sample-th column, or row.
-func (x *Index) sampledStrings(ctx context.Context, d direction) (*patricia.Builder, error) {
-	strings := new(patricia.Builder)
-	var prefix [patricia.Depth]byte
+func (x *Index) sampledStrings(ctx context.Context, d direction) (*succinct.PatriciaBuilder, error) {
+	strings := new(succinct.PatriciaBuilder)
+	var prefix [succinct.PatriciaDepth]byte
 	c := cursor{Index: x}
 	for i := 0; i < x.strings(d); i += x.Sample {
 		if err := ctx.Err(); err != nil {

@@ -8,7 +8,7 @@ package compact
 import (
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/eliasfano"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -120,7 +120,7 @@ func (x *Index) Newlines(document int, offset int64) (int64, error) {
 // countNewlines lists the line feeds before each leaf, and before the end. The
 // paper has no such structure and only line numbers need it, so it is not stored
 // but derived on first use, in one pass: a definition precedes its other uses.
-func (x *Index) countNewlines() (*eliasfano.List, error) {
+func (x *Index) countNewlines() (*succinct.EliasFano, error) {
 	before := make([]int64, x.leaves.Len()+1)
 	for leaf := range x.leaves.Len() {
 		var inside int64
@@ -139,6 +139,6 @@ func (x *Index) countNewlines() (*eliasfano.List, error) {
 			return nil, errShort
 		}
 	}
-	list := eliasfano.New(before)
+	list := succinct.NewEliasFano(before)
 	return &list, nil
 }

@@ -6,7 +6,7 @@ package compact
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -30,7 +30,7 @@ func (x *Index) Root(document int) uint32 {
 	if !x.rooted.Get(document) {
 		return stages.Empty
 	}
-	return uint32(x.label(x.shape.Child(dfuds.Root, x.rooted.Rank1(document)).Preorder()))
+	return uint32(x.label(x.shape.Child(succinct.Root, x.rooted.Rank1(document)).Preorder()))
 }
 
 // Rule appends a symbol's right-hand side to dst. A terminal's is empty.

@@ -9,14 +9,9 @@ import (
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/dac"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/internal/succinct/eliasfano"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
-	"github.com/gidx-pipe/gidx/internal/succinct/patricia"
-	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
-	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
 )
@@ -66,15 +61,15 @@ type Index struct {
 	grammarTree
 
 	labels    packed.Array // the leaf at which each column starts
-	counts    dac.Array    // occurrences in the text of each definition, then each terminal
+	counts    succinct.DAC // occurrences in the text of each definition, then each terminal
 	tries     [2]trie      // by direction
-	patricias [2]patricia.Tree
+	patricias [2]succinct.Patricia
 
 	section func(name string) ([]byte, error)
 
 	// Each of these does its work on the first call, and keeps the result.
 	searchable func() error // loads the searchParts
-	newlines   func() (*eliasfano.List, error)
+	newlines   func() (*succinct.EliasFano, error)
 	byLength   func() []uint32 // the symbols, the shortest first
 }
 
@@ -98,18 +93,18 @@ func (x *Index) settingsPart() part { return part{"settings", x.readSettings, x.
 // treeParts are the sections that extraction needs.
 func (x *Index) treeParts() []part {
 	parts := []part{
-		partOf("tree", &x.shape, dfuds.Read),
-		partOf("tree-x", &x.leaves, sequence.Read),
+		partOf("tree", &x.shape, succinct.ReadTree),
+		partOf("tree-x", &x.leaves, succinct.ReadSequence),
 		partOf("tree-z", &x.defines, bitvec.Read),
-		partOf("tree-pi", &x.definitions, permutation.Read),
+		partOf("tree-pi", &x.definitions, succinct.ReadPermutation),
 		{"tree-y",
 			func(r *wire.Reader) { x.terminals, x.alphabet = bitvec.Read(r), r.Bytes() },
 			func(w *wire.Writer) { x.terminals.Write(w); w.Bytes(x.alphabet) }},
-		partOf("tree-l", &x.starts, eliasfano.Read),
+		partOf("tree-l", &x.starts, succinct.ReadEliasFano),
 		partOf("roots", &x.rooted, bitvec.Read),
 	}
 	if x.PhraseSample > 1 {
-		parts = append(parts, partOf("lengths", &x.lengths, dac.Read))
+		parts = append(parts, partOf("lengths", &x.lengths, succinct.ReadDAC))
 	}
 	return parts
 }
@@ -118,9 +113,9 @@ func (x *Index) treeParts() []part {
 func (x *Index) searchParts() []part {
 	parts := []part{
 		partOf("labels", &x.labels, packed.Read),
-		partOf("counts", &x.counts, dac.Read),
-		partOf(patriciaSections[backwards], &x.patricias[backwards], patricia.Read),
-		partOf(patriciaSections[forwards], &x.patricias[forwards], patricia.Read),
+		partOf("counts", &x.counts, succinct.ReadDAC),
+		partOf(patriciaSections[backwards], &x.patricias[backwards], succinct.ReadPatricia),
+		partOf(patriciaSections[forwards], &x.patricias[forwards], succinct.ReadPatricia),
 	}
 	if x.Tries {
 		parts = append(parts,
@@ -141,7 +136,7 @@ func (x *Index) writeSettings(w *wire.Writer) {
 }
 
 func (x *Index) readSettings(r *wire.Reader) {
-	x.Settings = Settings{r.Int(1) == 1, r.Int(permutation.MaxStep), r.Int(MaxSample), r.Int(MaxPhraseSample)}
+	x.Settings = Settings{r.Int(1) == 1, r.Int(succinct.MaxStep), r.Int(MaxSample), r.Int(MaxPhraseSample)}
 	x.stride = x.PhraseSample
 	if min(x.Step, x.Sample, x.PhraseSample) == 0 {
 		r.Failf("the settings %+v hold a zero", x.Settings)

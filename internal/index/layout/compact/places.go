@@ -7,7 +7,7 @@ import (
 	"bytes"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -29,7 +29,7 @@ func (c *Climber) Primary(column uint32, left int) (symbol uint32, offset int64)
 
 // placeIn returns the symbol of a definition, and the offset in it of a position
 // of the text.
-func (c *Climber) placeIn(definition dfuds.Node, position int64) (symbol uint32, offset int64) {
+func (c *Climber) placeIn(definition succinct.Node, position int64) (symbol uint32, offset int64) {
 	number := c.defines.Rank1(definition.Preorder())
 	return uint32(c.defined(number)), position - c.start(definition.Preorder()-number)
 }
@@ -41,8 +41,8 @@ func (c *Climber) Places(dst []stages.Place, p *stages.Primaries) []stages.Place
 
 // Parents appends to dst each use of a symbol in a rule.
 func (c *Climber) Parents(dst []stages.Place, symbol uint32) []stages.Place {
-	add := func(v dfuds.Node, firstLeaf int) {
-		if parent := c.shape.Parent(v); parent != dfuds.Root {
+	add := func(v succinct.Node, firstLeaf int) {
+		if parent := c.shape.Parent(v); parent != succinct.Root {
 			rule, offset := c.placeIn(parent, c.start(firstLeaf))
 			dst = append(dst, stages.Place{Symbol: rule, Offset: offset})
 		}

@@ -1,12 +1,8 @@
 package compact
 
 import (
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/dac"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/internal/succinct/eliasfano"
-	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
-	"github.com/gidx-pipe/gidx/internal/succinct/sequence"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -20,17 +16,17 @@ import (
 // a node's preorder, Rank1 gives the number of its definition, and Rank0 the number
 // of its first leaf, which is also a position in X'.
 type grammarTree struct {
-	shape       dfuds.Tree
-	leaves      sequence.Sequence       // X': the symbol of each leaf
-	defines     bitvec.Vector           // Z, by preorder
-	definitions permutation.Permutation // π: from a rule's rank among the zeros of Y to its definition's number less 1
-	terminals   bitvec.Vector           // Y, by symbol
-	alphabet    []byte                  // the byte of each terminal rule
-	rooted      bitvec.Vector           // the documents that are not empty
+	shape       succinct.Tree
+	leaves      succinct.Sequence    // X': the symbol of each leaf
+	defines     bitvec.Vector        // Z, by preorder
+	definitions succinct.Permutation // π: from a rule's rank among the zeros of Y to its definition's number less 1
+	terminals   bitvec.Vector        // Y, by symbol
+	alphabet    []byte               // the byte of each terminal rule
+	rooted      bitvec.Vector        // the documents that are not empty
 
-	starts  eliasfano.List // L: where every stride-th phrase starts, then the end
-	stride  int            // the setting PhraseSample
-	lengths dac.Array      // of each symbol, less 1; only if stride > 1
+	starts  succinct.EliasFano // L: where every stride-th phrase starts, then the end
+	stride  int                // the setting PhraseSample
+	lengths succinct.DAC       // of each symbol, less 1; only if stride > 1
 }
 
 // errLoop is the error of a walk through the tree that would never end, which only
@@ -75,10 +71,10 @@ func (t *grammarTree) label(preorder int) int {
 }
 
 // leafNode returns the node of a leaf.
-func (t *grammarTree) leafNode(leaf int) dfuds.Node { return t.shape.Node(t.defines.Select0(leaf)) }
+func (t *grammarTree) leafNode(leaf int) succinct.Node { return t.shape.Node(t.defines.Select0(leaf)) }
 
 // leafRank returns the number of leaves to the left of v.
-func (t *grammarTree) leafRank(v dfuds.Node) int { return t.defines.Rank0(v.Preorder()) }
+func (t *grammarTree) leafRank(v succinct.Node) int { return t.defines.Rank0(v.Preorder()) }
 
 // endLeaf returns the leaf after those below the node with the given preorder.
 func (t *grammarTree) endLeaf(preorder int) int {
@@ -88,7 +84,7 @@ func (t *grammarTree) endLeaf(preorder int) int {
 // columnNode returns the node at which a column starts, given its first leaf.
 // Several nodes may start with that leaf, but only the highest has a left sibling,
 // as a column's must. In preorder it comes right after the previous leaf.
-func (t *grammarTree) columnNode(leaf int) dfuds.Node {
+func (t *grammarTree) columnNode(leaf int) succinct.Node {
 	return t.shape.Node(t.defines.Select0(leaf-1) + 1)
 }
 
@@ -135,5 +131,5 @@ func (t *grammarTree) phraseAt(position int64) (leaf int, offset int64) {
 
 // documentStart returns the position in the text of a document that is not empty.
 func (t *grammarTree) documentStart(document int) int64 {
-	return t.start(t.leafRank(t.shape.Child(dfuds.Root, t.rooted.Rank1(document))))
+	return t.start(t.leafRank(t.shape.Child(succinct.Root, t.rooted.Rank1(document))))
 }

@@ -3,9 +3,8 @@ package compact
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/succinct"
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
-	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -18,10 +17,10 @@ import (
 // A symbol with nothing below it is left out, which halves the trie: one step
 // down from it leads to a symbol that is in.
 type trie struct {
-	levels  dfuds.Levels
+	levels  succinct.Levels
 	members bitvec.Vector // by symbol
 	// symbols is X_S: for each node after the root, its symbol's rank in members.
-	symbols permutation.Permutation
+	symbols succinct.Permutation
 }
 
 // A path leads from the root of a trie down to a node, which is named by its
@@ -94,8 +93,8 @@ func (t *outline) trie(d direction) *plainTrie {
 }
 
 func (p *plainTrie) encode(ctx context.Context, step int) (t trie, err error) {
-	t.levels, t.members = dfuds.NewLevels(p.degrees), p.members.Vector(bitvec.None, bitvec.Quick)
-	t.symbols, err = permutation.New(ctx, p.ranks, step)
+	t.levels, t.members = succinct.NewLevels(p.degrees), p.members.Vector(bitvec.None, bitvec.Quick)
+	t.symbols, err = succinct.NewPermutation(ctx, p.ranks, step)
 	return t, err
 }
 
@@ -111,5 +110,5 @@ func (t *trie) write(w *wire.Writer) {
 }
 
 func (t *trie) read(r *wire.Reader) {
-	*t = trie{dfuds.ReadLevels(r), bitvec.Read(r), permutation.Read(r)}
+	*t = trie{succinct.ReadLevels(r), bitvec.Read(r), succinct.ReadPermutation(r)}
 }

@@ -1,4 +1,6 @@
-// Package patricia is Morrison's Patricia tree over sorted strings that it does
+package succinct
+
+// This file is Morrison's Patricia tree over sorted strings that it does
 // not store, searched blindly as in Ferragina and Grossi's string B-tree.
 //
 // It holds the shape of the strings' compacted trie in DFUDS, the first byte of
@@ -8,27 +10,25 @@
 // differ knows the key's place among all of them: O(m) steps and one comparison.
 //
 // Only the first Depth bytes of a string count. Strings are numbered from 0.
-package patricia
 
 import (
 	"bytes"
 	"sort"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/dfuds"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// Depth is the number of bytes by which strings are told apart.
-const Depth = 64
+// PatriciaDepth is the number of bytes by which strings are told apart.
+const PatriciaDepth = 64
 
-// End stands for the byte after the end of a string.
-const End = -1
+// PatriciaEnd stands for the byte after the end of a string.
+const PatriciaEnd = -1
 
-// A Tree is an immutable index of at least one string.
-type Tree struct {
-	shape dfuds.Tree
+// A Patricia is an immutable index of at least one string.
+type Patricia struct {
+	shape Tree
 	// labels has the first byte of each edge, less End, by the parent's
 	// preorder and then from left to right.
 	labels packed.Array
@@ -38,8 +38,8 @@ type Tree struct {
 	firsts bitvec.Vector
 }
 
-// A Builder takes strings in ascending order. The zero value is empty.
-type Builder struct {
+// A PatriciaBuilder takes strings in ascending order. The zero value is empty.
+type PatriciaBuilder struct {
 	last   []byte
 	forks  []fork
 	firsts bitvec.Builder
@@ -50,8 +50,8 @@ type Builder struct {
 type fork struct{ depth, left, right int16 }
 
 // Add appends the first Depth bytes of s.
-func (b *Builder) Add(s []byte) {
-	s = s[:min(len(s), Depth)]
+func (b *PatriciaBuilder) Add(s []byte) {
+	s = s[:min(len(s), PatriciaDepth)]
 	distinct := !b.begun || !bytes.Equal(s, b.last)
 	if b.firsts.Append(distinct); distinct && b.begun {
 		depth := 0
@@ -67,23 +67,23 @@ func byteAt(s []byte, i int) int {
 	if i < len(s) {
 		return int(s[i])
 	}
-	return End
+	return PatriciaEnd
 }
 
-// Tree returns the tree of the strings, and spends the Builder.
-func (b *Builder) Tree() Tree {
+// Tree returns the tree of the strings, and spends the builder.
+func (b *PatriciaBuilder) Tree() Patricia {
 	degrees, labels, depths := b.finish()
-	return Tree{dfuds.New(degrees), labels, depths, b.firsts.Vector(bitvec.None, bitvec.Quick)}
+	return Patricia{NewTree(degrees), labels, depths, b.firsts.Vector(bitvec.None, bitvec.Quick)}
 }
 
-// Holds reports whether t is right for the strings of b, and spends the Builder.
-func (t *Tree) Holds(b *Builder) bool {
+// Holds reports whether t is right for the strings of b, and spends the builder.
+func (t *Patricia) Holds(b *PatriciaBuilder) bool {
 	degrees, labels, depths := b.finish()
 	return t.shape.Holds(degrees) && t.labels.Equal(&labels) && t.depths.Equal(&depths) && t.firsts.Holds(&b.firsts, false, true)
 }
 
 // finish ends b.firsts, and returns the degrees, the labels and the depths of the trie.
-func (b *Builder) finish() (degrees []uint32, _, _ packed.Array) {
+func (b *PatriciaBuilder) finish() (degrees []uint32, _, _ packed.Array) {
 	var labels, depths []uint32
 	// Each level of the recursion is deeper in the strings, so Depth bounds it.
 	var visit func(forks []fork)
@@ -101,9 +101,9 @@ func (b *Builder) finish() (degrees []uint32, _, _ packed.Array) {
 		for i, f := range forks {
 			if f.depth == depth {
 				if start == 0 {
-					labels = append(labels, uint32(f.left-End))
+					labels = append(labels, uint32(f.left-PatriciaEnd))
 				}
-				labels = append(labels, uint32(f.right-End))
+				labels = append(labels, uint32(f.right-PatriciaEnd))
 				children, start = append(children, forks[start:i]), i+1
 			}
 		}
@@ -121,10 +121,10 @@ func (b *Builder) finish() (degrees []uint32, _, _ packed.Array) {
 // has at most Depth bytes. If there are none, both are the number of smaller
 // strings. It calls compare once, for the length of the prefix that string i
 // shares with key, and the byte of the string that follows it, or End.
-func (t *Tree) Search(key []byte, compare func(i int) (shared, next int)) (from, to int) {
-	var path [Depth + 1]branch
+func (t *Patricia) Search(key []byte, compare func(i int) (shared, next int)) (from, to int) {
+	var path [PatriciaDepth + 1]branch
 	n := 0
-	for path[0] = t.branch(dfuds.Root); path[n].depth < len(key); n++ {
+	for path[0] = t.branch(Root); path[n].depth < len(key); n++ {
 		k, found := t.edge(&path[n], int(key[path[n].depth]))
 		if !found {
 			break
@@ -154,12 +154,12 @@ func (t *Tree) Search(key []byte, compare func(i int) (shared, next int)) (from,
 
 // A branch is a node with its leftmost leaf and its depth, which is Depth for a leaf.
 type branch struct {
-	node        dfuds.Node
+	node        Node
 	leaf, depth int
 }
 
-func (t *Tree) branch(v dfuds.Node) branch {
-	b := branch{v, t.shape.LeafRank(v), Depth}
+func (t *Patricia) branch(v Node) branch {
+	b := branch{v, t.shape.LeafRank(v), PatriciaDepth}
 	if t.shape.Degree(v) > 0 {
 		b.depth = int(t.depths.Get(v.Preorder() - b.leaf))
 	}
@@ -167,22 +167,22 @@ func (t *Tree) branch(v dfuds.Node) branch {
 }
 
 // edge returns the first child of b whose byte is at least c, and if it is c.
-func (t *Tree) edge(b *branch, c int) (k int, found bool) {
-	first, label := b.node.EdgesBefore(), uint64(c-End)
+func (t *Patricia) edge(b *branch, c int) (k int, found bool) {
+	first, label := b.node.EdgesBefore(), uint64(c-PatriciaEnd)
 	degree := t.shape.Degree(b.node)
 	k = sort.Search(degree, func(k int) bool { return t.labels.Get(first+k) >= label })
 	return k, k < degree && t.labels.Get(first+k) == label
 }
 
 // Write appends the tree to w.
-func (t *Tree) Write(w *wire.Writer) {
+func (t *Patricia) Write(w *wire.Writer) {
 	t.shape.Write(w)
 	t.labels.Write(w)
 	t.depths.Write(w)
 	t.firsts.Write(w)
 }
 
-// Read returns the tree that Write wrote, in place.
-func Read(r *wire.Reader) Tree {
-	return Tree{dfuds.Read(r), packed.Read(r), packed.Read(r), bitvec.Read(r)}
+// ReadPatricia returns the tree that Write wrote, in place.
+func ReadPatricia(r *wire.Reader) Patricia {
+	return Patricia{ReadTree(r), packed.Read(r), packed.Read(r), bitvec.Read(r)}
 }

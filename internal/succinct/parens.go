@@ -1,4 +1,6 @@
-// Package parens searches a string of parentheses by excess, with the range
+package succinct
+
+// This file searches a string of parentheses by excess, with the range
 // min tree of Navarro and Sadakane's "Fully Functional Static and Dynamic
 // Succinct Trees".
 //
@@ -7,7 +9,6 @@
 // for each byte, the lowest excess of each word, and then a tree of the minima
 // of 512 bits with fan-out 8, which add a sixth to the bits. Its time is
 // logarithmic, to base 8, in the distance, and so has at most 8 levels to climb.
-package parens
 
 import (
 	"bytes"
@@ -24,8 +25,8 @@ const (
 	blockBits = 64 * fanOut
 )
 
-// A String is an immutable string of parentheses.
-type String struct {
+// A parens is an immutable string of parentheses.
+type parens struct {
 	bitvec.Vector
 	// dips gives, for each word, how far the excess sinks below that at its start.
 	dips []byte
@@ -34,9 +35,9 @@ type String struct {
 	minima []packed.Array
 }
 
-// New adds the search structures to v.
-func New(v bitvec.Vector) String {
-	s := String{Vector: v, dips: make([]byte, words(v.Len()))}
+// newParens adds the search structures to v.
+func newParens(v bitvec.Vector) parens {
+	s := parens{Vector: v, dips: make([]byte, words(v.Len()))}
 	level := make([]int, (len(s.dips)+fanOut-1)/fanOut)
 	excess := 0
 	for i := range s.dips {
@@ -62,11 +63,11 @@ func New(v bitvec.Vector) String {
 }
 
 // Holds is [bitvec.Vector.Holds], and also checks the search structures.
-func (s *String) Holds(b *bitvec.Builder, selectZeros, selectOnes bool) bool {
+func (s *parens) Holds(b *bitvec.Builder, selectZeros, selectOnes bool) bool {
 	if !s.Vector.Holds(b, selectZeros, selectOnes) {
 		return false
 	}
-	want := New(s.Vector)
+	want := newParens(s.Vector)
 	return bytes.Equal(s.dips, want.dips) &&
 		slices.EqualFunc(s.minima, want.minima, func(a, b packed.Array) bool { return a.Equal(&b) })
 }
@@ -74,15 +75,15 @@ func (s *String) Holds(b *bitvec.Builder, selectZeros, selectOnes bool) bool {
 func words(n int) int { return n>>6 + 1 }
 
 // padded returns word i with opening parentheses after the end of the string.
-func (s *String) padded(i int) uint64 { return s.Word(i) | ^uint64(0)<<(s.Len()-i<<6) }
+func (s *parens) padded(i int) uint64 { return s.Word(i) | ^uint64(0)<<(s.Len()-i<<6) }
 
 // excessAt returns the excess at position i.
-func (s *String) excessAt(i int) int { return 2*s.Rank1(i) - i }
+func (s *parens) excessAt(i int) int { return 2*s.Rank1(i) - i }
 
 // Forward returns the first position after i whose excess is drop below that
 // at i, which the caller knows and passes. Drop is at least 1. The result is
 // past Len if there is none.
-func (s *String) Forward(i, excess, drop int) int {
+func (s *parens) Forward(i, excess, drop int) int {
 	target, w := excess-drop, i>>6
 	word := s.Word(w) >> (i & 63)
 	if drop <= 64 {
@@ -112,7 +113,7 @@ func (s *String) Forward(i, excess, drop int) int {
 
 // Backward returns the last position before i whose excess is drop below that
 // at i, which the caller knows and passes, or -1. Drop is at least 1.
-func (s *String) Backward(i, excess, drop int) int {
+func (s *parens) Backward(i, excess, drop int) int {
 	target, w := excess-drop, i>>6
 	word := s.Word(w) << 1 << (63 - i&63)
 	if drop <= 64 {
@@ -142,7 +143,7 @@ func (s *String) Backward(i, excess, drop int) int {
 }
 
 // nextBlock returns the first block from i on that sinks to target, or -1.
-func (s *String) nextBlock(i, target int) int {
+func (s *parens) nextBlock(i, target int) int {
 	for level, descending := 0, false; i < s.minima[level].Len(); {
 		switch {
 		case int(s.minima[level].Get(i)) <= target:
@@ -162,7 +163,7 @@ func (s *String) nextBlock(i, target int) int {
 }
 
 // previousBlock returns the last block up to i that sinks to target, or -1.
-func (s *String) previousBlock(i, target int) int {
+func (s *parens) previousBlock(i, target int) int {
 	for level, descending := 0, false; ; {
 		switch {
 		case int(s.minima[level].Get(i)) <= target:
@@ -216,7 +217,7 @@ var table = func() (t struct {
 }()
 
 // Write appends the string to w.
-func (s *String) Write(w *wire.Writer) {
+func (s *parens) Write(w *wire.Writer) {
 	s.Vector.Write(w)
 	w.Bytes(s.dips)
 	for i := range s.minima {
@@ -224,9 +225,9 @@ func (s *String) Write(w *wire.Writer) {
 	}
 }
 
-// Read returns the string that Write wrote, in place.
-func Read(r *wire.Reader) String {
-	s := String{Vector: bitvec.Read(r), dips: r.Bytes()}
+// readParens returns the string that Write wrote, in place.
+func readParens(r *wire.Reader) parens {
+	s := parens{Vector: bitvec.Read(r), dips: r.Bytes()}
 	if len(s.dips) != words(s.Len()) {
 		r.Failf("%d parentheses have minima for %d words", s.Len(), len(s.dips))
 	}

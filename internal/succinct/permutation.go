@@ -1,4 +1,6 @@
-// Package permutation stores a permutation of 0..n-1 with its inverse, after
+package succinct
+
+// This file stores a permutation of 0..n-1 with its inverse, after
 // Munro, Raman, Raman and Rao's "Succinct Representations of Permutations".
 //
 // The permutation is a packed array. Along each cycle longer than t, every t-th
@@ -9,7 +11,6 @@
 //
 // A permutation that keeps every element within its aligned block of 2^k is
 // stored in k bits per element rather than lg n.
-package permutation
 
 import (
 	"context"
@@ -31,9 +32,9 @@ type Permutation struct {
 	back   packed.Array // for each mark, the low bits of the mark before it
 }
 
-// New returns the permutation that maps i to images[i], with a mark at every
+// NewPermutation returns the permutation that maps i to images[i], with a mark at every
 // step elements of a cycle.
-func New(ctx context.Context, images []uint32, step int) (Permutation, error) {
+func NewPermutation(ctx context.Context, images []uint32, step int) (Permutation, error) {
 	var moved uint32
 	for i, image := range images {
 		moved |= image ^ uint32(i)
@@ -155,9 +156,9 @@ func (p *Permutation) Write(w *wire.Writer) {
 	p.back.Write(w)
 }
 
-// Read returns the permutation that Write wrote, in place. Its Len is backed by
+// ReadPermutation returns the permutation that Write wrote, in place. Its Len is backed by
 // bytes of the section.
-func Read(r *wire.Reader) Permutation {
+func ReadPermutation(r *wire.Reader) Permutation {
 	p := Permutation{r.Int(MaxStep), packed.Read(r), bitvec.Read(r), packed.Read(r)}
 	if p.marks.Len() != p.Len() {
 		r.Failf("a permutation of %d has marks for %d", p.Len(), p.marks.Len())

@@ -1,8 +1,7 @@
-package dfuds
+package succinct
 
 import (
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/parens"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -14,13 +13,13 @@ import (
 //
 // It is stored apart from the Tree, so that each user pays for what it asks.
 type Levels struct {
-	parens parens.String
+	parens parens
 }
 
 // NewLevels returns the Levels of the tree whose nodes, in preorder, have the
 // given degrees.
 func NewLevels(degrees []uint32) Levels {
-	return Levels{parens.New(nested(degrees).Vector(bitvec.None, bitvec.Quick))}
+	return Levels{newParens(nested(degrees).Vector(bitvec.None, bitvec.Quick))}
 }
 
 // Holds reports whether l is right for the tree with the given degrees.
@@ -59,4 +58,4 @@ func (l *Levels) LevelAncestor(preorder, depth, k int) int {
 func (l *Levels) Write(w *wire.Writer) { l.parens.Write(w) }
 
 // ReadLevels returns the levels that Write wrote, in place.
-func ReadLevels(r *wire.Reader) Levels { return Levels{parens.Read(r)} }
+func ReadLevels(r *wire.Reader) Levels { return Levels{readParens(r)} }

@@ -1,23 +1,23 @@
-// Package dfuds stores an ordered tree as the depth-first unary degree sequence
+package succinct
+
+// This file stores an ordered tree as the depth-first unary degree sequence
 // of Benoit, Demaine, Munro, Raman, Raman and Rao, with the operations of section
 // 2.3 of the paper.
 //
 // After one opening parenthesis, each node in preorder is written as an opening
 // one per child and a closing one. A node's opening parentheses match, from last
 // to first, the closing ones just before its children. So every operation is a
-// few ranks, selects and searches by excess (package parens), and none looks at
+// few ranks, selects and searches by excess (parens.go), and none looks at
 // a node's children one by one. A tree takes 2.7 bits per node, and as much again
 // if it has to answer depth and level ancestor.
 //
 // Preorder, children, leaves and depth all count from 0.
-package dfuds
 
 import (
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
-	"github.com/gidx-pipe/gidx/internal/succinct/parens"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -26,7 +26,7 @@ const leafShift = 9
 
 // A Tree is an immutable tree of at least one node.
 type Tree struct {
-	parens parens.String
+	parens parens
 	leaves packed.Array // the leaves before each block
 }
 
@@ -50,9 +50,9 @@ func (v Node) excess() int { return v.at - 2*v.preorder }
 
 func nodeAt(at, excess int) Node { return Node{at, (at - excess) >> 1} }
 
-// New returns the tree whose nodes, in preorder, have the given degrees.
-func New(degrees []uint32) Tree {
-	t := Tree{parens: parens.New(unary(degrees).Vector(bitvec.Quick, bitvec.None))}
+// NewTree returns the tree whose nodes, in preorder, have the given degrees.
+func NewTree(degrees []uint32) Tree {
+	t := Tree{parens: newParens(unary(degrees).Vector(bitvec.Quick, bitvec.None))}
 	t.leaves = t.countLeaves()
 	return t
 }
@@ -169,5 +169,5 @@ func (t *Tree) Write(w *wire.Writer) {
 	t.leaves.Write(w)
 }
 
-// Read returns the tree that Write wrote, in place.
-func Read(r *wire.Reader) Tree { return Tree{parens.Read(r), packed.Read(r)} }
+// ReadTree returns the tree that Write wrote, in place.
+func ReadTree(r *wire.Reader) Tree { return Tree{readParens(r), packed.Read(r)} }

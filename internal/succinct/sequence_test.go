@@ -1,33 +1,32 @@
-package sequence
+package succinct
 
 import (
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
 )
 
-// skewed returns n symbols, the small ones frequent, and their sequence.
-func skewed(tb testing.TB, n, alphabet int) ([]uint32, *Sequence) {
+// skewedSymbols returns n symbols, the small ones frequent, and their sequence.
+func skewedSymbols(tb testing.TB, n, alphabet int) ([]uint32, *Sequence) {
 	rng := rand.New(rand.NewPCG(uint64(n), 1))
 	symbols := make([]uint32, n)
 	for i := range symbols {
 		symbols[i] = uint32(rng.IntN(alphabet) >> rng.IntN(6))
 	}
-	built, err := New(tb.Context(), symbols, alphabet, 8)
+	built, err := NewSequence(tb.Context(), symbols, alphabet, 8)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return symbols, succincttest.Stored(tb, built.Write, Read)
+	return symbols, succincttest.Stored(tb, built.Write, ReadSequence)
 }
 
-func TestAgainstASlice(t *testing.T) {
+func TestSequenceAgainstASlice(t *testing.T) {
 	var one, few, many bool
 	for _, n := range succincttest.Sizes {
 		for _, alphabet := range []int{1, 2, 31, 32, 33, 500, 5000} {
-			symbols, s := skewed(t, n, alphabet)
+			symbols, s := skewedSymbols(t, n, alphabet)
 			one, few, many = one || s.chunks == 1, few || s.chunks > 1 && s.chunks <= fewChunks, many || s.chunks > fewChunks
 			positions := make([][]int, alphabet)
 			for i, symbol := range symbols {
@@ -52,14 +51,14 @@ func TestAgainstASlice(t *testing.T) {
 }
 
 func BenchmarkSequence(b *testing.B) {
-	symbols, s := skewed(b, 1<<18, 1<<16)
+	symbols, s := skewedSymbols(b, 1<<18, 1<<16)
 	succincttest.Time(b, "access", s.Len(), func(i int) { s.Access(i) })
 	succincttest.Time(b, "rank", s.Len(), func(i int) { s.Rank(int(symbols[i]), i) })
 	succincttest.Time(b, "select", s.Len(), func(i int) { s.Select(int(symbols[i]), 0)(func(int) bool { return false }) })
 }
 
 func TestHoldsTakesChunksOfAnyLength(t *testing.T) {
-	symbols, _ := skewed(t, 500, 20)
+	symbols, _ := skewedSymbols(t, 500, 20)
 	other := slices.Clone(symbols)
 	other[7] = (other[7] + 1) % 20
 	for shift := uint(2); shift < 11; shift++ {
@@ -67,7 +66,7 @@ func TestHoldsTakesChunksOfAnyLength(t *testing.T) {
 		byChunk, bySymbol, images := s.arrange(symbols)
 		s.byChunk, s.bySymbol = byChunk.Vector(4, 5), bySymbol.Vector(6, 3)
 		var err error
-		s.sorted, err = permutation.New(t.Context(), images, 8)
+		s.sorted, err = NewPermutation(t.Context(), images, 8)
 		if err != nil || !s.Holds(symbols, 20, 8) || s.Access(333) != int(symbols[333]) || s.Holds(other, 20, 8) {
 			t.Errorf("with chunks of 2^%d, Holds is %t for its symbols and %t for others; %v", shift, s.Holds(symbols, 20, 8), s.Holds(other, 20, 8), err)
 		}

@@ -1,4 +1,4 @@
-package hints
+package bitvec
 
 import (
 	"math/rand/v2"
@@ -24,8 +24,8 @@ func TestFindGivesThePositionOrAShortStretch(t *testing.T) {
 	for _, n := range succincttest.Sizes {
 		for _, shift := range []uint{0, 3, 7} {
 			positions, universe := clustered(n)
-			built := New(slices.Values(positions), universe, shift)
-			d := succincttest.Stored(t, built.Write, Read)
+			built := NewHints(slices.Values(positions), universe, shift)
+			d := succincttest.Stored(t, built.Write, ReadHints)
 			for k, want := range positions {
 				from, to, skip := d.Find(k)
 				if positions[k-skip] != from || want >= to || to-from >= 1<<(shift+sparseShift) {
@@ -38,6 +38,6 @@ func TestFindGivesThePositionOrAShortStretch(t *testing.T) {
 
 func BenchmarkFind(b *testing.B) {
 	positions, universe := clustered(1 << 20)
-	d := New(slices.Values(positions), universe, 7)
+	d := NewHints(slices.Values(positions), universe, 7)
 	succincttest.Time(b, "clustered", len(positions), func(k int) { d.Find(k) })
 }

@@ -1,4 +1,4 @@
-package dfuds
+package succinct
 
 import (
 	"math/rand/v2"
@@ -42,8 +42,8 @@ func grow(tb testing.TB, n int, shape string) ([]plain, *Tree, *Levels) {
 		parent := &nodes[nodes[v].parent]
 		parent.leaves, parent.end = parent.leaves+nodes[v].leaves, max(parent.end, nodes[v].end)
 	}
-	tree, levels := New(degrees), NewLevels(degrees)
-	return nodes, succincttest.Stored(tb, tree.Write, Read), succincttest.Stored(tb, levels.Write, ReadLevels)
+	tree, levels := NewTree(degrees), NewLevels(degrees)
+	return nodes, succincttest.Stored(tb, tree.Write, ReadTree), succincttest.Stored(tb, levels.Write, ReadLevels)
 }
 
 func TestAgainstPointers(t *testing.T) {

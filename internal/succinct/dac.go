@@ -1,11 +1,12 @@
-// Package dac stores numbers of very different sizes in Brisaboa, Ladra and
+package succinct
+
+// This file stores numbers of very different sizes in Brisaboa, Ladra and
 // Navarro's directly addressable codes.
 //
 // Level 0 packs the lowest bits of every number, and a bitmap marks those that
 // go on in the next level, where rank finds them. The widths are the ones that
 // take least room in at most maxLevels levels, so Get takes constant time.
 // Elements count from 0.
-package dac
 
 import (
 	"math/bits"
@@ -15,20 +16,20 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-const maxLevels = 4
+const maxDACLevels = 4
 
-// An Array is an immutable list of numbers that are not negative.
-type Array struct {
-	levels []level
+// A DAC is an immutable list of numbers that are not negative.
+type DAC struct {
+	levels []dacLevel
 }
 
-type level struct {
+type dacLevel struct {
 	digits packed.Array
 	more   bitvec.Vector // absent from the last level
 }
 
-// New returns the array of values.
-func New(values []int64) Array {
+// NewDAC returns the array of values.
+func NewDAC(values []int64) DAC {
 	var longer [64]int // how many values reach a level that starts at each bit
 	total := 0
 	for _, v := range values {
@@ -37,10 +38,10 @@ func New(values []int64) Array {
 			longer[bit]++
 		}
 	}
-	widths, _ := bestWidths(longer[:total], maxLevels)
-	var a Array
+	widths, _ := bestWidths(longer[:total], maxDACLevels)
+	var a DAC
 	for _, width := range widths {
-		l := level{digits: packed.New(len(values), 1<<width-1)}
+		l := dacLevel{digits: packed.New(len(values), 1<<width-1)}
 		var more bitvec.Builder
 		var rest []int64
 		width = l.digits.Width()
@@ -76,7 +77,7 @@ func bestWidths(longer []int, levels int) (widths []int, cost int) {
 }
 
 // Get returns element i.
-func (a *Array) Get(i int) int64 {
+func (a *DAC) Get(i int) int64 {
 	var v uint64
 	for depth, shift := 0, 0; ; depth++ {
 		l := &a.levels[depth]
@@ -89,7 +90,7 @@ func (a *Array) Get(i int) int64 {
 }
 
 // Holds reports whether a has the given values, in levels of any widths.
-func (a *Array) Holds(values []int64) bool {
+func (a *DAC) Holds(values []int64) bool {
 	reaching := len(values)
 	for depth := range a.levels {
 		l := &a.levels[depth]
@@ -112,7 +113,7 @@ func (a *Array) Holds(values []int64) bool {
 }
 
 // Write appends the array to w.
-func (a *Array) Write(w *wire.Writer) {
+func (a *DAC) Write(w *wire.Writer) {
 	w.Int(len(a.levels) - 1)
 	for depth := range a.levels {
 		a.levels[depth].digits.Write(w)
@@ -122,9 +123,9 @@ func (a *Array) Write(w *wire.Writer) {
 	}
 }
 
-// Read returns the array that Write wrote, in place.
-func Read(r *wire.Reader) Array {
-	a := Array{make([]level, r.Int(maxLevels-1)+1)}
+// ReadDAC returns the array that Write wrote, in place.
+func ReadDAC(r *wire.Reader) DAC {
+	a := DAC{make([]dacLevel, r.Int(maxDACLevels-1)+1)}
 	for depth := range a.levels {
 		a.levels[depth].digits = packed.Read(r)
 		if depth < len(a.levels)-1 {

@@ -1,4 +1,4 @@
-package patricia
+package succinct
 
 import (
 	"bytes"
@@ -11,7 +11,7 @@ import (
 )
 
 // related returns n sorted strings, many of them prefixes of others or equal.
-func related(tb testing.TB, n, alphabet int) ([][]byte, *Tree) {
+func related(tb testing.TB, n, alphabet int) ([][]byte, *Patricia) {
 	rng := rand.New(rand.NewPCG(uint64(n), 1))
 	all := [][]byte{nil}
 	for len(all) <= n {
@@ -24,15 +24,15 @@ func related(tb testing.TB, n, alphabet int) ([][]byte, *Tree) {
 	}
 	all = all[1:]
 	slices.SortFunc(all, bytes.Compare)
-	var b Builder
+	var b PatriciaBuilder
 	for _, s := range all {
 		b.Add(s)
 	}
 	built := b.Tree()
-	return all, succincttest.Stored(tb, built.Write, Read)
+	return all, succincttest.Stored(tb, built.Write, ReadPatricia)
 }
 
-func search(tree *Tree, all [][]byte, key []byte) (from, to, comparisons int) {
+func search(tree *Patricia, all [][]byte, key []byte) (from, to, comparisons int) {
 	from, to = tree.Search(key, func(i int) (shared, next int) {
 		comparisons++
 		for shared < len(key) && byteAt(all[i], shared) == int(key[shared]) {
@@ -50,7 +50,7 @@ func TestAgainstBinarySearch(t *testing.T) {
 			all, tree := related(t, n, alphabet)
 			for trial := range 600 {
 				s := all[rng.IntN(n)]
-				key := slices.Clone(s[:min(rng.IntN(2*len(s)+1), len(s), Depth-trial%2)])
+				key := slices.Clone(s[:min(rng.IntN(2*len(s)+1), len(s), PatriciaDepth-trial%2)])
 				if trial%2 == 1 {
 					key = slices.Insert(key, rng.IntN(len(key)+1), byte(rng.IntN(alphabet+2)-2))
 				}
@@ -64,7 +64,7 @@ func TestAgainstBinarySearch(t *testing.T) {
 	}
 }
 
-func BenchmarkTree(b *testing.B) {
+func BenchmarkPatricia(b *testing.B) {
 	all, tree := related(b, 1<<14, 4)
 	succincttest.Time(b, "search", len(all), func(i int) { search(tree, all, all[i][:min(len(all[i]), 32)]) })
 }

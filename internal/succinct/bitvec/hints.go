@@ -1,11 +1,12 @@
-// Package hints is the directory behind a constant-time select, after Clark,
+package bitvec
+
+// This file is the directory behind a constant-time select, after Clark,
 // and Okanohara and Sadakane's "darray".
 //
 // Of an ascending list of positions, counted from 0, it keeps every s-th. Where
 // two kept ones lie more than 1024·s apart it keeps all between them too, which
 // costs at most one number per 1024 positions of the universe. So a lookup
 // gives either the answer, or a stretch of bounded length that holds it.
-package hints
 
 import (
 	"iter"
@@ -17,8 +18,8 @@ import (
 // sparseShift is the logarithm of the mean gap from which a stretch is listed.
 const sparseShift = 10
 
-// A Directory holds samples of a list of positions.
-type Directory struct {
+// Hints hold samples of a list of positions.
+type Hints struct {
 	shift   uint         // lg s
 	samples packed.Array // every s-th position, then the universe
 	listed  packed.Array // the positions of the sparse stretches
@@ -27,8 +28,8 @@ type Directory struct {
 	windows packed.Array
 }
 
-// New samples one in 1<<shift of positions, which are below universe.
-func New(positions iter.Seq[int], universe int, shift uint) Directory {
+// NewHints samples one in 1<<shift of positions, which are below universe.
+func NewHints(positions iter.Seq[int], universe int, shift uint) Hints {
 	var samples, listed, windows, stretch []int
 	closeStretch := func(end int) {
 		samples = append(samples, stretch[0])
@@ -49,12 +50,12 @@ func New(positions iter.Seq[int], universe int, shift uint) Directory {
 	if len(stretch) > 0 {
 		closeStretch(universe)
 	}
-	return Directory{shift, packed.Of(append(samples, universe)), packed.Of(listed), packed.Of(windows)}
+	return Hints{shift, packed.Of(append(samples, universe)), packed.Of(listed), packed.Of(windows)}
 }
 
 // Find says that position number k lies in [from, to), and that skip others
 // of the list come before it there. If skip is 0, from is the position itself.
-func (d *Directory) Find(k int) (from, to, skip int) {
+func (d *Hints) Find(k int) (from, to, skip int) {
 	shift := d.shift & 63
 	from, to = int(d.samples.Get(k>>shift)), int(d.samples.Get(k>>shift+1))
 	skip = k & (1<<shift - 1)
@@ -66,25 +67,25 @@ func (d *Directory) Find(k int) (from, to, skip int) {
 }
 
 // Absent reports whether d is the zero Directory, which cannot answer Find.
-func (d *Directory) Absent() bool {
+func (d *Hints) Absent() bool {
 	return d.shift == 0 && d.samples.Len()+d.listed.Len()+d.windows.Len() == 0
 }
 
 // Holds reports whether d is right for positions, at whatever step it has.
-func (d *Directory) Holds(positions iter.Seq[int], universe int) bool {
-	want := New(positions, universe, d.shift)
+func (d *Hints) Holds(positions iter.Seq[int], universe int) bool {
+	want := NewHints(positions, universe, d.shift)
 	return d.samples.Equal(&want.samples) && d.listed.Equal(&want.listed) && d.windows.Equal(&want.windows)
 }
 
 // Write appends the directory to w.
-func (d *Directory) Write(w *wire.Writer) {
+func (d *Hints) Write(w *wire.Writer) {
 	w.Int(int(d.shift))
 	d.samples.Write(w)
 	d.listed.Write(w)
 	d.windows.Write(w)
 }
 
-// Read returns the directory that Write wrote, in place.
-func Read(r *wire.Reader) Directory {
-	return Directory{uint(r.Int(32)), packed.Read(r), packed.Read(r), packed.Read(r)}
+// ReadHints returns the directory that Write wrote, in place.
+func ReadHints(r *wire.Reader) Hints {
+	return Hints{uint(r.Int(32)), packed.Read(r), packed.Read(r), packed.Read(r)}
 }

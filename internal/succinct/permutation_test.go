@@ -1,4 +1,4 @@
-package permutation
+package succinct
 
 import (
 	"context"
@@ -31,15 +31,15 @@ func rotated(n, by int) []uint32 {
 }
 
 func stored(tb testing.TB, images []uint32, step int) *Permutation {
-	built, err := New(tb.Context(), images, step)
+	built, err := NewPermutation(tb.Context(), images, step)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return succincttest.Stored(tb, built.Write, Read)
+	return succincttest.Stored(tb, built.Write, ReadPermutation)
 }
 
 // Inverse gives up after its t+1 steps, so this also tests that bound.
-func TestAgainstASlice(t *testing.T) {
+func TestPermutationAgainstASlice(t *testing.T) {
 	for _, n := range succincttest.Sizes {
 		for _, images := range [][]uint32{rotated(n, 0), rotated(n, 1), shuffled(n, 9), shuffled(n, 64), shuffled(n, n+1)} {
 			for _, step := range []int{1, 2, 8, 63, 64} {
@@ -60,10 +60,10 @@ func TestBlocksNarrowTheElements(t *testing.T) {
 	}
 }
 
-func TestNewStopsWhenCancelled(t *testing.T) {
+func TestNewPermutationStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := New(ctx, rotated(1<<17, 1), 8); !errors.Is(err, context.Canceled) {
+	if _, err := NewPermutation(ctx, rotated(1<<17, 1), 8); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

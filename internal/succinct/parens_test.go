@@ -1,4 +1,4 @@
-package parens
+package succinct
 
 import (
 	"math/rand/v2"
@@ -10,7 +10,7 @@ import (
 
 // walk returns n parentheses and the excess at each position. A parenthesis
 // repeats the one before with the given chance.
-func walk(tb testing.TB, n int, inertia float64) (*String, []int) {
+func walk(tb testing.TB, n int, inertia float64) (*parens, []int) {
 	rng := rand.New(rand.NewPCG(uint64(n), 1))
 	var b bitvec.Builder
 	excess, step := []int{0}, 1
@@ -24,8 +24,8 @@ func walk(tb testing.TB, n int, inertia float64) (*String, []int) {
 		b.Append(step > 0)
 		excess = append(excess, excess[i]+step)
 	}
-	built := New(b.Vector(bitvec.None, bitvec.None))
-	return succincttest.Stored(tb, built.Write, Read), excess
+	built := newParens(b.Vector(bitvec.None, bitvec.None))
+	return succincttest.Stored(tb, built.Write, readParens), excess
 }
 
 func TestAgainstTheLastPositionOfEachExcess(t *testing.T) {
@@ -55,7 +55,7 @@ func TestAgainstTheLastPositionOfEachExcess(t *testing.T) {
 	}
 }
 
-func BenchmarkString(b *testing.B) {
+func BenchmarkParens(b *testing.B) {
 	s, excess := walk(b, 1<<20, 0.5)
 	succincttest.Time(b, "forward-near", s.Len(), func(i int) { s.Forward(i, excess[i], 1) })
 	succincttest.Time(b, "backward-far", s.Len(), func(i int) { s.Backward(i, excess[i], excess[i]/2+1) })

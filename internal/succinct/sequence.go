@@ -1,4 +1,6 @@
-// Package sequence stores a string over a large alphabet with access, rank and
+package succinct
+
+// This file stores a string over a large alphabet with access, rank and
 // select, after Golynski, Munro and Rao's "Rank/Select Operations on Large
 // Alphabets".
 //
@@ -14,7 +16,6 @@
 //
 // Everything counts from 0: Rank(a, i) is the number of a's before position i,
 // and Select(a, k) starts at the a that has k before it.
-package sequence
 
 import (
 	"context"
@@ -23,7 +24,6 @@ import (
 	"sort"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/permutation"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -36,22 +36,22 @@ type Sequence struct {
 	shift    uint // lg of a chunk's length
 	chunks   int
 	// sorted maps a position to its place in the order by chunk, then symbol.
-	sorted   permutation.Permutation
+	sorted   Permutation
 	byChunk  bitvec.Vector // the frequencies by chunk, then symbol
 	bySymbol bitvec.Vector // by symbol, then chunk; empty if the chunks are few
 }
 
-// New returns the sequence of symbols, which are below alphabet.
-func New(ctx context.Context, symbols []uint32, alphabet, step int) (s Sequence, err error) {
+// NewSequence returns the sequence of symbols, which are below alphabet.
+func NewSequence(ctx context.Context, symbols []uint32, alphabet, step int) (s Sequence, err error) {
 	s = Sequence{alphabet: alphabet, shift: cheapestShift(len(symbols), alphabet)}
 	s.chunks = chunks(len(symbols), s.shift)
 	byChunk, bySymbol, images := s.arrange(symbols)
 	s.byChunk, s.bySymbol = byChunk.Vector(bitvec.Quick, bitvec.Quick), bySymbol.Vector(bitvec.Small, bitvec.Small)
-	s.sorted, err = permutation.New(ctx, images, step)
+	s.sorted, err = NewPermutation(ctx, images, step)
 	return s, err
 }
 
-// Holds reports whether s is right for the arguments of New, with chunks of any length.
+// Holds reports whether s is right for the arguments of NewSequence, with chunks of any length.
 func (s *Sequence) Holds(symbols []uint32, alphabet, step int) bool {
 	if s.Len() != len(symbols) || s.alphabet != alphabet {
 		return false
@@ -189,10 +189,10 @@ func (s *Sequence) Write(w *wire.Writer) {
 	s.bySymbol.Write(w)
 }
 
-// Read returns the sequence that Write wrote, in place.
-func Read(r *wire.Reader) Sequence {
+// ReadSequence returns the sequence that Write wrote, in place.
+func ReadSequence(r *wire.Reader) Sequence {
 	s := Sequence{alphabet: r.Int(1 << 32), shift: uint(r.Int(32))}
-	s.sorted, s.byChunk, s.bySymbol = permutation.Read(r), bitvec.Read(r), bitvec.Read(r)
+	s.sorted, s.byChunk, s.bySymbol = ReadPermutation(r), bitvec.Read(r), bitvec.Read(r)
 	s.chunks = chunks(s.Len(), s.shift)
 	if s.byChunk.Len() != s.Len()+s.chunks*s.alphabet {
 		r.Failf("%d elements in %d chunks over %d symbols have %d bits of frequencies", s.Len(), s.chunks, s.alphabet, s.byChunk.Len())

@@ -1,4 +1,4 @@
-package eliasfano
+package succinct
 
 import (
 	"math"
@@ -24,8 +24,8 @@ func TestAgainstASortedSlice(t *testing.T) {
 	for _, n := range succincttest.Sizes[1:] {
 		for _, universe := range []int64{1, int64(n), 1000 * int64(n), 1 << 40, math.MaxInt64} {
 			values := ascending(n, universe)
-			built := New(values)
-			l := succincttest.Stored(t, built.Write, Read)
+			built := NewEliasFano(values)
+			l := succincttest.Stored(t, built.Write, ReadEliasFano)
 			for i, v := range values {
 				if l.Len() != n || l.Get(i) != v {
 					t.Fatalf("element %d of %d is %d, want %d of %d", i, l.Len(), l.Get(i), v, n)
@@ -40,8 +40,8 @@ func TestAgainstASortedSlice(t *testing.T) {
 	}
 }
 
-func BenchmarkList(b *testing.B) {
-	l := New(ascending(1<<20, 1<<30))
+func BenchmarkEliasFano(b *testing.B) {
+	l := NewEliasFano(ascending(1<<20, 1<<30))
 	succincttest.Time(b, "get", l.Len(), func(i int) { l.Get(i) })
 	succincttest.Time(b, "rank", 1<<30, func(v int) { l.Rank(int64(v)) })
 }
@@ -50,7 +50,7 @@ func TestHoldsTakesAnyDivisionOfTheBits(t *testing.T) {
 	values := ascending(300, 5000)
 	for shift := range uint(14) {
 		low, high := split(values, shift)
-		l := List{shift, low, high.Vector(3, 2)}
+		l := EliasFano{shift, low, high.Vector(3, 2)}
 		other := slices.Clone(values)
 		other[len(other)-1]++
 		if !l.Holds(values) || l.Get(200) != values[200] || l.Holds(other) || l.Holds(values[1:]) {

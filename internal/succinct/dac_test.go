@@ -1,4 +1,4 @@
-package dac
+package succinct
 
 import (
 	"math/rand/v2"
@@ -8,8 +8,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// skewed returns n values of up to width bits, most of them far shorter.
-func skewed(n, width int) []int64 {
+// skewedValues returns n values of up to width bits, most of them far shorter.
+func skewedValues(n, width int) []int64 {
 	rng := rand.New(rand.NewPCG(uint64(n), 1))
 	values := make([]int64, n)
 	for i := range values {
@@ -18,12 +18,12 @@ func skewed(n, width int) []int64 {
 	return values
 }
 
-func TestAgainstASlice(t *testing.T) {
+func TestDACAgainstASlice(t *testing.T) {
 	for _, n := range succincttest.Sizes {
 		for _, width := range []int{0, 1, 12, 40, 57, 58, 63} {
-			values := skewed(n, width)
-			built := New(values)
-			a := succincttest.Stored(t, built.Write, Read)
+			values := skewedValues(n, width)
+			built := NewDAC(values)
+			a := succincttest.Stored(t, built.Write, ReadDAC)
 			for i, want := range values {
 				if got := a.Get(i); got != want {
 					t.Fatalf("width %d: element %d of %d is %d, want %d", width, i, n, got, want)
@@ -35,13 +35,13 @@ func TestAgainstASlice(t *testing.T) {
 
 func TestAFewLargeValuesCostLittle(t *testing.T) {
 	var w wire.Writer
-	a := New(skewed(10_000, 60))
+	a := NewDAC(skewedValues(10_000, 60))
 	if a.Write(&w); len(w.Data())*8 > 10_000*20 {
 		t.Errorf("values of 10 bits on average take %d bytes", len(w.Data()))
 	}
 }
 
-func BenchmarkArray(b *testing.B) {
-	a := New(skewed(1<<20, 40))
+func BenchmarkDAC(b *testing.B) {
+	a := NewDAC(skewedValues(1<<20, 40))
 	succincttest.Time(b, "get", 1<<20, func(i int) { a.Get(i) })
 }

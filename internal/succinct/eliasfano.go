@@ -1,11 +1,12 @@
-// Package eliasfano stores a list of numbers that never decrease, which is also
+package succinct
+
+// This file stores a list of numbers that never decrease, which is also
 // a sparse bitmap, in the code of Elias and Fano.
 //
 // The low ⌊lg(u/n)⌋ bits of each of the n numbers up to u are packed, and the
 // rest is written as gaps in unary: about n·(2 + lg(u/n)) bits. Get, the bitmap's
 // select, takes constant time. Rank bisects the numbers that share their high
 // bits. Elements count from 0.
-package eliasfano
 
 import (
 	"math/bits"
@@ -15,20 +16,20 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// A List is an immutable list of numbers that never decrease.
-type List struct {
+// An EliasFano is an immutable list of numbers that never decrease.
+type EliasFano struct {
 	shift uint
 	low   packed.Array
 	high  bitvec.Vector // element i sets bit i + its high part
 }
 
-// New returns the list of values, of which there is at least one, and none
+// NewEliasFano returns the list of values, of which there is at least one, and none
 // negative.
-func New(values []int64) List {
+func NewEliasFano(values []int64) EliasFano {
 	last := values[len(values)-1]
 	shift := uint(bits.Len64(uint64(last)/uint64(len(values))|1) - 1)
 	low, high := split(values, shift)
-	return List{shift, low, high.Vector(bitvec.Small, bitvec.Quick)}
+	return EliasFano{shift, low, high.Vector(bitvec.Small, bitvec.Quick)}
 }
 
 // split returns the low shift bits of each value, and the code of the others.
@@ -43,7 +44,7 @@ func split(values []int64, shift uint) (low packed.Array, high *bitvec.Builder) 
 }
 
 // Holds reports whether l has the given values, however it divides their bits.
-func (l *List) Holds(values []int64) bool {
+func (l *EliasFano) Holds(values []int64) bool {
 	// The size is tested first, since split allocates by it.
 	if l.Len() != len(values) || int64(l.high.Len()-l.Len()-1) != values[len(values)-1]>>l.shift {
 		return false
@@ -53,15 +54,15 @@ func (l *List) Holds(values []int64) bool {
 }
 
 // Len returns the number of elements.
-func (l *List) Len() int { return l.low.Len() }
+func (l *EliasFano) Len() int { return l.low.Len() }
 
 // Get returns element i.
-func (l *List) Get(i int) int64 {
+func (l *EliasFano) Get(i int) int64 {
 	return int64(l.low.Get(i)) | int64(l.high.Select1(i)-i)<<(l.shift&63)
 }
 
 // Rank returns the number of elements that are at most v, which is not negative.
-func (l *List) Rank(v int64) int {
+func (l *EliasFano) Rank(v int64) int {
 	if v>>l.shift >= int64(l.high.Len()-l.Len()) {
 		return l.Len()
 	}
@@ -77,15 +78,15 @@ func (l *List) Rank(v int64) int {
 }
 
 // Write appends the list to w.
-func (l *List) Write(w *wire.Writer) {
+func (l *EliasFano) Write(w *wire.Writer) {
 	w.Int(int(l.shift))
 	l.low.Write(w)
 	l.high.Write(w)
 }
 
-// Read returns the list that Write wrote, in place.
-func Read(r *wire.Reader) List {
-	l := List{uint(r.Int(62)), packed.Read(r), bitvec.Read(r)}
+// ReadEliasFano returns the list that Write wrote, in place.
+func ReadEliasFano(r *wire.Reader) EliasFano {
+	l := EliasFano{uint(r.Int(62)), packed.Read(r), bitvec.Read(r)}
 	if l.high.Ones() != l.Len() {
 		r.Failf("a list has %d high parts and %d low ones", l.high.Ones(), l.Len())
 	}
