@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // skewedValues returns n values of up to width bits, most of them far shorter.
@@ -19,11 +19,11 @@ func skewedValues(n, width int) []int64 {
 }
 
 func TestDACAgainstASlice(t *testing.T) {
-	for _, n := range succincttest.Sizes {
+	for _, n := range testkit.BoundarySizes {
 		for _, width := range []int{0, 1, 12, 40, 57, 58, 63} {
 			values := skewedValues(n, width)
 			built := NewDAC(values)
-			a := succincttest.Stored(t, built.Write, ReadDAC)
+			a := testkit.Stored(t, built.Write, ReadDAC)
 			for i, want := range values {
 				if got := a.Get(i); got != want {
 					t.Fatalf("width %d: element %d of %d is %d, want %d", width, i, n, got, want)
@@ -43,5 +43,5 @@ func TestAFewLargeValuesCostLittle(t *testing.T) {
 
 func BenchmarkDAC(b *testing.B) {
 	a := NewDAC(skewedValues(1<<20, 40))
-	succincttest.Time(b, "get", 1<<20, func(i int) { a.Get(i) })
+	testkit.Time(b, "get", 1<<20, func(i int) { a.Get(i) })
 }

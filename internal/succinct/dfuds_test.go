@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // A plain is a node of a tree of pointers, which is listed in preorder.
@@ -43,12 +43,12 @@ func grow(tb testing.TB, n int, shape string) ([]plain, *Tree, *Levels) {
 		parent.leaves, parent.end = parent.leaves+nodes[v].leaves, max(parent.end, nodes[v].end)
 	}
 	tree, levels := NewTree(degrees), NewLevels(degrees)
-	return nodes, succincttest.Stored(tb, tree.Write, ReadTree), succincttest.Stored(tb, levels.Write, ReadLevels)
+	return nodes, testkit.Stored(tb, tree.Write, ReadTree), testkit.Stored(tb, levels.Write, ReadLevels)
 }
 
 func TestAgainstPointers(t *testing.T) {
 	for shape := range shapes {
-		for _, n := range append([]int{31, 32, 33, 40_000}, succincttest.Sizes[1:]...) {
+		for _, n := range append([]int{31, 32, 33, 40_000}, testkit.BoundarySizes[1:]...) {
 			nodes, tree, levels := grow(t, n, shape)
 			edges := 0
 			for preorder, want := range nodes {
@@ -93,10 +93,10 @@ func BenchmarkTree(b *testing.B) {
 	const n = 1 << 18
 	for shape := range shapes {
 		nodes, tree, levels := grow(b, n, shape)
-		succincttest.Time(b, shape+"/parent", n-1, func(i int) { tree.Parent(tree.Node(i + 1)) })
-		succincttest.Time(b, shape+"/child", n-1, func(i int) { tree.Child(tree.Node(nodes[i+1].parent), nodes[i+1].childIndex) })
-		succincttest.Time(b, shape+"/leaves", n, func(i int) { tree.NumLeaves(tree.Node(i)) })
-		succincttest.Time(b, shape+"/ancestor", n, func(i int) {
+		testkit.Time(b, shape+"/parent", n-1, func(i int) { tree.Parent(tree.Node(i + 1)) })
+		testkit.Time(b, shape+"/child", n-1, func(i int) { tree.Child(tree.Node(nodes[i+1].parent), nodes[i+1].childIndex) })
+		testkit.Time(b, shape+"/leaves", n, func(i int) { tree.NumLeaves(tree.Node(i)) })
+		testkit.Time(b, shape+"/ancestor", n, func(i int) {
 			depth := levels.Depth(i)
 			levels.LevelAncestor(i, depth, depth/2)
 		})

@@ -7,7 +7,7 @@ import (
 	"sort"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func ascending(n int, universe int64) []int64 {
@@ -21,11 +21,11 @@ func ascending(n int, universe int64) []int64 {
 }
 
 func TestAgainstASortedSlice(t *testing.T) {
-	for _, n := range succincttest.Sizes[1:] {
+	for _, n := range testkit.BoundarySizes[1:] {
 		for _, universe := range []int64{1, int64(n), 1000 * int64(n), 1 << 40, math.MaxInt64} {
 			values := ascending(n, universe)
 			built := NewEliasFano(values)
-			l := succincttest.Stored(t, built.Write, ReadEliasFano)
+			l := testkit.Stored(t, built.Write, ReadEliasFano)
 			for i, v := range values {
 				if l.Len() != n || l.Get(i) != v {
 					t.Fatalf("element %d of %d is %d, want %d of %d", i, l.Len(), l.Get(i), v, n)
@@ -42,8 +42,8 @@ func TestAgainstASortedSlice(t *testing.T) {
 
 func BenchmarkEliasFano(b *testing.B) {
 	l := NewEliasFano(ascending(1<<20, 1<<30))
-	succincttest.Time(b, "get", l.Len(), func(i int) { l.Get(i) })
-	succincttest.Time(b, "rank", 1<<30, func(v int) { l.Rank(int64(v)) })
+	testkit.Time(b, "get", l.Len(), func(i int) { l.Get(i) })
+	testkit.Time(b, "rank", 1<<30, func(v int) { l.Rank(int64(v)) })
 }
 
 func TestHoldsTakesAnyDivisionOfTheBits(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // walk returns n parentheses and the excess at each position. A parenthesis
@@ -25,11 +25,11 @@ func walk(tb testing.TB, n int, inertia float64) (*parens, []int) {
 		excess = append(excess, excess[i]+step)
 	}
 	built := newParens(b.Vector(bitvec.None, bitvec.None))
-	return succincttest.Stored(tb, built.Write, readParens), excess
+	return testkit.Stored(tb, built.Write, readParens), excess
 }
 
 func TestAgainstTheLastPositionOfEachExcess(t *testing.T) {
-	for _, n := range append([]int{32767, 32768, 32769, 100_000}, succincttest.Sizes...) {
+	for _, n := range append([]int{32767, 32768, 32769, 100_000}, testkit.BoundarySizes...) {
 		for _, inertia := range []float64{0, 0.5, 0.99, 0.9999} {
 			s, excess := walk(t, n, inertia)
 			// before and after hold, for each excess, its nearest position plus 1.
@@ -57,6 +57,6 @@ func TestAgainstTheLastPositionOfEachExcess(t *testing.T) {
 
 func BenchmarkParens(b *testing.B) {
 	s, excess := walk(b, 1<<20, 0.5)
-	succincttest.Time(b, "forward-near", s.Len(), func(i int) { s.Forward(i, excess[i], 1) })
-	succincttest.Time(b, "backward-far", s.Len(), func(i int) { s.Backward(i, excess[i], excess[i]/2+1) })
+	testkit.Time(b, "forward-near", s.Len(), func(i int) { s.Forward(i, excess[i], 1) })
+	testkit.Time(b, "backward-far", s.Len(), func(i int) { s.Backward(i, excess[i], excess[i]/2+1) })
 }

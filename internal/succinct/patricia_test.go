@@ -7,7 +7,7 @@ import (
 	"sort"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // related returns n sorted strings, many of them prefixes of others or equal.
@@ -29,7 +29,7 @@ func related(tb testing.TB, n, alphabet int) ([][]byte, *Patricia) {
 		b.Add(s)
 	}
 	built := b.Tree()
-	return all, succincttest.Stored(tb, built.Write, ReadPatricia)
+	return all, testkit.Stored(tb, built.Write, ReadPatricia)
 }
 
 func search(tree *Patricia, all [][]byte, key []byte) (from, to, comparisons int) {
@@ -45,7 +45,7 @@ func search(tree *Patricia, all [][]byte, key []byte) (from, to, comparisons int
 
 func TestAgainstBinarySearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, n := range succincttest.Sizes[1:] {
+	for _, n := range testkit.BoundarySizes[1:] {
 		for _, alphabet := range []int{1, 2, 4, 256} {
 			all, tree := related(t, n, alphabet)
 			for trial := range 600 {
@@ -66,5 +66,5 @@ func TestAgainstBinarySearch(t *testing.T) {
 
 func BenchmarkPatricia(b *testing.B) {
 	all, tree := related(b, 1<<14, 4)
-	succincttest.Time(b, "search", len(all), func(i int) { search(tree, all, all[i][:min(len(all[i]), 32)]) })
+	testkit.Time(b, "search", len(all), func(i int) { search(tree, all, all[i][:min(len(all[i]), 32)]) })
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/bitvec"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // shuffled returns a permutation that keeps each element within its block.
@@ -35,12 +35,12 @@ func stored(tb testing.TB, images []uint32, step int) *Permutation {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return succincttest.Stored(tb, built.Write, ReadPermutation)
+	return testkit.Stored(tb, built.Write, ReadPermutation)
 }
 
 // Inverse gives up after its t+1 steps, so this also tests that bound.
 func TestPermutationAgainstASlice(t *testing.T) {
-	for _, n := range succincttest.Sizes {
+	for _, n := range testkit.BoundarySizes {
 		for _, images := range [][]uint32{rotated(n, 0), rotated(n, 1), shuffled(n, 9), shuffled(n, 64), shuffled(n, n+1)} {
 			for _, step := range []int{1, 2, 8, 63, 64} {
 				p := stored(t, images, step)
@@ -70,8 +70,8 @@ func TestNewPermutationStopsWhenCancelled(t *testing.T) {
 
 func BenchmarkPermutation(b *testing.B) {
 	p := stored(b, shuffled(1<<17, 1<<17), 8)
-	succincttest.Time(b, "get", p.Len(), func(i int) { p.Get(i) })
-	succincttest.Time(b, "inverse", p.Len(), func(i int) { p.Inverse(i) })
+	testkit.Time(b, "get", p.Len(), func(i int) { p.Get(i) })
+	testkit.Time(b, "inverse", p.Len(), func(i int) { p.Inverse(i) })
 }
 
 // marked returns the cycle 0, 1, ..., 9 with a step of 4 and the given marks, each

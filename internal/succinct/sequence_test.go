@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // skewedSymbols returns n symbols, the small ones frequent, and their sequence.
@@ -19,12 +19,12 @@ func skewedSymbols(tb testing.TB, n, alphabet int) ([]uint32, *Sequence) {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return symbols, succincttest.Stored(tb, built.Write, ReadSequence)
+	return symbols, testkit.Stored(tb, built.Write, ReadSequence)
 }
 
 func TestSequenceAgainstASlice(t *testing.T) {
 	var one, few, many bool
-	for _, n := range succincttest.Sizes {
+	for _, n := range testkit.BoundarySizes {
 		for _, alphabet := range []int{1, 2, 31, 32, 33, 500, 5000} {
 			symbols, s := skewedSymbols(t, n, alphabet)
 			one, few, many = one || s.chunks == 1, few || s.chunks > 1 && s.chunks <= fewChunks, many || s.chunks > fewChunks
@@ -52,9 +52,9 @@ func TestSequenceAgainstASlice(t *testing.T) {
 
 func BenchmarkSequence(b *testing.B) {
 	symbols, s := skewedSymbols(b, 1<<18, 1<<16)
-	succincttest.Time(b, "access", s.Len(), func(i int) { s.Access(i) })
-	succincttest.Time(b, "rank", s.Len(), func(i int) { s.Rank(int(symbols[i]), i) })
-	succincttest.Time(b, "select", s.Len(), func(i int) { s.Select(int(symbols[i]), 0)(func(int) bool { return false }) })
+	testkit.Time(b, "access", s.Len(), func(i int) { s.Access(i) })
+	testkit.Time(b, "rank", s.Len(), func(i int) { s.Rank(int(symbols[i]), i) })
+	testkit.Time(b, "select", s.Len(), func(i int) { s.Select(int(symbols[i]), 0)(func(int) bool { return false }) })
 }
 
 func TestHoldsTakesChunksOfAnyLength(t *testing.T) {

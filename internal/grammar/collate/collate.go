@@ -20,7 +20,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/internal/system/prefetch"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -105,7 +105,7 @@ func newStrings(ctx context.Context, g *stages.NormalGrammar, mirrored bool) (*S
 			if (int(defined.start)+i-x)&rules.PollMask == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
-			prefetch.Ahead(s.symbols, g.RHS, done)
+			simd.PrefetchAhead(s.symbols, g.RHS, done)
 			done++
 			defined.key = s.prepend(child, defined.key)
 			defined.length += s.symbols[child].length
@@ -158,7 +158,7 @@ func (s *Strings) each(ctx context.Context, part, parts int, visit func(entry, p
 	owner := sort.Search(len(s.symbols), func(x int) bool { return int(s.symbols[x].start) >= end }) - 1
 	var key uint64
 	for p := end - 1; p >= max(from, 1); p-- {
-		prefetch.Behind(s.symbols, s.seq, p)
+		simd.PrefetchBehind(s.symbols, s.seq, p)
 		switch {
 		case p&rules.PollMask == 0 && ctx.Err() != nil:
 			return ctx.Err()

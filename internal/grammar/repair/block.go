@@ -1,6 +1,6 @@
 package repair
 
-import "github.com/gidx-pipe/gidx/internal/succinct/between"
+import "github.com/gidx-pipe/gidx/internal/system/simd"
 
 // blockSize lets a place in a block fit 16 bits.
 const blockSize = 1 << 16
@@ -46,7 +46,7 @@ func (b *block) resetBounds() {
 
 // listPairs lists the pairs whose bounds reach the threshold.
 func (b *block) listPairs(threshold level, scratch *blockScratch) {
-	n := between.Find(scratch.listed[:], b.bounds[:len(b.bounds)+between.Spare], 0, len(b.bounds), threshold, uncounted)
+	n := simd.FindBetween(scratch.listed[:], b.bounds[:len(b.bounds)+simd.Spare], 0, len(b.bounds), threshold, uncounted)
 
 	// In a run of one symbol, every second pair is dropped, so that those that
 	// are counted do not overlap.

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/internal/system/prefetch"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 // A fingerprint identifies a string by a polynomial in its bytes, modulo 2^64.
@@ -139,7 +139,7 @@ func (d *dictionary) describe(symbol uint32, repeats []int16) {
 	beforeLast, whole := emptyFingerprint, emptyFingerprint
 	length, repeat := int64(0), repeats[rule[0]]
 	for i, child := range rule {
-		prefetch.Ahead(d.symbols, d.g.RHS, start+i)
+		simd.PrefetchAhead(d.symbols, d.g.RHS, start+i)
 		beforeLast, whole = whole, whole.then(d.symbols[child].fingerprint)
 		length += d.lengths[child]
 		if repeats[child] != repeat {

@@ -14,7 +14,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/system/prefetch"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 const (
@@ -146,7 +146,7 @@ func (p *parser) findCuts(stretch []uint32) {
 	p.bounds = resized(p.bounds, len(stretch)+1)
 	before, n := emptyFingerprint, 0
 	for i, symbol := range stretch {
-		prefetch.Ahead(p.symbols, p.g.RHS, p.at)
+		simd.PrefetchAhead(p.symbols, p.g.RHS, p.at)
 		p.at++
 		p.bounds[i], cuts[n] = uint16(n), before.end()
 		n++
@@ -200,7 +200,7 @@ func (p *parser) lookUpSpans() {
 		spans[i], slots[i] = span{ends, entry{tagAndUses: tagOf(hash)}}, uint32(hash>>shift)
 	}
 	for i, slot := range slots {
-		prefetch.Ahead(table, slots, i)
+		simd.PrefetchAhead(table, slots, i)
 		s, found := &spans[i], table[slot]
 		s.entry = entry{s.tagAndUses ^ found.tagAndUses, found.symbol} // which leaves only the uses if the tag is right
 		displaced[n] = uint32(i)

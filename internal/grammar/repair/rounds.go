@@ -22,8 +22,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/between"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 // A level is a pair's number of occurrences, rounded down to fit a byte. It is
@@ -164,7 +164,7 @@ func (r *rounds) allocate(threads int) {
 	const groupSize = 16
 	for group := range slices.Chunk(r.blocks, groupSize) {
 		n := (len(group)-1)*blockSize + len(group[len(group)-1].symbols)
-		bounds, entries, places := make([]level, n+between.Spare), huge.Make[uint64](n), make([]uint16, n)
+		bounds, entries, places := make([]level, n+simd.Spare), huge.Make[uint64](n), make([]uint16, n)
 		for i := range group {
 			b := &group[i]
 			from, to := i*blockSize, i*blockSize+len(b.symbols)

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/system/prefetch"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 // There are enough shards for the table of one to fit a cache.
@@ -50,7 +50,7 @@ func (s *shard) count(blocks []block, number int, threshold level, table *shardS
 		table.add([]uint64{uint64(c.key)})
 	}
 	for i := range blocks {
-		prefetch.Start(blocks[min(i+1, len(blocks)-1)].entriesOf(number))
+		simd.PrefetchStart(blocks[min(i+1, len(blocks)-1)].entriesOf(number))
 		table.add(blocks[i].entriesOf(number))
 	}
 

@@ -25,9 +25,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/between"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -49,12 +49,12 @@ const (
 type scan struct {
 	stripBits uint // a strip has 1<<stripBits columns
 	strips    int
-	highBands []byte       // for each column, and between.Spare more: the top bits of its point's band
+	highBands []byte       // for each column, and simd.Spare more: the top bits of its point's band
 	lowBands  packed.Array // for each column: the other bits
 	firstRows packed.Array // for each band, and one more: its first row
 	hints     packed.Array // for every hintStep-th row: its band
 	cells     packed.Array // for each band and strip, and one more: its first entry
-	lowRows   []byte       // for each entry, and between.Spare more: its row within the band
+	lowRows   []byte       // for each entry, and simd.Spare more: its row within the band
 	lowCols   packed.Array // for each entry: its column within the strip
 	totals    packed.Array // for every totalStep-th entry: the weights before it in its band
 }
@@ -69,7 +69,7 @@ func OpenScan(section []byte) (stages.Reporter, error) {
 	g.lowCols, g.totals = packed.Read(in), packed.Read(in)
 	points, bands := g.lowBands.Len(), g.firstRows.Len()-1
 	g.strips = points>>g.stripBits + 1
-	pointsAgree := len(g.highBands) == points+between.Spare && len(g.lowRows) == points+between.Spare && g.lowCols.Len() == points
+	pointsAgree := len(g.highBands) == points+simd.Spare && len(g.lowRows) == points+simd.Spare && g.lowCols.Len() == points
 	// An array of width 0 takes no room, so it could claim any number of bands.
 	bandsAgree := g.cells.Len() == bands*g.strips+1 && (bands <= 0 || g.firstRows.Width() > 0)
 	if !pointsAgree || !bandsAgree {
@@ -247,7 +247,7 @@ func (q *scanQuery) scanBand(band, lo, hi int) {
 	firstCell, lastCell := q.cell(band, q.start), q.cell(band, q.end-1)
 	from, to := int(q.cells.Get(firstCell)), int(q.cells.Get(lastCell+1))
 	entries := q.room(to - from)
-	inRows := between.Find(entries, q.lowRows, from, to, byte(lo), byte(hi-1))
+	inRows := simd.FindBetween(entries, q.lowRows, from, to, byte(lo), byte(hi-1))
 	q.keep(entries[:inRows], firstCell)
 }
 
@@ -257,7 +257,7 @@ func (q *scanQuery) scanBand(band, lo, hi int) {
 func (q *scanQuery) scanColumns(first, last, from, to int) (scanFirst, scanLast bool) {
 	// The scan sees only the top bits of each band, so it finds a few too many.
 	shift, columns := q.lowBands.Width()&63, q.room(q.end-q.start)
-	candidates := between.Find(columns, q.highBands, q.start, q.end, byte(first>>shift), byte(last>>shift))
+	candidates := simd.FindBetween(columns, q.highBands, q.start, q.end, byte(first>>shift), byte(last>>shift))
 	kept, inFirst, inLast := 0, false, false
 	for _, column := range columns[:candidates] {
 		band := int(q.highBands[column])<<shift | int(q.lowBands.Get(int(column)))

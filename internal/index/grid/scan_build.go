@@ -3,10 +3,10 @@ package grid
 import (
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/between"
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 // EncodeScan returns the section for a grid of the given number of rows, in which
@@ -37,7 +37,7 @@ func EncodeScan(rows int, rowOf []uint32, weights []int64) []byte {
 	for band := range next {
 		next[band] = cells[band*strips]
 	}
-	lowRows, lowCols, totals := huge.Make[byte](points+between.Spare), huge.Make[uint32](points), huge.Make[int64](points/totalStep+1)
+	lowRows, lowCols, totals := huge.Make[byte](points+simd.Spare), huge.Make[uint32](points), huge.Make[int64](points/totalStep+1)
 	for column, band := range bandOf {
 		entry := next[band]
 		next[band]++
@@ -68,7 +68,7 @@ func EncodeScan(rows int, rowOf []uint32, weights []int64) []byte {
 // splitBands returns the top eight bits of each column's band, and the other bits.
 func splitBands(bandOf []uint32, bands int) (high []byte, low packed.Array) {
 	shift := bits.Len(uint(max(bands-1, 0) >> 8))
-	high, low = huge.Make[byte](len(bandOf)+between.Spare), packed.New(len(bandOf), 1<<shift-1)
+	high, low = huge.Make[byte](len(bandOf)+simd.Spare), packed.New(len(bandOf), 1<<shift-1)
 	for column, band := range bandOf {
 		high[column] = byte(band >> shift)
 		low.Set(column, uint64(band)&(1<<shift-1))

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -53,7 +53,7 @@ func BenchmarkHold(b *testing.B) {
 
 func TestHoldFindsOneHitOutsideItsPiece(t *testing.T) {
 	lengths := lengthsOf(300, 10, 20)
-	simdtest.Each(t, func(t *testing.T) {
+	testkit.EachVectorSet(t, func(t *testing.T) {
 		for _, c := range []struct {
 			document int
 			offset   int64

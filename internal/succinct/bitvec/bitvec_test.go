@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func random(n int, density float64) *Builder {
@@ -19,7 +19,7 @@ func random(n int, density float64) *Builder {
 func checkAgainstCounting(t *testing.T, b *Builder, sampling Sampling) {
 	t.Helper()
 	built := b.Vector(sampling, sampling)
-	v := succincttest.Stored(t, built.Write, Read)
+	v := testkit.Stored(t, built.Write, Read)
 	ones, runStart := 0, 0
 	for i := range b.n {
 		if v.Get(i) != b.Get(i) || v.Rank1(i) != ones || v.Rank0(i) != i-ones {
@@ -43,7 +43,7 @@ func checkAgainstCounting(t *testing.T, b *Builder, sampling Sampling) {
 }
 
 func TestAtEveryBoundary(t *testing.T) {
-	for _, n := range append([]int{65535, 65536, 65537}, succincttest.Sizes...) {
+	for _, n := range append([]int{65535, 65536, 65537}, testkit.BoundarySizes...) {
 		for _, density := range []float64{0, 0.01, 0.5, 0.99, 1} {
 			checkAgainstCounting(t, random(n, density), Quick)
 			checkAgainstCounting(t, random(n, density), Small)
@@ -59,7 +59,7 @@ func TestStretchesSparseEnoughToBeListed(t *testing.T) {
 
 func BenchmarkVector(b *testing.B) {
 	v := random(1<<22, 0.5).Vector(Small, Quick)
-	succincttest.Time(b, "rank", v.Len(), func(i int) { v.Rank1(i) })
-	succincttest.Time(b, "select-quick", v.Ones(), func(k int) { v.Select1(k) })
-	succincttest.Time(b, "select-small", v.Len()-v.Ones(), func(k int) { v.Select0(k) })
+	testkit.Time(b, "rank", v.Len(), func(i int) { v.Rank1(i) })
+	testkit.Time(b, "select-quick", v.Ones(), func(k int) { v.Select1(k) })
+	testkit.Time(b, "select-small", v.Len()-v.Ones(), func(k int) { v.Select0(k) })
 }

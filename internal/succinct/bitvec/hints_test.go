@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/succincttest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // clustered returns n ascending positions with a few long gaps, and their universe.
@@ -21,11 +21,11 @@ func clustered(n int) (positions []int, universe int) {
 }
 
 func TestFindGivesThePositionOrAShortStretch(t *testing.T) {
-	for _, n := range succincttest.Sizes {
+	for _, n := range testkit.BoundarySizes {
 		for _, shift := range []uint{0, 3, 7} {
 			positions, universe := clustered(n)
 			built := NewHints(slices.Values(positions), universe, shift)
-			d := succincttest.Stored(t, built.Write, ReadHints)
+			d := testkit.Stored(t, built.Write, ReadHints)
 			for k, want := range positions {
 				from, to, skip := d.Find(k)
 				if positions[k-skip] != from || want >= to || to-from >= 1<<(shift+sparseShift) {
@@ -39,5 +39,5 @@ func TestFindGivesThePositionOrAShortStretch(t *testing.T) {
 func BenchmarkFind(b *testing.B) {
 	positions, universe := clustered(1 << 20)
 	d := NewHints(slices.Values(positions), universe, 7)
-	succincttest.Time(b, "clustered", len(positions), func(k int) { d.Find(k) })
+	testkit.Time(b, "clustered", len(positions), func(k int) { d.Find(k) })
 }

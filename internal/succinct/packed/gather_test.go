@@ -4,11 +4,11 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func TestGatherGetsEachElement(t *testing.T) {
-	simdtest.Each(t, func(t *testing.T) {
+	testkit.EachVectorSet(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(3, 4))
 		for trial := range 650 {
 			n, largest := 1+rng.IntN(50), uint64(1)<<(trial%65)-1
@@ -42,7 +42,7 @@ func TestGatherGetsEachElement(t *testing.T) {
 }
 
 func TestGatherPanicsAtAnIndexOutOfRange(t *testing.T) {
-	simdtest.Each(t, func(t *testing.T) {
+	testkit.EachVectorSet(t, func(t *testing.T) {
 		array := New(10, 100)
 		for _, wrong := range []uint64{10, 1 << 32, 1 << 63} {
 			for at := range 19 {

@@ -1,4 +1,5 @@
-// Package simd says which vector instructions the assembly may use.
+// Package simd says which vector instructions the assembly may use, and has the
+// small routines in assembly that several packages share.
 package simd
 
 import "golang.org/x/sys/cpu"

@@ -13,7 +13,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/internal/system/prefetch"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -116,7 +116,7 @@ func (e *encoder) countStrings(digits *[256]uint8, longest int) [][]int64 {
 		var s symbolEnds // of the children so far
 		weight, start := e.weights[symbol], int(e.g.RuleStart(uint32(symbol)))
 		for k, child := range e.g.Rule(uint32(symbol)) {
-			prefetch.Ahead(symbols, e.g.RHS, start+k)
+			simd.PrefetchAhead(symbols, e.g.RHS, start+k)
 			next := symbols[child]
 			s.head |= next.head << (4 * s.length)
 			for i := range min(next.length, q-1) {

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/internal/system/prefetch"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -175,7 +175,7 @@ func newHasher(g *stages.NormalGrammar, windows []window) *hasher {
 		}
 		start := int(g.RuleStart(uint32(symbol)))
 		for i, child := range rule {
-			prefetch.Ahead(h.symbols, g.RHS, start+i)
+			simd.PrefetchAhead(h.symbols, g.RHS, start+i)
 			s.digest = s.concat(h.symbols[child].digest)
 			s.length += h.symbols[child].length
 		}

@@ -4,10 +4,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
-func TestProbeAgreesWithItsPortableTwin(t *testing.T) { simdtest.Each(t, testProbe) }
+func TestProbeAgreesWithItsPortableTwin(t *testing.T) { testkit.EachVectorSet(t, testProbe) }
 
 func testProbe(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))

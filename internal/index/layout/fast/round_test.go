@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
-	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -28,7 +28,7 @@ func randomUses(rng *rand.Rand, recordBits int) *uses {
 }
 
 func TestRoundsFollowEveryUseOnce(t *testing.T) {
-	simdtest.Each(t, func(t *testing.T) {
+	testkit.EachVectorSet(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		for trial := range 300 {
 			var r round
@@ -75,7 +75,7 @@ func TestRoundsFollowEveryUseOnce(t *testing.T) {
 }
 
 func TestLookUpRefusesDamagedRanges(t *testing.T) {
-	simdtest.Each(t, func(t *testing.T) {
+	testkit.EachVectorSet(t, func(t *testing.T) {
 		// Symbol 0 is sound. The others have one use, none, fewer than none, and one too many.
 		var r round
 		r.prepare(&uses{starts: packed.Of([]uint32{0, 2, 3, 3, 1, 11}), targetBits: 8, records: packed.New(10+spareUses, 0xffff)})

@@ -1,5 +1,6 @@
-// Package succincttest holds what the tests of the succinct structures share.
-package succincttest
+package testkit
+
+// This file holds what the tests of the succinct structures share.
 
 import (
 	"errors"
@@ -8,8 +9,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
-// Sizes sit on both sides of every word, block and sampling boundary up to 4096.
-var Sizes = []int{0, 1, 2, 3, 63, 64, 65, 127, 128, 129, 255, 256, 257, 511, 512, 513, 1023, 1024, 1025, 4095, 4096, 4097}
+// BoundarySizes sit on both sides of every word, block and sampling boundary up to 4096.
+var BoundarySizes = []int{0, 1, 2, 3, 63, 64, 65, 127, 128, 129, 255, 256, 257, 511, 512, 513, 1023, 1024, 1025, 4095, 4096, 4097}
 
 // Stored writes a structure and returns it as it is read back in place. Reading
 // a truncated copy must fail.

@@ -1,5 +1,6 @@
-// Package between finds the bytes of an array that lie in a range, many at a time.
-package between
+package simd
+
+// This file finds the bytes of an array that lie in a range, many at a time.
 
 import (
 	"encoding/binary"
@@ -10,9 +11,9 @@ import (
 // stop there. The format of the grid `scan` has that many.
 const Spare = 64
 
-// Find writes to dst each index in [from, to) whose value is from least to greatest,
+// FindBetween writes to dst each index in [from, to) whose value is from least to greatest,
 // and returns their number. Dst needs room for every index.
-func Find(dst []uint32, values []byte, from, to int, least, greatest byte) int {
+func FindBetween(dst []uint32, values []byte, from, to int, least, greatest byte) int {
 	return find(dst, values, from, to, least, greatest)
 }
 

@@ -1,8 +1,6 @@
 //go:build !purego
 
-package between
-
-import "github.com/gidx-pipe/gidx/internal/system/simd"
+package simd
 
 // find is findPortable in AVX-512, or else in SSE2, which every amd64 processor has.
 func find(dst []uint32, values []byte, from, to int, least, greatest byte) int {
@@ -11,7 +9,7 @@ func find(dst []uint32, values []byte, from, to int, least, greatest byte) int {
 	}
 	// The assembly checks no bounds, so test its last store and its last load here.
 	_, _ = dst[to-from-1], values[to+Spare-1]
-	if simd.Level == simd.AVX512 {
+	if Level == AVX512 {
 		return findAVX512(&dst[0], &values[from], to-from, from, least, greatest)
 	}
 	return findSSE2(&dst[0], &values[from], to-from, from, least, greatest)

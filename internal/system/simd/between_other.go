@@ -1,6 +1,6 @@
 //go:build !amd64 || purego
 
-package between
+package simd
 
 func find(dst []uint32, values []byte, from, to int, least, greatest byte) int {
 	return findPortable(dst, values, from, to, least, greatest)

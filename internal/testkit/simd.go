@@ -1,5 +1,4 @@
-// Package simdtest runs a test with each set of vector instructions.
-package simdtest
+package testkit
 
 import (
 	"testing"
@@ -7,9 +6,9 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
-// Each runs test as a subtest for each set that the processor has, with
+// EachVectorSet runs test as a subtest for each set that the processor has, with
 // [simd.Level] lowered to it. No other test may run at the same time.
-func Each(t *testing.T, test func(*testing.T)) {
+func EachVectorSet(t *testing.T, test func(*testing.T)) {
 	highest := simd.Level
 	defer func() { simd.Level = highest }()
 	for level, name := range []string{"portable", "AVX2", "AVX-512"}[:highest+1] {

@@ -1,18 +1,19 @@
-package between
+package simd_test
 
 import (
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/system/simd/simdtest"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
-func TestFindAgreesWithALoop(t *testing.T) { simdtest.Each(t, testFind) }
+func TestFindAgreesWithALoop(t *testing.T) { testkit.EachVectorSet(t, testFind) }
 
 func testFind(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 0))
-	values := make([]byte, 300+Spare)
+	values := make([]byte, 300+simd.Spare)
 	for i := range values {
 		values[i] = byte(rng.IntN(256))
 	}
@@ -27,9 +28,9 @@ func testFind(t *testing.T) {
 				want = append(want, uint32(i))
 			}
 		}
-		for name, f := range map[string]func([]uint32, []byte, int, int, byte, byte) int{"chosen": Find, "portable": findPortable} {
+		for name, find := range map[string]func([]uint32, []byte, int, int, byte, byte) int{"chosen": simd.FindBetween, "portable": simd.FindPortable} {
 			got := make([]uint32, to-from)
-			if got = got[:f(got, values, from, to, least, greatest)]; !slices.Equal(got, want) {
+			if got = got[:find(got, values, from, to, least, greatest)]; !slices.Equal(got, want) {
 				t.Fatalf("%s: [%d, %d) has %v from %d to %d, want %v", name, from, to, got, least, greatest, want)
 			}
 		}

@@ -2,8 +2,8 @@
 
 #include "textflag.h"
 
-// func elements(table unsafe.Pointer, size uintptr, indexes []uint32)
-TEXT ·elements(SB), NOSPLIT, $0-40
+// func prefetch(table unsafe.Pointer, size uintptr, indexes []uint32)
+TEXT ·prefetch(SB), NOSPLIT, $0-40
 	MOVQ table+0(FP), DI
 	MOVQ size+8(FP), DX
 	MOVQ indexes_base+16(FP), SI

@@ -1,4 +1,4 @@
-package prefetch
+package simd
 
 import (
 	"math"
@@ -8,13 +8,13 @@ import (
 
 func TestAnyIndexIsHarmless(t *testing.T) {
 	table := []uint64{5, 6}
-	for n := range 4 * batch {
+	for n := range 4 * prefetchBatch {
 		indexes := slices.Repeat([]uint32{math.MaxUint32}, n)
 		for i := range n + 1 {
-			Ahead(table, indexes, i)
-			Behind([][100]byte(nil), indexes, i)
+			PrefetchAhead(table, indexes, i)
+			PrefetchBehind([][100]byte(nil), indexes, i)
 		}
-		Start(indexes)
+		PrefetchStart(indexes)
 	}
 	if !slices.Equal(table, []uint64{5, 6}) {
 		t.Error("the table changed")
