@@ -4,11 +4,6 @@
 package main
 
 import (
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/k2tree"
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/lz78"
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/rytter"
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/sakamoto"
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/sequitur"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -18,13 +13,13 @@ import (
 func served() *registry.Registry {
 	return &registry.Registry{
 		Builders: registry.Set[builder.Builder]{
-			registry.FromStruct[builder.Builder]("lz78", "Ziv and Lempel's 1978 parsing, a rule for each phrase", lz78.Builder{}),
-			registry.FromStruct[builder.Builder]("rytter", "an AVL grammar of the LZ77 parse; holds the text", rytter.Builder{}),
-			registry.FromStruct[builder.Builder]("sakamoto", "levelwise pairing, a variant of Sakamoto's; holds the text", sakamoto.Builder{}),
-			registry.FromStruct[builder.Builder]("sequitur", "Nevill-Manning and Witten's online algorithm", sequitur.Builder{}),
+			registry.FromStruct[builder.Builder]("lz78", "Ziv and Lempel's 1978 parsing, a rule for each phrase", lz78{}),
+			registry.FromStruct[builder.Builder]("rytter", "an AVL grammar of the LZ77 parse; holds the text", rytter{}),
+			registry.FromStruct[builder.Builder]("sakamoto", "levelwise pairing, a variant of Sakamoto's; holds the text", sakamoto{}),
+			registry.FromStruct[builder.Builder]("sequitur", "Nevill-Manning and Witten's online algorithm", sequitur{}),
 		},
 		Grids: registry.Set[structures.Grid]{
-			registry.FromStruct[structures.Grid]("k2tree", "a succinct quadtree of the points", k2tree.Grid{K: 2}),
+			registry.FromStruct[structures.Grid]("k2tree", "a succinct quadtree of the points", k2Grid{K: 2}),
 		},
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"testing"
 
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/k2tree"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/plugins/conformance"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -11,7 +10,7 @@ import (
 
 func TestConformance(t *testing.T) {
 	conformance.Test(t, served())
-	t.Run("k=4", func(t *testing.T) { conformance.Run(t, conformance.Grid(k2tree.Grid{K: 4})) })
+	t.Run("k=4", func(t *testing.T) { conformance.Run(t, conformance.Grid(k2Grid{K: 4})) })
 }
 
 // A builder could pass its suite by compressing nothing. All but LZ78 must

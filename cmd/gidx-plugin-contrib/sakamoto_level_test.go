@@ -1,4 +1,4 @@
-package sakamoto
+package main
 
 import (
 	"bytes"

@@ -1,4 +1,4 @@
-package sequitur
+package main
 
 import (
 	"bytes"
@@ -10,13 +10,13 @@ import (
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-func TestInvariants(t *testing.T) {
+func TestSequiturInvariants(t *testing.T) {
 	texts := slices.AppendSeq(slices.Collect(oracle.Strings("ab", 13)), oracle.Strings("abc", 7))
 	for seed := range uint64(120) {
 		texts = append(texts, bytes.Join(oracle.Collection(seed, 400), nil))
 	}
 	for _, text := range texts {
-		g, err := Builder{}.Build(t.Context(), builder.FromBytes(text))
+		g, err := sequitur{}.Build(t.Context(), builder.FromBytes(text))
 		if err != nil || !bytes.Equal(samples.Text(g), text) {
 			t.Fatalf("%.60q: wrong text, or %v", text, err)
 		}

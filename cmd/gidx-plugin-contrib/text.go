@@ -1,6 +1,7 @@
-// Package text reads documents as one string, for builders that ignore their
+package main
+
+// This file reads documents as one string, for builders that ignore their
 // boundaries. The preprocess stage cuts the grammar at them afterwards.
-package text
 
 import (
 	"context"
@@ -15,8 +16,8 @@ import (
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-// Stream passes the text to consume in pieces, and reports progress.
-func Stream(ctx context.Context, docs builder.Documents, consume func([]byte) error) error {
+// streamText passes the text to consume in pieces, and reports progress.
+func streamText(ctx context.Context, docs builder.Documents, consume func([]byte) error) error {
 	progress, buffer := stages.EnvOf(ctx).Progress, make([]byte, 64<<10)
 	var done int64
 	for {
@@ -39,19 +40,19 @@ func Stream(ctx context.Context, docs builder.Documents, consume func([]byte) er
 	}
 }
 
-// Whole returns all of the text, and stops reading when b refuses it.
-func Whole(ctx context.Context, docs builder.Documents, b builder.Limited) (text []byte, err error) {
+// wholeText returns all of the text, and stops reading when b refuses it.
+func wholeText(ctx context.Context, docs builder.Documents, b builder.Limited) (text []byte, err error) {
 	memory := stages.EnvOf(ctx).Memory
-	err = Stream(ctx, docs, func(piece []byte) error {
+	err = streamText(ctx, docs, func(piece []byte) error {
 		text = append(text, piece...)
 		return b.Admit(int64(len(text)), memory)
 	})
 	return text, err
 }
 
-// Admit implements [builder.Limited] for a builder that numbers the text in 31
+// admitWhole implements [builder.Limited] for a builder that numbers the text in 31
 // bits and needs perByte bytes of memory for each of its bytes.
-func Admit(length, memory, perByte int64) error {
+func admitWhole(length, memory, perByte int64) error {
 	const instead = `the builder "chunked-repair" streams`
 	if size := humanize.IBytes(uint64(length)); length >= math.MaxInt32 {
 		return fmt.Errorf("it holds the whole text and takes less than 2 GiB, but there is %s or more; %s", size, instead)
@@ -62,9 +63,9 @@ func Admit(length, memory, perByte int64) error {
 	return nil
 }
 
-// MaxSize is the most rules or symbols that a streaming builder may hold
+// maxSize is the most rules or symbols that a streaming builder may hold
 // between pieces, so that 32 bits number them all.
-const MaxSize = 1 << 30
+const maxSize = 1 << 30
 
-// ErrTooLarge says that a grammar has passed MaxSize.
-var ErrTooLarge = errors.New("the grammar has passed 2^30 symbols; index the input in parts, and merge them")
+// errTooLarge says that a grammar has passed MaxSize.
+var errTooLarge = errors.New("the grammar has passed 2^30 symbols; index the input in parts, and merge them")

@@ -1,4 +1,6 @@
-// Package k2tree is the grid of Brisaboa, Ladra and Navarro, "k²-trees for
+package main
+
+// This file is the grid of Brisaboa, Ladra and Navarro, "k²-trees for
 // compact web graph representation" (2009). The grid, padded to a square, is
 // cut into k × k parts, and each part that holds a point is cut again, down to
 // single cells. Every cut is k² bits that say which parts hold one. The cuts
@@ -6,7 +8,6 @@
 //
 // A section is three words (lg k, levels, columns) and that bit vector. A
 // rectangle of h × w cells takes O(h + w + points × levels) steps.
-package k2tree
 
 import (
 	"context"
@@ -20,13 +21,13 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// Grid is the grid contrib/k2tree.
-type Grid struct {
+// k2Grid is the grid contrib/k2tree.
+type k2Grid struct {
 	K int `option:"k" doc:"parts along each side of a node: 2, or 4 for half the levels in more space"`
 }
 
 // Validate checks the options.
-func (g Grid) Validate() error {
+func (g k2Grid) Validate() error {
 	if g.K != 2 && g.K != 4 {
 		return fmt.Errorf("k is %d; it can be 2 or 4", g.K)
 	}
@@ -35,7 +36,7 @@ func (g Grid) Validate() error {
 
 // Build implements [structures.Grid]. Sorting the points by their paths from
 // the root puts the nodes of every level in order.
-func (g Grid) Build(ctx context.Context, points *structures.Points) ([]byte, error) {
+func (g k2Grid) Build(ctx context.Context, points *structures.Points) ([]byte, error) {
 	if err := g.Validate(); err != nil {
 		return nil, err
 	}
@@ -71,9 +72,9 @@ func (g Grid) Build(ctx context.Context, points *structures.Points) ([]byte, err
 }
 
 // Open implements [structures.Grid].
-func (Grid) Open(_ context.Context, section []byte) (structures.Reporter, error) {
+func (k2Grid) Open(_ context.Context, section []byte) (structures.Reporter, error) {
 	in := wire.NewReader("grid", section)
-	t := &tree{step: in.Int(2), levels: in.Int(32)}
+	t := &k2Tree{step: in.Int(2), levels: in.Int(32)}
 	t.columns, t.bits = in.Int(math.MaxUint32), bitvec.Read(in)
 	if t.step == 0 || t.levels == 0 || t.step*t.levels > 32 || t.columns > t.bits.Len() {
 		in.Failf("a tree of %d bits has %d levels of fan-out 2^%d, and %d points", t.bits.Len(), t.levels, 2*t.step, t.columns)
@@ -84,24 +85,24 @@ func (Grid) Open(_ context.Context, section []byte) (structures.Reporter, error)
 	return t, nil
 }
 
-type tree struct {
+type k2Tree struct {
 	step, levels, columns int
 	bits                  bitvec.Vector
 }
 
-// A walk finds the points of one rectangle.
-type walk struct {
-	*tree
+// A k2Walk finds the points of one rectangle.
+type k2Walk struct {
+	*k2Tree
 	structures.Rectangle
 	found []uint32
 	steps int // left before the tree must be damaged: a true one visits no node twice
 }
 
 // Report implements [structures.Reporter].
-func (t *tree) Report(ctx context.Context, rectangles []structures.Rectangle, found *structures.Found) error {
+func (t *k2Tree) Report(ctx context.Context, rectangles []structures.Rectangle, found *structures.Found) error {
 	for _, r := range rectangles {
 		if t.columns > 0 && r.RowStart < r.RowEnd && r.ColumnStart < r.ColumnEnd {
-			w := walk{t, r, found.Columns, t.bits.Len()}
+			w := k2Walk{t, r, found.Columns, t.bits.Len()}
 			if w.visit(0, 0, 0, (t.levels-1)*t.step); w.steps < 0 {
 				return wire.Corruptf("section \"grid\": the nodes of the k²-tree do not form a tree")
 			}
@@ -116,7 +117,7 @@ func (t *tree) Report(ctx context.Context, rectangles []structures.Rectangle, fo
 
 // visit searches the node whose bits start at first and whose corner is at row
 // and column. Its parts have sides of 2^shift.
-func (w *walk) visit(first, row, column, shift int) {
+func (w *k2Walk) visit(first, row, column, shift int) {
 	k := 1 << w.step
 	if w.steps--; first+k*k > w.bits.Len() {
 		w.steps = -1

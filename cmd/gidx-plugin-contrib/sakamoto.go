@@ -1,29 +1,29 @@
-// Package sakamoto is levelwise pairing after Sakamoto, "A fully linear-time
+package main
+
+// This file is levelwise pairing after Sakamoto, "A fully linear-time
 // approximation algorithm for grammar-based compression" (2005). Each level
 // replaces the maximal runs of the string, and then a set of disjoint pairs,
 // chosen so that two copies of a substring are paired alike apart from their ends.
 //
 // It is a variant, for which the paper's approximation ratio is not claimed.
 // docs/builders.md says what it was checked against, and where it differs.
-package sakamoto
 
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/text"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-// Builder is the builder contrib/sakamoto.
-type Builder struct{}
+// sakamoto is the builder contrib/sakamoto.
+type sakamoto struct{}
 
 // Admit implements [builder.Limited]: the text, the string of symbols, and for
 // each segment its pair, its place in that pair's list and its state.
-func (Builder) Admit(length, memory int64) error { return text.Admit(length, memory, 16) }
+func (sakamoto) Admit(length, memory int64) error { return admitWhole(length, memory, 16) }
 
 // Build implements [builder.Builder].
-func (b Builder) Build(ctx context.Context, docs builder.Documents) (*builder.Grammar, error) {
-	whole, err := text.Whole(ctx, docs, b)
+func (b sakamoto) Build(ctx context.Context, docs builder.Documents) (*builder.Grammar, error) {
+	whole, err := wholeText(ctx, docs, b)
 	if err != nil {
 		return nil, err
 	}

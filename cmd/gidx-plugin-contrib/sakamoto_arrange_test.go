@@ -1,4 +1,4 @@
-package sakamoto
+package main
 
 import (
 	"math/rand/v2"

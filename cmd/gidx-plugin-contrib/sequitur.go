@@ -1,31 +1,31 @@
-// Package sequitur is the algorithm of Nevill-Manning and Witten, "Identifying
+package main
+
+// This file is the algorithm of Nevill-Manning and Witten, "Identifying
 // hierarchical structure in sequences: a linear-time algorithm" (1997). It
 // appends one byte at a time to the start rule, and restores two invariants: no
 // digram (pair of adjacent symbols) occurs twice without overlap, and every rule
 // is used twice. Each repair shrinks the grammar or follows one that did, so the
 // time is linear. Digrams to look at wait on a stack, in place of recursion.
-package sequitur
 
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/text"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-// Builder is the builder contrib/sequitur.
-type Builder struct{}
+// sequitur is the builder contrib/sequitur.
+type sequitur struct{}
 
 // Build implements [builder.Builder].
-func (Builder) Build(ctx context.Context, docs builder.Documents) (*builder.Grammar, error) {
-	s := &state{digrams: map[uint64]uint32{}}
+func (sequitur) Build(ctx context.Context, docs builder.Documents) (*builder.Grammar, error) {
+	s := &sequiturState{digrams: map[uint64]uint32{}}
 	s.newRule()
-	err := text.Stream(ctx, docs, func(piece []byte) error {
+	err := streamText(ctx, docs, func(piece []byte) error {
 		for _, b := range piece {
 			s.push(b)
 		}
-		if len(s.nodes) > text.MaxSize {
-			return text.ErrTooLarge
+		if len(s.nodes) > maxSize {
+			return errTooLarge
 		}
 		return nil
 	})
@@ -51,14 +51,14 @@ const (
 	start = 0
 )
 
-type state struct {
+type sequiturState struct {
 	nodes   []node
 	free    []uint32
 	digrams map[uint64]uint32
 	unseen  []uint32 // digrams that may not be in digrams yet
 }
 
-func (s *state) push(b byte) {
+func (s *sequiturState) push(b byte) {
 	last := s.nodes[start].previous
 	s.insert(last, uint32(b))
 	for s.unseen = append(s.unseen, last); len(s.unseen) > 0; {
@@ -69,21 +69,21 @@ func (s *state) push(b byte) {
 	}
 }
 
-func (s *state) isGuard(at uint32) bool { return s.nodes[at].symbol&guardFlag != 0 }
+func (s *sequiturState) isGuard(at uint32) bool { return s.nodes[at].symbol&guardFlag != 0 }
 
-func (s *state) key(at uint32) (key uint64, ok bool) {
+func (s *sequiturState) key(at uint32) (key uint64, ok bool) {
 	first, second := s.nodes[at].symbol, s.nodes[s.nodes[at].next].symbol
 	return uint64(first)<<32 | uint64(second), (first|second)&guardFlag == 0
 }
 
 // wholeRule reports whether a digram is all of a rule other than the start rule.
-func (s *state) wholeRule(at uint32) bool {
+func (s *sequiturState) wholeRule(at uint32) bool {
 	guard := s.nodes[at].previous
 	return guard != start && s.isGuard(guard) && s.nodes[s.nodes[at].next].next == guard
 }
 
 // check enters a digram, or replaces it and its twin by a rule.
-func (s *state) check(at uint32) {
+func (s *sequiturState) check(at uint32) {
 	key, ok := s.key(at)
 	if !ok {
 		return
@@ -113,7 +113,7 @@ func (s *state) check(at uint32) {
 }
 
 // substitute replaces a digram by a use of rule.
-func (s *state) substitute(at, rule uint32) {
+func (s *sequiturState) substitute(at, rule uint32) {
 	before, second := s.nodes[at].previous, s.nodes[at].next
 	s.forget(before)
 	s.forget(at)
@@ -125,7 +125,7 @@ func (s *state) substitute(at, rule uint32) {
 }
 
 // inlineIfOnlyUse puts the body of a rule in the place of its last use.
-func (s *state) inlineIfOnlyUse(at uint32) {
+func (s *sequiturState) inlineIfOnlyUse(at uint32) {
 	symbol := s.nodes[at].symbol
 	if symbol < builder.Terminals || s.nodes[symbol-builder.Terminals].symbol != guardFlag+1 {
 		return
@@ -143,7 +143,7 @@ func (s *state) inlineIfOnlyUse(at uint32) {
 
 // forget removes a digram that is about to be broken. In a run of three, the
 // digram that overlapped it was never entered, and takes its place.
-func (s *state) forget(at uint32) {
+func (s *sequiturState) forget(at uint32) {
 	key, ok := s.key(at)
 	if entered, seen := s.digrams[key]; !ok || !seen || entered != at {
 		return
@@ -154,9 +154,11 @@ func (s *state) forget(at uint32) {
 	}
 }
 
-func (s *state) link(left, right uint32) { s.nodes[left].next, s.nodes[right].previous = right, left }
+func (s *sequiturState) link(left, right uint32) {
+	s.nodes[left].next, s.nodes[right].previous = right, left
+}
 
-func (s *state) allocate(symbol uint32) (at uint32) {
+func (s *sequiturState) allocate(symbol uint32) (at uint32) {
 	if top := len(s.free) - 1; top >= 0 {
 		at, s.free = s.free[top], s.free[:top]
 	} else {
@@ -166,10 +168,10 @@ func (s *state) allocate(symbol uint32) (at uint32) {
 	return at
 }
 
-func (s *state) newRule() uint32 { return s.allocate(guardFlag) }
+func (s *sequiturState) newRule() uint32 { return s.allocate(guardFlag) }
 
 // insert adds a node after another, and returns it.
-func (s *state) insert(after, symbol uint32) uint32 {
+func (s *sequiturState) insert(after, symbol uint32) uint32 {
 	at := s.allocate(symbol)
 	s.link(at, s.nodes[after].next)
 	s.link(after, at)
@@ -179,7 +181,7 @@ func (s *state) insert(after, symbol uint32) uint32 {
 	return at
 }
 
-func (s *state) release(at uint32) {
+func (s *sequiturState) release(at uint32) {
 	if symbol := s.nodes[at].symbol; symbol >= builder.Terminals && !s.isGuard(at) {
 		s.nodes[symbol-builder.Terminals].symbol--
 	}
@@ -187,7 +189,7 @@ func (s *state) release(at uint32) {
 }
 
 // grammar numbers the rules in the order of their guards.
-func (s *state) grammar() *builder.Grammar {
+func (s *sequiturState) grammar() *builder.Grammar {
 	var rules []uint32
 	symbolOf := make([]uint32, len(s.nodes))
 	for at, n := range s.nodes {

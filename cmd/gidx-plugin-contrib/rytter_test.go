@@ -1,4 +1,4 @@
-package rytter
+package main
 
 import (
 	"bytes"
@@ -9,11 +9,11 @@ import (
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-func TestGreedyParseAndBalance(t *testing.T) {
+func TestRytterParsesGreedilyAndBalances(t *testing.T) {
 	for seed := range uint64(24) {
 		text := bytes.Join(oracle.Collection(seed, 300), nil)
 		next := 0
-		err := parse(t.Context(), text, func(at, source, length int) {
+		err := parseLZ77(t.Context(), text, func(at, source, length int) {
 			longer := at+length < len(text) && bytes.Contains(text[:at+length], text[at:at+length+1])
 			if at != next || longer || length > 0 && (source >= at || !bytes.HasPrefix(text[source:], text[at:at+length])) {
 				t.Fatalf("seed %d: phrase of %d bytes at %d from %d is not the greedy one at %d", seed, length, at, source, next)
@@ -24,7 +24,7 @@ func TestGreedyParseAndBalance(t *testing.T) {
 			t.Fatalf("seed %d: parsed %d of %d bytes: %v", seed, next, len(text), err)
 		}
 
-		g, err := Builder{}.Build(t.Context(), builder.FromBytes(text))
+		g, err := rytter{}.Build(t.Context(), builder.FromBytes(text))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,34 +1,34 @@
-// Package rytter is the algorithm of Rytter, "Application of Lempel-Ziv
+package main
+
+// This file is the algorithm of Rytter, "Application of Lempel-Ziv
 // factorization to the approximation of grammar-based compression" (2003). It
 // keeps an AVL grammar of the text so far, and for each of the z phrases of the
 // LZ77 parse appends a slice of that grammar, at a cost of O(lg u) rules. The
 // parse takes linear time, and the grammar has size O(z lg u) and height O(lg u).
-package rytter
 
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/cmd/gidx-plugin-contrib/internal/text"
 	"github.com/gidx-pipe/gidx/internal/grammar/avl"
 	"github.com/gidx-pipe/gidx/internal/grammar/sais"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-// Builder is the builder contrib/rytter.
-type Builder struct{}
+// rytter is the builder contrib/rytter.
+type rytter struct{}
 
 // Admit implements [builder.Limited]: the text, its suffix array and two arrays
 // of neighbours, and room for the text to grow while it is read.
-func (Builder) Admit(length, memory int64) error { return text.Admit(length, memory, 15) }
+func (rytter) Admit(length, memory int64) error { return admitWhole(length, memory, 15) }
 
 // Build implements [builder.Builder].
-func (b Builder) Build(ctx context.Context, docs builder.Documents) (*builder.Grammar, error) {
-	whole, err := text.Whole(ctx, docs, b)
+func (b rytter) Build(ctx context.Context, docs builder.Documents) (*builder.Grammar, error) {
+	whole, err := wholeText(ctx, docs, b)
 	if err != nil {
 		return nil, err
 	}
 	forest, tree := avl.NewForest(), avl.Empty
-	err = parse(ctx, whole, func(at, source, length int) {
+	err = parseLZ77(ctx, whole, func(at, source, length int) {
 		if length <= 1 {
 			tree = forest.Concat(tree, avl.Tree(whole[at]))
 			return
@@ -46,11 +46,11 @@ func (b Builder) Build(ctx context.Context, docs builder.Documents) (*builder.Gr
 	return forest.Grammar(tree)
 }
 
-// parse calls phrase for each phrase of the greedy LZ77 parse, with length 0
+// parseLZ77 calls phrase for each phrase of the greedy LZ77 parse, with length 0
 // for a new byte. The longest earlier match of a suffix is with one of its two
 // nearest neighbours, in sorted order, among the suffixes that start before it
 // (Crochemore and Ilie).
-func parse(ctx context.Context, text []byte, phrase func(at, source, length int)) error {
+func parseLZ77(ctx context.Context, text []byte, phrase func(at, source, length int)) error {
 	suffixes, err := sais.Sort[int32](ctx, text)
 	if err != nil {
 		return err

@@ -1,4 +1,4 @@
-package lz78
+package main
 
 import (
 	"slices"
@@ -9,8 +9,8 @@ import (
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
 
-func TestPhrases(t *testing.T) {
-	g, err := Builder{}.Build(t.Context(), builder.FromBytes([]byte("alabaral"), []byte("alabardaal")))
+func TestLZ78Phrases(t *testing.T) {
+	g, err := lz78{}.Build(t.Context(), builder.FromBytes([]byte("alabaral"), []byte("alabardaal")))
 	if err != nil {
 		t.Fatal(err)
 	}
