@@ -5,7 +5,6 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/plugins/internal/loopback"
 	"github.com/gidx-pipe/gidx/plugins/internal/server"
 	"github.com/gidx-pipe/gidx/registry"
 )
@@ -46,7 +45,7 @@ func Run(t *testing.T, cases []Case) {
 // is started, so debuggers and coverage work.
 func Connect(t testing.TB, served *registry.Registry) *registry.Registry {
 	t.Helper()
-	client, stop, err := loopback.Connect(t.Context(), &server.Server{Registry: served, Log: hclog.Default()})
+	client, stop, err := loopback(t.Context(), &server.Server{Registry: served, Log: hclog.Default()})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,7 +3,7 @@ package structures
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout/decoded"
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
@@ -28,7 +28,7 @@ func RulesOf(ctx context.Context, reader Reader) (Rules, error) {
 	if err != nil {
 		return nil, err
 	}
-	grammar, err := decoded.New(g, o)
+	grammar, err := layout.NewDecoded(g, o)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout/decoded"
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
 )
@@ -25,10 +25,10 @@ func Open(section func(name string) ([]byte, error)) (stages.Reader, error) {
 type reader struct {
 	data     []byte
 	decoding sync.Mutex
-	decoded  atomic.Pointer[decoded.Grammar]
+	decoded  atomic.Pointer[layout.Decoded]
 }
 
-func (r *reader) grammar() (*decoded.Grammar, error) {
+func (r *reader) grammar() (*layout.Decoded, error) {
 	if grammar := r.decoded.Load(); grammar != nil {
 		return grammar, nil
 	}
@@ -41,7 +41,7 @@ func (r *reader) grammar() (*decoded.Grammar, error) {
 	if err != nil {
 		return nil, err
 	}
-	grammar, err := decoded.New(g, nil)
+	grammar, err := layout.NewDecoded(g, nil)
 	r.decoded.Store(grammar)
 	return grammar, err
 }

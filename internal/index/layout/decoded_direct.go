@@ -1,4 +1,4 @@
-package decoded
+package layout
 
 // These methods let a scan for an expression read a short symbol at once, and a
 // long rule in parts. Package regex looks for them.
@@ -6,7 +6,7 @@ package decoded
 // Describe returns the length of a symbol's expansion. If that is at most 8,
 // word holds it from its low end up and size is 0. Otherwise size is the number
 // of symbols in its rule.
-func (d *Grammar) Describe(symbol uint32) (length int64, word uint64, size int) {
+func (d *Decoded) Describe(symbol uint32) (length int64, word uint64, size int) {
 	s := d.symbols[symbol]
 	if s.length <= headBytes {
 		return s.length, s.head, 0
@@ -15,12 +15,12 @@ func (d *Grammar) Describe(symbol uint32) (length int64, word uint64, size int) 
 }
 
 // RulePart appends the symbols of a rule from index from up to index to.
-func (d *Grammar) RulePart(dst []uint32, symbol uint32, from, to int) []uint32 {
+func (d *Decoded) RulePart(dst []uint32, symbol uint32, from, to int) []uint32 {
 	return append(dst, d.g.Rule(symbol)[from:to]...)
 }
 
 // RuleOffset returns the length of what precedes an index in a rule.
-func (d *Grammar) RuleOffset(symbol uint32, index int) int64 {
+func (d *Decoded) RuleOffset(symbol uint32, index int) int64 {
 	_, offset := d.owner(d.g.RuleStart(symbol) + uint32(index))
 	return offset
 }

@@ -1,4 +1,4 @@
-package decoded
+package layout
 
 import (
 	"math"
@@ -25,7 +25,7 @@ type dictionary struct {
 // An entry is a range of the text. It is empty for a symbol that is left out.
 type entry struct{ start, length uint32 }
 
-func (d *Grammar) buildDictionary() *dictionary {
+func (d *Decoded) buildDictionary() *dictionary {
 	g := d.g
 	entries := huge.Around[entry](len(d.symbols))
 	for terminal := range g.Alphabet {
@@ -74,7 +74,7 @@ func (d *Grammar) buildDictionary() *dictionary {
 }
 
 // copyOut is Expand by the dictionary.
-func (d *Grammar) copyOut(dst []byte, symbol uint32, offset int64) {
+func (d *Decoded) copyOut(dst []byte, symbol uint32, offset int64) {
 	dictionary := d.dictionary()
 	entries, text := dictionary.entries, dictionary.text
 

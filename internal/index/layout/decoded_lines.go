@@ -1,4 +1,4 @@
-package decoded
+package layout
 
 // lines counts the line feeds in expansions.
 type lines struct {
@@ -6,7 +6,7 @@ type lines struct {
 	marks []int64 // for every markStep-th position: those of its rule before it
 }
 
-func (d *Grammar) countLines() *lines {
+func (d *Decoded) countLines() *lines {
 	l := &lines{make([]int64, len(d.symbols)), make([]int64, len(d.marks))}
 	lineFeed, ok := d.Terminal('\n')
 	if !ok {
@@ -27,7 +27,7 @@ func (d *Grammar) countLines() *lines {
 
 // Newlines counts the line feeds of a document before offset, which may be its
 // length.
-func (d *Grammar) Newlines(document int, offset int64) (int64, error) {
+func (d *Decoded) Newlines(document int, offset int64) (int64, error) {
 	l, symbol := d.lines(), d.Root(document)
 	var total int64
 	for offset > 0 {

@@ -1,10 +1,11 @@
-// Package decoded serves a grammar that is held in memory in the ways that the
+package layout
+
+// This file serves a grammar that is held in memory in the ways that the
 // built-in layouts serve theirs in place: by symbol, by offset, and from a
 // symbol up to the documents. It is for layouts that can only decode.
 //
 // It keeps 16 bytes for each symbol and one for each position of the rules.
 // What only some searches need is worked out when it is first used.
-package decoded
 
 import (
 	"context"
@@ -28,8 +29,8 @@ const (
 	maxLength = 1 << 62
 )
 
-// A Grammar is safe for concurrent use.
-type Grammar struct {
+// A Decoded is a grammar in memory. It is safe for concurrent use.
+type Decoded struct {
 	g       *stages.NormalGrammar
 	columns []uint32 // those of its order, if it has one
 	symbols []symbol
@@ -49,11 +50,11 @@ type symbol struct {
 	head   uint64 // the first bytes of the expansion, from the low end up
 }
 
-// New returns a Grammar over g, which must not change afterwards. The order o
+// NewDecoded returns a Decoded over g, which must not change afterwards. The order o
 // is nil for a layout that has none, and so no primary occurrences. New fails
 // unless every rule is made of two or more earlier symbols.
-func New(g *stages.NormalGrammar, o *stages.Order) (*Grammar, error) {
-	d := &Grammar{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}
+func NewDecoded(g *stages.NormalGrammar, o *stages.Order) (*Decoded, error) {
+	d := &Decoded{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}
 	if o != nil {
 		d.columns = o.Columns
 	}
@@ -74,7 +75,7 @@ func New(g *stages.NormalGrammar, o *stages.Order) (*Grammar, error) {
 }
 
 // measure fills in the symbols and the marks, children first.
-func (d *Grammar) measure() error {
+func (d *Decoded) measure() error {
 	g := d.g
 	position := uint32(0)
 	for number, end := range g.Ends {
@@ -105,12 +106,12 @@ func (d *Grammar) measure() error {
 }
 
 // Symbols returns the number of symbols.
-func (d *Grammar) Symbols() int { return len(d.symbols) }
+func (d *Decoded) Symbols() int { return len(d.symbols) }
 
 // ChildrenFirst lists the symbols in ascending order.
-func (d *Grammar) ChildrenFirst(context.Context) ([]uint32, error) { return d.order(), nil }
+func (d *Decoded) ChildrenFirst(context.Context) ([]uint32, error) { return d.order(), nil }
 
-func (d *Grammar) ascending() []uint32 {
+func (d *Decoded) ascending() []uint32 {
 	order := make([]uint32, len(d.symbols))
 	for i := range order {
 		order[i] = uint32(i)
@@ -119,33 +120,33 @@ func (d *Grammar) ascending() []uint32 {
 }
 
 // Root returns the symbol of a document, or stages.Empty.
-func (d *Grammar) Root(document int) uint32 { return d.g.Roots[document] }
+func (d *Decoded) Root(document int) uint32 { return d.g.Roots[document] }
 
 // Rule appends a symbol's right-hand side to dst.
-func (d *Grammar) Rule(dst []uint32, symbol uint32) []uint32 { return append(dst, d.g.Rule(symbol)...) }
+func (d *Decoded) Rule(dst []uint32, symbol uint32) []uint32 { return append(dst, d.g.Rule(symbol)...) }
 
 // Length returns the length of a symbol's expansion.
-func (d *Grammar) Length(symbol uint32) int64 { return d.symbols[symbol].length }
+func (d *Decoded) Length(symbol uint32) int64 { return d.symbols[symbol].length }
 
 // Occurrences returns how often a symbol occurs in the text.
-func (d *Grammar) Occurrences(symbol uint32) int64 { return d.weights()[symbol] }
+func (d *Decoded) Occurrences(symbol uint32) int64 { return d.weights()[symbol] }
 
 // Terminal returns the symbol of a byte, if it occurs.
-func (d *Grammar) Terminal(b byte) (symbol uint32, ok bool) {
+func (d *Decoded) Terminal(b byte) (symbol uint32, ok bool) {
 	i, ok := slices.BinarySearch(d.g.Alphabet, b)
 	return uint32(i), ok
 }
 
 // Primary returns the symbol that holds a primary occurrence, and the offset at
 // which the occurrence starts there. It starts left bytes before the column.
-func (d *Grammar) Primary(column uint32, left int) (symbol uint32, offset int64) {
+func (d *Decoded) Primary(column uint32, left int) (symbol uint32, offset int64) {
 	symbol, offset = d.owner(d.columns[column])
 	return symbol, offset - int64(left)
 }
 
 // owner returns the symbol whose rule holds a position of the right-hand sides,
 // and the bytes of that rule before the position.
-func (d *Grammar) owner(position uint32) (symbol uint32, offset int64) {
+func (d *Decoded) owner(position uint32) (symbol uint32, offset int64) {
 	symbol = uint32(sort.Search(len(d.g.Ends), func(i int) bool { return d.g.Ends[i] > position }))
 	from, offset := marked(d.marks, d.g.RuleStart(symbol), position)
 	for _, child := range d.g.RHS[from:position] {
@@ -166,7 +167,7 @@ func marked(marks []int64, start, position uint32) (uint32, int64) {
 
 // child returns the position of the child that covers an offset of a rule, and
 // the offset within that child.
-func (d *Grammar) child(symbol uint32, offset int64) (position uint32, within int64) {
+func (d *Decoded) child(symbol uint32, offset int64) (position uint32, within int64) {
 	position, within = d.g.RuleStart(symbol), offset
 	if end := d.g.Ends[symbol]; end-position > 2*markStep {
 		first := position/markStep + 1
@@ -183,7 +184,7 @@ func (d *Grammar) child(symbol uint32, offset int64) (position uint32, within in
 }
 
 // Expand fills dst with the bytes of a symbol's expansion from offset on.
-func (d *Grammar) Expand(dst []byte, symbol uint32, offset int64) error {
+func (d *Decoded) Expand(dst []byte, symbol uint32, offset int64) error {
 	if offset < 0 || offset > d.symbols[symbol].length-int64(len(dst)) {
 		return wire.Corruptf("the grammar: symbol %d has no %d bytes at offset %d", symbol, len(dst), offset)
 	}

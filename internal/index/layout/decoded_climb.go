@@ -1,10 +1,9 @@
-package decoded
+package layout
 
 import (
 	"context"
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
@@ -25,7 +24,7 @@ type uses struct {
 }
 
 // listUses sorts all uses by the symbol that is used.
-func (d *Grammar) listUses() *uses {
+func (d *Decoded) listUses() *uses {
 	g, n := d.g, len(d.symbols)
 	sort := buckets.New(n)
 	for _, symbol := range g.RHS {
@@ -59,12 +58,12 @@ func (d *Grammar) listUses() *uses {
 }
 
 // NewClimber implements [stages.Rules].
-func (d *Grammar) NewClimber() (stages.Climber, error) { return &climber{Grammar: d}, nil }
+func (d *Decoded) NewClimber() (stages.Climber, error) { return &climber{Decoded: d}, nil }
 
 // A climber follows occurrences up to the documents. It is not safe for
 // concurrent use.
 type climber struct {
-	*Grammar
+	*Decoded
 	stack []pending
 	hits  []stages.Hit // those that are still to be passed on
 	steps int
@@ -74,7 +73,7 @@ type climber struct {
 }
 
 func (c *climber) Places(dst []stages.Place, p *stages.Primaries) []stages.Place {
-	return layout.AppendPlaces(dst, p, c)
+	return AppendPlaces(dst, p, c)
 }
 
 func (c *climber) Parents(dst []stages.Place, symbol uint32) []stages.Place {

@@ -1,4 +1,4 @@
-package decoded
+package layout
 
 import (
 	"bytes"
@@ -22,7 +22,7 @@ func TestTheDictionaryGivesTheTextWithinItsBound(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		d, err := New(g, nil)
+		d, err := NewDecoded(g, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,5 +1,6 @@
-// Package loopback joins both ends of the plugin protocol within one process.
-package loopback
+package conformance
+
+// This file joins both ends of the plugin protocol within one process.
 
 import (
 	"context"
@@ -15,8 +16,8 @@ import (
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 )
 
-// Connect serves service as the plugin "test", until stop is called.
-func Connect(ctx context.Context, service pb.PluginServer) (client *remote.Client, stop func(), err error) {
+// loopback serves service as the plugin "test", until stop is called.
+func loopback(ctx context.Context, service pb.PluginServer) (client *remote.Client, stop func(), err error) {
 	listener := bufconn.Listen(1 << 20)
 	conn, err := grpc.NewClient("passthrough:plugin", append(transfer.DialOptions(),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
