@@ -9,7 +9,6 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/collate"
-	"github.com/gidx-pipe/gidx/internal/grammar/prune"
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -135,7 +134,7 @@ func (s *segment) restore(ctx context.Context, step *Step, layout structures.Lay
 	for i, piece := range pieces {
 		roots[i] = g.Roots[piece]
 	}
-	s.grammar, s.order, err = prune.Keep(ctx, g, o, roots)
+	s.grammar, s.order, err = collate.Prune(ctx, g, o, roots)
 	if errors.Is(err, collate.ErrUnsorted) {
 		return wire.Corruptf("the order: %v", err)
 	}

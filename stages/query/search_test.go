@@ -13,7 +13,6 @@ import (
 	"testing/iotest"
 
 	"github.com/gidx-pipe/gidx/internal/index/check"
-	"github.com/gidx-pipe/gidx/internal/index/crc"
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
@@ -291,5 +290,5 @@ func TestSearchesStop(t *testing.T) {
 func fibonacciCRC(k int) uint32 {
 	sample := samples.Fibonacci(k)
 	sum := must(check.GrammarText(context.Background(), sample.Grammar, sample.Lengths)).CRCs[0]
-	return crc.Tables().Join(sum, sum, crc.Tables().Shift(sample.Lengths[0]))
+	return check.JoinCRCs(sum, sum, sample.Lengths[0])
 }

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/index/check"
-	"github.com/gidx-pipe/gidx/internal/index/crc"
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -191,7 +190,7 @@ func (s *segment) verifyChecksums(text check.Text, carried *uint32) error {
 	}
 	for piece, sum := range text.CRCs {
 		if piece == 0 && s.Resumes {
-			sum = crc.Tables().Join(*carried, sum, crc.Tables().Shift(text.Lengths[0]))
+			sum = check.JoinCRCs(*carried, sum, text.Lengths[0])
 		}
 		if piece == s.Ending() {
 			*carried = sum

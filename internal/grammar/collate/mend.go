@@ -10,22 +10,22 @@ import (
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
-// ErrUnsorted says that what was given to [Strings.Mend] as sorted is not.
+// ErrUnsorted says that what was given to mend as sorted is not.
 var ErrUnsorted = errors.New("its strings are out of order")
 
-// A Grown entry had a place in a sorted list, and its string has become longer
+// A grownEntry had a place in a sorted list, and its string has become longer
 // since. It thus belongs at that place or later, and mostly close to it.
-type Grown struct {
-	Entry uint32
-	// From is the index, in the sorted list, of the entry that followed it.
-	From int
+type grownEntry struct {
+	entry uint32
+	// from is the index, in the sorted list, of the entry that followed it.
+	from int
 }
 
-// Mend returns what [Strings.Sort] would, given all entries in two lists. The
-// sorted one may have equal strings in any order. Mend takes a few comparisons for
+// mend returns what [Strings.Sort] would, given all entries in two lists. The
+// sorted one may have equal strings in any order. mend takes a few comparisons for
 // each grown entry, and one for neighbours whose keys and lengths agree. It checks
 // the order of the keys alone.
-func (s *Strings) Mend(ctx context.Context, threads int, sorted []uint32, grown []Grown) ([]uint32, error) {
+func (s *Strings) mend(ctx context.Context, threads int, sorted []uint32, grown []grownEntry) ([]uint32, error) {
 	items, err := s.itemsByEntry(ctx, threads)
 	if err != nil {
 		return nil, err
@@ -116,24 +116,24 @@ func (m *mender) order(a, b item) int {
 }
 
 // insert returns the sorted entries with the grown ones in their places.
-func (m *mender) insert(sorted []uint32, grown []Grown) []uint32 {
+func (m *mender) insert(sorted []uint32, grown []grownEntry) []uint32 {
 	for i := range grown {
 		if i%batchSize == 0 && m.err == nil {
 			m.err = m.ctx.Err()
 		}
-		grown[i].From += m.countBelow(sorted[grown[i].From:], m.items[grown[i].Entry])
+		grown[i].from += m.countBelow(sorted[grown[i].from:], m.items[grown[i].entry])
 	}
-	slices.SortFunc(grown, func(a, b Grown) int {
-		if a.From != b.From {
-			return cmp.Compare(a.From, b.From)
+	slices.SortFunc(grown, func(a, b grownEntry) int {
+		if a.from != b.from {
+			return cmp.Compare(a.from, b.from)
 		}
-		return m.order(m.items[a.Entry], m.items[b.Entry])
+		return m.order(m.items[a.entry], m.items[b.entry])
 	})
 	entries := huge.Make[uint32](len(sorted) + len(grown))[:0]
 	copied := 0
 	for _, g := range grown {
-		entries = append(append(entries, sorted[copied:g.From]...), g.Entry)
-		copied = g.From
+		entries = append(append(entries, sorted[copied:g.from]...), g.entry)
+		copied = g.from
 	}
 	return append(entries, sorted[copied:]...)
 }

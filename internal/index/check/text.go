@@ -9,7 +9,6 @@ import (
 	"fmt"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
-	"github.com/gidx-pipe/gidx/internal/index/crc"
 )
 
 // Text stands for documents that are no longer at hand.
@@ -24,7 +23,7 @@ type Text struct {
 func TextOf(docs ...[]byte) Text {
 	t := Text{make([]int64, len(docs)), make([]uint32, len(docs))}
 	for d, doc := range docs {
-		t.Lengths[d], t.CRCs[d] = int64(len(doc)), crc.Of(doc)
+		t.Lengths[d], t.CRCs[d] = int64(len(doc)), checksum(doc)
 	}
 	return t
 }
@@ -67,22 +66,22 @@ func (t Text) matches(want Text) error {
 // digests holds the checksum of each symbol of a grammar, filled bottom-up at
 // the cost of about one multiplication for each symbol in a rule.
 type digests struct {
-	joiner  *crc.Joiner
+	joiner  *joiner
 	symbols []digest
 	joins   int
 }
 
 type digest struct {
 	sum   uint32
-	shift crc.Shift
+	shift shift
 }
 
 func newDigests(symbols int) *digests {
-	return &digests{joiner: crc.Tables(), symbols: make([]digest, symbols)}
+	return &digests{joiner: joinerTables(), symbols: make([]digest, symbols)}
 }
 
 func (d *digests) defineTerminal(symbol int, b byte) {
-	d.symbols[symbol] = digest{crc.Of([]byte{b}), d.joiner.Shift(1)}
+	d.symbols[symbol] = digest{checksum([]byte{b}), d.joiner.Shift(1)}
 }
 
 // sum returns the checksum of the symbols' expansions, end to end. One rule may

@@ -1,21 +1,20 @@
-package crc_test
+package check
 
 import (
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/index/crc"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 )
 
 func TestJoin(t *testing.T) {
-	if got := crc.Of([]byte("123456789")); got != 0xe3069283 {
+	if got := checksum([]byte("123456789")); got != 0xe3069283 {
 		t.Fatalf("the check value of CRC-32C is %08x", got)
 	}
-	j, text := crc.Tables(), oracle.Collection(2, 70000)[0]
+	j, text := joinerTables(), oracle.Collection(2, 70000)[0]
 	for length := 0; length <= len(text); length += 1 + length/300 {
 		a, b := text[:len(text)-length], text[len(text)-length:]
-		if got := j.Join(crc.Of(a), crc.Of(b), j.Shift(int64(length))); got != crc.Of(text) {
-			t.Fatalf("joining the last %d bytes gives %08x, want %08x", length, got, crc.Of(text))
+		if got := j.Join(checksum(a), checksum(b), j.Shift(int64(length))); got != checksum(text) {
+			t.Fatalf("joining the last %d bytes gives %08x, want %08x", length, got, checksum(text))
 		}
 	}
 }
@@ -23,7 +22,7 @@ func TestJoin(t *testing.T) {
 // Shifts of lengths that cannot be stored follow from the short ones above.
 func TestLongShifts(t *testing.T) {
 	const sum = 0xffffffff
-	j := crc.Tables()
+	j := joinerTables()
 	for length := int64(3); length < 1<<61; length = 2*length + 1 {
 		half := j.Shift(length)
 		if j.Join(j.Join(j.Join(sum, 0, half), 0, half), 0, j.Shift(1)) != j.Join(sum, 0, j.Shift(2*length+1)) {

@@ -1,16 +1,16 @@
-// Package prune takes documents out of a normal grammar, and carries the order of
+package collate
+
+// This file takes documents out of a normal grammar, and carries the order of
 // its rows and columns over to what is left. It expands nothing.
 //
 // A symbol that stays keeps its expansion, so the rows keep their order. So do
 // the columns, but for those of a rule that is now used only once: the normal form
 // inlines it, and its suffixes grow by what follows it in its parent. Only those
 // few are placed anew.
-package prune
 
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/internal/grammar/collate"
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
@@ -22,10 +22,10 @@ const (
 	inlined                       // of a symbol
 )
 
-// Keep returns the normal grammar of some roots of g, and its order. The order o
+// Prune returns the normal grammar of some roots of g, and its order. The order o
 // of g may have equal strings in any order, as a layout decodes it. If o is nil,
 // so is the result's. Keep fails if it notices that o is unsorted.
-func Keep(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, roots []uint32) (*stages.NormalGrammar, *stages.Order, error) {
+func Prune(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, roots []uint32) (*stages.NormalGrammar, *stages.Order, error) {
 	p := &pruner{g: g, out: new(stages.NormalGrammar), uses: countUses(g, roots)}
 	if err := p.copyRules(ctx); err != nil {
 		return nil, nil, err
@@ -147,28 +147,28 @@ func (p *pruner) rows(ctx context.Context, old []uint32) ([]uint32, error) {
 			rows = append(rows, symbol)
 		}
 	}
-	strings, err := collate.Rows(ctx, p.out)
+	strings, err := Rows(ctx, p.out)
 	if err != nil {
 		return nil, err
 	}
-	return strings.Mend(ctx, stages.EnvOf(ctx).Threads, rows, nil)
+	return strings.mend(ctx, stages.EnvOf(ctx).Threads, rows, nil)
 }
 
 func (p *pruner) columns(ctx context.Context, old []uint32) ([]uint32, error) {
 	columns := huge.Make[uint32](len(old))[:0]
-	var grown []collate.Grown
+	var grown []grownEntry
 	for _, position := range old {
 		switch renumbered := p.positions[position]; {
 		case renumbered == dropped:
 		case p.grown[position/64]>>(position%64)&1 != 0:
-			grown = append(grown, collate.Grown{Entry: renumbered, From: len(columns)})
+			grown = append(grown, grownEntry{entry: renumbered, from: len(columns)})
 		default:
 			columns = append(columns, renumbered)
 		}
 	}
-	strings, err := collate.Columns(ctx, p.out)
+	strings, err := Columns(ctx, p.out)
 	if err != nil {
 		return nil, err
 	}
-	return strings.Mend(ctx, stages.EnvOf(ctx).Threads, columns, grown)
+	return strings.mend(ctx, stages.EnvOf(ctx).Threads, columns, grown)
 }

@@ -1,4 +1,4 @@
-package prune
+package collate_test
 
 import (
 	"bytes"
@@ -36,7 +36,7 @@ func versions(rng *rand.Rand) [][]byte {
 	return docs
 }
 
-func TestKeepGivesTheNormalGrammarAndItsOneOrder(t *testing.T) {
+func TestPruneGivesTheNormalGrammarAndItsOneOrder(t *testing.T) {
 	for seed := range uint64(400) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		sample := samples.Random(seed, versions(rng)...)
@@ -57,7 +57,7 @@ func TestKeepGivesTheNormalGrammarAndItsOneOrder(t *testing.T) {
 				o.Rows[i-1], o.Rows[i] = o.Rows[i], o.Rows[i-1]
 			}
 		}
-		kept, keptOrder, err := Keep(t.Context(), g, o, roots)
+		kept, keptOrder, err := collate.Prune(t.Context(), g, o, roots)
 		if err == nil {
 			_, err = check.NormalText(t.Context(), kept) // which fails if a rule is unused
 		}
@@ -73,10 +73,10 @@ func TestKeepGivesTheNormalGrammarAndItsOneOrder(t *testing.T) {
 	}
 }
 
-func TestKeepRefusesAWrongOrder(t *testing.T) {
+func TestPruneRefusesAWrongOrder(t *testing.T) {
 	g, o := normal(t, samples.Trivial([]byte("alabaralalabarda")))
 	slices.Reverse(o.Columns)
-	if _, _, err := Keep(t.Context(), g, o, g.Roots); !errors.Is(err, collate.ErrUnsorted) {
+	if _, _, err := collate.Prune(t.Context(), g, o, g.Roots); !errors.Is(err, collate.ErrUnsorted) {
 		t.Errorf("got %v", err)
 	}
 }
