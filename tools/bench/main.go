@@ -1,8 +1,9 @@
 // Command peerbench measures gidx beside its peers, holds the figures against
 // the project's targets, and writes them into docs/performance.md, which
-// describes the method. Run it in a checkout:
+// describes the method. Run it from the root of a checkout:
 //
-//	go run ./internal/cmd/peerbench DATA
+//	go build -C tools/bench -o ../../dist/peerbench
+//	dist/peerbench DATA
 package main
 
 import (
@@ -159,10 +160,16 @@ func compile(ctx context.Context, work string) (string, error) {
 		return "", err
 	}
 	hclog.FromContext(ctx).Info("compiling gidx-pipe", "work", work)
-	cmd := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-o", bin+string(filepath.Separator), "github.com/gidx-pipe/gidx/cmd/gidx-pipe")
+	// The product's own go.mod must choose its dependencies, and not this module's.
+	checkout, err := exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}", "github.com/gidx-pipe/gidx").Output()
+	if err != nil {
+		return "", fmt.Errorf("finding the source of gidx-pipe: go list: %w; run the benchmark in a checkout", err)
+	}
+	cmd := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-o", bin+string(filepath.Separator), "./cmd/gidx-pipe")
+	cmd.Dir = strings.TrimSpace(string(checkout))
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if said, err := cmd.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("compiling gidx-pipe, which takes a checkout: %w\n%s", err, said)
+		return "", fmt.Errorf("compiling gidx-pipe: %w\n%s", err, said)
 	}
 	return exec.LookPath(filepath.Join(bin, "gidx-pipe"))
 }
