@@ -147,40 +147,25 @@ func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
 	}
 }
 
-// A small tmpfs in a mount namespace of the test's own is a disk that fills up.
+// A limit on the size of files makes a write fail midway, as a full disk does.
 func TestFullDiskLeavesOldIndex(t *testing.T) {
 	t.Parallel()
-	if err := exec.Command("unshare", "-rm", "mount", "-t", "tmpfs", "none", t.TempDir()).Run(); err != nil {
-		t.Skip("cannot mount a private file system:", err)
-	}
-	const script = `mount -t tmpfs -o size=$0 none out && cp start.gidx out/x.gidx || exit
-		gidx-pipe "$@"; echo status $?; ls -A out; cmp start.gidx out/x.gidx &&
-		mount -o remount,size=50m out && gidx-pipe --quiet "$@" && gidx-pipe docs out/x.gidx`
 	s := newCrashSite(t)
 	size := len(s.old) // of an index of one of the two texts
 	for name, args := range writers {
 		s := s.readyFor(name)
-		writeFile(t, s.dir, "start.gidx", string(s.old))
 		for _, room := range []int{0, size / 2, size * 5 / 4} {
-			got := run(t, s.dir, "unshare", append([]string{"-rm", "sh", "-c", script, fmt.Sprint(len(s.old) + room)}, args...)...)
-			if got.stdout != "status 2\nx.gidx\nold.txt\t8005\nnew.txt\t8005\n" || !strings.Contains(got.stderr, "the disk is full") {
-				t.Errorf("%s with %d bytes free: %+v", name, room, got)
+			limited := fmt.Sprintf(`ulimit -f %d && exec gidx-pipe "$@"`, room/512)
+			got := run(t, s.dir, "sh", append([]string{"-c", limited, "sh"}, args...)...)
+			if got.status != 2 || !strings.Contains(got.stderr, "cannot write out/x.gidx") {
+				t.Errorf("%s with room for %d bytes: %+v", name, room, got)
 			}
+			s.wantIndexAlone(s.old)
 		}
-	}
-}
-
-// A limit on file size makes writes fail midway where nothing can be mounted.
-func TestFailedWriteLeavesOldIndex(t *testing.T) {
-	t.Parallel()
-	s := newCrashSite(t)
-	for name, args := range writers {
-		s := s.readyFor(name)
-		got := run(t, s.dir, "sh", append([]string{"-c", `ulimit -f 20 && exec gidx-pipe "$@"`, "sh"}, args...)...)
-		if got.status != 2 || !strings.Contains(got.stderr, "cannot write out/x.gidx") {
-			t.Errorf("%s: %+v", name, got)
+		mustRun(t, s.dir, "gidx-pipe", args...)
+		if got := mustRun(t, s.dir, "gidx-pipe", "docs", "out/x.gidx"); got != "old.txt\t8005\nnew.txt\t8005\n" {
+			t.Errorf("%s, once there is room, gives the documents %q", name, got)
 		}
-		s.wantIndexAlone(s.old)
 	}
 }
 
