@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/batch"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // eventually waits for a condition. Its deadline only ends a test that has failed.
@@ -117,7 +118,7 @@ const onInstalledServer = "OnTheInstalledServer"
 func natsProgram(t testing.TB) string {
 	t.Helper()
 	if strings.Contains(t.Name(), onInstalledServer) {
-		needTools(t, "nats-server")
+		testkit.NeedTool(t, "nats-server")
 		return "nats-server"
 	}
 	check(t, buildNATS())

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 )
 
@@ -41,7 +42,7 @@ func TestExpressionsAgreeWithGNUGrep(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, dir, "probe", "é\n")
 	if run(t, dir, "grep", "-x", ".", "probe").status != 0 {
-		lacking(t, "grep lacks the locale C.UTF-8")
+		testkit.Lacking(t, "grep lacks the locale C.UTF-8")
 	}
 	words := []string{"a", "a", "b", "B", "é", "É", "世", " ", " ", "-", "_", "€"}
 	// Each index has two segments, in these layouts.

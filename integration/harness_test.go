@@ -15,6 +15,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // binDir holds every program under cmd/, and leads PATH. repoDir is the checkout.
@@ -123,32 +125,13 @@ func mustRun(t testing.TB, dir, program string, args ...string) string {
 	return got.stdout
 }
 
-// needTools skips the test if a program is not installed, and fails it in CI.
-func needTools(t testing.TB, programs ...string) {
-	t.Helper()
-	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil {
-			lacking(t, err)
-		}
-	}
-}
-
-// needGNUGrep is needTools for a grep that is GNU's.
+// needGNUGrep is testkit.NeedTool for a grep that is GNU's.
 func needGNUGrep(t *testing.T) {
 	t.Helper()
-	needTools(t, "grep")
+	testkit.NeedTool(t, "grep")
 	if !strings.Contains(run(t, ".", "grep", "--version").stdout, "(GNU grep)") {
-		lacking(t, "grep is not GNU's")
+		testkit.Lacking(t, "grep is not GNU's")
 	}
-}
-
-// lacking skips a test that needs what this machine lacks. In CI it fails the test.
-func lacking(t testing.TB, why any) {
-	t.Helper()
-	if os.Getenv("CI") != "" {
-		t.Fatal(why)
-	}
-	t.Skip(why)
 }
 
 // writeFile writes a file under dir, and the folders above it.

@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // TestInputsFromOtherTools reads what the usual compressors and archivers
@@ -20,7 +22,8 @@ func TestInputsFromOtherTools(t *testing.T) {
 		"tar":   "tar -b 1 -cf - in",
 	} {
 		t.Run(name, func(t *testing.T) {
-			needTools(t, "sh", name)
+			testkit.NeedTool(t, "sh")
+			testkit.NeedTool(t, name)
 			dir := t.TempDir()
 			writeFile(t, dir, "in", fasta)
 			packed := mustRun(t, dir, "sh", "-c", command)
@@ -39,7 +42,7 @@ func TestInputsFromOtherTools(t *testing.T) {
 }
 
 func TestGitVersionsAreWhatGitShows(t *testing.T) {
-	needTools(t, "git")
+	testkit.NeedTool(t, "git")
 	t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
 	dir := t.TempDir()
 	mustRun(t, dir, "git", "init")

@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // mainJob builds and searches an index with the programs in bin alone, away
@@ -53,7 +55,7 @@ func checkFirstMinute(t *testing.T, dir string) {
 }
 
 func TestReleaseArchive(t *testing.T) {
-	needTools(t, "tar")
+	testkit.NeedTool(t, "tar")
 	dist := t.TempDir()
 	mustRun(t, repoDir, "go", "run", "./internal/cmd/release", "-version", "v9.8.7", "-platforms", runtime.GOOS+"/"+runtime.GOARCH, "-o", dist)
 	name := "gidx-v9.8.7-" + runtime.GOOS + "-" + runtime.GOARCH
@@ -73,7 +75,7 @@ func TestReleaseArchive(t *testing.T) {
 // TestGoInstall installs from a git repository that stands in for the public
 // one. Other modules come from the module cache, so nothing uses the network.
 func TestGoInstall(t *testing.T) {
-	needTools(t, "git")
+	testkit.NeedTool(t, "git")
 	const module = "github.com/gidx-pipe/gidx"
 	dir := t.TempDir()
 	origin, bin := filepath.Join(dir, "origin.git"), filepath.Join(dir, "bin")

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // A gitSite is a directory with a repository in repo/.
@@ -19,7 +21,7 @@ type gitSite struct {
 }
 
 func newGitSite(t *testing.T) *gitSite {
-	needTools(t, "git")
+	testkit.NeedTool(t, "git")
 	s := &gitSite{T: t, dir: t.TempDir()}
 	check(t, os.Mkdir(filepath.Join(s.dir, "repo"), 0o777))
 	s.git("", "init", "-q", "-b", "main")

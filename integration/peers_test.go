@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func randomText(rng *rand.Rand, alphabet string, length int) string {
@@ -44,7 +46,7 @@ func buildGenomes(t *testing.T, rng *rand.Rand) (dir string, sequences []string)
 
 func TestLocateAgreesWithSeqkit(t *testing.T) {
 	t.Parallel()
-	needTools(t, "seqkit")
+	testkit.NeedTool(t, "seqkit")
 	rng := rand.New(rand.NewPCG(1, 1))
 	dir, sequences := buildGenomes(t, rng)
 	patterns := ">palindrome\nACGT\n>codes\nRY\n"
@@ -66,7 +68,7 @@ func TestLocateAgreesWithSeqkit(t *testing.T) {
 
 func TestExtractAgreesWithSamtools(t *testing.T) {
 	t.Parallel()
-	needTools(t, "samtools")
+	testkit.NeedTool(t, "samtools")
 	rng := rand.New(rand.NewPCG(2, 2))
 	dir, _ := buildGenomes(t, rng)
 	regions := []string{"s0:1-1", "s1:1-1,000", "s2:1000", "s3:941-", "s4:990-2000", "s5:-120"}

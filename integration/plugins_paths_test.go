@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func TestPluginsInAwkwardPlaces(t *testing.T) {
@@ -17,7 +19,7 @@ func TestPluginsInAwkwardPlaces(t *testing.T) {
 			defer func() { check(t, os.RemoveAll(root)) }()
 			dir := filepath.Join(root, folder)
 			if err := os.MkdirAll(filepath.Join(dir, "temp"), 0o777); err != nil {
-				t.Skip("the file system refuses the name:", err)
+				testkit.Lacking(t, "the file system refuses the name:", err)
 			}
 			writeFile(t, dir, "a.txt", "alabaralalabarda")
 			mustRun(t, dir, "gidx-pipe", "build", "-o", "a.gidx", "a.txt")

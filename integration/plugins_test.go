@@ -16,6 +16,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // faultyPlugin returns the program of plugins/testdata/faulty. Its name keeps
@@ -36,8 +38,8 @@ var buildFaulty = sync.OnceValue(func() error {
 // pythonExample returns the command of the example in Python.
 func pythonExample(t *testing.T) []string {
 	t.Helper()
-	if err := exec.Command("/usr/bin/python3", "-c", "import grpc, google.protobuf").Run(); err != nil && os.Getenv("CI") == "" {
-		t.Skip("python3-grpcio is not installed:", err)
+	if err := exec.Command("/usr/bin/python3", "-c", "import grpc, google.protobuf").Run(); err != nil {
+		testkit.Lacking(t, "python3-grpcio is not installed:", err)
 	}
 	return []string{"/usr/bin/python3", "-B", filepath.Join(repoDir, "examples", "python", "lzw.py")}
 }

@@ -6,12 +6,16 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // TestWalkthroughs runs the console blocks of each page in one shell, and
 // wants the transcript that the page shows.
 func TestWalkthroughs(t *testing.T) {
-	needTools(t, "bash", "git", "gzip")
+	testkit.NeedTool(t, "bash")
+	testkit.NeedTool(t, "git")
+	testkit.NeedTool(t, "gzip")
 	blocks := regexp.MustCompile("(?s)```console\n(.*?)```")
 	for _, page := range []string{"genomes.md", "expressions.md", "git-history.md", "logs.md"} {
 		t.Run(page, func(t *testing.T) {

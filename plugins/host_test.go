@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/registry"
 )
 
@@ -56,7 +57,7 @@ func TestNamesNeverBecomePaths(t *testing.T) {
 
 func TestWrongChecksumRunsNothing(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("needs a shell")
+		testkit.Lacking(t, "needs a shell")
 	}
 	dir := t.TempDir()
 	script := []byte(": >ran")

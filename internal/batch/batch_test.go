@@ -14,6 +14,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -202,7 +203,7 @@ func TestInputThatChangesUnderATask(t *testing.T) {
 
 func TestPoolKeepsToItsMemory(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("it needs sh")
+		testkit.Lacking(t, "it needs sh")
 	}
 	dir := t.TempDir()
 	// Each task takes one of two slots, and keeps it until another has come too.

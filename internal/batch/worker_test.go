@@ -12,6 +12,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -45,7 +46,7 @@ func buildOnWorker(t *testing.T, dir, config string, task *Task) error {
 
 func TestWorkerTrustsNoTask(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("it needs symbolic links and echo")
+		testkit.Lacking(t, "it needs symbolic links and echo")
 	}
 	dir := t.TempDir()
 	for _, name := range []string{"root/a", "root2/a"} {

@@ -15,6 +15,8 @@ import (
 	"testing"
 
 	"github.com/ulikunitz/xz/lzma"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func TestKeepGoing(t *testing.T) {
@@ -138,7 +140,7 @@ func TestAFileUnderTwoNames(t *testing.T) {
 func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {
 	base := t.TempDir()
 	if os.Mkdir(filepath.Join(base, "caf\xe9"), 0o755) != nil {
-		t.Skip("this file system has only UTF-8 names")
+		testkit.Lacking(t, "this file system has only UTF-8 names")
 	}
 	write(t, base, "caf\xe9/sub/a.log", "1")
 	for _, glob := range []string{"*/sub/*.log", "**/a.log", "caf\xe9/*", "c*\xe9/s*/a.log"} {

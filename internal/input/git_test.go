@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 type repository struct {
@@ -17,9 +19,7 @@ type repository struct {
 }
 
 func newRepository(t *testing.T) *repository {
-	if _, err := exec.LookPath("git"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("git is not installed")
-	}
+	testkit.NeedTool(t, "git")
 	t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
 	r := &repository{t: t, dir: t.TempDir()}
 	r.git("init", "-b", "main")
@@ -167,7 +167,7 @@ func TestGitExplainsAPartialClone(t *testing.T) {
 
 func TestGitSaysWhenItIsTooOld(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("the old git is a shell script")
+		testkit.Lacking(t, "the old git is a shell script")
 	}
 	r := newRepository(t)
 	commit := r.commit("a", "1")

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 func TestNamesOrderAndGlobs(t *testing.T) {
@@ -60,7 +61,7 @@ func TestMistakesAreFoundBeforeReading(t *testing.T) {
 
 func link(t *testing.T, dir, name, target string) {
 	if err := os.Symlink(target, filepath.Join(dir, name)); err != nil {
-		t.Skip("cannot make symbolic links:", err)
+		testkit.Lacking(t, "cannot make symbolic links:", err)
 	}
 }
 

@@ -17,6 +17,8 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
+
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // A browser is one tab of Chromium, on a site.
@@ -26,7 +28,7 @@ type browser struct {
 }
 
 func startBrowser(t *testing.T) context.Context {
-	program := needTool(t, "chromium", "chromium-browser", "google-chrome")
+	program := testkit.NeedTool(t, "chromium", "chromium-browser", "google-chrome")
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.WindowSize(1100, 800),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WSURLReadTimeout(time.Minute),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0)) // it does not start as root otherwise

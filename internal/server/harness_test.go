@@ -2,7 +2,6 @@ package server
 
 import (
 	"encoding/json"
-	"fmt"
 	"io"
 	"maps"
 	"net/http"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -26,27 +26,6 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-// needTool returns the first of some programs that is installed. Without one it
-// skips the test, or in CI fails it.
-func needTool(t *testing.T, names ...string) string {
-	t.Helper()
-	for _, name := range names {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	if os.Getenv("CI") != "" {
-		t.Fatalf("%s is not installed", names[0])
-	}
-	// Without -v, go test shows nothing of a package that passes, so the terminal is told.
-	if terminal, err := os.OpenFile("/dev/tty", os.O_WRONLY, 0); err == nil {
-		_, _ = fmt.Fprintf(terminal, "internal/server: skipped %s, because %s is not installed\n", t.Name(), names[0])
-		_ = terminal.Close()
-	}
-	t.Skipf("%s is not installed", names[0])
-	return ""
 }
 
 // documents takes pairs of a name and a text.
@@ -101,7 +80,7 @@ func sequenceIndex(t *testing.T) string {
 
 // historyIndex has a file in which "debug" comes in 2001 and goes in 2003.
 func historyIndex(t *testing.T) string {
-	git, dir := needTool(t, "git"), t.TempDir()
+	git, dir := testkit.NeedTool(t, "git"), t.TempDir()
 	run := func(date string, args ...string) {
 		cmd := exec.Command(git, append([]string{"-C", dir, "-c", "user.name=Test", "-c", "user.email=test@example.com"}, args...)...)
 		cmd.Env = append(os.Environ(), "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_COMMITTER_DATE="+date)

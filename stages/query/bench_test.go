@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
 // genomes returns sequences that each differ from an earlier one in a few places.
@@ -111,7 +112,7 @@ func BenchmarkOpenAndCount(b *testing.B) {
 
 func TestQueriesAllocateNothing(t *testing.T) {
 	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("the race detector empties pools at random")
+		testkit.Lacking(t, "the race detector empties pools at random")
 	}
 	ctx, docs := t.Context(), genomes(50, 300)
 	pattern, text := bytes.ToLower(docs[0].text[100:120]), make([]byte, 300)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -305,7 +306,7 @@ func TestAPanicSaysWhereTheDamageIs(t *testing.T) {
 
 func TestFileChangedWhileMapped(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("a mapped file cannot be truncated")
+		testkit.Lacking(t, "a mapped file cannot be truncated")
 	}
 	docs := collection(2, 6000)
 	data := usual.build(docs, every(8000))
@@ -337,7 +338,7 @@ func TestFileChangedWhileMapped(t *testing.T) {
 
 func TestReplacingTheFileLeavesAnOpenIndexAlone(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("a mapped file cannot be replaced")
+		testkit.Lacking(t, "a mapped file cannot be replaced")
 	}
 	path := save(t, usual.build(small, nil))
 	x := must(Open(path))

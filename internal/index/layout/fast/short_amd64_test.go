@@ -8,14 +8,15 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/system/simd"
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 )
 
-func TestShortReaderMatchesPortable(t *testing.T) {
-	if simd.Level < simd.AVX2 {
-		t.Skip("this processor has no BMI2")
-	}
+func TestShortReaderMatchesPortable(t *testing.T) { testkit.EachVectorSet(t, testShortReader) }
+
+// Without BMI2 the reader must decline every read.
+func testShortReader(t *testing.T) {
 	all := []samples.Sample{samples.Fibonacci(60), samples.LeftChain(2 * shortDepth), samples.RightChain(2 * shortDepth)}
 	for seed := range uint64(24) {
 		docs := oracle.Collection(seed, 700)
@@ -37,7 +38,7 @@ func TestShortReaderMatchesPortable(t *testing.T) {
 				t.Fatal(err)
 			}
 			ok := x.short.read(got, x.rules.root(document), offset)
-			if ok && !bytes.Equal(got, want) || !ok && x.rules.height <= shortDepth {
+			if ok && !bytes.Equal(got, want) || x.rules.height <= shortDepth && ok != (simd.Level >= simd.AVX2) {
 				t.Fatalf("sample %d, document %d from %d: got %q (%t), want %q", i, document, offset, got, ok, want)
 			}
 		}
