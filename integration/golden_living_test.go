@@ -50,7 +50,7 @@ func (a goldenAnswers) checkChanging(t *testing.T, path string, grids query.Opti
 const goldenHistory = "testdata/format2/history.gidx"
 
 // The commits and dates are those that git printed for that repository.
-func TestPromisedHistory(t *testing.T) {
+func TestGoldenHistory(t *testing.T) {
 	const want = `0bc9e503c79bb66a459d267dffa9a44bbd4f1e5f	2001-09-09T01:16:40-03:30	a	0	1
 360b4c41b70deb52b3bdcf9a7a52fa4d241d408d	2001-09-09T05:16:40-03:30	a	1	2
 8b6b4c12b7cfe5930ca49c092a94d517d6c8131b	2001-09-09T13:16:40-03:30	d/b	0	1
@@ -67,7 +67,7 @@ func TestPromisedHistory(t *testing.T) {
 
 // The index is of a.tar, with the member contigs.fa, and of b.tar, with its own
 // contigs.fa and plasmid.fa. Each of their records has ACGT once, and that of a.tar twice.
-func TestPromisedMembers(t *testing.T) {
+func TestGoldenMembers(t *testing.T) {
 	const path = "testdata/format2/members.gidx"
 	mustRun(t, ".", "gidx-pipe", "verify", path)
 	if got := mustRun(t, ".", "gidx-pipe", "docs", path, "--by-source", "ACGT"); got != "a.tar/contigs.fa\t2\nb.tar/contigs.fa\t2\nplasmid.fa\t1\n" {

@@ -124,8 +124,8 @@ func readGoldenAnswers(t *testing.T) (answers goldenAnswers) {
 	return answers
 }
 
-func TestPromisedFormat1(t *testing.T) { checkGoldenIndexes(t, 1) }
-func TestPromisedFormat2(t *testing.T) { checkGoldenIndexes(t, 2) }
+func TestGoldenFormat1(t *testing.T) { checkGoldenIndexes(t, 1) }
+func TestGoldenFormat2(t *testing.T) { checkGoldenIndexes(t, 2) }
 
 func checkGoldenIndexes(t *testing.T, format int) {
 	answers := readGoldenAnswers(t)
@@ -136,7 +136,7 @@ func checkGoldenIndexes(t *testing.T, format int) {
 	for _, golden := range goldenIndexes(format) {
 		t.Run(golden.name, func(t *testing.T) {
 			path := filepath.Join("testdata", fmt.Sprint("format", format), golden.name+".gidx")
-			if _, err := os.Stat(path); os.IsNotExist(err) && *promise {
+			if _, err := os.Stat(path); os.IsNotExist(err) && *writeGolden {
 				golden.write(t, path, answers.Documents)
 			}
 			index, err := query.Open(path, grids)

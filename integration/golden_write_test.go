@@ -2,6 +2,7 @@ package integration
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +13,8 @@ import (
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
+
+var writeGolden = flag.Bool("write-golden", false, "write the golden indexes that do not exist yet")
 
 // write builds a golden index that does not exist yet.
 func (g goldenIndex) write(t *testing.T, path string, docs []goldenDocument) {

@@ -2,6 +2,9 @@ package integration
 
 import (
 	"fmt"
+	"os"
+	"slices"
+	"strings"
 	"testing"
 
 	"google.golang.org/protobuf/reflect/protoreflect"
@@ -10,7 +13,9 @@ import (
 	_ "github.com/gidx-pipe/gidx/plugins" // registers the protocol's descriptors
 )
 
-func TestPromisedProtocol(t *testing.T) {
+// The record has a line for each call, field and value of version 1. A line may be
+// added to it, and none may be changed or removed.
+func TestProtocolIsThatOfItsRecord(t *testing.T) {
 	var facts []string
 	protoregistry.GlobalFiles.RangeFilesByPackage("gidx.plugin.v1", func(file protoreflect.FileDescriptor) bool {
 		facts = append(facts, factsOfMessages(file.Messages(), file.Enums())...)
@@ -23,7 +28,20 @@ func TestPromisedProtocol(t *testing.T) {
 		}
 		return true
 	})
-	keepsPromises(t, "protocol.txt", facts)
+	const record = "testdata/protocol-v1.txt"
+	text, err := os.ReadFile(record)
+	check(t, err)
+	recorded := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
+	for _, fact := range recorded {
+		if !slices.Contains(facts, fact) {
+			t.Errorf("an incompatible change: the protocol lacks %s", fact)
+		}
+	}
+	for _, fact := range facts {
+		if !slices.Contains(recorded, fact) {
+			t.Errorf("add this line to %s, which keeps it for good:\n%s", record, fact)
+		}
+	}
 }
 
 func factsOfMessages(messages protoreflect.MessageDescriptors, enums protoreflect.EnumDescriptors) (facts []string) {
