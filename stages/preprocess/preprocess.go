@@ -3,7 +3,13 @@
 // Grammar-Based Compressed Indexes", and with a root symbol for each document.
 package preprocess
 
-import "github.com/gidx-pipe/gidx/stages"
+import (
+	"context"
+
+	"github.com/gidx-pipe/gidx/internal/grammar/normal"
+	"github.com/gidx-pipe/gidx/stages"
+	"github.com/gidx-pipe/gidx/stages/builder"
+)
 
 // The stage's contract, which package [stages] documents.
 type (
@@ -15,3 +21,27 @@ type (
 
 // Empty is [stages.Empty].
 const Empty = stages.Empty
+
+// Normalize is the default [Preprocessor]. It changes a grammar no more than
+// the normal form and the document boundaries require. Only where many
+// boundaries fall deep in tall rules, so that cutting them would take quadratic
+// space, does it give the result of [Balance].
+type Normalize struct{}
+
+// Preprocess implements [Preprocessor]. It fails if g is invalid, or if its
+// text is longer than 2^62 bytes.
+func (Normalize) Preprocess(ctx context.Context, g *builder.Grammar, lengths []int64) (*Grammar, error) {
+	return normal.Normalize(ctx, g, lengths)
+}
+
+// Balance is a [Preprocessor] that rebuilds every rule as an AVL grammar, after
+// Rytter, and then normalises. For a longest document of u bytes the height is
+// at most 1.45 lg u + 1, so extraction is fast from any builder's grammar. The
+// price is a larger grammar: O(N lg u) at worst.
+type Balance struct{}
+
+// Preprocess implements [Preprocessor]. It fails if g is invalid, or if its
+// text is longer than 2^62 bytes.
+func (Balance) Preprocess(ctx context.Context, g *builder.Grammar, lengths []int64) (*Grammar, error) {
+	return normal.Balance(ctx, g, lengths)
+}

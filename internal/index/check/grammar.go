@@ -3,9 +3,9 @@ package check
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/grammar/normal"
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
 // Grammar fails unless a builder's grammar is valid and generates the documents
@@ -60,9 +60,9 @@ func Length(ctx context.Context, g *stages.Grammar) (int64, error) {
 // GrammarText returns the Text of a builder's grammar, cut into documents of
 // the given lengths, or says why the grammar is invalid or of another length.
 func GrammarText(ctx context.Context, g *stages.Grammar, lengths []int64) (Text, error) {
-	normal, err := preprocess.Normalize{}.Preprocess(ctx, g, lengths)
+	cut, err := normal.Normalize(ctx, g, lengths)
 	if err != nil {
 		return Text{}, err
 	}
-	return NormalText(ctx, normal)
+	return NormalText(ctx, cut)
 }

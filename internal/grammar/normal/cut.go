@@ -1,4 +1,4 @@
-package preprocess
+package normal
 
 // Cutting sweeps the text from left to right with a stack of open rules. A
 // symbol that fits in the current document joins its root, and one that spans

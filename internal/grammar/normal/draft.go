@@ -1,11 +1,11 @@
-package preprocess
+package normal
 
 import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A draft is a grammar on its way to normal form. Its terminals are the 256
@@ -23,7 +23,7 @@ type draftSymbol struct {
 
 // newDraft validates g against the documents' lengths, and copies it without
 // its unused, empty and unary rules.
-func newDraft(ctx context.Context, g *builder.Grammar, lengths []int64) (*draft, error) {
+func newDraft(ctx context.Context, g *stages.Grammar, lengths []int64) (*draft, error) {
 	survey, err := rules.Measure(ctx, g)
 	if err != nil {
 		return nil, err
@@ -33,15 +33,15 @@ func newDraft(ctx context.Context, g *builder.Grammar, lengths []int64) (*draft,
 	}
 	d := &draft{
 		rhs:     huge.Make[uint32](len(g.RHS) + len(g.Start))[:0],
-		symbols: make([]draftSymbol, builder.Terminals, builder.Terminals+len(survey.BottomUp)+len(lengths)),
+		symbols: make([]draftSymbol, stages.Terminals, stages.Terminals+len(survey.BottomUp)+len(lengths)),
 	}
 	renamed := make([]uint32, len(survey.Lengths))
-	for b := range builder.Terminals {
+	for b := range stages.Terminals {
 		d.symbols[b].length, renamed[b] = 1, uint32(b)
 	}
 	rename := func(dst, symbols []uint32) []uint32 {
 		for _, symbol := range symbols {
-			if symbol = renamed[symbol]; symbol != Empty {
+			if symbol = renamed[symbol]; symbol != stages.Empty {
 				dst = append(dst, symbol)
 			}
 		}
@@ -64,7 +64,7 @@ func newDraft(ctx context.Context, g *builder.Grammar, lengths []int64) (*draft,
 func (d *draft) define(from int, length int64) uint32 {
 	switch len(d.rhs) - from {
 	case 0:
-		return Empty
+		return stages.Empty
 	case 1:
 		only := d.rhs[from]
 		d.rhs = d.rhs[:from]

@@ -1,16 +1,16 @@
-package preprocess
+package normal
 
 import (
 	"context"
 
 	"github.com/gidx-pipe/gidx/internal/grammar/rules"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // What inlining knows of a draft's symbol, until it has its final number.
 const (
-	unreached = Empty - iota
+	unreached = stages.Empty - iota
 	usedOnce
 	kept
 )
@@ -19,19 +19,19 @@ const (
 // Rules are numbered as a depth-first walk of the documents finishes them, so
 // neighbours in the text are neighbours in memory, whatever order the builder
 // chose.
-func (d *draft) inline(ctx context.Context, roots []uint32) (*Grammar, error) {
-	w := inliner{draft: d, out: &Grammar{Roots: roots}}
+func (d *draft) inline(ctx context.Context, roots []uint32) (*stages.NormalGrammar, error) {
+	w := inliner{draft: d, out: &stages.NormalGrammar{Roots: roots}}
 	if err := w.countUses(ctx); err != nil {
 		return nil, err
 	}
-	for b := range builder.Terminals {
+	for b := range stages.Terminals {
 		if w.names[b] != unreached {
 			w.out.Alphabet = append(w.out.Alphabet, byte(b))
 			w.names[b] = w.emit(nil)
 		}
 	}
 	for document, root := range roots {
-		if root == Empty {
+		if root == stages.Empty {
 			continue
 		}
 		if err := w.walk(ctx, root); err != nil {
@@ -44,7 +44,7 @@ func (d *draft) inline(ctx context.Context, roots []uint32) (*Grammar, error) {
 
 type inliner struct {
 	*draft
-	out     *Grammar
+	out     *stages.NormalGrammar
 	names   []uint32 // each symbol's number in out, or one of the constants above
 	stack   []inlineFrame
 	pending []uint32 // the right-hand sides of the open rules, so far
@@ -69,7 +69,7 @@ func (w *inliner) countUses(ctx context.Context) error {
 		}
 	}
 	for _, root := range w.out.Roots {
-		if root != Empty {
+		if root != stages.Empty {
 			use(root, kept)
 		}
 	}
@@ -85,7 +85,7 @@ func (w *inliner) countUses(ctx context.Context) error {
 			use(child, usedOnce)
 		}
 	}
-	for _, name := range w.names[builder.Terminals:] {
+	for _, name := range w.names[stages.Terminals:] {
 		if name == usedOnce {
 			size, symbols = size-1, symbols-1
 		}
