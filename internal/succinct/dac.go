@@ -5,7 +5,7 @@ package succinct
 //
 // Level 0 packs the lowest bits of every number, and a bitmap marks those that
 // go on in the next level, where rank finds them. The widths are the ones that
-// take least room in at most maxLevels levels, so Get takes constant time.
+// take least room in at most maxDACLevels levels, so Get takes constant time.
 // Elements count from 0.
 
 import (

@@ -143,14 +143,6 @@ func (t *Tree) Parent(v Node) Node {
 // RightSiblings returns how many children of parent come after its child v.
 func (t *Tree) RightSiblings(parent, v Node) int { return v.excess() - parent.excess() }
 
-// NextSibling returns the child of its parent that follows v, if there is one.
-func (t *Tree) NextSibling(v Node) (next Node, ok bool) {
-	if v == Root || t.RightSiblings(t.Parent(v), v) == 0 {
-		return v, false
-	}
-	return t.skip(v, 1), true
-}
-
 // LeafRank returns the number of leaves to the left of v.
 func (t *Tree) LeafRank(v Node) int {
 	rank := int(t.leaves.Get(v.at >> leafShift))

@@ -70,18 +70,13 @@ func TestAgainstPointers(t *testing.T) {
 				expect("root", levels.LevelAncestor(preorder, want.depth, want.depth), 0)
 				expect("halfway ancestor", levels.LevelAncestor(preorder, want.depth, want.depth-want.depth/2), want.halfwayAncestor)
 				edges += len(want.children)
-				next, ok := tree.NextSibling(v)
 				if preorder == 0 {
-					expect("a sibling", ok, false)
 					continue
 				}
 				parent, right := tree.Node(want.parent), nodes[want.parent].children[want.childIndex+1:]
 				expect("Parent", tree.Parent(v), parent)
 				expect("Child", tree.Child(parent, want.childIndex), v)
 				expect("RightSiblings", tree.RightSiblings(parent, v), len(right))
-				if expect("a sibling", ok, len(right) > 0); ok {
-					expect("NextSibling", next, tree.Node(right[0]))
-				}
 			}
 		}
 	}

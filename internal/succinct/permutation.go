@@ -32,8 +32,8 @@ type Permutation struct {
 	back   packed.Array // for each mark, the low bits of the mark before it
 }
 
-// NewPermutation returns the permutation that maps i to images[i], with a mark at every
-// step elements of a cycle.
+// NewPermutation returns the permutation that maps i to images[i], with a mark
+// at every step elements of a cycle.
 func NewPermutation(ctx context.Context, images []uint32, step int) (Permutation, error) {
 	var moved uint32
 	for i, image := range images {
@@ -156,8 +156,8 @@ func (p *Permutation) Write(w *wire.Writer) {
 	p.back.Write(w)
 }
 
-// ReadPermutation returns the permutation that Write wrote, in place. Its Len is backed by
-// bytes of the section.
+// ReadPermutation returns the permutation that Write wrote, in place. Its Len is
+// backed by bytes of the section.
 func ReadPermutation(r *wire.Reader) Permutation {
 	p := Permutation{r.Int(MaxStep), packed.Read(r), bitvec.Read(r), packed.Read(r)}
 	if p.marks.Len() != p.Len() {

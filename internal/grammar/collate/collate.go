@@ -128,14 +128,6 @@ func (s *Strings) holdsAll(key uint64) bool {
 	return key&^(s.keyMask<<s.letterBits) == 0
 }
 
-// Len returns the number of strings.
-func (s *Strings) Len() int {
-	if s.mirrored {
-		return len(s.symbols)
-	}
-	return len(s.g.RHS) - (len(s.symbols) - len(s.g.Alphabet))
-}
-
 // each divides the strings into the given number of parts, and calls visit for
 // those of one part, with the string's entry, its position in seq and its key.
 // Different parts can run at once. A larger entry has a larger position.
