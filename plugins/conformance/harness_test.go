@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -110,5 +111,16 @@ func BenchmarkText(b *testing.B) {
 	b.SetBytes(1 << 20)
 	if _, err := counter.Build(b.Context(), &blank{builder.FromBytes(nil), want}); err != nil {
 		b.Fatal(err)
+	}
+}
+
+func TestARefusedOptionNeedsNoCause(t *testing.T) {
+	entry := registry.Entry[builder.Builder]{
+		Name: "f", Options: []registry.Option{{Name: "flag", Default: false}},
+		New: func(registry.Values) (builder.Builder, error) { return nil, &registry.OptionError{Option: "flag"} },
+	}
+	_, err := conformance.Connect(t, &registry.Registry{Builders: registry.Set[builder.Builder]{entry}}).Builders.New("f", nil)
+	if wrong, ok := errors.AsType[*registry.OptionError](err); !ok || wrong.Option != "flag" {
+		t.Errorf("got the error %v, want one about the option flag", err)
 	}
 }

@@ -96,12 +96,16 @@ func (s *Server) Admit(_ context.Context, request *pb.Admission) (*pb.Verdict, e
 }
 
 func judge(err error) *pb.Verdict {
-	verdict := &pb.Verdict{}
+	if err == nil {
+		return &pb.Verdict{}
+	}
+	// The host takes a verdict without a problem as consent.
+	verdict := &pb.Verdict{Problem: "it is refused"}
 	if wrong, ok := errors.AsType[*registry.OptionError](err); ok {
 		verdict.Option, err = wrong.Option, wrong.Err
 	}
 	if err != nil {
-		verdict.Problem = cmp.Or(message(err), "it is refused")
+		verdict.Problem = cmp.Or(message(err), verdict.Problem)
 	}
 	return verdict
 }
