@@ -6,7 +6,6 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 )
@@ -16,7 +15,7 @@ const modulePrefix = "github.com/gidx-pipe/gidx/"
 // A goPackage is what "go list" says of a package.
 type goPackage struct {
 	ImportPath, Name, Dir, Export string
-	Deps, Imports                 []string
+	Imports                       []string
 }
 
 // public reports whether other modules can import p from this one.
@@ -27,7 +26,7 @@ func (p goPackage) public() bool {
 
 func goList(t *testing.T, args ...string) []goPackage {
 	t.Helper()
-	out := mustRun(t, repoDir, "go", append([]string{"list", "-buildvcs=false", "-json=ImportPath,Name,Dir,Export,Deps,Imports"}, args...)...)
+	out := mustRun(t, repoDir, "go", append([]string{"list", "-buildvcs=false", "-json=ImportPath,Name,Dir,Export,Imports"}, args...)...)
 	packages := decodeAll[goPackage](t, out)
 	for _, p := range packages {
 		// "go test" reuses a result unless a file that the test itself read has changed.
@@ -48,60 +47,43 @@ func decodeAll[T any](t *testing.T, text string) (values []T) {
 	return values
 }
 
-// layers returns the folders in a table of docs/architecture.md, from the top.
-func layers(t *testing.T, heading string) (names []string) {
-	page, err := os.ReadFile(filepath.Join(repoDir, "docs", "architecture.md"))
+// layers returns the row of each folder in the table of docs/architecture.md, from 0 at the top.
+func layers(t *testing.T) map[string]int {
+	text, err := os.ReadFile(filepath.Join(repoDir, "docs", "architecture.md"))
 	check(t, err)
-	_, table, _ := strings.Cut(string(page), "| "+heading+" | Job |\n")
+	_, table, _ := strings.Cut(string(text), "| Layer | Job |\n|---|---|\n")
 	table, _, _ = strings.Cut(table, "\n\n")
-	for row := range strings.Lines(table) {
-		cell := regexp.MustCompile("`(.+?)`").FindAllStringSubmatch(strings.Split(row, "|")[1], -1)
-		for _, name := range cell { // those after the first are in its folder
-			names = append(names, path.Join(path.Dir(cell[0][1]), path.Base(name[1])))
+	rows := map[string]int{}
+	for i, row := range strings.Split(table, "\n") {
+		for _, folder := range inlineCode.FindAllString(strings.Split(row, "|")[1], -1) {
+			rows[strings.Trim(folder, "`")] = i
 		}
 	}
-	return names
+	return rows
 }
 
-func TestImportsPointDownTheTable(t *testing.T) {
-	names := layers(t, "Package")
-	// A package outside the table counts as the nearest one above it in the tree.
-	layerOf := func(importPath string) int {
-		dir, ours := strings.CutPrefix(importPath, modulePrefix)
-		for ours && dir != "." && !slices.Contains(names, dir) {
-			dir = path.Dir(dir)
-		}
-		return slices.Index(names, dir)
-	}
-	for _, p := range goList(t, "./...") {
-		layer := layerOf(p.ImportPath)
-		if layer < 0 && p.public() {
-			t.Errorf("%s is not in the table of packages in docs/architecture.md", p.ImportPath)
-		}
-		for _, dep := range p.Deps { // with those that come through internal packages
-			if other := layerOf(dep); other >= 0 && other < layer {
-				t.Errorf("%s depends on %s, which is above it in docs/architecture.md", p.ImportPath, dep)
+func TestImportsPointDown(t *testing.T) {
+	rows := layers(t)
+	// A package is in the layer of the nearest folder that holds it and is in the table.
+	layerOf := func(name string) int {
+		for folder := name; folder != "."; folder = path.Dir(folder) {
+			if row, ok := rows[folder]; ok {
+				return row
 			}
 		}
+		t.Fatalf("%s is in no layer of docs/architecture.md", name)
+		return 0
 	}
-}
-
-func TestInternalImportsPointDownTheGroups(t *testing.T) {
-	groups := layers(t, "Group")
-	groupOf := func(importPath string) (group string, internal bool) {
-		group, internal = strings.CutPrefix(importPath, modulePrefix+"internal/")
-		group, _, _ = strings.Cut(group, "/")
-		return group, internal
-	}
-	for _, p := range goList(t, "./internal/...") {
-		group, _ := groupOf(p.ImportPath)
-		if !slices.Contains(groups, group) {
-			t.Errorf("%s is in no group of the table in docs/architecture.md", p.ImportPath)
-		}
+	for _, p := range goList(t, "./...") {
+		name := strings.TrimPrefix(p.ImportPath, modulePrefix)
+		layer := layerOf(name)
 		for _, imported := range p.Imports {
-			other, internal := groupOf(imported)
-			if internal && (slices.Index(groups, other) < slices.Index(groups, group) || other == "testkit" && group != other) {
-				t.Errorf("%s imports %s, which is above it in docs/architecture.md or only for tests", p.ImportPath, imported)
+			imported, ours := strings.CutPrefix(imported, modulePrefix)
+			if ours && layerOf(imported) < layer {
+				t.Errorf("%s imports %s, which is above it in docs/architecture.md", name, imported)
+			}
+			if strings.HasPrefix(imported, "internal/testkit") && name != "plugins/conformance" && layerOf(imported) != layer {
+				t.Errorf("%s imports %s, which is only for tests", name, imported)
 			}
 		}
 	}
