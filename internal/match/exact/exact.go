@@ -7,7 +7,7 @@ package exact
 import (
 	"context"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // batchArea bounds the points that one call of the grid can return, and so a
@@ -21,23 +21,23 @@ const batchCuts = 1 << 8
 // A Searcher searches one segment. It keeps its buffers between calls, and is
 // not safe for concurrent use. Patterns must not be empty.
 type Searcher struct {
-	finder structures.Finder
-	grid   structures.Reporter
-	summer structures.Summer // the grid again, or nil if it cannot sum
-	stored countStore        // the finder again, or nil if it stores no counts
+	finder stages.Finder
+	grid   stages.Reporter
+	summer stages.Summer // the grid again, or nil if it cannot sum
+	stored countStore    // the finder again, or nil if it stores no counts
 
 	batchCuts  int
-	cuts       []structures.Cut
-	rectangles []structures.Rectangle
+	cuts       []stages.Cut
+	rectangles []stages.Rectangle
 	owners     []int // the pattern of each cut
 	sums       []int64
-	found      structures.Found
-	primaries  structures.Primaries
+	found      stages.Found
+	primaries  stages.Primaries
 
 	// The state of Locate is here, as a closure over it would be allocated on
 	// every call.
-	yield   func(pattern int, hits []structures.Hit) bool
-	forward func([]structures.Hit) bool
+	yield   func(pattern int, hits []stages.Hit) bool
+	forward func([]stages.Hit) bool
 	current int
 	more    bool
 }
@@ -48,18 +48,18 @@ type countStore interface {
 }
 
 // New returns a Searcher over a segment's layout and grid.
-func New(layout structures.Reader, grid structures.Reporter) (*Searcher, error) {
+func New(layout stages.Reader, grid stages.Reporter) (*Searcher, error) {
 	finder, err := layout.NewFinder()
 	if err != nil {
 		return nil, err
 	}
-	summer, _ := grid.(structures.Summer)
+	summer, _ := grid.(stages.Summer)
 	s := &Searcher{finder: finder, grid: grid, summer: summer, batchCuts: batchCuts}
 	s.stored, _ = finder.(countStore)
-	if batcher, ok := grid.(structures.Batcher); ok {
+	if batcher, ok := grid.(stages.Batcher); ok {
 		s.batchCuts = max(batchCuts, batcher.BatchSize())
 	}
-	s.forward = func(hits []structures.Hit) bool {
+	s.forward = func(hits []stages.Hit) bool {
 		s.more = s.yield(s.current, hits)
 		return s.more
 	}
@@ -85,7 +85,7 @@ func (s *Searcher) Tally(ctx context.Context, patterns [][]byte, add func(patter
 
 // Locate passes every occurrence to yield, in batches that it may change but
 // not keep, until it returns false. Patterns come in order, their hits in none.
-func (s *Searcher) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []structures.Hit) bool) error {
+func (s *Searcher) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []stages.Hit) bool) error {
 	s.yield, s.more = yield, true
 	defer func() { s.yield = nil }()
 	return s.each(ctx, patterns, nil, func(i int) (bool, error) {
@@ -105,7 +105,7 @@ type visitor func(pattern int) (more bool, err error)
 func (s *Searcher) each(ctx context.Context, patterns [][]byte, counts []int64, visit visitor) error {
 	for next := 0; next < len(patterns); {
 		if len(patterns[next]) == 1 {
-			s.primaries = structures.Primaries{Pattern: patterns[next]}
+			s.primaries = stages.Primaries{Pattern: patterns[next]}
 			if more, err := visit(next); !more || err != nil {
 				return err
 			}
@@ -179,7 +179,7 @@ func (s *Searcher) visitFound(patterns [][]byte, from int, visit visitor) (bool,
 			ends[hi] -= base
 		}
 		if points := ends[hi-1]; points > 0 {
-			s.primaries = structures.Primaries{
+			s.primaries = stages.Primaries{
 				Pattern: patterns[owners[lo]],
 				Cuts:    cuts[lo:hi],
 				Columns: s.found.Columns[base : base+points],

@@ -7,7 +7,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // maxSorted is how many hits are sorted at a time, at 16 bytes each. Tests lower
@@ -34,14 +34,14 @@ type Hit struct {
 // A Source passes the hits of the patterns in [from, to) to yield, until that
 // returns false. Patterns come in order, and their hits in any. It may be asked
 // for a pattern several times, and must then give the same hits.
-type Source func(ctx context.Context, from, to int, yield func(pattern, variant int, hits []structures.Hit) bool) error
+type Source func(ctx context.Context, from, to int, yield func(pattern, variant int, hits []stages.Hit) bool) error
 
 // Limit returns a Source that stops each pattern's search after limit hits.
 func (s Source) Limit(limit int64) Source {
-	return func(ctx context.Context, from, to int, yield func(int, int, []structures.Hit) bool) error {
+	return func(ctx context.Context, from, to int, yield func(int, int, []stages.Hit) bool) error {
 		for pattern, more := from, true; pattern < to && more; pattern++ {
 			left := limit
-			err := s(ctx, pattern, pattern+1, func(_, variant int, hits []structures.Hit) bool {
+			err := s(ctx, pattern, pattern+1, func(_, variant int, hits []stages.Hit) bool {
 				hits = hits[:min(int64(len(hits)), left)]
 				left -= int64(len(hits))
 				more = yield(pattern, variant, hits)
@@ -100,7 +100,7 @@ func (s *sorter) sortEach(ctx context.Context, from, to int) (large int, failure
 	most := int(min(uint64(maxSorted), max(s.space.size()/64, minBitmapHits)))
 	current := from
 	s.keys = s.keys[:0]
-	err := s.source(ctx, from, to, func(pattern, variant int, hits []structures.Hit) bool {
+	err := s.source(ctx, from, to, func(pattern, variant int, hits []stages.Hit) bool {
 		if pattern != current {
 			failure = s.flush(ctx, current)
 			current = pattern

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // randomHits returns sorted hits in documents of the given starts.
@@ -40,10 +40,10 @@ func TestEveryWayOfSorting(t *testing.T) {
 			rng.Shuffle(len(hits), func(i, j int) { hits[i], hits[j] = hits[j], hits[i] })
 			shuffled[i] = hits
 		}
-		source := Source(func(_ context.Context, from, to int, yield func(int, int, []structures.Hit) bool) error {
+		source := Source(func(_ context.Context, from, to int, yield func(int, int, []stages.Hit) bool) error {
 			for pattern := from; pattern < to; pattern++ {
 				for _, h := range shuffled[pattern] {
-					if !yield(pattern, h.Variant, []structures.Hit{{Document: h.Document, Offset: h.Offset}}) {
+					if !yield(pattern, h.Variant, []stages.Hit{{Document: h.Document, Offset: h.Offset}}) {
 						return nil
 					}
 				}

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A Space packs a hit into a key, one word that sorts as the hit does: its
@@ -31,7 +31,7 @@ func NewSpace(starts []uint64, variants int) (*Space, error) {
 // size returns a bound on the keys.
 func (s *Space) size() uint64 { return s.starts[len(s.starts)-1] << s.variantBits }
 
-func (s *Space) appendKeys(dst []uint64, hits []structures.Hit, variant int) []uint64 {
+func (s *Space) appendKeys(dst []uint64, hits []stages.Hit, variant int) []uint64 {
 	for _, h := range hits {
 		dst = append(dst, (s.starts[h.Document]+uint64(h.Offset))<<(s.variantBits&63)|uint64(variant))
 	}

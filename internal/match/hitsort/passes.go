@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // histogramBits is the logarithm of the number of buckets into which the keys
@@ -54,7 +54,7 @@ func (s *sorter) sortInPasses(ctx context.Context, pattern int) error {
 // searchKeys passes the keys of all hits of a pattern to visit.
 func (s *sorter) searchKeys(ctx context.Context, pattern int, visit func(keys []uint64)) error {
 	var keys []uint64
-	return s.source(ctx, pattern, pattern+1, func(_, variant int, hits []structures.Hit) bool {
+	return s.source(ctx, pattern, pattern+1, func(_, variant int, hits []stages.Hit) bool {
 		keys = s.space.appendKeys(keys[:0], hits, variant)
 		visit(keys)
 		return true

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // directRules are Rules that a scan can read with less work. The layout `fast`
@@ -29,7 +29,7 @@ var blockSize = 128
 
 // A grammar is a segment's rules, with the memo of one automaton's scan.
 type grammar struct {
-	structures.Rules
+	stages.Rules
 	direct directRules // or nil
 	number uint32      // of the segment
 	// slots has, for each symbol, the first effect that was worked out. Most
@@ -50,7 +50,7 @@ type longRule struct {
 	copied []uint32 // the rule, unless the layout gives parts of it
 }
 
-func newGrammar(rules structures.Rules, number int) *grammar {
+func newGrammar(rules stages.Rules, number int) *grammar {
 	direct, _ := rules.(directRules)
 	return &grammar{Rules: rules, direct: direct, number: uint32(number), slots: huge.Make[slot](rules.Symbols()), long: map[uint32]*longRule{}}
 }

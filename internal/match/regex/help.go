@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/stages/preprocess"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A scan's results all come from one walker, the leader, which reads the
@@ -123,7 +123,7 @@ func (w *walker) divide(number, firstPiece int) ([]share, error) {
 	var gathered int64
 	for piece := firstPiece; piece < segment.Pieces; piece++ {
 		var length int64
-		if root := g.Root(piece); root != preprocess.Empty && segment.Kind(piece) != 0 {
+		if root := g.Root(piece); root != stages.Empty && segment.Kind(piece) != 0 {
 			length = g.Length(root)
 		}
 		if length > 2*size {
@@ -222,7 +222,7 @@ func (w *walker) doShare(sh share) error {
 		return walk(kindOf(sh.fromPiece))
 	}
 	for piece := sh.fromPiece; piece < sh.toPiece; piece++ {
-		if root, kind := g.Root(piece), kindOf(piece); root != preprocess.Empty && kind != 0 {
+		if root, kind := g.Root(piece), kindOf(piece); root != stages.Empty && kind != 0 {
 			w.enterRoot(g, root)
 			if err := walk(kind); err != nil {
 				return err

@@ -12,6 +12,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
+	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/order"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
@@ -34,20 +35,20 @@ func set[T any](t *testing.T, variable *T, value T) {
 
 // segmentOf stores a grammar in the layout fast. Unless direct is set, it hides
 // that layout's optional methods.
-func segmentOf(raw *builder.Grammar, lengths []int64, direct bool) Segment {
+func segmentOf(raw *stages.Grammar, lengths []int64, direct bool) Segment {
 	ctx := context.Background()
 	g := must(preprocess.Normalize{}.Preprocess(ctx, raw, lengths))
 	sections := must(structures.Fast{}.Encode(ctx, g, must(order.ByGrammar{}.Sort(ctx, g))))
 	rules := must(structures.RulesOf(ctx, must(structures.Fast{}.Open(func(name string) ([]byte, error) {
-		return sections[slices.IndexFunc(sections, func(s structures.Section) bool { return s.Name == name })].Data, nil
+		return sections[slices.IndexFunc(sections, func(s stages.Section) bool { return s.Name == name })].Data, nil
 	}))))
 	if direct {
 		_ = rules.(directRules)
 	} else {
-		rules = struct{ structures.Rules }{rules}
+		rules = struct{ stages.Rules }{rules}
 	}
 	s := Segment{
-		Rules: func(context.Context) (structures.Rules, error) { return rules, nil },
+		Rules: func(context.Context) (stages.Rules, error) { return rules, nil },
 		Guard: func(read func() error) error { return read() },
 		Kind:  func(int) Kinds { return Plain }, Pieces: len(lengths), Size: int64(len(g.RHS)),
 	}

@@ -6,7 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/text/dna"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A Text is the part of an index that is searched.
@@ -21,7 +21,7 @@ type Text struct {
 // A Segment is one grammar.
 type Segment struct {
 	// Rules returns the grammar. It needs the guard.
-	Rules func(context.Context) (structures.Rules, error)
+	Rules func(context.Context) (stages.Rules, error)
 	// Guard runs code that reads the segment, and turns a panic into an error.
 	Guard func(func() error) error
 	// Kind returns that of a piece's document, or 0 if it is not searched. It

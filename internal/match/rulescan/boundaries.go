@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/match"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // runBytes is about the most text that a Finder is given at once. Tests lower it.
@@ -18,7 +18,7 @@ var runBytes = 16 << 10
 // out each rule with the middle of every long child left out, and lets the
 // matcher search the runs of text that remain.
 type Boundaries struct {
-	rules    structures.Rules
+	rules    stages.Rules
 	matcher  match.Matcher
 	shortest int64 // context
 	reach    int64 // r-1
@@ -26,7 +26,7 @@ type Boundaries struct {
 }
 
 // NewBoundaries prepares a scan, whose parts may then run at the same time.
-func NewBoundaries(ctx context.Context, rules structures.Rules, matcher match.Matcher) (*Boundaries, error) {
+func NewBoundaries(ctx context.Context, rules stages.Rules, matcher match.Matcher) (*Boundaries, error) {
 	shortest, longest := matcher.Context()
 	ends, err := newEnds(ctx, rules, int64(longest-1))
 	return &Boundaries{rules, matcher, int64(shortest), int64(longest - 1), ends}, err

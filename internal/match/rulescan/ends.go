@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // longestKept is the longest head and tail that are kept for every symbol. Longer
@@ -14,7 +14,7 @@ const longestKept = 64
 // ends gives the first and last bytes of expansions: up to size bytes at either
 // end, or all of a symbol that is no longer than both together.
 type ends struct {
-	rules   structures.Rules
+	rules   stages.Rules
 	size    int64
 	symbols []keptSymbol // nil if nothing is kept
 	bytes   []byte
@@ -24,7 +24,7 @@ type ends struct {
 // or its head and then its tail.
 type keptSymbol struct{ length, start int64 }
 
-func newEnds(ctx context.Context, rules structures.Rules, size int64) (*ends, error) {
+func newEnds(ctx context.Context, rules stages.Rules, size int64) (*ends, error) {
 	e := &ends{rules: rules, size: size}
 	if size == 0 || size > longestKept {
 		return e, nil

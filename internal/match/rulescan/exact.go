@@ -15,7 +15,7 @@ import (
 	"math"
 
 	"github.com/gidx-pipe/gidx/internal/system/huge"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -41,8 +41,8 @@ type summary struct {
 // An exactScan runs an automaton over each rule once.
 type exactScan struct {
 	*automaton
-	rules     structures.Rules
-	found     func(pattern int, place structures.Place)
+	rules     stages.Rules
+	found     func(pattern int, place stages.Place)
 	summaries []summary
 	buffer    []byte
 	allowance int64
@@ -57,7 +57,7 @@ type exactScan struct {
 // scan calls found for each primary occurrence of the patterns, none of which
 // is empty. They share one pass, which takes a few steps for each position of
 // the rules unless long parts of a pattern occur often.
-func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(pattern int, place structures.Place)) error {
+func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(pattern int, place stages.Place)) error {
 	total := 0
 	for _, pattern := range patterns {
 		total += len(pattern)
@@ -194,6 +194,6 @@ func (s *exactScan) reportCrossing(state int32, i int, read uint32) {
 // reportState reports the patterns that equal a state, at an offset of the rule.
 func (s *exactScan) reportState(state int32, offset int64) {
 	for _, pattern := range s.sorted[s.states[state].first:][:s.states[state].equal] {
-		s.found(int(pattern), structures.Place{Symbol: s.symbol, Offset: offset})
+		s.found(int(pattern), stages.Place{Symbol: s.symbol, Offset: offset})
 	}
 }

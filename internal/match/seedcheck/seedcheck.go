@@ -13,7 +13,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
@@ -28,8 +28,8 @@ const (
 // A Searcher checks the seeds of one matcher in one grammar. It is not safe for
 // concurrent use.
 type Searcher struct {
-	Rules   structures.Rules
-	Climber structures.Climber
+	Rules   stages.Rules
+	Climber stages.Climber
 	Checker match.Checker
 	// Report may be given one match several times, from different seeds.
 	Report match.Report
@@ -41,18 +41,18 @@ type Searcher struct {
 	told    int    // the cost that Work knows of
 	buffer  []byte // the text around the seed, which starts at Before
 	stack   []visit
-	parents []structures.Place
+	parents []stages.Place
 }
 
 // A visit is a seed's place in a symbol that is still to be checked.
 type visit struct {
-	structures.Place
+	stages.Place
 	from, to int // the part of the buffer that a descendant of the symbol has filled
 }
 
 // Extend reports the matches that go through the given occurrences of a seed,
 // and whose context lies within a document's root.
-func (s *Searcher) Extend(seed *match.Seed, places []structures.Place) error {
+func (s *Searcher) Extend(seed *match.Seed, places []stages.Place) error {
 	size := seed.Before + seed.After
 	s.buffer = slices.Grow(s.buffer[:0], size)[:size]
 	for _, place := range places {
