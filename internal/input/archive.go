@@ -41,6 +41,10 @@ func archiveKind(head []byte, name string) string {
 	return ""
 }
 
+func strayWarning(format string) string {
+	return "stray bytes after the end of the " + format + " data are not read; if they matter, put them in a file of their own"
+}
+
 // tempFile returns an empty file that lasts until f is closed.
 func (f *file) tempFile() (*os.File, error) {
 	temp, err := os.CreateTemp("", "gidx-archive-")

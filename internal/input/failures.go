@@ -10,13 +10,10 @@ import (
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
-// packedSuffixes end the names of compressed files and archives.
-var packedSuffixes = []string{
-	".gz", ".bgz", ".zst", ".xz", ".lzma", ".bz2", ".br", ".zip", ".tar", ".tgz", ".txz", ".tbz2",
-}
-
+// namedAsPacked reports whether a name ends like that of a compressed file or an archive.
 func namedAsPacked(name string) bool {
-	return slices.Contains(packedSuffixes, strings.ToLower(path.Ext(name)))
+	suffix := strings.ToLower(path.Ext(name))
+	return source.IsSuffix(suffix) || slices.Contains([]string{".br", ".zip", ".tar", ".tgz", ".txz", ".tbz2"}, suffix)
 }
 
 // fail deals with an error in the innermost open file. It returns the error with

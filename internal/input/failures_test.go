@@ -36,18 +36,18 @@ func TestKeepGoing(t *testing.T) {
 
 func TestStrayBytesAfterPackedData(t *testing.T) {
 	archive := tarred(t, "a", "one")
-	for format, data := range map[string]string{
-		"gzip": gzipped(t, archive) + "more text", "tar": gzipped(t, archive+"more text"), "zip": zipped(t, "a", "one") + "more text",
-		"lzma": lzmaOf(t, archive, false) + "more text",
-	} {
+	for format, data := range map[string]string{"tar": gzipped(t, archive+"more text"), "zip": zipped(t, "a", "one") + "more text"} {
 		readBoth(t, data, Config{}).expect(t, "a=one|", "end of the "+format+" data are not read")
 		if log := readBoth(t, data, Config{}).log; !strings.Contains(log, "bytes=9") {
 			t.Errorf("%s: got the log %q", format, log)
 		}
 	}
 	readBoth(t, tarred(t, "a", "1", "l", "=>a")+strings.Repeat("text", 200), Config{}).expect(t, "a=1|l=1|", "bytes=800")
-	emptyBzip2 := "BZh9\x17\x72\x45\x38\x50\x90\x00\x00\x00\x00"
-	readBoth(t, emptyBzip2+strings.Repeat("\x00", 500), Config{}).expect(t, "stdin=|", "bytes=500")
+	for _, packed := range []string{gzipped(t, archive), lzmaOf(t, archive, false)} {
+		readBoth(t, packed+strings.Repeat("\x00", 500), Config{}).expect(t, "a=one|")
+		readBoth(t, packed+"more text", Config{}).expectError(t, "stdin: ", "other bytes follow its end", "--keep-going")
+		readBoth(t, packed+"more text", Config{KeepGoing: true}).expect(t, "a=one|", "other bytes follow its end")
+	}
 }
 
 func lzmaOf(t *testing.T, text string, sized bool) string {
@@ -75,15 +75,15 @@ func TestLZMA(t *testing.T) {
 	readBoth(t, binary, Config{}).expect(t, "stdin="+binary+"|")
 }
 
-func TestXZFiltersAreNamed(t *testing.T) {
+func TestXZFiltersAreRefused(t *testing.T) {
 	// These are "x" through xz --x86 --lzma2 and xz --delta --lzma2.
-	for filter, packed := range map[string]string{
-		"x86 BCJ": "fd377a585a000004e6d6b4460201040021010000da33ad03010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
-		"delta":   "fd377a585a000004e6d6b44602010301002101002895101a010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
+	for _, packed := range []string{
+		"fd377a585a000004e6d6b4460201040021010000da33ad03010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
+		"fd377a585a000004e6d6b44602010301002101002895101a010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
 	} {
 		data, err := hex.DecodeString(packed)
 		check(t, err)
-		readBoth(t, string(data), Config{}).expectError(t, "the "+filter+" filter", "xz -dc")
+		readBoth(t, string(data), Config{}).expectError(t, "only the LZMA2 filter", "xz -dc")
 	}
 }
 

@@ -9,15 +9,13 @@ import (
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
-	"github.com/gidx-pipe/gidx/stages"
 )
-
-// overlapSize is the compressed size from which a goroutine of its own pays.
-const overlapSize = 64 << 10
 
 // A file is an open unit or archive member.
 type file struct {
 	*source.Reader
+	// warn gives a warning about the file, unless another file has had the same.
+	warn func(message string, args ...any)
 	// name is for a plain document, and place for messages.
 	name, place string
 	// memberPrefix and recordPrefix go before the names of what it holds.
@@ -47,7 +45,7 @@ type file struct {
 // enter finds out what a file is, and prepares to read its members, its
 // records, or itself as the next document.
 func (s *Stream) enter(f *file) error {
-	f.Warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
+	f.warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
 	f.Salvage = s.config.KeepGoing
 	s.noteEmptyPipe(f)
 	if f.records {
@@ -76,7 +74,7 @@ func (s *Stream) enter(f *file) error {
 		return fmt.Errorf(`%w; set input.format to "fasta" or "fastq" for sequences, or to "plain" for text`, err)
 	case kind == fastx.FASTA, kind == fastx.FASTQ:
 		if kind == fastx.FASTA && fastx.Doubtful(sample, f.name) {
-			f.Warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
+			f.warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
 				"--format plain keeps it as text, and --format fasta confirms the guess")
 		}
 		return s.enterSequences(f, kind)
@@ -92,7 +90,7 @@ func (s *Stream) noteEmptyPipe(f *file) {
 	}
 	if _, err := f.Peek(1); errors.Is(err, io.EOF) {
 		s.emptyPipe = cmp.Or(s.emptyPipe, f.place)
-		f.Warn("a pipe gave no bytes; check the command that writes to it")
+		f.warn("a pipe gave no bytes; check the command that writes to it")
 	}
 }
 
@@ -102,13 +100,9 @@ func (s *Stream) decompress(f *file) ([]byte, error) {
 	if err != nil || source.Compressor(head) == "" || archiveKind(head, f.name) == formatTar {
 		return head, err
 	}
-	large := len(head) >= overlapSize
 	layers, err := f.Decompress(source.MaxDepth - f.depth)
 	if err != nil {
 		return nil, err
-	}
-	if large && f.depth == 0 && stages.EnvOf(s.ctx).Threads > 1 {
-		f.Overlap()
 	}
 	f.depth, f.seekable = f.depth+layers, nil
 	s.noteEmptyPipe(f) // a compressor writes a whole stream even if the command before it failed
@@ -121,7 +115,7 @@ func (s *Stream) enterArchive(f *file, kind string) (err error) {
 		return source.ErrTooDeep
 	case kind == formatTar:
 		links := newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
-		t := openTar(f.Reader, f.depth > 0)
+		t := openTar(f, f.Reader)
 		f.members, t.links = t, links
 	default:
 		f.members, err = openZip(f)

@@ -10,7 +10,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/flatfile"
-	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -81,7 +80,7 @@ func isWrappedBases(text []byte) bool {
 }
 
 func warnOfForeign(f *file, name, wayOut string) {
-	f.Warn("a file in the " + name + " format is indexed as plain text, in which its sequences are not found; " + wayOut)
+	f.warn("a file in the " + name + " format is indexed as plain text, in which its sequences are not found; " + wayOut)
 }
 
 // warnIfNotText points out a plain document whose bytes are unlikely to be what
@@ -99,19 +98,19 @@ func warnIfNotText(f *file, head, sample []byte, lookalike bool) {
 		return
 	}
 	titled, line := fastx.Titled(sample)
-	switch packer := source.Unsupported(head); {
+	switch packer := unsupported(head); {
 	case titled != fastx.Other:
-		f.Warn("sequences follow a title, so their file is indexed as plain text; --format "+titled+" skips the title and reads them", "line", line)
+		f.warn("sequences follow a title, so their file is indexed as plain text; --format "+titled+" skips the title and reads them", "line", line)
 	case lookalike:
-		f.Warn("a file that starts with > or @ does not hold sequences, and is indexed as plain text")
+		f.warn("a file that starts with > or @ does not hold sequences, and is indexed as plain text")
 	case packer != "":
-		f.Warn("a file is packed with " + packer + ", which is not read, and is indexed as plain bytes; unpack it first")
+		f.warn("a file is packed with " + packer + ", which is not read, and is indexed as plain bytes; unpack it first")
 	case indexfile.HasMagic(head):
-		f.Warn("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out")
+		f.warn("an index is among the inputs, and is indexed as plain bytes; input.exclude can leave it out")
 	case fastx.NamedAsSequences(f.name):
-		f.Warn("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text")
+		f.warn("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text")
 	case namedAsPacked(f.name) && f.stored != nil && f.depth == 0 && bytes.IndexByte(sample, 0) >= 0:
-		f.Warn("a file that is named like packed data does not start like any that is read, and is indexed as plain bytes; " +
+		f.warn("a file that is named like packed data does not start like any that is read, and is indexed as plain bytes; " +
 			"unpack it first, or use --format zip if it unpacks itself")
 	}
 }
@@ -120,4 +119,19 @@ func isGFF(sample []byte, name string) bool {
 	name = strings.ToLower(fastx.TrimCompressor(name))
 	return bytes.HasPrefix(bytes.TrimLeft(sample, " \t\r\n"), []byte("##gff-version")) ||
 		strings.HasSuffix(name, ".gff") || strings.HasSuffix(name, ".gff3")
+}
+
+// unsupported names the compressor or archiver whose signature begins head, if
+// it is a common one that is not read, or returns "".
+func unsupported(head []byte) string {
+	for _, format := range [][2]string{
+		{"7z", "7z\xbc\xaf\x27\x1c"}, {"rar", "Rar!\x1a\x07"}, {"lz4", "\x04\x22\x4d\x18"},
+		{"lzip", "LZIP\x01"}, {"lzop", "\x89LZO\x00"}, {"compress", "\x1f\x9d\x90"},
+		{"lz4", "\x02\x21\x4c\x18"}, {"snappy", "\xff\x06\x00\x00sNaPpY"}, {"cab", "MSCF\x00\x00\x00\x00"},
+	} {
+		if bytes.HasPrefix(head, []byte(format[1])) {
+			return format[0]
+		}
+	}
+	return ""
 }

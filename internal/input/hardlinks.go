@@ -117,13 +117,12 @@ func (l *hardLinks) targets() (targets []int, _ error) {
 func (l *hardLinks) reread(visit func(entry int, h *tar.Header, contents io.Reader) error) error {
 	r := source.New(l.ctx, io.NewSectionReader(l.archive.stored, 0, l.archive.stored.Size()))
 	defer r.Close()
-	r.Warn = l.archive.Warn
 	if l.recording == nil && l.archive.depth > 0 {
 		if _, err := r.Decompress(source.MaxDepth); err != nil {
 			return err
 		}
 	}
-	t := openTar(r, l.archive.depth > 0)
+	t := openTar(l.archive, r)
 	for entry := 1; ; entry++ {
 		h, err := t.header()
 		if errors.Is(err, io.EOF) {

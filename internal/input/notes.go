@@ -2,7 +2,6 @@ package input
 
 import (
 	"hash/maphash"
-	"sync"
 
 	"github.com/hashicorp/go-hclog"
 )
@@ -14,10 +13,7 @@ const maxSkips = 20
 type notes struct {
 	log               hclog.Logger
 	skipped, filtered int
-
-	// said is guarded by mutex, since a decoder may warn from its own goroutine.
-	mutex sync.Mutex
-	said  map[string]bool
+	said              map[string]bool
 
 	// names holds hashes of the names so far, and is nil after a duplicate.
 	names map[uint64]struct{}
@@ -32,8 +28,6 @@ func newNotes(log hclog.Logger) *notes {
 func (n *notes) once(message string, args ...any) { n.onceAt(hclog.Warn, message, args...) }
 
 func (n *notes) onceAt(level hclog.Level, message string, args ...any) {
-	n.mutex.Lock()
-	defer n.mutex.Unlock()
 	if key := level.String() + message; !n.said[key] {
 		n.said[key] = true
 		n.log.Log(level, message, args...)
@@ -42,8 +36,6 @@ func (n *notes) onceAt(level hclog.Level, message string, args ...any) {
 
 // skip reports something that is not read.
 func (n *notes) skip(place, what string) {
-	n.mutex.Lock()
-	defer n.mutex.Unlock()
 	// A glob and the walk of what it matched may both meet a link.
 	if n.said[what+place] {
 		return

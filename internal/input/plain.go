@@ -19,14 +19,14 @@ func (s *Stream) enterPlain(f *file) error {
 	var text io.Reader = f.Reader.Reader
 	switch label, wide := s.config.Encoding, textfile.Wide(head); {
 	case wide != nil && label == "":
-		f.Warn(`a document is UTF-16 or UTF-32 and keeps its bytes, so patterns in UTF-8 will not match it; `+
+		f.warn(`a document is UTF-16 or UTF-32 and keeps its bytes, so patterns in UTF-8 will not match it; `+
 			`set input.encoding to "utf-16" to convert such documents`, "encoding", wide.Name)
 	case wide != nil:
 		text = wide.Reader(watchWide(f, text))
 	case label == "", strings.EqualFold(label, encodingWide), bytes.HasPrefix(head, []byte(textfile.BOM)):
 		if f.format != formatRaw {
 			text = textfile.WatchForLegacy(text, head, func() {
-				f.Warn("a document is text but not UTF-8, so patterns with letters beyond ASCII will not match it; " +
+				f.warn("a document is text but not UTF-8, so patterns with letters beyond ASCII will not match it; " +
 					"--encoding NAME converts it, and --keep-utf8 spares what is UTF-8 already")
 			})
 		}
@@ -41,7 +41,7 @@ func (s *Stream) enterPlain(f *file) error {
 // convert returns the text of a document that does not state its own encoding.
 func (s *Stream) convert(f *file, head []byte, from *textfile.Encoding) io.Reader {
 	garbled := func() {
-		f.Warn("text that is valid UTF-8 is converted from " + from.Name + " too, which garbles it; " +
+		f.warn("text that is valid UTF-8 is converted from " + from.Name + " too, which garbles it; " +
 			"--keep-utf8 converts only what is not valid UTF-8")
 	}
 	if !from.IsWide() {
@@ -61,12 +61,12 @@ const cutAtOffset = `cut the file at the offset, and read both parts with --enco
 
 func watchNarrow(f *file, text io.Reader) io.Reader {
 	return textfile.WatchForUTF16(text, func(offset int64) {
-		f.Warn("a document goes on in UTF-16, where patterns will not match; "+cutAtOffset, "offset", offset)
+		f.warn("a document goes on in UTF-16, where patterns will not match; "+cutAtOffset, "offset", offset)
 	})
 }
 
 func watchWide(f *file, text io.Reader) io.Reader {
 	return textfile.WatchForASCII(text, func(offset int64) {
-		f.Warn("a document in UTF-16 or UTF-32 goes on in ASCII, which the conversion garbles; "+cutAtOffset, "offset", offset)
+		f.warn("a document in UTF-16 or UTF-32 goes on in ASCII, which the conversion garbles; "+cutAtOffset, "offset", offset)
 	})
 }

@@ -20,7 +20,7 @@ func (s *Stream) enterSequences(f *file, kind string) error {
 	}
 	options := fastx.Options{}
 	if kind == flatfile.GenBank || kind == flatfile.EMBL {
-		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.Warn))
+		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.warn))
 	} else {
 		head, err := f.Head()
 		if err != nil {
@@ -29,10 +29,10 @@ func (s *Stream) enterSequences(f *file, kind string) error {
 		options = fastxOptions(f, head, kind)
 	}
 	if options.FASTQ {
-		f.Warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
+		f.warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
 	}
 	if options.Title > 0 {
-		f.Warn("the title before the first record is not kept", "lines", options.Title)
+		f.warn("the title before the first record is not kept", "lines", options.Title)
 	}
 	options.DropGaps = s.config.DropGaps
 	s.records = fastx.NewReader(f.Reader.Reader, options)
@@ -60,7 +60,7 @@ func fastxOptions(f *file, head []byte, kind string) fastx.Options {
 func (s *Stream) nextRecord(f *file) error {
 	err := s.records.Next()
 	if line := s.records.Untidy(); errors.Is(err, io.EOF) && line != 0 {
-		f.Warn("comments, blanks, position numbers and uneven line widths among sequences are not kept", "line", line)
+		f.warn("comments, blanks, position numbers and uneven line widths among sequences are not kept", "line", line)
 	}
 	if err != nil {
 		s.noteGaps(f)

@@ -97,7 +97,6 @@ func splitBgzip(ctx context.Context, file *io.SectionReader, u Unit, size int64,
 		return []Unit{u}, ctx.Err()
 	}
 	defer text.Close()
-	text.Warn = func(string, ...any) {} // reading the parts will warn
 	head, err := text.Head()
 	if err != nil || !isBareFASTA(head, u.Name, format) {
 		return []Unit{u}, ctx.Err()

@@ -49,6 +49,7 @@ func isEmptyTar(head []byte) bool {
 
 type tarArchive struct {
 	r       *source.Reader
+	warn    func(message string, args ...any)
 	input   *endWatcher
 	entries *tar.Reader
 	links   *hardLinks
@@ -57,9 +58,10 @@ type tarArchive struct {
 	wrapped bool
 }
 
-func openTar(r *source.Reader, wrapped bool) *tarArchive {
+// openTar reads the archive f from r.
+func openTar(f *file, r *source.Reader) *tarArchive {
 	input := &endWatcher{r: r}
-	return &tarArchive{r: r, input: input, entries: tar.NewReader(input), wrapped: wrapped}
+	return &tarArchive{r: r, warn: f.warn, input: input, entries: tar.NewReader(input), wrapped: f.depth > 0}
 }
 
 // An endWatcher notes the end of its stream. A tar archive says itself where it
@@ -89,7 +91,7 @@ func (t *tarArchive) header() (*tar.Header, error) {
 		case t.input.ended && !t.wrapped:
 			return nil, source.Blame(formatTar, errNoEndMarker)
 		case t.input.ended:
-			t.r.Warn("a tar archive has no end marker; check that the program that wrote it finished, or files may be missing")
+			t.warn("a tar archive has no end marker; check that the program that wrote it finished, or files may be missing")
 			return nil, io.EOF
 		}
 		// Reading on verifies a compressor's checksum, and finds any
@@ -97,8 +99,13 @@ func (t *tarArchive) header() (*tar.Header, error) {
 		if err := source.SkipZeros(t.r.Reader); err != nil {
 			return nil, err
 		}
-		if next, _ := t.r.Peek(tarBlock); !isTarHeader(next) { // Stray meets any error again
-			return nil, t.r.Stray(formatTar, t.r.Reader, 0)
+		if next, _ := t.r.Peek(tarBlock); !isTarHeader(next) { // the copy meets any error again
+			stray, err := io.Copy(io.Discard, t.r)
+			if err != nil {
+				return nil, err
+			}
+			t.warn(strayWarning(formatTar), "bytes", stray)
+			return nil, io.EOF
 		}
 		t.entries = tar.NewReader(t.input)
 	}

@@ -96,7 +96,7 @@ func checkZipEnd(f *file, bare bool, marker int) error {
 		return fmt.Errorf("its directory covers only part of it, as when archives are joined: %w", io.ErrUnexpectedEOF)
 	}
 	if stray {
-		_ = f.Stray(formatZip, bytes.NewReader(afterComment), 0) // bytes in memory give only io.EOF
+		f.warn(strayWarning(formatZip), "bytes", len(afterComment))
 	}
 	return nil
 }

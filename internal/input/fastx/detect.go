@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -248,7 +249,7 @@ func namedAs(kind, name string) bool {
 
 // TrimCompressor returns a file's name without the suffixes of compressors.
 func TrimCompressor(name string) string {
-	for slices.Contains([]string{".gz", ".bgz", ".bgzf", ".zst", ".xz", ".lzma", ".bz2"}, strings.ToLower(path.Ext(name))) {
+	for source.IsSuffix(path.Ext(name)) {
 		name = strings.TrimSuffix(name, path.Ext(name))
 	}
 	return name

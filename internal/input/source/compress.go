@@ -1,115 +1,100 @@
 package source
 
 import (
-	"archive/tar"
 	"bufio"
 	"bytes"
-	"context"
+	"compress/bzip2"
+	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
+	"math"
+	"math/bits"
+	"slices"
+	"strings"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
 )
 
-// A DataError reports that a stream is not what its first bytes promised.
-type DataError struct {
-	Format string
-	Err    error
+// MaxDictionary bounds the memory that the header of an xz or lzma stream can claim.
+const MaxDictionary = 128 << 20
+
+// A compression is a format that is removed from a file before it is read.
+type compression struct {
+	name     string
+	suffixes []string
+	// begins reports whether a stream that starts with head has this format.
+	begins func(head []byte) bool
+	open   func(*bufio.Reader) (io.Reader, error)
 }
 
-func (e *DataError) Error() string {
-	if limit := e.Limit(); limit != "" {
-		return fmt.Sprintf("the %s data is past a limit (%v): %s", e.Format, e.Err, limit)
+var compressions = []compression{
+	{"gzip", []string{".gz", ".bgz", ".bgzf"}, isGzip, openGzip},
+	{"zstd", []string{".zst"}, isZstd, func(r *bufio.Reader) (io.Reader, error) {
+		// The window allows for zstd --long=31. In its low-memory mode the decoder
+		// moves the whole window for every megabyte, which long windows cannot bear.
+		// With a concurrency of 1 it starts no goroutine, and need not be closed.
+		return zstd.NewReader(r, zstd.WithDecoderMaxWindow(1<<31), zstd.WithDecoderLowmem(false), zstd.WithDecoderConcurrency(1))
+	}},
+	{"xz", []string{".xz"}, isXZ, openXZ},
+	{"bzip2", []string{".bz2"}, isBzip2, func(r *bufio.Reader) (io.Reader, error) {
+		return bzip2.NewReader(r), nil
+	}},
+	{"lzma", []string{".lzma"}, isLZMA, func(r *bufio.Reader) (io.Reader, error) {
+		return lzma.ReaderConfig{DictCap: MaxDictionary}.NewReader(r)
+	}},
+}
+
+func hasAt(head []byte, offset int, magic string) bool {
+	return len(head) >= offset+len(magic) && string(head[offset:offset+len(magic)]) == magic
+}
+
+func isGzip(head []byte) bool { return hasAt(head, 0, "\x1f\x8b\x08") }
+func isXZ(head []byte) bool   { return hasAt(head, 0, "\xfd7zXZ\x00") }
+
+// isZstd looks for a frame, which may be a skippable one.
+func isZstd(head []byte) bool {
+	return hasAt(head, 0, "\x28\xb5\x2f\xfd") || hasAt(head, 1, "\x2a\x4d\x18") && head[0]>>4 == 5
+}
+
+// isBzip2 looks for the signature, and then for a block or the end of the stream.
+func isBzip2(head []byte) bool {
+	return hasAt(head, 0, "BZh") && (hasAt(head, 4, "1AY&SY") || hasAt(head, 4, "\x17\x72\x45\x38\x50\x90"))
+}
+
+// isLZMA recognises the format that preceded xz. It has no signature, so its
+// header must have the values that compressors write: a byte of properties, the
+// dictionary's size, the text's size, and the zero that begins the coded data.
+func isLZMA(head []byte) bool {
+	const usualProperties, maxProperties, unknownSize, maxSize = 0x5d, 224, math.MaxUint64, 1 << 38
+	if len(head) <= lzma.HeaderLen || head[0] > maxProperties || head[lzma.HeaderLen] != 0 {
+		return false
 	}
-	if errors.Is(e, io.ErrUnexpectedEOF) {
-		doubt := ""
-		if e.Format == "zip" { // the others tell the two apart
-			doubt = ", or has stray bytes after it"
-		}
-		return fmt.Sprintf("the %s data is truncated%s (%v)", e.Format, doubt, e.Err)
+	dictionary, size := binary.LittleEndian.Uint32(head[1:]), binary.LittleEndian.Uint64(head[5:])
+	// A dictionary has 2^n or 3 * 2^n bytes.
+	if dictionary < lzma.MinDictCap || dictionary>>bits.TrailingZeros32(dictionary) > 3 {
+		return false
 	}
-	return fmt.Sprintf("cannot decode the %s data (%v)", e.Format, e.Err)
+	return size == unknownSize || head[0] == usualProperties && 0 < size && size < maxSize
 }
 
-// Limit states the limit that the stream is past, or returns "" if it is damaged.
-func (e *DataError) Limit() string {
-	switch {
-	case errors.Is(e.Err, zstd.ErrWindowSizeExceeded), errors.Is(e.Err, zstd.ErrDecoderSizeExceeded):
-		return "a window may have at most 2 GiB"
-	case errors.Is(e.Err, tar.ErrFieldTooLong):
-		return "a name may have at most 1 MiB"
-	case errors.As(e.Err, new(*lzma.ErrDictSize)):
-		return "a dictionary may have at most 128 MiB; pipe the file through xz -dc"
-	case errors.As(e.Err, new(filterError)):
-		return "only the LZMA2 filter is read; pipe the file through xz -dc"
-	}
-	return ""
-}
-
-// Unwrap never gives io.EOF, which would pass for the end of the stream.
-func (e *DataError) Unwrap() error { return unexpected(e.Err) }
-
-// Blame returns err as a DataError of the format, unless it is nil, the end of
-// the stream, a cancellation, or already the fault of another layer.
-func Blame(format string, err error) error {
-	//nolint:errorlint // an io.EOF that a decoder has wrapped is no proper end
-	if err == nil || err == io.EOF || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
-		return err
-	}
-	if _, blamed := errors.AsType[*DataError](err); blamed {
-		return err
-	}
-	return &DataError{format, err}
-}
-
-// Blamed returns a reader that passes the errors of r through Blame.
-func Blamed(format string, r io.Reader) io.Reader { return blamed{format, r} }
-
-type blamed struct {
-	format string
-	r      io.Reader
-}
-
-func (b blamed) Read(p []byte) (int, error) {
-	n, err := b.r.Read(p)
-	return n, Blame(b.format, err)
-}
-
-// Unsupported names the compressor or archiver whose signature begins head, if
-// it is a common one that is not read, or returns "".
-func Unsupported(head []byte) string {
-	for _, format := range [][2]string{
-		{"7z", "7z\xbc\xaf\x27\x1c"}, {"rar", "Rar!\x1a\x07"}, {"lz4", "\x04\x22\x4d\x18"},
-		{"lzip", "LZIP\x01"}, {"lzop", "\x89LZO\x00"}, {"compress", "\x1f\x9d\x90"},
-		{"lz4", "\x02\x21\x4c\x18"}, {"snappy", "\xff\x06\x00\x00sNaPpY"}, {"cab", "MSCF\x00\x00\x00\x00"},
-	} {
-		if bytes.HasPrefix(head, []byte(format[1])) {
-			return format[0]
+// compressionOf returns the row of a stream that starts with head, or the zero row.
+func compressionOf(head []byte) compression {
+	for _, c := range compressions {
+		if c.begins(head) {
+			return c
 		}
 	}
-	return ""
+	return compression{}
 }
 
 // Compressor names the compressor whose signature begins head, or returns "".
-func Compressor(head []byte) string {
-	at := func(offset int, magic string) bool {
-		return len(head) >= offset+len(magic) && string(head[offset:offset+len(magic)]) == magic
-	}
-	switch {
-	case at(0, "\x1f\x8b\x08"):
-		return "gzip"
-	case isZstd(head):
-		return "zstd"
-	case at(0, xzMagic):
-		return "xz"
-	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17\x72\x45\x38\x50\x90")): // a block, or the end
-		return "bzip2"
-	case isLZMA(head):
-		return "lzma"
-	}
-	return ""
+func Compressor(head []byte) string { return compressionOf(head).name }
+
+// IsSuffix reports whether a compressor gives its files a suffix, such as ".gz".
+func IsSuffix(suffix string) bool {
+	suffix = strings.ToLower(suffix)
+	return slices.ContainsFunc(compressions, func(c compression) bool { return slices.Contains(c.suffixes, suffix) })
 }
 
 // Decompress stacks decoders on s while it begins with a compressor's
@@ -117,42 +102,38 @@ func Compressor(head []byte) string {
 func (s *Reader) Decompress(limit int) (int, error) {
 	for layers := 0; ; layers++ {
 		head, err := s.Head()
-		format := Compressor(head)
-		if err != nil || format == "" {
+		c := compressionOf(head)
+		if err != nil || c.open == nil {
 			return layers, err
 		}
 		if layers >= limit {
 			return layers, ErrTooDeep
 		}
-		r, err := s.decoder(format)
+		decoder, err := c.open(s.Reader)
 		if err != nil {
-			return layers, Blame(format, unexpected(err))
+			return layers, Blame(c.name, unexpected(err))
 		}
-		s.Stack(Blamed(format, r))
+		s.Stack(Blamed(c.name, &wholeInput{decoder, s.Reader}))
 	}
 }
 
-func (s *Reader) decoder(format string) (io.Reader, error) {
-	switch format {
-	case "gzip":
-		g := &gzipMembers{source: s, r: s.Reader}
-		return g, g.open()
-	case "xz":
-		x := &xzStreams{source: s, r: s.Reader}
-		return x, x.open()
-	case "lzma":
-		return newLZMA(s)
-	case "bzip2":
-		return newBzip2(s), nil
-	}
-	return newZstd(s)
+var errStray = errors.New("other bytes follow its end")
+
+// wholeInput fails if its decoder ends before the input does. Zeros may be left,
+// since some programs pad their output to whole blocks.
+type wholeInput struct {
+	decoder io.Reader
+	input   *bufio.Reader
 }
 
-func unexpected(err error) error {
-	if errors.Is(err, io.EOF) {
-		return io.ErrUnexpectedEOF
+func (w *wholeInput) Read(p []byte) (int, error) {
+	n, err := w.decoder.Read(p)
+	if err == io.EOF { //nolint:errorlint // an io.EOF that a decoder has wrapped is no proper end
+		if err = SkipZeros(w.input); err == nil {
+			err = errStray
+		}
 	}
-	return err
+	return n, err
 }
 
 // SkipZeros consumes zero bytes, and returns io.EOF if nothing else follows.
@@ -167,11 +148,4 @@ func SkipZeros(r *bufio.Reader) error {
 			return err
 		}
 	}
-}
-
-// mayBegin reports whether r begins with magic, or ends within it as a truncated
-// stream would.
-func mayBegin(r *bufio.Reader, magic string) bool {
-	next, _ := r.Peek(len(magic)) // the next read meets any error again
-	return bytes.HasPrefix([]byte(magic), next)
 }

@@ -15,8 +15,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hashicorp/go-hclog"
-
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -41,9 +39,6 @@ var buffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, buffer
 type Reader struct {
 	// Reader gives the output of the topmost decoder.
 	*bufio.Reader
-	// Warn hears of what the decoders pass over, perhaps on another goroutine.
-	// By default it logs.
-	Warn func(message string, args ...any)
 	// Salvage makes Head give the bytes that precede an error. Reading then meets
 	// the error after them.
 	Salvage bool
@@ -54,7 +49,7 @@ type Reader struct {
 
 // New returns a Reader of r, whose reads must not block for long.
 func New(ctx context.Context, r io.Reader) *Reader {
-	s := &Reader{ctx: ctx, Warn: hclog.FromContext(ctx).Warn}
+	s := &Reader{ctx: ctx}
 	s.Stack(r)
 	return s
 }
@@ -62,9 +57,22 @@ func New(ctx context.Context, r io.Reader) *Reader {
 // Pipe returns a Reader of a stream whose opening and reads may block for
 // ever. They are left behind when ctx is done or the Reader is closed.
 func Pipe(ctx context.Context, open func() (io.ReadCloser, error)) *Reader {
-	a := readAhead(ctx, open)
-	s := New(ctx, a)
-	s.OnClose(a.stop)
+	r, w := io.Pipe()
+	go func() {
+		stream, err := open()
+		if err == nil {
+			// Hiding a file's WriteTo makes the copy use the large buffer.
+			_, err = io.CopyBuffer(w, struct{ io.Reader }{stream}, make([]byte, bufferSize))
+			_ = stream.Close() // it was only read
+		}
+		w.CloseWithError(err)
+	}()
+	stop := context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })
+	s := New(ctx, r)
+	s.OnClose(func() {
+		stop()
+		_ = r.Close() // it cannot fail
+	})
 	return s
 }
 
@@ -77,7 +85,6 @@ func Open(ctx context.Context, path string, stdin io.Reader) (*Reader, error) {
 		}
 		return os.Open(path)
 	})
-	s.Warn = hclog.FromContext(ctx).With("file", Name(path)).Warn
 	if _, err := s.Decompress(MaxDepth); err != nil {
 		s.Close()
 		return nil, Cause(err)
@@ -134,19 +141,6 @@ func (s *Reader) Head() ([]byte, error) {
 	return head, err
 }
 
-// Stray consumes rest, which follows the complete data of a format, and warns of
-// it and of the bytes that were consumed already. It returns io.EOF, or the
-// error of reading rest.
-func (s *Reader) Stray(format string, rest io.Reader, consumed int64) error {
-	n, err := io.Copy(io.Discard, rest)
-	if err != nil {
-		return err
-	}
-	s.Warn("stray bytes after the end of the "+format+" data are not read; if they matter, put them in a file of their own",
-		"bytes", consumed+n)
-	return io.EOF
-}
-
 // DecodeText makes s give UTF-8 without a byte-order mark.
 func (s *Reader) DecodeText() error {
 	head, err := s.Head()
@@ -156,17 +150,6 @@ func (s *Reader) DecodeText() error {
 		_, _ = s.Discard(len(textfile.BOM)) // cannot fail: these bytes are buffered
 	}
 	return err
-}
-
-// Overlap moves the work of the decoders stacked so far to another goroutine.
-func (s *Reader) Overlap() {
-	below := s.Reader
-	a := readAhead(s.ctx, func() (io.ReadCloser, error) { return io.NopCloser(below), nil })
-	s.OnClose(func() {
-		a.stop()
-		a.wait()
-	})
-	s.Stack(a)
 }
 
 // guard checks the context at each read, and repeats its first error, which

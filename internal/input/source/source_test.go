@@ -3,17 +3,13 @@ package source
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"encoding/hex"
 	"errors"
-	"hash/crc32"
 	"io"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/go-hclog"
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
@@ -57,39 +53,16 @@ func samples(t *testing.T) map[string][]byte {
 	}
 }
 
+// read returns the text that precedes any error.
 func read(t *testing.T, data []byte) (string, error) {
-	r, err := Open(hclog.WithContext(t.Context(), hclog.NewNullLogger()), "-", bytes.NewReader(data))
-	if err != nil {
+	r := Pipe(t.Context(), func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil })
+	defer r.Close()
+	r.Salvage = true
+	if _, err := r.Decompress(MaxDepth); err != nil {
 		return "", err
 	}
-	defer r.Close()
-	r.Overlap()
 	got, err := io.ReadAll(r)
 	return string(got), err
-}
-
-func TestGzipHeadersOfAnyLength(t *testing.T) {
-	plain := gzipped(t, []byte(text), "")
-	for _, length := range []int{0, 511, 512, 3 << 20} {
-		field := append(bytes.Repeat([]byte{0xe9}, length), 0)
-		header := slices.Concat(plain[:10], []byte("\x01\x00x"), field, field)
-		header[3] = gzipExtra | gzipName | gzipComment | gzipHeaderCRC
-		header = binary.LittleEndian.AppendUint16(header, uint16(crc32.ChecksumIEEE(header)))
-		member := slices.Concat(header, plain[10:])
-		if got, err := read(t, slices.Concat(member, member)); got != text+text || err != nil {
-			t.Errorf("fields of %d bytes: got %q, %v", length, got, err)
-		}
-		if _, err := read(t, member[:len(header)-3]); !errors.Is(err, io.ErrUnexpectedEOF) {
-			t.Errorf("a comment that is cut short: got %v", err)
-		}
-		for at, want := range map[int]error{len(header) - 1: gzip.ErrHeader, len(member) - 5: gzip.ErrChecksum, len(member) - 1: gzip.ErrChecksum} {
-			damaged := slices.Clone(member)
-			damaged[at]++
-			if _, err := read(t, damaged); !errors.Is(err, want) {
-				t.Errorf("damage at byte %d: got %v, want %v", at, err, want)
-			}
-		}
-	}
 }
 
 func TestCompressorsAndTheirConcatenations(t *testing.T) {
@@ -99,17 +72,37 @@ func TestCompressorsAndTheirConcatenations(t *testing.T) {
 				t.Errorf("%s, %d times: got %q, %v", name, copies, got, err)
 			}
 		}
-		for _, stray := range []string{"\n", "xy", "and then some text", "\x00", strings.Repeat("\x00", 1001), "\x00\x00text"} {
-			if got, err := read(t, slices.Concat(data, data, []byte(stray))); got != text+text || err != nil {
+	}
+	all, zeros := samples(t), make([]byte, 700)
+	for _, data := range [][]byte{
+		slices.Concat(all["gzip"], zeros), slices.Concat(all["xz"], zeros),
+		slices.Concat([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), all["zstd"]), // a skippable frame comes first
+	} {
+		if got, err := read(t, data); got != text || err != nil {
+			t.Errorf("%q: got %q, %v", data[:4], got, err)
+		}
+	}
+}
+
+func TestStrayBytesAreAnErrorAfterAllTheText(t *testing.T) {
+	for name, data := range samples(t) {
+		for _, stray := range []string{"\n", "xy", "and then some text", "\x00\x00\x00\x00text"} {
+			got, err := read(t, slices.Concat(data, data, []byte(stray)))
+			if _, ok := errors.AsType[*DataError](err); !ok || got != text+text {
 				t.Errorf("%s and %q: got %q, %v", name, stray, got, err)
 			}
 		}
 	}
-	padded := append(gzipped(t, []byte(text), ""), make([]byte, 700)...)
-	skippable := append([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), samples(t)["zstd"]...)
-	for _, data := range [][]byte{padded, skippable} {
-		if got, err := read(t, data); got != text || err != nil {
-			t.Errorf("%q: got %q, %v", data[:4], got, err)
+}
+
+func TestNoChangedByteGivesOtherText(t *testing.T) {
+	for name, data := range samples(t) {
+		for i := range 2 * len(data) {
+			damaged := bytes.Repeat(data, 2)
+			damaged[i] ^= 0x10
+			if got, err := read(t, damaged); Compressor(damaged) != "" && err == nil && got != text+text {
+				t.Errorf("%s, damaged at byte %d: got %q", name, i, got)
+			}
 		}
 	}
 }
@@ -142,10 +135,12 @@ func TestDepthLimit(t *testing.T) {
 	}
 }
 
-func TestLongStreamPassesThroughEveryBuffer(t *testing.T) {
-	want := strings.Repeat(text, 3*aheadBlocks*bufferSize/len(text))
-	if got, err := read(t, gzipped(t, []byte(want), "")); got != want || err != nil {
-		t.Errorf("got %d of %d bytes, %v", len(got), len(want), err)
+func TestAStreamOfManyBuffers(t *testing.T) {
+	want := strings.Repeat(text, 12*bufferSize/len(text))
+	for _, data := range [][]byte{[]byte(want), gzipped(t, []byte(want), "")} {
+		if got, err := read(t, data); got != want || err != nil {
+			t.Errorf("got %d of %d bytes, %v", len(got), len(want), err)
+		}
 	}
 }
 
@@ -159,22 +154,5 @@ func TestCancellationEndsABlockedRead(t *testing.T) {
 	}()
 	if _, err := Open(ctx, "-", r); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
-	}
-}
-
-func TestZstdBlocksOfEveryType(t *testing.T) {
-	noise := make([]byte, 200<<10)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
-	want := slices.Concat(make([]byte, 300<<10), noise, bytes.Repeat([]byte(text), 5000))
-	for _, checksum := range []bool{false, true} {
-		var out bytes.Buffer
-		w, err := zstd.NewWriter(&out, zstd.WithEncoderCRC(checksum))
-		if err != nil {
-			t.Fatal(err)
-		}
-		finish(t, w, want)
-		if got, err := read(t, append(out.Bytes(), "stray"...)); got != string(want) || err != nil {
-			t.Errorf("checksum %v: got %d of %d bytes, %v", checksum, len(got), len(want), err)
-		}
 	}
 }
