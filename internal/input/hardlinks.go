@@ -2,6 +2,7 @@ package input
 
 import (
 	"archive/tar"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,8 +26,11 @@ type hardLinks struct {
 	// recording is set if the archive does not lie in a file.
 	recording *recording
 	met       int
-	// contents has an entry for each link, which is nil if it leads to no file.
-	contents []*io.SectionReader
+	// contents has an entry for each link, which is nil if it leads to no file. If
+	// gathering them failed, it has those that precede the error.
+	contents  []*io.SectionReader
+	gathered  bool
+	gatherErr error
 }
 
 // newHardLinks must be called before anything is read from the archive.
@@ -45,39 +49,37 @@ func (l *hardLinks) next(h *tar.Header) member {
 	return member{name: h.Name, open: func() (io.ReadCloser, error) { return l.open(link, h.Linkname) }}
 }
 
-func (l *hardLinks) open(link int, target string) (_ io.ReadCloser, err error) {
-	if l.contents == nil {
-		if l.recording != nil {
-			if l.archive.stored, err = l.recording.finish(); err != nil {
-				return nil, fmt.Errorf("a hard link to %q, in an archive that is piped or nested: %w", target, err)
-			}
-		}
-		if l.contents, err = l.gather(); err != nil {
-			return nil, err
-		}
+func (l *hardLinks) open(link int, target string) (io.ReadCloser, error) {
+	if !l.gathered {
+		l.gathered, l.gatherErr = true, l.gather()
 	}
-	if link >= len(l.contents) {
-		return nil, errors.New("it changed while it was read")
-	}
-	contents := l.contents[link]
-	if contents == nil {
+	switch known := link < len(l.contents); {
+	case known && l.contents[link] != nil:
+		return io.NopCloser(io.NewSectionReader(l.contents[link], 0, l.contents[link].Size())), nil
+	case l.gatherErr != nil:
+		return nil, fmt.Errorf("a hard link to %q: %w", target, l.gatherErr)
+	case known:
 		return nil, noContents(fmt.Sprintf("a hard link to %q, which is no file in the archive", target))
 	}
-	return io.NopCloser(io.NewSectionReader(contents, 0, contents.Size())), nil
+	return nil, errors.New("it changed while it was read")
 }
 
-func (l *hardLinks) gather() ([]*io.SectionReader, error) {
-	targets, err := l.targets()
-	if err != nil {
-		return nil, err
-	}
-	copies := map[int]*io.SectionReader{}
-	for _, target := range targets {
-		copies[target] = nil
+// gather sets the contents.
+func (l *hardLinks) gather() (err error) {
+	if l.recording != nil {
+		if l.archive.stored, err = l.recording.finish(); err != nil {
+			return fmt.Errorf("the archive is piped or nested: %w", err)
+		}
 	}
 	temp, err := l.archive.tempFile()
 	if err != nil {
-		return nil, fmt.Errorf("keeping the contents of its hard links: %w", err)
+		return fmt.Errorf("keeping its contents: %w", err)
+	}
+	// The links that precede a fault in the archive still get their contents.
+	targets, targetsErr := l.targets()
+	copies := map[int]*io.SectionReader{}
+	for _, target := range targets {
+		copies[target] = nil
 	}
 	var end int64
 	err = l.reread(func(entry int, _ *tar.Header, contents io.Reader) error {
@@ -85,14 +87,15 @@ func (l *hardLinks) gather() ([]*io.SectionReader, error) {
 			return nil
 		}
 		size, err := io.Copy(temp, contents)
-		copies[entry], end = io.NewSectionReader(temp, end, size), end+size
+		if err == nil {
+			copies[entry], end = io.NewSectionReader(temp, end, size), end+size
+		}
 		return err
 	})
-	contents := make([]*io.SectionReader, len(targets))
-	for i, target := range targets {
-		contents[i] = copies[target]
+	for _, target := range targets {
+		l.contents = append(l.contents, copies[target])
 	}
-	return contents, err
+	return cmp.Or(targetsErr, err)
 }
 
 // targets returns for each link the entry that has its contents, or 0. That is

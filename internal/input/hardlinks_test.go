@@ -48,3 +48,10 @@ func TestHardLinksInAStreamAreKeptOrRefused(t *testing.T) {
 	pipe(tarred(t, "c", long), Config{}).expect(t, "c="+long+"|")
 	pipe(late, Config{}).expectError(t, "hard link", missing)
 }
+
+func TestHardLinksBeforeAFaultAreKept(t *testing.T) {
+	long := strings.Repeat("0123456789", 40_000) // several buffers
+	archive := tarred(t, "a", "1", "b", "=>a", "c", long, "d", "=>c", "e", long, "f", "cut here")
+	cut := archive[:strings.Index(archive, " here")]
+	readBoth(t, cut, Config{KeepGoing: true}).expect(t, "a=1|b=1|c="+long+"|d="+long+"|e="+long+"|f=cut|", "truncated")
+}
