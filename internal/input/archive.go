@@ -3,7 +3,6 @@ package input
 import (
 	"io"
 	"os"
-	"strings"
 )
 
 // An archive gives its members other than directories, and then io.EOF.
@@ -29,17 +28,6 @@ const (
 func (n noContents) Error() string { return string(n) }
 
 func (n noContents) open() (io.ReadCloser, error) { return nil, n }
-
-// archiveKind returns the format of an archive that begins with head, or "".
-func archiveKind(head []byte, name string) string {
-	switch {
-	case isTarHeader(head), isEmptyTar(head) && (strings.Contains(name, ".tar") || strings.HasSuffix(name, ".tgz")):
-		return formatTar
-	case isZip(head):
-		return formatZip
-	}
-	return ""
-}
 
 func strayWarning(format string) string {
 	return "stray bytes after the end of the " + format + " data are not read; if they matter, put them in a file of their own"

@@ -19,7 +19,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
-	"github.com/gidx-pipe/gidx/internal/input/flatfile"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -27,12 +26,6 @@ import (
 const maxName = fastx.MaxHeader
 
 const (
-	formatAuto  = "auto"  // everything by content
-	formatPlain = "plain" // as auto, but nothing is taken for sequences
-	formatRaw   = "raw"   // each file's exact bytes
-	formatTar   = "tar"   // each file is such an archive, of raw members
-	formatZip   = "zip"
-
 	// encodingWide converts only the documents that show themselves to be
 	// UTF-16, since a directory seldom holds nothing else.
 	encodingWide = "utf-16"
@@ -42,7 +35,7 @@ const (
 )
 
 // Formats are the values of Config.Format.
-var Formats = []string{formatAuto, formatPlain, formatRaw, fastx.FASTA, fastx.FASTQ, flatfile.GenBank, flatfile.EMBL, formatTar, formatZip}
+var Formats = formatNames()
 
 // Config says what to read and how.
 type Config struct {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
-	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
 // A file is an open unit or archive member.
@@ -49,7 +48,7 @@ func (s *Stream) enter(f *file) error {
 	f.Salvage = s.config.KeepGoing
 	s.noteEmptyPipe(f)
 	if f.records {
-		return s.enterSequences(f, fastx.FASTA)
+		return s.enterFastx(f, fastx.FASTA)
 	}
 	if f.format == formatRaw {
 		return s.enterPlain(f)
@@ -58,30 +57,19 @@ func (s *Stream) enter(f *file) error {
 	if err != nil {
 		return err
 	}
-	switch kind := archiveKind(head, f.name); {
-	case f.format == formatTar || f.format == formatZip:
-		return s.enterArchive(f, f.format)
-	case kind != "":
-		return s.enterArchive(f, kind)
-	case f.format == formatPlain:
+	sample := &sample{name: f.name, head: head}
+	switch row := formatOf(sample, f.format); {
+	case row.unpack != nil && f.depth >= source.MaxDepth:
+		return source.ErrTooDeep
+	case row.unpack != nil:
+		f.members, err = row.unpack(s, f)
+		return source.Blame(row.name, err)
+	case row.warn != nil && f.format == formatAuto:
+		row.warn(f, sample)
 		return s.enterPlain(f)
-	case f.format != formatAuto:
-		return s.enterSequences(f, f.format)
-	}
-	sample := textfile.Sample(head)
-	switch kind, err := fastx.Detect(sample, f.name); {
-	case err != nil:
-		return fmt.Errorf(`%w; set input.format to "fasta" or "fastq" for sequences, or to "plain" for text`, err)
-	case kind == fastx.FASTA, kind == fastx.FASTQ:
-		if kind == fastx.FASTA && fastx.Doubtful(sample, f.name) {
-			f.warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
-				"--format plain keeps it as text, and --format fasta confirms the guess")
-		}
-		return s.enterSequences(f, kind)
 	default:
-		warnIfNotText(f, head, sample, kind == fastx.Lookalike)
+		return row.read(s, f, sample)
 	}
-	return s.enterPlain(f)
 }
 
 func (s *Stream) noteEmptyPipe(f *file) {
@@ -97,7 +85,7 @@ func (s *Stream) noteEmptyPipe(f *file) {
 // decompress removes any compression from f, and returns its head.
 func (s *Stream) decompress(f *file) ([]byte, error) {
 	head, err := f.Head()
-	if err != nil || source.Compressor(head) == "" || archiveKind(head, f.name) == formatTar {
+	if err != nil || source.Compressor(head) == "" || isTarHeader(head) { // the name of a tar's first member may be any bytes
 		return head, err
 	}
 	layers, err := f.Decompress(source.MaxDepth - f.depth)
@@ -107,20 +95,6 @@ func (s *Stream) decompress(f *file) ([]byte, error) {
 	f.depth, f.seekable = f.depth+layers, nil
 	s.noteEmptyPipe(f) // a compressor writes a whole stream even if the command before it failed
 	return f.Head()
-}
-
-func (s *Stream) enterArchive(f *file, kind string) (err error) {
-	switch {
-	case f.depth >= source.MaxDepth:
-		return source.ErrTooDeep
-	case kind == formatTar:
-		links := newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
-		t := openTar(f, f.Reader)
-		f.members, t.links = t, links
-	default:
-		f.members, err = openZip(f)
-	}
-	return source.Blame(kind, err)
 }
 
 // nextMember opens the next file in an archive that is to be read.
@@ -153,7 +127,7 @@ func (s *Stream) nextMember(f *file) (*file, error) {
 			memberPrefix: name + "/", recordPrefix: f.recordPrefix,
 		}
 		member.OnClose(func() { _ = r.Close() })
-		if f.format == formatTar || f.format == formatZip {
+		if formatNamed(f.format).unpack != nil {
 			member.format = formatRaw
 		}
 		return member, nil

@@ -9,6 +9,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
+func readPlain(s *Stream, f *file, _ *sample) error { return s.enterPlain(f) }
+
 // enterPlain makes a file the next document, in UTF-8 if that was asked for. It
 // warns where text is left, or put, in a form that patterns will not match.
 func (s *Stream) enterPlain(f *file) error {

@@ -12,25 +12,41 @@ import (
 	"github.com/gidx-pipe/gidx/internal/input/flatfile"
 )
 
-// enterSequences prepares to read the records of a file in one of the formats
-// for sequences.
-func (s *Stream) enterSequences(f *file, kind string) error {
+func readFASTA(s *Stream, f *file, sample *sample) error {
+	if f.format == formatAuto && fastx.Doubtful(sample.text, f.name) {
+		f.warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
+			"--format plain keeps it as text, and --format fasta confirms the guess")
+	}
+	return s.enterFastx(f, fastx.FASTA)
+}
+
+func readFASTQ(s *Stream, f *file, _ *sample) error {
+	f.warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
+	return s.enterFastx(f, fastx.FASTQ)
+}
+
+// readFlatFile reads GenBank or EMBL by way of FASTA.
+func readFlatFile(kind string) func(*Stream, *file, *sample) error {
+	return func(s *Stream, f *file, _ *sample) error {
+		if err := f.DecodeText(); err != nil {
+			return err
+		}
+		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.warn))
+		s.records = fastx.NewReader(f.Reader.Reader, fastx.Options{DropGaps: s.config.DropGaps})
+		return nil
+	}
+}
+
+// enterFastx prepares to read the records of a FASTA or FASTQ file.
+func (s *Stream) enterFastx(f *file, kind string) error {
 	if err := f.DecodeText(); err != nil {
 		return err
 	}
-	options := fastx.Options{}
-	if kind == flatfile.GenBank || kind == flatfile.EMBL {
-		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.warn))
-	} else {
-		head, err := f.Head()
-		if err != nil {
-			return err
-		}
-		options = fastxOptions(f, head, kind)
+	head, err := f.Head()
+	if err != nil {
+		return err
 	}
-	if options.FASTQ {
-		f.warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
-	}
+	options := fastxOptions(f, head, kind)
 	if options.Title > 0 {
 		f.warn("the title before the first record is not kept", "lines", options.Title)
 	}

@@ -71,13 +71,7 @@ func pastTitle(head []byte, size int64) int64 {
 
 // isBareFASTA reports whether a file is read as FASTA with no decoder between.
 func isBareFASTA(head []byte, name, format string) bool {
-	if source.Compressor(head) != "" || archiveKind(head, name) != "" || textfile.Wide(head) != nil {
-		return false
-	}
-	if format == formatAuto {
-		format, _ = fastx.Detect(head, name) // reading the file reports a doubt
-	}
-	return format == fastx.FASTA
+	return source.Compressor(head) == "" && textfile.Wide(head) == nil && formatOf(&sample{name: name, head: head}, format).name == fastx.FASTA
 }
 
 // nextRecord returns the offset of the first > that begins a line at or after

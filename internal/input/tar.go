@@ -3,6 +3,7 @@ package input
 import (
 	"archive/tar"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,6 +20,10 @@ const (
 	// for the rest of a file that began in another volume.
 	tarDumpDir, tarLabel, tarContinued = 'D', 'V', 'M'
 )
+
+func isTar(s *sample) bool {
+	return isTarHeader(s.head) || isEmptyTar(s.head) && (strings.Contains(s.name, ".tar") || strings.HasSuffix(s.name, ".tgz"))
+}
 
 // isTarHeader goes by the header's checksum, since old archives have no magic.
 func isTarHeader(head []byte) bool {
@@ -56,6 +61,12 @@ type tarArchive struct {
 	// wrapped says that the archive lies in a compressor or another archive, which
 	// would report a cut.
 	wrapped bool
+}
+
+func unpackTar(s *Stream, f *file) (archive, error) {
+	t := openTar(f, f.Reader)
+	t.links = newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
+	return t, nil
 }
 
 // openTar reads the archive f from r.

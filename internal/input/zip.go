@@ -39,7 +39,7 @@ func splitMarker(head []byte) int {
 	return 0
 }
 
-func openZip(f *file) (archive, error) {
+func unpackZip(_ *Stream, f *file) (archive, error) {
 	head, err := f.Head()
 	if err != nil {
 		return nil, err
