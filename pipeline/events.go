@@ -63,7 +63,7 @@ type Report struct {
 	// input that the index had already. Replaced counts the old documents that gave
 	// way to added ones, and Removed those that [Pipeline.Remove] deleted.
 	Added, Skipped, Replaced, Removed int
-	// Incomplete has an error for each file that [Files.KeepGoing] passed over, in
+	// Incomplete has an error for each file that Files.KeepGoing passed over, in
 	// whole or in part.
 	Incomplete []error
 	// Elapsed is the run's wall time.

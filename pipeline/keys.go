@@ -9,6 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/config/plugincmd"
 	"github.com/gidx-pipe/gidx/internal/config/settings"
+	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/plugins"
 )
 
@@ -28,23 +29,15 @@ func keys() []key {
 	list := []key{
 		{"threads", typed(setThreads)},
 		{"memory", setMemory},
-		{"input.paths", inputKey(func(f *Files, s settings.Setting, v []string) { f.Paths, f.Dir = v, s.Dir })},
-		{"input.include", inputKey(func(f *Files, _ settings.Setting, v []string) { f.Include = v })},
-		{"input.exclude", inputKey(func(f *Files, _ settings.Setting, v []string) { f.Exclude = v })},
-		{"input.format", inputKey(func(f *Files, _ settings.Setting, v string) { f.Format = v })},
-		{"input.encoding", inputKey(func(f *Files, _ settings.Setting, v string) { f.Encoding = v })},
-		{"input.keep_utf8", inputKey(func(f *Files, _ settings.Setting, v bool) { f.KeepUTF8 = v })},
-		{"input.names", inputKey(func(f *Files, _ settings.Setting, v string) { f.Names = v })},
-		{"input.drop_gaps", inputKey(func(f *Files, _ settings.Setting, v bool) { f.DropGaps = v })},
-		{"input.keep_going", inputKey(func(f *Files, _ settings.Setting, v bool) { f.KeepGoing = v })},
-		{"input.git", typed(func(p *Plan, s settings.Setting, v string) error { p.Input.Git = s.Path(v); return nil })},
-		{"input.git_paths", typed(func(p *Plan, _ settings.Setting, v []string) error { p.Input.GitPaths = v; return nil })},
 		{"output.path", typed(setOutput)},
 		{"query.patterns", typed(setPatterns)},
 		{"plugins.*.command", pluginKey(setCommand)},
 		{"plugins.*.sha256", pluginKey(func(c *plugins.Config, _ settings.Setting, v string) error { c.SHA256 = v; return nil })},
 		{"plugins.*.timeout", durationKey(func(c *plugins.Config, d time.Duration) { c.Timeout = d })},
 		{"plugins.*.time_limit", durationKey(func(c *plugins.Config, d time.Duration) { c.TimeLimit = d })},
+	}
+	for _, option := range input.Options {
+		list = append(list, key{"input." + option.Key, inputKey(option)})
 	}
 	for _, stage := range stageNames {
 		list = append(list,
@@ -98,17 +91,21 @@ func typed[T any](set func(*Plan, settings.Setting, T) error) func(*Plan, settin
 	}
 }
 
-// inputKey validates the one key alone, so that an error gets the right line.
-func inputKey[T any](set func(*Files, settings.Setting, T)) func(*Plan, settings.Setting) error {
-	return typed(func(p *Plan, s settings.Setting, v T) error {
-		alone := Files{Paths: []string{"."}}
-		set(&alone, s, v)
-		set(&p.Input, s, v)
-		if err := alone.config().Validate(); err != nil && !alone.empty() {
-			return errors.New(strings.TrimPrefix(err.Error(), s.Key.String()+": "))
+func inputKey(option input.Option) func(*Plan, settings.Setting) error {
+	return func(p *Plan, s settings.Setting) error {
+		value, err := s.Typed(option.Get(input.Config{}))
+		if err != nil {
+			return err
 		}
-		return nil
-	})
+		// Relative paths start from the file that gives them.
+		switch option.Key {
+		case "paths":
+			p.Input.Dir = s.Dir
+		case "git":
+			value = s.Path(value.(string))
+		}
+		return option.Set((*input.Config)(&p.Input), value)
+	}
 }
 
 func pluginKey[T any](set func(*plugins.Config, settings.Setting, T) error) func(*Plan, settings.Setting) error {

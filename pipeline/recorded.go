@@ -29,7 +29,7 @@ func recordable(implementation string, option registry.Option) bool {
 // The builder "import" gives way to the default.
 //
 // It also has the keys of [input] that say how the first segment's files were
-// read: format, encoding, keep_utf8, names and drop_gaps.
+// read, such as format and encoding.
 func RecordedConfig(index string, over Config) (Config, error) {
 	file, err := indexfile.Open(index)
 	if err != nil {
@@ -53,15 +53,12 @@ const inputFiles = "files"
 
 // inputStageOf returns the stage that records how a source's files are read, or
 // were read for the index that it comes from. The defaults need no record.
-func inputStageOf(documents documentStream) []indexfile.Stage {
+func inputStageOf(source Source, documents documentStream) []indexfile.Stage {
 	var options map[string]any
-	switch source := documents.(type) {
-	case *input.Stream:
-		options = source.Recorded()
-	case *indexedDocuments:
-		if len(source.files) > 0 {
-			options = recordedInput(source.files[0])
-		}
+	if files, ok := filesOf(source); ok {
+		options = files.Recorded()
+	} else if indexes, ok := documents.(*indexedDocuments); ok && len(indexes.files) > 0 {
+		options = recordedInput(indexes.files[0])
 	}
 	if len(options) == 0 {
 		return nil
@@ -85,10 +82,10 @@ func recordedInput(file *indexfile.File) map[string]any {
 // configOfInput returns the keys for what recordedInput gave. An index is not
 // trusted, so it cannot set those that choose files.
 func configOfInput(index string, options map[string]any) (c Config) {
-	for _, name := range []string{"format", "encoding", "keep_utf8", "names", "drop_gaps"} {
-		if value, recorded := options[name]; recorded {
+	for _, option := range input.Options {
+		if value, found := options[option.Key]; found && option.Recorded {
 			c = c.with(settings.Setting{
-				Key: []string{stageInput, name}, Value: settings.Plain(value), Place: "the settings recorded in " + index, Untrusted: true,
+				Key: []string{stageInput, option.Key}, Value: settings.Plain(value), Place: "the settings recorded in " + index, Untrusted: true,
 			})
 		}
 	}

@@ -163,8 +163,8 @@ func (r *run) warnOfOldNames(ctx context.Context, table *indexfile.Table) error 
 // checkSource fails unless source suits the builder. It returns the builder if that
 // is one which reads no input.
 func (r *run) checkSource(source Source) (builder.Standalone, error) {
-	files, isFiles := source.(Files)
-	none := source == nil || isFiles && files.empty()
+	files, isFiles := filesOf(source)
+	none := source == nil || isFiles && files.Empty()
 	standalone, isStandalone := r.Builder.Impl.(builder.Standalone)
 	switch {
 	case isStandalone && !none:
@@ -195,17 +195,13 @@ func (r *run) index(ctx context.Context, source Source) error {
 func (r *run) open(ctx context.Context, source Source) (documentStream, error) {
 	var documents documentStream
 	if err := abandonable(ctx, func() (err error) { // opening a named pipe may block
-		if listed, ok := source.(input.Listed); ok { // the task of a batch
-			documents, err = listed.OpenListed(ctx)
-		} else {
-			documents, err = source.open(ctx, r.Pipeline, r.path)
-		}
+		documents, err = source.open(ctx, r.Pipeline, r.path)
 		return err
 	}); err != nil {
 		return nil, err
 	}
 	r.files, _ = documents.(*input.Stream)
-	r.inputStage = inputStageOf(documents)
+	r.inputStage = inputStageOf(source, documents)
 	return documents, nil
 }
 

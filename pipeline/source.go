@@ -41,53 +41,25 @@ func historyOf(documents documentStream) *history.History {
 
 // Files is the [Source] that a configuration's [input] table describes.
 // docs/inputs.md tells how each kind of file becomes documents.
-type Files struct {
-	// Paths are files, directories, globs, or "-" for Stdin.
-	Paths []string
-	// Dir is what relative paths start from; "" is the working directory. It
-	// is no part of the documents' names.
-	Dir string
-	// Include and Exclude are globs that choose among the files of
-	// directories, archives and repositories.
-	Include, Exclude []string
-	// Format overrides the detection of formats, and Encoding converts text.
-	Format, Encoding string
-	// KeepUTF8 has Encoding convert only the lines that are not valid UTF-8.
-	KeepUTF8 bool
-	// Names says how records are named: "id" (or ""), "header" or "source".
-	Names string
-	// DropGaps leaves the gaps of an alignment out of sequences.
-	DropGaps bool
-	// KeepGoing keeps what can be read of a damaged or unreadable file, and lists
-	// the file in [Report.Incomplete] instead of failing the run.
-	KeepGoing bool
-	// Git is a repository whose history is read, and GitPaths limits that to
-	// some of its files and directories.
-	Git      string
-	GitPaths []string
-	// Stdin is what the path "-" reads, or nil for [os.Stdin].
-	Stdin io.Reader
-
-	indexed func(history.Version) (history.Version, bool) // see [input.Config]
-}
-
-func (f Files) config() input.Config {
-	return input.Config{
-		Paths: f.Paths, Base: f.Dir, Include: f.Include, Exclude: f.Exclude,
-		Format: f.Format, Encoding: f.Encoding, Git: f.Git, GitPaths: f.GitPaths, Stdin: f.Stdin,
-		KeepUTF8: f.KeepUTF8, Names: f.Names, DropGaps: f.DropGaps, KeepGoing: f.KeepGoing,
-	}
-}
-
-func (f Files) empty() bool { return len(f.Paths) == 0 && f.Git == "" }
+//
+// It has a field for each key of that table, such as Paths, Include, Format and
+// KeepGoing. Two more are Dir, from which relative paths start, and Stdin, which
+// the path "-" reads.
+type Files input.Config
 
 func (f Files) open(ctx context.Context, _ *Pipeline, output string) (documentStream, error) {
-	if f.empty() {
-		return nil, errNoInput
+	return input.Open(ctx, input.Config(f).Writing(output))
+}
+
+// filesOf returns what a source reads, if it is files.
+func filesOf(source Source) (files input.Config, ok bool) {
+	switch f := source.(type) {
+	case Files:
+		return input.Config(f), true
+	case *Files:
+		return input.Config(*f), true
 	}
-	config := f.config()
-	config.Outputs, config.Indexed = []string{output}, f.indexed
-	return input.Open(ctx, config)
+	return files, false
 }
 
 // A Document is a named text. Its bytes are indexed exactly as they are.

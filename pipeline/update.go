@@ -25,12 +25,13 @@ import (
 // The new text waits in a temporary file beside the index until all the input has
 // been read. If nothing is new, the index is left as it is.
 func (p *Pipeline) AppendNew(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.change(ctx, path, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) (err error) {
-		if files, ok := source.(Files); ok && files.Git != "" {
-			if files.indexed, err = r.indexedVersions(ctx, old); err != nil {
+	return p.change(ctx, path, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+		if files, ok := filesOf(source); ok && files.Git != "" {
+			indexed, err := r.indexedVersions(ctx, old)
+			if err != nil {
 				return err
 			}
-			source = files
+			source = Files(files.Skipping(indexed))
 		}
 		return r.update(ctx, old, index, source, (*update.Update).SkipKnown)
 	})
@@ -65,7 +66,7 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 	} else if standalone != nil {
 		return fmt.Errorf("builder %q reads no input, so there is nothing to compare with the index; append without --new-only or --replace", r.Builder.Name)
 	}
-	files, _ := source.(Files)
+	files, _ := filesOf(source)
 	u, err := update.New(ctx, old, index, update.Options{Base: files.Dir, Home: filepath.Dir(indexfile.Sidecars(r.path)[0])})
 	if err != nil {
 		return err
@@ -143,8 +144,8 @@ func logNames(log hclog.Logger, fate string, names []string) {
 	log.Info(fate, "documents", shown)
 }
 
-// indexedVersions returns the [input.Config.Indexed] of an index. It counts the
-// versions that it finds as skipped.
+// indexedVersions returns a function that finds the versions from git which an
+// index has. It counts them as skipped.
 func (r *run) indexedVersions(ctx context.Context, file *indexfile.File) (func(history.Version) (history.Version, bool), error) {
 	recorded, err := file.History()
 	if err != nil {

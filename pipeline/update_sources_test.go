@@ -66,3 +66,17 @@ func TestAppendNewKeepsEqualSamplesOfTwoArchives(t *testing.T) {
 		}
 	}
 }
+
+func TestAPointerToFilesIsFiles(t *testing.T) {
+	t.Parallel()
+	var p pipeline.Pipeline
+	dir, path := t.TempDir(), filepath.Join(t.TempDir(), "x.gidx")
+	setFiles(t, filepath.Join(dir, "logs"), "a=1")
+	_, err := p.Build(t.Context(), path, &pipeline.Files{Dir: dir, Paths: []string{"logs"}})
+	must(t, err)
+	report, err := p.AppendNew(t.Context(), path, &pipeline.Files{Dir: dir, Paths: []string{filepath.Join(dir, "logs")}})
+	must(t, err)
+	if report.Added != 0 || report.Skipped != 1 {
+		t.Errorf("got %s", contentsOf(t, path))
+	}
+}

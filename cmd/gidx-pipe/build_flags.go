@@ -45,17 +45,24 @@ func (f *configFlags) addStageFlags(cmd *cobra.Command) {
 
 func addInputFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.String("git", "", "index every version of the files in `REPO`; the arguments are then paths within it")
-	flags.StringArray("include", nil, "in directories, archives and repositories, read only what matches `GLOB`; may be repeated")
-	flags.StringArray("exclude", nil, "leave out what matches `GLOB`; may be repeated")
-	choiceFlag(cmd, flags, new(string), "format", "format of the inputs", input.Formats...)
-	flags.String("encoding", "", "convert text from the encoding `NAME`, such as utf-16, to UTF-8")
-	flags.Bool("keep-utf8", false, "with --encoding, convert only the lines that are not valid UTF-8")
-	choiceFlag(cmd, flags, new(string), "names", "name a sequence by its id, its whole header, or as FILE#ID", input.Namings...)
-	flags.Bool("drop-gaps", false, "leave the gaps of an alignment out of sequences")
-	flags.Bool("keep-going", false, "keep what can be read of damaged files, list them, and exit with status 1")
-	for _, name := range []string{"git", "include", "exclude", "format", "encoding", "keep-utf8", "names", "drop-gaps", "keep-going"} {
-		standsFor(cmd, name, "input."+strings.ReplaceAll(name, "-", "_"))
+	for _, option := range input.Options {
+		if option.Help == "" {
+			continue
+		}
+		name := strings.ReplaceAll(option.Key, "_", "-")
+		switch option.Get(input.Config{}).(type) {
+		case bool:
+			flags.Bool(name, false, option.Help)
+		case []string:
+			flags.StringArray(name, nil, option.Help)
+		case string:
+			if option.Choices != nil {
+				choiceFlag(cmd, flags, new(string), name, option.Help, option.Choices...)
+			} else {
+				flags.String(name, "", option.Help)
+			}
+		}
+		standsFor(cmd, name, "input."+option.Key)
 	}
 }
 

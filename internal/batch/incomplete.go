@@ -20,7 +20,7 @@ func (p *Part) unreadPath() string { return filepath.Join(p.Job.dir(), p.Key+".u
 // SaveUnread stores why files could not be read to their ends by the part's
 // task. It must follow the writing of the part.
 func (p *Part) SaveUnread(causes []string) error {
-	if !p.Task.KeepGoing {
+	if !p.Task.Input.KeepGoing {
 		return nil
 	}
 	data, err := json.Marshal(causes)
@@ -33,7 +33,7 @@ func (p *Part) SaveUnread(causes []string) error {
 // unreadOf joins the lists of those parts that exist.
 func unreadOf(parts []*Part) (all []string, _ error) {
 	for _, p := range parts {
-		if !p.Task.KeepGoing || !p.Exists() {
+		if !p.Task.Input.KeepGoing || !p.Exists() {
 			continue
 		}
 		var causes []string

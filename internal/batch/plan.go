@@ -60,7 +60,7 @@ func (j *Job) makeParts(ctx context.Context) error {
 	}
 	runs := [][]input.Unit{nil}
 	if !model.Standalone {
-		if runs, err = j.cutInput(ctx, plan.Input); err != nil {
+		if runs, err = j.cutInput(ctx, input.Config(plan.Input)); err != nil {
 			return err
 		}
 	}
@@ -84,14 +84,11 @@ func (j *Job) makeParts(ctx context.Context) error {
 
 // modelTask returns what all tasks of the job have in common.
 func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
-	in := plan.Input
-	t := Task{
-		Version: taskVersion, Memory: plan.Memory, Threads: plan.Threads,
-		Include: in.Include, Exclude: in.Exclude, Format: in.Format, Encoding: in.Encoding,
-		KeepUTF8: in.KeepUTF8, Names: in.Names, DropGaps: in.DropGaps, KeepGoing: in.KeepGoing,
-	}
+	t := Task{Version: taskVersion, Memory: plan.Memory, Threads: plan.Threads, Input: input.Config(plan.Input)}
+	hasInput := !t.Input.Empty()
+	t.Input.Paths, t.Input.Git, t.Input.GitPaths = nil, "", nil // the units take their place
 	_, t.Standalone = plan.Builder.Impl.(builder.Standalone)
-	switch hasInput := len(in.Paths) > 0 || in.Git != ""; {
+	switch {
 	case t.Standalone && hasInput:
 		return t, fmt.Errorf("builder %q reads no input, but the job has some; set its input.paths to []", plan.Builder.Name)
 	case !t.Standalone && !hasInput:
@@ -128,15 +125,12 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 // cutInput lists the input, and divides it into runs of about the task size.
 // There is always at least one run, so that a job without files still writes an
 // index, which is empty.
-func (j *Job) cutInput(ctx context.Context, in pipeline.Files) ([][]input.Unit, error) {
-	config := input.Config{
-		Paths: in.Paths, Base: in.Dir, Include: in.Include, Exclude: in.Exclude, Format: in.Format,
-		Encoding: in.Encoding, Git: in.Git, GitPaths: in.GitPaths, KeepGoing: in.KeepGoing, Outputs: []string{j.batch.workDir},
-	}
+func (j *Job) cutInput(ctx context.Context, config input.Config) ([][]input.Unit, error) {
+	outputs := []string{j.batch.workDir}
 	for _, other := range j.batch.Jobs {
-		config.Outputs = append(config.Outputs, other.output)
+		outputs = append(outputs, other.output)
 	}
-	units, commits, err := input.ListWithHistory(ctx, config)
+	units, commits, err := input.List(ctx, config.Writing(outputs...))
 	if err != nil {
 		return nil, err
 	}
@@ -179,8 +173,10 @@ func divideUp(a, b int64) int64 { return (a + b - 1) / b }
 // its size and time, since reading them all would take as long as a task does.
 // Its path counts from base, so a batch can be moved along with its inputs.
 func (t *Task) digest(base string) string {
-	parts := []any{t.Version, t.Memory, t.Needs, t.Format, t.Encoding, fmt.Sprintf("%q%q", t.Include, t.Exclude)}
-	parts = append(parts, t.KeepUTF8, t.Names, t.DropGaps, t.KeepGoing)
+	parts := []any{t.Version, t.Memory, t.Needs}
+	for _, option := range input.Options {
+		parts = append(parts, option.Get(t.Input))
+	}
 	for _, s := range t.Stages {
 		parts = append(parts, s.Key.String(), s.Value)
 	}

@@ -23,7 +23,7 @@ import (
 )
 
 // taskVersion changes with the meaning of a Task, and is part of its digest.
-const taskVersion = 1
+const taskVersion = 2
 
 // A Task says how to build one part. It travels as JSON.
 type Task struct {
@@ -35,14 +35,8 @@ type Task struct {
 	Memory  int64             `json:"memory"`
 	Threads int               `json:"threads,omitempty"`
 
-	Include   []string `json:"include,omitempty"`
-	Exclude   []string `json:"exclude,omitempty"`
-	Format    string   `json:"format,omitempty"`
-	Encoding  string   `json:"encoding,omitempty"`
-	KeepUTF8  bool     `json:"keep_utf8,omitempty"`
-	Names     string   `json:"names,omitempty"`
-	DropGaps  bool     `json:"drop_gaps,omitempty"`
-	KeepGoing bool     `json:"keep_going,omitempty"`
+	// Input says how the units are read. It names no paths.
+	Input input.Config `json:"input"`
 	// Standalone says that the builder takes no input.
 	Standalone bool         `json:"standalone,omitempty"`
 	Units      []input.Unit `json:"units"`
@@ -73,12 +67,6 @@ type environment struct {
 	worker *Worker
 }
 
-// A unitSource is the source of a task's documents: see [input.Listed].
-type unitSource struct {
-	pipeline.Files
-	input.Listing
-}
-
 // build writes the task's part at path. It returns a cause for each file that
 // KeepGoing let it pass over.
 func (t *Task) build(ctx context.Context, env environment, path string) (unread []string, err error) {
@@ -95,22 +83,19 @@ func (t *Task) build(ctx context.Context, env environment, path string) (unread 
 	if t.Threads > 0 {
 		plan.Threads = min(env.threads, t.Threads)
 	}
-	reading := input.Config{
-		Include: t.Include, Exclude: t.Exclude, Format: t.Format, Encoding: t.Encoding,
-		KeepUTF8: t.KeepUTF8, Names: t.Names, DropGaps: t.DropGaps, KeepGoing: t.KeepGoing,
-	}
+	reading := t.Input.Listed(t.Units)
 	if env.worker != nil {
-		reading.Roots = env.worker.roots
+		reading = reading.Within(env.worker.roots...)
 		if err := env.worker.permitOptions(externalOptions(plan, t.Stages)); err != nil {
 			return nil, err
 		}
 	}
 	var source pipeline.Source
 	if !t.Standalone {
-		source = unitSource{Listing: input.Listing{Config: reading, Units: t.Units}}
+		source = pipeline.Files(reading)
 	}
 	unchanged := func() error {
-		if err := input.Unchanged(reading, t.Units); err != nil {
+		if err := reading.Unchanged(); err != nil {
 			return err
 		}
 		return t.checkNeeds(config, plan)

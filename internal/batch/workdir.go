@@ -54,7 +54,7 @@ func (j *Job) receiptPath() string { return filepath.Join(j.dir(), j.key()+".don
 // Exists reports whether the part is in the work directory.
 func (p *Part) Exists() bool {
 	_, err := os.Stat(p.path())
-	if err == nil && p.Task.KeepGoing {
+	if err == nil && p.Task.Input.KeepGoing {
 		_, err = os.Stat(p.unreadPath())
 	}
 	return err == nil

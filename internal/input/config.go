@@ -7,10 +7,10 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -34,107 +34,128 @@ const (
 	stdinName = "stdin"
 )
 
-// Formats are the values of Config.Format.
-var Formats = formatNames()
-
-// Config says what to read and how.
+// Config says what to read and how. The public pipeline.Files has the same fields.
+//
+// A field with a JSON name is an option, and its tags are all that declares it.
+// The name is its key under [input]. With "help" it also has a flag, and with
+// "recorded" an index keeps its value for later additions. See [Options].
 type Config struct {
 	// Paths are files, directories, globs, or "-" for Stdin.
-	Paths []string
-	// Base is the directory that relative Paths and Git start from, by default
-	// the current one. It is no part of documents' names.
-	Base string
-	// Include and Exclude are globs that choose among the files found in
-	// directories, archives and git history. Exclude wins.
-	Include, Exclude []string
-	// Format is one of Formats. Empty means "auto".
-	Format string
-	// Encoding, if set, is converted to UTF-8 in plain documents.
-	Encoding string
-	// KeepUTF8 leaves alone the lines that are valid UTF-8 already.
-	KeepUTF8 bool
-	// Names is one of Namings. Empty means "id".
-	Names string
-	// DropGaps leaves the gaps of an alignment out of sequences.
-	DropGaps bool
-	// KeepGoing reads on after a file that cannot be read: see [Stream.Failures].
-	KeepGoing bool
+	Paths []string `json:"paths,omitempty"`
 	// Git is a repository whose history is read after Paths.
-	Git string
+	Git string `json:"git,omitempty" help:"index every version of the files in <REPO>; the arguments are then paths within it"`
 	// GitPaths, if any, are the files, directories or globs in Git to read.
-	GitPaths []string
-	// Indexed, if set, reports whether an index has a version from Git already, and
-	// returns it as that index names it. Such a version is not read.
-	Indexed func(history.Version) (history.Version, bool)
-	// Outputs are indexes being written. Neither they nor their temporary and
-	// lock files are read, and it is an error to name one in Paths. One may be
-	// a batch's work directory. They are not relative to Base.
-	Outputs []string
-	// Roots, if any, are the only directories from which a Stream reads. List
-	// and Split run for the user who made the configuration, and ignore them.
-	Roots []string
+	GitPaths []string `json:"git_paths,omitempty"`
+	// Include is globs that choose among the files found in directories, archives
+	// and git history.
+	Include []string `json:"include,omitempty" help:"in directories, archives and repositories, read only what matches <GLOB>; may be repeated"`
+	// Exclude is globs that leave files out. It wins over Include.
+	Exclude []string `json:"exclude,omitempty" help:"leave out what matches <GLOB>; may be repeated"`
+	// Format overrides the detection of formats. Empty means "auto".
+	Format string `json:"format,omitempty" recorded:"true" help:"format of the inputs"`
+	// Encoding, if set, is converted to UTF-8 in plain documents.
+	Encoding string `json:"encoding,omitempty" recorded:"true" help:"convert text from the encoding <NAME>, such as utf-16, to UTF-8"`
+	// KeepUTF8 has Encoding convert only the lines that are not valid UTF-8.
+	KeepUTF8 bool `json:"keep_utf8,omitempty" recorded:"true" help:"with --encoding, convert only the lines that are not valid UTF-8"`
+	// Names says how records are named: "id" (or ""), "header" or "source".
+	Names string `json:"names,omitempty" recorded:"true" help:"name a sequence by its id, its whole header, or as FILE#ID"`
+	// DropGaps leaves the gaps of an alignment out of sequences.
+	DropGaps bool `json:"drop_gaps,omitempty" recorded:"true" help:"leave the gaps of an alignment out of sequences"`
+	// KeepGoing keeps what can be read of a damaged or unreadable file, and lists
+	// the file instead of failing.
+	KeepGoing bool `json:"keep_going,omitempty" help:"keep what can be read of damaged files, list them, and exit with status 1"`
+
+	// Dir is the directory that relative Paths and Git start from, by default the
+	// current one. It is no part of documents' names.
+	Dir string `json:"-"`
 	// Stdin is what "-" reads, by default the standard input of the process.
-	Stdin io.Reader
+	Stdin io.Reader `json:"-"`
+
+	// The methods below set these, which users of pipeline.Files must not see.
+	outputs, roots []string
+	indexed        func(history.Version) (history.Version, bool)
+	units          []Unit
+	listed         bool
 
 	keptLimit int64 // lowered by tests
 }
 
-// Validate checks the values that can be checked without the file system.
-func (c Config) Validate() error {
-	if c.Format != "" && !slices.Contains(Formats, c.Format) {
-		return fmt.Errorf("input.format: unknown format %q: choose from %s", c.Format, strings.Join(Formats, ", "))
-	}
-	if c.Encoding != "" && textfile.Lookup(c.Encoding) == nil {
-		return fmt.Errorf("input.encoding: unknown encoding %q: choose utf-16, utf-16le, utf-16be, "+
-			"or another WHATWG label such as windows-1252 or shift_jis", c.Encoding)
-	}
-	if c.Names != "" && !slices.Contains(Namings, c.Names) {
-		return fmt.Errorf("input.names: unknown naming %q: choose from %s", c.Names, strings.Join(Namings, ", "))
-	}
-	if slices.Contains(c.Paths, "") {
-		return errors.New("input.paths: a path is empty")
-	}
-	if i := slices.Index(c.Paths, stdinPath); i >= 0 && slices.Contains(c.Paths[i+1:], stdinPath) {
-		return errors.New("input.paths: standard input (-) can be read only once")
+// Writing returns c with the indexes that are being written. Neither they nor their
+// temporary and lock files are read, and it is an error to name one in Paths. One
+// may be a batch's work directory. They are not relative to Dir.
+func (c Config) Writing(outputs ...string) Config {
+	c.outputs = outputs
+	return c
+}
+
+// Within returns c with the only directories from which a Stream may read, if
+// there are any. List and Split run for the user who made c, and ignore them.
+func (c Config) Within(roots ...string) Config {
+	c.roots = roots
+	return c
+}
+
+// Skipping returns c with a function that reports whether an index has a version
+// from Git already, and returns it as that index names it. Such a version is not read.
+func (c Config) Skipping(indexed func(history.Version) (history.Version, bool)) Config {
+	c.indexed = indexed
+	return c
+}
+
+// Listed returns c with some of the units that List or Split gave, perhaps on
+// another machine. Open reads those in place of Paths and Git, and a file that has
+// changed since it was listed is an error.
+func (c Config) Listed(units []Unit) Config {
+	c.units, c.listed = units, true
+	return c
+}
+
+// Empty reports whether c names no input.
+func (c Config) Empty() bool { return len(c.Paths) == 0 && c.Git == "" && !c.listed }
+
+// validate checks the values that can be checked without the file system.
+func (c Config) validate() error {
+	for _, o := range Options {
+		if err := c.check(o); err != nil {
+			return fmt.Errorf("input.%s: %w", o.Key, err)
+		}
 	}
 	if c.Git == "" && len(c.GitPaths) > 0 {
 		return errors.New("input.git_paths: there is no repository: set input.git")
 	}
-	if err := validateGlobs("input.include", c.Include); err != nil {
-		return err
-	}
-	return validateGlobs("input.exclude", c.Exclude)
+	return nil
 }
 
-func validateGlobs(key string, globs []string) error {
-	for _, glob := range globs {
-		if glob == "" || !doublestar.ValidatePattern(glob) {
-			return fmt.Errorf("%s: %q is not a glob: check its brackets and braces", key, glob)
+// check says what is wrong with the value of one option.
+func (c Config) check(o Option) error {
+	if word, _ := o.Get(c).(string); word != "" && o.Choices != nil && !slices.Contains(o.Choices, word) {
+		return fmt.Errorf("unknown value %q: choose from %s", word, strings.Join(o.Choices, ", "))
+	}
+	switch o.Key {
+	case "paths":
+		if slices.Contains(c.Paths, "") {
+			return errors.New("a path is empty")
+		}
+		if i := slices.Index(c.Paths, stdinPath); i >= 0 && slices.Contains(c.Paths[i+1:], stdinPath) {
+			return errors.New("standard input (-) can be read only once")
+		}
+	case "include", "exclude":
+		for _, glob := range o.Get(c).([]string) {
+			if glob == "" || !doublestar.ValidatePattern(glob) {
+				return fmt.Errorf("%q is not a glob: check its brackets and braces", glob)
+			}
+		}
+	case "encoding":
+		if c.Encoding != "" && textfile.Lookup(c.Encoding) == nil {
+			return fmt.Errorf("unknown encoding %q: choose utf-16, utf-16le, utf-16be, "+
+				"or another WHATWG label such as windows-1252 or shift_jis", c.Encoding)
 		}
 	}
 	return nil
 }
 
-// Recorded returns the settings that later additions to an index should share,
-// by their keys under [input]. It leaves out those that have their defaults.
-func (s *Stream) Recorded() map[string]any {
-	c := s.config
-	values := map[string]any{
-		"format": c.Format, "encoding": c.Encoding, "keep_utf8": c.KeepUTF8, "names": c.Names, "drop_gaps": c.DropGaps,
-	}
-	maps.DeleteFunc(values, func(_ string, value any) bool {
-		return value == "" || value == false || value == formatAuto || value == namesID
-	})
-	return values
-}
-
 // format returns the format of files, with the default filled in.
-func (c Config) format() string {
-	if c.Format == "" {
-		return formatAuto
-	}
-	return c.Format
-}
+func (c Config) format() string { return cmp.Or(c.Format, formatAuto) }
 
 // locate returns the absolute path of a path that the user gave. It does not
 // clean it: link/.. is not the directory that holds the link.
@@ -142,7 +163,7 @@ func (c Config) locate(path string) (string, error) {
 	if filepath.IsAbs(path) {
 		return path, nil
 	}
-	base, err := filepath.Abs(c.Base)
+	base, err := filepath.Abs(c.Dir)
 	return join(base, path), err
 }
 

@@ -21,10 +21,10 @@ func TestKeepGoing(t *testing.T) {
 	log, archive := gzipped(t, "some lines\n"), tarred(t, "m1", "whole", "m2", "cut here")
 	base := tree(t, "a.gz", log[:len(log)-4], "b.tar", archive[:3*tarBlock+3], "c.fa", ">r\nACgt!\n>lost\nAC\n",
 		"d.tar", tarred(t, "m3", "\x1f\x8b\x08", "m4", "after"), "e.zip", "PK\x03\x04", "f", "last")
-	read(t, Config{Base: base, Paths: []string{"."}}).expectError(t, "a.gz", "--exclude", "--keep-going")
+	read(t, Config{Dir: base, Paths: []string{"."}}).expectError(t, "a.gz", "--exclude", "--keep-going")
 	var stream *Stream
 	r := collect(t, func(ctx context.Context) (_ *Stream, err error) {
-		stream, err = Open(ctx, Config{Base: base, Paths: []string{"."}, KeepGoing: true})
+		stream, err = Open(ctx, Config{Dir: base, Paths: []string{"."}, KeepGoing: true})
 		return stream, err
 	})
 	r.expect(t, "a.gz=some lines\n|m1=whole|m2=cut|r=ACGT|m4=after|f=last|", "a.gz: ", "b.tar: m2: ", "c.fa: line 2", "d.tar: m3: ", "e.zip: ")
@@ -130,9 +130,9 @@ func TestAFileUnderTwoNames(t *testing.T) {
 	base := tree(t, "a.log", "1", "copy.log", "1")
 	check(t, os.Link(filepath.Join(base, "a.log"), filepath.Join(base, "hard")))
 	link(t, base, "latest", "a.log")
-	read(t, Config{Base: base, Paths: []string{"*.log"}}).expect(t, "a.log=1|copy.log=1|")
-	read(t, Config{Base: base, Paths: []string{"."}}).expect(t, "a.log=1|copy.log=1|hard=1|latest=1|", "first=a.log second=hard")
-	read(t, Config{Base: base, Paths: []string{"latest", "./a.log"}}).expect(t, "latest=1|./a.log=1|", "first=latest second=./a.log")
+	read(t, Config{Dir: base, Paths: []string{"*.log"}}).expect(t, "a.log=1|copy.log=1|")
+	read(t, Config{Dir: base, Paths: []string{"."}}).expect(t, "a.log=1|copy.log=1|hard=1|latest=1|", "first=a.log second=hard")
+	read(t, Config{Dir: base, Paths: []string{"latest", "./a.log"}}).expect(t, "latest=1|./a.log=1|", "first=latest second=./a.log")
 }
 
 func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {
@@ -142,7 +142,7 @@ func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {
 	}
 	write(t, base, "caf\xe9/sub/a.log", "1")
 	for _, glob := range []string{"*/sub/*.log", "**/a.log", "caf\xe9/*", "c*\xe9/s*/a.log"} {
-		read(t, Config{Base: base, Paths: []string{glob}}).expect(t, "caf\xe9/sub/a.log=1|")
+		read(t, Config{Dir: base, Paths: []string{glob}}).expect(t, "caf\xe9/sub/a.log=1|")
 	}
 }
 

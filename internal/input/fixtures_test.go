@@ -120,7 +120,7 @@ func read(t *testing.T, c Config) result {
 }
 
 func readUnits(t *testing.T, c Config, units []Unit) result {
-	return collect(t, func(ctx context.Context) (*Stream, error) { return openUnits(ctx, c, units) })
+	return read(t, c.Listed(units))
 }
 
 // expect checks the documents, and that there is one log line for each note.

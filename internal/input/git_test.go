@@ -72,20 +72,20 @@ func TestGitGivesEachDistinctVersionOnce(t *testing.T) {
 	tail := side + ":b=side|" + second + ":a=2|" + merge + ":d/c=only in the merge|" + last + ":b=\x1f\x8b\x08|"
 	all := first + ":a=1|" + sub + first + ":empty=|" + tail
 	read(t, Config{Git: r.dir}).expect(t, all)
-	read(t, Config{Git: filepath.Join(r.dir, ".git"), Roots: []string{r.dir}}).expect(t, all)
+	read(t, Config{Git: filepath.Join(r.dir, ".git")}.Within(r.dir)).expect(t, all)
 	read(t, Config{Git: r.dir, GitPaths: []string{"./a"}}).expect(t, first+":a=1|"+second+":a=2|")
-	read(t, Config{Base: r.dir, Git: "d"}).expect(t, sub+merge+":d/c=only in the merge|")
+	read(t, Config{Dir: r.dir, Git: "d"}).expect(t, sub+merge+":d/c=only in the merge|")
 	read(t, Config{Git: r.dir, GitPaths: []string{"d/"}, Exclude: []string{"c"}}).expect(t, sub, "left out")
 	read(t, Config{Git: r.dir, GitPaths: []string{"*.fa"}, Format: "fasta"}).expect(t, first+":d/é s.fa/s=ACGT|")
 	read(t, Config{Git: r.dir, GitPaths: []string{"a", "typo"}}).expectError(t, "no commit has a file at typo")
-	read(t, Config{Git: filepath.Join(r.dir, "d"), Roots: []string{filepath.Join(r.dir, "d")}}).expectError(t, "outside")
+	read(t, Config{Git: filepath.Join(r.dir, "d")}.Within(filepath.Join(r.dir, "d"))).expectError(t, "outside")
 
-	units, err := List(t.Context(), Config{Git: r.dir})
+	units, _, err := List(t.Context(), Config{Git: r.dir})
 	check(t, err)
 	readUnits(t, Config{}, units[3:]).expect(t, tail)
 
 	check(t, os.Remove(filepath.Join(r.dir, ".git", "objects", units[0].Blob[:2], units[0].Blob[2:])))
-	_, err = List(t.Context(), Config{Git: r.dir})
+	_, _, err = List(t.Context(), Config{Git: r.dir})
 	result{err: err}.expectError(t, first+":a", "missing")
 	readUnits(t, Config{}, units).expectError(t, first+":a", "missing")
 }
@@ -171,7 +171,7 @@ func TestGitSaysWhenItIsTooOld(t *testing.T) {
 	}
 	r := newRepository(t)
 	commit := r.commit("a", "1")
-	units, err := List(t.Context(), Config{Git: r.dir})
+	units, _, err := List(t.Context(), Config{Git: r.dir})
 	check(t, err)
 	actual, err := exec.LookPath("git")
 	check(t, err)
@@ -180,7 +180,7 @@ func TestGitSaysWhenItIsTooOld(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(bin, "git"), []byte(script), 0o777))
 	t.Setenv("PATH", bin)
 	read(t, Config{Git: r.dir}).expect(t, commit+":a=1|", "version 2.30, and reading history needs 2.31")
-	readUnits(t, Config{Roots: []string{r.dir}}, units).expectError(t, "needs 2.31")
+	readUnits(t, Config{}.Within(r.dir), units).expectError(t, "needs 2.31")
 }
 
 func TestGitNeedsARepository(t *testing.T) {

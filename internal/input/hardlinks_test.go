@@ -11,7 +11,7 @@ func TestHardLinksHaveTheirTargetsContents(t *testing.T) {
 		tarred(t, "joined", "=>d", "lost", "=>later", "later", "")
 	const want = "./a=old|b=old|a=new|z.gz=packed|c=new|d=old|a=new|y=packed|joined=old|later=|"
 	for _, data := range []string{archive, gzipped(t, archive)} {
-		c := Config{Base: tree(t, "t", data), Paths: []string{"t"}}
+		c := Config{Dir: tree(t, "t", data), Paths: []string{"t"}}
 		read(t, c).expect(t, want, "duplicate", "which is no file")
 		readUnits(t, c, splitAll(t, c, 1)).expect(t, want, "duplicate", "which is no file")
 		c.Include = []string{"d"}
@@ -22,7 +22,7 @@ func TestHardLinksHaveTheirTargetsContents(t *testing.T) {
 			readBoth(t, outer, Config{}).expect(t, prefixed("in/")+prefixed("after/"), "duplicate", "in: lost", "after: lost")
 		}
 	}
-	cut := Config{Base: tree(t, "t", archive[:5*tarBlock]), Paths: []string{"t"}}
+	cut := Config{Dir: tree(t, "t", archive[:5*tarBlock]), Paths: []string{"t"}}
 	read(t, cut).expectError(t, "t: ", "truncated")
 }
 

@@ -116,8 +116,8 @@ func (w *versionWalk) add(c treeChange) (history.Change, bool) {
 func (w *versionWalk) addVersion(v history.Version) {
 	w.numbers[contents{v.Path, v.Blob}] = len(w.found.Versions)
 	indexed := false
-	if w.config.Indexed != nil {
-		v, indexed = w.config.Indexed(v)
+	if w.config.indexed != nil {
+		v, indexed = w.config.indexed(v)
 	}
 	if !indexed {
 		w.units = append(w.units, Unit{File: w.repo, Name: v.Name(), Blob: v.Blob})

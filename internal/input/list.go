@@ -20,17 +20,14 @@ import (
 
 const skippedBroken = "a symbolic link that is broken or loops"
 
-// List returns the input in the order in which it is read. It fails if
-// anything that c names is missing or unreadable.
-func List(ctx context.Context, c Config) ([]Unit, error) {
-	units, _, err := ListWithHistory(ctx, c)
-	return units, err
-}
-
-// ListWithHistory is [List], and also returns the history of Config.Git, if any.
-func ListWithHistory(ctx context.Context, c Config) ([]Unit, *history.History, error) {
-	if err := c.Validate(); err != nil {
+// List returns the input in the order in which it is read, and the history of
+// Config.Git, if any. It fails if anything that c names is missing or unreadable.
+func List(ctx context.Context, c Config) ([]Unit, *history.History, error) {
+	if err := c.validate(); err != nil {
 		return nil, nil, err
+	}
+	if c.listed {
+		return c.units, nil, nil
 	}
 	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx)), names: map[identity]string{}}
 	l.findOutputs()
@@ -74,7 +71,7 @@ type found struct {
 func (f found) fail(err error) error { return fmt.Errorf("%s: %w", f.name, source.Cause(err)) }
 
 func (l *lister) findOutputs() {
-	for _, output := range l.config.Outputs {
+	for _, output := range l.config.outputs {
 		if info, err := os.Stat(output); err == nil {
 			l.outputs = append(l.outputs, info)
 		}
@@ -95,7 +92,7 @@ func (l *lister) addGiven(given string) error {
 	if err != nil {
 		return err
 	}
-	if _, err := os.Lstat(file); err != nil && strings.ContainsAny(given, "*?[{") {
+	if _, err := os.Lstat(file); err != nil && strings.ContainsAny(given, globCharacters) {
 		return l.addGlob(given)
 	}
 	return l.addTop(found{file: file, name: given, given: true})

@@ -32,7 +32,7 @@ func TestNamesOrderAndGlobs(t *testing.T) {
 		{".", "*.tar", "*.log", "m.txt=7|", true},
 		{"d/a.log d/b.log", "", "a.*", "d/b.log=1|", true},
 	} {
-		r := read(t, Config{Base: base, Paths: strings.Fields(c.paths), Include: strings.Fields(c.include), Exclude: strings.Fields(c.exclude)})
+		r := read(t, Config{Dir: base, Paths: strings.Fields(c.paths), Include: strings.Fields(c.include), Exclude: strings.Fields(c.exclude)})
 		if r.docs != c.want || r.err != nil || strings.Contains(r.log, "left out") != c.filtered {
 			t.Errorf("%+v: got %+v", c, r)
 		}
@@ -52,7 +52,7 @@ func TestMistakesAreFoundBeforeReading(t *testing.T) {
 		"a path is empty":           {Paths: []string{""}},
 		"input.git_paths":           {GitPaths: []string{"a"}},
 	} {
-		c.Base = base
+		c.Dir = base
 		_, err := Open(t.Context(), c)
 		result{err: err}.expectError(t, want)
 	}
@@ -72,16 +72,16 @@ func TestLinks(t *testing.T) {
 	} {
 		link(t, base, name, target)
 	}
-	read(t, Config{Base: base, Paths: []string{"d"}}).expect(t, "d/file=3|d/o1/b=2|d/sub/a=1|",
+	read(t, Config{Dir: base, Paths: []string{"d"}}).expect(t, "d/file=3|d/o1/b=2|d/sub/a=1|",
 		"d/broken", "d/null", "d/o1/back", "d/o2", "d/self", "d/sub/up", "d/top")
 	for glob, want := range map[string]string{"d/**/[ab]": "d/o1/b=2|d/sub/a=1|", "d/**": "d/file=3|d/o1/b=2|d/sub/a=1|", "d/o*/**/b": "d/o1/b=2|d/o2/b=2|"} {
-		if r := read(t, Config{Base: base, Paths: []string{glob}}); r.docs != want || r.err != nil || strings.Count(r.log, "d/o1/back") != 1 {
+		if r := read(t, Config{Dir: base, Paths: []string{glob}}); r.docs != want || r.err != nil || strings.Count(r.log, "d/o1/back") != 1 {
 			t.Errorf("%s: got %+v, want %s", glob, r, want)
 		}
 	}
-	read(t, Config{Base: base, Paths: []string{"d/o1/../c"}}).expect(t, "d/o1/../c=3|")
-	read(t, Config{Base: base, Paths: []string{"d/broken"}}).expectError(t, "d/broken: ")
-	read(t, Config{Base: base, Paths: []string{"d/null"}}).expectError(t, "d/null: it is a device")
+	read(t, Config{Dir: base, Paths: []string{"d/o1/../c"}}).expect(t, "d/o1/../c=3|")
+	read(t, Config{Dir: base, Paths: []string{"d/broken"}}).expectError(t, "d/broken: ")
+	read(t, Config{Dir: base, Paths: []string{"d/null"}}).expectError(t, "d/null: it is a device")
 }
 
 func TestManySkipsAreCounted(t *testing.T) {
@@ -100,9 +100,9 @@ func TestOutputIsNotRead(t *testing.T) {
 	for _, path := range append(indexfile.Sidecars(output), output) {
 		check(t, os.WriteFile(path, []byte("an index"), 0o644))
 	}
-	read(t, Config{Base: base, Paths: []string{"."}, Outputs: []string{output}}).expect(t, "a=1|", "skipped the output")
-	read(t, Config{Base: base, Paths: []string{"[ao]*"}, Outputs: []string{output}}).expect(t, "a=1|", "skipped the output")
-	named := Config{Base: base, Paths: []string{"out.gidx", "a"}, Outputs: []string{output}}
+	read(t, Config{Dir: base, Paths: []string{"."}}.Writing(output)).expect(t, "a=1|", "skipped the output")
+	read(t, Config{Dir: base, Paths: []string{"[ao]*"}}.Writing(output)).expect(t, "a=1|", "skipped the output")
+	named := Config{Dir: base, Paths: []string{"out.gidx", "a"}}.Writing(output)
 	read(t, named).expectError(t, "out.gidx: it is both an input and the index", "append")
 	named.Exclude = []string{"*.gidx"}
 	read(t, named).expect(t, "a=1|", "left out")
@@ -111,18 +111,18 @@ func TestOutputIsNotRead(t *testing.T) {
 func TestFilesThatAreNotWhatWasMeant(t *testing.T) {
 	const index = "\x89GIDX\r\n\x1a"
 	base := tree(t, "d/old.gidx", index, "e/g.fa.gz", "<html>", "e/r.fq", "", "log", "\x04\x22\x4d\x18")
-	read(t, Config{Base: base, Paths: []string{"log"}}).expect(t, "log=\x04\x22\x4d\x18|", "packed with lz4")
-	read(t, Config{Base: base, Paths: []string{"d/old.gidx"}}).expectError(t, "d/old.gidx: it is an index", "merge")
-	read(t, Config{Base: base, Paths: []string{"d/old.gidx"}, Format: formatRaw}).expect(t, "d/old.gidx="+index+"|")
-	read(t, Config{Base: base, Paths: []string{"d"}}).expect(t, "d/old.gidx="+index+"|", "an index is among")
-	read(t, Config{Base: base, Paths: []string{"e"}}).expect(t, "e/g.fa.gz=<html>|e/r.fq=|", "named like sequences")
+	read(t, Config{Dir: base, Paths: []string{"log"}}).expect(t, "log=\x04\x22\x4d\x18|", "packed with lz4")
+	read(t, Config{Dir: base, Paths: []string{"d/old.gidx"}}).expectError(t, "d/old.gidx: it is an index", "merge")
+	read(t, Config{Dir: base, Paths: []string{"d/old.gidx"}, Format: formatRaw}).expect(t, "d/old.gidx="+index+"|")
+	read(t, Config{Dir: base, Paths: []string{"d"}}).expect(t, "d/old.gidx="+index+"|", "an index is among")
+	read(t, Config{Dir: base, Paths: []string{"e"}}).expect(t, "e/g.fa.gz=<html>|e/r.fq=|", "named like sequences")
 }
 
 func TestRoots(t *testing.T) {
 	base := tree(t, "in/a", "1", "in/sub/b", "2", "inner/c", "3")
 	link(t, base, "in/sub/ok", "../a")
 	link(t, base, "alias", "in")
-	c := Config{Base: base, Paths: []string{"in"}, Roots: []string{filepath.Join(base, "alias")}}
+	c := Config{Dir: base, Paths: []string{"in"}}.Within(filepath.Join(base, "alias"))
 	read(t, c).expect(t, "in/a=1|in/sub/b=2|in/sub/ok=1|", "first=in/a second=in/sub/ok")
 
 	link(t, base, "in/sub/out", "../../inner")
@@ -130,7 +130,7 @@ func TestRoots(t *testing.T) {
 		c.Paths = []string{path}
 		read(t, c).expectError(t, "outside the directories")
 	}
-	units, err := List(t.Context(), Config{Base: base, Paths: []string{"in/sub/out/c", "-"}})
+	units, _, err := List(t.Context(), Config{Dir: base, Paths: []string{"in/sub/out/c", "-"}})
 	check(t, err)
 	readUnits(t, c, units[:1]).expectError(t, "outside the directories")
 	readUnits(t, c, units[1:]).expectError(t, "confined")
@@ -143,9 +143,9 @@ func TestUnitsGiveTheSameDocuments(t *testing.T) {
 		for i := range 30 {
 			fasta += fmt.Sprintf(">r%d a>b%s", i, end) + strings.Repeat("ACgtNN"+end, random.IntN(3)*random.IntN(20)+i%29/28*30000)
 		}
-		c := Config{Base: tree(t, "a.fa", fasta, "b.gz", gzipped(t, fasta), "c.txt", "> a\nb, c\n> d\n"), Paths: []string{"."}}
+		c := Config{Dir: tree(t, "a.fa", fasta, "b.gz", gzipped(t, fasta), "c.txt", "> a\nb, c\n> d\n"), Paths: []string{"."}}
 		want := read(t, c)
-		listed, err := List(t.Context(), c)
+		listed, _, err := List(t.Context(), c)
 		check(t, err)
 		for _, size := range []int64{1, 100, 2000} {
 			var units []Unit
@@ -167,7 +167,7 @@ func TestUnitsGiveTheSameDocuments(t *testing.T) {
 				t.Fatalf("parts of %d bytes give other documents (%v)", size, want.err)
 			}
 		}
-		write(t, c.Base, "a.fa", fasta+"A")
+		write(t, c.Dir, "a.fa", fasta+"A")
 		readUnits(t, c, listed).expectError(t, "a.fa: it has changed")
 	}
 }

@@ -16,9 +16,6 @@ const (
 	namesSource = "source" // STEM#ID
 )
 
-// Namings are the values of Config.Names.
-var Namings = []string{namesID, namesHeader, namesSource}
-
 // recordName returns the name of a record of f, whose Name is still its id. A
 // record without an id is named after its file.
 func recordName(naming string, f *file, record document.Info) string {

@@ -20,8 +20,6 @@ type unitReader struct {
 	config Config
 	roots  roots
 	all    []Unit
-	// unchanged says that files must still be as they were listed.
-	unchanged bool
 
 	opened int   // units
 	passed int64 // their bytes
@@ -91,7 +89,7 @@ func (r *unitReader) openPipe(f *file, u Unit) error {
 }
 
 func (r *unitReader) openFile(f *file, u Unit) error {
-	handle, err := openListed(r.roots, u, r.unchanged)
+	handle, err := openListed(r.roots, u, r.config.listed)
 	if err != nil {
 		return err
 	}
@@ -140,13 +138,13 @@ func checkListed(allowed roots, u Unit) error {
 	return err
 }
 
-// Unchanged checks that the files among units are still as they were listed.
-func Unchanged(c Config, units []Unit) error {
-	allowed, err := resolveRoots(c.Roots)
+// Unchanged checks that the files that were given to Listed are still as they were.
+func (c Config) Unchanged() error {
+	allowed, err := resolveRoots(c.roots)
 	if err != nil {
 		return err
 	}
-	for _, u := range units {
+	for _, u := range c.units {
 		if u.Blob != "" || u.Pipe || u.Unreadable {
 			continue
 		}

@@ -13,7 +13,7 @@ import (
 // readNamed reads data as a file of that name.
 func readNamed(t *testing.T, name, data string, c Config) result {
 	t.Helper()
-	c.Base, c.Paths = tree(t, name, data), []string{name}
+	c.Dir, c.Paths = tree(t, name, data), []string{name}
 	return read(t, c)
 }
 
@@ -24,7 +24,7 @@ func TestNamesAndSources(t *testing.T) {
 		"header": "c2 a contig=AC|c=GT|in/s.1=ACGT|log=text|",
 		"source": "GCF_01.2#c2=AC|s.1#c=GT|in/s.1=ACGT|log=text|",
 	} {
-		r := read(t, Config{Base: base, Paths: []string{"."}, Names: naming})
+		r := read(t, Config{Dir: base, Paths: []string{"."}, Names: naming})
 		r.expect(t, want)
 		for i, source := range []string{"d/GCF_01.2.fna.gz", "in/s.1", "in/s.1", "log"} {
 			if r.infos[i].Source != source {
@@ -202,8 +202,8 @@ func TestPartsOfAFileAreReadAsTheWhole(t *testing.T) {
 		fmt.Fprintf(&records, ">r%d x\n1 ACGT--ACGT GGTTAA\n", i)
 	}
 	for title, format := range map[string]string{"": "", "A title that is longer than a part\n": "fasta"} {
-		c := Config{Base: tree(t, "s.fa", title+records.String()), Paths: []string{"s.fa"}, Format: format, Names: "source", DropGaps: true}
-		units, err := List(t.Context(), c)
+		c := Config{Dir: tree(t, "s.fa", title+records.String()), Paths: []string{"s.fa"}, Format: format, Names: "source", DropGaps: true}
+		units, _, err := List(t.Context(), c)
 		check(t, err)
 		size := int64(50000)
 		if title != "" {

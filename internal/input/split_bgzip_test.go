@@ -35,7 +35,7 @@ func TestBgzipPartsGiveTheSameDocuments(t *testing.T) {
 	}
 	for _, block := range []int{8, 9, 200} {
 		packed := bgzipped(t, fasta, block)
-		c := Config{Base: tree(t, "a.fa.gz", packed+packed+gzipped(t, fasta)), Paths: []string{"a.fa.gz"}}
+		c := Config{Dir: tree(t, "a.fa.gz", packed+packed+gzipped(t, fasta)), Paths: []string{"a.fa.gz"}}
 		want := read(t, c)
 		for _, size := range []int64{1, 300} {
 			var got result
@@ -49,7 +49,7 @@ func TestBgzipPartsGiveTheSameDocuments(t *testing.T) {
 				t.Fatalf("blocks of %d bytes: %d parts of %d give other documents (%v)", block, len(parts), size, want.err)
 			}
 		}
-		write(t, c.Base, "a.fa.gz", strings.TrimSuffix(packed, bgzipEnd))
+		write(t, c.Dir, "a.fa.gz", strings.TrimSuffix(packed, bgzipEnd))
 		readUnits(t, c, splitAll(t, c, 100)).expectError(t, "no bgzip end-of-file block")
 	}
 }
@@ -58,7 +58,7 @@ func TestBgzipOfOtherTextIsNotCut(t *testing.T) {
 	fasta := strings.Repeat(">r\nACGTACGT\n", 50)
 	dir := tree(t, "a", bgzipped(t, fasta, 50), "b", bgzipped(t, tarred(t, "a.fa", fasta), 50), "c", bgzipped(t, bgzipped(t, fasta, 50), 50))
 	for _, c := range []Config{{Paths: []string{"a"}, Format: formatPlain}, {Paths: []string{"b"}}, {Paths: []string{"c"}}} {
-		c.Base = dir
+		c.Dir = dir
 		if parts := splitAll(t, c, 1); len(parts) != 1 || parts[0].Length != 0 {
 			t.Errorf("%+v: got %+v", c, parts)
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 func splitAll(t *testing.T, c Config, size int64) []Unit {
-	listed, err := List(t.Context(), c)
+	listed, _, err := List(t.Context(), c)
 	check(t, err)
 	parts, err := Split(t.Context(), c, listed[0], size)
 	check(t, err)
@@ -26,7 +26,7 @@ func TestTarPartsGiveTheSameDocuments(t *testing.T) {
 	}
 	dir := tree(t, "a.tar", tarred(t, members...)+tarred(t, "joined", "on"))
 	for _, c := range []Config{{}, {Format: formatTar}, {Format: formatPlain, Include: []string{"*1.txt"}}} {
-		c.Base, c.Paths = dir, []string{"a.tar"}
+		c.Dir, c.Paths = dir, []string{"a.tar"}
 		want := read(t, c)
 		check(t, want.err)
 		for _, size := range []int64{1, 2000, 10000} {
@@ -41,7 +41,7 @@ func TestTarPartsGiveTheSameDocuments(t *testing.T) {
 			}
 		}
 	}
-	if parts := splitAll(t, Config{Base: dir, Paths: []string{"a.tar"}, Format: formatRaw}, 1); len(parts) != 1 {
+	if parts := splitAll(t, Config{Dir: dir, Paths: []string{"a.tar"}, Format: formatRaw}, 1); len(parts) != 1 {
 		t.Errorf("a file that is read as it is has %d parts", len(parts))
 	}
 }
@@ -49,7 +49,7 @@ func TestTarPartsGiveTheSameDocuments(t *testing.T) {
 func TestTarPartsDoNotHideTruncation(t *testing.T) {
 	whole := tarred(t, "a", "1", "b", strings.Repeat("2", 600), "c", "3")
 	for length := tarBlock; length < len(whole)-tarBlock; length += tarBlock / 2 {
-		c := Config{Base: tree(t, "a.tar", whole[:length]), Paths: []string{"a.tar"}}
+		c := Config{Dir: tree(t, "a.tar", whole[:length]), Paths: []string{"a.tar"}}
 		readUnits(t, c, splitAll(t, c, 1)).expectError(t, "a.tar", "truncated")
 	}
 }

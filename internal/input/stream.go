@@ -43,37 +43,16 @@ type Stream struct {
 // Open lists the input, so that a missing one fails now, and returns its
 // documents. Reading ends with an error once ctx is done.
 func Open(ctx context.Context, c Config) (*Stream, error) {
-	units, commits, err := ListWithHistory(ctx, c)
+	units, commits, err := List(ctx, c)
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStream(ctx, c, units, false)
+	allowed, err := resolveRoots(c.roots)
 	if err != nil {
 		return nil, err
 	}
-	s.history = commits
-	return s, nil
-}
-
-// History returns the commits of the versions from git, or nil.
-func (s *Stream) History() *history.History { return s.history }
-
-// openUnits returns the documents of some of the units that List or Split gave
-// for c. A file that has changed since then is an error.
-func openUnits(ctx context.Context, c Config, units []Unit) (*Stream, error) {
-	if err := c.Validate(); err != nil {
-		return nil, err
-	}
-	return newStream(ctx, c, units, true)
-}
-
-func newStream(ctx context.Context, c Config, units []Unit, unchanged bool) (*Stream, error) {
-	allowed, err := resolveRoots(c.Roots)
-	if err != nil {
-		return nil, err
-	}
-	s := &Stream{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx))}
-	s.units = &unitReader{ctx: ctx, config: c, roots: allowed, all: units, unchanged: unchanged, done: &s.done}
+	s := &Stream{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx)), history: commits}
+	s.units = &unitReader{ctx: ctx, config: c, roots: allowed, all: units, done: &s.done}
 	for _, u := range units {
 		s.units.total += u.Bytes()
 	}
@@ -82,6 +61,9 @@ func newStream(ctx context.Context, c Config, units []Unit, unchanged bool) (*St
 	}
 	return s, nil
 }
+
+// History returns the commits of the versions from git, or nil.
+func (s *Stream) History() *history.History { return s.history }
 
 // Next moves to the next document, and returns io.EOF after the last.
 func (s *Stream) Next() error {

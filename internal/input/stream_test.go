@@ -19,7 +19,7 @@ func readBoth(t *testing.T, data string, c Config) result {
 	t.Helper()
 	c.Paths, c.Stdin = []string{"-"}, strings.NewReader(data)
 	piped := read(t, c)
-	c.Paths, c.Base = []string{"stdin"}, tree(t, "stdin", data)
+	c.Paths, c.Dir = []string{"stdin"}, tree(t, "stdin", data)
 	r := read(t, c)
 	if piped.docs != r.docs || (piped.err == nil) != (r.err == nil) {
 		t.Errorf("a pipe gave %.200q, %v, but a file %.200q, %v", piped.docs, piped.err, r.docs, r.err)
@@ -64,7 +64,7 @@ func TestFormatsByContent(t *testing.T) {
 	} {
 		readBoth(t, c.data, Config{Format: c.format}).expect(t, c.want, c.notes...)
 	}
-	read(t, Config{Base: tree(t, "e.tar", tarred(t)), Paths: []string{"e.tar"}}).expect(t, "")
+	read(t, Config{Dir: tree(t, "e.tar", tarred(t)), Paths: []string{"e.tar"}}).expect(t, "")
 }
 
 func TestErrorsNameThePlaceAndTheWayOut(t *testing.T) {
@@ -146,7 +146,7 @@ func TestCancellationEndsABlockedRead(t *testing.T) {
 }
 
 func TestEstimate(t *testing.T) {
-	s, err := Open(t.Context(), Config{Base: tree(t, "a", "123", "b", gzipped(t, strings.Repeat("x", 5000))), Paths: []string{"."}})
+	s, err := Open(t.Context(), Config{Dir: tree(t, "a", "123", "b", gzipped(t, strings.Repeat("x", 5000))), Paths: []string{"."}})
 	check(t, err)
 	if got := s.Estimate(); got != 5003 {
 		t.Errorf("got %d", got)

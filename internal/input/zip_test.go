@@ -58,7 +58,7 @@ func TestZipIsReadWholeOrNotAtAll(t *testing.T) {
 	outer := storedZip(t, "", "x", "first", "lib.jar", one, "y", "last")
 	readBoth(t, outer, Config{}).expect(t, "x=first|lib.jar/a=one|y=last|")
 	for size := len(zipMember); size < len(outer); size++ {
-		read(t, Config{Base: tree(t, "z", outer[:size]), Paths: []string{"z"}}).expectError(t, "z: ", "truncated")
+		read(t, Config{Dir: tree(t, "z", outer[:size]), Paths: []string{"z"}}).expectError(t, "z: ", "truncated")
 	}
 }
 

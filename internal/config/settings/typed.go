@@ -11,14 +11,18 @@ import (
 	"github.com/gidx-pipe/gidx/registry"
 )
 
-// As checks that a value has type T, by the rules and in the words that options
-// are checked.
-func As[T any](s Setting) (value T, err error) {
-	values, err := registry.Resolve([]registry.Option{{Default: value}}, registry.Values{"": s.Like(value)})
-	if err != nil {
-		return value, errors.Unwrap(err)
-	}
-	return values[""].(T), nil
+// Typed returns the value if it has the type of model. It goes by the rules, and
+// fails in the words, by which options are checked.
+func (s Setting) Typed(model any) (any, error) {
+	values, err := registry.Resolve([]registry.Option{{Default: model}}, registry.Values{"": s.Like(model)})
+	return values[""], errors.Unwrap(err)
+}
+
+// As is [Setting.Typed] for a type that is known when compiling.
+func As[T any](s Setting) (T, error) {
+	value, err := s.Typed(*new(T))
+	typed, _ := value.(T) // it is nil after an error
+	return typed, err
 }
 
 // Size reads the value as a number of bytes. The minimum is there to catch one
