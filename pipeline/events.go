@@ -1,11 +1,8 @@
 package pipeline
 
 import (
-	"context"
 	"sync"
 	"time"
-
-	"github.com/gidx-pipe/gidx/stages"
 )
 
 // A Step is one run of a stage. Its figures are those of what the stage
@@ -97,19 +94,4 @@ func (j *journal) close() {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	j.closed = true
-}
-
-// record runs work as a step, whose figures work fills in. The context that
-// work gets reports progress under that step.
-func (j *journal) record(ctx context.Context, step Step, work func(context.Context, *Step) error) error {
-	env, blank := stages.EnvOf(ctx), step
-	env.Progress = func(done, total int64) { j.emit(Event{Progressed, blank, done, total}) }
-	j.emit(Event{Kind: Started, Step: blank})
-	start := time.Now()
-	if err := work(stages.WithEnv(ctx, env), &step); err != nil {
-		return err
-	}
-	step.Elapsed = time.Since(start)
-	j.emit(Event{Kind: Finished, Step: step})
-	return nil
 }

@@ -138,6 +138,8 @@ func TestInputErrorsAreNotTheBuilders(t *testing.T) {
 	}
 	panics := pipeline.Documents(func(func(pipeline.Document, error) bool) { panic("oops") })
 	wantError(t, fails(t.Context(), t, pipeline.Pipeline{}, panics), "panic: oops")
+	exits := source(texts("a"), func(io.Reader) io.Reader { runtime.Goexit(); return nil })
+	wantError(t, fails(t.Context(), t, pipeline.Pipeline{}, exits), "it ended its goroutine")
 	wantError(t, fails(t.Context(), t, pipeline.Pipeline{}, nil), "no input")
 }
 

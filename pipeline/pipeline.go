@@ -20,6 +20,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/system/capacity"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/builder"
@@ -55,6 +56,12 @@ func defaultGrid(layout string) string {
 	}
 	return "scan"
 }
+
+// minMemory catches a budget that was given without its unit.
+const minMemory = 1 << 20
+
+// defaultMemory returns half of what the machine has, or its cgroup allows.
+func defaultMemory() int64 { return max(capacity.Memory()/2, minMemory) }
 
 // A Stage is the choice of an implementation of the stage interface T. The zero
 // value chooses the default.

@@ -1,11 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/stages"
@@ -45,51 +45,45 @@ type readAhead struct {
 }
 
 // startReading takes over source, and closes it when done.
-func startReading(ctx context.Context, source documentStream, j *journal) *readAhead {
-	r := &readAhead{
+func (r *run) startReading(ctx context.Context, source documentStream) *readAhead {
+	a := &readAhead{
 		full: make(chan *block, blocksAhead), free: make(chan *block, blocksAhead),
 		stopped: make(chan struct{}), current: &block{},
 	}
-	r.ctx, r.cancel = context.WithCancel(ctx)
+	a.ctx, a.cancel = context.WithCancel(ctx)
 	// With one thread there is one block, so reader and builder take turns.
 	if stages.EnvOf(ctx).Threads > 1 {
 		for range blocksAhead - 1 {
-			r.free <- &block{}
+			a.free <- &block{}
 		}
 	}
 	go func() {
-		defer close(r.stopped)
-		err := protect(ctx, func() error {
+		defer close(a.stopped)
+		err := r.step(a.ctx, Step{Stage: stageInput}, func(ctx context.Context, step *Step) error {
 			defer func() { _ = source.Close() }() // it was only read
-			return j.record(r.ctx, Step{Stage: stageInput}, func(ctx context.Context, step *Step) error {
-				return r.produce(ctx, source, step)
-			})
+			return a.produce(ctx, source, step)
 		})
-		last := &block{err: io.EOF}
-		if err != nil {
-			last.err = err
-		}
 		select {
-		case r.full <- last:
-		case <-r.ctx.Done():
+		case a.full <- &block{err: cmp.Or(err, io.EOF)}:
+		case <-a.ctx.Done():
 		}
 	}()
-	return r
+	return a
 }
 
-func (r *readAhead) produce(ctx context.Context, source documentStream, step *Step) error {
+func (a *readAhead) produce(ctx context.Context, source documentStream, step *Step) error {
 	progress, filler := stages.EnvOf(ctx).Progress, blockFiller{source: source}
 	for !filler.exhausted {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case b := <-r.free:
+		case b := <-a.free:
 			if err := filler.fill(ctx, b); err != nil {
 				return err
 			}
 			step.Bytes += int64(len(b.text))
 			progress(source.Progress())
-			r.full <- b // it has room for every block
+			a.full <- b // it has room for every block
 		}
 	}
 	return nil
@@ -138,42 +132,39 @@ func unexpected(err error) error {
 
 // peek returns the next text of the current document without consuming it, or
 // no text at the document's end. It gives io.EOF after the last document.
-func (r *readAhead) peek() ([]byte, error) {
+func (a *readAhead) peek() ([]byte, error) {
 	for {
-		b := r.current
+		b := a.current
 		switch {
-		case r.passed < len(b.ends):
-			return b.text[r.offset:b.ends[r.passed].offset], nil
-		case r.offset < len(b.text):
-			return b.text[r.offset:], nil
+		case a.passed < len(b.ends):
+			return b.text[a.offset:b.ends[a.passed].offset], nil
+		case a.offset < len(b.text):
+			return b.text[a.offset:], nil
 		case b.err != nil:
 			return nil, b.err
 		}
-		r.free <- b
-		r.offset, r.passed = 0, 0
+		a.free <- b
+		a.offset, a.passed = 0, 0
 		select {
-		case r.current = <-r.full:
-		case <-r.ctx.Done():
-			r.current = &block{err: r.ctx.Err()}
+		case a.current = <-a.full:
+		case <-a.ctx.Done():
+			a.current = &block{err: a.ctx.Err()}
 		}
 	}
 }
 
 // skip consumes n of the bytes that peek returned.
-func (r *readAhead) skip(n int) { r.offset += n }
+func (a *readAhead) skip(n int) { a.offset += n }
 
 // endDocument consumes the end that peek found, and describes that document.
-func (r *readAhead) endDocument() document.Info {
-	r.passed++
-	return r.current.ends[r.passed-1].info
+func (a *readAhead) endDocument() document.Info {
+	a.passed++
+	return a.current.ends[a.passed-1].info
 }
 
 // stop ends the goroutine. It does not wait long for one that is blocked in a
 // read, as it may be on a terminal or a pipe.
-func (r *readAhead) stop() {
-	r.cancel()
-	select {
-	case <-r.stopped:
-	case <-time.After(grace):
-	}
+func (a *readAhead) stop() {
+	a.cancel()
+	<-a.stopped
 }

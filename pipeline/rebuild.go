@@ -44,15 +44,12 @@ func (r *run) rebuild(ctx context.Context, b rebuilding) error {
 		return b.file.Blame(err)
 	}
 	s := r.newSegment(b.with)
-	step := Step{Stage: stageDecode, Name: b.stored.Uses(stageStructures), Segment: s.number}
-	err = abandonable(ctx, func() error {
-		return r.journal.record(ctx, step, func(ctx context.Context, step *Step) error {
-			layout, err := r.layoutNamed(step.Name)
-			if err != nil {
-				return b.file.Blame(err)
-			}
-			return b.stored.Guard(new(bool), func() error { return s.restore(ctx, step, layout, b.stored, pieces) })
-		})
+	err = r.step(ctx, s.stepOf(stageDecode, b.stored.Uses(stageStructures)), func(ctx context.Context, step *Step) error {
+		layout, err := r.layoutNamed(step.Name)
+		if err != nil {
+			return b.file.Blame(err)
+		}
+		return b.stored.Guard(new(bool), func() error { return s.restore(ctx, step, layout, b.stored, pieces) })
 	})
 	if err != nil {
 		return err

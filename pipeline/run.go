@@ -103,7 +103,7 @@ func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Con
 		err = r.checkLoss(held)
 	}
 	if err == nil && !r.unchanged {
-		err = r.journal.record(ctx, Step{Stage: stageOutput}, r.commit)
+		err = r.commit(ctx)
 	}
 	if err != nil {
 		return nil, err
@@ -115,10 +115,14 @@ func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Con
 	return &r.report, nil
 }
 
-func (r *run) commit(ctx context.Context, step *Step) error {
-	err := r.out.Commit(ctx)
-	step.Bytes, r.report.FileBytes = r.out.Size(), r.out.Size()
-	return err
+// commit completes the file. Its step is never abandoned, or the index could be
+// replaced after the run had failed.
+func (r *run) commit(ctx context.Context) error {
+	return r.step(context.WithoutCancel(ctx), Step{Stage: stageOutput}, func(_ context.Context, step *Step) error {
+		err := r.out.Commit(ctx)
+		step.Bytes, r.report.FileBytes = r.out.Size(), r.out.Size()
+		return err
+	})
 }
 
 // copy adds the segments of an index.
@@ -194,7 +198,7 @@ func (r *run) index(ctx context.Context, source Source) error {
 
 func (r *run) open(ctx context.Context, source Source) (documentStream, error) {
 	var documents documentStream
-	if err := abandonable(ctx, func() (err error) { // opening a named pipe may block
+	if err := r.guard(ctx, Step{Stage: stageInput}, func() (err error) { // opening a named pipe may block
 		documents, err = source.open(ctx, r.Pipeline, r.path)
 		return err
 	}); err != nil {
@@ -209,11 +213,13 @@ func (r *run) open(ctx context.Context, source Source) (documentStream, error) {
 // refuses their size. It closes the stream.
 func (r *run) indexStream(ctx context.Context, documents documentStream) error {
 	if limited, ok := r.Builder.Impl.(builder.Limited); ok && documents.Estimate() > 0 {
-		if err := protect(ctx, func() error { return limited.Admit(documents.Estimate(), r.Memory) }); err != nil {
-			return errors.Join(r.blame(Step{Stage: stageBuilder, Name: r.Builder.Name}, err), documents.Close())
+		size := documents.Estimate()
+		admit := func() error { return limited.Admit(size, r.Memory) }
+		if err := r.guard(ctx, Step{Stage: stageBuilder, Name: r.Builder.Name}, admit); err != nil {
+			return errors.Join(err, documents.Close())
 		}
 	}
-	text := startReading(ctx, documents, r.journal)
+	text := r.startReading(ctx, documents)
 	defer text.stop()
 	var stream *segmenter
 	for {

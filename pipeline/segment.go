@@ -45,10 +45,10 @@ func (r *run) newSegment(stages *Pipeline) *segment {
 func (r *run) segment(ctx context.Context, text segmentText) error {
 	s := r.newSegment(r.Pipeline)
 	s.text = text
-	if err := s.step(ctx, stageBuilder, r.Builder.Name, s.build); err != nil {
+	if err := s.step(ctx, s.stepOf(stageBuilder, r.Builder.Name), s.build); err != nil {
 		return err
 	}
-	if err := s.step(ctx, stagePreprocess, r.Preprocessor.Name, s.preprocess); err != nil {
+	if err := s.step(ctx, s.stepOf(stagePreprocess, r.Preprocessor.Name), s.preprocess); err != nil {
 		return err
 	}
 	table, _ := text.documents()
@@ -86,7 +86,7 @@ func (s *segment) finish(ctx context.Context, table *indexfile.Table, recorded [
 func (s *segment) sections(ctx context.Context) ([]structures.Section, error) {
 	if s.grammarOnly() {
 		s.order = nil
-		err := s.step(ctx, stageStructures, s.Layout.Name, func(ctx context.Context, step *Step) error {
+		err := s.step(ctx, s.stepOf(stageStructures, s.Layout.Name), func(ctx context.Context, step *Step) error {
 			return s.encodeLayout(ctx, step, func() {})
 		})
 		if err != nil {
@@ -96,7 +96,7 @@ func (s *segment) sections(ctx context.Context) ([]structures.Section, error) {
 	}
 	if s.order == nil {
 		s.ordered = false
-		if err := s.step(ctx, stageOrder, s.Sorter.Name, s.sort); err != nil {
+		if err := s.step(ctx, s.stepOf(stageOrder, s.Sorter.Name), s.sort); err != nil {
 			return nil, err
 		}
 	}
@@ -106,36 +106,9 @@ func (s *segment) sections(ctx context.Context) ([]structures.Section, error) {
 	return append(slices.Clip(s.layout), structures.Section{Name: indexfile.GridSection, Data: s.grid}), nil
 }
 
-// step runs a stage, reports it, and blames it for whatever goes wrong.
-func (s *segment) step(ctx context.Context, stage, name string, work func(context.Context, *Step) error) error {
-	step := Step{Stage: stage, Name: name, Segment: s.number}
-	return s.attempt(ctx, step, func() error { return s.journal.record(ctx, step, work) })
-}
-
-func (s *segment) attempt(ctx context.Context, step Step, work func() error) error {
-	err := abandonable(ctx, work)
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if fault, ok := errors.AsType[inputError](err); ok {
-		return fault.error
-	}
-	if wrong, ok := errors.AsType[*check.DocumentError](err); ok && s.text != nil {
-		if table, _ := s.text.documents(); table.Name(wrong.Document) != "" {
-			err = fmt.Errorf("%w (that is %q)", err, table.Name(wrong.Document))
-		}
-	}
-	return s.blame(step, err)
-}
-
-func (r *run) blame(step Step, err error) error {
-	if err == nil {
-		return nil
-	}
-	if r.host != nil {
-		err = r.host.Explain(step.Name, err)
-	}
-	return fmt.Errorf("%s %q: %w", step.Stage, step.Name, err)
+// stepOf describes the segment's run of a stage.
+func (s *segment) stepOf(stage, name string) Step {
+	return Step{Stage: stage, Name: name, Segment: s.number}
 }
 
 func (s *segment) build(ctx context.Context, step *Step) (err error) {
@@ -148,14 +121,14 @@ func (s *segment) build(ctx context.Context, step *Step) (err error) {
 }
 
 func (s *segment) preprocess(ctx context.Context, step *Step) (err error) {
-	_, text := s.text.documents()
+	table, text := s.text.documents()
 	raw := s.raw
 	s.raw = nil // so that it can be collected as soon as the stage is done with it
 	if s.grammar, err = s.Preprocessor.Impl.Preprocess(ctx, raw, slices.Clone(text.Lengths)); err != nil {
 		return err
 	}
 	if err := check.Normal(ctx, s.grammar, text); err != nil {
-		return wrongOutput(err)
+		return wrongText(err, table)
 	}
 	s.measure(step)
 	return nil
@@ -195,7 +168,7 @@ func (s *segment) encode(ctx context.Context) error {
 
 	passed := make(chan struct{})
 	group.Go(func() error {
-		err := s.attempt(ctx, Step{Stage: stageOrder, Name: s.Sorter.Name}, func() error {
+		err := s.guard(ctx, s.stepOf(stageOrder, s.Sorter.Name), func() error {
 			if s.ordered {
 				return nil
 			}
@@ -210,7 +183,7 @@ func (s *segment) encode(ctx context.Context) error {
 		group.Go(func() error {
 			err := ctx.Err()
 			if err == nil {
-				err = s.step(ctx, stage, name, work)
+				err = s.step(ctx, s.stepOf(stage, name), work)
 			}
 			if err != nil {
 				select {

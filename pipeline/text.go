@@ -19,9 +19,6 @@ type segmentText interface {
 	documents() (*indexfile.Table, check.Text)
 }
 
-// An inputError is a fault of the source, met while a builder was reading.
-type inputError struct{ error }
-
 func (s *segmenter) build(ctx context.Context, b builder.Builder) (*builder.Grammar, error) {
 	g, err := b.Build(ctx, s)
 	switch {
@@ -32,8 +29,8 @@ func (s *segmenter) build(ctx context.Context, b builder.Builder) (*builder.Gram
 	case !s.ended:
 		return nil, fmt.Errorf("it stopped reading after %d bytes; it must read until Next returns io.EOF", s.position)
 	}
-	_, text := s.documents()
-	return g, wrongOutput(check.Grammar(ctx, g, text))
+	table, text := s.documents()
+	return g, wrongText(check.Grammar(ctx, g, text), table)
 }
 
 func (s *segmenter) documents() (*indexfile.Table, check.Text) {
@@ -68,8 +65,16 @@ func (t *importedText) documents() (*indexfile.Table, check.Text) { return &t.ta
 
 // wrongOutput marks the error of a check, if there is one.
 func wrongOutput(err error) error {
-	if err == nil || errors.Is(err, context.Canceled) {
-		return err
+	if err == nil {
+		return nil
 	}
 	return fmt.Errorf("its output is wrong: %w", err)
+}
+
+// wrongText is wrongOutput for a check of the text. It names the document at fault.
+func wrongText(err error, table *indexfile.Table) error {
+	if wrong, ok := errors.AsType[*check.DocumentError](err); ok && table.Name(wrong.Document) != "" {
+		err = fmt.Errorf("%w (that is %q)", err, table.Name(wrong.Document))
+	}
+	return wrongOutput(err)
 }

@@ -107,7 +107,7 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 
 // survey passes every document to an update, and closes the stream.
 func (r *run) survey(ctx context.Context, documents documentStream, u *update.Update) error {
-	reading := startReading(ctx, documents, r.journal)
+	reading := r.startReading(ctx, documents)
 	defer reading.stop()
 	for {
 		text, err := reading.peek()
