@@ -1,9 +1,7 @@
 package pipeline
 
 import (
-	"encoding/json"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -14,21 +12,19 @@ import (
 // its value and the place where it was given. Its methods return new values,
 // so one Config can be the base of many. The zero value means the defaults.
 //
-// Keys and values are checked by [Config.Resolve].
-type Config struct {
-	list []settings.Setting
-}
+// Keys and values are checked by [Config.Resolve]. As JSON, a Config means the same
+// in another process of the same version, whatever its working directory. That is
+// no format for storage.
+type Config []settings.Setting
 
 // LoadConfig reads a TOML file. Paths in it are relative to its directory.
 func LoadConfig(path string) (Config, error) {
-	list, err := settings.Load(path)
-	return Config{list}, err
+	return settings.Load(path)
 }
 
 // ParseConfig reads TOML as if it were the file at path, which need not exist.
 func ParseConfig(path string, data []byte) (Config, error) {
-	list, err := settings.Parse(data, path, filepath.Dir(path))
-	return Config{list}, err
+	return settings.Parse(data, path)
 }
 
 // ParseOverrides reads arguments of the form KEY=VALUE, as --set takes them.
@@ -38,7 +34,7 @@ func ParseOverrides(arguments ...string) (Config, error) {
 	for _, argument := range arguments {
 		setting, err := settings.ParseAssignment(argument)
 		if err != nil {
-			return Config{}, err
+			return nil, err
 		}
 		c = c.with(setting)
 	}
@@ -58,15 +54,15 @@ func (c Config) With(key string, value any, place string) Config {
 
 func (c Config) with(setting settings.Setting) Config {
 	c = c.without(func(s settings.Setting) bool { return slices.Equal(s.Key, setting.Key) })
-	return Config{append(c.list, setting)}
+	return append(c, setting)
 }
 
 func (c Config) without(unwanted func(settings.Setting) bool) Config {
-	return Config{slices.DeleteFunc(slices.Clone(c.list), unwanted)}
+	return slices.DeleteFunc(slices.Clone(c), unwanted)
 }
 
 func (c Config) find(key ...string) (settings.Setting, bool) {
-	for _, s := range c.list {
+	for _, s := range c {
 		if slices.Equal([]string(s.Key), key) {
 			return s, true
 		}
@@ -83,7 +79,7 @@ func (c Config) Merge(over Config) Config {
 			c = c.without(func(s settings.Setting) bool { return s.Under(stage, "options") })
 		}
 	}
-	for _, setting := range over.list {
+	for _, setting := range over {
 		c = c.with(setting)
 	}
 	return c
@@ -98,14 +94,4 @@ func (c Config) use(stage string) string {
 		return defaultGrid(c.use(stageStructures))
 	}
 	return defaultUse[stage]
-}
-
-// MarshalJSON returns c in a form that means the same in another process of the
-// same version, whatever its working directory. It is no format for storage.
-func (c Config) MarshalJSON() ([]byte, error) { return json.Marshal(c.list) }
-
-// UnmarshalJSON reads what MarshalJSON wrote.
-func (c *Config) UnmarshalJSON(data []byte) error {
-	c.list = nil // other values may share the array
-	return json.Unmarshal(data, &c.list)
 }

@@ -120,7 +120,7 @@ func (c Config) applyKeys() (*Plan, error) {
 	known := keys()
 	var errs []error
 	var wrong []string
-	for _, s := range c.list {
+	for _, s := range c {
 		if wrong != nil && s.Under(wrong...) {
 			continue
 		}
@@ -192,7 +192,7 @@ func lookup[T any](from chooser, stage, name string, pick func(*registry.Registr
 // options returns what c gives a stage, typed as the declared options are.
 func (c Config) options(stage, name string, declared []registry.Option) (registry.Values, error) {
 	values := registry.Values{}
-	for _, s := range c.list {
+	for _, s := range c {
 		if len(s.Key) == 3 && s.Under(stage, "options") {
 			values[s.Key[2]] = s.Like(nil)
 		}
@@ -225,7 +225,7 @@ func (c Config) blameOption(stage, name string, err error) error {
 		}
 	}
 	blamed, _ := c.find(stage, "use")
-	options := c.without(func(s settings.Setting) bool { return len(s.Key) != 3 || !s.Under(stage, "options") }).list
+	options := c.without(func(s settings.Setting) bool { return len(s.Key) != 3 || !s.Under(stage, "options") })
 	if len(options) == 1 || len(options) > 0 && blamed.Place == "" {
 		blamed = settings.Setting{Key: []string{stage, "options"}, Place: options[0].Place}
 	}

@@ -33,7 +33,7 @@ func recordable(implementation string, option registry.Option) bool {
 func RecordedConfig(index string, over Config) (Config, error) {
 	file, err := indexfile.Open(index)
 	if err != nil {
-		return Config{}, err
+		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	if len(file.Segments) == 0 {

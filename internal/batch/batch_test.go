@@ -14,6 +14,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -234,6 +235,15 @@ func TestFileMistakes(t *testing.T) {
 	} {
 		if _, err := Load(write(t, dir, "b.toml", file), nil); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %q", file, err, want)
+		}
+	}
+}
+
+func TestAListIsACommandUnderAnyName(t *testing.T) {
+	for _, list := range []any{[]any{"a", "b"}, []string{"a", "b"}} {
+		command, _, err := commandOrPath(settings.Setting{Key: []string{"builder", "options", "arguments"}, Value: list})
+		if len(command) != 2 || err != nil {
+			t.Errorf("%#v: got %q, %v", list, command, err)
 		}
 	}
 }

@@ -8,7 +8,6 @@
 package batch
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -17,7 +16,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
-	"github.com/gidx-pipe/gidx/pipeline"
 )
 
 const (
@@ -164,11 +162,7 @@ func (j *Job) configure(layers ...[]settings.Setting) error {
 				return s.Blame(err)
 			}
 		}
-		config, err := configOf(rest)
-		if err != nil {
-			return err
-		}
-		j.config = j.config.Merge(config)
+		j.config = j.config.Merge(rest)
 	}
 	_, err := j.config.Plugins() // it checks every key
 	return err
@@ -202,25 +196,4 @@ func pathOf(s settings.Setting) (string, error) {
 		return "", errors.New("the path is empty")
 	}
 	return filepath.Abs(s.Path(path))
-}
-
-// configOf and settingsOf convert through JSON, the form that both types share.
-func configOf(list []settings.Setting) (config pipeline.Config, err error) {
-	err = convert(list, &config)
-	return config, err
-}
-
-func settingsOf(config pipeline.Config) (list []settings.Setting, err error) {
-	err = convert(config, &list)
-	return list, err
-}
-
-func convert(from, to any) error {
-	data, err := json.Marshal(from)
-	if wrapped, ok := errors.AsType[*json.MarshalerError](err); ok {
-		return wrapped.Unwrap()
-	} else if err != nil {
-		return err
-	}
-	return json.Unmarshal(data, to)
 }

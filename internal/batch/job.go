@@ -8,7 +8,6 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
@@ -75,7 +74,6 @@ type Job struct {
 
 	batch    *Batch
 	config   pipeline.Config
-	tables   []settings.Setting // the keys under [plugins]
 	taskSize int64
 	output   string
 	parts    []*Part

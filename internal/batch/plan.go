@@ -94,10 +94,6 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 	case !t.Standalone && !hasInput:
 		return t, errors.New("the job has no input; set input.paths or input.git")
 	}
-	list, err := settingsOf(j.config)
-	if err != nil {
-		return t, err
-	}
 	// A task spells out every stage and option, so that it depends on no default.
 	for _, c := range choices(plan) {
 		t.Stages = append(t.Stages, settings.Setting{Key: []string{c.stage, "use"}, Value: c.use})
@@ -106,7 +102,7 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 		}
 	}
 	// The resolved options lack commands and paths, so those come from the configuration.
-	for _, s := range externalOptions(plan, list) {
+	for _, s := range externalOptions(plan, j.config) {
 		command, path, err := commandOrPath(s)
 		if err != nil {
 			return t, s.Blame(err)
@@ -117,8 +113,8 @@ func (j *Job) modelTask(plan *pipeline.Plan) (Task, error) {
 		}
 		t.Stages = append(t.Stages, s)
 	}
-	t.Needs, err = needsOf(j.config, plan, list)
-	j.tables = slices.DeleteFunc(list, func(s settings.Setting) bool { return !s.Under("plugins") })
+	var err error
+	t.Needs, err = needsOf(j.config, plan)
 	return t, err
 }
 

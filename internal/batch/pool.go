@@ -2,9 +2,12 @@ package batch
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/gidx-pipe/gidx/internal/config/settings"
 )
 
 // RunLocal builds the pending parts in this process, in order. Tasks run side by
@@ -29,6 +32,7 @@ func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
 		// task has more than one thread only when memory or work is short.
 		atOnce := min(int64(limits.Threads), int64(pending), limits.Memory/model.Memory)
 		threads := limits.Threads / int(atOnce)
+		tables := slices.DeleteFunc(slices.Clone(j.config), func(s settings.Setting) bool { return !s.Under("plugins") })
 		for _, p := range j.Pending {
 			if memory.Acquire(ctx, model.Memory) != nil || cores.Acquire(ctx, int64(threads)) != nil {
 				break
@@ -36,7 +40,7 @@ func (b *Batch) RunLocal(ctx context.Context, limits Limits) error {
 			running.Go(func() {
 				defer memory.Release(model.Memory)
 				defer cores.Release(int64(threads))
-				unread, err := p.Task.build(p.Context(ctx), environment{threads: threads, tables: j.tables}, p.path())
+				unread, err := p.Task.build(p.Context(ctx), environment{threads: threads, tables: tables}, p.path())
 				if err == nil {
 					err = p.SaveUnread(unread)
 				}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -70,10 +71,7 @@ type environment struct {
 // build writes the task's part at path. It returns a cause for each file that
 // KeepGoing let it pass over.
 func (t *Task) build(ctx context.Context, env environment, path string) (unread []string, err error) {
-	config, err := configOf(slices.Concat(env.tables, t.Stages))
-	if err != nil {
-		return nil, err
-	}
+	config := pipeline.Config(slices.Concat(env.tables, t.Stages))
 	plan, err := config.With("memory", t.Memory, "the task").Resolve(ctx, nil)
 	if err != nil {
 		return nil, err
@@ -163,7 +161,8 @@ func externalOptions(plan *pipeline.Plan, list []settings.Setting) (external []s
 
 // commandOrPath returns what an external option names: a command, or else a path.
 func commandOrPath(s settings.Setting) (command []string, path string, err error) {
-	if _, isList := s.Like(nil).([]any); isList || s.Key[2] == "command" {
+	// A list is a []any when it is parsed, and a []string in a task that was planned here.
+	if reflect.ValueOf(s.Like(nil)).Kind() == reflect.Slice || s.Key[2] == "command" {
 		command, err = settings.As[[]string](s)
 	} else {
 		path, err = pathOf(s)
@@ -183,8 +182,8 @@ func filesAt(path string) (files []string) {
 }
 
 // needsOf returns a fingerprint of each plugin, command and file that the stages
-// in list use, under the words by which an error would name it.
-func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Setting) (map[string]string, error) {
+// use, under the words by which an error would name it.
+func needsOf(config pipeline.Config, plan *pipeline.Plan) (map[string]string, error) {
 	tables, err := config.Plugins()
 	if err != nil {
 		return nil, err
@@ -197,7 +196,7 @@ func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Settin
 			}
 		}
 	}
-	for _, s := range externalOptions(plan, list) {
+	for _, s := range externalOptions(plan, config) {
 		if needs["what "+s.Key.String()+" names"], err = fingerprint(s); err != nil {
 			return nil, s.Blame(err)
 		}
@@ -222,7 +221,7 @@ func fingerprint(option settings.Setting) (string, error) {
 
 // checkNeeds fails if a plugin, command or file differs from the planned one.
 func (t *Task) checkNeeds(config pipeline.Config, plan *pipeline.Plan) error {
-	found, err := needsOf(config, plan, t.Stages)
+	found, err := needsOf(config, plan)
 	for _, need := range slices.Sorted(maps.Keys(found)) {
 		if found[need] != t.Needs[need] {
 			err = errors.Join(err, fmt.Errorf("%s is not the same as when and where the job was planned; "+

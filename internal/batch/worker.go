@@ -73,10 +73,7 @@ func NewWorker(ctx context.Context, file string, flags pipeline.Config, roots []
 			return nil, s.Blame(err)
 		}
 	}
-	config, err := configOf(slices.Concat(w.tables, limits))
-	if err == nil {
-		w.Limits, err = LimitsOf(ctx, config.Merge(flags))
-	}
+	w.Limits, err = LimitsOf(ctx, pipeline.Config(slices.Concat(w.tables, limits)).Merge(flags))
 	return w, err
 }
 

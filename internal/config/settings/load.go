@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/dustin/go-humanize"
 )
@@ -27,5 +26,5 @@ func Load(path string) ([]Setting, error) {
 	if len(data) > maxBytes {
 		return nil, fmt.Errorf("%s: over %s, which is too large for a configuration; want a TOML file", path, humanize.IBytes(maxBytes))
 	}
-	return Parse(data, path, filepath.Dir(path))
+	return Parse(data, path)
 }

@@ -59,8 +59,9 @@ func (s Setting) Under(prefix ...string) bool {
 }
 
 // Parse returns the settings of a TOML document in the order of its lines,
-// each table before its keys. Places begin with name.
-func Parse(data []byte, name, dir string) ([]Setting, error) {
+// each table before its keys. Places begin with name, and paths are relative to its
+// directory.
+func Parse(data []byte, name string) ([]Setting, error) {
 	data, err := textfile.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -78,7 +79,7 @@ func Parse(data []byte, name, dir string) ([]Setting, error) {
 	}
 	list := make([]Setting, len(found))
 	for i, f := range found {
-		list[i] = Setting{Key: f.key, Value: f.value, Place: fmt.Sprintf("%s:%d", name, f.line), Dir: dir}
+		list[i] = Setting{Key: f.key, Value: f.value, Place: fmt.Sprintf("%s:%d", name, f.line), Dir: filepath.Dir(name)}
 	}
 	return list, nil
 }
