@@ -117,12 +117,6 @@ func TestBatchSurvivesAKilledSubmitter(t *testing.T) {
 	first.await("done=1")
 	first.stop(syscall.SIGKILL)
 
-	// Release 1.0 could leave objects of the library's, and markers of deleted ones.
-	objects := must(y.client().ObjectStore(t.Context(), "gidx_objects"))
-	must(objects.PutString(t.Context(), "b.task.g.part", "fetched"))
-	must(objects.PutString(t.Context(), "b.task.g.other", "not fetched"))
-	check(t, objects.Delete(t.Context(), "b.task.g.part"))
-
 	// With the second task held, another worker does the rest while nobody listens.
 	gate.awaitArrival()
 	other := y.worker()

@@ -176,8 +176,6 @@ func (a *attempt) work(ctx context.Context, record taskRecord) error {
 func (a *attempt) readTask(ctx context.Context, o object) (*batch.Task, error) {
 	if o.Size > maxTaskBytes {
 		return nil, fmt.Errorf("it has %d bytes, and the limit is %d; lower task_size", o.Size, maxTaskBytes)
-	} else if !o.exists() {
-		return nil, errors.New("its record is of another release; run the same release of gidx-pipe everywhere")
 	}
 	var data bytes.Buffer
 	if err := a.download(ctx, a.key, o, &data); err != nil {

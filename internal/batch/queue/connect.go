@@ -2,10 +2,10 @@
 //
 // A queue named Q is three things on the server:
 //
-//	stream Q_tasks    a work queue, with a message for each task that is to be
-//	                  done; workers pull from its one consumer
-//	bucket Q_state    a record for each batch, job and task
-//	bucket Q_objects  the tasks' descriptions, and finished parts until they are fetched
+//	stream Q_tasks        a work queue, with a message for each task that is to be
+//	                      done; workers pull from its one consumer
+//	bucket Q_state        a record for each batch, job and task
+//	stream OBJ_Q_objects  the tasks' descriptions, and finished parts until they are fetched
 //
 // The server hands out tasks, notices dead workers and counts deliveries. A task
 // may run twice; it gives the same bytes, and the first result to be recorded

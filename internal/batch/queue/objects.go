@@ -10,8 +10,6 @@ package queue
 
 import (
 	"context"
-	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -172,32 +170,5 @@ func (q *Queue) discard(ctx context.Context, key string, o object) {
 
 // removeBatchObjects removes all objects of a batch, whole or not.
 func (q *Queue) removeBatchObjects(ctx context.Context, name string) error {
-	if err := q.removeMessages(ctx, q.objects, q.chunks(name, ">")); err != nil {
-		return err
-	}
-	return q.removeLibraryObjects(ctx, name)
-}
-
-// removeLibraryObjects removes what a batch left under release 1.0, which used
-// the library's object store. There each object has a message whose subject
-// holds its name, and whose data names the subject of its chunks.
-func (q *Queue) removeLibraryObjects(ctx context.Context, name string) error {
-	prefix := "$O." + q.objectsName() + ".M."
-	for sequence := uint64(1); ; {
-		message, err := nextMessage(ctx, q.objects, prefix+"*", sequence)
-		if message == nil {
-			return err
-		}
-		sequence = message.Sequence + 1
-		objectName, _ := base64.URLEncoding.DecodeString(strings.TrimPrefix(message.Subject, prefix))
-		var info jetstream.ObjectInfo
-		if !strings.HasPrefix(string(objectName), name+".") || json.Unmarshal(message.Data, &info) != nil || info.NUID == "" {
-			continue
-		}
-		for _, subject := range []string{q.chunks(info.NUID), message.Subject} {
-			if err := q.removeMessages(ctx, q.objects, subject); err != nil {
-				return err
-			}
-		}
-	}
+	return q.removeMessages(ctx, q.objects, q.chunks(name, ">"))
 }

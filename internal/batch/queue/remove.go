@@ -10,8 +10,7 @@ import (
 // removeMessages removes the messages of a stream whose subjects match. It
 // writes nothing, so it works on a server that is full.
 func (q *Queue) removeMessages(ctx context.Context, stream jetstream.Stream, subject string) error {
-	// The state bucket that release 1.0 made can only be purged.
-	if q.serverIsAtLeast(soundPurge) || stream.CachedInfo().Config.DenyDelete {
+	if q.serverIsAtLeast(soundPurge) {
 		return retry(ctx, func(ctx context.Context) error { return stream.Purge(ctx, jetstream.WithPurgeSubject(subject)) })
 	}
 	// When an older server purges one subject, its consumers skip the messages

@@ -81,7 +81,7 @@ func (q *Queue) create(ctx context.Context, s Settings) error {
 	return nil
 }
 
-// makeAll spells out the streams of the two buckets, because the library's would
+// makeAll spells out the stream of the state bucket, because the library's would
 // allow reads from followers, which may lag. A worker must not drop a task
 // because it cannot see the record that was written just before.
 func (q *Queue) makeAll(ctx context.Context, s Settings) error {
@@ -90,7 +90,7 @@ func (q *Queue) makeAll(ctx context.Context, s Settings) error {
 		return err
 	}
 	objects, err := q.makeStream(ctx, s.Replicas, jetstream.StreamConfig{
-		Name: "OBJ_" + q.objectsName(), Subjects: []string{q.chunks(">"), "$O." + q.objectsName() + ".M.>"}, AllowRollup: true, MaxBytes: size,
+		Name: "OBJ_" + q.objectsName(), Subjects: []string{q.chunks(">")}, MaxBytes: size,
 	})
 	if err != nil {
 		return err

@@ -134,7 +134,7 @@ func (s *submission) enqueueAll(ctx context.Context) error {
 			s.waiting[key].since = revision
 			switch {
 			case err != nil:
-			case record.Phase.open() && s.resumed && record.Task.exists():
+			case record.Phase.open() && s.resumed:
 				adopted++
 				err = s.enqueue(ctx, key, true) // the last run may have died between the record and the message
 			case record.Part.exists():
