@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -24,7 +24,7 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 		Args:              indexArgs("PATTERN", 0, -1),
 		ValidArgsFunction: completeIndex,
 	}
-	duration := cmd.Flags().Duration("duration", bench.DefaultDuration, "repeat each measurement for about this `TIME`")
+	duration := cmd.Flags().Duration("duration", compare.DefaultDuration, "repeat each measurement for about this `TIME`")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON")
 	flags.addFile(cmd)
 	flags.addHex(cmd)
@@ -35,7 +35,7 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 			if err != nil {
 				return err
 			}
-			result, err := bench.Run(cmd.Context(), args[0], texts, *duration, grids)
+			result, err := compare.Time(cmd.Context(), args[0], texts, *duration, grids)
 			if err != nil {
 				return err
 			} else if flags.json {
@@ -68,7 +68,7 @@ func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, ar
 	}
 }
 
-func (a *app) printBench(r bench.Result) error {
+func (a *app) printBench(r compare.Timings) error {
 	_, err := fmt.Fprintf(a.stdout, `patterns             %14d
 occurrences          %14d
 count                %14.2f µs per pattern

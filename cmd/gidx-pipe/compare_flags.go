@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/internal/cli/compare"
 )
 
@@ -51,7 +50,7 @@ func (f *compareFlags) add(cmd *cobra.Command) {
 	for _, name := range []string{"samples", "length", "seed"} {
 		cmd.MarkFlagsMutuallyExclusive("file", name)
 	}
-	flags.DurationVar(&f.duration, "duration", bench.DefaultDuration, "repeat each query measurement for about this `TIME`")
+	flags.DurationVar(&f.duration, "duration", compare.DefaultDuration, "repeat each query measurement for about this `TIME`")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	flags.StringVar(&f.html, "html", "", "also write a page with plots to `FILE`")
 }

@@ -9,10 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/extract"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -132,16 +131,16 @@ func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) erro
 	if err != nil {
 		return err
 	}
-	var list []region.Region
+	var list []catalog.Region
 	switch {
 	case f.bed != "":
-		bed, err := region.OpenBED(ctx, f.bed, a.stdin, c)
+		bed, err := catalog.OpenBED(ctx, f.bed, a.stdin, c)
 		if err != nil {
 			return err
 		}
 		return a.printRegions(ctx, f.Printer, extract.Named(c, closingAtEnd(bed)))
 	case f.doc != "":
-		list = make([]region.Region, 1)
+		list = make([]catalog.Region, 1)
 		list[0], err = extract.Slice(part, f.doc, f.offset, f.length)
 	case f.list != "":
 		list, err = extract.ReadList(ctx, f.list, a.stdin, part)

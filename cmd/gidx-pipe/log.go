@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 )
 
 func (a *app) logCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/system/warmup"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/stages/query"

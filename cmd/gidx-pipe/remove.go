@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/query"
 )

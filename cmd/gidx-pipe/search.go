@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

@@ -8,10 +8,9 @@ import (
 	"math"
 	"net/http"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/extract"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -40,22 +39,22 @@ func (c *call) document(context.Context) error {
 }
 
 // slice returns the range that the parameters document, offset and length give.
-func (c *call) slice() (region.Region, error) {
+func (c *call) slice() (catalog.Region, error) {
 	name, offset, length := c.text("document"), c.number("offset", -1, 0, math.MaxInt64), c.number("length", -1, 0, math.MaxInt64)
 	if !c.has("document") {
 		c.failf("give a document")
 	}
 	if c.err != nil {
-		return region.Region{}, c.err
+		return catalog.Region{}, c.err
 	}
 	r, err := extract.Slice(catalog.Part{Catalog: c.names}, name, offset, length)
 	return r, blameClient(http.StatusNotFound, err)
 }
 
-func (c *call) regions() ([]region.Region, error) {
+func (c *call) regions() ([]catalog.Region, error) {
 	if !c.has("region") {
 		r, err := c.slice()
-		return []region.Region{r}, err
+		return []catalog.Region{r}, err
 	}
 	texts := c.list("region", maxPatterns)
 	if c.has("document") || c.has("offset") || c.has("length") {

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/grep"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )

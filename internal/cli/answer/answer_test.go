@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 	"github.com/gidx-pipe/gidx/pipeline"

@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/gidx-pipe/gidx/internal/cli/ordered"
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/ordered"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/ordered"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )

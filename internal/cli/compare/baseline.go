@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/cli/plot"
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
@@ -67,7 +66,7 @@ func (r *Report) againstBaseline() (sentences []string) {
 		var ratios []string
 		add := func(name string, cost, baselineCost float64) {
 			if cost > 0 && baselineCost > 0 {
-				ratios = append(ratios, name+" "+plot.Number(cost/baselineCost)+"×")
+				ratios = append(ratios, name+" "+Number(cost/baselineCost)+"×")
 			}
 		}
 		add("N", float64(result.Index.GrammarSize), float64(baseline.Index.GrammarSize))

@@ -1,5 +1,6 @@
-// Package compare builds one input under several configurations, measures each
-// index, and checks that they all give the same answers.
+// Package compare measures indexes. [Time] times the queries on one. [Run] builds
+// one input under several configurations, measures each index, and checks that
+// they all give the same answers. [SVG] draws the figures.
 //
 // Every build, and the queries on every index, run in a process of their own,
 // one at a time: peak memory is then one build's, and a crash costs one row.

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/pipeline"
@@ -118,7 +117,7 @@ func reportOf(letters, label string) *Report {
 		if letter != '-' {
 			result.Problems, result.answers, result.Build = nil, &answers{Text: uint64(letter)}, &Build{Seconds: 1}
 			result.Index = &space.Report{FileBytes: 8, Sections: []space.Section{{Name: label, Bytes: 8}}}
-			result.Queries = &bench.Result{Count: 1, Locate: 2}
+			result.Queries = &Timings{Count: 1, Locate: 2}
 		}
 		r.Results = append(r.Results, result)
 	}

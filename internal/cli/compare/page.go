@@ -17,8 +17,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
-	"github.com/gidx-pipe/gidx/internal/cli/plot"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
@@ -57,7 +55,7 @@ func CheckPage(path string) error {
 // Page returns the report as HTML that needs no other file, and has no script.
 func (r *Report) Page() ([]byte, error) {
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"field": safetext.Field, "message": safetext.Message, "comma": humanize.Comma, "number": plot.Number,
+		"field": safetext.Field, "message": safetext.Message, "comma": humanize.Comma, "number": Number,
 		"columns": func() []string { return columns }, "plots": r.plots, "breakdown": r.breakdown,
 	}).Parse(pageTemplate)
 	if err != nil {
@@ -71,24 +69,24 @@ func (r *Report) Page() ([]byte, error) {
 func (r *Report) plots() (pictures []template.HTML) {
 	for _, kind := range []struct {
 		title, unit string
-		time        func(*bench.Result) float64
+		time        func(*Timings) float64
 	}{
-		{"First search", "ms to open and count", func(q *bench.Result) float64 { return q.OpenCount / 1000 }},
-		{"Locate", "µs per pattern", func(q *bench.Result) float64 { return q.Locate }},
-		{"Count", "µs per pattern", func(q *bench.Result) float64 { return q.Count }},
-		{"Extract", "µs per 100 bytes", func(q *bench.Result) float64 { return q.Extract100 }},
+		{"First search", "ms to open and count", func(q *Timings) float64 { return q.OpenCount / 1000 }},
+		{"Locate", "µs per pattern", func(q *Timings) float64 { return q.Locate }},
+		{"Count", "µs per pattern", func(q *Timings) float64 { return q.Count }},
+		{"Extract", "µs per 100 bytes", func(q *Timings) float64 { return q.Extract100 }},
 	} {
-		p := plot.Plot{Title: kind.title, XLabel: "index file, MB", YLabel: kind.unit}
+		p := Plot{Title: kind.title, XLabel: "index file, MB", YLabel: kind.unit}
 		for _, result := range r.Results {
 			if result.Queries != nil {
-				p.Points = append(p.Points, plot.Point{
+				p.Points = append(p.Points, Point{
 					Label: strconv.Itoa(result.Number), Hollow: result.Status == Differs,
 					X: float64(result.Index.FileBytes) / 1e6, Y: kind.time(result.Queries),
 				})
 			}
 		}
 		if len(p.Points) > 0 {
-			pictures = append(pictures, template.HTML(plot.SVG(p))) // which escapes its text
+			pictures = append(pictures, template.HTML(SVG(p))) // which escapes its text
 		}
 	}
 	return pictures

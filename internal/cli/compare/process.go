@@ -13,7 +13,6 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
 	"github.com/gidx-pipe/gidx/internal/system/meter"
 	"github.com/gidx-pipe/gidx/pipeline"
@@ -39,7 +38,7 @@ type reply struct {
 	Error   string
 	Build   *Build
 	Index   *space.Report
-	Queries *bench.Result
+	Queries *Timings
 	Answers *answers
 	Archive int64
 }
@@ -158,7 +157,7 @@ func (j job) query(ctx context.Context, answer *reply) (err error) {
 		timed = append(timed, j.Query.Patterns[i])
 	}
 	if len(timed) > 0 {
-		times, err := bench.Run(ctx, j.Index, timed, j.Query.Duration, grids)
+		times, err := Time(ctx, j.Index, timed, j.Query.Duration, grids)
 		answer.Queries = &times
 		return err
 	}

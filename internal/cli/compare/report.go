@@ -9,7 +9,6 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
 	"github.com/gidx-pipe/gidx/internal/index/layout/archive"
 )
@@ -41,7 +40,7 @@ type Result struct {
 	Problems []string      `json:"problems,omitempty"`
 	Build    *Build        `json:"build,omitempty"`
 	Index    *space.Report `json:"stats,omitempty"`
-	Queries  *bench.Result `json:"bench,omitempty"`
+	Queries  *Timings      `json:"bench,omitempty"`
 	// ArchiveBytes is the size of the index once converted to the layout archive.
 	ArchiveBytes int64 `json:"archive_bytes,omitempty"`
 

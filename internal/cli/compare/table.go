@@ -8,7 +8,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/gidx-pipe/gidx/internal/cli/plot"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -23,13 +22,13 @@ func (r *Result) Figures() []string {
 		if r.ArchiveBytes > 0 {
 			cells[4] = humanize.Comma(r.ArchiveBytes)
 		}
-		cells[5] = plot.Number(r.Build.Seconds)
+		cells[5] = Number(r.Build.Seconds)
 		if r.Build.PeakBytes > 0 {
-			cells[6] = plot.Number(float64(r.Build.PeakBytes) / 1e6)
+			cells[6] = Number(float64(r.Build.PeakBytes) / 1e6)
 		}
 	}
 	if q := r.Queries; q != nil {
-		copy(cells[7:], []string{plot.Number(q.OpenCount / 1000), plot.Number(q.Count), plot.Number(q.Locate), plot.Number(q.Extract100)})
+		copy(cells[7:], []string{Number(q.OpenCount / 1000), Number(q.Count), Number(q.Locate), Number(q.Extract100)})
 	}
 	return cells
 }

@@ -11,9 +11,8 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
 	"github.com/gidx-pipe/gidx/internal/cli/ordered"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -50,7 +49,7 @@ type Printer struct {
 
 // A piece is a stretch of a region's output, in bytes of text.
 type piece struct {
-	region.Region
+	catalog.Region
 	from, to int64
 }
 

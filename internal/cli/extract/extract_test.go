@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/cli/region"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -27,7 +27,7 @@ func TestPiecesJoinAtEveryLengthAndWidth(t *testing.T) {
 
 	for _, jobBytes = range []int64{1, 2, 3, 5, 1000} {
 		for width := range 7 {
-			var regions []region.Region
+			var regions []catalog.Region
 			var got, want bytes.Buffer
 			record := func(header, text string) {
 				fmt.Fprintf(&want, ">%s\n", header)
@@ -36,7 +36,7 @@ func TestPiecesJoinAtEveryLengthAndWidth(t *testing.T) {
 				}
 			}
 			for end := 1; end <= len(forward); end++ {
-				regions = append(regions, region.Region{Start: 1, End: int64(end), Name: "r"}, region.Region{Start: 1, End: int64(end), Name: "r", Reverse: true})
+				regions = append(regions, catalog.Region{Start: 1, End: int64(end), Name: "r"}, catalog.Region{Start: 1, End: int64(end), Name: "r", Reverse: true})
 				record("r", forward[1:end])
 				record("r/rc", reverse[len(reverse)-end:len(reverse)-1])
 			}

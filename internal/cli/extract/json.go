@@ -3,7 +3,7 @@ package extract
 import (
 	"fmt"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )

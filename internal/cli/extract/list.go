@@ -7,9 +7,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -19,7 +18,7 @@ const maxLine = 16 << 20
 // ReadList returns the regions in a file, which may be compressed, or in stdin if
 // path is "-". Each line that is not empty has a name or a region. What follows a
 // tab is ignored, so the rows that docs prints make a list.
-func ReadList(ctx context.Context, path string, stdin io.Reader, c catalog.Part) ([]region.Region, error) {
+func ReadList(ctx context.Context, path string, stdin io.Reader, c catalog.Part) ([]catalog.Region, error) {
 	file, err := source.Open(ctx, path, stdin)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name(path), err)
@@ -28,14 +27,14 @@ func ReadList(ctx context.Context, path string, stdin io.Reader, c catalog.Part)
 	if err := file.DecodeText(); err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name(path), err)
 	}
-	var list []region.Region
+	var list []catalog.Region
 	var line []byte
 	for lines := textfile.NewScanner(file.Reader); ; {
 		line, err = lines.NextLine(line, maxLine)
 		if errors.Is(err, io.EOF) {
 			return list, nil
 		}
-		var r region.Region
+		var r catalog.Region
 		if err == nil {
 			text, _, _ := bytes.Cut(line, []byte("\t"))
 			r, err = parse(c, string(text))

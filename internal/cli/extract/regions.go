@@ -6,16 +6,15 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 )
 
 // Regions returns the next region, or io.EOF after the last.
-type Regions func() (region.Region, error)
+type Regions func() (catalog.Region, error)
 
 // List returns the Regions that gives those of a list.
-func List(list []region.Region) Regions {
-	return func() (r region.Region, err error) {
+func List(list []catalog.Region) Regions {
+	return func() (r catalog.Region, err error) {
 		if len(list) == 0 {
 			return r, io.EOF
 		}
@@ -25,8 +24,8 @@ func List(list []region.Region) Regions {
 }
 
 // Parse returns the regions that texts name, in the notation of samtools.
-func Parse(c catalog.Part, texts []string) ([]region.Region, error) {
-	list := make([]region.Region, len(texts))
+func Parse(c catalog.Part, texts []string) ([]catalog.Region, error) {
+	list := make([]catalog.Region, len(texts))
 	for i, text := range texts {
 		var err error
 		if list[i], err = parse(c, text); err != nil {
@@ -36,7 +35,7 @@ func Parse(c catalog.Part, texts []string) ([]region.Region, error) {
 	return list, nil
 }
 
-func parse(c catalog.Part, text string) (region.Region, error) {
+func parse(c catalog.Part, text string) (catalog.Region, error) {
 	r, err := c.Region(text)
 	if !r.Whole {
 		r.Name = text
@@ -45,18 +44,18 @@ func parse(c catalog.Part, text string) (region.Region, error) {
 }
 
 // Select returns the whole documents of a selection.
-func Select(ctx context.Context, c *catalog.Catalog, s catalog.Selection) ([]region.Region, error) {
+func Select(ctx context.Context, c *catalog.Catalog, s catalog.Selection) ([]catalog.Region, error) {
 	documents, err := c.Selected(ctx, s)
-	list := make([]region.Region, len(documents))
+	list := make([]catalog.Region, len(documents))
 	for i, document := range documents {
-		list[i] = region.Region{Doc: document, End: c.Length(document), Whole: true}
+		list[i] = catalog.Region{Doc: document, End: c.Length(document), Whole: true}
 	}
 	return list, cmp.Or(err, c.Err())
 }
 
 // Slice returns length bytes of the named document from offset on. A negative
 // offset means its start, and a negative length its end.
-func Slice(c catalog.Part, name string, offset, length int64) (region.Region, error) {
+func Slice(c catalog.Part, name string, offset, length int64) (catalog.Region, error) {
 	r, err := c.Document(name)
 	if err != nil {
 		return r, err
@@ -73,7 +72,7 @@ func Slice(c catalog.Part, name string, offset, length int64) (region.Region, er
 
 // Named gives each region of next its name in the notation of samtools.
 func Named(c *catalog.Catalog, next Regions) Regions {
-	return func() (region.Region, error) {
+	return func() (catalog.Region, error) {
 		r, err := next()
 		if err == nil {
 			r.Whole = false
@@ -83,7 +82,7 @@ func Named(c *catalog.Catalog, next Regions) Regions {
 	}
 }
 
-func named(c *catalog.Catalog, r region.Region) region.Region {
+func named(c *catalog.Catalog, r catalog.Region) catalog.Region {
 	r.Name = fmt.Sprintf("%s:%d-%d", c.Label(r.Doc), r.Start+1, r.End)
 	return r
 }

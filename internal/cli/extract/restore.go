@@ -7,11 +7,10 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/cli/restore"
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 )
 
 // A Destination says where and how documents are restored.
@@ -25,7 +24,7 @@ type Destination struct {
 
 // Restore writes each region, which is a whole document, to a file that has its
 // name or that of its source.
-func (p Printer) Restore(ctx context.Context, to Destination, documents []region.Region) error {
+func (p Printer) Restore(ctx context.Context, to Destination, documents []catalog.Region) error {
 	names, files, err := p.files(ctx, to.BySource, documents)
 	if err != nil {
 		return err
@@ -52,7 +51,7 @@ func (p Printer) Restore(ctx context.Context, to Destination, documents []region
 }
 
 // files divides documents among files, and names those.
-func (p Printer) files(ctx context.Context, bySource bool, documents []region.Region) (names []string, files [][]region.Region, err error) {
+func (p Printer) files(ctx context.Context, bySource bool, documents []catalog.Region) (names []string, files [][]catalog.Region, err error) {
 	c := catalog.New(p.Index)
 	if bySource {
 		if _, err := c.Sources(ctx); err != nil {
@@ -65,7 +64,7 @@ func (p Printer) files(ctx context.Context, bySource bool, documents []region.Re
 			return nil, nil, fmt.Errorf("%q is part of a document, and only whole ones are restored; redirect the output instead", r.Name)
 		}
 		if !bySource || c.Source(r.Doc) == "" {
-			names, files = append(names, c.Label(r.Doc)), append(files, []region.Region{r})
+			names, files = append(names, c.Label(r.Doc)), append(files, []catalog.Region{r})
 			continue
 		}
 		d, err := p.Index.Document(r.Doc)
@@ -86,7 +85,7 @@ func (p Printer) files(ctx context.Context, bySource bool, documents []region.Re
 		if d.Sequence {
 			places[source] = len(files)
 		}
-		names, files = append(names, name), append(files, []region.Region{r})
+		names, files = append(names, name), append(files, []catalog.Region{r})
 	}
 	return names, files, c.Err()
 }

@@ -1,5 +1,4 @@
-// Package bench times the query library on one thread.
-package bench
+package compare
 
 import (
 	"context"
@@ -19,9 +18,9 @@ const DefaultDuration = 300 * time.Millisecond
 // extracts is the number of random ranges in a pass.
 const extracts = 1000
 
-// A Result has times in microseconds. Each is the mean over one pass, for the
+// Timings are in microseconds. Each is the mean over one pass, for the
 // median pass.
-type Result struct {
+type Timings struct {
 	Patterns    int   `json:"patterns"`
 	Occurrences int64 `json:"occurrences"`
 	// Count and Locate are per pattern. Hits are stored in memory, unsorted.
@@ -40,15 +39,15 @@ type Result struct {
 	HeapBytes int64 `json:"heap_bytes"`
 }
 
-// Run measures the index at path. Each measurement makes one pass to warm up,
-// then repeats for about duration. Nothing else in the process should allocate
-// meanwhile.
-func Run(ctx context.Context, path string, patterns [][]byte, duration time.Duration, options ...query.Option) (Result, error) {
+// Time measures the query library on the index at path, on one thread. Each
+// measurement makes one pass to warm up, then repeats for about duration. Nothing
+// else in the process should allocate meanwhile.
+func Time(ctx context.Context, path string, patterns [][]byte, duration time.Duration, options ...query.Option) (Timings, error) {
 	if len(patterns) == 0 {
-		return Result{}, errors.New("there are no patterns to time")
+		return Timings{}, errors.New("there are no patterns to time")
 	}
 	options = append(slices.Clip(options), query.WithThreads(1))
-	t, r := &timer{ctx: ctx, duration: duration}, Result{Patterns: len(patterns)}
+	t, r := &timer{ctx: ctx, duration: duration}, Timings{Patterns: len(patterns)}
 
 	runtime.GC() // with the next, empties every sync.Pool
 	before := LiveHeap()
@@ -73,6 +72,18 @@ func Run(ctx context.Context, path string, patterns [][]byte, duration time.Dura
 	}
 	r.Open, r.OpenCount = t.open(path, options, nil), t.open(path, options, patterns[0])
 	return r, t.err
+}
+
+// TimeExtract is the part of [Time] that times ranges of one length. It returns the
+// microseconds for each.
+func TimeExtract(ctx context.Context, path string, length int64, duration time.Duration) (float64, error) {
+	index, err := query.Open(path, query.WithThreads(1))
+	if err != nil {
+		return 0, err
+	}
+	t := &timer{ctx: ctx, duration: duration}
+	perRange := t.extract(index, length)
+	return perRange, errors.Join(t.err, index.Close())
 }
 
 // LiveHeap returns the bytes in use. It collects once, which spares what the

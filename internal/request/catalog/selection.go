@@ -5,8 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-
-	"github.com/gidx-pipe/gidx/internal/cli/region"
 )
 
 // A Selection is the documents that both its globs and its sources choose. The zero
@@ -92,22 +90,22 @@ func (c *Catalog) Within(ctx context.Context, sources []string) (part Part, err 
 }
 
 // Document returns the whole document of a name or a label.
-func (p Part) Document(name string) (region.Region, error) {
-	return p.resolve(func(c region.Catalog) (region.Region, error) {
-		number, err := region.Document(name, c)
+func (p Part) Document(name string) (Region, error) {
+	return p.resolve(func(c finder) (Region, error) {
+		number, err := findDocument(name, c)
 		if err != nil {
-			return region.Region{}, err
+			return Region{}, err
 		}
-		return region.Region{Doc: number, End: p.Length(number), Whole: true}, nil
+		return Region{Doc: number, End: p.Length(number), Whole: true}, nil
 	})
 }
 
 // Region returns the region that a text names, in the notation of samtools.
-func (p Part) Region(text string) (region.Region, error) {
-	return p.resolve(func(c region.Catalog) (region.Region, error) { return region.Parse(text, c) })
+func (p Part) Region(text string) (Region, error) {
+	return p.resolve(func(c finder) (Region, error) { return parseRegion(text, c) })
 }
 
-func (p Part) resolve(lookup func(region.Catalog) (region.Region, error)) (region.Region, error) {
+func (p Part) resolve(lookup func(finder) (Region, error)) (Region, error) {
 	r, err := lookup(p.Catalog)
 	if err != nil && p.documents != nil {
 		r, err = lookup(narrowed{p})

@@ -1,4 +1,4 @@
-package plot
+package compare
 
 import (
 	"encoding/xml"

@@ -1,8 +1,4 @@
-// Package region resolves the ways users name a part of a document: regions
-// as samtools writes them, and BED files.
-//
-// Where documents share a name, name#2 is the second of them.
-package region
+package catalog
 
 import (
 	"errors"
@@ -14,8 +10,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
-// A Catalog lists the documents of an index.
-type Catalog interface {
+// A finder is the part of a [Catalog] that names are looked up in.
+type finder interface {
 	// Find returns the numbers of the documents with that name, in order.
 	Find(name string) []int
 	// Expand returns the names commit:path for which name stands if its commit
@@ -41,10 +37,10 @@ type Region struct {
 
 var errUnknown = errors.New("no document is named")
 
-// Document returns the document called name, or else the k-th of those called
+// findDocument returns the document called name, or else the k-th of those called
 // base if name is base#k or {base}#k, or else the version of a file whose commit
 // id name abbreviates. A name that fits several is an error.
-func Document(name string, c Catalog) (int, error) {
+func findDocument(name string, c finder) (int, error) {
 	switch docs := c.Find(name); len(docs) {
 	case 0:
 	case 1:
@@ -66,7 +62,7 @@ func Document(name string, c Catalog) (int, error) {
 		}
 	}
 	if full := c.Expand(name); len(full) == 1 {
-		return Document(full[0], c)
+		return findDocument(full[0], c)
 	} else if len(full) > 1 {
 		return 0, fmt.Errorf("%q fits %d versions, such as %q and %q: give more of the commit id", name, len(full), full[0], full[1])
 	}
@@ -74,7 +70,7 @@ func Document(name string, c Catalog) (int, error) {
 }
 
 // numbered spells the k-th document of a name so that no other answers to it.
-func numbered(name string, k int, c Catalog) string {
+func numbered(name string, k int, c finder) string {
 	if plain := fmt.Sprintf("%s#%d", name, k); len(c.Find(plain)) == 0 {
 		return plain
 	}
@@ -88,20 +84,20 @@ func unbrace(s string) (string, bool) {
 	return s[1 : len(s)-1], true
 }
 
-// braced is Document for a name that may stand in braces.
-func braced(name string, c Catalog) (int, error) {
-	doc, err := Document(name, c)
+// braced is findDocument for a name that may stand in braces.
+func braced(name string, c finder) (int, error) {
+	doc, err := findDocument(name, c)
 	if inner, ok := unbrace(name); ok && errors.Is(err, errUnknown) {
-		return Document(inner, c)
+		return findDocument(inner, c)
 	}
 	return doc, err
 }
 
-// Parse resolves name, name:from-to, name:from, name:from- or name:-to, where
+// parseRegion resolves name, name:from-to, name:from, name:from- or name:-to, where
 // positions count from 1, include both ends and may be written 1,500, 1.5k or
 // 15e2. A name may hold colons; braces around it settle what could be read both
 // ways.
-func Parse(text string, c Catalog) (Region, error) {
+func parseRegion(text string, c finder) (Region, error) {
 	whole, wholeErr := braced(text, c)
 	isName := !errors.Is(wholeErr, errUnknown)
 	if i := strings.LastIndexByte(text, ':'); i >= 0 {

@@ -1,4 +1,4 @@
-package region
+package catalog
 
 import (
 	"errors"
@@ -32,13 +32,13 @@ func (n names) Length(doc int) int64 {
 	return 5000
 }
 
-var catalog = names{
+var documents = names{
 	0: "chr1", 1: "dup", 2: "dup", 3: "HLA:01:02", 4: "chr1:1-10", 5: "twin", 6: "twin", 7: "twin#2",
 	8: "my file", 9: "{x}", 10: "empty", 11: "#odd", 12: "track", 13: "a\tb", 14: "chr1:abc", 15: "chr1:4k",
 }
 
 func TestParse(t *testing.T) {
-	whole := func(doc int) Region { return Region{Doc: doc, End: catalog.Length(doc), Whole: true} }
+	whole := func(doc int) Region { return Region{Doc: doc, End: documents.Length(doc), Whole: true} }
 	for text, want := range map[string]Region{
 		"chr1": whole(0), "chr1:": whole(0), "{chr1}": whole(0), "chr1#1": whole(0), "empty": whole(10),
 		"HLA:01:02": whole(3), "{chr1:1-10}": whole(4), "{x}": whole(9), "chr1:abc": whole(14),
@@ -62,7 +62,7 @@ func TestParse(t *testing.T) {
 		"dup#2:3-4":          {Doc: 2, Start: 2, End: 4},
 		"{twin}#2:3-4":       {Doc: 6, Start: 2, End: 4},
 	} {
-		if got, err := Parse(text, catalog); got != want || err != nil {
+		if got, err := parseRegion(text, documents); got != want || err != nil {
 			t.Errorf("%s: got %+v, %v; want %+v", text, got, err, want)
 		}
 	}
@@ -90,14 +90,14 @@ func TestParseErrors(t *testing.T) {
 
 		"chr1:1-99999999999999999999": "not a range",
 	} {
-		if _, err := Parse(text, catalog); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parseRegion(text, documents); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", text, err, want)
 		}
 	}
 }
 
 func readBED(t *testing.T, text string) (regions []Region, err error) {
-	b, err := OpenBED(t.Context(), "-", strings.NewReader(text), catalog)
+	b, err := OpenBED(t.Context(), "-", strings.NewReader(text), documents)
 	if err != nil {
 		return nil, err
 	}
@@ -136,7 +136,7 @@ func TestBEDStrands(t *testing.T) {
 	} {
 		var log strings.Builder
 		ctx := hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log}))
-		b, err := OpenBED(ctx, "-", strings.NewReader(strings.Repeat("chr1 0 4 "+further+"\n", 2)), catalog)
+		b, err := OpenBED(ctx, "-", strings.NewReader(strings.Repeat("chr1 0 4 "+further+"\n", 2)), documents)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -167,7 +167,7 @@ func TestBEDErrors(t *testing.T) {
 	}
 }
 
-func checkInside(t *testing.T, r Region, c Catalog) {
+func checkInside(t *testing.T, r Region, c finder) {
 	if r.Start < 0 || r.Start > r.End || r.End > c.Length(r.Doc) {
 		t.Fatalf("%+v is not inside its document", r)
 	}
@@ -177,11 +177,11 @@ func FuzzRegion(f *testing.F) {
 	f.Add("chr1:1,0-20")
 	f.Add("{twin}#2:3-")
 	f.Fuzz(func(t *testing.T, text string) {
-		if r, err := Parse(text, catalog); err == nil {
-			checkInside(t, r, catalog)
+		if r, err := parseRegion(text, documents); err == nil {
+			checkInside(t, r, documents)
 		}
 		// Whatever a name holds, each document that has it can be addressed.
-		if r, err := Parse(fmt.Sprintf("{%s}#2:2-3", text), names{text, text}); r != (Region{Doc: 1, Start: 1, End: 3}) || err != nil {
+		if r, err := parseRegion(fmt.Sprintf("{%s}#2:2-3", text), names{text, text}); r != (Region{Doc: 1, Start: 1, End: 3}) || err != nil {
 			t.Fatalf("got %+v, %v", r, err)
 		}
 	})
@@ -192,7 +192,7 @@ func FuzzBED(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		regions, _ := readBED(t, text)
 		for _, r := range regions {
-			checkInside(t, r, catalog)
+			checkInside(t, r, documents)
 		}
 	})
 }

@@ -1,5 +1,6 @@
 // Package catalog gives each document of an index a label that tells it from
-// all others, and finds documents by label or by glob.
+// all others, such as name#2 for the second of a name. It finds documents by
+// label, glob or source, and parts of them by region or BED file.
 package catalog
 
 import (

@@ -1,7 +1,4 @@
-// Package plot draws scatter plots with logarithmic axes as SVG. Every point
-// carries its label, so no meaning rests on colour, and the picture follows the
-// reader's light or dark scheme.
-package plot
+package compare
 
 import (
 	"fmt"
@@ -13,7 +10,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
-// A Plot is one panel.
+// A Plot is one panel of a scatter plot with logarithmic axes. Every point carries
+// its label, so no meaning rests on colour.
 type Plot struct {
 	Title, XLabel, YLabel string
 	// Points that are not positive on both axes have no place, and are left out.
@@ -44,7 +42,7 @@ const style = `<style>
 </style>`
 
 // SVG returns the plots as one picture, two to a row. It is valid as a file and
-// within HTML.
+// within HTML, and follows the reader's light or dark scheme.
 func SVG(plots ...Plot) string {
 	var b strings.Builder
 	var titles []string

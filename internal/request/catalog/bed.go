@@ -1,4 +1,4 @@
-package region
+package catalog
 
 import (
 	"context"
@@ -22,18 +22,18 @@ const maxLine = 16 << 20
 
 // BED reads the rows of a BED file as regions.
 type BED struct {
-	name    string
-	file    *source.Reader
-	text    *textfile.Scanner
-	catalog Catalog
-	line    []byte
-	log     hclog.Logger
+	name      string
+	file      *source.Reader
+	text      *textfile.Scanner
+	documents finder
+	line      []byte
+	log       hclog.Logger
 	// warnedOfStrand keeps that warning to one for the file.
 	warnedOfStrand bool
 }
 
 // OpenBED opens a BED file, which may be compressed, or stdin if path is "-".
-func OpenBED(ctx context.Context, path string, stdin io.Reader, c Catalog) (*BED, error) {
+func OpenBED(ctx context.Context, path string, stdin io.Reader, c finder) (*BED, error) {
 	name := source.Name(path)
 	file, err := source.Open(ctx, path, stdin)
 	if err != nil {
@@ -43,7 +43,7 @@ func OpenBED(ctx context.Context, path string, stdin io.Reader, c Catalog) (*BED
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &BED{name: name, file: file, text: textfile.NewScanner(file.Reader), catalog: c, log: hclog.FromContext(ctx)}, nil
+	return &BED{name: name, file: file, text: textfile.NewScanner(file.Reader), documents: c, log: hclog.FromContext(ctx)}, nil
 }
 
 // Close releases the file.
@@ -108,7 +108,7 @@ func (b *BED) parseRow(fields []string) (r Region, err error) {
 	if r.Doc, err = b.document(fields[0]); err != nil {
 		return r, err
 	}
-	switch length := b.catalog.Length(r.Doc); {
+	switch length := b.documents.Length(r.Doc); {
 	case r.Start > r.End:
 		return r, fmt.Errorf("the start %d is after the end %d", r.Start, r.End)
 	case r.Start > length, r.Start == length && r.End > length:
@@ -175,9 +175,9 @@ func parsePosition(field string) (int64, bool) {
 
 // document finds a name as it stands, or as locate prints it, or else bare.
 func (b *BED) document(field string) (int, error) {
-	doc, err := Document(field, b.catalog)
+	doc, err := findDocument(field, b.documents)
 	if !errors.Is(err, errUnknown) {
 		return doc, err
 	}
-	return Document(safetext.ParseField(bare(field)), b.catalog)
+	return findDocument(safetext.ParseField(bare(field)), b.documents)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/region"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/pipeline"
@@ -50,7 +49,7 @@ func TestEveryPrintedLabelLeadsBack(t *testing.T) {
 	c := catalogOf(t, names)
 	for document := range names {
 		label := safetext.Field(c.Label(document))
-		if got, err := region.Document(label, c); got != document || err != nil {
+		if got, err := findDocument(label, c); got != document || err != nil {
 			t.Fatalf("%s, the label of document %d, leads to %d, %v", label, document, got, err)
 		}
 	}
@@ -87,12 +86,12 @@ func TestShortCommitIds(t *testing.T) {
 	first, second := "3f2a9c1"+strings.Repeat("0", 33), "3f2a9d"+strings.Repeat("0", 58)
 	c := catalogOf(t, []string{first + ":app.conf", second + ":app.conf", second + ":b", "3f2a9d0:b"})
 	for text, want := range map[string]int{"3f2a9c1:app.conf": 0, "3F2A9D:app.conf:2-3": 1, "3f2a:b": 2, "3f2a9d0:b": 3} {
-		if got, err := region.Parse(text, c); got.Doc != want || err != nil {
+		if got, err := parseRegion(text, c); got.Doc != want || err != nil {
 			t.Errorf("%s: got %+v, %v; want document %d", text, got, err, want)
 		}
 	}
 	for name, want := range map[string]string{"3f2a9:app.conf": "fits 2 versions", "3f2:b": "no document", "3f2a9c1:b": "no document"} {
-		if _, err := region.Document(name, c); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := findDocument(name, c); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
 	}
