@@ -13,9 +13,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
 	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/internal/match/exact"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/preprocess"

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 )
 
 // A collection is NAME.fa.zst or NAME.tar.zst in the data folder.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/cli/patterns"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 )
 
 // A rowKey turns the cells of a row into what two programs must agree on. It is

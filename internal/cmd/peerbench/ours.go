@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
 	"github.com/gidx-pipe/gidx/internal/cli/space"
 	"github.com/gidx-pipe/gidx/internal/system/meter"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -76,7 +76,7 @@ func (t *trial) inspect(ctx context.Context, v variant) (err error) {
 	}
 	t.log.Info("checking", "index", v.who)
 	runtime.GC() // with the next, empties every sync.Pool
-	before := bench.LiveHeap()
+	before := compare.LiveHeap()
 	index, err := query.Open(path, query.WithThreads(1))
 	if err != nil {
 		return err
@@ -91,7 +91,7 @@ func (t *trial) inspect(ctx context.Context, v variant) (err error) {
 	if err == nil {
 		err = index.Extract(make([]byte, min(length, 10000)), 0, 0)
 	}
-	heap := max(0, bench.LiveHeap()-before)
+	heap := max(0, compare.LiveHeap()-before)
 	stats, statsErr := index.Stats()
 	t.phase.add(sizeBytes, v.who, float64(stats.FileBytes-stats.MetadataBytes+heap))
 	t.phase.add(heapBytes, v.who, float64(heap))
@@ -170,7 +170,7 @@ func (t *trial) measureExtracts(ctx context.Context) error {
 	var sides []side
 	for _, v := range variants {
 		sides = append(sides, side{v.who, func() error {
-			perRange, err := bench.Extract(ctx, t.file(v.file), 100, t.minRun)
+			perRange, err := compare.TimeExtract(ctx, t.file(v.file), 100, t.minRun)
 			t.phase.add(extractMicros, v.who, perRange)
 			return err
 		}})

@@ -6,7 +6,7 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/gidx-pipe/gidx/internal/cli/plot"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
 )
 
 var searchPart = &part{
@@ -137,16 +137,16 @@ func (all results) processTable() string {
 
 // picture plots size against the time to locate, for each collection.
 func (all results) picture() string {
-	var plots []plot.Plot
+	var plots []compare.Plot
 	for _, r := range all {
-		p := plot.Plot{Title: r.Name, XLabel: "size, MB", YLabel: fmt.Sprintf("locate µs, m = %d", r.Typical)}
+		p := compare.Plot{Title: r.Name, XLabel: "size, MB", YLabel: fmt.Sprintf("locate µs, m = %d", r.Typical)}
 		for _, who := range contenders {
-			p.Points = append(p.Points, plot.Point{
+			p.Points = append(p.Points, compare.Point{
 				Label: who, Hollow: who == rIndex || who == suffixArray,
 				X: r.figure(sizeBytes, who) / 1e6, Y: r.figure(search(locate, r.Typical), who),
 			})
 		}
 		plots = append(plots, p)
 	}
-	return plot.SVG(plots...)
+	return compare.SVG(plots...)
 }

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/cli/plot"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -53,7 +53,7 @@ func cell(figure float64) string {
 	if math.IsNaN(figure) {
 		return "-"
 	}
-	return plot.Number(figure)
+	return compare.Number(figure)
 }
 
 // byLength is a cell with a figure for each pattern length.
