@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -9,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/cli/compare"
+	"github.com/gidx-pipe/gidx/internal/request"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -47,15 +48,28 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 	return cmd
 }
 
-// readPatterns returns all patterns, read as they would be for the index at path.
+// readPatterns returns all the patterns that count would search for in the index at path.
 func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, args []string) (texts [][]byte, _ error) {
+	list, err := f.fromArgs(args)
+	if err != nil {
+		return nil, err
+	}
 	index, err := query.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	next, err := a.openPatterns(ctx, index, f, args)
-	if err := cmp.Or(err, index.Close()); err != nil {
+	defer index.Close() //nolint:errcheck // it is only read
+	stats, err := index.Stats()
+	if err != nil {
 		return nil, err
+	}
+	target := patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences}
+	patterns.CheckArgs(ctx, list, target, a.notify)
+	next, err := a.openPatterns(ctx, f, target)
+	if err != nil {
+		return nil, err
+	} else if next == nil {
+		next = request.StreamOf(list)
 	}
 	for {
 		pattern, err := next()

@@ -60,7 +60,7 @@ func (f *compareFlags) check() error {
 	switch s := f.sample; {
 	case s.Count == 0 || s.Length == 0 || s.Length > maxSampledBytes/int64(s.Count):
 		return usagef("--samples and --length must be at least 1, and their product at most %d", maxSampledBytes)
-	case f.patterns.file == "" && f.patterns.Hex:
+	case f.patterns.file == "" && f.patterns.hex:
 		return usagef("--hex describes the patterns of -f")
 	case f.html == "-":
 		return usagef("--html takes the name of a file")

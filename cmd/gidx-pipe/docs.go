@@ -3,13 +3,12 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/stages/query"
+	"github.com/gidx-pipe/gidx/internal/request"
 )
 
 func (a *app) docsCommand() *cobra.Command {
 	var flags searchFlags
-	var listing answer.Listing
+	var options request.DocsOptions
 	cmd := &cobra.Command{
 		Use:   "docs INDEX [PATTERN | -f FILE]",
 		Short: "List the documents or sources, or those that hold a pattern",
@@ -25,28 +24,16 @@ came from, such as the assembly of a contig.`,
   gidx-pipe docs assemblies.gidx --by-source --without ACGTTGCA`,
 		Args: indexArgs("PATTERN", 0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			listing.IDs = flags.file != ""
-			if len(args) > 1 || listing.IDs {
-				return a.withSearch(ctx, args, &flags, func(s answer.Search, next answer.Patterns) error {
-					if listing.Without {
-						listing.Selected = flags.selectedIn(s.Index)
-					}
-					return matched(s.Tally(ctx, next, listing))
-				})
+			options.IDs = flags.file != ""
+			if len(args) == 1 && flags.file == "" {
+				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Lengths, Docs: options})
 			}
-			if listing.Without {
-				return usagef("--without needs a PATTERN, or a file of them with -f")
-			}
-			return a.withIndex(ctx, args[0], &flags.indexFlags, func(index *query.Index) error {
-				listing.Selected = flags.selectedIn(index)
-				return a.newSearch(index, &flags).Lengths(ctx, listing)
-			})
+			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Docs, Docs: options})
 		},
 	}
 	flags.add(cmd)
 	flags.addFile(cmd)
-	cmd.Flags().BoolVar(&listing.BySource, "by-source", false, "print a row for each source, with the sum of its documents")
-	cmd.Flags().BoolVar(&listing.Without, "without", false, "list those that have no hit")
+	cmd.Flags().BoolVar(&options.BySource, "by-source", false, "print a row for each source, with the sum of its documents")
+	cmd.Flags().BoolVar(&options.Without, "without", false, "list those that have no hit")
 	return cmd
 }

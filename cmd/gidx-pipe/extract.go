@@ -9,8 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/extract"
+	"github.com/gidx-pipe/gidx/internal/cli/restore"
 	"github.com/gidx-pipe/gidx/internal/grammar/grammarfile"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -21,15 +22,16 @@ const maxCompletions = 1000
 
 type extractFlags struct {
 	indexFlags
-	extract.Printer
-	to             extract.Destination
+	request.Extraction
+	json           bool
+	to             restore.Destination
 	doc, bed, list string
 	grammar        string
 	offset, length int64
 }
 
 func (a *app) extractCommand() *cobra.Command {
-	f := extractFlags{Printer: extract.Printer{Width: -1}, offset: -1, length: -1}
+	f := extractFlags{Extraction: request.Extraction{Width: -1, Notify: a.notify}, offset: -1, length: -1}
 	cmd := &cobra.Command{
 		Use:   "extract INDEX [REGION...]",
 		Short: "Print or restore documents, or parts of them",
@@ -49,12 +51,11 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 			if err := cmp.Or(f.validateGrammar(cmd, args[1:]), f.validate(cmd, args[1:])); err != nil {
 				return err
 			}
-			open := indexFlags{config: f.config, spread: true}
-			return a.withIndex(cmd.Context(), args[0], &open, func(index *query.Index) error {
+			return a.withIndex(cmd.Context(), args[0], &f.indexFlags, func(index *request.Index) error {
 				if f.grammar != "" {
-					return extract.Grammar(cmd.Context(), index, f.grammar, f.to.Dir, f.to.Force, a.stdout)
+					return restore.Grammar(cmd.Context(), index.Index, f.grammar, f.to.Dir, f.to.Force, a.stdout)
 				}
-				f.Index, f.Threads = index, f.numThreads()
+				f.Index, f.to.Threads = index, f.numThreads()
 				return a.extract(cmd.Context(), &f, args[1:])
 			})
 		},
@@ -68,7 +69,7 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 	flags.BoolVar(&f.Raw, "raw", false, "print sequences as bare bytes, without headers or line ends")
 	flags.BoolVarP(&f.Reverse, "reverse-complement", "i", false, "print the opposite strand")
 	flags.Var(natural(&f.Width), "line-width", "wrap FASTA at N letters, or with 0 never (default as read, and 60 for a part)")
-	flags.BoolVar(&f.JSON, "json", false, "print JSON Lines")
+	flags.BoolVar(&f.json, "json", false, "print JSON Lines")
 	flags.StringVar(&f.to.Dir, "to", "", "write each document to a file under `DIR`")
 	flags.BoolVar(&f.to.BySource, "by-source", false, "with --to, write the records of each source to one file")
 	flags.BoolVar(&f.to.Force, "force", false, "with --to, replace files that exist")
@@ -99,7 +100,7 @@ func (f *extractFlags) validate(cmd *cobra.Command, regions []string) error {
 		return usagef("--offset and --length need --doc")
 	case f.to.Force && !given("to"):
 		return usagef("--force needs --to")
-	case given("to") && (given("bed") || f.JSON):
+	case given("to") && (given("bed") || f.json):
 		return usagef("--to restores whole documents, and takes neither --bed nor --json")
 	}
 	return nil
@@ -126,44 +127,46 @@ func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) err
 }
 
 func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) error {
-	c := catalog.New(f.Index)
-	part, err := c.Within(ctx, f.sources)
+	c := f.Index.Catalog()
+	part, err := c.Within(ctx, f.selection.Sources)
 	if err != nil {
 		return err
 	}
 	var list []catalog.Region
 	switch {
 	case f.bed != "":
-		bed, err := catalog.OpenBED(ctx, f.bed, a.stdin, c)
+		bed, err := c.OpenBED(ctx, f.bed, a.stdin, a.notify)
 		if err != nil {
 			return err
 		}
-		return a.printRegions(ctx, f.Printer, extract.Named(c, closingAtEnd(bed)))
+		return a.printRegions(ctx, f, bed)
 	case f.doc != "":
 		list = make([]catalog.Region, 1)
-		list[0], err = extract.Slice(part, f.doc, f.offset, f.length)
+		list[0], err = part.Slice(f.doc, f.offset, f.length)
 	case f.list != "":
-		list, err = extract.ReadList(ctx, f.list, a.stdin, part)
+		list, err = part.ReadList(ctx, f.list, a.stdin)
 	case len(texts) > 0:
-		list, err = extract.Parse(part, texts)
+		list, err = part.Regions(texts)
 	default:
-		list, err = extract.Select(ctx, c, f.selection())
+		list, err = c.Whole(ctx, f.selection, a.notify)
 	}
 	switch {
 	case err != nil:
 		return err
 	case f.to.Dir != "":
-		return f.Restore(ctx, f.to, list)
+		return restore.Documents(ctx, &f.Extraction, f.to, list)
 	}
-	return a.printRegions(ctx, f.Printer, extract.List(list))
+	return a.printRegions(ctx, f, request.StreamOf(list))
 }
 
-func (a *app) printRegions(ctx context.Context, p extract.Printer, next extract.Regions) error {
+func (a *app) printRegions(ctx context.Context, f *extractFlags, regions request.Stream[catalog.Region]) error {
+	out := a.output(&f.indexFlags, f.json)
 	if !a.terminal {
-		return p.Print(ctx, a.stdout, next)
+		return f.Print(ctx, out, regions)
 	}
-	out := safetext.NewWriter(a.stdout)
-	return cmp.Or(p.Print(ctx, out, next), out.Flush())
+	escaper := safetext.NewWriter(a.stdout)
+	out.Writer = escaper
+	return cmp.Or(f.Print(ctx, out, regions), escaper.Flush())
 }
 
 // completeDocuments offers files for the first argument, and then the

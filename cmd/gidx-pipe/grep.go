@@ -4,25 +4,25 @@ import (
 	"context"
 	"errors"
 	"os"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/gidx-pipe/gidx/internal/cli/grep"
+	"github.com/gidx-pipe/gidx/internal/request"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 type grepFlags struct {
 	indexFlags
 	grepPatternFlags
-	options grep.Options
+	invert, noNames, json bool
 	// These are negative unless they were given.
 	before, after, around, most int64
 	color                       string
 	onlyMatches, count, silent  bool
-	names                       grep.Report // the last of -l and -L, or grep.Lines
+	names                       request.GrepReport // the last of -l and -L, or request.GrepLines
 }
 
 func (a *app) grepCommand() *cobra.Command {
@@ -43,20 +43,20 @@ expression. If there are several, or one has several lines, any of them matches.
 	}
 	f.addPatterns(cmd)
 	flags := cmd.Flags()
-	flags.BoolVarP(&f.options.Invert, "invert-match", "v", false, "select the lines that do not match")
+	flags.BoolVarP(&f.invert, "invert-match", "v", false, "select the lines that do not match")
 	flags.BoolVarP(&f.onlyMatches, "only-matching", "o", false, "print each match on a line of its own")
 	flags.BoolVarP(&f.count, "count", "c", false, "print each document's number of matching lines")
-	settingFlag(flags, &f.names, grep.Names, "files-with-matches", "l", "print only the names of documents that match")
-	settingFlag(flags, &f.names, grep.MissingNames, "files-without-match", "L", "print only the names of documents that do not")
+	settingFlag(flags, &f.names, request.GrepNames, "files-with-matches", "l", "print only the names of documents that match")
+	settingFlag(flags, &f.names, request.GrepMissingNames, "files-without-match", "L", "print only the names of documents that do not")
 	flags.BoolVarP(&f.silent, "silent", "q", false, "print nothing, and stop at the first match")
 	flags.VarP(natural(&f.most), "max-count", "m", "print at most N matching lines of each document")
 	flags.VarP(natural(&f.after), "after-context", "A", "print N lines after each match")
 	flags.VarP(natural(&f.before), "before-context", "B", "print N lines before each match")
 	flags.VarP(natural(&f.around), "context", "C", "print N lines before and after each match")
-	settingFlag(flags, &f.options.NoNames, true, "no-filename", "h", "leave out the documents' names")
-	settingFlag(flags, &f.options.NoNames, false, "with-filename", "H", "print the documents' names, which is the default")
+	settingFlag(flags, &f.noNames, true, "no-filename", "h", "leave out the documents' names")
+	settingFlag(flags, &f.noNames, false, "with-filename", "H", "print the documents' names, which is the default")
 	flags.Bool("help", false, "help for grep; -h without a pattern prints it too")
-	flags.BoolVar(&f.options.JSON, "json", false, "print JSON Lines")
+	flags.BoolVar(&f.json, "json", false, "print JSON Lines")
 	choiceFlag(cmd, flags, &f.color, "color", "highlight matches", "auto", "always", "never")
 	flags.Lookup("color").NoOptDefVal = "auto"
 	for _, habit := range [][2]string{{"line-number", "n"}, {"text", "a"}, {"recursive", "r"}} {
@@ -96,7 +96,7 @@ func (f *grepFlags) checkArgs(cmd *cobra.Command, args []string) error {
 	if f.hasPatternFlags() {
 		wanted = 0
 	}
-	if f.options.NoNames && len(args) <= wanted {
+	if f.noNames && len(args) <= wanted {
 		return pflag.ErrHelp
 	}
 	if len(args) == 2 && wanted == 1 && opensAsIndex(args[1]) && !opensAsIndex(args[0]) {
@@ -111,73 +111,66 @@ func opensAsIndex(path string) bool {
 }
 
 // report returns what is to be printed, by grep's order of precedence.
-func (f *grepFlags) report() grep.Report {
+func (f *grepFlags) report() request.GrepReport {
 	switch {
 	case f.silent:
-		return grep.Nothing
-	case f.names != grep.Lines:
+		return request.GrepNothing
+	case f.names != request.GrepLines:
 		return f.names
 	case f.count:
-		return grep.Counts
+		return request.GrepCounts
 	case f.onlyMatches:
-		return grep.Matches
+		return request.GrepMatches
 	}
-	return grep.Lines
+	return request.GrepLines
 }
 
-func (a *app) grepOptions(f *grepFlags) grep.Options {
-	options := f.options
-	options.Report, options.Limit = f.report(), f.most
-	options.Separate = max(f.before, f.after, f.around) >= 0
-	options.Before, options.After = f.before, f.after
+func (f *grepFlags) options() request.GrepOptions {
+	options := request.GrepOptions{
+		LineOptions: query.LineOptions{Invert: f.invert, Before: f.before, After: f.after},
+		Report:      f.report(), Gaps: max(f.before, f.after, f.around) >= 0,
+	}
 	if f.before < 0 {
 		options.Before = f.around
 	}
 	if f.after < 0 {
 		options.After = f.around
 	}
-	options.Terminal = a.terminal
-	options.Color = f.color == "always" || f.color == "auto" && a.terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	if f.most > 0 {
+		options.Limit = f.most
+	} else if f.most == 0 {
+		options.Limit = -1 // which selects no line
+	}
 	return options
 }
 
+func (a *app) grepOutput(f *grepFlags) request.Output {
+	out := a.output(&f.indexFlags, f.json)
+	out.Terminal, out.NoNames = a.terminal, f.noNames
+	out.Color = f.color == "always" || f.color == "auto" && a.terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	return out
+}
+
 func (a *app) grep(ctx context.Context, args []string, f *grepFlags) error {
-	options := a.grepOptions(f)
-	list, err := a.grepPatterns(&f.grepPatternFlags, args[1:])
+	list, err := a.grepPatterns(ctx, &f.grepPatternFlags, args[1:])
 	if err != nil {
 		return err
 	}
-	if len(args) > 1 && slices.ContainsFunc(list, isEmptyPattern) && f.mode == (query.Mode{}) && !options.Invert {
-		return errors.New("the pattern is empty or has an empty line, which would match every line: give it with -e if that is meant, and use locate for text that spans lines")
-	}
-	q, err := compileGrepPatterns(list, f.mode)
-	if err != nil {
-		return err
-	}
-	// Where grep sees that no line can be selected, it prints no counts either.
-	onlyEmpty := len(list) > 0 && !slices.ContainsFunc(list, func(p grepPattern) bool { return !isEmptyPattern(p) })
-	hopeless := f.most == 0 || len(list) == 0 && !options.Invert || onlyEmpty && options.Invert && !f.mode.Word && !f.mode.Line
-	if hopeless {
-		options.Invert = false
-		if q, err = query.Compile(nil, query.Mode{}); err != nil {
-			return err
+	r := request.Request{Kind: request.Grep, Mode: f.mode, Grep: f.options()}
+	for _, p := range list {
+		if len(args) > 1 && len(p.text) == 0 && f.mode == (query.Mode{}) && !f.invert {
+			return errors.New("the pattern is empty or has an empty line, which would match every line: give it with -e if that is meant, and use locate for text that spans lines")
 		}
+		r.Patterns = append(r.Patterns, patterns.Pattern{ID: string(p.text), Text: p.text})
 	}
-	err = a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
-		if hopeless && options.Report != grep.MissingNames {
-			return errNoMatch
+	return a.withSearch(ctx, args[0], &f.indexFlags, r, func(search *request.Search) error {
+		found, err := search.Print(ctx, a.grepOutput(f), nil)
+		if bad, ok := errors.AsType[*query.PatternError](err); ok {
+			return list[bad.Pattern].blame(bad.Err)
 		}
-		if options.Report == grep.Counts || options.Report == grep.MissingNames {
-			options.Searched = f.selectedIn(index)
-		}
-		found, err := grep.Run(ctx, a.stdout, index, q, options)
-		if err == nil && !found && !hopeless && !f.silent && !options.Invert {
-			err = f.explainMiss(ctx, index, list)
+		if err == nil && !found && f.most != 0 && !f.silent && !f.invert {
+			a.explainMiss(ctx, &f.grepPatternFlags, r.Patterns, search.Target())
 		}
 		return matched(found, err)
 	})
-	if errors.Is(err, errNoMatch) && a.terminal && !hopeless && !f.silent && !options.Invert && f.mayBeExpressions(list) {
-		a.log.Warn("no line holds the pattern as a fixed string; with -E it is a regular expression")
-	}
-	return err
 }

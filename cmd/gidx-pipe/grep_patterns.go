@@ -5,13 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"regexp"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -44,8 +42,6 @@ type grepPattern struct {
 	line int
 }
 
-func isEmptyPattern(p grepPattern) bool { return len(p.text) == 0 }
-
 func (p grepPattern) blame(err error) error {
 	if p.file != "" {
 		return fmt.Errorf("%s:%d: %w", p.file, p.line, err)
@@ -55,28 +51,33 @@ func (p grepPattern) blame(err error) error {
 
 // grepPatterns returns the patterns of the arguments, of -e and of -f. Like
 // grep, it takes each line as it stands.
-func (a *app) grepPatterns(f *grepPatternFlags, args []string) (list []grepPattern, err error) {
+func (a *app) grepPatterns(ctx context.Context, f *grepPatternFlags, args []string) (list []grepPattern, err error) {
 	if f.fixed && f.mode.Regex {
 		return nil, usagef("give -E or -F, not both")
 	}
-	var sources []grepPattern
+	var given []grepPattern
 	for _, arg := range slices.Concat(args, f.given) {
-		sources = append(sources, grepPattern{text: []byte(arg)})
+		given = append(given, grepPattern{text: []byte(arg)})
 	}
 	for _, path := range f.files {
-		lines, err := a.readGrepPatterns(path)
+		lines, err := patterns.ReadLines(ctx, path, a.stdin)
 		if err != nil {
 			return nil, err
 		}
-		sources = append(sources, lines...)
+		for i, line := range lines {
+			given = append(given, grepPattern{line, source.Name(path), i + 1})
+		}
 	}
-	for _, p := range sources {
+	for _, p := range given {
 		if f.hex && len(p.text) > 0 {
-			decoded, err := patterns.FromArgs([]string{string(p.text)}, true)
-			if err != nil {
-				return nil, p.blame(errors.Unwrap(err))
+			decoded, err := patterns.DecodeHex(p.text)
+			if err == nil && len(decoded) == 0 {
+				err = errors.New("it has only blanks, where --hex takes two digits for each byte")
 			}
-			p.text = decoded[0].Text
+			if err != nil {
+				return nil, p.blame(err)
+			}
+			p.text = decoded
 		}
 		for line := range bytes.SplitSeq(p.text, []byte{'\n'}) {
 			list = append(list, grepPattern{line, p.file, p.line})
@@ -85,77 +86,18 @@ func (a *app) grepPatterns(f *grepPatternFlags, args []string) (list []grepPatte
 	return list, nil
 }
 
-// maxPatternFile is more than the patterns of one search can take, even in
-// hexadecimal. It keeps a file such as /dev/zero from filling the memory.
-const maxPatternFile = 64 << 20
-
-func (a *app) readGrepPatterns(path string) (list []grepPattern, err error) {
-	in := a.stdin
-	if path == "-" {
-		path = "standard input"
-	} else {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer func() { _ = file.Close() }() // it was only read
-		in = file
+// explainMiss warns of what may have kept the patterns from matching.
+func (a *app) explainMiss(ctx context.Context, f *grepPatternFlags, list []patterns.Pattern, target patterns.Target) {
+	if target.OnlySequences() { // in other text, grep is often asked for what is absent
+		patterns.CheckArgs(ctx, list, target, a.notify)
 	}
-	text, err := io.ReadAll(io.LimitReader(in, maxPatternFile+1))
-	if err != nil {
-		return nil, err
+	if a.terminal && !f.mode.Regex && !f.fixed && !f.hex && slices.ContainsFunc(list, looksLikeExpression) {
+		a.log.Warn("no line holds the pattern as a fixed string; with -E it is a regular expression")
 	}
-	if len(text) > maxPatternFile {
-		return nil, fmt.Errorf("%s: a file of patterns may have %d MiB; search for some at a time", path, maxPatternFile>>20)
-	}
-	if bytes.Contains(text, []byte("\r\n")) {
-		a.log.Warn("lines of the file end with CRLF, and as for grep the CR is part of the pattern", "file", path)
-	}
-	for line := range bytes.Lines(text) {
-		list = append(list, grepPattern{bytes.TrimSuffix(line, []byte{'\n'}), path, len(list) + 1})
-	}
-	return list, nil
 }
 
-func compileGrepPatterns(list []grepPattern, mode query.Mode) (*query.Query, error) {
-	// Only an expression may be empty, so beside an empty string all become one.
-	quote := !mode.Regex && slices.ContainsFunc(list, isEmptyPattern)
-	mode.Regex = mode.Regex || quote
-	texts := make([][]byte, len(list))
-	for i, p := range list {
-		texts[i] = p.text
-		if quote {
-			texts[i] = []byte(regexp.QuoteMeta(string(p.text)))
-		}
-	}
-	q, err := query.Compile(texts, mode)
-	if bad, ok := errors.AsType[*query.PatternError](err); ok {
-		return nil, list[bad.Pattern].blame(bad.Err)
-	}
-	return q, err
-}
-
-// mayBeExpressions reports whether patterns that were taken as strings, for want
-// of -E or -F, look like expressions. A dot alone is too common to tell.
-func (f *grepPatternFlags) mayBeExpressions(list []grepPattern) bool {
-	return !f.mode.Regex && !f.fixed && !f.hex && slices.ContainsFunc(list, func(p grepPattern) bool {
-		_, err := query.Compile([][]byte{p.text}, query.Mode{Regex: true})
-		return bytes.ContainsAny(p.text, `*+?|[{^$\`) && err == nil
-	})
-}
-
-// explainMiss gives the warnings of count about patterns that an index of
-// sequences does not hold. In other text, grep is often asked for what is absent.
-func (f *grepPatternFlags) explainMiss(ctx context.Context, index *query.Index, list []grepPattern) error {
-	stats, err := index.Stats()
-	target := patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences, Syntax: patterns.Syntax{Regex: f.mode.Regex}}
-	if err != nil || !target.OnlySequences() {
-		return err
-	}
-	given := make([]patterns.Pattern, len(list))
-	for i, p := range list {
-		given[i] = patterns.Pattern{ID: string(p.text), Text: p.text}
-	}
-	patterns.CheckArgs(ctx, given, target)
-	return nil
+// looksLikeExpression passes over a dot alone, which is too common to tell.
+func looksLikeExpression(p patterns.Pattern) bool {
+	_, err := query.Compile([][]byte{p.Text}, query.Mode{Regex: true})
+	return bytes.ContainsAny(p.Text, `*+?|[{^$\`) && err == nil
 }

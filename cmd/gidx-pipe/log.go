@@ -3,8 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/answer"
-	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/request"
 )
 
 func (a *app) logCommand() *cobra.Command {
@@ -23,12 +22,7 @@ brought the pattern into a file or took it out.`,
   gidx-pipe log history.gidx --glob '*.go' 'os.Exit('`,
 		Args: indexArgs("PATTERN", 1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
-				if err := catalog.New(s.Index).CheckWholePaths(flags.selected); err != nil {
-					return usageError{err}
-				}
-				return matched(s.Log(cmd.Context(), next))
-			})
+			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Log})
 		},
 	}
 	flags.add(cmd)

@@ -1,20 +1,18 @@
 package main
 
 import (
-	"context"
 	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/pipeline"
-	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 func (a *app) memCommand() *cobra.Command {
 	var flags searchFlags
-	var options query.MaximalOptions
+	var options request.MemOptions
 	cmd := &cobra.Command{
 		Use:   "mem INDEX (QUERY... | -f FILE) --min-length L",
 		Short: "Print the maximal exact matches of reads or contigs",
@@ -29,36 +27,18 @@ the number of occurrences. Positions count from 0 and the end is excluded. With
 		Args:              indexArgs("QUERY", 0, -1),
 		ValidArgsFunction: completeIndex,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if options.MinLength == 0 {
-				return usagef("give --min-length, the length of the shortest match to print, such as 31")
-			}
-			return a.mem(cmd.Context(), args, &flags, options)
+			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Mem, Mem: options})
 		},
 	}
 	cmd.Flags().VarP(natural(&options.MinLength), "min-length", "l", "print only matches of N letters or more")
-	cmd.Flags().Var(natural(&options.Places), "positions", "add up to N occurrences of each match")
-	cmd.Flags().BoolVar(&options.BothStrands, "both-strands", false, "let a match lie on either strand, and sum the occurrences")
+	cmd.Flags().Var(natural(&options.Positions), "positions", "add up to N occurrences of each match")
+	cmd.Flags().BoolVar(&flags.mode.BothStrands, "both-strands", false, "let a match lie on either strand, and sum the occurrences")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON Lines")
 	flags.addFile(cmd)
 	flags.addGlob(cmd)
 	flags.addThreads(cmd)
 	flags.addConfig(cmd, "c")
 	return cmd
-}
-
-func (a *app) mem(ctx context.Context, args []string, f *searchFlags, options query.MaximalOptions) error {
-	f.spread = true
-	f.syntax.Parts = true
-	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
-		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
-		if err != nil {
-			return err
-		}
-		var done atomic.Int64
-		defer a.showLongWork("queries", &done)()
-		search := answer.Search{Index: index, Out: a.stdout, Threads: f.numThreads(), JSON: f.json}
-		return matched(search.Maximal(ctx, next, options, func(bytes int) { done.Add(int64(bytes)) }))
-	})
 }
 
 // longWork is the time after which work shows its progress.

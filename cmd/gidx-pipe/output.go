@@ -10,6 +10,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/gidx-pipe/gidx/internal/request"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -28,6 +30,24 @@ func (standardOutput) Write(p []byte) (int, error) {
 		err = errClosedPipe
 	}
 	return n, err
+}
+
+// output returns where rows go: to stdout, as text or as JSON.
+func (a *app) output(f *indexFlags, asJSON bool) request.Output {
+	out := request.Output{Writer: a.stdout, Threads: f.numThreads()}
+	if asJSON {
+		out.Format = request.JSON
+	}
+	return out
+}
+
+// notify logs a notice as a warning.
+func (a *app) notify(n notice.Notice) {
+	details := make([]any, len(n.Details))
+	for i, detail := range n.Details {
+		details[i] = detail
+	}
+	a.log.Warn(n.Message, details...)
 }
 
 // printJSON prints a value on one line that cannot drive a terminal.

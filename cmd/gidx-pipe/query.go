@@ -7,10 +7,12 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/system/warmup"
 	"github.com/gidx-pipe/gidx/plugins"
@@ -31,15 +33,9 @@ func (a *app) queryCommands() []*cobra.Command {
 
 // indexFlags say how a command opens its index. Each command has some of them.
 type indexFlags struct {
-	config  string
-	threads int
-	globs   []string
-	sources []string
-	// selected is set by withIndex to what the globs and sources choose, if there are any.
-	selected []int
-	// spread is set by a command that keeps the threads busy itself. Otherwise
-	// the index uses them, for its segments.
-	spread bool
+	config    string
+	threads   int
+	selection catalog.Selection
 }
 
 func (f *indexFlags) addConfig(cmd *cobra.Command, shorthand string) {
@@ -51,24 +47,8 @@ func (f *indexFlags) addThreads(cmd *cobra.Command) {
 }
 
 func (f *indexFlags) addGlob(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVarP(&f.globs, "glob", "g", nil, "only documents whose name matches `GLOB`, or with !GLOB does not; repeatable")
-	cmd.Flags().StringArrayVar(&f.sources, "source", nil, "only documents that came from the file `NAME`, which may be a glob, or with !NAME did not; repeatable")
-}
-
-func (f *indexFlags) selection() catalog.Selection {
-	return catalog.Selection{Globs: f.globs, Sources: f.sources}
-}
-
-// selectedIn returns the documents that the searches of withIndex see, in order.
-func (f *indexFlags) selectedIn(index *query.Index) []int {
-	if f.selected != nil {
-		return f.selected
-	}
-	all := make([]int, index.NumDocuments())
-	for number := range all {
-		all[number] = number
-	}
-	return all
+	cmd.Flags().StringArrayVarP(&f.selection.Globs, "glob", "g", nil, "only documents whose name matches `GLOB`, or with !GLOB does not; repeatable")
+	cmd.Flags().StringArrayVar(&f.selection.Sources, "source", nil, "only documents that came from the file `NAME`, which may be a glob, or with !NAME did not; repeatable")
 }
 
 func (f *indexFlags) numThreads() int {
@@ -102,34 +82,34 @@ func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Op
 	return cmp.Or(err, host.Close())
 }
 
-// withIndex calls body with the index at path, whose searches see only the
-// documents that the globs and sources select.
-func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body func(*query.Index) error) error {
+// withIndex calls body with the index at path.
+func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body func(*request.Index) error) error {
 	return a.withPlugins(ctx, f, func(grids query.Option) error {
-		index, err := query.Open(path, grids, query.WithThreads(f.numThreads()))
+		opened, err := query.Open(path, grids, query.WithThreads(f.numThreads()))
 		if err != nil {
 			return err
 		}
-		if f.spread {
-			index = index.Serial()
-		}
-		view, err := f.within(ctx, index)
+		index, err := request.NewIndex(opened)
 		if err == nil {
-			err = body(view)
+			err = body(index)
 		}
-		return cmp.Or(err, index.Close())
+		return cmp.Or(err, opened.Close())
 	})
 }
 
-func (f *indexFlags) within(ctx context.Context, index *query.Index) (_ *query.Index, err error) {
-	if f.selection().All() {
-		return index, nil
-	}
-	f.selected, err = catalog.New(index).Selected(ctx, f.selection())
-	if err != nil {
-		return nil, err
-	}
-	return index.Within(f.selected)
+// withSearch calls body with the search for a request, on the index at path and in
+// the documents that the flags select.
+func (a *app) withSearch(ctx context.Context, path string, f *indexFlags, r request.Request, body func(*request.Search) error) error {
+	r.Selection = f.selection
+	return a.withIndex(ctx, path, f, func(index *request.Index) error {
+		search, err := index.Prepare(ctx, r, a.notify)
+		if bad, ok := errors.AsType[*request.OptionError](err); ok {
+			return usagef("%s", bad.Naming("--"+strings.ReplaceAll(bad.Option, "_", "-")))
+		} else if err != nil {
+			return err
+		}
+		return body(search)
+	})
 }
 
 // indexArgs wants an index, and after it from least to most arguments, of which

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -8,7 +9,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -36,8 +37,8 @@ index. It is replaced atomically, and a second writer waits for the first.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, path, names := cmd.Context(), args[0], args[1:]
 			includes := func(glob string) bool { return !strings.HasPrefix(glob, "!") }
-			switch globs := flags.globs; {
-			case len(names) == 0 && flags.selection().All():
+			switch globs := flags.selection.Globs; {
+			case len(names) == 0 && flags.selection.All():
 				return usagef("say what to remove: names, --glob or --source")
 			case len(names) > 0 && len(globs) > 0 && !slices.ContainsFunc(globs, includes):
 				return usagef("a glob that starts with ! would choose all other documents beside the names; give the names as globs too")
@@ -45,15 +46,15 @@ index. It is replaced atomically, and a second writer waits for the first.`,
 				return usagef("--json needs --dry-run, which prints the documents")
 			}
 			choose := func(index *query.Index) ([]int, error) {
-				return catalog.New(index).Named(ctx, names, flags.selection())
+				return catalog.New(index).Named(ctx, names, flags.selection)
 			}
 			if dryRun {
-				return a.withIndex(ctx, path, &indexFlags{config: flags.config}, func(index *query.Index) error {
-					documents, err := choose(index)
+				return a.withIndex(ctx, path, &flags, func(index *request.Index) error {
+					documents, err := choose(index.Index)
 					if err != nil {
 						return err
 					}
-					return answer.Search{Index: index, Out: a.stdout, JSON: json}.Lengths(ctx, answer.Listing{Selected: documents})
+					return printLengths(a.output(&flags, json), index, documents)
 				})
 			}
 			config, err := flags.writerConfig()
@@ -80,6 +81,15 @@ index. It is replaced atomically, and a second writer waits for the first.`,
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print each document's name and length, and delete nothing")
 	cmd.Flags().BoolVar(&json, "json", false, "with --dry-run, print JSON Lines")
 	return cmd
+}
+
+func printLengths(out request.Output, index *request.Index, documents []int) error {
+	rows, err := index.Lengths(documents)
+	if err != nil {
+		return err
+	}
+	e := request.NewEncoder(out.Writer, out.Style, index.Catalog())
+	return cmp.Or(e.Encode(rows), e.Flush())
 }
 
 // writerConfig returns the configuration for the plugins and threads of the flags.

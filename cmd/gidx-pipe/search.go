@@ -2,10 +2,11 @@ package main
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -13,64 +14,6 @@ import (
 const idHelp = `A pattern's id is the pattern itself on the command line, its name in a table or
 a FASTA or FASTQ file, and otherwise its number in the file, from 1. Search ignores
 case in sequences (FASTA and FASTQ), and is exact in other documents.`
-
-// patternFlags say where patterns come from.
-type patternFlags struct {
-	file string
-	patterns.Options
-	// syntax says which warnings about patterns apply.
-	syntax patterns.Syntax
-}
-
-func (f *patternFlags) addHex(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.Hex, "hex", false, "patterns are in hexadecimal")
-}
-
-func (f *patternFlags) addFile(cmd *cobra.Command) {
-	cmd.Flags().StringVarP(&f.file, "file", "f", "", "read patterns from `FILE`; - is standard input")
-	choiceFlag(cmd, cmd.Flags(), &f.Format, "pattern-format", "format of the file", patterns.Formats...)
-}
-
-// openPatterns returns the patterns of args or of the file, which closes at its end.
-func (a *app) openPatterns(ctx context.Context, index *query.Index, f *patternFlags, args []string) (answer.Patterns, error) {
-	switch {
-	case f.file == "" && len(args) == 0:
-		return nil, usagef("give patterns after the index, or a file of them with -f")
-	case f.file != "" && len(args) > 0:
-		return nil, usagef("give patterns or -f, not both")
-	}
-	stats, err := index.Stats()
-	if err != nil {
-		return nil, err
-	}
-	f.Target = patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences, Syntax: f.syntax}
-	if f.file == "" {
-		list, err := patterns.FromArgs(args, f.Hex)
-		patterns.CheckArgs(ctx, list, f.Target)
-		return answer.List(list), err
-	}
-	reader, err := patterns.Open(ctx, f.file, a.stdin, f.Options)
-	if err != nil {
-		return nil, err
-	}
-	return closingAtEnd(reader), nil
-}
-
-// closingAtEnd leaves closing to the goroutine that reads, which may outlast a
-// failed command.
-func closingAtEnd[T any](reader interface {
-	Next() (T, error)
-	Close() error
-},
-) func() (T, error) {
-	return func() (T, error) {
-		item, err := reader.Next()
-		if err != nil {
-			_ = reader.Close() // it was only read
-		}
-		return item, err
-	}
-}
 
 // searchFlags are common to count, locate and docs.
 type searchFlags struct {
@@ -90,27 +33,29 @@ func (f *searchFlags) add(cmd *cobra.Command) {
 	cmd.ValidArgsFunction = completeIndex
 }
 
-func (a *app) newSearch(index *query.Index, f *searchFlags) answer.Search {
-	return answer.Search{Index: index, Out: a.stdout, Mode: f.mode, Threads: f.numThreads(), JSON: f.json}
-}
-
-// withSearch calls body with the index and the patterns that args and f name.
-func (a *app) withSearch(ctx context.Context, args []string, f *searchFlags, body func(answer.Search, answer.Patterns) error) error {
-	f.syntax = patterns.Syntax{Regex: f.mode.Regex, Degenerate: f.mode.Degenerate}
-	return a.withIndex(ctx, args[0], &f.indexFlags, func(index *query.Index) error {
-		next, err := a.openPatterns(ctx, index, &f.patternFlags, args[1:])
+// search prints the answer to a request, which it completes from the flags and from
+// args, the index and the patterns.
+func (a *app) search(ctx context.Context, args []string, f *searchFlags, r request.Request) (err error) {
+	r.Mode = f.mode
+	if r.Kind != request.Lengths {
+		if r.Patterns, err = f.fromArgs(args[1:]); err != nil {
+			return err
+		}
+	}
+	return a.withSearch(ctx, args[0], &f.indexFlags, r, func(search *request.Search) error {
+		patterns.CheckArgs(ctx, r.Patterns, search.Target(), a.notify)
+		stream, err := a.openPatterns(ctx, &f.patternFlags, search.Target())
 		if err != nil {
 			return err
 		}
-		// A scan takes one large batch, and the index shares out its work. Other
-		// searches are quick, so the threads each search and print their own batches.
-		search := a.newSearch(index, f)
-		if index.Scans(f.mode) {
-			search.Scans, search.Threads = true, 1
-		} else if len(args) != 2 {
-			search.Index = index.Serial()
+		if r.Kind == request.Mem {
+			var done atomic.Int64
+			search.Advance = func(bytes int) { done.Add(int64(bytes)) }
+			defer a.showLongWork("queries", &done)()
 		}
-		return body(search, next)
+		found, err := search.Print(ctx, a.output(&f.indexFlags, f.json), stream)
+		// Counts and lengths are answers even if there are none.
+		return matched(found || r.Kind == request.Count || r.Kind == request.Variants || r.Kind == request.Lengths, err)
 	})
 }
 
@@ -130,12 +75,10 @@ first: the id, the text, its distance from the pattern and its occurrences.
   gidx-pipe count genomes.gidx --mismatches 2 --by-match -f primer.bed`,
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
-				if byMatch {
-					return s.CountByMatch(cmd.Context(), next)
-				}
-				return s.Count(cmd.Context(), next)
-			})
+			if byMatch {
+				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Variants})
+			}
+			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Count})
 		},
 	}
 	cmd.Flags().BoolVar(&byMatch, "by-match", false, "count each distinct matched text")
@@ -168,9 +111,7 @@ end, id, distance, strand and the matched text, which reads as the pattern does.
 				return usagef("--limit must be 1 or more; leave it out to get every hit")
 			}
 			options.Text = flags.inexact()
-			return a.withSearch(cmd.Context(), args, &flags, func(s answer.Search, next answer.Patterns) error {
-				return matched(s.Locate(cmd.Context(), next, options))
-			})
+			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Locate, Locate: options})
 		},
 	}
 	flags.add(cmd)

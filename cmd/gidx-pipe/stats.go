@@ -10,9 +10,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
-	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 func (a *app) statsCommand() *cobra.Command {
@@ -30,16 +29,12 @@ an estimate of what the index would take in the other layouts.`,
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
 	flags.addConfig(cmd, "c")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return a.withIndex(cmd.Context(), args[0], &flags, func(index *query.Index) error {
-			stats, err := index.Stats()
-			if err != nil {
-				return err
-			}
-			report := space.Of(stats)
+		return a.withIndex(cmd.Context(), args[0], &flags, func(index *request.Index) error {
+			report := request.SizesOf(index.Stats)
 			if *asJSON {
 				return a.printJSON(report)
 			}
-			_, err = io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report)+statsLayouts(report))
+			_, err := io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report)+statsLayouts(report))
 			if advice := rebuildAdvice(cmd.Context(), args[0]); err == nil && advice != "" {
 				_, err = io.WriteString(a.stdout, "\n"+advice+"\n")
 			}
@@ -49,7 +44,7 @@ an estimate of what the index would take in the other layouts.`,
 	return cmd
 }
 
-func statsSummary(r space.Report) string {
+func statsSummary(r request.Sizes) string {
 	var b strings.Builder
 	row := func(name string, value int64) { fmt.Fprintf(&b, "%-24s %15s\n", name, humanize.Comma(value)) }
 	row("documents", int64(r.Documents))
@@ -64,7 +59,7 @@ func statsSummary(r space.Report) string {
 }
 
 // statsStages lists each different pipeline once.
-func statsStages(r space.Report) string {
+func statsStages(r request.Sizes) string {
 	var pipelines []string
 	segments := map[string]int{}
 	for _, segment := range r.SegmentList {
@@ -88,7 +83,7 @@ func statsStages(r space.Report) string {
 	return strings.Join(pipelines, "\n")
 }
 
-func statsSections(r space.Report) string {
+func statsSections(r request.Sizes) string {
 	var b strings.Builder
 	row := func(name string, bytes int64) {
 		fmt.Fprintf(&b, "%-24s %15s %6.1f%% %15.4f\n", safetext.Field(name), humanize.Comma(bytes), 100*float64(bytes)/float64(r.FileBytes), r.Bits(bytes))
@@ -104,6 +99,20 @@ func statsSections(r space.Report) string {
 	if r.BoundBytes > 0 {
 		fmt.Fprintf(&b, "\nWithout names and case the file is %.2f times the bound, 2N lg n + N lg u + n lg n bits.\n",
 			float64(r.FileBytes-r.MetadataBytes)/float64(r.BoundBytes))
+	}
+	return b.String()
+}
+
+// statsLayouts says what the index would take in each layout.
+func statsLayouts(r request.Sizes) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "\n%-24s %15s %23s\n", "layout", "bytes", "bits/text byte")
+	for _, layout := range r.Layouts {
+		note := "estimate for convert --layout " + layout.Name
+		if layout.Exact {
+			note = "this file"
+		}
+		fmt.Fprintf(&b, "%-24s %15s %23.4f  %s\n", layout.Name, humanize.Comma(layout.Bytes), r.Bits(layout.Bytes), note)
 	}
 	return b.String()
 }

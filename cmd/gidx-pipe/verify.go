@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
-	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -24,7 +24,7 @@ document comes out as it went in. Exit with status 2 if anything is wrong.`,
 	flags.addThreads(cmd)
 	flags.addConfig(cmd, "c")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return a.withIndex(cmd.Context(), args[0], &flags, func(index *query.Index) (err error) {
+		return a.withIndex(cmd.Context(), args[0], &flags, func(index *request.Index) (err error) {
 			if err := index.Verify(cmd.Context()); err != nil {
 				return err
 			}

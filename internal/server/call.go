@@ -3,15 +3,14 @@ package server
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/hashicorp/go-hclog"
-
-	"github.com/gidx-pipe/gidx/internal/cli/answer"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -19,24 +18,18 @@ import (
 // A call is one request of an endpoint.
 type call struct {
 	*parameters
-	file   *snapshot
-	names  *catalog.Catalog // of file, for this call's goroutine
-	limits Limits
+	file  *snapshot
+	names *catalog.Catalog // of file, for this call's goroutine
 
 	// The rows go to page, or else to download.
 	page     *page
 	download *download
-
-	// search sees only the selected documents, and prints to page or download.
-	search   answer.Search
-	selected []int // nil for all
-	patterns []patterns.Pattern
-	query    *query.Query
+	warnings []string
 }
 
 func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoint) {
 	start := time.Now()
-	c := &call{parameters: parseParameters(r.URL.RawQuery, e.parameters), limits: s.options.Limits}
+	c := &call{parameters: parseParameters(r.URL.RawQuery, e.parameters)}
 	err := s.answer(w, r, e, c)
 	if s.options.Log.IsDebug() {
 		s.options.Log.Debug("request", "client", r.RemoteAddr, "path", r.URL.Path, "took", time.Since(start), "error", err)
@@ -62,106 +55,97 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 	}
 	c.file, _ = index.acquire()
 	defer c.file.release()
-	c.names = c.file.catalog.Fork()
-	format := c.choice("format", e.formats)
-	c.search = answer.Search{
-		Index: c.file.Index, Catalog: c.names, Mode: c.mode(), Threads: 1, Scans: true, JSON: format == asJSON || format == asJSONLines,
-	}
-	if format == asJSON {
-		c.page = newPage(c.parameters, c.file.version)
-		c.search.Out = c.page
+	c.names = c.file.Catalog()
+	if format := c.choice("format", e.formats); format == asJSON {
+		c.page = newPage(c)
 	} else {
-		c.download = newDownload(w, c, index.name+"-"+e.name, format)
-		c.search.Out = c.download
+		c.download = newDownload(w, c, index.name+"-"+e.name, format, s.options.Limits.DownloadRows)
+	}
+	if e.needsPattern && !c.has("pattern") {
+		c.failf("give a pattern")
 	}
 	if c.err != nil {
 		return c.err
 	}
 	return s.admission.run(r.Context(), c.download != nil, func(ctx context.Context) error {
-		warnings := &warnings{Logger: hclog.NewNullLogger()}
-		ctx = hclog.WithContext(ctx, warnings)
-		err := c.prepare(ctx, e)
-		if err == nil {
-			err = e.run(c, ctx)
-		}
-		switch {
+		switch err := e.run(c, ctx); {
 		case err != nil && !errors.Is(err, errPageFull):
 			return err
 		case c.download != nil:
-			return c.download.flush()
+			return c.download.finish()
 		}
-		writeJSON(w, http.StatusOK, c.page.body(warnings.list))
+		writeJSON(w, http.StatusOK, c.page.body(c.warnings))
 		return nil
 	})
 }
 
-// prepare compiles the patterns and selects the documents.
-func (c *call) prepare(ctx context.Context, e endpoint) (err error) {
-	if e.needsPattern && !c.has("pattern") {
-		c.failf("give a pattern")
-	}
+// prepare completes a request with the parameters that all searches share, and
+// returns its search and its compiled patterns. It fails if any parameter that has
+// been read is bad, so all that a client can get wrong is refused before the first row.
+func (c *call) prepare(ctx context.Context, r request.Request) (*request.Search, *query.Query, error) {
 	args, hex := c.list("pattern", maxPatterns), c.flag("hex")
-	selection := catalog.Selection{Globs: c.list("glob", maxSelectors), Sources: c.list("source", maxSelectors)}
+	r.Mode, r.Selection = c.mode(), catalog.Selection{Globs: c.list("glob", maxSelectors), Sources: c.list("source", maxSelectors)}
 	if c.err != nil {
-		return c.err
+		return nil, nil, c.err
 	}
-	if len(args) > 0 {
-		if err := c.compile(ctx, args, hex); err != nil {
-			return blameClient(http.StatusBadRequest, err)
+	var err error
+	if r.Patterns, err = patterns.FromArgs(args, hex); err != nil {
+		return nil, nil, blameClient(http.StatusBadRequest, err)
+	}
+	search, err := c.file.Prepare(ctx, r, c.notify)
+	if err != nil {
+		return nil, nil, blameClient(http.StatusBadRequest, err)
+	}
+	q, err := search.Query()
+	if bad, ok := errors.AsType[*query.PatternError](err); ok {
+		err = fmt.Errorf("pattern %#.60q: %w", args[bad.Pattern], bad.Err)
+	}
+	if err != nil {
+		return nil, nil, blameClient(http.StatusBadRequest, err)
+	}
+	if c.page != nil { // a download has no place for warnings
+		target := search.Target()
+		target.Index = &c.file.letters
+		patterns.Check(ctx, r.Patterns, target, c.notify)
+	}
+	return search, q, nil
+}
+
+// search answers a request with its rows.
+func (c *call) search(ctx context.Context, r request.Request) error {
+	search, _, err := c.prepare(ctx, r)
+	if err != nil {
+		return err
+	}
+	return c.run(ctx, search)
+}
+
+// run stays on the request's goroutine, since to start others takes longer than to count.
+func (c *call) run(ctx context.Context, search *request.Search) error {
+	if c.download != nil && c.download.format == asTSV {
+		if err := c.download.encoder.EncodeColumns(search); err != nil {
+			return err
 		}
 	}
-	if selection.All() {
-		return nil
-	}
-	if c.selected, err = c.names.Selected(ctx, selection); err != nil {
-		return blameClient(http.StatusBadRequest, err)
-	}
-	c.search.Index, err = c.file.Within(c.selected)
+	_, err := search.Run(ctx, c.add)
 	return err
 }
 
-func (c *call) compile(ctx context.Context, args []string, hex bool) (err error) {
-	if c.patterns, err = patterns.FromArgs(args, hex); err != nil {
-		return err
+func (c *call) add(rows request.Rows) error {
+	if c.page != nil {
+		return c.page.add(rows)
 	}
-	texts := make([][]byte, len(args))
-	// The advice on patterns looks for a file named like a pattern's id. A client must
-	// not learn of the server's files, so the advice gets no ids.
-	unnamed := make([]patterns.Pattern, len(args))
-	for i, p := range c.patterns {
-		texts[i], unnamed[i].Text = p.Text, p.Text
-	}
-	mode := c.search.Mode
-	c.query, err = query.Compile(texts, mode)
-	if bad, ok := errors.AsType[*query.PatternError](err); ok {
-		return refusef(http.StatusBadRequest, "pattern %#.60q: %v", args[bad.Pattern], bad.Err)
-	} else if err != nil {
-		return err
-	}
-	patterns.CheckArgs(ctx, unnamed, patterns.Target{
-		Index: &c.file.letters, Documents: c.file.stats.Documents, Sequences: c.file.stats.Sequences,
-		Syntax: patterns.Syntax{Regex: mode.Regex, Degenerate: mode.Degenerate},
-	})
-	return nil
+	return c.download.add(rows)
 }
 
-// documents returns those that the search sees, in order. The caller must not change them.
-func (c *call) documents() []int {
-	if c.selected != nil {
-		return c.selected
+// stopWhenFull is for a search that would have to do all its work to count its rows.
+func (c *call) stopWhenFull() {
+	if c.page != nil {
+		c.page.stopEarly = true
 	}
-	return c.file.all()
 }
 
-// warnings is the logger of a call. It keeps what a command would warn of, for the client.
-type warnings struct {
-	hclog.Logger
-	lock sync.Mutex
-	list []string
-}
-
-func (w *warnings) Warn(message string, _ ...any) {
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	w.list = append(w.list, strings.ReplaceAll(message, "--degenerate", "the option “degenerate”"))
+// notify keeps for the client what a command would warn of.
+func (c *call) notify(n notice.Notice) {
+	c.warnings = append(c.warnings, strings.ReplaceAll(n.Message, "--degenerate", "the option “degenerate”"))
 }

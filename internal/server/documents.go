@@ -8,14 +8,13 @@ import (
 	"math"
 	"net/http"
 
-	"github.com/gidx-pipe/gidx/internal/cli/extract"
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 func (c *call) stats(context.Context) error {
-	c.page.object = marshal(space.Of(c.file.stats))
+	c.page.object = marshal(request.SizesOf(c.file.Stats))
 	return nil
 }
 
@@ -47,7 +46,7 @@ func (c *call) slice() (catalog.Region, error) {
 	if c.err != nil {
 		return catalog.Region{}, c.err
 	}
-	r, err := extract.Slice(catalog.Part{Catalog: c.names}, name, offset, length)
+	r, err := catalog.Part{Catalog: c.names}.Slice(name, offset, length)
 	return r, blameClient(http.StatusNotFound, err)
 }
 
@@ -63,12 +62,12 @@ func (c *call) regions() ([]catalog.Region, error) {
 	if c.err != nil {
 		return nil, c.err
 	}
-	list, err := extract.Parse(catalog.Part{Catalog: c.names}, texts)
+	list, err := catalog.Part{Catalog: c.names}.Regions(texts)
 	return list, blameClient(http.StatusNotFound, err)
 }
 
 func (c *call) extract(ctx context.Context) error {
-	printer := extract.Printer{Index: c.file.Index, Threads: 1, Width: -1, Reverse: c.flag("reverse"), JSON: c.search.JSON}
+	extraction := request.Extraction{Index: c.file.Index, Width: -1, Reverse: c.flag("reverse"), Notify: c.notify}
 	list, err := c.regions()
 	if err != nil {
 		return err
@@ -81,8 +80,8 @@ func (c *call) extract(ctx context.Context) error {
 		}
 	}
 	c.stopWhenFull()
-	err = printer.Print(ctx, c.search.Out, extract.List(list))
-	if errors.Is(err, extract.ErrNoStrand) {
+	err = extraction.Run(ctx, list, c.add)
+	if errors.Is(err, request.ErrNoStrand) {
 		return blameClient(http.StatusBadRequest, err)
 	}
 	return err

@@ -1,10 +1,10 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -14,16 +14,18 @@ const defaultBins = 100
 // together span the longest document that has a hit.
 func (c *call) histogram(ctx context.Context) error {
 	bins := c.number("bins", defaultBins, 1, maxBins)
-	if c.err != nil {
-		return c.err
+	search, q, err := c.prepare(ctx, request.Request{Kind: request.Locate, Locate: query.MatchOptions{Unsorted: true}})
+	if err != nil {
+		return err
 	}
-	longest, err := c.longestWithHit(ctx)
+	longest, err := longestWithHit(ctx, search.View, q)
 	if err != nil || longest == 0 {
 		return err
 	}
 	width := (longest + bins - 1) / bins
 	counts := make([]struct{ forward, reverse int64 }, (longest+width-1)/width)
-	err = c.search.Index.Matches(ctx, c.query, query.MatchOptions{Unsorted: true}, func(matches []query.Match) bool {
+	_, err = search.Run(ctx, func(rows request.Rows) error {
+		matches := rows.(*request.HitRows).Matches
 		for i := range matches {
 			bin := &counts[min(matches[i].Start, longest-1)/width]
 			if matches[i].Reverse {
@@ -32,22 +34,21 @@ func (c *call) histogram(ctx context.Context) error {
 				bin.forward++
 			}
 		}
-		return true
+		return nil
 	})
-	c.page.limit = maxBins
+	c.page.seen = int64(len(counts))
 	for i, bin := range counts {
 		start := int64(i) * width
-		row := fmt.Appendf(nil, `{"start":%d,"end":%d,"forward":%d,"reverse":%d}`, start, min(start+width, longest), bin.forward, bin.reverse)
-		err = cmp.Or(err, c.page.add(row))
+		c.page.keep(fmt.Appendf(nil, `{"start":%d,"end":%d,"forward":%d,"reverse":%d}`, start, min(start+width, longest), bin.forward, bin.reverse))
 	}
 	return err
 }
 
-func (c *call) longestWithHit(ctx context.Context) (longest int64, err error) {
-	tallies, err := c.search.Index.TallyMatches(ctx, c.query)
+func longestWithHit(ctx context.Context, index *query.Index, q *query.Query) (longest int64, err error) {
+	tallies, err := index.TallyMatches(ctx, q)
 	for _, tally := range tallies {
 		for _, entry := range tally {
-			length, err := c.file.Length(entry.Document)
+			length, err := index.Length(entry.Document)
 			if err != nil {
 				return 0, err
 			}

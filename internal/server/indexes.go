@@ -102,7 +102,7 @@ func (x *servedIndex) refresh() {
 		err = x.load(info)
 	}
 	if err == nil {
-		x.log.Info("serving the new file", "documents", x.current.stats.Documents)
+		x.log.Info("serving the new file", "documents", x.current.Stats.Documents)
 	} else if !x.stale {
 		x.log.Warn("the file cannot be opened, so the earlier one is still served", "error", err)
 	}
@@ -122,9 +122,9 @@ func (s *Server) serveIndexes(w http.ResponseWriter, _ *http.Request) {
 		file, stale := index.acquire()
 		list = append(list, map[string]any{
 			"name": index.name, "stale": stale,
-			"documents": file.stats.Documents, "sequences": file.stats.Sequences, "sources": file.sources(),
-			"text_bytes": file.stats.TextBytes, "file_bytes": file.stats.FileBytes,
-			"history": slices.ContainsFunc(file.stats.Sections, func(s query.SectionStats) bool { return s.Name == indexfile.HistorySection }),
+			"documents": file.Stats.Documents, "sequences": file.Stats.Sequences, "sources": file.sources(),
+			"text_bytes": file.Stats.TextBytes, "file_bytes": file.Stats.FileBytes,
+			"history": slices.ContainsFunc(file.Stats.Sections, func(s query.SectionStats) bool { return s.Name == indexfile.HistorySection }),
 		})
 		file.release()
 	}

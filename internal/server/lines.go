@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -31,6 +32,8 @@ const (
 // the index says which documents have a line, and so whether this is the first.
 type lineLister struct {
 	*call
+	search   *request.Search
+	query    *query.Query
 	context  int
 	collapse bool
 
@@ -54,8 +57,9 @@ func (c *call) lines(ctx context.Context) error {
 		call: c, firstSeen: map[string]int{},
 		context: int(c.number("context", 0, 0, maxShownContext)), collapse: !c.flag("repeats"),
 	}
-	if c.checkOneLineEach(); c.err != nil {
-		return c.err
+	var err error
+	if l.search, l.query, err = c.prepare(ctx, request.Request{Kind: request.Grep}); err != nil {
+		return err
 	}
 	c.stopWhenFull()
 	return l.walk(ctx, c.page.from)
@@ -66,13 +70,13 @@ func (c *call) lines(ctx context.Context) error {
 // documents. So the documents are searched in runs of rapidly growing size.
 func (l *lineLister) matchingLines(ctx context.Context, from int) iter.Seq2[query.Line, error] {
 	return func(yield func(query.Line, error) bool) {
-		first, _ := slices.BinarySearch(l.documents(), from)
-		for rest, room := l.documents()[first:], int64(firstRunBytes); len(rest) > 0; room *= runGrowth {
+		first, _ := slices.BinarySearch(l.search.Documents(), from)
+		for rest, room := l.search.Documents()[first:], int64(firstRunBytes); len(rest) > 0; room *= runGrowth {
 			run := 0
 			for size := int64(0); run < len(rest) && size < room; run++ {
 				size += l.names.Length(rest[run])
 			}
-			view, err := l.search.Index.Within(rest[:run])
+			view, err := l.search.View.Within(rest[:run])
 			if err = cmp.Or(l.names.Err(), err); err != nil {
 				yield(query.Line{}, err)
 				return
@@ -161,7 +165,7 @@ func (l *lineLister) settle(ctx context.Context) error {
 	for i, line := range pending {
 		texts[i] = line.text
 	}
-	holders, err := holdersOf(ctx, l.search.Index, texts)
+	holders, err := holdersOf(ctx, l.search.View, texts)
 	if err != nil {
 		return err
 	}

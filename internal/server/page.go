@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -19,9 +21,10 @@ var errPageFull = errors.New("the page is full")
 // at a line of a document.
 type cursor struct{ row, document int64 }
 
-// A page takes rows of JSON, each ended by a line feed, and keeps some of them.
+// A page counts the rows of a search, and keeps some of them as JSON.
 type page struct {
-	rowSplitter
+	encoder *request.Encoder // which writes to row
+	row     bytes.Buffer
 	version string
 	from    cursor
 	limit   int64
@@ -35,33 +38,39 @@ type page struct {
 	object []byte
 }
 
-func newPage(p *parameters, version string) *page {
-	g := &page{version: version, limit: p.number("limit", defaultPageRows, 1, maxPageRows)}
-	g.take = g.add
-	text := p.text("cursor")
+func newPage(c *call) *page {
+	g := &page{version: c.file.version, limit: c.number("limit", defaultPageRows, 1, maxPageRows)}
+	g.encoder = request.NewEncoder(&g.row, request.Style{Format: request.JSON}, c.names)
+	text := c.text("cursor")
 	if text == "" {
 		return g
 	}
 	of, place, _ := strings.Cut(text, ".")
 	if _, err := fmt.Sscanf(place, "%d.%d", &g.from.row, &g.from.document); err != nil || uint64(g.from.row|g.from.document) >= 1<<62 {
-		p.failf("the cursor %.60q is not the `next` of a page", text)
-	} else if of != version && p.err == nil {
-		p.err = refusef(http.StatusConflict, "the index has changed since the first page; search again")
+		c.failf("the cursor %.60q is not the `next` of a page", text)
+	} else if of != g.version && c.err == nil {
+		c.err = refusef(http.StatusConflict, "the index has changed since the first page; search again")
 	}
 	return g
 }
 
-func (g *page) add(row []byte) error {
-	g.seen++
-	switch {
-	case g.seen <= g.from.row || g.next != nil: // it belongs to an earlier page, or to a later one
-	case !g.isFull():
-		g.keep(row)
-	default:
-		g.next = &cursor{row: g.from.row + g.kept}
-		if g.stopEarly {
-			return errPageFull
+// add encodes only those of some rows that are on the page.
+func (g *page) add(rows request.Rows) error {
+	first := max(g.from.row-g.seen, 0) // those before it belong to earlier pages
+	g.seen += int64(rows.Len())
+	for i := first; i < int64(rows.Len()) && g.next == nil; i++ {
+		if g.isFull() {
+			g.next = &cursor{row: g.from.row + g.kept}
+			break
 		}
+		g.row.Reset()
+		if err := cmp.Or(g.encoder.EncodeRow(rows, int(i)), g.encoder.Flush()); err != nil {
+			return err
+		}
+		g.keep(bytes.TrimSuffix(g.row.Bytes(), []byte{'\n'}))
+	}
+	if g.next != nil && g.stopEarly {
+		return errPageFull
 	}
 	return nil
 }
@@ -100,28 +109,4 @@ func marshal(value any) []byte {
 		panic(err)
 	}
 	return safetext.EscapeJSON(text)
-}
-
-// A rowSplitter passes each line that is written to it to take, without its line feed.
-type rowSplitter struct {
-	take    func(row []byte) error
-	partial []byte
-}
-
-func (s *rowSplitter) Write(p []byte) (int, error) {
-	for rest := p; len(rest) > 0; {
-		row, after, whole := bytes.Cut(rest, []byte{'\n'})
-		if !whole || len(s.partial) > 0 {
-			s.partial = append(s.partial, row...)
-			row = s.partial
-		}
-		if whole {
-			s.partial = s.partial[:0]
-			if err := s.take(row); err != nil {
-				return 0, err
-			}
-		}
-		rest = after
-	}
-	return len(p), nil
 }

@@ -7,8 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/gidx-pipe/gidx/internal/cli/grep"
-	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -52,12 +51,10 @@ func refusalOf(err error) *refusal {
 	if r, ok := errors.AsType[*refusal](err); ok {
 		return r
 	}
-	for _, lack := range []error{query.ErrNoHistory, catalog.ErrNoSources} {
-		if errors.Is(err, lack) {
-			return &refusal{http.StatusBadRequest, lack.Error()}
-		}
+	if errors.Is(err, query.ErrNoHistory) {
+		return &refusal{http.StatusBadRequest, query.ErrNoHistory.Error()}
 	}
-	if errors.Is(err, grep.ErrLongLine) {
+	if errors.Is(err, request.ErrLongLine) {
 		return refusef(http.StatusUnprocessableEntity, "%v; ask for only_matching, or use locate or lines", err)
 	}
 	if errors.Is(err, query.ErrCorrupt) {

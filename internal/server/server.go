@@ -1,6 +1,6 @@
 // Package server serves indexes over HTTP: an API, which openapi.yaml describes,
 // and a search page that uses it. The rows of the API are those that the
-// commands print, and come from the same code.
+// commands print: both come from package request.
 package server
 
 import (

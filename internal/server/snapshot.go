@@ -1,26 +1,23 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"strconv"
 	"sync"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // A snapshot is one file of a servedIndex. A request uses one from start to end.
 type snapshot struct {
-	*query.Index
-	stats query.Stats
+	*request.Index
 	// version tells it from the other files that were at its path.
 	version string
-	// catalog is only forked, so that all requests share its table of names.
-	catalog *catalog.Catalog
-	// all returns the number of every document, and sources that of the sources.
-	all     func() []int
+	// sources returns the number of sources.
 	sources func() int
 	letters letterCounts
 	users   atomic.Int64 // the requests, and the servedIndex while it is current
@@ -31,13 +28,12 @@ func openSnapshot(path string, info os.FileInfo, options []query.Option) (*snaps
 	if err != nil {
 		return nil, err
 	}
-	s := &snapshot{Index: index, catalog: catalog.New(index), version: strconv.FormatInt(info.ModTime().UnixNano()^info.Size(), 36)}
-	s.all, s.sources, s.letters.index = sync.OnceValue(s.listAll), sync.OnceValue(s.countSources), index
-	s.users.Store(1)
-	if s.stats, err = index.Stats(); err != nil {
-		s.release()
-		return nil, err
+	s := &snapshot{version: strconv.FormatInt(info.ModTime().UnixNano()^info.Size(), 36)}
+	if s.Index, err = request.NewIndex(index); err != nil {
+		return nil, cmp.Or(err, index.Close())
 	}
+	s.sources, s.letters.index = sync.OnceValue(s.countSources), index
+	s.users.Store(1)
 	return s, nil
 }
 
@@ -47,17 +43,9 @@ func (s *snapshot) release() {
 	}
 }
 
-func (s *snapshot) listAll() []int {
-	numbers := make([]int, s.NumDocuments())
-	for i := range numbers {
-		numbers[i] = i
-	}
-	return numbers
-}
-
 // countSources gives 0 for sources that cannot be read. A search by source reports why.
 func (s *snapshot) countSources() int {
-	sources, err := s.catalog.Fork().Sources(context.Background())
+	sources, err := s.Catalog().Sources(context.Background())
 	if err != nil {
 		return 0
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -116,7 +116,7 @@ func reportOf(letters, label string) *Report {
 		result := &Result{Number: i + 1, Label: label, Status: Failed, Problems: []string{label}}
 		if letter != '-' {
 			result.Problems, result.answers, result.Build = nil, &answers{Text: uint64(letter)}, &Build{Seconds: 1}
-			result.Index = &space.Report{FileBytes: 8, Sections: []space.Section{{Name: label, Bytes: 8}}}
+			result.Index = &request.Sizes{FileBytes: 8, Sections: []request.SectionSizes{{Name: label, Bytes: 8}}}
 			result.Queries = &Timings{Count: 1, Locate: 2}
 		}
 		r.Results = append(r.Results, result)

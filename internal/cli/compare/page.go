@@ -17,7 +17,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -94,13 +94,13 @@ func (r *Report) plots() (pictures []template.HTML) {
 
 // A part is a section with its bar, both in percent.
 type part struct {
-	space.Section
+	request.SectionSizes
 	Share, Bar string
 }
 
 // breakdown lists an index's sections, the largest first. Bars have one scale
 // throughout the page.
-func (r *Report) breakdown(index *space.Report) (parts []part) {
+func (r *Report) breakdown(index *request.Sizes) (parts []part) {
 	var longest int64
 	for _, result := range r.Results {
 		if result.Index != nil {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/system/meter"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/plugins"
@@ -37,7 +37,7 @@ type queryJob struct {
 type reply struct {
 	Error   string
 	Build   *Build
-	Index   *space.Report
+	Index   *request.Sizes
 	Queries *Timings
 	Answers *answers
 	Archive int64
@@ -116,7 +116,7 @@ func (j job) build(ctx context.Context, limit func(int, int64), answer *reply) (
 		return err
 	}
 	stats, err := index.Stats()
-	answer.Index = new(space.Of(stats))
+	answer.Index = new(request.SizesOf(stats))
 	return errors.Join(err, index.Close())
 }
 

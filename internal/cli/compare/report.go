@@ -9,8 +9,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/gidx-pipe/gidx/internal/cli/space"
 	"github.com/gidx-pipe/gidx/internal/index/layout/archive"
+	"github.com/gidx-pipe/gidx/internal/request"
 )
 
 // A Report is what compare --json prints.
@@ -34,13 +34,13 @@ type Report struct {
 
 // A Result is one configuration's. What it did not get to is nil.
 type Result struct {
-	Number   int           `json:"number"`
-	Label    string        `json:"label"`
-	Status   Status        `json:"status"`
-	Problems []string      `json:"problems,omitempty"`
-	Build    *Build        `json:"build,omitempty"`
-	Index    *space.Report `json:"stats,omitempty"`
-	Queries  *Timings      `json:"bench,omitempty"`
+	Number   int            `json:"number"`
+	Label    string         `json:"label"`
+	Status   Status         `json:"status"`
+	Problems []string       `json:"problems,omitempty"`
+	Build    *Build         `json:"build,omitempty"`
+	Index    *request.Sizes `json:"stats,omitempty"`
+	Queries  *Timings       `json:"bench,omitempty"`
 	// ArchiveBytes is the size of the index once converted to the layout archive.
 	ArchiveBytes int64 `json:"archive_bytes,omitempty"`
 
@@ -48,7 +48,7 @@ type Result struct {
 }
 
 func (r *Result) isArchive() bool {
-	return r.Index != nil && slices.ContainsFunc(r.Index.Sections, func(s space.Section) bool { return s.Name == archive.Section })
+	return r.Index != nil && slices.ContainsFunc(r.Index.Sections, func(s request.SectionSizes) bool { return s.Name == archive.Section })
 }
 
 // Build is what building an index took.

@@ -18,12 +18,12 @@ import (
 // for a suffix.
 const maxElement = 255 - 12
 
-// Paths returns a relative, slash-separated path for each name. No two are the
+// pathsFor returns a relative, slash-separated path for each name. No two are the
 // same, and none is a folder of another. A name that is such a path keeps it;
 // otherwise a leading slash goes, .. becomes __, commit:path becomes
 // commit/path, bytes that the system refuses become %XX, and a path that is
 // taken gets #2, #3 and so on.
-func Paths(names []string) []string {
+func pathsFor(names []string) []string {
 	paths := make([]string, len(names))
 	owner := make(map[string]int, len(names)) // the name that gets a path, or -1 for a folder
 	for i, name := range names {

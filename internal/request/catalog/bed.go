@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hashicorp/go-hclog"
-
 	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
@@ -20,41 +21,49 @@ import (
 // maxLine leaves room for the longest name with every byte escaped.
 const maxLine = 16 << 20
 
-// BED reads the rows of a BED file as regions.
-type BED struct {
+// A bedReader reads the rows of a BED file as regions.
+type bedReader struct {
 	name      string
 	file      *source.Reader
 	text      *textfile.Scanner
 	documents finder
 	line      []byte
-	log       hclog.Logger
+	notify    notice.Func
 	// warnedOfStrand keeps that warning to one for the file.
 	warnedOfStrand bool
 }
 
-// OpenBED opens a BED file, which may be compressed, or stdin if path is "-".
-func OpenBED(ctx context.Context, path string, stdin io.Reader, c finder) (*BED, error) {
-	name := source.Name(path)
-	file, err := source.Open(ctx, path, stdin)
+// OpenBED opens a BED file, which may be compressed, or stdin if path is "-". Next
+// returns its regions, named as samtools would, and then io.EOF. It closes the file
+// when it returns any error.
+func (c *Catalog) OpenBED(ctx context.Context, path string, stdin io.Reader, notify notice.Func) (next func() (Region, error), _ error) {
+	b, err := openBED(ctx, path, stdin, c, notify)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	}
-	if err := file.DecodeText(); err != nil {
-		file.Close()
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return &BED{name: name, file: file, text: textfile.NewScanner(file.Reader), documents: c, log: hclog.FromContext(ctx)}, nil
+	return func() (Region, error) {
+		r, err := b.next()
+		if err == nil {
+			r = c.named(r)
+		}
+		if err = cmp.Or(c.err, err); err != nil {
+			b.file.Close()
+		}
+		return r, err
+	}, nil
 }
 
-// Close releases the file.
-func (b *BED) Close() error {
-	b.file.Close()
-	return nil
+func openBED(ctx context.Context, path string, stdin io.Reader, c finder, notify notice.Func) (*bedReader, error) {
+	file, err := patterns.OpenText(ctx, path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return &bedReader{name: source.Name(path), file: file, text: textfile.NewScanner(file.Reader), documents: c, notify: notify}, nil
 }
 
-// Next returns the next row, or io.EOF. It passes over blank lines, comments,
+// next returns the next row, or io.EOF. It passes over blank lines, comments,
 // and track and browser lines.
-func (b *BED) Next() (Region, error) {
+func (b *bedReader) next() (Region, error) {
 	for {
 		var err error
 		if b.line, err = b.text.NextLine(b.line, maxLine); errors.Is(err, io.EOF) {
@@ -95,7 +104,7 @@ func isRemark(line string) bool {
 	return words[0] == "track" || words[0] == "browser"
 }
 
-func (b *BED) parseRow(fields []string) (r Region, err error) {
+func (b *bedReader) parseRow(fields []string) (r Region, err error) {
 	if len(fields) < 3 {
 		return r, fmt.Errorf("found %d of the 3 columns that BED needs: document, start and end, separated by tabs", len(fields))
 	}
@@ -116,16 +125,13 @@ func (b *BED) parseRow(fields []string) (r Region, err error) {
 	case r.End > length:
 		r.End, r.Clipped = length, true
 	}
-	if len(fields) > 3 && bare(fields[3]) != "." {
-		r.Name = bare(fields[3])
-	}
 	r.Reverse, err = b.isReverse(fields)
 	return r, err
 }
 
 // isReverse reads the strand of a row. Many files are BED in their first three
 // columns only, so other text in column 6 is data, and no strand.
-func (b *BED) isReverse(fields []string) (bool, error) {
+func (b *bedReader) isReverse(fields []string) (bool, error) {
 	const strandColumn = 5
 	if len(fields) > strandColumn {
 		switch strand := bare(fields[strandColumn]); {
@@ -140,7 +146,7 @@ func (b *BED) isReverse(fields []string) (bool, error) {
 		field := bare(fields[column])
 		if field == "-" || column > 3 && meansReverse(field) && (field != "-1" || column == strandColumn) {
 			b.warnedOfStrand = true
-			b.log.Warn("the forward strand is printed: a strand belongs in column 6, as + or -, after a name and a score",
+			b.notify.Send("the forward strand is printed: a strand belongs in column 6, as + or -, after a name and a score",
 				"file", b.name, "line", b.text.Line, "column", column+1)
 		}
 	}
@@ -174,7 +180,7 @@ func parsePosition(field string) (int64, bool) {
 }
 
 // document finds a name as it stands, or as locate prints it, or else bare.
-func (b *BED) document(field string) (int, error) {
+func (b *bedReader) document(field string) (int, error) {
 	doc, err := findDocument(field, b.documents)
 	if !errors.Is(err, errUnknown) {
 		return doc, err

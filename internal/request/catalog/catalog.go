@@ -57,6 +57,9 @@ func (c *Catalog) keep(err error) {
 	}
 }
 
+// Len returns the number of documents.
+func (c *Catalog) Len() int { return c.index.NumDocuments() }
+
 // Name returns a document's name.
 func (c *Catalog) Name(document int) string {
 	if name, kept := c.directory.name(document); kept {

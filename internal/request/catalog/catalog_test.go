@@ -8,8 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/go-hclog"
-
+	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/pipeline"
@@ -61,7 +60,7 @@ func TestSelect(t *testing.T) {
 		"": {0, 1, 2, 3, 4}, "*.go": {0, 1, 3}, "src/*": {1, 3}, "src/**": {1, 2, 3}, "3f2a*:**/*.go": {3}, "3f2a9*:**": {3},
 		"!*.go": {2, 4}, "a.* c.*": {0, 2}, "*.go !src/**": {0}, "x": nil, "[": nil,
 	} {
-		if got, err := c.Select(t.Context(), strings.Fields(globs)); !slices.Equal(got, want) || (err != nil) != (want == nil) {
+		if got, err := c.Selected(t.Context(), Selection{Globs: strings.Fields(globs)}, nil); !slices.Equal(got, want) || (err != nil) != (want == nil) {
 			t.Errorf("%q selects %v, %v; want %v", globs, got, err, want)
 		}
 	}
@@ -71,11 +70,10 @@ func TestGlobsTakeLabelsAndWarnOfNoMatch(t *testing.T) {
 	c := catalogOf(t, []string{"a", "a", "b", "b", "b#1", "d/[x", "d/[x"})
 	for globs, want := range map[string]string{
 		"a#2": "[1]", "!a#1 !d/*": "[1 2 3 4]", "*#2": "[1 3 6]", "b#1": "[4]", "{b}#1": "[2]", "d/[x#1": "[5]", "b??": "[4]",
-		"a !b": "[0 1]", "a !nope !a#3": `[0 1] glob="!nope !a#3"`, "a nope": "[0 1] glob=nope",
+		"a !b": "[0 1]", "a !nope !a#3": "[0 1] [glob !nope !a#3]", "a nope": "[0 1] [glob nope]",
 	} {
-		var log strings.Builder
-		got, err := c.SelectAndWarn(hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log})), strings.Fields(globs))
-		_, unused, _ := strings.Cut(log.String(), "names:")
+		var unused string
+		got, err := c.Selected(t.Context(), Selection{Globs: strings.Fields(globs)}, func(n notice.Notice) { unused += fmt.Sprint(" ", n.Details) })
 		if got := strings.TrimSpace(fmt.Sprint(got, unused)); got != want || err != nil {
 			t.Errorf("%q: got %s, %v; want %s", globs, got, err, want)
 		}
@@ -95,7 +93,7 @@ func TestShortCommitIds(t *testing.T) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
 	}
-	if got, err := c.Select(t.Context(), []string{"3f2a9c1:*.conf"}); !slices.Equal(got, []int{0}) || err != nil {
+	if got, err := c.Selected(t.Context(), Selection{Globs: []string{"3f2a9c1:*.conf"}}, nil); !slices.Equal(got, []int{0}) || err != nil {
 		t.Errorf("a glob selects %v, %v", got, err)
 	}
 }

@@ -30,8 +30,9 @@ type Region struct {
 	Whole bool
 	// Clipped says that the range given went past the document's end.
 	Clipped bool
-	// Name and Reverse come from the name and strand columns of BED.
-	Name    string
+	// Name is that of a part of a document, in the notation of samtools.
+	Name string
+	// Reverse comes from the strand column of BED.
 	Reverse bool
 }
 

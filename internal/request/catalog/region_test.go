@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/go-hclog"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
 )
 
 // names is a catalog in which every document has 5,000 bytes but "empty".
@@ -97,13 +97,13 @@ func TestParseErrors(t *testing.T) {
 }
 
 func readBED(t *testing.T, text string) (regions []Region, err error) {
-	b, err := OpenBED(t.Context(), "-", strings.NewReader(text), documents)
+	b, err := openBED(t.Context(), "-", strings.NewReader(text), documents, nil)
 	if err != nil {
 		return nil, err
 	}
-	defer b.Close() //nolint:errcheck // it cannot fail
+	defer b.file.Close()
 	for {
-		r, err := b.Next()
+		r, err := b.next()
 		if errors.Is(err, io.EOF) {
 			return regions, nil
 		} else if err != nil {
@@ -118,7 +118,7 @@ const sampleBED = "browser position chr1:1-2\ntrack name=x\n#chrom\tstart\tend\n
 
 func TestBED(t *testing.T) {
 	want := []Region{
-		{End: 10}, {Start: 5, End: 5, Name: "gap"}, {Doc: 8, Start: 1, End: 2, Name: "my gene", Reverse: true},
+		{End: 10}, {Start: 5, End: 5}, {Doc: 8, Start: 1, End: 2, Reverse: true},
 		{Doc: 2, Start: 4000, End: 5000, Clipped: true}, {Doc: 11, Start: 1, End: 2}, {Doc: 12, Start: 1, End: 2}, {Doc: 13, Start: 1, End: 2},
 	}
 	utf16 := "\xff\xfe" + strings.Join(strings.Split(sampleBED, ""), "\x00") + "\x00"
@@ -135,17 +135,17 @@ func TestBEDStrands(t *testing.T) {
 		"-": "column=4", "n -": "column=5", "n - 0.5": "column=5", "n 0 -1": "column=6", "n 0 x -": "column=7",
 	} {
 		var log strings.Builder
-		ctx := hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log}))
-		b, err := OpenBED(ctx, "-", strings.NewReader(strings.Repeat("chr1 0 4 "+further+"\n", 2)), documents)
+		notify := func(n notice.Notice) { fmt.Fprintln(&log, n.Message, strings.Join(n.Details, "=")) }
+		b, err := openBED(t.Context(), "-", strings.NewReader(strings.Repeat("chr1 0 4 "+further+"\n", 2)), documents, notify)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for range 2 {
-			if r, err := b.Next(); err != nil || r.Reverse != (want == "reverse") {
+			if r, err := b.next(); err != nil || r.Reverse != (want == "reverse") {
 				t.Errorf("%q: got %+v, %v", further, r, err)
 			}
 		}
-		_ = b.Close()
+		b.file.Close()
 		warning := strings.TrimPrefix(want, "reverse")
 		if got := log.String(); !strings.Contains(got, warning) || strings.Count(got, "column 6") != min(len(warning), 1) {
 			t.Errorf("%q: logged %q, want %q", further, got, warning)

@@ -3,32 +3,80 @@ package catalog
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/request/notice"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 // A Selection is the documents that both its globs and its sources choose. The zero
 // value is all of them.
 type Selection struct {
-	// Globs are as for [Catalog.Select].
+	// Globs are tried on the documents' names. One that starts with an exclamation
+	// mark leaves out.
 	Globs []string
 	// Sources are paths, their last elements or stems, or globs. One that starts
 	// with an exclamation mark leaves out.
 	Sources []string
 }
 
+// escapedSelection is a Selection in JSON, whose strings cannot hold every byte.
+type escapedSelection struct {
+	Globs   []string `json:"globs,omitempty"`
+	Sources []string `json:"sources,omitempty"`
+}
+
+// MarshalJSON implements json.Marshaler. It escapes bytes as rows do.
+func (s Selection) MarshalJSON() ([]byte, error) {
+	return json.Marshal(escapedSelection(s.mapped(safetext.Field)))
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (s *Selection) UnmarshalJSON(data []byte) error {
+	var escaped escapedSelection
+	err := json.Unmarshal(data, &escaped)
+	*s = Selection(escaped).mapped(safetext.ParseField)
+	return err
+}
+
+func (s Selection) mapped(change func(string) string) (changed Selection) {
+	for _, glob := range s.Globs {
+		changed.Globs = append(changed.Globs, change(glob))
+	}
+	for _, source := range s.Sources {
+		changed.Sources = append(changed.Sources, change(source))
+	}
+	return changed
+}
+
 // All reports whether the selection is that of every document.
 func (s Selection) All() bool { return len(s.Globs) == 0 && len(s.Sources) == 0 }
 
 // Selected returns the documents of a selection, in order. It is an error if globs
-// or sources are given and select none. It warns of a glob that matches no
-// document, so a command calls it once.
-func (c *Catalog) Selected(ctx context.Context, s Selection) ([]int, error) {
-	documents, err := c.SelectAndWarn(ctx, s.Globs)
+// or sources are given and select none. A glob that matches no document gets
+// a notice.
+func (c *Catalog) Selected(ctx context.Context, s Selection, notify notice.Func) ([]int, error) {
+	documents, unused, err := c.selectGlobs(ctx, s.Globs)
 	if err != nil {
 		return nil, err
 	}
+	if len(unused) > 0 {
+		notify.Send("a glob matches no document, and has no effect; `gidx-pipe docs INDEX` lists the names", "glob", strings.Join(unused, " "))
+	}
 	return c.narrow(ctx, documents, s)
+}
+
+// Whole returns the documents of a selection as regions.
+func (c *Catalog) Whole(ctx context.Context, s Selection, notify notice.Func) ([]Region, error) {
+	documents, err := c.Selected(ctx, s, notify)
+	list := make([]Region, len(documents))
+	for i, document := range documents {
+		list[i] = Region{Doc: document, End: c.Length(document), Whole: true}
+	}
+	return list, cmp.Or(err, c.err)
 }
 
 func (c *Catalog) narrow(ctx context.Context, documents []int, s Selection) ([]int, error) {
@@ -62,7 +110,7 @@ func (c *Catalog) Named(ctx context.Context, names []string, s Selection) ([]int
 		return nil, err
 	}
 	for _, name := range names {
-		r, err := within.Document(name)
+		r, err := within.document(name)
 		if err != nil {
 			return nil, err
 		}
@@ -70,65 +118,4 @@ func (c *Catalog) Named(ctx context.Context, names []string, s Selection) ([]int
 	}
 	slices.Sort(documents)
 	return slices.Compact(documents), nil
-}
-
-// A Part looks names and regions up within some sources. A name that several
-// documents share means the one in those sources, if there is just one. A label such
-// as c2#2 means what it does everywhere.
-type Part struct {
-	*Catalog
-	documents []int // nil for all
-}
-
-// Within returns the Part of some sources, or with none that of all documents.
-func (c *Catalog) Within(ctx context.Context, sources []string) (part Part, err error) {
-	part.Catalog = c
-	if len(sources) > 0 {
-		part.documents, err = c.Selected(ctx, Selection{Sources: sources})
-	}
-	return part, err
-}
-
-// Document returns the whole document of a name or a label.
-func (p Part) Document(name string) (Region, error) {
-	return p.resolve(func(c finder) (Region, error) {
-		number, err := findDocument(name, c)
-		if err != nil {
-			return Region{}, err
-		}
-		return Region{Doc: number, End: p.Length(number), Whole: true}, nil
-	})
-}
-
-// Region returns the region that a text names, in the notation of samtools.
-func (p Part) Region(text string) (Region, error) {
-	return p.resolve(func(c finder) (Region, error) { return parseRegion(text, c) })
-}
-
-func (p Part) resolve(lookup func(finder) (Region, error)) (Region, error) {
-	r, err := lookup(p.Catalog)
-	if err != nil && p.documents != nil {
-		r, err = lookup(narrowed{p})
-	}
-	if err == nil && !p.has(r.Doc) {
-		err = fmt.Errorf("%q comes from %q, which --source does not choose", p.Label(r.Doc), p.Source(r.Doc))
-	}
-	return r, cmp.Or(p.err, err)
-}
-
-func (p Part) has(number int) bool {
-	_, found := slices.BinarySearch(p.documents, number)
-	return found || p.documents == nil
-}
-
-// narrowed hides the namesakes of a document that are outside a Part.
-type narrowed struct{ Part }
-
-func (n narrowed) Find(name string) []int {
-	all := n.Catalog.Find(name)
-	inside := slices.DeleteFunc(slices.Clone(all), func(number int) bool { return !n.has(number) })
-	if len(inside) == 1 {
-		return inside
-	}
-	return all
 }

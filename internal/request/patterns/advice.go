@@ -8,10 +8,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/hashicorp/go-hclog"
-
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
 
@@ -57,6 +56,7 @@ func (t Target) OnlySequences() bool { return t.Sequences > 0 && t.Sequences == 
 type adviser struct {
 	Target
 	ctx     context.Context
+	notify  notice.Func
 	warned  map[string]bool
 	letters map[byte]int64 // how often each occurs in the index, once asked
 	lookups int
@@ -65,8 +65,8 @@ type adviser struct {
 	failed bool
 }
 
-func newAdviser(ctx context.Context, target Target) *adviser {
-	return &adviser{Target: target, ctx: ctx, warned: map[string]bool{}, letters: map[byte]int64{}}
+func newAdviser(ctx context.Context, target Target, notify notice.Func) *adviser {
+	return &adviser{Target: target, ctx: ctx, notify: notify, warned: map[string]bool{}, letters: map[byte]int64{}}
 }
 
 const (
@@ -83,22 +83,37 @@ const (
 	warnOfPartsU = "the query has U, which does not match the T of the index's DNA; write T, as seqkit seq --rna2dna does"
 )
 
-// CheckArgs warns of mistakes in the patterns of a command line.
-func CheckArgs(ctx context.Context, list []Pattern, target Target) {
-	a := newAdviser(ctx, target)
+// Check warns of mistakes in patterns that someone typed. It looks at no file, so it
+// tells nothing of them to a server's client.
+func Check(ctx context.Context, list []Pattern, target Target, notify notice.Func) {
+	a := newAdviser(ctx, target, notify)
+	for _, p := range list {
+		a.checkTyped(p)
+	}
+}
+
+// CheckArgs is Check for a command line, where a pattern may be meant as a file's name.
+func CheckArgs(ctx context.Context, list []Pattern, target Target, notify notice.Func) {
+	a := newAdviser(ctx, target, notify)
 	for _, p := range list {
 		if warning := a.fileWarning(p); warning != "" {
 			a.warn(warning, "pattern", p.ID)
-		} else if warning := a.sequenceWarning(p.Text, typed); warning != "" {
-			a.warn(warning, "pattern", p.ID)
+		} else {
+			a.checkTyped(p)
 		}
+	}
+}
+
+func (a *adviser) checkTyped(p Pattern) {
+	if warning := a.sequenceWarning(p.Text, typed); warning != "" {
+		a.warn(warning, "pattern", p.ID)
 	}
 }
 
 func (a *adviser) warn(warning string, place ...any) {
 	if !a.warned[warning] && !a.failed {
 		a.warned[warning] = true
-		hclog.FromContext(a.ctx).Warn(warning, place...)
+		a.notify.Send(warning, place...)
 	}
 }
 

@@ -1,13 +1,13 @@
 package patterns
 
 import (
-	"bytes"
 	"context"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/go-hclog"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
 )
 
 // scanned is an Index of one text.
@@ -29,12 +29,12 @@ func sequences(text string) Target { return Target{Index: scanned(text), Documen
 
 var genomes = sequences("ACGTTGCAGGNNNNTTGACCYGCA")
 
-// checkWarning fails unless run logs just the warning wanted, or with "" none.
-func checkWarning(t *testing.T, what, want string, run func(context.Context)) {
+// checkWarning fails unless run gives just the warning wanted, or with "" none.
+func checkWarning(t *testing.T, what, want string, run func(notice.Func)) {
 	t.Helper()
-	var log bytes.Buffer
-	run(hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log})))
-	if got := log.String(); !strings.Contains(got, want) || strings.Count(got, "[WARN]") != min(len(want), 1) {
+	var got string
+	run(func(n notice.Notice) { got += fmt.Sprintln(n.Message, n.Details) })
+	if !strings.Contains(got, want) || strings.Count(got, "]\n") != min(len(want), 1) {
 		t.Errorf("%q: got %q, want %q", what, got, want)
 	}
 }
@@ -93,7 +93,7 @@ func TestWarningsOfArguments(t *testing.T) {
 		}
 		for _, args := range groups {
 			list, _ := FromArgs(args, false)
-			checkWarning(t, strings.Join(args, "|"), c.want, func(ctx context.Context) { CheckArgs(ctx, list, c.target) })
+			checkWarning(t, strings.Join(args, "|"), c.want, func(notify notice.Func) { CheckArgs(t.Context(), list, c.target, notify) })
 		}
 	}
 }
@@ -101,8 +101,8 @@ func TestWarningsOfArguments(t *testing.T) {
 func TestWarningsOfFiles(t *testing.T) {
 	for text, want := range map[string]string{
 		"ACGT\nACCYG\nCRGGT\nGGNNNN\n":                   "", // they occur as they are, on one strand
-		"ACGT\nACGTYGCA\nACGTRGCA\n":                     warnOfCodes + `: file="standard input" line=2`,
-		">p\nACGT\n>q\nACGU\n":                           warnOfU + `: file="standard input" line=3`,
+		"ACGT\nACGTYGCA\nACGTRGCA\n":                     warnOfCodes + " [file standard input line 2]",
+		">p\nACGT\n>q\nACGU\n":                           warnOfU + " [file standard input line 3]",
 		"p1,ACGTTG\np2,GACCYG\n":                         warnOfCodes,
 		"@read\nACGTNGCA\n+\nIIIIIIII\n":                 "",
 		">read\nN" + strings.Repeat("ACGT", 25):          "",
@@ -111,8 +111,8 @@ func TestWarningsOfFiles(t *testing.T) {
 		"ref\t0\t4\tp1\t1\t+\r\nref\t5\t9\tp2\t1\t-\r\n": bareBEDAdvice,
 		"caf\xe9,ACGTTG\n":                               "not UTF-8",
 	} {
-		checkWarning(t, text, want, func(ctx context.Context) {
-			r, err := Open(ctx, "-", strings.NewReader(text), Options{Target: genomes})
+		checkWarning(t, text, want, func(notify notice.Func) {
+			r, err := Open(t.Context(), "-", strings.NewReader(text), Options{Target: genomes, Notify: notify})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -15,10 +15,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/hashicorp/go-hclog"
-
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/request/notice"
+	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -45,6 +45,8 @@ type Options struct {
 	// Target is the search that the patterns are for. If its index holds only
 	// sequences, lines are trimmed, comments passed over and tables detected.
 	Target Target
+	// Notify hears of patterns that may not be what was meant.
+	Notify notice.Func
 
 	maxLength int // lowered by tests
 }
@@ -55,6 +57,22 @@ type Pattern struct {
 	Text []byte
 }
 
+// MarshalText implements encoding.TextMarshaler. It gives the id and the text as two
+// cells of a row, since a string of JSON cannot hold every byte.
+func (p Pattern) MarshalText() ([]byte, error) {
+	return []byte(safetext.Field(p.ID) + "\t" + safetext.Field(string(p.Text))), nil
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (p *Pattern) UnmarshalText(cells []byte) error {
+	id, text, found := strings.Cut(string(cells), "\t")
+	if !found {
+		return fmt.Errorf("%.40q is not a pattern's id, a tab and its text", cells)
+	}
+	*p = Pattern{safetext.ParseField(id), []byte(safetext.ParseField(text))}
+	return nil
+}
+
 // FromArgs returns the patterns of a command line, each its own id.
 func FromArgs(args []string, inHex bool) ([]Pattern, error) {
 	patterns := make([]Pattern, len(args))
@@ -62,7 +80,7 @@ func FromArgs(args []string, inHex bool) ([]Pattern, error) {
 		text := []byte(arg)
 		if inHex {
 			var err error
-			if text, err = decodeHex(text); err != nil {
+			if text, err = DecodeHex(text); err != nil {
 				return nil, fmt.Errorf("pattern %d: %w", i+1, err)
 			}
 		}
@@ -74,8 +92,9 @@ func FromArgs(args []string, inHex bool) ([]Pattern, error) {
 	return patterns, nil
 }
 
-// decodeHex allows blanks between bytes, and 0x before any group of them.
-func decodeHex(text []byte) (decoded []byte, err error) {
+// DecodeHex returns the bytes that text spells in hexadecimal. It allows blanks
+// between bytes, and 0x before any group of them.
+func DecodeHex(text []byte) (decoded []byte, err error) {
 	for group := range bytes.FieldsSeq(text) {
 		digits := bytes.TrimPrefix(bytes.TrimPrefix(group, []byte("0x")), []byte("0X"))
 		if decoded, err = hex.AppendDecode(decoded, digits); err != nil || len(digits) == 0 {
@@ -90,7 +109,6 @@ type Reader struct {
 	name    string
 	file    *source.Reader
 	options Options
-	log     hclog.Logger
 	// next returns a pattern whose ID is empty if the file gives it none.
 	next  func() (Pattern, error)
 	count int64
@@ -115,10 +133,10 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 	if options.maxLength == 0 {
 		options.maxLength = MaxLength
 	}
-	r := &Reader{name: source.Name(path), options: options, log: hclog.FromContext(ctx), advice: newAdviser(ctx, options.Target)}
+	r := &Reader{name: source.Name(path), options: options, advice: newAdviser(ctx, options.Target, options.Notify)}
 	var err error
-	if r.file, err = source.Open(ctx, path, stdin); err != nil {
-		return nil, fmt.Errorf("%s: %w", r.name, err)
+	if r.file, err = OpenText(ctx, path, stdin); err != nil {
+		return nil, err
 	}
 	if err := r.start(); err != nil {
 		r.file.Close()
@@ -133,7 +151,7 @@ func (r *Reader) Next() (Pattern, error) {
 	p, err := r.next()
 	if errors.Is(err, io.EOF) {
 		if r.count == 0 {
-			r.log.Warn("the file holds no patterns", "file", r.name)
+			r.options.Notify.Send("the file holds no patterns", "file", r.name)
 		}
 		return Pattern{}, err
 	} else if err != nil {
@@ -168,9 +186,6 @@ func (r *Reader) Close() error {
 }
 
 func (r *Reader) start() error {
-	if err := r.file.DecodeText(); err != nil {
-		return err
-	}
 	format := r.options.Format
 	if format == auto {
 		var err error
@@ -247,7 +262,7 @@ func (r *Reader) lines() func() (Pattern, error) {
 func (r *Reader) fromLine(line []byte) ([]byte, error) {
 	switch {
 	case r.options.Hex:
-		pattern, err := decodeHex(line)
+		pattern, err := DecodeHex(line)
 		if err == nil && len(pattern) > r.options.maxLength {
 			err = r.tooLong()
 		}
@@ -258,10 +273,10 @@ func (r *Reader) fromLine(line []byte) ([]byte, error) {
 		}
 	case !r.warnedOfBytes && !utf8.Valid(line):
 		r.warnedOfBytes = true
-		r.log.Warn("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", r.line)
+		r.options.Notify.Send("a pattern is not UTF-8: its bytes are searched for as they are", "file", r.name, "line", r.line)
 	case !r.warnedOfBlanks && (line[len(line)-1] == ' ' || line[len(line)-1] == '\t'):
 		r.warnedOfBlanks = true
-		r.log.Warn("a pattern ends with a blank, which is searched for too", "file", r.name, "line", r.line)
+		r.options.Notify.Send("a pattern ends with a blank, which is searched for too", "file", r.name, "line", r.line)
 	}
 	return line, nil
 }

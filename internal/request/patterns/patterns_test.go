@@ -6,13 +6,11 @@ import (
 	"io"
 	"strings"
 	"testing"
-
-	"github.com/hashicorp/go-hclog"
 )
 
 // read returns a file's patterns as "id=text|id=text|".
 func read(t *testing.T, text string, options Options) (got string, err error) {
-	r, err := Open(hclog.WithContext(t.Context(), hclog.NewNullLogger()), "-", strings.NewReader(text), options)
+	r, err := Open(t.Context(), "-", strings.NewReader(text), options)
 	if err != nil {
 		return "", err
 	}

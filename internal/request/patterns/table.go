@@ -81,7 +81,7 @@ func (t *tableReader) patternsOf(r row) (found []Pattern) {
 	name := r.cell(t.shape.name)
 	if !utf8.ValidString(name) && !t.warnedOfName {
 		t.warnedOfName = true
-		t.log.Warn("a name is not UTF-8, and is printed with escapes; save the table as CSV UTF-8", "file", t.Reader.name, "line", r.line)
+		t.options.Notify.Send("a name is not UTF-8, and is printed with escapes; save the table as CSV UTF-8", "file", t.Reader.name, "line", r.line)
 	}
 	for _, column := range t.patterns {
 		text := r.cell(column)
@@ -99,7 +99,7 @@ func (t *tableReader) patternsOf(r row) (found []Pattern) {
 	}
 	if len(found) == 0 && !t.warnedOfGap {
 		t.warnedOfGap = true
-		t.log.Warn("rows with nothing in the column of patterns are passed over; fill it in, or start such a row with #",
+		t.options.Notify.Send("rows with nothing in the column of patterns are passed over; fill it in, or start such a row with #",
 			"file", t.Reader.name, "line", r.line, "column", t.patterns[0]+1)
 	}
 	return found

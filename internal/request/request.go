@@ -1,0 +1,81 @@
+// Package request answers what the commands and the server are asked.
+//
+// Each of them turns its input into a [Request]. [Index.Prepare] checks that and
+// chooses its documents, [Search.Run] gives its typed [Rows], and an [Encoder]
+// writes those as text or JSON. [Search.Print] does the last two on several
+// threads, for any number of patterns.
+//
+// Each kind of request has a file with its options, its rows and its search.
+package request
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
+	"github.com/gidx-pipe/gidx/stages/query"
+)
+
+// A Request is a question for an index. It belongs to none, and keeps its exact
+// bytes through JSON.
+type Request struct {
+	Kind      Kind               `json:"kind"`
+	Patterns  []patterns.Pattern `json:"patterns,omitempty"`
+	Mode      query.Mode         `json:"mode,omitzero"`
+	Selection catalog.Selection  `json:"selection,omitzero"`
+
+	// Each kind reads only its own options. Lengths reads those of Docs.
+	Locate query.MatchOptions `json:"locate,omitzero"`
+	Docs   DocsOptions        `json:"docs,omitzero"`
+	Grep   GrepOptions        `json:"grep,omitzero"`
+	Mem    MemOptions         `json:"mem,omitzero"`
+}
+
+// A Kind says what is asked.
+type Kind string
+
+// The kinds, and the type of their rows.
+const (
+	Count    Kind = "count"    // CountRows
+	Variants Kind = "variants" // VariantRows
+	Locate   Kind = "locate"   // HitRows
+	Docs     Kind = "docs"     // DocumentRows
+	Lengths  Kind = "lengths"  // DocumentRows
+	Grep     Kind = "grep"     // LineRow and GapRow, or SummaryRow
+	Mem      Kind = "mem"      // MaximalRow
+	Log      Kind = "log"      // ChangeRows
+)
+
+// planners has, for each kind, the function that checks its options and plans its search.
+var planners = map[Kind]func(context.Context, *Search) (plan, error){
+	Count: planCount, Variants: planVariants, Locate: planLocate, Docs: planDocs, Lengths: planLengths,
+	Grep: planGrep, Mem: planMem, Log: planLog,
+}
+
+// A plan says how a request is answered.
+type plan struct {
+	// answer passes on the rows of some patterns. Several goroutines may call it at once.
+	answer func(context.Context, *job) error
+	// blank returns a row with every column that the answer has. Its values are not read.
+	blank func() Rows
+	// compile takes the place of query.Compile, if it is set.
+	compile func(texts [][]byte, mode query.Mode) (*query.Query, error)
+	// piecewise says that any part of a pattern may match. Such patterns are not
+	// compiled, and are searched for one at a time.
+	piecewise bool
+	// undivided says that the answer is not that of one pattern after another.
+	undivided bool
+}
+
+// An OptionError says that an option of a request is missing or out of place.
+type OptionError struct {
+	// Option is spelled as in the HTTP API, such as min_length.
+	Option string
+	format string
+}
+
+func (e *OptionError) Error() string { return e.Naming(e.Option) }
+
+// Naming returns the message with another spelling of the option.
+func (e *OptionError) Naming(option string) string { return fmt.Sprintf(e.format, option) }
