@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/cli/compare"
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/system/meter"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -95,7 +95,7 @@ func (t *trial) inspect(ctx context.Context, v variant) (err error) {
 	stats, statsErr := index.Stats()
 	t.phase.add(sizeBytes, v.who, float64(stats.FileBytes-stats.MetadataBytes+heap))
 	t.phase.add(heapBytes, v.who, float64(heap))
-	t.phase.add(boundBytes, v.who, float64(space.Of(stats).BoundBytes))
+	t.phase.add(boundBytes, v.who, float64(request.SizesOf(stats).BoundBytes))
 	return errors.Join(err, statsErr)
 }
 
