@@ -49,6 +49,20 @@ func resemblesNucleotides(text string) bool {
 	return len(text) >= 3 && (isNucleotides(text) || 4*countOf(text, "ACGTU") >= 3*len(text)) || runOfBases().MatchString(text)
 }
 
+// isOligo wants six letters, since with fewer a gene's name such as GATA could pass for
+// one. A cell with a separator in it is several cells, of a row that was divided wrongly.
+func isOligo(bare string) bool {
+	return len(bare) >= 6 && resemblesNucleotides(bare) && !strings.ContainsAny(bare, separators)
+}
+
+// isBases reports whether a cell is three or more nucleotides, and nothing else.
+func isBases(cell string) bool { return len(cell) >= 3 && isNucleotides(bareSequence(cell)) }
+
+// isSequence reports whether a cell may be meant as nucleotides or a peptide.
+func isSequence(cell string) bool {
+	return resemblesNucleotides(bareSequence(cell)) || isNucleotides(cell) || peptide().MatchString(cell)
+}
+
 var (
 	runOfBases = lazyregexp.New(`[ACGTU]{8}|[acgtu]{8}`)
 	peptide    = lazyregexp.New(`^[A-Z]{5,}\*?$`)

@@ -1,8 +1,13 @@
 package patterns
 
+// A table's patterns are in every column that is mostly oligonucleotides, or else in the
+// one column that stands out by its bases, its title or its peptides; if two do, that is
+// an error. Its separator is the first that divides most rows and leaves such a column.
+
 import (
 	"bufio"
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,35 +31,29 @@ type shape struct {
 	// before firstLine, it holds no pattern.
 	header    row
 	firstLine int64
-	// data are the rows of the sample from firstLine on.
-	data []row
 }
 
-// findShape works out the shape of the table that starts with head. It tries
-// each separator, and keeps the one that divides the most rows so that a
-// pattern stands in its column. With anyText the patterns need not be sequences.
-func findShape(head []byte, anyText bool) (best shape, found bool) {
-	if len(head) == source.HeadSize { // the last line may be cut short
-		if end := bytes.LastIndexAny(head, "\r\n"); end > 0 {
-			head = head[:end]
-		}
-	}
-	most := 0
-	for _, separator := range []rune{'\t', ',', ';', '|', blanks, undivided} {
-		s, rows := shape{separator: separator}, sample(head, separator)
-		if !s.findPatterns(rows, anyText) {
+// findShape returns the shape of the table that starts with head, or nil if no column
+// holds patterns. With anyText the patterns need not be sequences.
+func findShape(head []byte, anyText bool) (*shape, error) {
+	for _, separator := range separators + string([]rune{blanks, undivided}) {
+		s, rows := &shape{separator: separator}, sample(head, separator)
+		ambiguity := s.findPatterns(withoutComments(rows), anyText)
+		if s.patterns == nil {
 			continue
 		}
-		s.findHeader(rows)
-		s.findName()
-		if support := s.support(); support > most {
-			best, most = s, support
+		if data := s.findHeader(rows); s.divides(data) {
+			s.findName(data)
+			return s, ambiguity
 		}
 	}
-	return best, most > 0
+	return nil, nil
 }
 
 func sample(head []byte, separator rune) (rows []row) {
+	if end := bytes.LastIndexAny(head, "\r\n"); len(head) == source.HeadSize && end > 0 {
+		head = head[:end] // the last line may be cut short
+	}
 	reader := newRowReader(bufio.NewReader(bytes.NewReader(head)), separator, len(head))
 	for len(rows) < sampleRows {
 		next, err := reader.next()
@@ -69,223 +68,186 @@ func sample(head []byte, separator rune) (rows []row) {
 	return rows
 }
 
-// findPatterns sets the columns of patterns, and reports whether there are any.
-// Nucleotides are known by their letters, and other patterns by their title or
-// else their place.
-func (s *shape) findPatterns(rows []row, anyText bool) bool {
-	s.patterns, s.sequences = nucleotideColumns(rows), true
-	if len(s.patterns) > 0 {
-		return true
+// isOutside reports whether a row is a comment, or a caption in a single cell.
+func (s *shape) isOutside(r row) bool { return r.comment || r.filled() < 2 && s.separator != undivided }
+
+// findPatterns sets the columns of patterns. If it returns an error, they are the rivals.
+func (s *shape) findPatterns(rows []row, anyText bool) error {
+	if s.patterns, s.sequences = oligoColumns(rows), true; s.patterns != nil {
+		return nil
 	}
-	s.sequences = !anyText
-	for _, r := range rows[:min(len(rows), 10)] {
-		column := slices.IndexFunc(r.cells, func(cell string) bool { return isTitle(cell) && patternTitle().MatchString(cell) })
-		// A title above the table, such as "My patterns", has only one cell.
-		if column >= 0 && (r.filled() > 1 && !r.comment || s.separator == undivided) && s.separator != blanks {
-			s.patterns = []int{column}
-			return true
+	bases, titled := richestColumns(rows, isBases), s.titledColumns(rows)
+	var others []int
+	if anyText && bases == nil && titled == nil {
+		others = s.lastOfTwo(rows)
+	} else if !anyText && !slices.ContainsFunc(rows, isBED) { // whose names, such as RIGHT, pass for peptides
+		others = richestColumns(rows, peptide().MatchString)
+	}
+	s.sequences = !anyText || len(bases) == 1
+	for _, columns := range [][]int{bases, titled, others} {
+		if len(columns) == 1 {
+			s.patterns = columns
+			return nil
 		}
 	}
-	rows = slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.comment })
-	if len(rows) == 0 {
-		return false
+	if s.patterns = slices.Concat(bases, titled, others); s.patterns == nil {
+		return nil
 	}
-	last := rows[len(rows)-1]
-	switch {
-	case anyText && s.separator == undivided:
-		s.patterns = []int{0}
-	case anyText && s.separator != blanks && last.filled() == 2:
-		s.patterns = []int{1}
-	case !anyText && !isBED(last):
-		s.patterns = bestColumn(rows, peptide().MatchString)
-	}
-	return len(s.patterns) > 0
+	return fmt.Errorf(`columns %d and %d could both hold the patterns: give only one of them the title "sequence" or "pattern"`,
+		s.patterns[0]+1, s.patterns[1]+1)
 }
 
-// nucleotideColumns returns the columns that hold mostly oligonucleotides, or
-// else the one with the most of any shorter runs of bases.
-func nucleotideColumns(rows []row) (columns []int) {
-	// Shorter than this, a gene's name such as GATA or ACTA could pass for one.
-	const oligonucleotide = 6
-	var filled, long []int
+// valuesOf returns a column's cells as bare sequences, less titles and placeholders.
+func valuesOf(rows []row, column int) (values []string) {
 	for _, r := range rows {
-		for column := range r.cells {
-			if column == len(filled) {
-				filled, long = append(filled, 0), append(long, 0)
-			}
-			cell := bareSequence(r.cell(column))
-			if r.comment || isPlaceholder(cell) || isTitle(r.cell(column)) {
-				continue
-			}
-			filled[column]++
-			if len(cell) >= oligonucleotide && resemblesNucleotides(cell) {
-				long[column]++
-			}
+		if bare := bareSequence(r.cell(column)); !isPlaceholder(bare) && !isTitle(r.cell(column)) {
+			values = append(values, bare)
 		}
 	}
-	for column := range filled {
-		if 2*long[column] > filled[column] {
+	return values
+}
+
+func oligoColumns(rows []row) (columns []int) {
+	for column := range width(rows) {
+		if values := valuesOf(rows, column); 2*count(values, isOligo) > len(values) {
 			columns = append(columns, column)
 		}
 	}
-	if len(columns) > 0 {
-		return columns
-	}
-	return bestColumn(rows, func(cell string) bool { return len(cell) >= 3 && isNucleotides(cell) })
+	return columns
 }
 
-// bestColumn returns the column with the most letters in cells that fit, if
-// those are a third of the rows or more.
-func bestColumn(rows []row, fits func(string) bool) []int {
-	letters, cells, best, total := map[int]int{}, map[int]int{}, 0, 0
-	for _, r := range rows {
-		if r.comment {
-			continue
+// richestColumns returns the column with the most letters in values that fit, and any
+// that has over three quarters as many. A third of the rows must have such a value.
+func richestColumns(rows []row, fits func(string) bool) (columns []int) {
+	letters := make([]int, width(rows))
+	for column := range letters {
+		if values := slices.DeleteFunc(valuesOf(rows, column), func(v string) bool { return !fits(v) }); 3*len(values) >= len(rows) {
+			letters[column] = len(strings.Join(values, ""))
 		}
-		total++
-		for column := range r.cells {
-			if cell := bareSequence(r.cell(column)); fits(cell) && !isTitle(cell) {
-				letters[column] += len(cell)
-				cells[column]++
-			}
-			if letters[column] > letters[best] {
-				best = column
+	}
+	for column, n := range letters {
+		if 4*n > 3*slices.Max(letters) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// titledColumns returns the columns that a row near the top calls patterns. Between
+// blanks, a title cannot be told from a word of a caption.
+func (s *shape) titledColumns(rows []row) (columns []int) {
+	for i := 0; i < min(len(rows), 10) && columns == nil && s.separator != blanks; i++ {
+		for column, cell := range rows[i].cells {
+			if !s.isOutside(rows[i]) && isTitle(cell) && patternTitle().MatchString(cell) {
+				columns = append(columns, column)
 			}
 		}
 	}
-	if cells[best] == 0 || 3*cells[best] < total {
+	return columns
+}
+
+// lastOfTwo is for text without a title. It returns the second column if most rows are a
+// name and a pattern, and the first if most have no separator at all.
+func (s *shape) lastOfTwo(rows []row) []int {
+	cells := 2
+	if s.separator == undivided {
+		cells = 1
+	}
+	fitting := count(rows, func(r row) bool { return r.filled() == cells && !strings.ContainsAny(r.cell(0), separators) })
+	if s.separator == blanks || 2*fitting <= len(rows) {
 		return nil
 	}
-	return []int{best}
+	return []int{cells - 1}
 }
 
-// findHeader divides the sample into a preamble, which may end in a row of
-// titles, and the data.
-func (s *shape) findHeader(rows []row) {
-	first := slices.IndexFunc(rows, s.isData)
+// findHeader returns the rows of data. They start below the title of the patterns'
+// column, or else at the first that has a pattern.
+func (s *shape) findHeader(rows []row) (data []row) {
+	column := s.patterns[0]
+	first := slices.IndexFunc(rows, func(r row) bool {
+		cell := r.cell(column)
+		if s.sequences {
+			return !r.comment && !isTitle(cell) && isSequence(cell)
+		}
+		return !s.isOutside(r) && !isTitle(cell) && cell != ""
+	})
 	if first < 0 {
 		first = len(rows)
 	}
-	// Once there are known titles, all that follows is data, however it looks.
-	for above := first - 1; above >= 0; above-- {
-		if r := rows[above]; isTitle(r.cell(s.patterns[0])) && (r.filled() > 1 || s.separator == undivided) && !r.comment {
-			first = above + 1
-			break
+	start := slices.IndexFunc(rows[:first], s.lacksOnlySequence)
+	if start < 0 {
+		start = first
+	}
+	for i, r := range rows[:first] {
+		if !s.isOutside(r) && isTitle(r.cell(column)) {
+			start = i + 1
 		}
 	}
-	if first > 0 && rows[first-1].cell(s.patterns[0]) != "" && (!rows[first-1].comment || isTitle(rows[first-1].cell(s.patterns[0]))) {
-		s.header = rows[first-1]
+	if start > 0 {
+		above := rows[start-1]
+		if title := above.cell(column); title != "" && (!above.comment || isTitle(title)) {
+			s.header = above
+		}
+		s.firstLine = above.line + 1
 	}
-	if first > 0 {
-		s.firstLine = rows[first-1].line + 1
-	}
-	s.data = slices.DeleteFunc(slices.Clone(rows[first:]), func(r row) bool { return r.comment })
+	return withoutComments(rows[start:])
 }
 
-// isData reports whether a row near the top can be the first with a pattern.
-func (s *shape) isData(r row) bool {
-	cell := r.cell(s.patterns[0])
+// lacksOnlySequence tells a row such as "p1,TBD", which must not be dropped unnoticed,
+// from titles in unknown words. Titles seldom hold digits, and names often do.
+func (s *shape) lacksOnlySequence(r row) bool {
+	pattern := r.cell(s.patterns[0])
+	return !s.isOutside(r) && s.separator != blanks && pattern != "" && !slices.ContainsFunc(r.cells, isNameTitle) &&
+		slices.ContainsFunc(r.cells, func(cell string) bool { return cell != pattern && strings.ContainsAny(cell, "0123456789") })
+}
+
+// divides reports whether the separator is the one that divides the rows of data.
+func (s *shape) divides(data []row) bool {
 	switch {
-	case r.comment || cell == "" || isTitle(cell):
+	case len(data) == 0:
+		return s.header.cells != nil && !s.isOutside(s.header)
+	case s.separator == undivided:
+		return !slices.ContainsFunc(data, func(r row) bool { return strings.Contains(r.cell(0), "\t") })
+	case s.separator == blanks && slices.ContainsFunc(data, func(r row) bool {
+		// Blanks also stand in names, and between the groups of bases of one sequence.
+		return len(r.cells) != len(data[0].cells) || count(r.cells, isBases) > 1 || isBases(strings.Join(r.cells, ""))
+	}):
 		return false
-	case !s.sequences:
-		return r.filled() > 1 || s.separator == undivided
-	case resemblesNucleotides(bareSequence(cell)), isNucleotides(cell), peptide().MatchString(cell):
-		return true
 	}
-	// Titles seldom hold digits and names often do, so a row such as "p1,TBD"
-	// is data with a bad sequence, which gets a warning.
-	return r.filled() > 1 && s.separator != blanks && !slices.ContainsFunc(r.cells, isNameTitle) &&
-		slices.ContainsFunc(r.cells, func(other string) bool { return other != cell && strings.ContainsAny(other, "0123456789") })
+	return 2*count(data, func(r row) bool { return len(r.cells) > 1 }) >= len(data)
 }
 
-// isBED reports whether a row has a start and an end in columns 2 and 3.
-func isBED(r row) bool { return integer().MatchString(r.cell(1)) && integer().MatchString(r.cell(2)) }
-
-// findName sets the column of names: by its title, by its place in BED, or else
-// as the one with the most different words.
-func (s *shape) findName() {
+// findName sets the column of names. It goes by the title or the place in BED, and
+// then by the number of different words, or of different whole numbers.
+func (s *shape) findName(data []row) {
 	s.name = -1
-	width := len(s.header.cells)
-	for _, r := range s.data {
-		width = max(width, len(r.cells))
-	}
 	var best []int
-	for column := range width {
-		if slices.Contains(s.patterns, column) {
+	for column := range width(data) {
+		words, numbers := map[string]bool{}, map[string]bool{}
+		for _, r := range data {
+			if cell := r.cell(column); strings.ContainsFunc(cell, unicode.IsLetter) {
+				words[cell] = true
+			} else if integer().MatchString(cell) {
+				numbers[cell] = true
+			}
+		}
+		rank := 0
+		switch title := s.header.cell(column); {
+		case slices.Contains(s.patterns, column):
+			continue
+		case nameTitle().MatchString(title):
+			rank = 4
+		case column == 3 && isBED(data[0]) && s.patterns[0] > column:
+			rank = 3
+		case idTitle().MatchString(title):
+			rank = 2
+		case primerTitle().MatchString(title) && len(words) > 0:
+			rank = 1
+		case len(words) == 0 && (title != "" || len(numbers) < len(data)): // such as a strand, a pool or a temperature
 			continue
 		}
-		if merit := s.meritAsName(column); merit != nil && slices.Compare(merit, best) > 0 {
+		if merit := []int{rank, len(words), len(numbers)}; slices.Compare(merit, best) > 0 {
 			s.name, best = column, merit
 		}
 	}
-}
-
-// meritAsName returns the reasons to take a column for the names, the weightiest
-// first, or nil if it cannot be.
-func (s *shape) meritAsName(column int) []int {
-	words, numbers := map[string]bool{}, map[string]bool{}
-	for _, r := range s.data {
-		if cell := r.cell(column); strings.ContainsFunc(cell, unicode.IsLetter) {
-			words[cell] = true
-		} else if integer().MatchString(cell) {
-			numbers[cell] = true
-		}
-	}
-	rank := 0
-	switch title := s.header.cell(column); {
-	case nameTitle().MatchString(title):
-		rank = 4
-	case column == 3 && len(s.data) > 0 && isBED(s.data[0]) && s.patterns[0] > column:
-		rank = 3
-	case idTitle().MatchString(title):
-		rank = 2
-	case primerTitle().MatchString(title) && len(words) > 0:
-		rank = 1
-	case len(words) == 0 && (title != "" || len(numbers) < len(s.data)): // such as a strand, a pool or a temperature
-		return nil
-	}
-	return []int{rank, len(words), len(numbers)}
-}
-
-// support says how well the shape fits its sample. It is 0 if it does not.
-func (s *shape) support() int {
-	divided, whole := 0, 0
-	for _, r := range s.data {
-		switch {
-		case s.separator == blanks && !s.fitsBlanks(r):
-			return 0
-		case !slices.ContainsFunc(s.patterns, func(column int) bool { return r.cell(column) != "" }):
-		case len(r.cells) > 1:
-			divided++
-		default:
-			whole++
-		}
-	}
-	if s.separator == undivided {
-		// One column is the last resort, and no reading for lines with separators.
-		if slices.ContainsFunc(s.data, func(r row) bool { return strings.Contains(r.cell(0), "\t") }) {
-			return 0
-		}
-		return min(whole+len(s.header.cells), 1)
-	}
-	if divided < whole || divided == 0 && (len(s.data) > 0 || len(s.header.cells) < 2) {
-		return 0
-	}
-	if s.separator == blanks { // they also divide the words of any other table
-		return 2
-	}
-	return 3 + divided
-}
-
-// fitsBlanks reports whether blanks clearly separate a row's cells. They may
-// also stand inside a name, or between the groups of letters of one sequence.
-func (s *shape) fitsBlanks(r row) bool {
-	groups := 0
-	for _, cell := range r.cells {
-		if len(cell) >= 3 && isNucleotides(bareSequence(cell)) {
-			groups++
-		}
-	}
-	return groups <= 1 && len(r.cells) == len(s.data[0].cells) && !isNucleotides(bareSequence(strings.Join(r.cells, "")))
 }

@@ -1,6 +1,8 @@
 package patterns
 
 import (
+	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -107,6 +109,31 @@ func TestErrors(t *testing.T) {
 	} {
 		if got, err := read(t, c.text, c.options); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.40q: got %.40q, %v; want %s", c.text, got, err, c.want)
+		}
+	}
+}
+
+func TestReadLinesKeepsEveryLine(t *testing.T) {
+	const sample, want = ">a,b \n\n# c\n", `[">a,b " "" "# c"]`
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	if _, err := io.WriteString(packer, sample); err != nil || packer.Close() != nil {
+		t.Fatal(err)
+	}
+	for _, text := range []string{
+		sample, strings.TrimSuffix(sample, "\n"), "\ufeff" + strings.ReplaceAll(sample, "\n", "\r\n"), packed.String(),
+		"\xff\xfe" + strings.Join(strings.Split(sample, ""), "\x00") + "\x00",
+	} {
+		if got, err := ReadLines(t.Context(), "-", strings.NewReader(text)); fmt.Sprintf("%q", got) != want || err != nil {
+			t.Errorf("%q: got %q, %v", text, got, err)
+		}
+	}
+	for want, text := range map[string]string{
+		"standard input: ": packed.String()[:packed.Len()-4],
+		"standard input: a file of patterns may have 64 MiB": strings.Repeat(strings.Repeat("a", 1<<20)+"\n", 65),
+	} {
+		if _, err := ReadLines(t.Context(), "-", strings.NewReader(text)); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 }

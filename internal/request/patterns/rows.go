@@ -6,12 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
-// Two separators are no single character.
+// separators are the characters that may divide cells, in the order in which they are
+// tried. A semicolon comes before a comma, which is then part of a number such as 60,5.
+const separators = "\t;,|"
+
+// Two more separators are no single character.
 const (
 	// blanks separates cells by any run of spaces and tabs.
 	blanks = ' '
@@ -35,9 +40,29 @@ func (r row) cell(column int) string {
 }
 
 // filled returns the number of cells that are not empty.
-func (r row) filled() (n int) {
-	for column := range r.cells {
-		if r.cell(column) != "" {
+func (r row) filled() int {
+	return count(r.cells, func(cell string) bool { return strings.TrimSpace(cell) != "" })
+}
+
+// isBED reports whether a row has a start and an end in columns 2 and 3.
+func isBED(r row) bool { return integer().MatchString(r.cell(1)) && integer().MatchString(r.cell(2)) }
+
+func withoutComments(rows []row) []row {
+	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.comment })
+}
+
+// width returns the number of cells in the longest of some rows.
+func width(rows []row) (cells int) {
+	for _, r := range rows {
+		cells = max(cells, len(r.cells))
+	}
+	return cells
+}
+
+// count returns the number of items that fit.
+func count[T any](items []T, fits func(T) bool) (n int) {
+	for _, item := range items {
+		if fits(item) {
 			n++
 		}
 	}

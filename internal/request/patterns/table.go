@@ -14,8 +14,8 @@ import (
 // isTable reports whether a file of sequences that starts with head is more than
 // a plain list of them: it has columns, or the quotes of a spreadsheet.
 func isTable(head []byte) bool {
-	s, found := findShape(head, false)
-	return found && (s.separator != undivided || bytes.HasPrefix(head, []byte(`"`)))
+	s, ambiguity := findShape(head, false) // which opening the table then reports
+	return ambiguity != nil || s != nil && (s.separator != undivided || bytes.HasPrefix(head, []byte(`"`)))
 }
 
 // isWorkbook reports whether a file starts as those of Excel and LibreOffice do.
@@ -46,15 +46,19 @@ func (r *Reader) openTable() (*tableReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, found := findShape(head, !r.options.Target.OnlySequences())
-	if !found && bareBED().Match(head) {
+	s, err := findShape(head, !r.options.Target.OnlySequences())
+	switch {
+	case err != nil:
+		return nil, err
+	case s != nil:
+	case bareBED().Match(head):
 		return nil, errors.New(bareBEDAdvice)
-	} else if !found && len(bytes.TrimSpace(head)) > 0 {
+	case len(bytes.TrimSpace(head)) > 0:
 		return nil, errors.New(`cannot tell which column of the table holds the patterns: give it the title "sequence" or "pattern"`)
-	} else if !found {
-		s.separator = undivided
+	default:
+		s = &shape{separator: undivided}
 	}
-	return &tableReader{Reader: r, shape: s, rows: newRowReader(r.file.Reader, s.separator, r.options.maxLength)}, nil
+	return &tableReader{Reader: r, shape: *s, rows: newRowReader(r.file.Reader, s.separator, r.options.maxLength)}, nil
 }
 
 func (t *tableReader) nextPattern() (Pattern, error) {

@@ -51,6 +51,9 @@ func TestColumnsOfTables(t *testing.T) {
 		"gene,forward,reverse\nE,ACGTTGCA,TTGACCTG\nN,ACGTTGCC,-\n": "E_forward=ACGTTGCA|E_reverse=TTGACCTG|N_forward=ACGTTGCC|",
 
 		"| name | seq |\n|---|:--|\n| p1 | ACGTTGCA |\n": "p1=ACGTTGCA|",
+		"p1;ACGTTGCA;60,5\np2;TTGACCTG;59,1\n":           "p1=ACGTTGCA|p2=TTGACCTG|",
+		"Run 5,June\nname,sequence\np1,ACGTTGCA\n":       "p1=ACGTTGCA|",
+		"Run 5, June\np1\tnew, untested\tACGTTGCA\n":     "p1=ACGTTGCA|",
 		"sequence,Tm\nACGTTGCA,60\n":                     "1=ACGTTGCA|",
 
 		// These are lines, as they always were.
@@ -70,6 +73,7 @@ func TestTablesOfText(t *testing.T) {
 	for text, want := range map[string]string{
 		"slow,timed out\nfull,\"no space, left\"\n":   "slow=timed out|full=no space, left|",
 		"pattern\tname\tnote\ntimed out\tslow\tnew\n": "slow=timed out|",
+		"slow;timed out, twice\n":                     "slow=timed out, twice|",
 		"pattern\ntimed out\n":                        "1=timed out|",
 		"":                                            "",
 	} {
@@ -95,6 +99,23 @@ func TestErrorsInTables(t *testing.T) {
 	}
 	if _, err := read(t, "PK\x03\x04\x14\x00", Options{}); err == nil || !strings.Contains(err.Error(), "save its table as CSV") {
 		t.Errorf("a workbook gave %v", err)
+	}
+}
+
+func TestAmbiguousTablesAreErrors(t *testing.T) {
+	for _, c := range []struct {
+		text    string
+		options Options
+		want    string
+	}{
+		{"GATA,ACGT\nCAT,TTGA\n", Options{Target: genomes}, "columns 1 and 2 could both"},
+		{"SPIKE,MFVFLV\n", Options{Target: genomes}, "columns 1 and 2 could both"},
+		{"query,pattern\nslow,timed out\n", Options{Format: table}, "columns 1 and 2 could both"},
+		{"slow,timed out,new\n", Options{Format: table}, "cannot tell which column"},
+	} {
+		if got, err := read(t, c.text, c.options); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%q: got %q, %v; want %s", c.text, got, err, c.want)
+		}
 	}
 }
 
