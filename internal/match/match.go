@@ -5,6 +5,15 @@
 // occurrences of parts of the pattern.
 package match
 
+// Kinds is a set of kinds of document.
+type Kinds uint8
+
+// The kinds of document.
+const (
+	Plain    Kinds = 1 << iota
+	Sequence       // its indexed text is in upper case, and a pattern's case does not matter
+)
+
 // A Pattern is one string to search for, such as one strand of a primer.
 type Pattern struct {
 	Text []byte

@@ -33,7 +33,8 @@ func genomes(count, length int) []source {
 
 // bare returns what the library wraps, for the first segment.
 func bare(x *Index) *exact.Searcher {
-	return must(x.open.segments[0].newSearcher(context.Background())).core.(*exact.Searcher)
+	ctx, s := context.Background(), x.segments[0]
+	return must(s.newExactFinder(ctx, must(s.searchable(ctx)))).(*exact.Searcher)
 }
 
 // Each benchmark stands beside the same work done by the layout and the grid
@@ -41,7 +42,7 @@ func bare(x *Index) *exact.Searcher {
 func BenchmarkOverhead(b *testing.B) {
 	ctx, docs := context.Background(), genomes(2000, 5000)
 	x := open(b, usual.build(docs, nil), WithThreads(1))
-	core, reader := bare(x), must(x.open.segments[0].reader(ctx))
+	core, reader := bare(x), must(x.segments[0].reader(ctx))
 	patterns, absent := [][]byte{docs[0].text[100:132]}, [][]byte{[]byte("XX")}
 	counts, text := make([]int64, 1), make([]byte, 100)
 	var hits []Hit
@@ -148,8 +149,8 @@ func TestOpeningAndCountingTakeNoHeapPerDocument(t *testing.T) {
 func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
 	located := open(t, usual.build(small, nil))
 	err := located.Serial().LocateMany(t.Context(), slices.Repeat([][]byte{[]byte("xx")}, manyPatterns), func(int, []Hit) bool { return true })
-	if err != nil || located.open.segments[0].searchers.Get() != nil {
-		t.Errorf("a searcher was kept after locating %d patterns, or that failed: %v", manyPatterns, err)
+	if err != nil || located.segments[0].searches.Get() != nil {
+		t.Errorf("the buffers were kept after locating %d patterns, or that failed: %v", manyPatterns, err)
 	}
 	// A pattern in lower case is copied. One in upper case fills only the finder's buffers.
 	for _, c := range []struct {
@@ -158,8 +159,8 @@ func TestAHugeQueryLeavesNoBuffers(t *testing.T) {
 	}{{1, maxPooled + 1, "x"}, {2, maxPooledAfterMany, "x"}, {1, maxPooled / 4, "A"}} {
 		x, count := open(t, usual.build(small, nil)), c.count
 		must(x.CountMany(t.Context(), slices.Repeat([][]byte{bytes.Repeat([]byte(c.letter), c.size)}, count)))
-		if s := x.open.segments[0].searchers.Get(); s != nil {
-			t.Errorf("after %d patterns, a searcher of %d bytes was kept", count, s.(*searcher).footprint())
+		if x.segments[0].searches.Get() != nil {
+			t.Errorf("the buffers were kept after %d patterns of %d bytes", count, c.size)
 		}
 	}
 }

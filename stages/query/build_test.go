@@ -187,9 +187,9 @@ func save(t testing.TB, data []byte) string {
 	return must(path, os.WriteFile(path, data, 0o666))
 }
 
-// collection returns seeded documents: plain ones, sequences or a mixture, with
+// seededDocuments returns seeded documents: plain ones, sequences or a mixture, with
 // letters of both cases, and with names that repeat.
-func collection(seed uint64, size int) []source {
+func seededDocuments(seed uint64, size int) []source {
 	rng := rand.New(rand.NewPCG(seed, 3))
 	var docs []source
 	for i, text := range oracle.Collection(seed, size) {

@@ -59,9 +59,9 @@ func askEverything(ctx context.Context, x *Index) []answer {
 func askInexactly(ctx context.Context, x *Index) (answers []answer) {
 	patterns := [][]byte{[]byte("labor"), []byte("ALLABAR")}
 	mismatches, edits := must(Compile(patterns, Mode{Mismatches: 1})), must(Compile(patterns, Mode{Edits: 1}))
-	defer func(before force) { x.open.force = before }(x.open.force)
+	defer func(before force) { x.force = before }(x.force)
 	for i, way := range []force{{scan: true}, {seeds: true}} {
-		x.open.force = way
+		x.force = way
 		var found []Match
 		err := x.Matches(ctx, edits, MatchOptions{Text: true, Limit: 100}, func(matches []Match) bool {
 			found = append(found, matches...)
@@ -307,7 +307,7 @@ func TestFileChangedWhileMapped(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("a mapped file cannot be truncated")
 	}
-	docs := collection(2, 6000)
+	docs := seededDocuments(2, 6000)
 	data := usual.build(docs, every(8000))
 	changes := map[string]func(path string) error{
 		"overwritten": func(path string) error {
@@ -360,7 +360,7 @@ func TestPanicsOfTheCallerPassThrough(t *testing.T) {
 			}
 		}()
 		checkSearches(t, x, [][]byte{[]byte("la")}, func(p []byte) []Hit { return scan(small, p) })
-		if must(0, x.Close()); x.open.state.Load() != 1 {
+		if must(0, x.Close()); x.state.Load() != 1 {
 			t.Errorf("%d threads: the call is still in flight", threads)
 		}
 	}

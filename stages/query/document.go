@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"sort"
 
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -62,14 +64,14 @@ func (d Document) ReadAt(p []byte, offset int64) (int, error) {
 func (d Document) NewReader() *io.SectionReader { return io.NewSectionReader(d, 0, d.Length) }
 
 // NumDocuments returns the number of documents.
-func (x *Index) NumDocuments() int { return x.open.Documents }
+func (x *Index) NumDocuments() int { return x.documents }
 
 // Document returns a document by its number.
 func (x *Index) Document(number int) (Document, error) {
-	return at(x, number, func(place indexfile.Place) (Document, error) {
-		info, err := place.Describe()
+	return at(x, number, func(p place) (Document, error) {
+		info, err := p.Describe()
 		if err == nil && info.Archive != "" {
-			info.Source, err = place.DistinctSource()
+			info.Source, err = p.DistinctSource()
 		}
 		return Document{number, info.Name, info.Source, info.Archive, info.Length, info.Sequence, info.Header, info.LineWidth, info.CRLF, info.BlankAfter, x}, err
 	})
@@ -88,74 +90,128 @@ func (x *Index) Documents() iter.Seq2[Document, error] {
 
 // Lookup returns the numbers of the documents that have a name, in ascending
 // order. It finds none for an unknown name, which is no error.
-func (x *Index) Lookup(name string) ([]int, error) {
-	return get(x.open, func() ([]int, error) { return x.open.Lookup(name) })
+func (x *Index) Lookup(name string) (numbers []int, err error) {
+	err = x.eachFile(func(f *file) error {
+		inFile, err := f.Lookup(name)
+		for _, number := range inFile {
+			numbers = append(numbers, f.firstDocument+number)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return numbers, nil
 }
 
 // Name returns a document's name, in less time than [Index.Document].
-func (x *Index) Name(document int) (string, error) { return at(x, document, indexfile.Place.Name) }
+func (x *Index) Name(document int) (string, error) { return at(x, document, place.Name) }
 
 // Source returns a document's source, in less time than [Index.Document].
-func (x *Index) Source(document int) (string, error) {
-	return at(x, document, indexfile.Place.DistinctSource)
-}
+func (x *Index) Source(document int) (string, error) { return at(x, document, place.DistinctSource) }
 
 // Length returns a document's length, in less time than [Index.Document].
-func (x *Index) Length(document int) (int64, error) { return at(x, document, indexfile.Place.Length) }
+func (x *Index) Length(document int) (int64, error) { return at(x, document, place.Length) }
 
-// at returns something about one document.
-func at[T any](x *Index, number int, do func(indexfile.Place) (T, error)) (T, error) {
-	return get(x.open, func() (result T, err error) {
-		place, err := x.open.Place(number)
-		if err != nil {
-			return result, err
-		}
-		return do(place)
-	})
+// A place says where a document is. Its methods need the guard of its file.
+type place struct {
+	indexfile.Place
+	file *file
+}
+
+func (c *collection) place(number int) (place, error) {
+	if uint(number) >= uint(c.documents) {
+		return place{}, c.files[0].Blame(fmt.Errorf("there is no document %d: the index has %d, numbered from 0", number, c.documents))
+	}
+	f := c.files[0]
+	if len(c.files) > 1 {
+		f = c.files[sort.Search(len(c.files), func(i int) bool { return c.files[i].firstDocument > number })-1]
+	}
+	p, err := f.Place(number - f.firstDocument)
+	return place{p, f}, err
+}
+
+// number returns the document's number in the index. Number is that in its file.
+func (p place) number() int { return p.file.firstDocument + p.Number }
+
+// segments returns those that have a piece of the document.
+func (p place) segments() []*segment { return p.file.segments[p.Head.Number : p.Tail.Number+1] }
+
+func (p place) kind() (match.Kinds, error) {
+	isSequence, err := p.Sequence()
+	return kindOf(isSequence), err
+}
+
+// at returns something about one document. After an error that is the zero value.
+func at[T any](x *Index, number int, do func(place) (T, error)) (T, error) {
+	var result, zero T
+	if err := x.enter(); err != nil {
+		return zero, err
+	}
+	defer x.leave()
+	p, err := x.place(number)
+	if err == nil {
+		err = p.file.Guard(func() (err error) { result, err = do(p); return err })
+	}
+	if err != nil {
+		return zero, err
+	}
+	return result, nil
 }
 
 // Extract fills dst with the bytes of a document from offset on, with sequences
 // in their original case. Unlike [Document.ReadAt], it fails unless the whole
 // range lies within the document.
 func (x *Index) Extract(dst []byte, document int, offset int64) error {
-	return x.open.read(func() error {
-		place, err := x.open.placeRange(document, offset, len(dst))
-		if err != nil || len(dst) == 0 {
-			return err
+	_, err := at(x, document, func(p place) (none struct{}, err error) {
+		if err := p.checkRange(offset, len(dst)); err != nil || len(dst) == 0 {
+			return none, err
 		}
-		if err := x.open.extract(context.Background(), dst, place, offset); err != nil {
-			return err
+		if err := p.extract(context.Background(), dst, offset); err != nil {
+			return none, err
 		}
-		return place.RestoreCase(dst, offset)
+		return none, p.RestoreCase(dst, offset)
+	})
+	return err
+}
+
+// extractIndexed is [Index.Extract] with sequences in upper case, as they are
+// indexed. It reports whether the document is one.
+func (x *Index) extractIndexed(ctx context.Context, dst []byte, document int, offset int64) (isSequence bool, err error) {
+	return at(x, document, func(p place) (bool, error) {
+		if err := p.checkRange(offset, len(dst)); err != nil {
+			return false, err
+		}
+		if err := p.extract(ctx, dst, offset); err != nil {
+			return false, err
+		}
+		return p.Sequence()
 	})
 }
 
-// placeRange finds a document, and fails unless it has size bytes from offset on.
-func (f *openFile) placeRange(document int, offset int64, size int) (indexfile.Place, error) {
-	place, err := f.Place(document)
-	if err != nil {
-		return place, err
-	}
-	length, err := place.Length()
+// checkRange fails unless the document has size bytes from offset on.
+func (p place) checkRange(offset int64, size int) error {
+	length, err := p.Length()
 	if err == nil && (offset < 0 || offset > length-int64(size)) {
-		err = fmt.Errorf("document %d has %d bytes, so it has no %d bytes at offset %d", document, length, size, offset)
+		err = fmt.Errorf("document %d has %d bytes, so it has no %d bytes at offset %d", p.number(), length, size, offset)
 	}
-	return place, err
+	return err
 }
 
 // extract fills dst with indexed bytes, from as many pieces as it takes. The
 // range must lie within the document.
-func (f *openFile) extract(ctx context.Context, dst []byte, place indexfile.Place, offset int64) error {
-	number, err := place.SegmentAt(offset)
+func (p place) extract(ctx context.Context, dst []byte, offset int64) error {
+	number, err := p.SegmentAt(offset)
 	for ; len(dst) > 0 && err == nil; number++ {
 		var n int
-		n, err = f.segments[number].extract(ctx, dst, place.Number, offset)
+		n, err = p.file.segments[number].extract(ctx, dst, p.Number, offset)
 		dst, offset = dst[n:], offset+int64(n)
 	}
 	return err
 }
 
-// extract fills as much of dst as the segment holds, and returns how much.
+// extract fills as much of dst as the segment holds, and returns how much. The document
+// is numbered as in the segment's file.
 func (s *segment) extract(ctx context.Context, dst []byte, document int, offset int64) (int, error) {
 	start, end, err := s.Span(document)
 	if err != nil || offset == end {
@@ -174,16 +230,15 @@ func (s *segment) extract(ctx context.Context, dst []byte, document int, offset 
 // at offset: one more than the line feeds before it. The offset may also be the
 // document's length. The time does not grow with the offset.
 func (x *Index) Line(document int, offset int64) (int64, error) {
-	return get(x.open, func() (int64, error) {
-		place, err := x.open.placeRange(document, offset, 0)
-		if err != nil {
+	return at(x, document, func(p place) (int64, error) {
+		if err := p.checkRange(offset, 0); err != nil {
 			return 0, err
 		}
-		last, err := place.SegmentAt(offset)
+		last, err := p.SegmentAt(offset)
 		line := int64(1)
-		for number := place.Head.Number; number <= last && err == nil; number++ {
+		for number := p.Head.Number; number <= last && err == nil; number++ {
 			var n int64
-			n, err = x.open.segments[number].newlines(document, offset)
+			n, err = p.file.segments[number].newlines(p.Number, offset)
 			line += n
 		}
 		return line, err

@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/match/regex"
 )
 
@@ -17,24 +18,23 @@ const (
 
 // A request says what is wanted of an expression.
 type request struct {
-	purpose  purpose
-	invert   bool  // the lines without a match
-	limit    int64 // of lines in each document, or 0
-	scanOnly bool  // every document is to be visited
+	purpose     purpose
+	invert      bool  // the lines without a match
+	limit       int64 // of lines in each document, or 0
+	bothStrands bool
+	first       bool // only the first few matches are wanted
 }
 
-// An expressionSearch goes through the documents that may match an expression.
-// It either scans all of them, or looks only where the exact index has found
+// An expressionSearch goes through the documents of one part that may match an
+// expression. It either scans all of them, or looks only where the exact index has found
 // the expression's seeds.
 type expressionSearch struct {
 	*regex.Search
+	opposite *regex.Search // of the other strand, if that is wanted
 	request
 	ctx   context.Context
-	index *Index
+	index *Index // a view of the part
 	expr  *regex.Expr
-	text  regex.Text
-	// positions has, for each segment of the file, its place in text.Segments.
-	positions []int
 
 	// seeds is nil for a scan. Otherwise hits has their occurrences that are
 	// still to be looked at, in order.
@@ -47,68 +47,37 @@ type expressionSearch struct {
 	passed   int64 // the end of the last line that was dealt with, or -1
 }
 
-// searchExpression calls body with a search, while the file stays open.
-func (x *Index) searchExpression(ctx context.Context, e *regex.Expr, r request, body func(*expressionSearch) error) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	if err := x.open.enter(); err != nil {
-		return err
-	}
-	defer x.open.leave()
-	s := &expressionSearch{request: r, ctx: ctx, index: x, expr: e, positions: make([]int, len(x.open.segments))}
-	s.doc.Extract = func(dst []byte, offset int64) error { return x.Extract(dst, s.number, offset) }
-	s.text.Kinds = x.open.expressionKinds()
-	for i, t := range x.searched {
-		s.positions[t.Number] = i
-		s.text.Segments = append(s.text.Segments, regex.Segment{
-			Rules: t.rules, Kind: t.pieceKind, Pieces: t.Pieces, TextBytes: t.TextBytes, Size: t.GrammarSize,
-			Guard: func(read func() error) error { return t.Guard(new(bool), read) },
+// newExpressionSearch returns the search of a task's part.
+func newExpressionSearch(t task, e *regex.Expr, r request) (*expressionSearch, error) {
+	s := &expressionSearch{request: r, ctx: t.ctx, index: new(t.nested(t.part)), expr: e}
+	s.doc.Extract = func(dst []byte, offset int64) error { return s.index.Extract(dst, s.number, offset) }
+	text := regex.Text{Kinds: t.allKinds}
+	for _, in := range t.part {
+		text.Segments = append(text.Segments, regex.Segment{
+			Rules: in.rules, Kind: in.selectedKind, Pieces: in.Pieces, TextBytes: in.TextBytes, Size: in.GrammarSize,
+			Guard: func(read func() error) error { return in.Guard(new(bool), read) },
 		})
 	}
 	if err := s.chooseSeeds(); err != nil {
-		return err
+		return nil, err
 	}
 	if s.seeds == nil { // or other threads would scan the documents that the seeds rule out
-		s.text.Threads = x.threads
+		text.Threads = t.threads
 	}
-	s.Search = regex.NewSearch(ctx, e, s.text, false)
-	return body(s)
+	s.Search = regex.NewSearch(t.ctx, e, text, false)
+	if r.bothStrands {
+		s.opposite = regex.NewSearch(t.ctx, e, text, true)
+	}
+	return s, nil
 }
 
-// expressionKinds returns the kinds of the file's documents.
-func (f *openFile) expressionKinds() regex.Kinds {
-	var all regex.Kinds
-	for _, s := range f.segments {
-		if s.Sequences > 0 {
-			all |= regex.Sequence
-		}
-		if s.Sequences < s.Ending() {
-			all |= regex.Plain
-		}
-	}
-	return all
-}
-
-// pieceKind returns the kind of a piece's document, or 0 if it is not selected
+// selectedKind returns the kind of a piece's document, or 0 if it is not selected
 // or cannot be read.
-func (t target) pieceKind(piece int) regex.Kinds {
-	if !t.selects(piece) {
-		return 0
+func (t target) selectedKind(piece int) match.Kinds {
+	if kind, err := t.pieceKind(piece); err == nil && t.selects(piece) {
+		return kind
 	}
-	kind, _ := t.file.expressionKind(t.First + piece)
-	return kind
-}
-
-func (f *openFile) expressionKind(document int) (regex.Kinds, error) {
-	isSequence, err := f.isSequence(document)
-	switch {
-	case err != nil:
-		return 0, err
-	case isSequence:
-		return regex.Sequence, nil
-	}
-	return regex.Plain, nil
+	return 0
 }
 
 // eachDocument makes each document that may match the current one in turn, and
@@ -132,7 +101,7 @@ func (s *expressionSearch) eachDocument(visit func() error) error {
 		}
 		return nil
 	}
-	for number := range s.index.documentsSearched() {
+	for number := range documentsIn(s.index.searched) {
 		if err := enter(number); err != nil {
 			return err
 		}
@@ -145,29 +114,27 @@ func (s *expressionSearch) begin(number int) error {
 	if err := s.ctx.Err(); err != nil {
 		return err
 	}
-	f, d := s.index.open, &s.doc
+	part, d := s.index.searched, &s.doc
 	s.number, s.passed = number, -1
 	d.Pieces, d.Length = d.Pieces[:0], 0
-	err := f.Guard(func() error {
-		place, err := f.Place(number)
-		if err != nil {
-			return err
-		}
-		for _, part := range f.segments[place.Head.Number : place.Tail.Number+1] {
-			start, end, err := part.Span(number)
+	from, to := segmentsOf(part, number)
+	err := part[from].file.Guard(func() (err error) {
+		for i := from; i < to; i++ {
+			piece := number - part[i].firstDocument
+			start, end, err := part[i].Span(part[i].First + piece)
 			if err != nil {
 				return err
 			}
 			if start < end {
-				d.Pieces = append(d.Pieces, regex.Piece{Segment: s.positions[part.Number], Number: number - part.First, Length: end - start})
+				d.Pieces = append(d.Pieces, regex.Piece{Segment: i, Number: piece, Length: end - start})
 				d.Length += end - start
 			}
 		}
-		d.Kind, err = f.expressionKind(number)
+		d.Kind, err = part[from].pieceKind(number - part[from].firstDocument)
 		return err
 	})
 	// A sequence is one long line, which is cheaper to scan than to read.
-	s.scanning = s.seeds == nil || !s.seeds.Exact && d.Kind == regex.Sequence
+	s.scanning = s.seeds == nil || !s.seeds.Exact && d.Kind == match.Sequence
 	s.Begin(d)
 	return err
 }
@@ -220,7 +187,7 @@ func (s *expressionSearch) nextLine() (int64, error) {
 func (s *expressionSearch) countLines() (int64, error) {
 	var lines, last int64
 	for !s.scanning && (s.limit == 0 || lines < s.limit) {
-		if s.seeds.Exact && (s.limit == 1 || s.doc.Kind == regex.Sequence) {
+		if s.seeds.Exact && (s.limit == 1 || s.doc.Kind == match.Sequence) {
 			return 1, nil
 		}
 		offset, err := s.nextLine()
@@ -254,7 +221,7 @@ func (s *expressionSearch) countLines() (int64, error) {
 // eachMatch passes yield the matches in the current document, in order, until it
 // returns false.
 func (s *expressionSearch) eachMatch(yield func(start, end int64) bool) error {
-	if s.scanning || s.doc.Kind == regex.Sequence || s.expr.Overlaps() {
+	if s.scanning || s.doc.Kind == match.Sequence || s.expr.Overlaps() {
 		return s.AllMatches(yield)
 	}
 	for more := true; more; {

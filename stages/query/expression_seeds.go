@@ -26,11 +26,11 @@ var errSeedsCostly = errors.New("a scan is cheaper than looking for seeds")
 
 // chooseSeeds sets s.seeds if looking at their occurrences is cheaper than a scan.
 func (s *expressionSearch) chooseSeeds() error {
-	if s.invert || s.scanOnly {
+	if s.invert || s.bothStrands {
 		return nil
 	}
 	// Counting in whole segments is much faster than in chosen documents.
-	whole := &Index{open: s.index.open, threads: s.index.threads}
+	whole := s.index.nested(nil)
 	var size, pieces int64
 	opened := true
 	for _, t := range s.index.searched {
@@ -40,15 +40,15 @@ func (s *expressionSearch) chooseSeeds() error {
 		whole.searched = append(whole.searched, target{segment: t.segment})
 		size += t.GrammarSize
 		pieces += int64(t.Pieces)
-		opened = opened && t.search.Load() != nil
+		opened = opened && t.opened.Load() != nil
 	}
-	forced := s.index.open.force.seeds
+	forced := s.index.force.seeds
 	if !opened && !s.expr.Fixed && size < smallGrammar && !forced {
 		return nil
 	}
 	scanCost := size / int64(s.index.threads)
 	budget := max(scanCost, smallGrammar)
-	seeds, err := s.expr.Seeds(s.text.Kinds, s.purpose != listMatches, func(strings [][]byte) ([]int64, error) {
+	seeds, err := s.expr.Seeds(s.index.allKinds, s.purpose != listMatches, func(strings [][]byte) ([]int64, error) {
 		budget -= int64(countCost * len(strings) * len(whole.searched))
 		// An automaton for a long list of strings is costly too, so those are always counted.
 		if budget < 0 && !s.expr.Fixed {
@@ -64,6 +64,8 @@ func (s *expressionSearch) chooseSeeds() error {
 	}
 	perHit := int64(locateCost)
 	switch {
+	case s.first && seeds.Hits >= manyHits: // a scan meets the first ones sooner
+		return nil
 	case seeds.Exact && (s.purpose == listMatches && s.expr.Overlaps() || s.purpose == countLines && s.limit == 1):
 		s.seeds = seeds // the index answers by itself, and no occurrence is held
 		return nil
@@ -85,14 +87,19 @@ func (s *expressionSearch) chooseSeeds() error {
 	return nil
 }
 
-// seedEngine returns the engine that finds all the seeds as one pattern.
-func (s *expressionSearch) seedEngine() *exactEngine {
-	texts := s.seeds.Strings
-	variants := make([]Match, len(texts))
-	for i, text := range texts {
-		variants[i].End = int64(len(text))
+// matchesAreSeeds reports whether the matches are just the occurrences of the seeds, as
+// those of a string in any case may be. An exact search then answers by itself.
+func (s *expressionSearch) matchesAreSeeds() bool {
+	return s.seeds != nil && s.seeds.Exact && s.seeds.Hits > 0 && s.expr.Overlaps()
+}
+
+// seedSearch returns the search for all the seeds as one pattern.
+func (s *expressionSearch) seedSearch() search {
+	var others []spelling
+	for _, text := range s.seeds.Strings[1:] {
+		others = append(others, spelling{text: text})
 	}
-	return &exactEngine{texts: texts, owners: make([]int, len(texts)), firsts: []int{0, len(texts)}, variants: [][]Match{variants}}
+	return search{exactEngine, s.seeds.Strings[:1], [][]spelling{others}}
 }
 
 // locateSeeds fills s.hits.
@@ -101,7 +108,7 @@ func (s *expressionSearch) locateSeeds() error {
 		return nil
 	}
 	if s.seeds.Exact && s.purpose == countLines && s.limit == 1 { // only the documents matter
-		tallies, err := s.seedEngine().tally(s.ctx, s.index)
+		tallies, err := s.index.tallies(s.ctx, s.seedSearch())
 		if err != nil {
 			return err
 		}
@@ -111,7 +118,7 @@ func (s *expressionSearch) locateSeeds() error {
 		return nil
 	}
 	s.hits = huge.Pages(make([]Hit, 0, min(s.seeds.Hits, minSeedHits)))
-	return s.seedEngine().matches(s.ctx, s.index, MatchOptions{}, func(matches []Match) bool {
+	return s.index.matches(s.ctx, s.seedSearch(), MatchOptions{}, func(matches []Match) bool {
 		for _, m := range matches {
 			s.hits = append(s.hits, Hit{Document: m.Document, Offset: m.Start})
 		}

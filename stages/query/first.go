@@ -1,193 +1,136 @@
 package query
 
-// The index gives a pattern's hits in no order, so to know the first hundred of
-// millions it must find them all. But where there are that many, the text itself
-// soon shows the first ones. This file reads the text as long as that is cheap, and
-// leaves the rest to the index.
+// The first matches of a pattern are read from the text, for about as long as the index
+// would take to give them. Only if that does not show them all is the index asked.
+//
+// The index gives hits in no order, so to know the first hundred of millions it must find
+// them all. But where there are so many, the first ones lie early in the text, or at least
+// early in the first documents that have any.
 
 import (
 	"context"
-	"errors"
 	"iter"
-	"math"
 	"slices"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 const (
 	// manyHits is the number from which finding all takes long.
 	manyHits = 1 << 16
+	// mostRead is the most matches that are read from the text, since they are held.
+	mostRead = 1 << 18
 	// Before it is known where the hits are, blindBytes are read, and
 	// blindBytesPerMatch more for each match that is wanted.
 	blindBytes, blindBytesPerMatch = 256 << 10, 256
 	// bytesPerHit is about how much text is read in the time that locating a hit takes.
 	bytesPerHit = 4
+	// documentBytes is about how much is read in the time that turning to a document takes.
+	documentBytes = 64
 )
 
-// A firstSearch yields the first matches of one pattern. Each of its ways starts
-// from the first match, and passes over those that an earlier way has given.
-type firstSearch struct {
-	*Index
-	ctx     context.Context
-	query   *Query
-	options MatchOptions
-	yield   func([]Match) bool
-	// given counts the matches that were yielded, and met those of the current way.
-	given, met int64
-}
-
-// firstMatches is [Index.Matches] with [MatchOptions.First].
-func (x *Index) firstMatches(ctx context.Context, q *Query, options MatchOptions, yield func([]Match) bool) error {
-	options.Unsorted = false
-	if options.Limit > 0 {
-		options.First, options.Limit = min(options.First, options.Limit), 0
-	}
-	more := true
-	for i := 0; i < len(q.patterns) && more; i++ {
-		s := &firstSearch{Index: x, ctx: ctx, query: q, options: options, yield: func(matches []Match) bool {
-			for j := range matches {
-				matches[j].Pattern = i
+// firstMatches is [Index.Matches] with [MatchOptions.First], for a bounded search.
+func (x *Index) firstMatches(ctx context.Context, b *bounded, s search, options MatchOptions, yield func([]Match) bool) error {
+	for pattern, more := 0, true; pattern < len(s.patterns) && more; pattern++ {
+		pass := func(matches []Match) bool {
+			for i := range matches {
+				matches[i].Pattern = pattern
 			}
 			more = yield(matches)
 			return more
-		}}
-		var err error
-		if len(q.patterns) > 1 {
-			s.query, err = Compile(q.patterns[i:i+1], q.mode)
 		}
-		if err == nil {
-			err = s.run()
+		r := &textReader{ctx: ctx, engine: b, search: s.only(pattern), options: options}
+		rest, err := r.tryText(x)
+		if err == nil && rest != nil {
+			err = rest.matches(ctx, r.search, options, pass)
+		} else if err == nil {
+			pass(r.found[:options.First])
 		}
-		if err != nil && !errors.Is(err, errStopped) {
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// run returns errStopped once no more matches are wanted.
-func (s *firstSearch) run() error {
-	e := s.query.engine
-	if regex, ok := e.(*regexEngine); ok && regex.isExactIn(s.Index) {
-		e = regex.inSequences
-	}
-	if s.options.Text && s.query.byText != nil {
-		e = s.query.byText()
-	}
-	view := s.Index
-	var err error
-	switch e := e.(type) {
-	case *matcherEngine: // to count its matches would cost as much as to find them
-		err = s.readBlindly(e.textSearch(s.options.Text))
-	case *exactEngine:
-		if !s.options.Text {
-			view, err = s.readExact(e)
+// A textReader looks for the first matches of one pattern in the text.
+type textReader struct {
+	ctx     context.Context
+	engine  *bounded
+	search  search
+	options MatchOptions
+	found   []Match
+}
+
+// tryText fills r.found. If it cannot, it returns the view in which the index is to be asked.
+func (r *textReader) tryText(x *Index) (rest *Index, err error) {
+	// Only an exact search can count and tally for less than it takes to find the matches.
+	exact, hits := r.engine == exactEngine, []int64{0}
+	if exact {
+		if hits, err = x.counts(r.ctx, r.search); err != nil || hits[0] < manyHits && x.force.reading == 0 {
+			return x, err
 		}
 	}
-	if err != nil {
-		return err
+	budget := blindBytes + blindBytesPerMatch*min(r.options.First, mostRead)
+	if x.force.reading > 0 {
+		budget = x.force.reading
 	}
-	s.met = 0
-	return view.engineMatches(s.ctx, s.query, s.options, func(matches []Match) bool { return s.pass(matches) == nil })
-}
-
-// pass yields those of the current way's next matches that are new and wanted.
-func (s *firstSearch) pass(matches []Match) error {
-	known := min(max(s.given-s.met, 0), int64(len(matches)))
-	s.met += int64(len(matches))
-	matches = matches[known:]
-	matches = matches[:min(int64(len(matches)), s.options.First-s.given)]
-	s.given += int64(len(matches))
-	if len(matches) > 0 && !s.yield(matches) || s.given == s.options.First {
-		return errStopped
-	}
-	return nil
-}
-
-func (s *firstSearch) readBlindly(t textSearch) error {
-	budget := blindBytes + blindBytesPerMatch*min(s.options.First, math.MaxInt32)
-	if forced := s.open.force.reading; forced > 0 {
-		budget = forced
-	}
-	return s.read(t, s.documentsSearched(), budget)
-}
-
-// readExact reads the text if there are many hits. If that does not give all that are
-// wanted, it returns a view that has those.
-func (s *firstSearch) readExact(e *exactEngine) (*Index, error) {
-	counts, err := e.count(s.ctx, s.Index)
-	if err != nil || counts[0] < manyHits && s.open.force.reading == 0 {
-		return s.Index, err
-	}
-	if err := s.readBlindly(e.textSearch()); err != nil {
+	if done, err := r.read(x, documentsIn(x.searched), budget); done || err != nil {
 		return nil, err
 	}
-	// The hits lie further on, and a tally tells in which documents.
-	tallies, err := e.tally(s.ctx, s.Index)
+	if !exact {
+		return x, nil
+	}
+	holders, err := r.firstHolders(x)
 	if err != nil {
 		return nil, err
 	}
-	var holders []int
-	var held int64
-	for _, entry := range tallies[0] {
-		if held < s.options.First {
-			holders, held = append(holders, entry.Document), held+entry.Hits
-		}
-	}
-	if err := s.read(e.textSearch(), slices.Values(holders), bytesPerHit*counts[0]); err != nil {
+	if done, err := r.read(x, slices.Values(holders), bytesPerHit*hits[0]); done || err != nil {
 		return nil, err
 	}
-	return s.Within(holders)
+	return x.Within(holders)
 }
 
-// read searches the text of some documents in order, until it has used a budget of bytes.
-func (s *firstSearch) read(t textSearch, documents iter.Seq[int], budget int64) error {
-	const leastCost = 64 // of a document, however short
+// firstHolders returns the documents that hold the wanted matches.
+func (r *textReader) firstHolders(x *Index) (holders []int, err error) {
+	tallies, err := x.tallies(r.ctx, r.search)
+	for held := int64(0); err == nil && held < r.options.First && len(holders) < len(tallies[0]); {
+		next := tallies[0][len(holders)]
+		holders, held = append(holders, next.Document), held+next.Hits
+	}
+	return holders, err
+}
+
+// read sets r.found to the matches at the start of some documents, and reports whether it
+// has all that are wanted before it has read a budget of bytes.
+func (r *textReader) read(x *Index, documents iter.Seq[int], budget int64) (done bool, err error) {
+	if r.options.First > mostRead {
+		return false, nil
+	}
+	var all strands
+	var w window
+	all.list(&r.search, 0, 1, match.Plain|match.Sequence)
+	w.use(&all, r.engine.inText(&all))
 	// A layout may set up megabytes of cache for a long read, which only a large budget repays.
-	step := min(max(min(budget/64, 16<<10), 4<<10, 4*t.reach), budget/4+1)
-	var text []byte
-	var found []Match
-	s.met = 0
-	for number := range documents {
-		length, err := s.Length(number)
-		if budget -= leastCost; err != nil || budget < 0 {
-			return err
-		}
-		for at := int64(0); at < length && budget >= 0; at, budget = at+step, budget-min(step, length-at) {
-			// A match belongs to the step in which it starts, and the text around that decides it.
-			from, to := max(at-t.reach, 0), min(at+step+t.reach, length)
-			text = slices.Grow(text[:0], int(to-from))[:to-from]
-			isSequence, err := s.extractIndexed(s.ctx, text, number, from)
-			if err != nil {
-				return err
+	step := min(max(min(budget/64, 16<<10), 4<<10, 4*w.reach), budget/4+1)
+	r.found = r.found[:0]
+	for document := range documents {
+		done, err = at(x, document, func(p place) (bool, error) {
+			length, err := p.Length()
+			budget -= documentBytes
+			for from := int64(0); from < length && budget >= 0 && err == nil; from += step {
+				to, known := min(from+step, length), len(r.found)
+				r.found, err = w.search(r.ctx, r.found, p, from, to, r.options.Text, func(start, _, _ int64) bool { return from <= start && start < to })
+				slices.SortFunc(r.found[known:], compareMatches)
+				if budget -= to - from; int64(len(r.found)) >= r.options.First {
+					return true, err
+				}
 			}
-			found = slices.DeleteFunc(t.find(found[:0], text, kindOf(isSequence)), func(m Match) bool {
-				return from+m.Start < at || from+m.Start >= at+step
-			})
-			for i := range found {
-				found[i].Document, found[i].Start, found[i].End = number, from+found[i].Start, from+found[i].End
-			}
-			if err := errors.Join(s.pass(found), s.ctx.Err()); err != nil {
-				return err
-			}
+			return false, err
+		})
+		if done || err != nil || budget < 0 {
+			break
 		}
 	}
-	return nil
-}
-
-// documentsSearched yields, in order, the documents that have text in the view.
-func (x *Index) documentsSearched() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		next := 0 // a document may have pieces in several segments
-		for _, t := range x.searched {
-			for piece := max(next-t.First, 0); piece < t.Pieces; piece++ {
-				if !t.selects(piece) {
-					continue
-				}
-				if !yield(t.First + piece) {
-					return
-				}
-				next = t.First + piece + 1
-			}
-		}
-	}
+	return done, err
 }

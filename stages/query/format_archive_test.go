@@ -133,7 +133,7 @@ func piecesOfArchive(sections map[string]*cursor) (pieces [][]byte) {
 
 // A small archive uses few of the tokens, and no Huffman code.
 func TestDecodeALargerArchiveByThePage(t *testing.T) {
-	docs := collection(1, 20_000)
+	docs := seededDocuments(1, 20_000)
 	got := decodeByThePage(t, archived.build(docs, nil))
 	if want := decodeByThePage(t, usual.build(docs, nil)); !reflect.DeepEqual(got, want) {
 		t.Error("the documents differ from those of the layout fast")

@@ -36,7 +36,7 @@ type lettered interface {
 	Alphabet() ([]byte, error)
 }
 
-func newGridlessFinder(s *segment, layout structures.Reader) (finder, error) {
+func newGridlessFinder(s *segment, layout structures.Reader) (exactFinder, error) {
 	f := &gridlessFinder{segment: s}
 	if layout, ok := layout.(lettered); ok {
 		alphabet, err := layout.Alphabet()
@@ -57,7 +57,7 @@ func (f *gridlessFinder) mayOccur(pattern []byte) bool {
 
 // run calls do with the scan, and with the index if the scan gives up. If none of
 // the patterns can occur, it does not even decode the segment.
-func (f *gridlessFinder) run(ctx context.Context, patterns [][]byte, do func(finder) error) error {
+func (f *gridlessFinder) run(ctx context.Context, patterns [][]byte, do func(exactFinder) error) error {
 	if !slices.ContainsFunc(patterns, f.mayOccur) {
 		return nil
 	}
@@ -73,7 +73,7 @@ func (f *gridlessFinder) run(ctx context.Context, patterns [][]byte, do func(fin
 	}
 	for s.indexed.Load() == nil {
 		f.scan.Allowance = indexingSteps*unitsOf(s) + leastIndexingSteps - s.scanned.Load()
-		if f.scan.Allowance <= 0 && !s.file.residents.reserve(s) {
+		if f.scan.Allowance <= 0 && !s.in.residents.reserve(s) {
 			f.scan.Allowance = math.MaxInt64
 		}
 		before := f.scan.Allowance
@@ -110,11 +110,11 @@ func (f *gridlessFinder) open(ctx context.Context) (err error) {
 }
 
 func (f *gridlessFinder) Count(ctx context.Context, patterns [][]byte, counts []int64) error {
-	return f.run(ctx, patterns, func(by finder) error { return by.Count(ctx, patterns, counts) })
+	return f.run(ctx, patterns, func(by exactFinder) error { return by.Count(ctx, patterns, counts) })
 }
 
 func (f *gridlessFinder) Tally(ctx context.Context, patterns [][]byte, add func(pattern, piece int, hits int64)) error {
-	return f.run(ctx, patterns, func(by finder) error { return by.Tally(ctx, patterns, add) })
+	return f.run(ctx, patterns, func(by exactFinder) error { return by.Tally(ctx, patterns, add) })
 }
 
 // Locate gives the hits in the order of a scan, also once the segment is indexed.
@@ -127,7 +127,7 @@ func (f *gridlessFinder) Locate(ctx context.Context, patterns [][]byte, yield fu
 
 // Places visits all the places of a pattern at once, by symbol and then by offset.
 func (f *gridlessFinder) Places(ctx context.Context, _ structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
-	return f.run(ctx, patterns, func(by finder) error {
+	return f.run(ctx, patterns, func(by exactFinder) error {
 		if by == f.scan {
 			return by.Places(ctx, nil, patterns, visit)
 		}
@@ -163,7 +163,3 @@ func (f *gridlessFinder) Footprint() int {
 	}
 	return f.search.Footprint()
 }
-
-// Reusable is false for a finder that scans, which would hold on to the grammar of
-// a segment that has been dropped.
-func (f *gridlessFinder) Reusable() bool { return f.search != nil }

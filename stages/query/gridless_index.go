@@ -26,7 +26,7 @@ func (s *segment) index(ctx context.Context) (*indexed, error) {
 		ctx = callers
 	}
 	return once(ctx, s.opening, &s.indexed, func() (*indexed, error) {
-		ctx := stages.WithEnv(ctx, stages.Env{Threads: s.file.threads})
+		ctx := stages.WithEnv(ctx, stages.Env{Threads: s.in.threads})
 		rules, err := s.rules(ctx)
 		if err != nil {
 			return nil, err

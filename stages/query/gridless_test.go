@@ -16,13 +16,13 @@ var archived = design{layout: "archive"}
 
 // exhaust makes the next search of each segment index it, if there is room.
 func exhaust(x *Index) {
-	for _, s := range x.open.segments {
+	for _, s := range x.segments {
 		s.scanned.Store(indexingSteps*s.GrammarSize + leastIndexingSteps)
 	}
 }
 
 func countSegments(x *Index, is func(*segment) bool) (n int) {
-	for _, s := range x.open.segments {
+	for _, s := range x.segments {
 		if is(s) {
 			n++
 		}
@@ -35,7 +35,7 @@ func isIndexed(s *segment) bool { return s.indexed.Load() != nil }
 func TestAnArchiveIndexedInMemoryGivesTheOraclesAnswers(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(8) {
-		docs := collection(seed, 100)
+		docs := seededDocuments(seed, 100)
 		x := open(t, archived.build(docs, every(200+300*int(seed))), WithThreads(1+int(seed%3)))
 		exhaust(x)
 		checkSearches(t, x, patternsOf(seed, docs, 12), func(p []byte) []Hit { return scan(docs, p) })
@@ -48,7 +48,7 @@ func TestAnArchiveIndexedInMemoryGivesTheOraclesAnswers(t *testing.T) {
 // The layout fast stands for one from outside that has no grid, and whose rules do
 // not number children before their parents.
 func TestAnyLayoutWithoutAGridIsIndexedInMemory(t *testing.T) {
-	docs := collection(2, 100)
+	docs := seededDocuments(2, 100)
 	segments := usual.segments(docs, every(400))
 	for _, s := range segments {
 		s.Stages = slices.DeleteFunc(s.Stages, func(stage indexfile.Stage) bool { return stage.Stage == indexfile.GridStage })
@@ -66,7 +66,7 @@ func TestAnyLayoutWithoutAGridIsIndexedInMemory(t *testing.T) {
 }
 
 func TestTheOrderOfHitsDoesNotShowWhetherAnArchiveIsIndexed(t *testing.T) {
-	docs := collection(1, 500)
+	docs := seededDocuments(1, 500)
 	data := archived.build(docs, nil)
 	scanned, indexed := open(t, data, forcing(force{scan: true})), open(t, data)
 	exhaust(indexed)
@@ -89,7 +89,7 @@ func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 	data, word := archived.build(docs, nil), []byte("alabarda")
 	x := open(t, data)
 	calls := 0
-	for ; !isIndexed(x.open.segments[0]) && calls < 10_000; calls++ {
+	for ; !isIndexed(x.segments[0]) && calls < 10_000; calls++ {
 		if count := must(x.Count(t.Context(), word)); count != 2000 {
 			t.Fatalf("call %d counts %d", calls, count)
 		}
@@ -101,21 +101,21 @@ func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 	// One call may be enough. This pattern's scan is given up half way, when it has
 	// found hits of the other, which must not count twice.
 	x, long := open(t, data), docs[0].text[:21*130]
-	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1871}) || !isIndexed(x.open.segments[0]) {
-		t.Errorf("the counts are %d; indexed: %v", got, isIndexed(x.open.segments[0]))
+	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1871}) || !isIndexed(x.segments[0]) {
+		t.Errorf("the counts are %d; indexed: %v", got, isIndexed(x.segments[0]))
 	}
 }
 
 func TestPlacesKeepTheArchivesSymbolsOnceItIsIndexed(t *testing.T) {
-	docs := collection(3, 300)
+	docs := seededDocuments(3, 300)
 	x := open(t, archived.build(docs, nil))
 	exhaust(x)
-	ctx, s := context.Background(), x.open.segments[0]
+	ctx, s := context.Background(), x.segments[0]
 	rules, patterns, visited := must(s.rules(ctx)), [][]byte{}, 0
 	for _, pattern := range patternsOf(3, docs, 20) {
 		patterns = append(patterns, upper(pattern), pattern)
 	}
-	must(0, must(s.newFinder(ctx, nil)).Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
+	must(0, must(s.newExactFinder(ctx, nil)).Places(ctx, nil, patterns, func(pattern int, places []structures.Place) (bool, error) {
 		for _, place := range places {
 			text := make([]byte, len(patterns[pattern]))
 			if err := rules.Expand(text, place.Symbol, place.Offset); err != nil || !bytes.Equal(text, patterns[pattern]) {
@@ -140,9 +140,9 @@ func TestManyPatternsShareOneScanOfEachSegment(t *testing.T) {
 		want[i].Text = ""
 	}
 	steps := func(search func()) int64 {
-		before := x.open.segments[0].scanned.Load()
+		before := x.segments[0].scanned.Load()
 		search()
-		return x.open.segments[0].scanned.Load() - before
+		return x.segments[0].scanned.Load() - before
 	}
 	counting := steps(func() { must(x.CountMatches(t.Context(), q)) })
 	locating := steps(func() {
@@ -157,7 +157,7 @@ func TestManyPatternsShareOneScanOfEachSegment(t *testing.T) {
 }
 
 func TestOnlyTheCallerStopsTheIndexingOfASegment(t *testing.T) {
-	s := open(t, archived.build(small, nil)).open.segments[0]
+	s := open(t, archived.build(small, nil)).segments[0]
 	stopped, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := s.index(context.WithValue(t.Context(), callersContext{}, stopped)); !errors.Is(err, context.Canceled) {
@@ -170,17 +170,17 @@ func TestOnlyTheCallerStopsTheIndexingOfASegment(t *testing.T) {
 
 func TestAByteThatAnArchiveLacksCostsNoDecoding(t *testing.T) {
 	x := open(t, archived.build(small, nil))
-	if count := must(x.Count(t.Context(), []byte("alazar"))); count != 0 || x.open.segments[0].grammar.Load() != nil {
+	if count := must(x.Count(t.Context(), []byte("alazar"))); count != 0 || x.segments[0].grammar.Load() != nil {
 		t.Errorf("the count is %d, or the segment was decoded", count)
 	}
 }
 
 func TestDecodedSegmentsStayWithinTheLimit(t *testing.T) {
 	t.Parallel()
-	docs := collection(5, 300)
+	docs := seededDocuments(5, 300)
 	for threads := 1; threads <= 2; threads++ {
 		x := open(t, archived.build(docs, every(60)), WithThreads(threads))
-		x.open.residents.limit = 1
+		x.residents.limit = 1
 		exhaust(x)
 		checkSearches(t, x, patternsOf(5, docs, 6), func(p []byte) []Hit { return scan(docs, p) })
 		decoded := countSegments(x, func(s *segment) bool { return s.layout.Load() != nil })
@@ -191,10 +191,10 @@ func TestDecodedSegmentsStayWithinTheLimit(t *testing.T) {
 }
 
 func TestASegmentIsKeptOnceItIsNeededAgain(t *testing.T) {
-	docs := collection(5, 300)
+	docs := seededDocuments(5, 300)
 	x := open(t, archived.build(docs, every(60)), WithThreads(1))
-	x.open.residents.limit = 1 << 40
-	for _, s := range x.open.segments {
+	x.residents.limit = 1 << 40
+	for _, s := range x.segments {
 		s.GrammarSize = onceLimit // so that each is counted as large
 	}
 	var everyByte [][]byte // which no match across a split can need another segment for

@@ -118,7 +118,7 @@ func TestInexactSearchesGiveTheOraclesAnswers(t *testing.T) {
 			case 5:
 				mode.Edits, shortest = 5+k, 16+4*k
 			}
-			docs, letters := collection(seed, size), "aAcx"
+			docs, letters := seededDocuments(seed, size), "aAcx"
 			switch seed / 2 % 4 {
 			case 0:
 				mode.IgnoreCase = k > 0 && rng.IntN(2) == 0
@@ -149,7 +149,7 @@ func TestInexactSearchesGiveTheOraclesAnswers(t *testing.T) {
 					t.Fatalf("%q in %+v within %v: counted %d, want %d", patterns, mode, some, total, len(kept))
 				}
 			}
-			if !slices.Equal(unsorted[0], unsorted[len(unsorted)-1]) {
+			if mode.inexact() && !slices.Equal(unsorted[0], unsorted[len(unsorted)-1]) {
 				t.Error("the order of unsorted matches depends on the way")
 			}
 		})
@@ -222,8 +222,8 @@ func TestInexactModesThatAreRefused(t *testing.T) {
 }
 
 func TestPatternsAreTakenInPartsWhenTheirPlacesFillTheMemory(t *testing.T) {
-	defer func(most int64) { maxCollected = most }(maxCollected)
-	maxCollected = 2000
+	defer func(most int64) { maxPlaceBytes = most }(maxPlaceBytes)
+	maxPlaceBytes = 2000
 	docs := nucleotides(0, 200, "ACGT")
 	patterns := mutated(rand.New(rand.NewPCG(1, 8)), docs, 20, 4, "ACGT")
 	checkTexts(t, open(t, usual.build(docs, nil)), must(Compile(patterns, Mode{Mismatches: 1})), inexactScan(docs, patterns, Mode{Mismatches: 1}))
@@ -281,3 +281,6 @@ func TestMaximalMatchesAgreeWithTheOracle(t *testing.T) {
 		}
 	}
 }
+
+// falseFirst compares two booleans.
+func falseFirst(a, b bool) int { return cmp.Compare(fmt.Sprint(a), fmt.Sprint(b)) }

@@ -128,8 +128,39 @@ func TestCloseFromWithinASearch(t *testing.T) {
 	}
 }
 
+func TestEveryKindOfSearchOutlastsClose(t *testing.T) {
+	ctx, data := t.Context(), usual.build(small, every(10))
+	matches := func(mode Mode, options MatchOptions) func(*Index, func()) error {
+		return func(x *Index, found func()) error {
+			q := must(Compile([][]byte{[]byte("la"), []byte("bar")}, mode))
+			return x.Matches(ctx, q, options, func([]Match) bool { found(); return true })
+		}
+	}
+	for name, search := range map[string]func(x *Index, found func()) error{
+		"expressions": matches(Mode{Regex: true}, MatchOptions{Text: true}),
+		"first":       matches(Mode{}, MatchOptions{First: 2}),
+		"edits":       matches(Mode{Edits: 1}, MatchOptions{}),
+		"lines": func(x *Index, found func()) error {
+			for _, err := range x.Lines(ctx, must(Compile([][]byte{[]byte("l.")}, Mode{Regex: true})), LineOptions{}) {
+				if found(); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
+		"maximal": func(x *Index, found func()) error {
+			return x.MaximalMatches(ctx, []byte("alabarxbarda"), MaximalOptions{MinLength: 4}, func(MaximalMatch) bool { found(); return true })
+		},
+	} {
+		x, calls := must(Open(save(t, data))), 0
+		if err := search(x, func() { calls++; must(0, x.Close()) }); err != nil || calls < 2 {
+			t.Errorf("%s: %v after %d results", name, err, calls)
+		}
+	}
+}
+
 func TestConcurrentQueriesAndClose(t *testing.T) {
-	docs := collection(7, 400)
+	docs := seededDocuments(7, 400)
 	patterns := patternsOf(7, docs, 8)
 	path := save(t, renamed(docs, every(500), indexfile.GridStage, "std/scan"))
 	for round := range 10 {

@@ -80,7 +80,7 @@ func (x *Index) CountLines(ctx context.Context, q *Query, options LineOptions) i
 	}
 }
 
-// searchLines calls body with a search for all the patterns of a query.
+// searchLines calls body, for each part in turn, with a search for all the patterns of a query.
 func (x *Index) searchLines(ctx context.Context, q *Query, options LineOptions, p purpose, body func(*expressionSearch) error) error {
 	if m := q.mode; m != (Mode{Regex: m.Regex, IgnoreCase: m.IgnoreCase, Word: m.Word, Line: m.Line}) {
 		return fmt.Errorf("%w: lines are selected by one strand, and by no inexact match", errors.ErrUnsupported)
@@ -89,7 +89,19 @@ func (x *Index) searchLines(ctx context.Context, q *Query, options LineOptions, 
 	if err != nil {
 		return err
 	}
-	return x.searchExpression(ctx, union, request{purpose: p, invert: options.Invert, limit: max(options.Limit, 0)}, body)
+	// The union is the call's one pattern. Its engine spreads, so the tasks run in order.
+	c, err := x.begin(ctx, search{engine: new(expressionEngine), patterns: make([][]byte, 1)})
+	if err != nil {
+		return err
+	}
+	defer c.end()
+	return c.run(func(t task) error {
+		s, err := newExpressionSearch(t, union, request{purpose: p, invert: options.Invert, limit: max(options.Limit, 0)})
+		if err != nil {
+			return err
+		}
+		return body(s)
+	})
 }
 
 // A lineWalk turns the offsets that a search selects into lines with context.

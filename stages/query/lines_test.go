@@ -118,7 +118,7 @@ func checkLines(t *testing.T, x *Index, docs []source, q *Query, options LineOpt
 		counts = append(counts, must(count, err))
 	}
 	if !slices.Equal(rows, wantRows) || !slices.Equal(counts, wantCounts) {
-		t.Fatalf("%q in %+v, %+v, %+v:\ngot  %v %.200q\nwant %v %.200q", q.patterns, q.mode, options, x.open.force, counts, rows, wantCounts, wantRows)
+		t.Fatalf("%q in %+v, %+v, %+v:\ngot  %v %.200q\nwant %v %.200q", q.patterns, q.mode, options, x.force, counts, rows, wantCounts, wantRows)
 	}
 }
 

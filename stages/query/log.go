@@ -8,6 +8,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 )
 
 // ErrNoHistory means that an index records no commits: it is not of a git
@@ -48,12 +49,21 @@ type Change struct {
 // A document that [Index.Within] leaves out counts as having no match, so choose
 // all the versions of a path or none.
 func (x *Index) Log(ctx context.Context, q *Query) (Log, error) {
-	h, err := get(x.open, x.open.History)
-	if err != nil {
+	if err := x.enter(); err != nil {
 		return Log{}, err
 	}
+	defer x.leave()
+	x = new(x.nested(x.searched))
+	var h *history.History
+	for _, f := range x.files {
+		ofFile, err := f.History()
+		if err != nil {
+			return Log{}, err
+		}
+		h = history.Merge(h, ofFile)
+	}
 	if h == nil {
-		return Log{}, x.open.Blame(ErrNoHistory)
+		return Log{}, x.files[0].Blame(ErrNoHistory)
 	}
 	tallies, err := x.TallyMatches(ctx, q)
 	if err != nil {
@@ -83,38 +93,32 @@ func (x *Index) hitsByVersion(h *history.History, finder history.Finder, tally [
 	hits = make([]int64, len(h.Versions))
 	// A version that was appended or merged twice has each of its names in two
 	// segments, and counts once. Namesakes within a segment are different records.
-	segments := map[string]int{}
-	err = x.open.read(func() error {
-		for _, entry := range tally {
-			place, err := x.open.Place(entry.Document)
-			if err != nil {
-				return err
-			}
-			name, err := place.Name()
-			if err != nil {
-				return err
-			}
-			version, found := finder.Find(name)
-			_, path, versioned := document.CutCommit(name)
-			if !found {
-				if versioned {
-					incomplete = append(incomplete, path)
-				}
-				continue
-			}
-			if _, gap := slices.BinarySearch(h.Gaps, h.Versions[version].Path); gap {
-				incomplete = append(incomplete, h.Versions[version].Path)
-			}
-			if path == h.Versions[version].Path {
-				hits[version] = entry.Hits // the document is the whole version
-			} else if first, seen := segments[name]; !seen || first == place.Tail.Number {
-				segments[name] = place.Tail.Number
-				hits[version] += entry.Hits
-			}
+	segments := map[string]*indexfile.Stored{}
+	for _, entry := range tally {
+		var last *indexfile.Stored
+		name, err := at(x, entry.Document, func(p place) (string, error) { last = p.Tail; return p.Name() })
+		if err != nil {
+			return nil, nil, err
 		}
-		return nil
-	})
-	return hits, incomplete, err
+		version, found := finder.Find(name)
+		_, path, versioned := document.CutCommit(name)
+		if !found {
+			if versioned {
+				incomplete = append(incomplete, path)
+			}
+			continue
+		}
+		if _, gap := slices.BinarySearch(h.Gaps, h.Versions[version].Path); gap {
+			incomplete = append(incomplete, h.Versions[version].Path)
+		}
+		if path == h.Versions[version].Path {
+			hits[version] = entry.Hits // the document is the whole version
+		} else if first, seen := segments[name]; !seen || first == last {
+			segments[name] = last
+			hits[version] += entry.Hits
+		}
+	}
+	return hits, incomplete, nil
 }
 
 func appendChanges(changes []Change, pattern int, h *history.History, hits []int64) []Change {

@@ -50,7 +50,8 @@ func TestANewMatcherAnswersEveryQuestion(t *testing.T) {
 				}
 			}
 		}
-		e := newMatcherEngine(patterns, false, func(p []match.Pattern) match.Matcher { return anagrams(p) })
-		checkTexts(t, openSeeded(t, seed, docs), &Query{patterns: patterns, engine: e, byText: func() *matcherEngine { return e }}, want)
+		q := &Query{search: search{patterns: patterns}}
+		q.useMatcher(func(p []match.Pattern) match.Matcher { return anagrams(p) })
+		checkTexts(t, openSeeded(t, seed, docs), q, want)
 	}
 }

@@ -25,8 +25,12 @@ func (l outside) Open(section func(string) ([]byte, error)) (structures.Reader, 
 	return struct{ structures.Reader }{reader}, err
 }
 
+// The tests' grammars are small, and still are to form several parts.
+func init() { partSize = 60 }
+
 // openSeeded opens docs in a layout, a grid, a segmentation and a number of
-// threads that follow from the seed. One layout is from outside.
+// threads that follow from the seed. One layout is from outside. Some seeds
+// spread the documents over several files, each with a design of its own.
 func openSeeded(t *testing.T, seed uint64, docs []source, options ...Option) *Index {
 	rng := rand.New(rand.NewPCG(seed, 5))
 	var room func() int
@@ -34,7 +38,16 @@ func openSeeded(t *testing.T, seed uint64, docs []source, options ...Option) *In
 		room = func() int { return rng.IntN(largest) }
 	}
 	options = append(options, WithThreads(1+rng.IntN(3)))
-	if all := designs(); rng.IntN(4) > 0 {
+	all := designs()
+	if seed%5 == 3 {
+		var files []*indexfile.File
+		for rest := docs; len(rest) > 0 || len(files) == 0; {
+			n := rng.IntN(len(rest) + 1)
+			files, rest = append(files, must(indexfile.FromBytes(all[rng.IntN(len(all))].build(rest[:n], room)))), rest[n:]
+		}
+		return newIndex(options, files...)
+	}
+	if rng.IntN(4) > 0 {
 		return open(t, all[rng.IntN(len(all))].build(docs, room), options...)
 	}
 	segments := usual.segments(docs, room)
@@ -48,9 +61,22 @@ func openSeeded(t *testing.T, seed uint64, docs []source, options ...Option) *In
 func TestAScanOfTheRulesGivesTheOraclesAnswers(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(40) {
-		docs := collection(seed, []int{200, 12, 100, 30}[seed%4])
+		docs := seededDocuments(seed, []int{200, 12, 100, 30}[seed%4])
 		x := openSeeded(t, seed, docs, forcing(force{scan: true}))
 		checkSearches(t, x, patternsOf(seed, docs, 12), func(p []byte) []Hit { return scan(docs, p) })
+	}
+}
+
+func TestSeveralFilesAreOneIndex(t *testing.T) {
+	t.Parallel()
+	for seed := uint64(3); seed < 60; seed += 5 {
+		docs := seededDocuments(seed/5, 100)
+		x := openSeeded(t, seed, docs)
+		checkSearches(t, x, patternsOf(seed, docs, 12), func(p []byte) []Hit { return scan(docs, p) })
+		checkDocuments(t, x, docs, rand.New(rand.NewPCG(seed, 1)))
+		if err := x.Verify(t.Context()); err != nil || must(x.Stats()).Documents != len(docs) {
+			t.Errorf("seed %d: %v, %+v", seed, err, must(x.Stats()))
+		}
 	}
 }
 
@@ -67,7 +93,7 @@ func TestAScanCountsInATerabyte(t *testing.T) {
 
 // nucleotides returns a seeded collection over the given letters.
 func nucleotides(seed uint64, size int, letters string) []source {
-	docs := collection(4*seed, size)
+	docs := seededDocuments(4*seed, size)
 	for i := range docs {
 		for j, b := range docs[i].text {
 			docs[i].text[j] = letters[int(b)%len(letters)]

@@ -45,9 +45,13 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 	if len(text) < options.MinLength {
 		return nil
 	}
+	if err := x.enter(); err != nil {
+		return err
+	}
+	defer x.leave()
 	s := maximalSearches.Get().(*maximalSearch)
 	defer s.release()
-	s.Index, s.ctx, s.probe = x, ctx, mem.ProbeLength(options.MinLength)
+	s.Index, s.ctx, s.probe = x.nested(x.searched), ctx, mem.ProbeLength(options.MinLength)
 	s.strands, s.last = append(s.strands[:0], text), 0
 	if options.BothStrands {
 		s.strands = append(s.strands, dna.Opposites(text)...)
@@ -62,9 +66,10 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 	return unlessStopped(err)
 }
 
-// A maximalSearch finds ranges of one text in the index.
+// A maximalSearch finds ranges of one text in the index. Whether a match is maximal
+// depends on every segment, so it is no engine: it asks exact questions of them all.
 type maximalSearch struct {
-	*Index
+	Index
 	ctx     context.Context
 	strands [][]byte // the text, and then its opposites
 	last    int      // the strand that was found last, and is tried first
@@ -91,7 +96,7 @@ var maximalSearches = sync.Pool{New: func() any {
 // release gives s back to its pool, without the caller's values.
 func (s *maximalSearch) release() {
 	clear(s.strands)
-	s.Index, s.ctx, s.one[0] = nil, nil, nil
+	s.Index, s.ctx, s.one[0] = Index{}, nil, nil
 	if cap(s.buffer) <= maxPooled {
 		maximalSearches.Put(s)
 	}

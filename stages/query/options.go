@@ -54,7 +54,11 @@ func WithThreads(n int) Option { return Option{func(s *settings) { s.threads = n
 // Serial returns a view of the index whose searches run on their caller's goroutine,
 // for a program that spreads its queries over goroutines itself. It shares the open
 // file with x, as the result of [Index.Within] does.
-func (x *Index) Serial() *Index { return &Index{open: x.open, searched: x.searched, threads: 1} }
+func (x *Index) Serial() *Index {
+	view := *x
+	view.threads = 1
+	return &view
+}
 
 // WithGrids supplies the grids that are not built in, such as a plugin's, whose
 // name is "NAME/IMPL". Find is called when a segment that names such a grid is

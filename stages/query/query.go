@@ -25,6 +25,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -45,58 +46,74 @@ var (
 // An Index is an open index. It is safe for concurrent use, and its methods may
 // be called from within each other's loops and callbacks.
 type Index struct {
-	open *openFile
+	*collection
 	// searched lists the segments that hold text of the selected documents.
 	searched []target
 	// threads is how many one call may use.
 	threads int
+	// inCall marks a view that is used only within a call, which keeps the files open.
+	inCall bool
 }
 
-// An openFile is what an Index shares with its views.
-type openFile struct {
-	*indexfile.File
+// A collection is what an Index shares with its views: the segments of one or more files,
+// whose documents are numbered end to end.
+type collection struct {
 	settings
+	files     []*file
 	segments  []*segment
+	documents int
+	allKinds  match.Kinds
 	residents residents
-	// starts has each document's position in all of them end to end, and then
-	// their total length. It is filled in when hits are first sorted.
-	starts atomic.Pointer[[]uint64]
 	// state is twice the number of calls in flight, plus one after Close. The last
-	// call to leave a closed file releases it. A lock in place of this count would
+	// call to leave a closed collection releases it. A lock in place of this count would
 	// deadlock a call that is made from another call's callback.
-	state   atomic.Int64
-	release sync.Once
+	state    atomic.Int64
+	released sync.Once
+}
+
+// A file is one file of a collection.
+type file struct {
+	*indexfile.File
+	firstDocument int
+	segments      []*segment
 }
 
 // Open opens the index file at path. The file may be replaced or removed while
 // it is open, as gidx-pipe does when it appends; the Index keeps the old one.
 func Open(path string, options ...Option) (*Index, error) {
-	file, err := indexfile.Open(path)
+	f, err := indexfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	return newIndex(file, options), nil
+	return newIndex(options, f), nil
 }
 
 // FromBytes opens an index that is in memory, without copying it. The data must
 // not change while the index is in use.
 func FromBytes(data []byte, options ...Option) (*Index, error) {
-	file, err := indexfile.FromBytes(data)
+	f, err := indexfile.FromBytes(data)
 	if err != nil {
 		return nil, err
 	}
-	return newIndex(file, options), nil
+	return newIndex(options, f), nil
 }
 
-func newIndex(file *indexfile.File, options []Option) *Index {
-	x := &Index{open: &openFile{File: file, settings: settingsOf(options)}}
-	x.threads = x.open.threads
-	for _, stored := range file.Segments {
-		s := &segment{Stored: stored, file: x.open, decoding: make(gate, 1), opening: make(gate, 1)}
-		x.open.segments = append(x.open.segments, s)
-		if s.TextBytes > 0 {
-			x.searched = append(x.searched, target{segment: s})
+func newIndex(options []Option, files ...*indexfile.File) *Index {
+	c := &collection{settings: settingsOf(options)}
+	x := &Index{collection: c, threads: c.threads}
+	for _, opened := range files {
+		f := &file{File: opened, firstDocument: c.documents}
+		for _, stored := range f.Segments {
+			s := &segment{
+				Stored: stored, file: f, in: c, firstDocument: f.firstDocument + stored.First,
+				hasGrid: stored.Uses(indexfile.GridStage) != "", decoding: make(gate, 1), opening: make(gate, 1),
+			}
+			f.segments, c.allKinds = append(f.segments, s), c.allKinds|s.endingKinds()
+			if s.TextBytes > 0 {
+				x.searched = append(x.searched, target{segment: s})
+			}
 		}
+		c.files, c.segments, c.documents = append(c.files, f), append(c.segments, f.segments...), c.documents+f.Documents
 	}
 	return x
 }
@@ -106,53 +123,68 @@ func newIndex(file *indexfile.File, options []Option) *Index {
 // does not wait for them, and leaves the release to the last. Closing again
 // does nothing.
 func (x *Index) Close() error {
-	x.open.state.Add(2)
-	x.open.state.Or(1)
-	return x.open.exit()
+	x.state.Add(2)
+	x.state.Or(1)
+	return x.exit()
 }
 
-// enter keeps the file open until leave is called, unless it returns an error.
-func (f *openFile) enter() error {
-	if f.state.Add(2)&1 != 0 {
-		f.leave()
-		return f.Blame(ErrClosed)
+// enter keeps the files open until leave is called, unless it returns an error.
+func (x *Index) enter() error {
+	if !x.inCall && x.state.Add(2)&1 != 0 {
+		x.leave()
+		return x.files[0].Blame(ErrClosed)
 	}
 	return nil
 }
 
 // leave drops the error of a release, which only Close has a caller for.
-func (f *openFile) leave() { _ = f.exit() }
+func (x *Index) leave() {
+	if !x.inCall {
+		_ = x.exit()
+	}
+}
 
-func (f *openFile) exit() (err error) {
-	if f.state.Add(-2) == 1 {
-		f.release.Do(func() {
-			for _, s := range f.segments {
-				if search := s.search.Load(); search != nil {
+func (c *collection) exit() (err error) {
+	if c.state.Add(-2) == 1 {
+		c.released.Do(func() {
+			for _, s := range c.segments {
+				if search := s.opened.Load(); search != nil {
 					if grid, ok := search.grid.(io.Closer); ok {
 						err = errors.Join(err, grid.Close())
 					}
 				}
 			}
-			err = errors.Join(err, f.Close())
+			for _, f := range c.files {
+				err = errors.Join(err, f.Close())
+			}
 		})
 	}
 	return err
 }
 
-// read runs code that uses the file's sections.
-func (f *openFile) read(do func() error) error {
-	if err := f.enter(); err != nil {
-		return err
-	}
-	defer f.leave()
-	return f.Guard(do)
+// nested returns a view of some segments, for the calls that a call in flight makes.
+// They work even if the index has been closed meanwhile.
+func (x *Index) nested(searched []target) Index {
+	return Index{collection: x.collection, searched: searched, threads: x.threads, inCall: true}
 }
 
-// get is read for code that has a result. After an error that is the zero value.
-func get[T any](f *openFile, do func() (T, error)) (T, error) {
-	var result, zero T
-	if err := f.read(func() (err error) { result, err = do(); return err }); err != nil {
-		return zero, err
+// whileOpen calls do with a nested view of x.
+func (x *Index) whileOpen(do func(x *Index) error) error {
+	if err := x.enter(); err != nil {
+		return err
 	}
-	return result, nil
+	defer x.leave()
+	return do(new(x.nested(x.searched)))
+}
+
+// eachFile runs code that uses the sections of each file in turn.
+func (x *Index) eachFile(do func(*file) error) error {
+	return x.whileOpen(func(*Index) error {
+		for _, f := range x.files {
+			if err := f.Guard(func() error { return do(f) }); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }

@@ -47,11 +47,17 @@ func (r *residents) room() int64 {
 	return r.limit - r.bytes
 }
 
-// couldHold reports whether segments with so many units of N fit the limit together.
-func (r *residents) couldHold(units int64) bool {
+// keep notes that a decoded segment will be needed again.
+func (r *residents) keep(s *segment) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	return decodedBytes*units <= r.room()+r.bytes
+	if i := r.find(s); i >= 0 {
+		r.set(i, r.segments[i].bytes, true)
+	}
+}
+
+func (r *residents) find(s *segment) int {
+	return slices.IndexFunc(r.segments, func(other resident) bool { return other.segment == s })
 }
 
 // unitsOf returns a segment's N, cut to what a sound file can have.
@@ -105,7 +111,7 @@ func (r *residents) drop(i int) {
 func (r *residents) reserve(s *segment) bool {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	i := slices.IndexFunc(r.segments, func(other resident) bool { return other.segment == s })
+	i := r.find(s)
 	if i < 0 || r.room() < indexingBytes*unitsOf(s) {
 		return false
 	}

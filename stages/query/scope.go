@@ -2,6 +2,7 @@ package query
 
 import (
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
 
@@ -28,12 +29,30 @@ func (s *scope) needTable() (err error) {
 	return err
 }
 
+// pieceStarts returns the positions by which the segment's hits are sorted: that of each
+// piece's document among the pieces end to end, and then their total length.
+func (s *scope) pieceStarts() ([]uint64, error) {
+	if starts := s.starts.Load(); starts != nil {
+		return *starts, nil
+	}
+	if err := s.needTable(); err != nil {
+		return nil, err
+	}
+	starts := make([]uint64, s.Pieces+1)
+	for piece := range s.Pieces {
+		starts[piece+1] = starts[piece] + s.table.Lengths.Get(piece)
+	}
+	starts[0] = uint64(-s.before)
+	s.starts.Store(&starts)
+	return starts, nil
+}
+
 // filtered reports whether a search in the wanted kinds of document must drop
 // some of what it finds.
-func (s *scope) filtered(wanted kinds) bool { return s.only != nil || wanted != s.kinds }
+func (s *scope) filtered(wanted match.Kinds) bool { return s.only != nil || wanted != s.kinds }
 
 // keeps reports whether a piece is selected, and of one of the wanted kinds.
-func (s *scope) keeps(wanted kinds, piece int) bool {
+func (s *scope) keeps(wanted match.Kinds, piece int) bool {
 	switch {
 	case !s.selects(piece):
 		return false
@@ -56,7 +75,7 @@ func (s *scope) checkTally(piece int, hits int64) error {
 // inDocuments turns hits of the given length in pieces into the wanted hits in
 // documents, in place. Each step is a loop of its own, so that the common case
 // pays for the first alone.
-func (s *scope) inDocuments(hits []Hit, length int, wanted kinds) ([]Hit, error) {
+func (s *scope) inDocuments(hits []Hit, length int, wanted match.Kinds) ([]Hit, error) {
 	if !s.table.Lengths.Hold(hits, length) {
 		return nil, wire.Corruptf("the layout and the grid give an occurrence outside its document")
 	}
@@ -69,7 +88,7 @@ func (s *scope) inDocuments(hits []Hit, length int, wanted kinds) ([]Hit, error)
 		}
 		hits = kept
 	}
-	if first, before := s.First, s.before; first > 0 || before > 0 {
+	if first, before := s.firstDocument, s.before; first > 0 || before > 0 {
 		for i, hit := range hits {
 			if hit.Document == 0 {
 				hit.Offset += before

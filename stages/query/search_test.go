@@ -16,6 +16,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/crc"
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/system/parallel"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 )
@@ -117,7 +118,7 @@ func TestAnySegmentationGivesTheOraclesAnswers(t *testing.T) {
 			if largest := []int{0, 3, 150, 12, 900, 60, 0}[seed%7]; largest > 0 {
 				room = func() int { return rng.IntN(largest) }
 			}
-			docs := collection(seed, size)
+			docs := seededDocuments(seed, size)
 			x := open(t, d.build(docs, room), WithThreads(1+int(seed%3)))
 			patterns := patternsOf(seed, docs, 20)
 			checkSearches(t, x, patterns, func(p []byte) []Hit { return scan(docs, p) })
@@ -163,7 +164,7 @@ func TestLargeCalls(t *testing.T) {
 		checkSearches(t, open(t, usual.build(docs, room), WithThreads(3)), patterns, func(p []byte) []Hit { return answers[string(p)] })
 	}
 
-	const size = 3 * chunkHits * chunksAhead
+	const size = 3 * chunkSize * parallel.Backlog
 	x := open(t, usual.build([]source{{text: bytes.Repeat([]byte("a"), size)}}, every(size/2)), WithThreads(2))
 	seen := make([]bool, size-2)
 	hits := must(x.AppendHits(t.Context(), nil, []byte("aaa")))
@@ -190,7 +191,7 @@ func TestEmptyIndexes(t *testing.T) {
 }
 
 func TestReaders(t *testing.T) {
-	docs := collection(5, 100)
+	docs := seededDocuments(5, 100)
 	x := open(t, usual.build(docs, every(37)))
 	d := must(x.Document(0))
 	if err := iotest.TestReader(d.NewReader(), docs[0].text); err != nil {

@@ -5,8 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -14,14 +14,21 @@ import (
 // first searched. Its methods need the file's Guard.
 type segment struct {
 	*indexfile.Stored
-	file *openFile
+	file *file
+	in   *collection
+	// firstDocument is the number that the document of piece 0 has in the index. First
+	// is the one that it has in its file.
+	firstDocument int
+	// hasGrid says that the file has the structures of exact search for it.
+	hasGrid bool
 
-	layout    atomic.Pointer[structures.Reader]
-	grammar   atomic.Pointer[structures.Rules]
-	decoding  gate // held while the grammar is opened, which may decode it
-	search    atomic.Pointer[searchable]
-	opening   gate // held while the grid is opened or built
-	searchers sync.Pool
+	layout   atomic.Pointer[structures.Reader]
+	grammar  atomic.Pointer[structures.Rules]
+	decoding gate // held while the grammar is opened, which may decode it
+	opened   atomic.Pointer[searchable]
+	opening  gate                     // held while the grid is opened or built
+	searches sync.Pool                // of *segmentSearch
+	starts   atomic.Pointer[[]uint64] // the result of pieceStarts
 
 	// Without a grid: the steps that scans have taken, and what then replaces them.
 	scanned atomic.Int64
@@ -59,40 +66,14 @@ type searchable struct {
 	grid structures.Reporter
 	// kinds are those of all pieces, and splitKind that of the last if it
 	// continues; its document is described in a later segment.
-	kinds, splitKind kinds
+	kinds, splitKind match.Kinds
 }
 
-// kinds is a set of kinds of document.
-type kinds uint8
-
-const (
-	plain kinds = 1 << iota
-	sequence
-)
-
-func kindOf(isSequence bool) kinds {
+func kindOf(isSequence bool) match.Kinds {
 	if isSequence {
-		return sequence
+		return match.Sequence
 	}
-	return plain
-}
-
-// splitByCase calls add with each string that stands for a pattern in some of the
-// given kinds of document. Sequences are indexed in upper case, so a pattern with
-// lower case has one string for them and one for the rest. That in upper case is
-// appended to room, which splitByCase returns.
-func splitByCase(room, pattern []byte, in kinds, add func(text []byte, in kinds)) []byte {
-	if in&sequence == 0 || !document.HasLower(pattern) {
-		add(pattern, in)
-		return room
-	}
-	if in&plain != 0 {
-		add(pattern, plain)
-	}
-	start := len(room)
-	room = document.AppendUpper(room, pattern)
-	add(room[start:len(room):len(room)], sequence)
-	return room
+	return match.Plain
 }
 
 // reader returns the open layout. Two goroutines may both open it: it holds no
@@ -101,7 +82,7 @@ func (s *segment) reader(ctx context.Context) (structures.Reader, error) {
 	if reader := s.layout.Load(); reader != nil {
 		return *reader, nil
 	}
-	layout, err := implementation(ctx, "layout", s.Uses(indexfile.LayoutStage), builtinLayouts, s.file.layouts)
+	layout, err := implementation(ctx, "layout", s.Uses(indexfile.LayoutStage), builtinLayouts, s.in.layouts)
 	if err != nil {
 		return nil, err
 	}
@@ -110,8 +91,8 @@ func (s *segment) reader(ctx context.Context) (structures.Reader, error) {
 		return nil, s.Blame(err)
 	}
 	if s.layout.CompareAndSwap(nil, &reader) {
-		if !s.hasGrid() {
-			s.file.residents.admit(s, s.file.threads+1)
+		if !s.hasGrid {
+			s.in.residents.admit(s, s.in.threads+1)
 		}
 	} else if kept := s.layout.Load(); kept != nil {
 		return *kept, nil
@@ -135,26 +116,26 @@ func (s *segment) rules(ctx context.Context) (structures.Rules, error) {
 	return *rules, nil
 }
 
-// hasGrid reports whether the segment has the structures of exact search.
-func (s *segment) hasGrid() bool { return s.Uses(indexfile.GridStage) != "" }
-
 // scans reports whether an exact search of the segment is a scan of its rules.
 func (s *segment) scans() bool {
-	return !s.hasGrid() && s.indexed.Load() == nil || s.file.force.scan
+	return !s.hasGrid && s.indexed.Load() == nil || s.in.force.scan
 }
 
 // searchable opens the grid, if there is one.
 func (s *segment) searchable(ctx context.Context) (*searchable, error) {
-	return once(ctx, s.opening, &s.search, func() (*searchable, error) {
-		search := &searchable{}
-		if err := s.findKinds(search); err != nil || !s.hasGrid() {
+	return once(ctx, s.opening, &s.opened, func() (search *searchable, err error) {
+		search = new(searchable)
+		if s.Continues {
+			search.splitKind, err = s.pieceKind(s.Pieces - 1)
+		}
+		if search.kinds = s.endingKinds() | search.splitKind; err != nil || !s.hasGrid {
 			return search, err
 		}
 		section, err := s.Section(indexfile.GridSection)
 		if err != nil {
 			return nil, err
 		}
-		grid, err := implementation(ctx, "grid", s.Uses(indexfile.GridStage), builtinGrids, s.file.grids)
+		grid, err := implementation(ctx, "grid", s.Uses(indexfile.GridStage), builtinGrids, s.in.grids)
 		if err != nil {
 			return nil, err
 		}
@@ -163,29 +144,28 @@ func (s *segment) searchable(ctx context.Context) (*searchable, error) {
 	})
 }
 
-func (s *segment) findKinds(search *searchable) error {
+// endingKinds returns the kinds of the documents that end in the segment.
+func (s *segment) endingKinds() (kinds match.Kinds) {
 	if s.Sequences > 0 {
-		search.kinds |= sequence
+		kinds |= match.Sequence
 	}
 	if s.Sequences < s.Ending() {
-		search.kinds |= plain
+		kinds |= match.Plain
 	}
-	if !s.Continues {
-		return nil
-	}
-	isSequence, err := s.file.isSequence(s.lastDocument())
-	search.splitKind = kindOf(isSequence)
-	search.kinds |= search.splitKind
-	return err
+	return kinds
 }
 
-// lastDocument returns the document of the segment's last piece.
-func (s *segment) lastDocument() int { return s.First + s.Pieces - 1 }
+// placeOf finds the document of a piece.
+func (s *segment) placeOf(piece int) (place, error) {
+	p, err := s.file.Place(s.First + piece)
+	return place{p, s.file}, err
+}
 
-func (f *openFile) isSequence(document int) (bool, error) {
-	place, err := f.Place(document)
+// pieceKind returns the kind of a piece's document.
+func (s *segment) pieceKind(piece int) (match.Kinds, error) {
+	p, err := s.placeOf(piece)
 	if err != nil {
-		return false, err
+		return 0, err
 	}
-	return place.Sequence()
+	return p.kind()
 }

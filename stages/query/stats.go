@@ -63,20 +63,20 @@ var metadataSections = []string{indexfile.NamesSection, indexfile.CaseSection, i
 
 // Stats describes the whole index. It reads no section, and needs no plugin.
 func (x *Index) Stats() (Stats, error) {
-	f := x.open
-	return get(f, func() (Stats, error) {
-		stats := Stats{Format: f.Format, Documents: f.Documents, FileBytes: int64(f.Size())}
-		places := map[string]int{}
-		add := func(section SectionStats) {
-			if _, ok := places[section.Name]; !ok {
-				places[section.Name] = len(stats.Sections)
-				stats.Sections = append(stats.Sections, SectionStats{Name: section.Name})
-			}
-			stats.Sections[places[section.Name]].Bytes += section.Bytes
-			if slices.Contains(metadataSections, section.Name) {
-				stats.MetadataBytes += section.Bytes
-			}
+	stats := Stats{Documents: x.documents}
+	places := map[string]int{}
+	add := func(section SectionStats) {
+		if _, ok := places[section.Name]; !ok {
+			places[section.Name] = len(stats.Sections)
+			stats.Sections = append(stats.Sections, SectionStats{Name: section.Name})
 		}
+		stats.Sections[places[section.Name]].Bytes += section.Bytes
+		if slices.Contains(metadataSections, section.Name) {
+			stats.MetadataBytes += section.Bytes
+		}
+	}
+	err := x.eachFile(func(f *file) error {
+		stats.Format, stats.FileBytes = max(stats.Format, f.Format), stats.FileBytes+int64(f.Size())
 		add(SectionStats{"header", indexfile.HeaderSize})
 		for _, s := range f.segments {
 			segment := s.stats()
@@ -95,14 +95,18 @@ func (x *Index) Stats() (Stats, error) {
 		}
 		add(SectionStats{"contents", int64(f.ContentsSize())})
 		add(SectionStats{"trailer", indexfile.TrailerSize})
-		return stats, nil
+		return nil
 	})
+	if err != nil {
+		return Stats{}, err
+	}
+	return stats, nil
 }
 
 // stats shares no memory with the segment, so the caller may change it.
 func (s *segment) stats() SegmentStats {
 	stats := SegmentStats{
-		FirstDocument: s.First, Documents: s.Pieces, TextBytes: s.TextBytes,
+		FirstDocument: s.firstDocument, Documents: s.Pieces, TextBytes: s.TextBytes,
 		Symbols: s.Symbols, GrammarSize: s.GrammarSize, Height: s.Height,
 	}
 	for _, stage := range s.Stages {

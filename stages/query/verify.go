@@ -10,6 +10,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/crc"
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/order"
@@ -26,16 +27,15 @@ import (
 // not of the text. It reports the bytes of text that it has covered to the
 // Progress of the context's [stages.Env].
 func (x *Index) Verify(ctx context.Context) error {
-	f := x.open
 	progress := stages.EnvOf(ctx).Progress
-	ctx = stages.WithEnv(ctx, stages.Env{Threads: f.threads})
-	return f.read(func() error {
+	ctx = stages.WithEnv(ctx, stages.Env{Threads: x.settings.threads})
+	var done, total int64
+	for _, s := range x.segments {
+		total += s.TextBytes
+	}
+	return x.eachFile(func(f *file) error {
 		if err := f.Check(ctx); err != nil {
 			return err
-		}
-		var done, total int64
-		for _, s := range f.segments {
-			total += s.TextBytes
 		}
 		var carried uint32 // the checksum of a split document so far
 		for _, s := range f.segments {
@@ -52,20 +52,23 @@ func (x *Index) Verify(ctx context.Context) error {
 // Grammar returns the grammar of a segment, numbered from 0. Its roots are the
 // segment's pieces of the documents that [SegmentStats] gives, with sequences in
 // upper case. It shares no memory with the index.
-func (x *Index) Grammar(ctx context.Context, segment int) (*preprocess.Grammar, error) {
-	return get(x.open, func() (g *preprocess.Grammar, err error) {
-		if uint(segment) >= uint(len(x.open.segments)) {
-			return nil, fmt.Errorf("there is no segment %d: the index has %d, numbered from 0", segment, len(x.open.segments))
+func (x *Index) Grammar(ctx context.Context, segment int) (g *preprocess.Grammar, err error) {
+	err = x.whileOpen(func(*Index) error {
+		if uint(segment) >= uint(len(x.segments)) {
+			return x.files[0].Blame(fmt.Errorf("there is no segment %d: the index has %d, numbered from 0", segment, len(x.segments)))
 		}
-		s := x.open.segments[segment]
-		err = s.Guard(new(bool), func() (err error) {
+		s := x.segments[segment]
+		return s.Guard(new(bool), func() (err error) {
 			if g, _, _, err = s.decode(ctx, structures.Unpack); err == nil {
 				g.Alphabet = slices.Clone(g.Alphabet) // a layout may store bytes as they are
 			}
 			return err
 		})
-		return g, err
 	})
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
 }
 
 // A decoder gets the grammar and its order from a layout.
@@ -214,11 +217,11 @@ func (s *segment) verifyCase(g *preprocess.Grammar) error {
 		if root == preprocess.Empty || !lower[root] {
 			continue
 		}
-		isSequence, err := s.file.isSequence(s.First + piece)
+		kind, err := s.pieceKind(piece)
 		if err != nil {
 			return err
 		}
-		if isSequence {
+		if kind == match.Sequence {
 			return wire.Corruptf("section %q: document %d is a sequence, but is indexed with lower case", indexfile.TableSection, s.First+piece)
 		}
 	}

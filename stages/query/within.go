@@ -19,29 +19,37 @@ func (t target) selects(piece int) bool {
 //
 // The view shares the open file with x, so closing either closes both.
 func (x *Index) Within(documents []int) (*Index, error) {
-	return get(x.open, func() (*Index, error) {
-		wanted := make([][]uint64, len(x.open.segments))
-		for _, number := range documents {
-			place, err := x.open.Place(number)
-			if err != nil {
-				return nil, err
-			}
-			for _, s := range x.open.segments[place.Head.Number : place.Tail.Number+1] {
-				if wanted[s.Number] == nil {
-					wanted[s.Number] = make([]uint64, (s.Pieces+63)/64)
+	if err := x.enter(); err != nil {
+		return nil, err
+	}
+	defer x.leave()
+	wanted := map[*segment][]uint64{}
+	var last *segment // with its entry of wanted, which spares most look-ups
+	var pieces []uint64
+	for _, number := range documents {
+		p, err := x.place(number)
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range p.segments() {
+			if s != last {
+				if last, pieces = s, wanted[s]; pieces == nil {
+					pieces = make([]uint64, (s.Pieces+63)/64)
+					wanted[s] = pieces
 				}
-				piece := number - s.First
-				wanted[s.Number][piece>>6] |= 1 << (piece & 63)
 			}
+			piece := number - s.firstDocument
+			pieces[piece>>6] |= 1 << (piece & 63)
 		}
-		view := &Index{open: x.open, threads: x.threads}
-		for _, t := range x.searched {
-			if narrowed, ok := t.narrow(wanted[t.Number]); ok {
-				view.searched = append(view.searched, narrowed)
-			}
+	}
+	view := *x
+	view.searched = nil
+	for _, t := range x.searched {
+		if narrowed, ok := t.narrow(wanted[t.segment]); ok {
+			view.searched = append(view.searched, narrowed)
 		}
-		return view, nil
-	})
+	}
+	return &view, nil
 }
 
 // narrow keeps the pieces that are also wanted, and reports whether any is left.

@@ -194,3 +194,26 @@ func (s *Searcher) visitFound(patterns [][]byte, from int, visit visitor) (bool,
 	}
 	return true, nil
 }
+
+// Places visits the primary occurrences of the patterns in order, those of one
+// pattern in any number of parts, until visit wants no more. The climber is one
+// of the same segment.
+func (s *Searcher) Places(ctx context.Context, climber structures.Climber, patterns [][]byte, visit func(pattern int, places []structures.Place) (bool, error)) error {
+	var places []structures.Place
+	return s.each(ctx, patterns, nil, func(pattern int) (bool, error) {
+		places = climber.Places(places[:0], &s.primaries)
+		return visit(pattern, places)
+	})
+}
+
+// Footprint returns the bytes of the buffers that the Searcher keeps between
+// calls. They grow with its largest call. Those of its Finder are counted too, if the
+// Finder has a method Footprint.
+func (s *Searcher) Footprint() int {
+	words := 3*cap(s.cuts) + 2*cap(s.rectangles) + cap(s.owners) + cap(s.sums) + cap(s.found.Ends)
+	size := 8*words + 4*cap(s.found.Columns)
+	if finder, tells := s.finder.(interface{ Footprint() int }); tells {
+		size += finder.Footprint()
+	}
+	return size
+}

@@ -10,10 +10,6 @@ import (
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
-// maxSorted is how many hits are sorted at a time, at 16 bytes each. Tests lower
-// it.
-var maxSorted = 1 << 24
-
 const (
 	// minBitmapHits is the fewest hits for which it pays to search again and
 	// sort with a bitmap.
@@ -36,25 +32,6 @@ type Hit struct {
 // for a pattern several times, and must then give the same hits.
 type Source func(ctx context.Context, from, to int, yield func(pattern, variant int, hits []structures.Hit) bool) error
 
-// Limit returns a Source that stops each pattern's search after limit hits.
-func (s Source) Limit(limit int64) Source {
-	return func(ctx context.Context, from, to int, yield func(int, int, []structures.Hit) bool) error {
-		for pattern, more := from, true; pattern < to && more; pattern++ {
-			left := limit
-			err := s(ctx, pattern, pattern+1, func(_, variant int, hits []structures.Hit) bool {
-				hits = hits[:min(int64(len(hits)), left)]
-				left -= int64(len(hits))
-				more = yield(pattern, variant, hits)
-				return more && left > 0
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-}
-
 // A Sink takes one or more hits of a pattern, which it may not keep. An error
 // ends the search.
 type Sink func(pattern int, hits []Hit) error
@@ -64,6 +41,7 @@ type sorter struct {
 	source Source
 	space  *Space
 	sink   Sink
+	most   int // how many hits are sorted at a time, at 16 bytes each
 
 	keys, scratch []uint64
 	part          []Hit
@@ -71,10 +49,11 @@ type sorter struct {
 
 var sorters = sync.Pool{New: func() any { return new(sorter) }}
 
-// Run passes the sorted hits of each of a source's patterns in turn to sink.
-func Run(ctx context.Context, space *Space, source Source, patterns int, sink Sink) error {
+// Run passes the sorted hits of each of a source's patterns in turn to sink. It takes at
+// most so many bytes of memory.
+func Run(ctx context.Context, space *Space, memory int, source Source, patterns int, sink Sink) error {
 	s := sorters.Get().(*sorter)
-	s.source, s.space, s.sink = source, space, sink
+	s.source, s.space, s.sink, s.most = source, space, sink, memory/16
 	for first := 0; first < patterns; {
 		large, err := s.sortEach(ctx, first, patterns)
 		if err == nil && large < patterns {
@@ -97,7 +76,7 @@ func Run(ctx context.Context, space *Space, source Source, patterns int, sink Si
 func (s *sorter) sortEach(ctx context.Context, from, to int) (large int, failure error) {
 	// Once the keys take more room than a bitmap of all keys, the bitmap is the
 	// faster way to sort.
-	most := int(min(uint64(maxSorted), max(s.space.size()/64, minBitmapHits)))
+	most := int(min(uint64(s.most), max(s.space.size()/64, minBitmapHits)))
 	current := from
 	s.keys = s.keys[:0]
 	err := s.source(ctx, from, to, func(pattern, variant int, hits []structures.Hit) bool {

@@ -26,9 +26,10 @@ func randomHits(rng *rand.Rand, starts []uint64, variants int) (hits []Hit) {
 }
 
 func TestEveryWayOfSorting(t *testing.T) {
-	defer func(sorted, bits int) { maxSorted, histogramBits = sorted, bits }(maxSorted, histogramBits)
+	defer func(bits int) { histogramBits = bits }(histogramBits)
 	for seed := range uint64(24) {
-		maxSorted, histogramBits = []int{1 << 24, 300, 20, 3}[seed/6], []int{2, 5, 18}[seed%3]
+		memory := 16 * []int{1 << 24, 300, 20, 3}[seed/6]
+		histogramBits = []int{2, 5, 18}[seed%3]
 		rng := rand.New(rand.NewPCG(seed, 1))
 		starts, variants := []uint64{0}, 1+rng.IntN(3)
 		for range 1 + rng.IntN(8) {
@@ -50,18 +51,14 @@ func TestEveryWayOfSorting(t *testing.T) {
 			}
 			return nil
 		})
-		limit := 1 << 30
-		if seed%2 == 1 {
-			limit, source = 50, source.Limit(50)
-		}
-		space, _ := NewSpace(starts, variants)
+		space, _ := NewSpace(0, starts, variants)
 		got := make([][]Hit, len(shuffled))
-		err := Run(t.Context(), space, source, len(shuffled), func(pattern int, hits []Hit) error {
+		err := Run(t.Context(), space, memory, source, len(shuffled), func(pattern int, hits []Hit) error {
 			got[pattern] = append(got[pattern], hits...)
 			return nil
 		})
 		for pattern, hits := range shuffled {
-			want := slices.SortedFunc(slices.Values(hits[:min(len(hits), limit)]), func(a, b Hit) int {
+			want := slices.SortedFunc(slices.Values(hits), func(a, b Hit) int {
 				return cmp.Or(a.Document-b.Document, int(a.Offset-b.Offset), a.Variant-b.Variant)
 			})
 			if err != nil || !slices.Equal(got[pattern], want) {

@@ -12,15 +12,17 @@ import (
 // position in all documents end to end, and below that its variant. That takes
 // fewer bits, and so fewer passes of the sort, than a document and an offset.
 type Space struct {
+	first       int // the document that starts[0] is of
 	starts      []uint64
 	variantBits int
 	bits        int // of a key
 }
 
 // NewSpace returns the Space for patterns with up to so many variants. Starts
-// has the position of each document, and then the end of the last.
-func NewSpace(starts []uint64, variants int) (*Space, error) {
-	s := &Space{starts: starts, variantBits: bits.Len(uint(max(variants, 1) - 1))}
+// has the position of each document from first on, and then the end of the last. The first
+// position is negative, as an int64, if no hit lies in so many bytes at that document's start.
+func NewSpace(first int, starts []uint64, variants int) (*Space, error) {
+	s := &Space{first: first, starts: starts, variantBits: bits.Len(uint(max(variants, 1) - 1))}
 	s.bits = bits.Len64(starts[len(starts)-1]) + s.variantBits
 	if s.bits > 64 {
 		return nil, fmt.Errorf("%d strings at once are too many to sort the hits of in a text this long", variants)
@@ -33,7 +35,7 @@ func (s *Space) size() uint64 { return s.starts[len(s.starts)-1] << s.variantBit
 
 func (s *Space) appendKeys(dst []uint64, hits []structures.Hit, variant int) []uint64 {
 	for _, h := range hits {
-		dst = append(dst, (s.starts[h.Document]+uint64(h.Offset))<<(s.variantBits&63)|uint64(variant))
+		dst = append(dst, (s.starts[h.Document-s.first]+uint64(h.Offset))<<(s.variantBits&63)|uint64(variant))
 	}
 	return dst
 }
@@ -51,7 +53,7 @@ func (s *Space) appendHits(dst []Hit, keys []uint64) []Hit {
 				document += skip
 			}
 		}
-		dst = append(dst, Hit{document, int(key & (1<<shift - 1)), int64(position - s.starts[document])})
+		dst = append(dst, Hit{s.first + document, int(key & (1<<shift - 1)), int64(position - s.starts[document])})
 	}
 	return dst
 }

@@ -17,7 +17,7 @@ var histogramBits = 18
 // searches several times, and each pass keeps only the keys of one range.
 func (s *sorter) sortInPasses(ctx context.Context, pattern int) error {
 	// A bitmap holds 64 possible keys in the memory that a list needs for one.
-	bitmapKeys := 64 * uint64(maxSorted)
+	bitmapKeys := 64 * uint64(s.most)
 	if all := s.space.size(); all <= bitmapKeys {
 		return s.bitmapPass(ctx, pattern, 0, all)
 	}
@@ -36,7 +36,7 @@ func (s *sorter) sortInPasses(ctx context.Context, pattern int) error {
 		}
 		// A list can take the buckets from here on until their hits fill it.
 		to := from + 1
-		for sum := histogram[from]; to < len(histogram) && sum+histogram[to] <= maxSorted; to++ {
+		for sum := histogram[from]; to < len(histogram) && sum+histogram[to] <= s.most; to++ {
 			sum += histogram[to]
 		}
 		// A bitmap can take a fixed number of buckets. Where hits are dense that

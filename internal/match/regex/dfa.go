@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 // A goal is what a deterministic automaton reports.
@@ -80,7 +82,7 @@ type dfa struct {
 	bytes   int
 }
 
-func newDFA(e *Expr, kinds Kinds, g goal) *dfa {
+func newDFA(e *Expr, kinds match.Kinds, g goal) *dfa {
 	d := &dfa{nfa: newNFA(e, kinds, g == anchoredEnds), goal: g, numbers: map[string]state{}, keys: []string{""}}
 	var count int
 	d.columns, count = d.byteClasses()
@@ -101,7 +103,9 @@ func newDFA(e *Expr, kinds Kinds, g goal) *dfa {
 }
 
 // start returns the first state for a kind of document.
-func (d *dfa) start(kind Kinds, before side) state { return d.initial[kind/Sequence][before] }
+func (d *dfa) start(kind match.Kinds, before side) state {
+	return d.initial[kind/match.Sequence][before]
+}
 
 // add gives a new state a row.
 func (d *dfa) add(key string) state {

@@ -2,9 +2,9 @@ package regex
 
 import (
 	"errors"
-	"sync"
-	"sync/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/match"
+	"github.com/gidx-pipe/gidx/internal/system/parallel"
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
@@ -94,21 +94,20 @@ func (s *scan) help() {
 	})
 }
 
-// inParallel does tasks on all threads, each of which has a walker of its own.
+// inParallel does tasks on all threads, each of which has a walker of its own. It
+// leaves the rest undone once the scan is cancelled or its cache is full.
 func (s *scan) inParallel(tasks int, do func(w *walker, task int)) {
-	var next atomic.Int64
-	work := func() {
-		w := &walker{machine: s.dfa.newMachine(), scan: s}
-		for task := int(next.Add(1)) - 1; task < tasks && w.poll() == nil; task = int(next.Add(1)) - 1 {
-			do(w, task)
+	walkers := make([]*walker, s.Threads)
+	_ = parallel.Do(s.Threads, tasks, func(thread, task int) error {
+		if walkers[thread] == nil {
+			walkers[thread] = &walker{machine: s.dfa.newMachine(), scan: s}
 		}
-	}
-	var helpers sync.WaitGroup
-	defer helpers.Wait()
-	for range min(s.Threads, tasks) - 1 {
-		helpers.Go(work)
-	}
-	work()
+		err := walkers[thread].poll()
+		if err == nil {
+			do(walkers[thread], task)
+		}
+		return err
+	})
 }
 
 // divide returns shares of about equal length for a segment's pieces from one on.
@@ -201,9 +200,9 @@ func (w *walker) doShare(sh share) error {
 	if err != nil {
 		return err
 	}
-	walk := func(kind Kinds) error {
+	walk := func(kind match.Kinds) error {
 		w.state, w.seen, w.stopAt = s.dfa.start(kind, edgeSide), 0, s.quota
-		if kind == Sequence && s.dfa.goal <= otherLines { // it has one line
+		if kind == match.Sequence && s.dfa.goal <= otherLines { // it has one line
 			w.stopAt = 1
 		}
 		_, err := w.walk()

@@ -5,6 +5,8 @@ import (
 	"sort"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 type instructionKind uint8
@@ -69,9 +71,9 @@ func leastCase(r rune) rune {
 
 // newNFA compiles e for some kinds of document. A backward automaton reads a
 // match from its last character to its first.
-func newNFA(e *Expr, kinds Kinds, backward bool) *nfa {
+func newNFA(e *Expr, kinds match.Kinds, backward bool) *nfa {
 	a := &nfa{code: []instruction{{kind: accept}}, bytewise: e.bytewise(), backward: backward, numbers: map[*node]int32{}}
-	for i, kind := range []Kinds{Plain, Sequence} {
+	for i, kind := range []match.Kinds{match.Plain, match.Sequence} {
 		if kinds&kind != 0 {
 			a.starts[i] = a.compile(e.tree(kind), 0)
 		}

@@ -1,6 +1,10 @@
 package regex
 
-import "unicode/utf8"
+import (
+	"unicode/utf8"
+
+	"github.com/gidx-pipe/gidx/internal/match"
+)
 
 // A reader runs an automaton over the bytes that a window shows.
 type reader struct {
@@ -74,7 +78,7 @@ func (r *reader) readBack(current state, offset int64) (state, events, int) {
 	// The bytes of one character go in their usual order.
 	var t uint32
 	for _, b := range text {
-		if 'a' <= b && b <= 'z' && r.window.document.Kind == Sequence { // as it is indexed
+		if 'a' <= b && b <= 'z' && r.window.document.Kind == match.Sequence { // as it is indexed
 			b -= 'a' - 'A'
 		}
 		t = r.machine.next(current, b)

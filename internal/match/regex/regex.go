@@ -17,6 +17,8 @@ import (
 	"bytes"
 	"fmt"
 	"sync"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 const (
@@ -39,15 +41,6 @@ type Options struct {
 	// Line wants a match to be a whole line. It overrides Word.
 	Line bool
 }
-
-// Kinds is a set of kinds of document.
-type Kinds uint8
-
-// The kinds of document.
-const (
-	Plain    Kinds = 1 << iota
-	Sequence       // its indexed text is in upper case, and a pattern's case does not matter
-)
 
 // An Expr matches what any of its patterns does. It is safe for concurrent use.
 type Expr struct {
@@ -83,8 +76,8 @@ func (e *Expr) bytewise() bool { return e.Fixed && !e.IgnoreCase && !e.Word }
 // which may overlap and hold line feeds.
 func (e *Expr) Overlaps() bool { return e.Fixed && !e.Word && !e.Line }
 
-func (e *Expr) tree(kind Kinds) *node {
-	if kind == Sequence {
+func (e *Expr) tree(kind match.Kinds) *node {
+	if kind == match.Sequence {
 		return e.folded()
 	}
 	return e.plain

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/internal/testkit/samples"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
@@ -49,7 +50,7 @@ func segmentOf(raw *builder.Grammar, lengths []int64, direct bool) Segment {
 	s := Segment{
 		Rules: func(context.Context) (structures.Rules, error) { return rules, nil },
 		Guard: func(read func() error) error { return read() },
-		Kind:  func(int) Kinds { return Plain }, Pieces: len(lengths), Size: int64(len(g.RHS)),
+		Kind:  func(int) match.Kinds { return match.Plain }, Pieces: len(lengths), Size: int64(len(g.RHS)),
 	}
 	for _, length := range lengths {
 		s.TextBytes += length
@@ -59,7 +60,7 @@ func segmentOf(raw *builder.Grammar, lengths []int64, direct bool) Segment {
 
 // textOf puts documents in random grammars, in segments that end anywhere.
 func textOf(rng *rand.Rand, texts ...[]byte) (Text, []Document) {
-	all := Text{Kinds: Plain, Threads: 1 + rng.IntN(3)}
+	all := Text{Kinds: match.Plain, Threads: 1 + rng.IntN(3)}
 	var pieces [][]byte
 	endSegment := func() {
 		sample := samples.Random(rng.Uint64(), pieces...)
@@ -70,7 +71,7 @@ func textOf(rng *rand.Rand, texts ...[]byte) (Text, []Document) {
 	}
 	var docs []Document
 	for _, text := range texts {
-		d := Document{Kind: Plain, Length: int64(len(text)), Extract: func(dst []byte, offset int64) error {
+		d := Document{Kind: match.Plain, Length: int64(len(text)), Extract: func(dst []byte, offset int64) error {
 			copy(dst, text[offset:offset+int64(len(dst))])
 			return nil
 		}}
@@ -240,8 +241,8 @@ func TestBadExpressionsAreExplained(t *testing.T) {
 // unreadable returns a sample as a text whose bytes cannot be extracted.
 func unreadable(sample samples.Sample) (Text, *Document) {
 	length := sample.Lengths[0]
-	return Text{Segments: []Segment{segmentOf(sample.Grammar, sample.Lengths, true)}, Kinds: Plain, Threads: 2},
-		&Document{Plain, length, []Piece{{0, 0, length}}, func([]byte, int64) error { return errors.New("the text was expanded") }}
+	return Text{Segments: []Segment{segmentOf(sample.Grammar, sample.Lengths, true)}, Kinds: match.Plain, Threads: 2},
+		&Document{match.Plain, length, []Piece{{0, 0, length}}, func([]byte, int64) error { return errors.New("the text was expanded") }}
 }
 
 func TestCountingFollowsTheGrammar(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -13,7 +14,7 @@ import (
 type Text struct {
 	Segments []Segment
 	// Kinds has the kind of every document.
-	Kinds Kinds
+	Kinds match.Kinds
 	// Threads is how many may scan at once.
 	Threads int
 }
@@ -26,7 +27,7 @@ type Segment struct {
 	Guard func(func() error) error
 	// Kind returns that of a piece's document, or 0 if it is not searched. It
 	// needs the guard.
-	Kind   func(piece int) Kinds
+	Kind   func(piece int) match.Kinds
 	Pieces int
 	// TextBytes is the length of its text, and Size that of its grammar.
 	TextBytes, Size int64
@@ -34,7 +35,7 @@ type Segment struct {
 
 // A Document is text whose pieces lie in consecutive segments.
 type Document struct {
-	Kind   Kinds
+	Kind   match.Kinds
 	Length int64
 	Pieces []Piece // those that are not empty
 	// Extract fills dst with the bytes from offset on.
@@ -127,7 +128,7 @@ func (s *Search) lineScan(invert bool, limit int64) *scan {
 // not. It stops at limit, unless that is 0, and extracts nothing.
 func (s *Search) CountLines(invert bool, limit int64) (int64, error) {
 	sc := s.lineScan(invert, limit)
-	if s.document.Kind == Sequence {
+	if s.document.Kind == match.Sequence {
 		return sc.count(1)
 	}
 	return sc.count(sc.quota)
@@ -137,7 +138,7 @@ func (s *Search) CountLines(invert bool, limit int64) (int64, error) {
 // which may be that of the line's end, or else -1. The limit is a hint.
 func (s *Search) NextLine(invert bool, limit int64) (int64, error) {
 	sc := s.lineScan(invert, limit)
-	if s.document.Kind == Sequence && sc.reported >= 0 {
+	if s.document.Kind == match.Sequence && sc.reported >= 0 {
 		return -1, nil
 	}
 	offset, reported, err := sc.next()
@@ -172,7 +173,7 @@ var maxRead int64 = 4 << 10
 // returns false. As for grep -o, each is the leftmost that is not empty and
 // starts after the one before, and the longest that starts there.
 func (s *Search) Matches(from, to int64, yield func(start, end int64) bool) error {
-	if to-from > maxRead || s.document.Kind == Sequence { // whose extracted case is not the indexed one
+	if to-from > maxRead || s.document.Kind == match.Sequence { // whose extracted case is not the indexed one
 		return s.matches(s.scan(leftmostEnds), from, to, true, yield)
 	}
 	r := s.reader(leftmostEnds)

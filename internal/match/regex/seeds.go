@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 const (
@@ -36,16 +38,16 @@ type Counter func(strings [][]byte) ([]int64, error)
 
 // Seeds returns the rarest seeds that it finds for a text with some kinds of
 // document, or nil if the expression has none. Seeds for lines hold no line feed.
-func (e *Expr) Seeds(kinds Kinds, forLines bool, count Counter) (*Seeds, error) {
+func (e *Expr) Seeds(kinds match.Kinds, forLines bool, count Counter) (*Seeds, error) {
 	if e.bytewise() { // the index itself ignores case in sequences
-		kinds = Plain
+		kinds = match.Plain
 	}
-	union := &Seeds{Exact: kinds != Plain|Sequence}
-	for _, kind := range []Kinds{Plain, Sequence} {
+	union := &Seeds{Exact: kinds != match.Plain|match.Sequence}
+	for _, kind := range []match.Kinds{match.Plain, match.Sequence} {
 		if kinds&kind == 0 {
 			continue
 		}
-		p := planner{count: count, bytewise: e.bytewise(), upperOnly: kind == Sequence, lineFeeds: e.Overlaps() && !forLines, fixed: e.Fixed}
+		p := planner{count: count, bytewise: e.bytewise(), upperOnly: kind == match.Sequence, lineFeeds: e.Overlaps() && !forLines, fixed: e.Fixed}
 		found := p.seeds(e.tree(kind))
 		if found == nil || p.err != nil {
 			return nil, p.err

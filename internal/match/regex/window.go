@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 // A window's reach starts near the length of a line, since extraction costs by
@@ -137,7 +139,7 @@ func (w *Window) ShortLine(offset int64) (start, end int64, short bool) {
 
 // lineStart is LineStart, but may give up and return a least offset.
 func (w *Window) lineStart(offset, least int64) int64 {
-	for offset > least && w.err == nil && w.document.Kind != Sequence {
+	for offset > least && w.err == nil && w.document.Kind != match.Sequence {
 		b := w.before(offset)
 		offset -= int64(len(b))
 		if i := bytes.LastIndexByte(b, '\n'); i >= 0 {
@@ -149,7 +151,7 @@ func (w *Window) lineStart(offset, least int64) int64 {
 
 // lineEnd is LineEnd, but may give up and return a greatest offset.
 func (w *Window) lineEnd(offset, greatest int64) int64 {
-	for offset < greatest && w.err == nil && w.document.Kind != Sequence {
+	for offset < greatest && w.err == nil && w.document.Kind != match.Sequence {
 		b := w.From(offset)
 		if i := bytes.IndexByte(b, '\n'); i >= 0 {
 			return offset + int64(i)

@@ -4,13 +4,15 @@ import (
 	"errors"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/internal/match"
 )
 
 // windowOn returns a window on a text, and where it counts the bytes read. Reads
 // fail once sound bytes have been read.
 func windowOn(t *testing.T, text string, sound int) (*Window, *int) {
 	read := new(int)
-	return &Window{ctx: t.Context(), document: &Document{Kind: Plain, Length: int64(len(text)), Extract: func(dst []byte, offset int64) error {
+	return &Window{ctx: t.Context(), document: &Document{Kind: match.Plain, Length: int64(len(text)), Extract: func(dst []byte, offset int64) error {
 		*read += copy(dst, text[offset:])
 		if *read > sound {
 			return errors.New("damaged")

@@ -86,10 +86,3 @@ func (s *Searcher) Places(ctx context.Context, _ structures.Climber, patterns []
 	}
 	return nil
 }
-
-// Footprint returns the bytes of the buffers that are kept between calls.
-func (*Searcher) Footprint() int { return 0 }
-
-// Reusable reports that a Searcher is not worth keeping between calls. It holds on
-// to the grammar, and beside a scan making one costs nothing.
-func (*Searcher) Reusable() bool { return false }

@@ -2,7 +2,6 @@ package query
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"sync/atomic"
 
@@ -62,27 +61,37 @@ func (b *seedBudget) spend(cost int) error {
 }
 
 // fromSeeds finds matches from their seeds, and returns the strands that it gave up.
-func (c *collector) fromSeeds(ctx context.Context, matcher match.Seeded) (rest []int32, err error) {
-	budget := &seedBudget{scan: c.scanCost(matcher), strands: len(c.strands)}
-	if c.file.force.seeds {
+func (c *collector) fromSeeds(matcher match.Seeded, strands []int32) (rest []int32, err error) {
+	climber, err := c.rules.NewClimber()
+	if err != nil {
+		return nil, err
+	}
+	alphabet := new([256]bool)
+	eachTerminal(climber, func(b byte, _ uint32) { alphabet[b] = true })
+	budget := &seedBudget{scan: c.scanCost(matcher), strands: len(strands)}
+	if c.force.seeds {
 		budget.scan = 1e300
 	}
 	size := seedTaskStrands
 	if c.scans() {
-		size = len(c.strands) // finding the seeds takes a pass over the rules
+		size = len(strands) // finding the seeds takes a pass over the rules
 	}
-	done := make([]bool, (len(c.strands)+size-1)/size)
+	done := make([]bool, (len(strands)+size-1)/size)
 	err = c.inParallel(len(done), func(task int) error {
-		from, to := task*size, min((task+1)*size, len(c.strands))
+		from, to := task*size, min((task+1)*size, len(strands))
 		budget.started.Add(int64(to - from))
-		err := c.checkSeeds(ctx, matcher, from, to, budget)
+		var seeds []match.Seed
+		for strand := from; strand < to; strand++ {
+			seeds = matcher.Seeds(seeds, strand, alphabet)
+		}
+		err := c.checkSeeds(matcher, seeds, c.reporter(strands), budget)
 		done[task] = err == nil
 		return err
 	})
 	if err != nil && !errors.Is(err, errScanIsCheaper) {
 		return nil, err
 	}
-	for i, number := range c.strands {
+	for i, number := range strands {
 		if !done[i/size] {
 			rest = append(rest, number)
 		}
@@ -90,15 +99,11 @@ func (c *collector) fromSeeds(ctx context.Context, matcher match.Seeded) (rest [
 	return rest, nil
 }
 
-// checkSeeds finds the matches of the matcher's patterns in [from, to).
-func (c *collector) checkSeeds(ctx context.Context, matcher match.Seeded, from, to int, budget *seedBudget) error {
+// checkSeeds reports the matches that go through some seeds.
+func (c *collector) checkSeeds(matcher match.Seeded, seeds []match.Seed, report match.Report, budget *seedBudget) error {
 	climber, err := c.rules.NewClimber()
 	if err != nil {
 		return err
-	}
-	var seeds []match.Seed
-	for pattern := from; pattern < to; pattern++ {
-		seeds = matcher.Seeds(seeds, pattern, c.alphabet)
 	}
 	texts, cost := make([][]byte, len(seeds)), 0
 	for i, seed := range seeds {
@@ -115,25 +120,18 @@ func (c *collector) checkSeeds(ctx context.Context, matcher match.Seeded, from, 
 	if err := budget.spend(cost); err != nil {
 		return err
 	}
-	checker := seedcheck.Searcher{Rules: c.rules, Climber: climber, Checker: matcher.NewChecker(), Report: c.reporter(c.strands)}
-	checker.Work = func(cost int) error { return cmp.Or(ctx.Err(), budget.spend(cost)) }
-	finder, err := c.newFinder(ctx, c.searchable)
+	checker := seedcheck.Searcher{Rules: c.rules, Climber: climber, Checker: matcher.NewChecker(), Report: report}
+	checker.Work = func(cost int) error { return cmp.Or(c.ctx.Err(), budget.spend(cost)) }
+	finder, err := c.newExactFinder(c.ctx, c.searchable)
 	if err != nil {
 		return err
 	}
-	return finder.Places(ctx, climber, texts, func(i int, places []structures.Place) (bool, error) {
+	return finder.Places(c.ctx, climber, texts, func(i int, places []structures.Place) (bool, error) {
 		return true, checker.Extend(&seeds[i], places)
 	})
 }
 
-// alphabetOf returns the bytes that occur in a climber's grammar.
-func alphabetOf(climber structures.Climber) *[256]bool {
-	alphabet := new([256]bool)
-	eachTerminal(climber, func(b byte, _ uint32) { alphabet[b] = true })
-	return alphabet
-}
-
-// eachTerminal visits those bytes in ascending order, each with its symbol.
+// eachTerminal visits the bytes of a climber's grammar in ascending order, each with its symbol.
 func eachTerminal(climber structures.Climber, visit func(b byte, symbol uint32)) {
 	one := &structures.Primaries{Pattern: []byte{0}}
 	var places []structures.Place
@@ -147,18 +145,13 @@ func eachTerminal(climber structures.Climber, visit func(b byte, symbol uint32))
 }
 
 // byScan finds the matches of a matcher for the given strands by one pass over the rules.
-func (c *collector) byScan(ctx context.Context, matcher match.Matcher, strands []int32) error {
-	var scan *rulescan.Boundaries
-	var symbols int
-	err := c.Guard(new(bool), func() (err error) {
-		symbols = c.rules.Symbols()
-		scan, err = rulescan.NewBoundaries(ctx, c.rules, matcher)
-		return err
-	})
+func (c *collector) byScan(matcher match.Matcher, strands []int32) error {
+	symbols := c.rules.Symbols()
+	scan, err := rulescan.NewBoundaries(c.ctx, c.rules, matcher)
 	if err != nil {
 		return err
 	}
 	return c.inParallel((symbols+scanTaskSymbols-1)/scanTaskSymbols, func(task int) error {
-		return scan.Scan(ctx, task*scanTaskSymbols, min((task+1)*scanTaskSymbols, symbols), c.reporter(strands))
+		return scan.Scan(c.ctx, task*scanTaskSymbols, min((task+1)*scanTaskSymbols, symbols), c.reporter(strands))
 	})
 }
