@@ -1,14 +1,15 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
+	"github.com/gidx-pipe/gidx/internal/cli/compare"
+	"github.com/gidx-pipe/gidx/internal/request"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -24,7 +25,7 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 		Args:              indexArgs("PATTERN", 0, -1),
 		ValidArgsFunction: completeIndex,
 	}
-	duration := cmd.Flags().Duration("duration", bench.DefaultDuration, "repeat each measurement for about this `TIME`")
+	duration := cmd.Flags().Duration("duration", compare.DefaultDuration, "repeat each measurement for about this `TIME`")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON")
 	flags.addFile(cmd)
 	flags.addHex(cmd)
@@ -35,7 +36,7 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 			if err != nil {
 				return err
 			}
-			result, err := bench.Run(cmd.Context(), args[0], texts, *duration, grids)
+			result, err := compare.Time(cmd.Context(), args[0], texts, *duration, grids)
 			if err != nil {
 				return err
 			} else if flags.json {
@@ -47,15 +48,28 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 	return cmd
 }
 
-// readPatterns returns all patterns, read as they would be for the index at path.
+// readPatterns returns all the patterns that count would search for in the index at path.
 func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, args []string) (texts [][]byte, _ error) {
+	list, err := f.fromArgs(args)
+	if err != nil {
+		return nil, err
+	}
 	index, err := query.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	next, err := a.openPatterns(ctx, index, f, args)
-	if err := cmp.Or(err, index.Close()); err != nil {
+	defer index.Close() //nolint:errcheck // it is only read
+	stats, err := index.Stats()
+	if err != nil {
 		return nil, err
+	}
+	target := patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences}
+	patterns.CheckArgs(ctx, list, target, a.notify)
+	next, err := a.openPatterns(ctx, f, target)
+	if err != nil {
+		return nil, err
+	} else if next == nil {
+		next = request.StreamOf(list)
 	}
 	for {
 		pattern, err := next()
@@ -68,7 +82,7 @@ func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, ar
 	}
 }
 
-func (a *app) printBench(r bench.Result) error {
+func (a *app) printBench(r compare.Timings) error {
 	_, err := fmt.Fprintf(a.stdout, `patterns             %14d
 occurrences          %14d
 count                %14.2f µs per pattern

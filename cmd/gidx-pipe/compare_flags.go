@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
 	"github.com/gidx-pipe/gidx/internal/cli/compare"
 )
 
@@ -51,7 +50,7 @@ func (f *compareFlags) add(cmd *cobra.Command) {
 	for _, name := range []string{"samples", "length", "seed"} {
 		cmd.MarkFlagsMutuallyExclusive("file", name)
 	}
-	flags.DurationVar(&f.duration, "duration", bench.DefaultDuration, "repeat each query measurement for about this `TIME`")
+	flags.DurationVar(&f.duration, "duration", compare.DefaultDuration, "repeat each query measurement for about this `TIME`")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	flags.StringVar(&f.html, "html", "", "also write a page with plots to `FILE`")
 }
@@ -61,7 +60,7 @@ func (f *compareFlags) check() error {
 	switch s := f.sample; {
 	case s.Count == 0 || s.Length == 0 || s.Length > maxSampledBytes/int64(s.Count):
 		return usagef("--samples and --length must be at least 1, and their product at most %d", maxSampledBytes)
-	case f.patterns.file == "" && f.patterns.Hex:
+	case f.patterns.file == "" && f.patterns.hex:
 		return usagef("--hex describes the patterns of -f")
 	case f.html == "-":
 		return usagef("--html takes the name of a file")

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -23,7 +24,7 @@ import (
 )
 
 // taskVersion changes with the meaning of a Task, and is part of its digest.
-const taskVersion = 1
+const taskVersion = 2
 
 // A Task says how to build one part. It travels as JSON.
 type Task struct {
@@ -35,14 +36,8 @@ type Task struct {
 	Memory  int64             `json:"memory"`
 	Threads int               `json:"threads,omitempty"`
 
-	Include   []string `json:"include,omitempty"`
-	Exclude   []string `json:"exclude,omitempty"`
-	Format    string   `json:"format,omitempty"`
-	Encoding  string   `json:"encoding,omitempty"`
-	KeepUTF8  bool     `json:"keep_utf8,omitempty"`
-	Names     string   `json:"names,omitempty"`
-	DropGaps  bool     `json:"drop_gaps,omitempty"`
-	KeepGoing bool     `json:"keep_going,omitempty"`
+	// Input says how the units are read. It names no paths.
+	Input input.Config `json:"input"`
 	// Standalone says that the builder takes no input.
 	Standalone bool         `json:"standalone,omitempty"`
 	Units      []input.Unit `json:"units"`
@@ -73,19 +68,10 @@ type environment struct {
 	worker *Worker
 }
 
-// A unitSource is the source of a task's documents: see [input.Listed].
-type unitSource struct {
-	pipeline.Files
-	input.Listing
-}
-
 // build writes the task's part at path. It returns a cause for each file that
 // KeepGoing let it pass over.
 func (t *Task) build(ctx context.Context, env environment, path string) (unread []string, err error) {
-	config, err := configOf(slices.Concat(env.tables, t.Stages))
-	if err != nil {
-		return nil, err
-	}
+	config := pipeline.Config(slices.Concat(env.tables, t.Stages))
 	plan, err := config.With("memory", t.Memory, "the task").Resolve(ctx, nil)
 	if err != nil {
 		return nil, err
@@ -95,22 +81,19 @@ func (t *Task) build(ctx context.Context, env environment, path string) (unread 
 	if t.Threads > 0 {
 		plan.Threads = min(env.threads, t.Threads)
 	}
-	reading := input.Config{
-		Include: t.Include, Exclude: t.Exclude, Format: t.Format, Encoding: t.Encoding,
-		KeepUTF8: t.KeepUTF8, Names: t.Names, DropGaps: t.DropGaps, KeepGoing: t.KeepGoing,
-	}
+	reading := t.Input.Listed(t.Units)
 	if env.worker != nil {
-		reading.Roots = env.worker.roots
+		reading = reading.Within(env.worker.roots...)
 		if err := env.worker.permitOptions(externalOptions(plan, t.Stages)); err != nil {
 			return nil, err
 		}
 	}
 	var source pipeline.Source
 	if !t.Standalone {
-		source = unitSource{Listing: input.Listing{Config: reading, Units: t.Units}}
+		source = pipeline.Files(reading)
 	}
 	unchanged := func() error {
-		if err := input.Unchanged(reading, t.Units); err != nil {
+		if err := reading.Unchanged(); err != nil {
 			return err
 		}
 		return t.checkNeeds(config, plan)
@@ -178,7 +161,8 @@ func externalOptions(plan *pipeline.Plan, list []settings.Setting) (external []s
 
 // commandOrPath returns what an external option names: a command, or else a path.
 func commandOrPath(s settings.Setting) (command []string, path string, err error) {
-	if _, isList := s.Like(nil).([]any); isList || s.Key[2] == "command" {
+	// A list is a []any when it is parsed, and a []string in a task that was planned here.
+	if reflect.ValueOf(s.Like(nil)).Kind() == reflect.Slice || s.Key[2] == "command" {
 		command, err = settings.As[[]string](s)
 	} else {
 		path, err = pathOf(s)
@@ -198,8 +182,8 @@ func filesAt(path string) (files []string) {
 }
 
 // needsOf returns a fingerprint of each plugin, command and file that the stages
-// in list use, under the words by which an error would name it.
-func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Setting) (map[string]string, error) {
+// use, under the words by which an error would name it.
+func needsOf(config pipeline.Config, plan *pipeline.Plan) (map[string]string, error) {
 	tables, err := config.Plugins()
 	if err != nil {
 		return nil, err
@@ -212,7 +196,7 @@ func needsOf(config pipeline.Config, plan *pipeline.Plan, list []settings.Settin
 			}
 		}
 	}
-	for _, s := range externalOptions(plan, list) {
+	for _, s := range externalOptions(plan, config) {
 		if needs["what "+s.Key.String()+" names"], err = fingerprint(s); err != nil {
 			return nil, s.Blame(err)
 		}
@@ -237,7 +221,7 @@ func fingerprint(option settings.Setting) (string, error) {
 
 // checkNeeds fails if a plugin, command or file differs from the planned one.
 func (t *Task) checkNeeds(config pipeline.Config, plan *pipeline.Plan) error {
-	found, err := needsOf(config, plan, t.Stages)
+	found, err := needsOf(config, plan)
 	for _, need := range slices.Sorted(maps.Keys(found)) {
 		if found[need] != t.Needs[need] {
 			err = errors.Join(err, fmt.Errorf("%s is not the same as when and where the job was planned; "+

@@ -23,10 +23,10 @@ func TestKeepGoing(t *testing.T) {
 	log, archive := gzipped(t, "some lines\n"), tarred(t, "m1", "whole", "m2", "cut here")
 	base := tree(t, "a.gz", log[:len(log)-4], "b.tar", archive[:3*tarBlock+3], "c.fa", ">r\nACgt!\n>lost\nAC\n",
 		"d.tar", tarred(t, "m3", "\x1f\x8b\x08", "m4", "after"), "e.zip", "PK\x03\x04", "f", "last")
-	read(t, Config{Base: base, Paths: []string{"."}}).expectError(t, "a.gz", "--exclude", "--keep-going")
+	read(t, Config{Dir: base, Paths: []string{"."}}).expectError(t, "a.gz", "--exclude", "--keep-going")
 	var stream *Stream
 	r := collect(t, func(ctx context.Context) (_ *Stream, err error) {
-		stream, err = Open(ctx, Config{Base: base, Paths: []string{"."}, KeepGoing: true})
+		stream, err = Open(ctx, Config{Dir: base, Paths: []string{"."}, KeepGoing: true})
 		return stream, err
 	})
 	r.expect(t, "a.gz=some lines\n|m1=whole|m2=cut|r=ACGT|m4=after|f=last|", "a.gz: ", "b.tar: m2: ", "c.fa: line 2", "d.tar: m3: ", "e.zip: ")
@@ -38,18 +38,18 @@ func TestKeepGoing(t *testing.T) {
 
 func TestStrayBytesAfterPackedData(t *testing.T) {
 	archive := tarred(t, "a", "one")
-	for format, data := range map[string]string{
-		"gzip": gzipped(t, archive) + "more text", "tar": gzipped(t, archive+"more text"), "zip": zipped(t, "a", "one") + "more text",
-		"lzma": lzmaOf(t, archive, false) + "more text",
-	} {
+	for format, data := range map[string]string{"tar": gzipped(t, archive+"more text"), "zip": zipped(t, "a", "one") + "more text"} {
 		readBoth(t, data, Config{}).expect(t, "a=one|", "end of the "+format+" data are not read")
 		if log := readBoth(t, data, Config{}).log; !strings.Contains(log, "bytes=9") {
 			t.Errorf("%s: got the log %q", format, log)
 		}
 	}
 	readBoth(t, tarred(t, "a", "1", "l", "=>a")+strings.Repeat("text", 200), Config{}).expect(t, "a=1|l=1|", "bytes=800")
-	emptyBzip2 := "BZh9\x17\x72\x45\x38\x50\x90\x00\x00\x00\x00"
-	readBoth(t, emptyBzip2+strings.Repeat("\x00", 500), Config{}).expect(t, "stdin=|", "bytes=500")
+	for _, packed := range []string{gzipped(t, archive), lzmaOf(t, archive, false)} {
+		readBoth(t, packed+strings.Repeat("\x00", 500), Config{}).expect(t, "a=one|")
+		readBoth(t, packed+"more text", Config{}).expectError(t, "stdin: ", "other bytes follow its end", "--keep-going")
+		readBoth(t, packed+"more text", Config{KeepGoing: true}).expect(t, "a=one|", "other bytes follow its end")
+	}
 }
 
 func lzmaOf(t *testing.T, text string, sized bool) string {
@@ -77,15 +77,15 @@ func TestLZMA(t *testing.T) {
 	readBoth(t, binary, Config{}).expect(t, "stdin="+binary+"|")
 }
 
-func TestXZFiltersAreNamed(t *testing.T) {
+func TestXZFiltersAreRefused(t *testing.T) {
 	// These are "x" through xz --x86 --lzma2 and xz --delta --lzma2.
-	for filter, packed := range map[string]string{
-		"x86 BCJ": "fd377a585a000004e6d6b4460201040021010000da33ad03010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
-		"delta":   "fd377a585a000004e6d6b44602010301002101002895101a010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
+	for _, packed := range []string{
+		"fd377a585a000004e6d6b4460201040021010000da33ad03010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
+		"fd377a585a000004e6d6b44602010301002101002895101a010000780000000045aeef83f8ee160a00011901a52c81cc1fb6f37d010000000004595a",
 	} {
 		data, err := hex.DecodeString(packed)
 		check(t, err)
-		readBoth(t, string(data), Config{}).expectError(t, "the "+filter+" filter", "xz -dc")
+		readBoth(t, string(data), Config{}).expectError(t, "only the LZMA2 filter", "xz -dc")
 	}
 }
 
@@ -132,9 +132,9 @@ func TestAFileUnderTwoNames(t *testing.T) {
 	base := tree(t, "a.log", "1", "copy.log", "1")
 	check(t, os.Link(filepath.Join(base, "a.log"), filepath.Join(base, "hard")))
 	link(t, base, "latest", "a.log")
-	read(t, Config{Base: base, Paths: []string{"*.log"}}).expect(t, "a.log=1|copy.log=1|")
-	read(t, Config{Base: base, Paths: []string{"."}}).expect(t, "a.log=1|copy.log=1|hard=1|latest=1|", "first=a.log second=hard")
-	read(t, Config{Base: base, Paths: []string{"latest", "./a.log"}}).expect(t, "latest=1|./a.log=1|", "first=latest second=./a.log")
+	read(t, Config{Dir: base, Paths: []string{"*.log"}}).expect(t, "a.log=1|copy.log=1|")
+	read(t, Config{Dir: base, Paths: []string{"."}}).expect(t, "a.log=1|copy.log=1|hard=1|latest=1|", "first=a.log second=hard")
+	read(t, Config{Dir: base, Paths: []string{"latest", "./a.log"}}).expect(t, "latest=1|./a.log=1|", "first=latest second=./a.log")
 }
 
 func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {
@@ -144,7 +144,7 @@ func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {
 	}
 	write(t, base, "caf\xe9/sub/a.log", "1")
 	for _, glob := range []string{"*/sub/*.log", "**/a.log", "caf\xe9/*", "c*\xe9/s*/a.log"} {
-		read(t, Config{Base: base, Paths: []string{glob}}).expect(t, "caf\xe9/sub/a.log=1|")
+		read(t, Config{Dir: base, Paths: []string{glob}}).expect(t, "caf\xe9/sub/a.log=1|")
 	}
 }
 

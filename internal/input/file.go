@@ -8,16 +8,13 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
-	"github.com/gidx-pipe/gidx/internal/text/textfile"
-	"github.com/gidx-pipe/gidx/stages"
 )
-
-// overlapSize is the compressed size from which a goroutine of its own pays.
-const overlapSize = 64 << 10
 
 // A file is an open unit or archive member.
 type file struct {
 	*source.Reader
+	// warn gives a warning about the file, unless another file has had the same.
+	warn func(message string, args ...any)
 	// name is for a plain document, and place for messages.
 	name, place string
 	// memberPrefix and recordPrefix go before the names of what it holds.
@@ -47,11 +44,11 @@ type file struct {
 // enter finds out what a file is, and prepares to read its members, its
 // records, or itself as the next document.
 func (s *Stream) enter(f *file) error {
-	f.Warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
+	f.warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
 	f.Salvage = s.config.KeepGoing
 	s.noteEmptyPipe(f)
 	if f.records {
-		return s.enterSequences(f, fastx.FASTA)
+		return s.enterFastx(f, fastx.FASTA)
 	}
 	if f.format == formatRaw {
 		return s.enterPlain(f)
@@ -60,30 +57,19 @@ func (s *Stream) enter(f *file) error {
 	if err != nil {
 		return err
 	}
-	switch kind := archiveKind(head, f.name); {
-	case f.format == formatTar || f.format == formatZip:
-		return s.enterArchive(f, f.format)
-	case kind != "":
-		return s.enterArchive(f, kind)
-	case f.format == formatPlain:
+	sample := &sample{name: f.name, head: head}
+	switch row := formatOf(sample, f.format); {
+	case row.unpack != nil && f.depth >= source.MaxDepth:
+		return source.ErrTooDeep
+	case row.unpack != nil:
+		f.members, err = row.unpack(s, f)
+		return source.Blame(row.name, err)
+	case row.warn != nil && f.format == formatAuto:
+		row.warn(f, sample)
 		return s.enterPlain(f)
-	case f.format != formatAuto:
-		return s.enterSequences(f, f.format)
-	}
-	sample := textfile.Sample(head)
-	switch kind, err := fastx.Detect(sample, f.name); {
-	case err != nil:
-		return fmt.Errorf(`%w; set input.format to "fasta" or "fastq" for sequences, or to "plain" for text`, err)
-	case kind == fastx.FASTA, kind == fastx.FASTQ:
-		if kind == fastx.FASTA && fastx.Doubtful(sample, f.name) {
-			f.Warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
-				"--format plain keeps it as text, and --format fasta confirms the guess")
-		}
-		return s.enterSequences(f, kind)
 	default:
-		warnIfNotText(f, head, sample, kind == fastx.Lookalike)
+		return row.read(s, f, sample)
 	}
-	return s.enterPlain(f)
 }
 
 func (s *Stream) noteEmptyPipe(f *file) {
@@ -92,41 +78,23 @@ func (s *Stream) noteEmptyPipe(f *file) {
 	}
 	if _, err := f.Peek(1); errors.Is(err, io.EOF) {
 		s.emptyPipe = cmp.Or(s.emptyPipe, f.place)
-		f.Warn("a pipe gave no bytes; check the command that writes to it")
+		f.warn("a pipe gave no bytes; check the command that writes to it")
 	}
 }
 
 // decompress removes any compression from f, and returns its head.
 func (s *Stream) decompress(f *file) ([]byte, error) {
 	head, err := f.Head()
-	if err != nil || source.Compressor(head) == "" || archiveKind(head, f.name) == formatTar {
+	if err != nil || source.Compressor(head) == "" || isTarHeader(head) { // the name of a tar's first member may be any bytes
 		return head, err
 	}
-	large := len(head) >= overlapSize
 	layers, err := f.Decompress(source.MaxDepth - f.depth)
 	if err != nil {
 		return nil, err
 	}
-	if large && f.depth == 0 && stages.EnvOf(s.ctx).Threads > 1 {
-		f.Overlap()
-	}
 	f.depth, f.seekable = f.depth+layers, nil
 	s.noteEmptyPipe(f) // a compressor writes a whole stream even if the command before it failed
 	return f.Head()
-}
-
-func (s *Stream) enterArchive(f *file, kind string) (err error) {
-	switch {
-	case f.depth >= source.MaxDepth:
-		return source.ErrTooDeep
-	case kind == formatTar:
-		links := newHardLinks(s.ctx, f, cmp.Or(s.config.keptLimit, keptLimit))
-		t := openTar(f.Reader, f.depth > 0)
-		f.members, t.links = t, links
-	default:
-		f.members, err = openZip(f)
-	}
-	return source.Blame(kind, err)
 }
 
 // nextMember opens the next file in an archive that is to be read.
@@ -159,7 +127,7 @@ func (s *Stream) nextMember(f *file) (*file, error) {
 			memberPrefix: name + "/", recordPrefix: f.recordPrefix,
 		}
 		member.OnClose(func() { _ = r.Close() })
-		if f.format == formatTar || f.format == formatZip {
+		if formatNamed(f.format).unpack != nil {
 			member.format = formatRaw
 		}
 		return member, nil

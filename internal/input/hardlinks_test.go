@@ -11,7 +11,7 @@ func TestHardLinksHaveTheirTargetsContents(t *testing.T) {
 		tarred(t, "joined", "=>d", "lost", "=>later", "later", "")
 	const want = "./a=old|b=old|a=new|z.gz=packed|c=new|d=old|a=new|y=packed|joined=old|later=|"
 	for _, data := range []string{archive, gzipped(t, archive)} {
-		c := Config{Base: tree(t, "t", data), Paths: []string{"t"}}
+		c := Config{Dir: tree(t, "t", data), Paths: []string{"t"}}
 		read(t, c).expect(t, want, "duplicate", "which is no file")
 		readUnits(t, c, splitAll(t, c, 1)).expect(t, want, "duplicate", "which is no file")
 		c.Include = []string{"d"}
@@ -22,7 +22,7 @@ func TestHardLinksHaveTheirTargetsContents(t *testing.T) {
 			readBoth(t, outer, Config{}).expect(t, prefixed("in/")+prefixed("after/"), "duplicate", "in: lost", "after: lost")
 		}
 	}
-	cut := Config{Base: tree(t, "t", archive[:5*tarBlock]), Paths: []string{"t"}}
+	cut := Config{Dir: tree(t, "t", archive[:5*tarBlock]), Paths: []string{"t"}}
 	read(t, cut).expectError(t, "t: ", "truncated")
 }
 
@@ -47,4 +47,11 @@ func TestHardLinksInAStreamAreKeptOrRefused(t *testing.T) {
 	t.Setenv("TMP", missing)
 	pipe(tarred(t, "c", long), Config{}).expect(t, "c="+long+"|")
 	pipe(late, Config{}).expectError(t, "hard link", missing)
+}
+
+func TestHardLinksBeforeAFaultAreKept(t *testing.T) {
+	long := strings.Repeat("0123456789", 40_000) // several buffers
+	archive := tarred(t, "a", "1", "b", "=>a", "c", long, "d", "=>c", "e", long, "f", "cut here")
+	cut := archive[:strings.Index(archive, " here")]
+	readBoth(t, cut, Config{KeepGoing: true}).expect(t, "a=1|b=1|c="+long+"|d="+long+"|e="+long+"|f=cut|", "truncated")
 }

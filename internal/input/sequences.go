@@ -12,27 +12,43 @@ import (
 	"github.com/gidx-pipe/gidx/internal/input/flatfile"
 )
 
-// enterSequences prepares to read the records of a file in one of the formats
-// for sequences.
-func (s *Stream) enterSequences(f *file, kind string) error {
+func readFASTA(s *Stream, f *file, sample *sample) error {
+	if f.format == formatAuto && fastx.Doubtful(sample.text, f.name) {
+		f.warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
+			"--format plain keeps it as text, and --format fasta confirms the guess")
+	}
+	return s.enterFastx(f, fastx.FASTA)
+}
+
+func readFASTQ(s *Stream, f *file, _ *sample) error {
+	f.warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
+	return s.enterFastx(f, fastx.FASTQ)
+}
+
+// readFlatFile reads GenBank or EMBL by way of FASTA.
+func readFlatFile(kind string) func(*Stream, *file, *sample) error {
+	return func(s *Stream, f *file, _ *sample) error {
+		if err := f.DecodeText(); err != nil {
+			return err
+		}
+		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.warn))
+		s.records = fastx.NewReader(f.Reader.Reader, fastx.Options{DropGaps: s.config.DropGaps})
+		return nil
+	}
+}
+
+// enterFastx prepares to read the records of a FASTA or FASTQ file.
+func (s *Stream) enterFastx(f *file, kind string) error {
 	if err := f.DecodeText(); err != nil {
 		return err
 	}
-	options := fastx.Options{}
-	if kind == flatfile.GenBank || kind == flatfile.EMBL {
-		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.Warn))
-	} else {
-		head, err := f.Head()
-		if err != nil {
-			return err
-		}
-		options = fastxOptions(f, head, kind)
+	head, err := f.Head()
+	if err != nil {
+		return err
 	}
-	if options.FASTQ {
-		f.Warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
-	}
+	options := fastxOptions(f, head, kind)
 	if options.Title > 0 {
-		f.Warn("the title before the first record is not kept", "lines", options.Title)
+		f.warn("the title before the first record is not kept", "lines", options.Title)
 	}
 	options.DropGaps = s.config.DropGaps
 	s.records = fastx.NewReader(f.Reader.Reader, options)
@@ -60,7 +76,7 @@ func fastxOptions(f *file, head []byte, kind string) fastx.Options {
 func (s *Stream) nextRecord(f *file) error {
 	err := s.records.Next()
 	if line := s.records.Untidy(); errors.Is(err, io.EOF) && line != 0 {
-		f.Warn("comments, blanks, position numbers and uneven line widths among sequences are not kept", "line", line)
+		f.warn("comments, blanks, position numbers and uneven line widths among sequences are not kept", "line", line)
 	}
 	if err != nil {
 		s.noteGaps(f)

@@ -39,7 +39,7 @@ func splitMarker(head []byte) int {
 	return 0
 }
 
-func openZip(f *file) (archive, error) {
+func unpackZip(_ *Stream, f *file) (archive, error) {
 	head, err := f.Head()
 	if err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ func checkZipEnd(f *file, bare bool, marker int) error {
 		return fmt.Errorf("its directory covers only part of it, as when archives are joined: %w", io.ErrUnexpectedEOF)
 	}
 	if stray {
-		_ = f.Stray(formatZip, bytes.NewReader(afterComment), 0) // bytes in memory give only io.EOF
+		f.warn(strayWarning(formatZip), "bytes", len(afterComment))
 	}
 	return nil
 }

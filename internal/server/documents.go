@@ -8,15 +8,13 @@ import (
 	"math"
 	"net/http"
 
-	"github.com/gidx-pipe/gidx/internal/cli/catalog"
-	"github.com/gidx-pipe/gidx/internal/cli/extract"
-	"github.com/gidx-pipe/gidx/internal/cli/region"
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
+	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
 func (c *call) stats(context.Context) error {
-	c.page.object = marshal(space.Of(c.file.stats))
+	c.page.object = marshal(request.SizesOf(c.file.Stats))
 	return nil
 }
 
@@ -40,22 +38,22 @@ func (c *call) document(context.Context) error {
 }
 
 // slice returns the range that the parameters document, offset and length give.
-func (c *call) slice() (region.Region, error) {
+func (c *call) slice() (catalog.Region, error) {
 	name, offset, length := c.text("document"), c.number("offset", -1, 0, math.MaxInt64), c.number("length", -1, 0, math.MaxInt64)
 	if !c.has("document") {
 		c.failf("give a document")
 	}
 	if c.err != nil {
-		return region.Region{}, c.err
+		return catalog.Region{}, c.err
 	}
-	r, err := extract.Slice(catalog.Part{Catalog: c.names}, name, offset, length)
+	r, err := catalog.Part{Catalog: c.names}.Slice(name, offset, length)
 	return r, blameClient(http.StatusNotFound, err)
 }
 
-func (c *call) regions() ([]region.Region, error) {
+func (c *call) regions() ([]catalog.Region, error) {
 	if !c.has("region") {
 		r, err := c.slice()
-		return []region.Region{r}, err
+		return []catalog.Region{r}, err
 	}
 	texts := c.list("region", maxPatterns)
 	if c.has("document") || c.has("offset") || c.has("length") {
@@ -64,12 +62,12 @@ func (c *call) regions() ([]region.Region, error) {
 	if c.err != nil {
 		return nil, c.err
 	}
-	list, err := extract.Parse(catalog.Part{Catalog: c.names}, texts)
+	list, err := catalog.Part{Catalog: c.names}.Regions(texts)
 	return list, blameClient(http.StatusNotFound, err)
 }
 
 func (c *call) extract(ctx context.Context) error {
-	printer := extract.Printer{Index: c.file.Index, Threads: 1, Width: -1, Reverse: c.flag("reverse"), JSON: c.search.JSON}
+	extraction := request.Extraction{Index: c.file.Index, Width: -1, Reverse: c.flag("reverse"), Notify: c.notify}
 	list, err := c.regions()
 	if err != nil {
 		return err
@@ -82,8 +80,8 @@ func (c *call) extract(ctx context.Context) error {
 		}
 	}
 	c.stopWhenFull()
-	err = printer.Print(ctx, c.search.Out, extract.List(list))
-	if errors.Is(err, extract.ErrNoStrand) {
+	err = extraction.Run(ctx, list, c.add)
+	if errors.Is(err, request.ErrNoStrand) {
 		return blameClient(http.StatusBadRequest, err)
 	}
 	return err

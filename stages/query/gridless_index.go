@@ -6,14 +6,13 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // indexed is a segment in the layout fast, in memory.
 type indexed struct {
-	layout structures.Reader
-	grid   structures.Reporter
+	layout stages.Reader
+	grid   stages.Reporter
 	// symbolOf gives, for each symbol of that layout, its number in the segment's rules.
 	symbolOf []uint32
 }
@@ -26,7 +25,7 @@ func (s *segment) index(ctx context.Context) (*indexed, error) {
 		ctx = callers
 	}
 	return once(ctx, s.opening, &s.indexed, func() (*indexed, error) {
-		ctx := stages.WithEnv(ctx, stages.Env{Threads: s.file.threads})
+		ctx := stages.WithEnv(ctx, stages.Env{Threads: s.in.threads})
 		rules, err := s.rules(ctx)
 		if err != nil {
 			return nil, err
@@ -45,7 +44,7 @@ func (s *segment) index(ctx context.Context) (*indexed, error) {
 // grammarOf copies rules into a grammar, and returns the number that each of its
 // symbols has in the rules. A layout numbers symbols as it likes, while a grammar has
 // the terminals first, by their bytes, and children before their parents.
-func grammarOf(ctx context.Context, rules structures.Rules, pieces int) (g *preprocess.Grammar, original []uint32, err error) {
+func grammarOf(ctx context.Context, rules stages.Rules, pieces int) (g *stages.NormalGrammar, original []uint32, err error) {
 	childrenFirst, err := rules.ChildrenFirst(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -54,7 +53,7 @@ func grammarOf(ctx context.Context, rules structures.Rules, pieces int) (g *prep
 	if err != nil {
 		return nil, nil, err
 	}
-	g = &preprocess.Grammar{Ends: make([]uint32, 0, len(childrenFirst))}
+	g = &stages.NormalGrammar{Ends: make([]uint32, 0, len(childrenFirst))}
 	original = make([]uint32, 0, len(childrenFirst))
 	renamed := make([]uint32, len(childrenFirst))
 	add := func(symbol uint32) {
@@ -77,7 +76,7 @@ func grammarOf(ctx context.Context, rules structures.Rules, pieces int) (g *prep
 	}
 	for piece := range pieces {
 		root := rules.Root(piece)
-		if root != preprocess.Empty {
+		if root != stages.Empty {
 			root = renamed[root]
 		}
 		g.Roots = append(g.Roots, root)
@@ -86,7 +85,7 @@ func grammarOf(ctx context.Context, rules structures.Rules, pieces int) (g *prep
 }
 
 // indexGrammar runs the default stages that follow the preprocessor.
-func indexGrammar(ctx context.Context, g *preprocess.Grammar, original []uint32) (*indexed, error) {
+func indexGrammar(ctx context.Context, g *stages.NormalGrammar, original []uint32) (*indexed, error) {
 	o, err := order.ByGrammar{}.Sort(ctx, g)
 	if err != nil {
 		return nil, err

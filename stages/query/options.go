@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/stages/structures"
+	"github.com/gidx-pipe/gidx/stages"
 )
 
 // An Option changes how [Open] and [FromBytes] open an index. The zero value
@@ -20,8 +20,8 @@ type Option struct {
 type settings struct {
 	threads int
 	force   force
-	layouts func(context.Context, string) (structures.Layout, error)
-	grids   func(context.Context, string) (structures.Grid, error)
+	layouts func(context.Context, string) (stages.Layout, error)
+	grids   func(context.Context, string) (stages.Grid, error)
 }
 
 // force overrides the library's choice among ways of searching. Tests use it to
@@ -54,7 +54,11 @@ func WithThreads(n int) Option { return Option{func(s *settings) { s.threads = n
 // Serial returns a view of the index whose searches run on their caller's goroutine,
 // for a program that spreads its queries over goroutines itself. It shares the open
 // file with x, as the result of [Index.Within] does.
-func (x *Index) Serial() *Index { return &Index{open: x.open, searched: x.searched, threads: 1} }
+func (x *Index) Serial() *Index {
+	view := *x
+	view.threads = 1
+	return &view
+}
 
 // WithGrids supplies the grids that are not built in, such as a plugin's, whose
 // name is "NAME/IMPL". Find is called when a segment that names such a grid is
@@ -62,12 +66,12 @@ func (x *Index) Serial() *Index { return &Index{open: x.open, searched: x.search
 // segments at once. Reading documents and [Index.Stats] never call it.
 //
 // The name comes from the file: do not use it as a path or a command.
-func WithGrids(find func(ctx context.Context, name string) (structures.Grid, error)) Option {
+func WithGrids(find func(ctx context.Context, name string) (stages.Grid, error)) Option {
 	return Option{func(s *settings) { s.grids = find }}
 }
 
 // WithLayouts is like [WithGrids] for layouts, which reading documents takes too.
-func WithLayouts(find func(ctx context.Context, name string) (structures.Layout, error)) Option {
+func WithLayouts(find func(ctx context.Context, name string) (stages.Layout, error)) Option {
 	return Option{func(s *settings) { s.layouts = find }}
 }
 

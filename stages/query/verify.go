@@ -9,10 +9,9 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/check"
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/stages"
-	"github.com/gidx-pipe/gidx/stages/order"
-	"github.com/gidx-pipe/gidx/stages/preprocess"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
@@ -25,16 +24,15 @@ import (
 // not of the text. It reports the bytes of text that it has covered to the
 // Progress of the context's [stages.Env].
 func (x *Index) Verify(ctx context.Context) error {
-	f := x.open
 	progress := stages.EnvOf(ctx).Progress
-	ctx = stages.WithEnv(ctx, stages.Env{Threads: f.threads})
-	return f.read(func() error {
+	ctx = stages.WithEnv(ctx, stages.Env{Threads: x.settings.threads})
+	var done, total int64
+	for _, s := range x.segments {
+		total += s.TextBytes
+	}
+	return x.eachFile(func(f *file) error {
 		if err := f.Check(ctx); err != nil {
 			return err
-		}
-		var done, total int64
-		for _, s := range f.segments {
-			total += s.TextBytes
 		}
 		var carried uint32 // the checksum of a split document so far
 		for _, s := range f.segments {
@@ -51,33 +49,36 @@ func (x *Index) Verify(ctx context.Context) error {
 // Grammar returns the grammar of a segment, numbered from 0. Its roots are the
 // segment's pieces of the documents that [SegmentStats] gives, with sequences in
 // upper case. It shares no memory with the index.
-func (x *Index) Grammar(ctx context.Context, segment int) (*preprocess.Grammar, error) {
-	return get(x.open, func() (g *preprocess.Grammar, err error) {
-		if uint(segment) >= uint(len(x.open.segments)) {
-			return nil, fmt.Errorf("there is no segment %d: the index has %d, numbered from 0", segment, len(x.open.segments))
+func (x *Index) Grammar(ctx context.Context, segment int) (g *stages.NormalGrammar, err error) {
+	err = x.whileOpen(func(*Index) error {
+		if uint(segment) >= uint(len(x.segments)) {
+			return x.files[0].Blame(fmt.Errorf("there is no segment %d: the index has %d, numbered from 0", segment, len(x.segments)))
 		}
-		s := x.open.segments[segment]
-		err = s.Guard(new(bool), func() (err error) {
+		s := x.segments[segment]
+		return s.Guard(new(bool), func() (err error) {
 			if g, _, _, err = s.decode(ctx, structures.Unpack); err == nil {
 				g.Alphabet = slices.Clone(g.Alphabet) // a layout may store bytes as they are
 			}
 			return err
 		})
-		return g, err
 	})
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
 }
 
 // A decoder gets the grammar and its order from a layout.
-type decoder func(context.Context, structures.Reader) (*preprocess.Grammar, *order.Order, error)
+type decoder func(context.Context, stages.Reader) (*stages.NormalGrammar, *stages.Order, error)
 
 // decodeChecked is the decoder that also checks all else that the layout stores.
-func decodeChecked(ctx context.Context, reader structures.Reader) (*preprocess.Grammar, *order.Order, error) {
+func decodeChecked(ctx context.Context, reader stages.Reader) (*stages.NormalGrammar, *stages.Order, error) {
 	return reader.Decode(ctx)
 }
 
 // decode returns a segment's grammar, which is normal and has the lengths that
 // the document table gives, with its order and its text.
-func (s *segment) decode(ctx context.Context, with decoder) (g *preprocess.Grammar, o *order.Order, text check.Text, err error) {
+func (s *segment) decode(ctx context.Context, with decoder) (g *stages.NormalGrammar, o *stages.Order, text check.Text, err error) {
 	table, err := s.Table()
 	if err != nil {
 		return nil, nil, text, err
@@ -138,14 +139,14 @@ func (s *segment) verify(ctx context.Context, carried *uint32) error {
 	return s.verifyGrid(ctx, structures.PointsOf(g, o))
 }
 
-func (s *segment) verifyGrid(ctx context.Context, points *structures.Points) error {
+func (s *segment) verifyGrid(ctx context.Context, points *stages.Points) error {
 	search, err := s.searchable(ctx)
 	if err != nil {
 		return err
 	}
 	watched := &watchedGrid{grid: search.grid}
-	var grid structures.Reporter = watched
-	if summer, ok := search.grid.(structures.Summer); ok {
+	var grid stages.Reporter = watched
+	if summer, ok := search.grid.(stages.Summer); ok {
 		grid = watchedSummer{watched, summer}
 	}
 	err = check.Grid(ctx, grid, points)
@@ -158,7 +159,7 @@ func (s *segment) verifyGrid(ctx context.Context, points *structures.Points) err
 // A watchedGrid tells a grid's own errors from its wrong answers. A plugin that
 // crashes must not get a sound file called damaged.
 type watchedGrid struct {
-	grid    structures.Reporter
+	grid    stages.Reporter
 	failure atomic.Pointer[error]
 }
 
@@ -169,16 +170,16 @@ func (w *watchedGrid) note(err error) error {
 	return err
 }
 
-func (w *watchedGrid) Report(ctx context.Context, rectangles []structures.Rectangle, found *structures.Found) error {
+func (w *watchedGrid) Report(ctx context.Context, rectangles []stages.Rectangle, found *stages.Found) error {
 	return w.note(w.grid.Report(ctx, rectangles, found))
 }
 
 type watchedSummer struct {
 	*watchedGrid
-	summer structures.Summer
+	summer stages.Summer
 }
 
-func (w watchedSummer) Sum(ctx context.Context, rectangles []structures.Rectangle, found *structures.Found, sums []int64) error {
+func (w watchedSummer) Sum(ctx context.Context, rectangles []stages.Rectangle, found *stages.Found, sums []int64) error {
 	return w.note(w.summer.Sum(ctx, rectangles, found, sums))
 }
 
@@ -203,21 +204,21 @@ func (s *segment) verifyChecksums(text check.Text, carried *uint32) error {
 
 // verifyCase fails if a sequence is indexed with lower case, where no search
 // would find it.
-func (s *segment) verifyCase(g *preprocess.Grammar) error {
+func (s *segment) verifyCase(g *stages.NormalGrammar) error {
 	lower := make([]bool, len(g.Ends))
 	for symbol := range lower {
 		lower[symbol] = symbol < len(g.Alphabet) && document.HasLower(g.Alphabet[symbol:symbol+1]) ||
 			slices.ContainsFunc(g.Rule(uint32(symbol)), func(child uint32) bool { return lower[child] })
 	}
 	for piece, root := range g.Roots {
-		if root == preprocess.Empty || !lower[root] {
+		if root == stages.Empty || !lower[root] {
 			continue
 		}
-		isSequence, err := s.file.isSequence(s.First + piece)
+		kind, err := s.pieceKind(piece)
 		if err != nil {
 			return err
 		}
-		if isSequence {
+		if kind == match.Sequence {
 			return wire.Corruptf("section %q: document %d is a sequence, but is indexed with lower case", indexfile.TableSection, s.First+piece)
 		}
 	}

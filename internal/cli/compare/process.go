@@ -13,8 +13,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/cli/bench"
-	"github.com/gidx-pipe/gidx/internal/cli/space"
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/system/meter"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/plugins"
@@ -38,8 +37,8 @@ type queryJob struct {
 type reply struct {
 	Error   string
 	Build   *Build
-	Index   *space.Report
-	Queries *bench.Result
+	Index   *request.Sizes
+	Queries *Timings
 	Answers *answers
 	Archive int64
 }
@@ -117,7 +116,7 @@ func (j job) build(ctx context.Context, limit func(int, int64), answer *reply) (
 		return err
 	}
 	stats, err := index.Stats()
-	answer.Index = new(space.Of(stats))
+	answer.Index = new(request.SizesOf(stats))
 	return errors.Join(err, index.Close())
 }
 
@@ -158,7 +157,7 @@ func (j job) query(ctx context.Context, answer *reply) (err error) {
 		timed = append(timed, j.Query.Patterns[i])
 	}
 	if len(timed) > 0 {
-		times, err := bench.Run(ctx, j.Index, timed, j.Query.Duration, grids)
+		times, err := Time(ctx, j.Index, timed, j.Query.Duration, grids)
 		answer.Queries = &times
 		return err
 	}
