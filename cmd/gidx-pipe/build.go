@@ -13,7 +13,6 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 
-	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
@@ -123,7 +122,6 @@ func limitProcess(threads int, memory int64) {
 	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
 	}
-	huge.Heap(memory)
 	paceForBuilds()
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(memory-mapped, leastLimit)))
 }

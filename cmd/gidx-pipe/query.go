@@ -14,7 +14,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
-	"github.com/gidx-pipe/gidx/internal/system/warmup"
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/stages/query"
 	"github.com/gidx-pipe/gidx/stages/structures"
@@ -65,7 +64,6 @@ func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Op
 	host := plugins.NewHost(configs, a.log)
 	done := make(chan error, 1)
 	go func() {
-		warmup.GrowStack()
 		done <- body(query.WithGrids(func(ctx context.Context, name string) (structures.Grid, error) {
 			return host.Grid(ctx, name, nil)
 		}))

@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/system/capacity"
-	"github.com/gidx-pipe/gidx/internal/system/warmup"
 )
 
 // Most searches end before they have allocated much, and a collection would be
@@ -15,10 +14,9 @@ func init() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	const firstPercent, shortSearch = 400, 3 << 20
+	const firstPercent = 400
 	usual := debug.SetGCPercent(firstPercent)
 	capacity.AfterCollection(func() { debug.SetGCPercent(usual) })
-	warmup.Heap(shortSearch)
 }
 
 // paceForBuilds sets the collector's pace for a build, unless GOGC does.

@@ -67,5 +67,5 @@ func admitWhole(length, memory, perByte int64) error {
 // between pieces, so that 32 bits number them all.
 const maxSize = 1 << 30
 
-// errTooLarge says that a grammar has passed MaxSize.
+// errTooLarge says that a grammar has passed maxSize.
 var errTooLarge = errors.New("the grammar has passed 2^30 symbols; index the input in parts, and merge them")

@@ -3,7 +3,6 @@
 package main
 
 import (
-	_ "github.com/gidx-pipe/gidx/internal/system/warmup" // shortens the start
 	"github.com/gidx-pipe/gidx/plugins"
 	"github.com/gidx-pipe/gidx/registry"
 )

@@ -11,11 +11,11 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 const (
@@ -39,12 +39,12 @@ type Batch struct {
 	workDir string
 }
 
-var notInName = lazyregexp.New(`[^A-Za-z0-9_-]`)
+var notInName = regexp.MustCompile(`[^A-Za-z0-9_-]`)
 
 // CheckName says what is wrong with the name of a batch, job or queue. A valid
 // one is safe as a file's name and as a token of a NATS subject.
 func CheckName(name string) error {
-	if name == "" || len(name) > maxName || notInName().MatchString(name) {
+	if name == "" || len(name) > maxName || notInName.MatchString(name) {
 		return fmt.Errorf("%.80q is not a name; want 1 to %d ASCII letters, digits, - and _", name, maxName)
 	}
 	return nil
@@ -68,7 +68,7 @@ func Load(path string, overrides []string) (*Batch, error) {
 	if b.File, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
-	stem := notInName().ReplaceAllString(strings.TrimSuffix(filepath.Base(path), ".toml"), "_")
+	stem := notInName.ReplaceAllString(strings.TrimSuffix(filepath.Base(path), ".toml"), "_")
 	b.Name, b.workDir = stem[:min(len(stem), maxName)], filepath.Join(filepath.Dir(b.File), defaultWorkDir)
 
 	var shared, over []settings.Setting

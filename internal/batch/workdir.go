@@ -8,13 +8,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/natefinch/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -23,7 +23,7 @@ import (
 // Under that KEY, KEY.gidx holds the commits of a git history.
 // A task that may pass over files also has KEY.unread.
 // workFile matches those, and the temporary files of their writers.
-var workFile = lazyregexp.New(`^\.?([0-9a-f]{32})\.(gidx|done|unread)`)
+var workFile = regexp.MustCompile(`^\.?([0-9a-f]{32})\.(gidx|done|unread)`)
 
 func (b *Batch) dir() string { return filepath.Join(b.workDir, b.Name) }
 func (j *Job) dir() string   { return filepath.Join(j.batch.dir(), j.Name) }
@@ -31,7 +31,7 @@ func (p *Part) path() string { return filepath.Join(p.Job.dir(), p.Key+".gidx") 
 
 // owns reports whether a path is that of a file in the work directory.
 func (b *Batch) owns(path string) bool {
-	if !workFile().MatchString(filepath.Base(path)) {
+	if !workFile.MatchString(filepath.Base(path)) {
 		return false
 	}
 	rel, err := filepath.Rel(b.workDir, path)
@@ -195,7 +195,7 @@ func (b *Batch) sweep(ctx context.Context) {
 func sweepJob(ctx context.Context, dir string, keep map[string]bool) {
 	files, _ := os.ReadDir(dir)
 	for _, file := range files {
-		if match := workFile().FindStringSubmatch(file.Name()); match != nil && !keep[match[1]] {
+		if match := workFile.FindStringSubmatch(file.Name()); match != nil && !keep[match[1]] {
 			if err := os.Remove(filepath.Join(dir, file.Name())); err != nil {
 				hclog.FromContext(ctx).Warn("a stale work file stays", "error", err)
 			}

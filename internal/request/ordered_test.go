@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/system/parallel"
 )
 
 func upTo(n int, last error) taskSource[int] {
@@ -26,7 +27,7 @@ func noNames() *catalog.Catalog { return nil }
 
 // textOf is empty for some jobs, and many chunks long for others.
 func textOf(job int) []byte {
-	return bytes.Repeat([]byte{byte(job)}, []int{0, 7, chunkSize, 3, (backlog + 2) * chunkSize, 1, 9}[job%7])
+	return bytes.Repeat([]byte{byte(job)}, []int{0, 7, chunkSize, 3, (parallel.Backlog + 2) * chunkSize, 1, 9}[job%7])
 }
 
 func TestOutputAndErrorsComeInOrder(t *testing.T) {
@@ -68,7 +69,7 @@ func TestEndlessJobsStopWithTheWriter(t *testing.T) {
 		}
 		return err
 	})
-	if !errors.Is(err, io.ErrClosedPipe) || chunks.Load() > 3*threads*backlog {
+	if !errors.Is(err, io.ErrClosedPipe) || chunks.Load() > 3*threads*parallel.Backlog {
 		t.Errorf("%v after %d chunks", err, chunks.Load())
 	}
 }

@@ -9,7 +9,7 @@ package succinct
 // has the caller compare the key with that one string, and from where they
 // differ knows the key's place among all of them: O(m) steps and one comparison.
 //
-// Only the first Depth bytes of a string count. Strings are numbered from 0.
+// Only the first PatriciaDepth bytes of a string count. Strings are numbered from 0.
 
 import (
 	"bytes"
@@ -29,7 +29,7 @@ const PatriciaEnd = -1
 // A Patricia is an immutable index of at least one string.
 type Patricia struct {
 	shape Tree
-	// labels has the first byte of each edge, less End, by the parent's
+	// labels has the first byte of each edge, less PatriciaEnd, by the parent's
 	// preorder and then from left to right.
 	labels packed.Array
 	depths packed.Array // of the branching nodes, in preorder
@@ -49,7 +49,7 @@ type PatriciaBuilder struct {
 // A fork is where two neighbouring leaves part, and the bytes they go on with.
 type fork struct{ depth, left, right int16 }
 
-// Add appends the first Depth bytes of s.
+// Add appends the first PatriciaDepth bytes of s.
 func (b *PatriciaBuilder) Add(s []byte) {
 	s = s[:min(len(s), PatriciaDepth)]
 	distinct := !b.begun || !bytes.Equal(s, b.last)
@@ -85,7 +85,7 @@ func (t *Patricia) Holds(b *PatriciaBuilder) bool {
 // finish ends b.firsts, and returns the degrees, the labels and the depths of the trie.
 func (b *PatriciaBuilder) finish() (degrees []uint32, _, _ packed.Array) {
 	var labels, depths []uint32
-	// Each level of the recursion is deeper in the strings, so Depth bounds it.
+	// Each level of the recursion is deeper in the strings, so PatriciaDepth bounds it.
 	var visit func(forks []fork)
 	visit = func(forks []fork) {
 		if len(forks) == 0 {
@@ -120,7 +120,7 @@ func (b *PatriciaBuilder) finish() (degrees []uint32, _, _ packed.Array) {
 // Search returns the range [from, to) of the strings that start with key, which
 // has at most Depth bytes. If there are none, both are the number of smaller
 // strings. It calls compare once, for the length of the prefix that string i
-// shares with key, and the byte of the string that follows it, or End.
+// shares with key, and the byte of the string that follows it, or PatriciaEnd.
 func (t *Patricia) Search(key []byte, compare func(i int) (shared, next int)) (from, to int) {
 	var path [PatriciaDepth + 1]branch
 	n := 0
@@ -152,7 +152,7 @@ func (t *Patricia) Search(key []byte, compare func(i int) (shared, next int)) (f
 	return from, from
 }
 
-// A branch is a node with its leftmost leaf and its depth, which is Depth for a leaf.
+// A branch is a node with its leftmost leaf and its depth, which is PatriciaDepth for a leaf.
 type branch struct {
 	node        Node
 	leaf, depth int

@@ -4,10 +4,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
-
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 // Prefix starts the name of a plugin's executable.
@@ -15,12 +14,12 @@ const Prefix = "gidx-plugin-"
 
 const pathVariable = "GIDX_PLUGIN_PATH"
 
-var validName = lazyregexp.New(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
+var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]*$`)
 
 // CheckName accepts the name of a plugin, an implementation or an option. Such
 // a name is never a path, and is safe to print.
 func CheckName(name string) error {
-	if !validName().MatchString(name) {
+	if len(name) > 64 || !validName.MatchString(name) {
 		return fmt.Errorf(`%.80q is not a valid name: use 1 to 64 letters, digits, "-", "_" and ".", starting with a letter or digit`, name)
 	}
 	return nil

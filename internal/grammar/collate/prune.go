@@ -24,7 +24,7 @@ const (
 
 // Prune returns the normal grammar of some roots of g, and its order. The order o
 // of g may have equal strings in any order, as a layout decodes it. If o is nil,
-// so is the result's. Keep fails if it notices that o is unsorted.
+// so is the result's. Prune fails if it notices that o is unsorted.
 func Prune(ctx context.Context, g *stages.NormalGrammar, o *stages.Order, roots []uint32) (*stages.NormalGrammar, *stages.Order, error) {
 	p := &pruner{g: g, out: new(stages.NormalGrammar), uses: countUses(g, roots)}
 	if err := p.copyRules(ctx); err != nil {

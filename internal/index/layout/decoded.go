@@ -51,7 +51,7 @@ type symbol struct {
 }
 
 // NewDecoded returns a Decoded over g, which must not change afterwards. The order o
-// is nil for a layout that has none, and so no primary occurrences. New fails
+// is nil for a layout that has none, and so no primary occurrences. It fails
 // unless every rule is made of two or more earlier symbols.
 func NewDecoded(g *stages.NormalGrammar, o *stages.Order) (*Decoded, error) {
 	d := &Decoded{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}

@@ -5,9 +5,8 @@ package fastx
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
-
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 // TitleLines returns how many lines precede the first header of a kind. It is 0
@@ -106,10 +105,10 @@ func Survey(head []byte) Traits {
 }
 
 // textName matches the names of logs, rotated or not, and of other text.
-var textName = lazyregexp.New(`(\.(log|txt|text|out|err|md|csv|tsv|eml)|[_/-]log|syslog|messages)([.-][0-9-]+|\.old)?$`)
+var textName = regexp.MustCompile(`(\.(log|txt|text|out|err|md|csv|tsv|eml)|[_/-]log|syslog|messages)([.-][0-9-]+|\.old)?$`)
 
 // Doubtful reports whether FASTA that Detect found is as likely to be text: its
 // file is named like text, and its sequences could be words.
 func Doubtful(head []byte, name string) bool {
-	return textName().MatchString(strings.ToLower(TrimCompressor(name))) && Survey(head).Wordlike
+	return textName.MatchString(strings.ToLower(TrimCompressor(name))) && Survey(head).Wordlike
 }

@@ -14,11 +14,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -48,9 +48,9 @@ var dialects = map[string]dialect{
 
 var (
 	// statedLength finds the sequence's length in a record's first line.
-	statedLength = lazyregexp.New(`(?i)\s(\d+)\s+(bp|aa)\b`)
+	statedLength = regexp.MustCompile(`(?i)\s(\d+)\s+(bp|aa)\b`)
 	// emblVersion finds the version that EMBL gives in that line.
-	emblVersion = lazyregexp.New(`;\s*SV (\d+);`)
+	emblVersion = regexp.MustCompile(`;\s*SV (\d+);`)
 )
 
 // Detect returns the format of a file that begins with head, or "". The first
@@ -62,9 +62,9 @@ func Detect(head []byte) string {
 	}
 	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		switch keyword, _ := cutWord(bytes.TrimSpace(line)); {
-		case keyword == "LOCUS" && (statedLength().Match(line) || bytes.Contains(head, []byte("ORIGIN"))):
+		case keyword == "LOCUS" && (statedLength.Match(line) || bytes.Contains(head, []byte("ORIGIN"))):
 			return GenBank
-		case keyword == "ID" && statedLength().Match(line) && bytes.ContainsRune(line, ';'):
+		case keyword == "ID" && statedLength.Match(line) && bytes.ContainsRune(line, ';'):
 			return EMBL
 		}
 	}
@@ -175,10 +175,10 @@ func (r *reader) begin(line []byte) {
 	}
 	r.warnOfOutside()
 	c := &record{line: r.text.Line, indent: len(line) - len(unindented), locus: firstID(string(rest)), stated: -1}
-	if found := statedLength().FindSubmatch(rest); found != nil {
+	if found := statedLength.FindSubmatch(rest); found != nil {
 		c.stated, _ = strconv.ParseInt(string(found[1]), 10, 64) // too large a number fits no sequence either
 	}
-	if found := emblVersion().FindSubmatch(rest); found != nil && c.locus != "" {
+	if found := emblVersion.FindSubmatch(rest); found != nil && c.locus != "" {
 		c.version = c.locus + "." + string(found[1])
 	}
 	r.current, r.started = c, true

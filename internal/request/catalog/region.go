@@ -4,10 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 // A finder is the part of a [Catalog] that names are looked up in.
@@ -135,10 +134,10 @@ const open = -1
 // and G, as htslib reads them. A span has a position on either side of a dash.
 const position = `\s*\+?([0-9,]*\.?[0-9]*)(e[+-]?[0-9]{1,2}|[kmg])?\s*`
 
-var spanSyntax = lazyregexp.New(`^` + position + `(?:-` + position + `)?$`)
+var spanSyntax = regexp.MustCompile(`^` + position + `(?:-` + position + `)?$`)
 
 func parseSpan(span string) (from, to int64, ok bool) {
-	parts := spanSyntax().FindStringSubmatch(strings.ToLower(span))
+	parts := spanSyntax.FindStringSubmatch(strings.ToLower(span))
 	if parts == nil {
 		return 0, 0, false
 	}

@@ -220,11 +220,11 @@ func (a *adviser) foreignWarning(pattern []byte) string {
 	text := string(pattern)
 	bare := bareSequence(text)
 	// Other documents can hold anything, so there only a decorated primer counts.
-	if !a.OnlySequences() && (bare == text || !runOfBases().MatchString(bare) || !isNucleotides(bare)) {
+	if !a.OnlySequences() && (bare == text || !runOfBases.MatchString(bare) || !isNucleotides(bare)) {
 		return ""
 	}
 	switch {
-	case bare != text && endLabels().MatchString(strings.Join(strings.Fields(text), "")):
+	case bare != text && endLabels.MatchString(strings.Join(strings.Fields(text), "")):
 		return warnOfEnds
 	case bare != text:
 		return warnOfBlank

@@ -1,17 +1,17 @@
 package patterns
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 // endLabels matches the 5'- and -3' that are written around an oligonucleotide,
 // with any of the characters that are typed for a prime or a dash.
-var endLabels = lazyregexp.New(`^5(['′’‘´]\p{Pd}?|\p{Pd})|(\p{Pd}?3['′’‘´]|\p{Pd}3)$`)
+var endLabels = regexp.MustCompile(`^5(['′’‘´]\p{Pd}?|\p{Pd})|(\p{Pd}?3['′’‘´]|\p{Pd}3)$`)
 
 // bareSequence returns a cell's sequence without blanks and the labels of its ends.
 func bareSequence(cell string) string {
@@ -19,7 +19,7 @@ func bareSequence(cell string) string {
 		return cell
 	}
 	cell = strings.Join(strings.FieldsFunc(cell, func(c rune) bool { return unicode.IsSpace(c) || unicode.Is(unicode.Cf, c) }), "")
-	return endLabels().ReplaceAllString(cell, "")
+	return endLabels.ReplaceAllString(cell, "")
 }
 
 // isPlaceholder reports whether a cell is empty, or says that it is.
@@ -46,7 +46,7 @@ func isNucleotides(text string) bool {
 // resemblesNucleotides also accepts a sequence with a slip or a modification
 // in it, as in FAM-ACGTTGCA-BHQ1.
 func resemblesNucleotides(text string) bool {
-	return len(text) >= 3 && (isNucleotides(text) || 4*countOf(text, "ACGTU") >= 3*len(text)) || runOfBases().MatchString(text)
+	return len(text) >= 3 && (isNucleotides(text) || 4*countOf(text, "ACGTU") >= 3*len(text)) || runOfBases.MatchString(text)
 }
 
 // isOligo wants six letters, since with fewer a gene's name such as GATA could pass for
@@ -60,19 +60,19 @@ func isBases(cell string) bool { return len(cell) >= 3 && isNucleotides(bareSequ
 
 // isSequence reports whether a cell may be meant as nucleotides or a peptide.
 func isSequence(cell string) bool {
-	return resemblesNucleotides(bareSequence(cell)) || isNucleotides(cell) || peptide().MatchString(cell)
+	return resemblesNucleotides(bareSequence(cell)) || isNucleotides(cell) || peptide.MatchString(cell)
 }
 
 var (
-	runOfBases = lazyregexp.New(`[ACGTU]{8}|[acgtu]{8}`)
-	peptide    = lazyregexp.New(`^[A-Z]{5,}\*?$`)
-	integer    = lazyregexp.New(`^[0-9]+$`)
+	runOfBases = regexp.MustCompile(`[ACGTU]{8}|[acgtu]{8}`)
+	peptide    = regexp.MustCompile(`^[A-Z]{5,}\*?$`)
+	integer    = regexp.MustCompile(`^[0-9]+$`)
 
 	// The words by which the titles of columns are known.
-	nameTitle    = lazyregexp.New(`(?i)name`)
-	idTitle      = lazyregexp.New(`(?i:(^|[^a-z])(id|identifier|label)($|[^a-z]))|[a-z]I[Dd]$`)
-	patternTitle = lazyregexp.New(`(?i)(^|[^a-z])seqs?($|[^a-z])|quen[cz]|cuencia|pattern|motif|peptide|query`)
-	primerTitle  = lazyregexp.New(`(?i)primer|oligo|probe|forward|reverse|^(fwd|rev|target|barcode|[cg]?[dr]na)$`)
+	nameTitle    = regexp.MustCompile(`(?i)name`)
+	idTitle      = regexp.MustCompile(`(?i:(^|[^a-z])(id|identifier|label)($|[^a-z]))|[a-z]I[Dd]$`)
+	patternTitle = regexp.MustCompile(`(?i)(^|[^a-z])seqs?($|[^a-z])|quen[cz]|cuencia|pattern|motif|peptide|query`)
+	primerTitle  = regexp.MustCompile(`(?i)primer|oligo|probe|forward|reverse|^(fwd|rev|target|barcode|[cg]?[dr]na)$`)
 )
 
 // longestTitle is the most bytes of a column's title. A longer cell is data, whatever
@@ -80,7 +80,7 @@ var (
 const longestTitle = 200
 
 func isNameTitle(cell string) bool {
-	return len(cell) <= longestTitle && (nameTitle().MatchString(cell) || idTitle().MatchString(cell))
+	return len(cell) <= longestTitle && (nameTitle.MatchString(cell) || idTitle.MatchString(cell))
 }
 
 // isTitle reports whether a cell reads as the title of a column of patterns.
@@ -89,8 +89,8 @@ func isTitle(cell string) bool {
 		return false
 	}
 	bare := bareSequence(cell)
-	if isNameTitle(cell) || runOfBases().MatchString(bare) || len(bare) > 0 && countOf(bare, "ACGTU") == len(bare) {
+	if isNameTitle(cell) || runOfBases.MatchString(bare) || len(bare) > 0 && countOf(bare, "ACGTU") == len(bare) {
 		return false
 	}
-	return patternTitle().MatchString(cell) || primerTitle().MatchString(cell)
+	return patternTitle.MatchString(cell) || primerTitle.MatchString(cell)
 }

@@ -81,7 +81,7 @@ func (s *shape) findPatterns(rows []row, anyText bool) error {
 	if anyText && bases == nil && titled == nil {
 		others = s.lastOfTwo(rows)
 	} else if !anyText && !slices.ContainsFunc(rows, isBED) { // whose names, such as RIGHT, pass for peptides
-		others = richestColumns(rows, peptide().MatchString)
+		others = richestColumns(rows, peptide.MatchString)
 	}
 	s.sequences = !anyText || len(bases) == 1
 	for _, columns := range [][]int{bases, titled, others} {
@@ -138,7 +138,7 @@ func richestColumns(rows []row, fits func(string) bool) (columns []int) {
 func (s *shape) titledColumns(rows []row) (columns []int) {
 	for i := 0; i < min(len(rows), 10) && columns == nil && s.separator != blanks; i++ {
 		for column, cell := range rows[i].cells {
-			if !s.isOutside(rows[i]) && isTitle(cell) && patternTitle().MatchString(cell) {
+			if !s.isOutside(rows[i]) && isTitle(cell) && patternTitle.MatchString(cell) {
 				columns = append(columns, column)
 			}
 		}
@@ -227,7 +227,7 @@ func (s *shape) findName(data []row) {
 		for _, r := range data {
 			if cell := r.cell(column); strings.ContainsFunc(cell, unicode.IsLetter) {
 				words[cell] = true
-			} else if integer().MatchString(cell) {
+			} else if integer.MatchString(cell) {
 				numbers[cell] = true
 			}
 		}
@@ -235,13 +235,13 @@ func (s *shape) findName(data []row) {
 		switch title := s.header.cell(column); {
 		case slices.Contains(s.patterns, column):
 			continue
-		case nameTitle().MatchString(title):
+		case nameTitle.MatchString(title):
 			rank = 4
 		case column == 3 && isBED(data[0]) && s.patterns[0] > column:
 			rank = 3
-		case idTitle().MatchString(title):
+		case idTitle.MatchString(title):
 			rank = 2
-		case primerTitle().MatchString(title) && len(words) > 0:
+		case primerTitle.MatchString(title) && len(words) > 0:
 			rank = 1
 		case len(words) == 0 && (title != "" || len(numbers) < len(data)): // such as a strand, a pool or a temperature
 			continue

@@ -230,7 +230,7 @@ func (r *Reader) detect() (string, error) {
 		return "", errors.New("it is a workbook or an archive: save its table as CSV")
 	case r.options.Target.OnlySequences() && !r.options.Target.Regex && isTable(head):
 		return table, nil
-	case r.options.Target.OnlySequences() && bareBED().Match(head):
+	case r.options.Target.OnlySequences() && bareBED.Match(head):
 		r.advice.warn(bareBEDAdvice, "file", r.name)
 		r.advice.warned[warnOfBlank] = true // its advice would lead nowhere
 	}

@@ -45,7 +45,7 @@ func (r row) filled() int {
 }
 
 // isBED reports whether a row has a start and an end in columns 2 and 3.
-func isBED(r row) bool { return integer().MatchString(r.cell(1)) && integer().MatchString(r.cell(2)) }
+func isBED(r row) bool { return integer.MatchString(r.cell(1)) && integer.MatchString(r.cell(2)) }
 
 func withoutComments(rows []row) []row {
 	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.comment })

@@ -4,11 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"regexp"
 	"slices"
 	"strconv"
 	"unicode/utf8"
-
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 )
 
 // isTable reports whether a file of sequences that starts with head is more than
@@ -25,7 +24,7 @@ func isWorkbook(head []byte) bool {
 
 // bareBED matches a first row of BED that ends by its sixth column, as those of
 // older primer schemes do.
-var bareBED = lazyregexp.New(`\A(#.*\n)*[^\t\n]+\t\d+\t\d+(\t[^\t\n]*){0,3}(\n|\z)`)
+var bareBED = regexp.MustCompile(`\A(#.*\n)*[^\t\n]+\t\d+\t\d+(\t[^\t\n]*){0,3}(\n|\z)`)
 
 const bareBEDAdvice = "the file is BED with positions but no sequences, which a primer scheme has in column 7; " +
 	"gidx-pipe extract --bed gets them from an index of the reference"
@@ -51,7 +50,7 @@ func (r *Reader) openTable() (*tableReader, error) {
 	case err != nil:
 		return nil, err
 	case s != nil:
-	case bareBED().Match(head):
+	case bareBED.Match(head):
 		return nil, errors.New(bareBEDAdvice)
 	case len(bytes.TrimSpace(head)) > 0:
 		return nil, errors.New(`cannot tell which column of the table holds the patterns: give it the title "sequence" or "pattern"`)

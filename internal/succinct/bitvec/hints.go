@@ -66,7 +66,7 @@ func (d *Hints) Find(k int) (from, to, skip int) {
 	return from, to, skip
 }
 
-// Absent reports whether d is the zero Directory, which cannot answer Find.
+// Absent reports whether d is the zero Hints, which cannot answer Find.
 func (d *Hints) Absent() bool {
 	return d.shift == 0 && d.samples.Len()+d.listed.Len()+d.windows.Len() == 0
 }

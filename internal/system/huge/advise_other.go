@@ -3,5 +3,3 @@
 package huge
 
 func advise(_, _ uintptr) {}
-
-func canSpare(int) bool { return false }

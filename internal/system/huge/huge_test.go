@@ -1,8 +1,6 @@
 package huge
 
 import (
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"testing"
 )
@@ -20,15 +18,5 @@ func TestPagesKeepsTheSlice(t *testing.T) {
 	}
 	if !slices.Equal(all, want) {
 		t.Error("the elements changed")
-	}
-}
-
-func TestHeapLeavesTheCollectorAsItWas(t *testing.T) {
-	defer debug.SetGCPercent(debug.SetGCPercent(37))
-	Heap(leastBudget)
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	if percent := debug.SetGCPercent(37); percent != 37 || stats.NextGC > heapSize/4 || stats.HeapSys-stats.HeapReleased > heapSize/4 {
-		t.Errorf("the collector is at %d %%, its goal is %d bytes, and it holds %d", percent, stats.NextGC, stats.HeapSys-stats.HeapReleased)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -15,7 +16,6 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 )
 
@@ -79,11 +79,11 @@ func (l *launcher) exit(greeted bool) error {
 	return fmt.Errorf("it ended unexpectedly (%v)", l.cmd.ProcessState)
 }
 
-var handshakeLine = lazyregexp.New(`^\d{1,9}\|\d{1,9}\|\w+\|`)
+var handshakeLine = regexp.MustCompile(`^\d{1,9}\|\d{1,9}\|\w+\|`)
 
 // takeHandshake reports whether a line of standard output is the handshake.
 func (l *launcher) takeHandshake(line string) bool {
-	if !handshakeLine().MatchString(line) {
+	if !handshakeLine.MatchString(line) {
 		return false
 	}
 	if err := checkHandshake(line); err != nil {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -15,7 +16,6 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/time/rate"
 
-	"github.com/gidx-pipe/gidx/internal/text/lazyregexp"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -77,10 +77,10 @@ func (o *output) add(line string) {
 }
 
 // crashStart matches the first line that Go's runtime prints when it gives up.
-var crashStart = lazyregexp.New(`^(panic: |fatal error: |runtime: (goroutine stack exceeds|out of memory)|SIG[A-Z]+: |unexpected fault address)`)
+var crashStart = regexp.MustCompile(`^(panic: |fatal error: |runtime: (goroutine stack exceeds|out of memory)|SIG[A-Z]+: |unexpected fault address)`)
 
 // traceStart matches the line above the calls of one goroutine.
-var traceStart = lazyregexp.New(`^goroutine \d+ .*\]:$`)
+var traceStart = regexp.MustCompile(`^goroutine \d+ .*\]:$`)
 
 // followCrash keeps the cause of a Go program's crash and its first calls. The
 // last lines would be those of some idle goroutine.
@@ -90,11 +90,11 @@ func (o *output) followCrash(line string) {
 		o.crash = nil
 	}
 	switch {
-	case len(o.crash) == 0 && !crashStart().MatchString(line):
+	case len(o.crash) == 0 && !crashStart.MatchString(line):
 	case line == "runtime stack:":
 		// The calls that follow are the runtime's own, up to the first goroutine.
 		o.crashed, o.skipping = true, true
-	case traceStart().MatchString(line):
+	case traceStart.MatchString(line):
 		o.crashed, o.skipping = true, false
 		fallthrough
 	default:

@@ -16,7 +16,6 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/plugins/internal/pb"
 	"github.com/gidx-pipe/gidx/plugins/internal/transfer"
 	"github.com/gidx-pipe/gidx/stages"
@@ -59,7 +58,6 @@ func (s *Server) serve(st stream, work func(context.Context, *call) (transfer.Ar
 			err = status.Error(codes.Unknown, message(err))
 		}
 	}()
-	huge.Heap(c.start.GetMemory())
 	env := stages.Env{Threads: int(c.start.GetThreads()), Memory: c.start.GetMemory(), Progress: c.progress}
 	output, err := work(stages.WithEnv(hclog.WithContext(st.Context(), s.Log), env), c)
 	if err != nil {

@@ -90,7 +90,7 @@ func (c *comparer) matchAll(i, from int) (to, next int) {
 // match returns the offset up to which string i agrees with text[from:limit], and
 // what the string has there: a byte, succinct.PatriciaEnd or unknown.
 func (c *comparer) match(i, from, limit int) (to, next int) {
-	// For as long as all agrees, next is End, which is right if the symbols run out.
+	// For as long as all agrees, next is succinct.PatriciaEnd, which is right if the symbols run out.
 	c.at, next = from, succinct.PatriciaEnd
 	for symbol := c.startString(c.side, i); symbol != noSymbol; symbol = c.advance() {
 		// Descend to a terminal, or to a rule that need not be expanded.

@@ -4,7 +4,6 @@ package fast
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/packed"
 	"github.com/gidx-pipe/gidx/internal/system/simd"
@@ -122,14 +121,13 @@ func (r *round) follow(items []uint64, ranges []useRange) (left, reached int) {
 
 // split takes r.reached[:n], and needs room for n+lanes items and as many hits.
 func split(r *round, n int, items []uint64, hits []stages.Hit) (inRules int) {
-	// A function in assembly cannot have a type parameter, so it gets an address.
-	items, address := items[:n+lanes], unsafe.Pointer(unsafe.SliceData(hits[:n+lanes]))
+	items, first := items[:n+lanes], &hits[:n+lanes][0]
 	if r.vector.level == simd.AVX512 {
-		return splitAVX512(r, n, items, address)
+		return splitAVX512(r, n, items, first)
 	}
 	done := r.inVectors(n)
 	if done > 0 {
-		inRules = splitAVX2(r, done, items, address)
+		inRules = splitAVX2(r, done, items, first)
 	}
 	return inRules + splitPortable(r, r.reached[done:n], items[inRules:], hits[done-inRules:])
 }
@@ -151,10 +149,10 @@ func followAVX512(r *round, items []uint64, ranges []useRange, n int) (left, rea
 func followPairsAVX512(r *round, items []uint64, ranges []useRange) (left, reached int)
 
 //go:noescape
-func splitAVX2(r *round, n int, items []uint64, hits unsafe.Pointer) int
+func splitAVX2(r *round, n int, items []uint64, hits *stages.Hit) int
 
 //go:noescape
-func splitAVX512(r *round, n int, items []uint64, hits unsafe.Pointer) int
+func splitAVX512(r *round, n int, items []uint64, hits *stages.Hit) int
 
 //go:noescape
 func lookUpAVX2(r *round, items []uint64, ranges []useRange, least uint64) bool

@@ -212,7 +212,7 @@ TEXT ·followAVX512(SB), NOSPLIT, $0-80
 	MOVQ         DI, reached+72(FP)
 	RET
 
-// func splitAVX2(r *round, n int, items []uint64, hits unsafe.Pointer) int
+// func splitAVX2(r *round, n int, items []uint64, hits *stages.Hit) int
 //
 // Each vector is permuted to have its rules in front and its documents behind,
 // and stored twice: the list of rules grows up, that of documents down.
@@ -277,7 +277,7 @@ DATA  interleave<>+0(SB)/8, $0x0b030a0209010800
 DATA  interleave<>+8(SB)/8, $0x0f070e060d050c04
 GLOBL interleave<>(SB), RODATA|NOPTR, $16
 
-// func splitAVX512(r *round, n int, items []uint64, hits unsafe.Pointer) int
+// func splitAVX512(r *round, n int, items []uint64, hits *stages.Hit) int
 TEXT ·splitAVX512(SB), NOSPLIT, $0-56
 	MOVQ         r+0(FP), AX
 	MOVQ         n+8(FP), CX

@@ -1,6 +1,0 @@
-//go:build !linux
-
-package warmup
-
-// Heap does nothing on this system.
-func Heap(uintptr) {}
