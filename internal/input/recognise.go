@@ -22,7 +22,7 @@ func magic(signatures ...string) func(*sample) bool {
 }
 
 // textMatches recognises a file by the start of its text. The expression is
-// compiled on first use, so that searches start no slower.
+// compiled on first use, since most commands read no input.
 func textMatches(expression string) func(*sample) bool {
 	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 	return func(s *sample) bool { return compiled().Match(s.start()) }

@@ -113,7 +113,7 @@ func (x *Index) Source(document int) (string, error) { return at(x, document, pl
 // Length returns a document's length, in less time than [Index.Document].
 func (x *Index) Length(document int) (int64, error) { return at(x, document, place.Length) }
 
-// A place says where a document is. Its methods need the guard of its file.
+// A place says where a document is. Its methods need the guard of one of its segments.
 type place struct {
 	indexfile.Place
 	file *file
@@ -151,7 +151,7 @@ func at[T any](x *Index, number int, do func(place) (T, error)) (T, error) {
 	defer x.leave()
 	p, err := x.place(number)
 	if err == nil {
-		err = p.file.Guard(func() (err error) { result, err = do(p); return err })
+		err = p.Tail.Guard(new(bool), func() (err error) { result, err = do(p); return err })
 	}
 	if err != nil {
 		return zero, err
@@ -203,8 +203,12 @@ func (p place) checkRange(offset int64, size int) error {
 func (p place) extract(ctx context.Context, dst []byte, offset int64) error {
 	number, err := p.SegmentAt(offset)
 	for ; len(dst) > 0 && err == nil; number++ {
-		var n int
-		n, err = p.file.segments[number].extract(ctx, dst, p.Number, offset)
+		s, n := p.file.segments[number], 0
+		if p.Head == p.Tail {
+			n, err = s.extract(ctx, dst, p.Number, offset)
+		} else { // a guard of its own names the segment, should its layout panic
+			err = s.Guard(new(bool), func() (err error) { n, err = s.extract(ctx, dst, p.Number, offset); return err })
+		}
 		dst, offset = dst[n:], offset+int64(n)
 	}
 	return err
@@ -222,8 +226,7 @@ func (s *segment) extract(ctx context.Context, dst []byte, document int, offset 
 		return 0, err
 	}
 	n := int(min(int64(len(dst)), end-offset))
-	// A guard of its own names the segment, should the layout panic.
-	return n, s.Guard(new(bool), func() error { return reader.Extract(dst[:n], document-s.First, offset-start) })
+	return n, reader.Extract(dst[:n], document-s.First, offset-start)
 }
 
 // Line returns the number, from 1, of the line of a document that holds the byte

@@ -46,7 +46,7 @@ func release(ctx context.Context, dir, version string, platforms []string) error
 	if err != nil || len(docs) == 0 {
 		return fmt.Errorf("there is no docs folder here; run it at the root of the checkout")
 	}
-	texts, err := withLinked(append([]string{"LICENSE", "README.md", "pipeline.toml", "examples"}, docs...))
+	texts, err := withLinked(append([]string{"LICENSE", "README.md", "CHANGELOG.md", "pipeline.toml", "examples"}, docs...))
 	if err != nil {
 		return err
 	}

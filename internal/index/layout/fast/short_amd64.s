@@ -49,6 +49,7 @@
 
 // func readBMI2(s *shortReader, out *byte, n, symbol int, offset int64) bool
 TEXT ·readBMI2(SB), 0, $1544-41
+	PCALIGN $64 // so that its speed does not depend on where the linker puts it
 	MOVQ    s+0(FP), AX
 	MOVQ    out+8(FP), R8
 	MOVQ    n+16(FP), R9
