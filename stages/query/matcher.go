@@ -52,7 +52,7 @@ func (m matcherSearch) inText(of *strands) textSearch {
 // find starts from seeds for as long as that is the cheaper way, and scans for the rest.
 func (m matcherSearch) find(s *segmentSearch) (err error) {
 	c := &collector{segmentSearch: s, room: s.roomForPlaces()}
-	if c.rules, err = s.segment.rules(s.ctx); err != nil {
+	if c.rules, err = s.rules(s.ctx); err != nil {
 		return err
 	}
 	rest := allOf(&s.strands)
