@@ -165,7 +165,7 @@ func TestBatchSurvivesTasksDeliveredTwice(t *testing.T) {
 
 func TestBatchReportsABadTaskOnce(t *testing.T) {
 	y := newQueueYard(t)
-	writeFile(t, y.dir, "fastq.txt", "@read\nACGTACGT\n+\nIIIIIIII\n")
+	writeFile(t, y.dir, "fastq.txt", strings.Repeat("@read\nACGTACGT\n+\nIIIIIIII\n", 2))
 	writeFile(t, y.dir, "bad.gz", "\x1f\x8b\x08"+strings.Repeat("\x00", 4096))
 	y.writeJobs("[jobs.bad]\ninput.paths = ['fastq.txt', 'bad.gz']\n" +
 		"[jobs.found]\ninput.paths = ['fastq.txt']\ngrid.use = 'std/scan'\n" +
@@ -173,7 +173,7 @@ func TestBatchReportsABadTaskOnce(t *testing.T) {
 	worker := y.worker()
 	got := y.start(nil, "batch", "run", "b.toml").wait()
 	for _, once := range []string{
-		"job bad, task 2: ", "attempt 3 of 3: bad.gz: cannot decode the gzip data", "3 of 4 jobs failed", "FASTQ quality scores are not kept",
+		"job bad, task 2: ", "attempt 3 of 3: bad.gz: cannot decode the gzip data", "3 of 4 jobs failed", "duplicate document names",
 		`does not allow the plugin "std"`, `does not allow the command ["touch" "ran"]`,
 	} {
 		if strings.Count(got.stdout+got.stderr, once) != 1 || got.status != 2 {

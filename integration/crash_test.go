@@ -21,7 +21,7 @@ import (
 // writers are the commands that replace out/x.gidx in a crashSite.
 var writers = map[string][]string{
 	"build":    {"build", "-o", "out/x.gidx", "old.txt", "new.txt"},
-	"append":   {"append", "out/x.gidx", "new.txt"},
+	"append":   {"append", "--all", "out/x.gidx", "new.txt"},
 	"merge":    {"merge", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
 	"rebuild":  {"merge", "--rebuild", "-o", "out/x.gidx", "out/x.gidx", "new.gidx"},
 	"remove":   {"remove", "out/x.gidx", "stale/new.txt"},

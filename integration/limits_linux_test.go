@@ -156,7 +156,7 @@ func TestUpToALimitIsAccepted(t *testing.T) {
 		"line of sequence": {buildStream, io.LimitReader(endless(">s\n", "ACGT"), 3+300<<20), "docs new.gidx", "s\t314572800\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if got := capped(t, dir, 256, c.stdin, c.args); got.status != 0 {
+			if got := capped(t, dir, 256, c.stdin, c.args+" --force"); got.status != 0 {
 				t.Fatalf("exit status %d:\n%.600s", got.status, got.stderr)
 			}
 			if got := capped(t, dir, 256, nil, c.query); got.stdout != c.want {

@@ -20,9 +20,14 @@ func (p *Pipeline) Convert(ctx context.Context, path, index string) (*Report, er
 			if err := file.Check(ctx); err != nil {
 				return err
 			}
-			all := func(int) bool { return true }
+			files, err := file.Files(ctx)
+			if err != nil {
+				return err
+			}
+			r.out.Readers.Limit(index)
+			r.out.AddFiles(files, 0)
 			for _, stored := range file.Segments {
-				if err := r.rebuild(ctx, rebuilding{file, stored, all, r.Pipeline, r.converted(stored)}); err != nil {
+				if err := r.rebuild(ctx, rebuilding{revision: &revision{file: file}, stored: stored, with: r.Pipeline, stages: r.converted(stored)}); err != nil {
 					return err
 				}
 			}

@@ -61,7 +61,7 @@ type Report struct {
 	// way to added ones, and Removed those that [Pipeline.Remove] deleted.
 	Added, Skipped, Replaced, Removed int
 	// Incomplete has an error for each file that Files.KeepGoing passed over, in
-	// whole or in part.
+	// whole or in part, or for each loss that [Pipeline.RemoveDamaged] found.
 	Incomplete []error
 	// Elapsed is the run's wall time.
 	Elapsed time.Duration

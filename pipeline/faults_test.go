@@ -171,7 +171,7 @@ func TestCancelDoesNotWaitForStageOrReader(t *testing.T) {
 func TestWholeTextBuilderRefusesBeforeItRuns(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "text")
 	must(t, os.WriteFile(path, make([]byte, 1<<20), 0o666))
-	p := pipeline.Pipeline{Memory: 2 << 20, Observe: func(e pipeline.Event) { t.Errorf("work began: %+v", e) }}
+	p := pipeline.Pipeline{Force: true, Memory: 2 << 20, Observe: func(e pipeline.Event) { t.Errorf("work began: %+v", e) }}
 	p.Builder.Name = "repair"
 	wantError(t, fails(t.Context(), t, p, pipeline.Files{Paths: []string{path}}), `builder "repair"`, "needs about", "chunked-repair")
 }

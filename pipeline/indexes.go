@@ -9,18 +9,20 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/system/spool"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // Indexes is a [Source] of the documents in the indexes at these paths, with
-// their names, headers and case. One of them may be the index being written.
+// their files. One of them may be the index being written.
 // Their layouts must be built in, or be that of the pipeline; their grids are
 // not needed.
 type Indexes []string
 
-func (paths Indexes) open(_ context.Context, p *Pipeline, _ string) (documentStream, error) {
-	d := &indexedDocuments{pipeline: p, number: -1}
+func (paths Indexes) open(ctx context.Context, p *Pipeline, output string) (documentStream, error) {
+	d := &indexedDocuments{pipeline: p, dir: indexfile.Folder(output), number: -1}
+	documents := 0
 	for _, path := range paths {
 		file, err := indexfile.Open(path)
 		if err != nil {
@@ -31,6 +33,15 @@ func (paths Indexes) open(_ context.Context, p *Pipeline, _ string) (documentStr
 		if err != nil {
 			return nil, errors.Join(err, d.Close())
 		}
+		files, err := file.Files(ctx)
+		if err != nil {
+			return nil, errors.Join(err, d.Close())
+		}
+		for _, f := range files {
+			f.First += documents
+			d.listed = append(d.listed, f)
+		}
+		documents += file.Documents
 		d.history = history.Merge(d.history, recorded)
 		for _, segment := range file.Segments {
 			d.total += segment.TextBytes
@@ -43,9 +54,11 @@ func (paths Indexes) open(_ context.Context, p *Pipeline, _ string) (documentStr
 // they were indexed.
 type indexedDocuments struct {
 	pipeline    *Pipeline
+	dir         string            // for temporary files
 	files       []*indexfile.File // what is left, the current one first
 	done, total int64
 	history     *history.History
+	listed      []document.File
 
 	number int // of the current document in files[0]
 	info   document.Info
@@ -69,6 +82,14 @@ func (d *indexedDocuments) Next() (err error) {
 	file := d.files[0]
 	if d.info, err = file.Info(d.number); err != nil {
 		return err
+	}
+	if d.info.Residue, err = file.Residue(d.number); err != nil {
+		return err
+	}
+	if d.info.Residue != nil { // the file may be closed before the residue is written
+		if d.info.Residue, err = spool.Copy(d.dir, d.info.Residue); err != nil {
+			return err
+		}
 	}
 	if d.place, err = file.Place(d.number); err != nil {
 		return err
@@ -138,6 +159,7 @@ func (d *indexedDocuments) Read(p []byte) (n int, err error) {
 }
 
 func (d *indexedDocuments) Info() document.Info           { return d.info }
+func (d *indexedDocuments) Files() []document.File        { return d.listed }
 func (d *indexedDocuments) Progress() (done, total int64) { return d.done, d.total }
 func (d *indexedDocuments) History() *history.History     { return d.history }
 func (d *indexedDocuments) Estimate() int64               { return d.total }

@@ -100,6 +100,7 @@ func live(t *testing.T, p pipeline.Pipeline, seed uint64) {
 			}
 		case 2:
 			fresh := arrive()
+			p.Force = true // some of them are empty
 			report, err = p.Replace(t.Context(), path, fresh.documents())
 			all = slices.DeleteFunc(all, func(old member) bool {
 				return slices.ContainsFunc(fresh, func(m member) bool { return m.source == old.source })

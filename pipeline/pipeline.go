@@ -97,9 +97,13 @@ type Pipeline struct {
 	// machine or its cgroup allows. To hold the process to it, also call
 	// [runtime/debug.SetMemoryLimit].
 	Memory int64
-	// Force lets a build replace an index although its input has no documents, or
-	// is a pipe that gave no bytes.
+	// Force lets a run replace an index that holds files which exist nowhere else, and lets
+	// [Pipeline.Replace] take an empty file or an error page for a sample.
 	Force bool
+	// Dir is where the relative paths of files start, unless a source of [Files] says.
+	Dir string
+	// Create lets the ways to append make the index if there is none.
+	Create bool
 	// Observe, if not nil, hears of every event, one at a time, from any
 	// goroutine, and never after the run has returned. The run waits for it.
 	Observe func(Event)

@@ -114,6 +114,15 @@ func (c Config) Plugins() (map[string]plugins.Config, error) {
 	return p.plugins, nil
 }
 
+// Input returns the [input] table, as [Config.Plugins] does its own.
+func (c Config) Input() (Files, error) {
+	p, err := c.applyKeys()
+	if err != nil {
+		return Files{}, err
+	}
+	return p.Input, nil
+}
+
 // applyKeys reports every mistake at once, but none below a key that is one.
 func (c Config) applyKeys() (*Plan, error) {
 	p := &Plan{Pipeline: Pipeline{Memory: defaultMemory()}, plugins: map[string]plugins.Config{}}

@@ -98,8 +98,9 @@ func (f *blockFiller) fill(ctx context.Context, b *block) error {
 	if b.text == nil {
 		b.text = make([]byte, blockBytes)
 	}
+	clear(b.ends) // which lets go of their residues
 	b.text, b.ends = b.text[:0], b.ends[:0]
-	for len(b.text) < blockBytes && len(b.ends) < blockDocuments && ctx.Err() == nil {
+	for residues := int64(0); len(b.text) < blockBytes && len(b.ends) < blockDocuments && residues < blockBytes && ctx.Err() == nil; {
 		if !f.inside {
 			// Only io.EOF itself is the end: wrapped, it tells of a truncated input.
 			if err := f.source.Next(); err == io.EOF { //nolint:errorlint // see above
@@ -113,8 +114,10 @@ func (f *blockFiller) fill(ctx context.Context, b *block) error {
 		n, err := f.source.Read(b.text[len(b.text):blockBytes])
 		b.text = b.text[:len(b.text)+n]
 		if err == io.EOF { //nolint:errorlint // as for Next
-			b.ends = append(b.ends, documentEnd{len(b.text), f.source.Info()})
-			f.inside = false
+			info := f.source.Info()
+			if b.ends, f.inside = append(b.ends, documentEnd{len(b.text), info}), false; info.Residue != nil {
+				residues += info.Residue.Size()
+			}
 		} else if err != nil {
 			return unexpected(err)
 		}

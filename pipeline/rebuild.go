@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 
 	"github.com/dustin/go-humanize"
@@ -22,10 +24,8 @@ import (
 // A rebuilding says how to write a stored segment anew from its grammar. No text
 // is read, and neither the builder nor the preprocessor runs.
 type rebuilding struct {
-	file   *indexfile.File // which has passed Check
+	*revision
 	stored *indexfile.Stored
-	// keep says whether a document of the file stays.
-	keep func(document int) bool
 	// with has the layout and the grid to write. Its sorter runs only if the
 	// stored layout has no order to give.
 	with *Pipeline
@@ -39,21 +39,37 @@ func (r *run) rebuild(ctx context.Context, b rebuilding) error {
 	if err != nil || len(pieces) == 0 && b.stored.Pieces > 0 {
 		return err
 	}
+	s, err := r.decode(ctx, b, pieces)
+	if err != nil {
+		return err
+	}
+	for _, piece := range pieces {
+		var residue *io.SectionReader
+		if piece == b.stored.Ending() {
+			break
+		} else if !b.withoutResidues[b.stored] {
+			residue, err = b.file.Residue(b.stored.First + piece)
+		}
+		if err = cmp.Or(err, r.out.AddResidue(ctx, residue)); err != nil {
+			return err
+		}
+	}
+	return s.finish(ctx, table, b.stages)
+}
+
+// decode returns a new segment with the grammar of some pieces of the stored one.
+func (r *run) decode(ctx context.Context, b rebuilding, pieces []int) (*segment, error) {
 	if err := b.fits(r.Memory); err != nil {
-		return b.file.Blame(err)
+		return nil, b.file.Blame(err)
 	}
 	s := r.newSegment(b.with)
-	err = r.step(ctx, s.stepOf(stageDecode, b.stored.Uses(stageStructures)), func(ctx context.Context, step *Step) error {
+	return s, r.step(ctx, s.stepOf(stageDecode, b.stored.Uses(stageStructures)), func(ctx context.Context, step *Step) error {
 		layout, err := r.layoutNamed(step.Name)
 		if err != nil {
 			return b.file.Blame(err)
 		}
 		return b.stored.Guard(new(bool), func() error { return s.restore(ctx, step, layout, b.stored, pieces) })
 	})
-	if err != nil {
-		return err
-	}
-	return s.finish(ctx, table, b.stages)
 }
 
 // What writing a segment anew takes at most, in bytes.
@@ -90,7 +106,7 @@ func (b rebuilding) table() (table *indexfile.Table, pieces []int, err error) {
 	err = b.file.Guard(func() error {
 		for piece := range b.stored.Pieces {
 			document := b.stored.First + piece
-			if !b.keep(document) {
+			if b.removed != nil && b.removed[document] {
 				continue
 			}
 			pieces = append(pieces, piece)
@@ -105,6 +121,9 @@ func (b rebuilding) table() (table *indexfile.Table, pieces []int, err error) {
 			info, err := b.file.Info(document)
 			if err != nil {
 				return err
+			}
+			if rename := b.renamed[document]; rename != nil {
+				rename(&info)
 			}
 			table.Add(end-start, &info)
 		}

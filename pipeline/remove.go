@@ -1,14 +1,20 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"slices"
+	"strings"
+
+	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/system/access"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -22,7 +28,7 @@ import (
 // is, with an error, if such a segment is too large for the memory budget. Above
 // one thread, the grid is built beside the Threads of the layout.
 func (p *Pipeline) Remove(ctx context.Context, path string, choose func(*query.Index) ([]int, error)) (*Report, error) {
-	return p.change(ctx, path, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+	return p.change(ctx, path, nil, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
 		chosen, err := choose(index)
 		if err != nil {
 			return err
@@ -41,14 +47,93 @@ func (p *Pipeline) Remove(ctx context.Context, path string, choose func(*query.I
 			r.leave(old)
 			return nil
 		}
-		return r.copyWithout(ctx, old, removed)
+		files, err := old.Files(ctx)
+		if err = cmp.Or(err, old.Check(ctx)); err != nil {
+			return err
+		}
+		if info, err := os.Stat(path); err == nil && access.Names(info) > 1 {
+			hclog.FromContext(ctx).Warn("the index has other names, which are hard links, and under those it keeps the removed documents", "index", path)
+		}
+		return r.revise(ctx, &revision{file: old, files: files, removed: removed})
 	})
 }
 
+// RemoveDamaged makes a damaged index whole again. A segment whose grammar and document
+// table are sound is written anew from those. The documents of any other are removed.
+// The report's Incomplete says what was lost. A sound index is left as it is.
+func (p *Pipeline) RemoveDamaged(ctx context.Context, path string) (*Report, error) {
+	return p.change(ctx, path, nil, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+		if err := old.Check(ctx); !errors.Is(err, query.ErrCorrupt) {
+			r.leave(old)
+			return err
+		}
+		if _, err := index.Survey(ctx); err != nil {
+			return err
+		}
+		damage, list, err := old.Survey(ctx)
+		if err != nil {
+			return err
+		}
+		v := &revision{file: old, removed: make([]bool, old.Documents), anew: map[*indexfile.Stored]bool{}, withoutResidues: map[*indexfile.Stored]bool{}}
+		if v.files, err = old.Files(ctx); err != nil {
+			return err
+		}
+		_, lostHistory := old.History()
+		v.withoutHistory = lostHistory != nil
+		lost := []error{list, lostHistory}
+		for i, stored := range old.Segments {
+			cause, err := r.mend(ctx, v, index, stored, damage[i])
+			if lost = append(lost, cause); err != nil {
+				return err
+			}
+		}
+		r.report.Incomplete = slices.DeleteFunc(lost, func(err error) bool { return err == nil })
+		for _, removed := range v.removed {
+			if removed {
+				r.report.Removed++
+			}
+		}
+		return r.revise(ctx, v)
+	})
+}
+
+// mend decides what becomes of a segment, and returns the cause of any loss.
+func (r *run) mend(ctx context.Context, v *revision, index *query.Index, stored *indexfile.Stored, d indexfile.Damage) (cause, _ error) {
+	if cause = d.Documents; cause == nil && d.Layout != nil {
+		if _, cause = r.decode(ctx, rebuilding{revision: v, stored: stored, with: r.Pipeline}, nil); cause != nil && !errors.Is(cause, query.ErrCorrupt) {
+			return nil, cause
+		}
+	}
+	v.anew[stored], v.withoutResidues[stored] = d.Layout != nil || d.Residue != nil, d.Residue != nil
+	textLost := cause != nil
+	if cause = cmp.Or(cause, d.Residue); cause == nil {
+		return nil, nil
+	}
+	var paths []string
+	for i := range v.files {
+		f := &v.files[i]
+		inside := f.Documents > 0 && f.First < stored.First+stored.Pieces && f.First+f.Documents > stored.First
+		if inside && (textLost || index.Restore(ctx, io.Discard, *f) != nil) {
+			f.Loss, f.Parts, paths = document.Damaged, nil, append(paths, f.Path)
+		}
+	}
+	for piece := 0; piece < stored.Pieces && textLost; piece++ {
+		v.removed[stored.First+piece] = true
+	}
+	if len(paths) == 0 {
+		return nil, nil
+	}
+	return fmt.Errorf("%s: %w", strings.Join(paths, ", "), cause), nil
+}
+
 // change writes the index at path anew. It gives fill the present one, both as a
-// container and as an index to read.
-func (p *Pipeline) change(ctx context.Context, path string, fill func(context.Context, *run, *indexfile.File, *query.Index) error) (*Report, error) {
+// container and as an index to read. If there is none, Create makes one of source.
+func (p *Pipeline) change(ctx context.Context, path string, source Source, fill func(context.Context, *run, *indexfile.File, *query.Index) error) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
+		r.held = nil // the new index has all that is not asked away
+		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && p.Create && source != nil {
+			return r.index(ctx, source)
+		}
 		return eachIndex([]string{path}, func(old *indexfile.File) error {
 			index, err := r.openIndex(path)
 			if err != nil {
@@ -66,51 +151,4 @@ func (r *run) leave(old *indexfile.File) {
 	for _, s := range old.Segments {
 		r.count(&s.Entry)
 	}
-}
-
-// copyWithout adds an index but for the documents that are marked as removed.
-func (r *run) copyWithout(ctx context.Context, file *indexfile.File, removed []bool) error {
-	if err := file.Check(ctx); err != nil {
-		return err
-	}
-	for _, stored := range file.Segments {
-		marks := removed[stored.First:][:stored.Pieces]
-		if !slices.Contains(marks, true) {
-			r.count(&stored.Entry)
-			if err := r.out.CopySegment(ctx, stored); err != nil {
-				return err
-			}
-			continue
-		}
-		if !slices.Contains(marks, false) {
-			continue // nothing is left of it, so its stages are not needed
-		}
-		with, err := r.asRecorded(ctx, r.path, stored)
-		if err != nil {
-			return err
-		}
-		keep := func(document int) bool { return !removed[document] }
-		if err := r.rebuild(ctx, rebuilding{file, stored, keep, with, stored.Stages}); err != nil {
-			return err
-		}
-	}
-	h, err := historyWithout(ctx, file, removed)
-	r.out.AddHistory(h)
-	return err
-}
-
-// historyWithout returns the file's history, less the versions that have lost all
-// their documents.
-func historyWithout(ctx context.Context, file *indexfile.File, removed []bool) (*history.History, error) {
-	h, err := file.History()
-	if h == nil || !slices.Contains(removed, true) {
-		return h, err
-	}
-	finder, stays := h.NewFinder(), make(map[history.Version]bool)
-	err = file.EachDocument(ctx, func(number int, info *document.Info) {
-		if version, ok := finder.Find(info.Name); ok && !removed[number] {
-			stays[h.Versions[version]] = true
-		}
-	})
-	return h.Without(func(v history.Version) bool { return !stays[v] }), err
 }

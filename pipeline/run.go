@@ -7,35 +7,37 @@ import (
 	"io"
 	"time"
 
-	"github.com/hashicorp/go-hclog"
-
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/update"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/builder"
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 var errNoInput = errors.New("no input; name a file, a directory or - for standard input, or set input.paths or input.git")
 
-// Build writes an index of source at path, in place of any index that is there.
+// Build writes an index of source at path. Without Force, it replaces an index that is
+// there only if that holds no file which exists nowhere else.
 // A [builder.Standalone] takes a nil source.
 func (p *Pipeline) Build(ctx context.Context, path string, source Source) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error { return r.index(ctx, source) })
 }
 
-// Append adds the documents of source to the index at path, as new segments.
+// Append adds all the documents of source to the index at path, as new segments.
 // The old ones are copied as they are. See [RecordedConfig] for their stages.
 func (p *Pipeline) Append(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.write(ctx, path, func(ctx context.Context, r *run) error {
-		old, err := indexfile.Open(path)
-		if err != nil {
-			return err
-		}
-		if r.old, err = old, r.copy(ctx, old); err == nil {
-			err = r.index(ctx, source)
-		}
-		return errors.Join(err, old.Close())
+	return p.change(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, _ *query.Index) error {
+		return r.appendAll(ctx, old, source)
 	})
+}
+
+func (r *run) appendAll(ctx context.Context, old *indexfile.File, source Source) error {
+	if err := r.copy(ctx, old); err != nil {
+		return err
+	}
+	return r.index(ctx, source)
 }
 
 // Merge writes an index at path that has the segments of the given indexes, in
@@ -46,6 +48,9 @@ func (p *Pipeline) Merge(ctx context.Context, path string, indexes ...string) (*
 		// All are opened once first, so that a wrong name costs no copying.
 		if err := eachIndex(indexes, func(*indexfile.File) error { return nil }); err != nil {
 			return err
+		}
+		for _, index := range indexes {
+			r.out.Readers.Limit(index)
 		}
 		return eachIndex(indexes, func(file *indexfile.File) error { return r.copy(ctx, file) })
 	})
@@ -71,8 +76,10 @@ type run struct {
 	out     *indexfile.Writer
 	journal *journal
 	report  Report
-	old     *indexfile.File // that is appended to, until there was a warning
-	built   int             // segments so far, without those that were copied
+	// held is what the run would destroy, or nil if it may.
+	held  *update.Holdings
+	base  string // of the input's relative paths
+	built int    // segments so far, without those that were copied
 	// unchanged says that the index is to stay as it is.
 	unchanged bool
 	// files is the source, if that is files, and inputStage is what new segments
@@ -89,18 +96,20 @@ func (p *Pipeline) write(ctx context.Context, path string, fill func(context.Con
 	}
 	ctx, cancel := context.WithCancel(stages.WithEnv(ctx, stages.Env{Threads: p.Threads, Memory: p.Memory}))
 	defer cancel()
-	r := &run{Pipeline: p, path: path, journal: &journal{observe: p.Observe}}
+	r := &run{Pipeline: p, path: path, base: p.Dir, journal: &journal{observe: p.Observe}}
 	defer r.journal.close()
 	if r.out, err = indexfile.Create(ctx, path); err != nil {
 		return nil, err
 	}
 	defer r.out.Abort()
-	held, err := checkReplaceable(path)
+	if r.held, err = update.HoldingsOf(ctx, path); r.Force {
+		r.held = nil
+	}
 	if err == nil {
 		err = fill(ctx, r)
 	}
-	if err == nil && !r.Force {
-		err = r.checkLoss(held)
+	if err == nil && r.held != nil {
+		err = r.held.Check(r.out.Files(), r.report.Documents, r.report.TextBytes, r.base)
 	}
 	if err == nil && !r.unchanged {
 		err = r.commit(ctx)
@@ -140,30 +149,6 @@ func (r *run) count(segment *indexfile.Entry) {
 	r.report.TextBytes += segment.TextBytes
 }
 
-// warnOfOldNames tells, once, when an append brings a name that the index has
-// already: most likely the same input was appended before.
-func (r *run) warnOfOldNames(ctx context.Context, table *indexfile.Table) error {
-	if r.old == nil {
-		return nil
-	}
-	return r.old.Guard(func() error {
-		for i := 0; i < len(table.Lengths()) && ctx.Err() == nil; i++ {
-			name := table.Name(i)
-			found, err := r.old.Lookup(name)
-			if err != nil {
-				return err
-			}
-			if len(found) > 0 && name != "" {
-				hclog.FromContext(ctx).Warn("the index has documents of the same names already: all are kept; "+
-					"--new-only skips what it has, --replace replaces it, and docs --by-source tells samples apart", "first", name)
-				r.old = nil
-				break
-			}
-		}
-		return nil
-	})
-}
-
 // checkSource fails unless source suits the builder. It returns the builder if that
 // is one which reads no input.
 func (r *run) checkSource(source Source) (builder.Standalone, error) {
@@ -185,15 +170,43 @@ func (r *run) index(ctx context.Context, source Source) error {
 	if err != nil {
 		return err
 	}
+	r.limitReaders(source)
 	if standalone != nil {
-		return r.segment(ctx, &importedText{builder: standalone})
+		r.out.AddFiles([]document.File{{Path: standalone.DocumentName(), Documents: 1, Loss: document.Unrecorded}}, r.out.Documents())
+		return r.segment(ctx, &importedText{builder: standalone, out: r.out})
 	}
 	documents, err := r.open(ctx, source)
 	if err != nil {
 		return err
 	}
+	if files, ok := filesOf(source); ok {
+		r.base = files.Dir
+		files.LimitReaders(r.out.Readers, r.files.Units())
+		if r.held != nil {
+			if err := r.held.CheckEarly(r.files.Units(), r.base); err != nil {
+				return errors.Join(err, documents.Close())
+			}
+		}
+	}
 	r.out.AddHistory(historyOf(documents))
-	return r.indexStream(ctx, documents)
+	first := r.out.Documents()
+	if err := r.indexStream(ctx, documents); err != nil {
+		return err
+	}
+	r.out.AddFiles(documents.Files(), first)
+	return nil
+}
+
+// limitReaders keeps the index from those who cannot read the indexes that it is made of,
+// or the grammar that is imported.
+func (r *run) limitReaders(source Source) {
+	paths, _ := source.(Indexes)
+	if imported, ok := r.Builder.Impl.(builder.Import); ok {
+		paths = []string{imported.Path, imported.Path + ".R", imported.Path + ".C"}
+	}
+	for _, path := range paths {
+		r.out.Readers.Limit(path)
+	}
 }
 
 func (r *run) open(ctx context.Context, source Source) (documentStream, error) {
@@ -228,7 +241,7 @@ func (r *run) indexStream(ctx context.Context, documents documentStream) error {
 		} else if err != nil {
 			return err
 		}
-		stream = nextSegment(ctx, text, stream)
+		stream = nextSegment(ctx, text, r.out, stream)
 		if err := r.segment(ctx, stream); err != nil {
 			return err
 		}

@@ -52,9 +52,6 @@ func (r *run) segment(ctx context.Context, text segmentText) error {
 		return err
 	}
 	table, _ := text.documents()
-	if err := r.warnOfOldNames(ctx, table); err != nil {
-		return err
-	}
 	before := r.report.Documents
 	err := s.finish(ctx, table, append(r.recorded(), r.inputStage...))
 	r.report.Added += r.report.Documents - before

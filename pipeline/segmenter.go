@@ -25,8 +25,10 @@ const (
 // EndSegment is called, and on nothing else: every Read fills its buffer unless
 // the piece ends, however the source delivers its bytes.
 type segmenter struct {
+	ctx    context.Context
 	text   *readAhead
-	budget int64 // for metadata
+	out    *indexfile.Writer // takes the residues
+	budget int64             // for metadata
 
 	table indexfile.Table
 	crcs  []uint32 // of the pieces
@@ -47,8 +49,8 @@ type segmenter struct {
 }
 
 // nextSegment returns the segmenter that goes on where previous, if any, ended.
-func nextSegment(ctx context.Context, text *readAhead, previous *segmenter) *segmenter {
-	s := &segmenter{text: text, budget: stages.EnvOf(ctx).Memory / metadataShare, limit: math.MaxInt64}
+func nextSegment(ctx context.Context, text *readAhead, out *indexfile.Writer, previous *segmenter) *segmenter {
+	s := &segmenter{ctx: ctx, text: text, out: out, budget: stages.EnvOf(ctx).Memory / metadataShare, limit: math.MaxInt64}
 	if previous != nil {
 		s.resumed, s.documentCRC = previous.resumed, previous.documentCRC
 	}
@@ -98,7 +100,10 @@ func (s *segmenter) Read(p []byte) (n int, err error) {
 		case n > 0 && n == len(p):
 			return n, nil
 		case len(text) == 0:
-			s.endDocument()
+			if err := s.endDocument(); err != nil {
+				s.err.Store(&inputError{err})
+				return n, err
+			}
 		case s.position == s.limit:
 			s.split()
 		case len(p) == 0:
@@ -133,12 +138,13 @@ func (s *segmenter) consume(text []byte) {
 	s.text.skip(len(text))
 }
 
-func (s *segmenter) endDocument() {
+func (s *segmenter) endDocument() error {
 	info := s.text.endDocument()
 	info.CRC = s.documentCRC
 	s.table.Add(s.position-s.pieceStart, &info)
 	s.crcs = append(s.crcs, s.pieceCRC)
 	s.inside, s.resumed, s.documentCRC = false, false, 0
+	return s.out.AddResidue(s.ctx, info.Residue)
 }
 
 // split leaves the rest of the open document to the next segment.

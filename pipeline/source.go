@@ -25,6 +25,8 @@ type documentStream interface {
 	io.Closer
 	// Info describes the document that was just read to its end, but for its CRC.
 	Info() document.Info
+	// Files describes the files of the documents, once Next has returned io.EOF.
+	Files() []document.File
 	// Progress returns bytes read and bytes in all, or 0 if that is unknown.
 	Progress() (done, total int64)
 	// Estimate returns the length of the text, or 0 if it is unknown.
@@ -88,19 +90,27 @@ type ownDocuments struct {
 	stop         func()
 	current      Document
 	length, read int64
+	hasher       document.Hasher
+	files        []document.File // each document is one
 }
 
 func (d *ownDocuments) Next() error {
 	doc, err, ok := d.next()
-	switch {
-	case !ok:
+	if !ok {
 		return io.EOF
+	}
+	d.current, d.length, d.hasher = doc, 0, document.Hasher{}
+	return doc.check(err)
+}
+
+// check returns the fault of a document that came with an error, which may be nil.
+func (d Document) check(err error) error {
+	switch {
 	case err != nil:
 		return fmt.Errorf("reading documents: %w", err)
-	case doc.Text == nil:
-		return fmt.Errorf("document %q has a nil Text", doc.Name)
+	case d.Text == nil:
+		return fmt.Errorf("document %q has a nil Text", d.Name)
 	}
-	d.current, d.length = doc, 0
 	return nil
 }
 
@@ -108,7 +118,10 @@ func (d *ownDocuments) Read(p []byte) (int, error) {
 	n, err := d.current.Text.Read(p)
 	d.length += int64(n)
 	d.read += int64(n)
-	if err != nil && err != io.EOF { //nolint:errorlint // wrapped, it tells of a truncated text
+	_, _ = d.hasher.Write(p[:n]) // it cannot fail
+	if err == io.EOF {           //nolint:errorlint // wrapped, it tells of a truncated text
+		d.files = append(d.files, document.File{Path: d.current.Name, First: len(d.files), Documents: 1, Parts: []document.Digest{d.hasher.Digest()}})
+	} else if err != nil {
 		err = fmt.Errorf("reading document %q at byte %d: %w", d.current.Name, d.length, err)
 	}
 	return n, err
@@ -117,6 +130,7 @@ func (d *ownDocuments) Read(p []byte) (int, error) {
 func (d *ownDocuments) Info() document.Info {
 	return document.Info{Name: d.current.Name, Source: d.current.Source, Length: d.length}
 }
+func (d *ownDocuments) Files() []document.File        { return d.files }
 func (d *ownDocuments) Progress() (done, total int64) { return d.read, 0 }
 func (d *ownDocuments) Estimate() int64               { return 0 }
 

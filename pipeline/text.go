@@ -41,6 +41,7 @@ func (s *segmenter) documents() (*indexfile.Table, check.Text) {
 // and checksum come from the grammar.
 type importedText struct {
 	builder builder.Standalone
+	out     *indexfile.Writer
 	table   indexfile.Table
 	text    check.Text
 }
@@ -57,6 +58,7 @@ func (t *importedText) build(ctx context.Context, b builder.Builder) (*builder.G
 	if err != nil {
 		return nil, wrongOutput(err)
 	}
+	t.out.AddFiles([]document.File{{Path: t.builder.DocumentName(), Documents: 1, Loss: document.Unrecorded}}, t.out.Documents())
 	t.table.Add(length, &document.Info{Name: t.builder.DocumentName(), Length: length, CRC: t.text.CRCs[0]})
 	return g, nil
 }

@@ -1,11 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/go-hclog"
@@ -13,19 +13,20 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/internal/update"
+	"github.com/gidx-pipe/gidx/stages/builder"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
-// AppendNew is like [Pipeline.Append], but skips what the index has already: the
-// same bytes under the same name, and a file that has only been renamed or
-// compressed. A file that has grown takes the place of its shorter self. Of a git
-// history it reads only the versions that are new. docs/segments.md has the rules.
+// AppendNew is like [Pipeline.Append], but adds only what is new. A file that the index
+// has is skipped, also if it was moved or compressed, and one that has grown takes the
+// place of its shorter self. Of a git history it reads only the versions that are new, and
+// what comes from a pipe is always added. docs/segments.md has the rules.
 //
-// The new text waits in a temporary file beside the index until all the input has
-// been read. If nothing is new, the index is left as it is.
+// New files are read twice. If nothing is new, the index is left as it is.
 func (p *Pipeline) AppendNew(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.change(ctx, path, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+	return p.change(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
 		if files, ok := filesOf(source); ok && files.Git != "" {
 			indexed, err := r.indexedVersions(ctx, old)
 			if err != nil {
@@ -33,115 +34,115 @@ func (p *Pipeline) AppendNew(ctx context.Context, path string, source Source) (*
 			}
 			source = Files(files.Skipping(indexed))
 		}
-		return r.update(ctx, old, index, source, (*update.Update).SkipKnown)
+		if _, standalone := r.Builder.Impl.(builder.Standalone); standalone {
+			return r.appendAll(ctx, old, source)
+		}
+		return r.update(ctx, old, index, source, false)
 	})
 }
 
 // Replace is like [Pipeline.Append], but first removes, as [Pipeline.Remove] does,
 // every document that came from the same source as a new one. A plain document that
 // has no source counts as its own. A source that has not changed keeps its place.
-//
-// It needs a temporary file as [Pipeline.AppendNew] does.
 func (p *Pipeline) Replace(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.change(ctx, path, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
-		return r.update(ctx, old, index, source, func(u *update.Update) error {
-			// What is cut short must not take the place of its whole self.
-			switch {
-			case r.files == nil:
-			case len(r.files.Failures()) > 0:
-				return fmt.Errorf("nothing was replaced, because not all the input could be read: %w", errors.Join(r.files.Failures()...))
-			case r.files.EmptyPipe() != "":
-				return fmt.Errorf("nothing was replaced, because %s gave no bytes", r.files.EmptyPipe())
-			}
-			return u.ReplaceSources()
-		})
+	return p.change(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+		return r.update(ctx, old, index, source, true)
 	})
 }
 
-// update reads all of source, has decide choose what to skip and to drop, and then
-// writes the old documents that stay and the new ones.
-func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Index, source Source, decide func(*update.Update) error) error {
+// update surveys source, decides what to skip and to drop, and then writes the old
+// documents that stay and the new ones.
+func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Index, source Source, replace bool) error {
 	if standalone, err := r.checkSource(source); err != nil {
 		return err
 	} else if standalone != nil {
-		return fmt.Errorf("builder %q reads no input, so there is nothing to compare with the index; append without --new-only or --replace", r.Builder.Name)
+		return fmt.Errorf("builder %q reads no input, so there is nothing to compare with the index; append without --replace", r.Builder.Name)
 	}
-	files, _ := filesOf(source)
-	u, err := update.New(ctx, old, index, update.Options{Base: files.Dir, Home: filepath.Dir(indexfile.Sidecars(r.path)[0])})
-	if err != nil {
+	r.limitReaders(source)
+	var in *listing
+	var u *update.Update
+	if err := r.guard(ctx, Step{Stage: stageInput}, func() (err error) { // reading a pipe may block
+		if in, err = r.list(ctx, source, replace); err == nil {
+			u, err = r.decide(ctx, index, in, replace)
+		}
+		return err
+	}); err != nil {
 		return err
 	}
-	defer u.Close()
-	documents, err := r.open(ctx, source)
-	if err != nil {
-		return err
-	}
-	commits := historyOf(documents)
-	if err := r.survey(ctx, documents, u); err != nil {
-		return err
-	}
-	if err := decide(u); err != nil {
-		return err
-	}
-
-	summary := u.Summary()
-	r.report.Skipped += len(summary.Skipped)
-	r.report.Replaced = len(summary.Replaced)
-	log := hclog.FromContext(ctx)
-	logNames(log, "skipping", summary.Skipped)
-	logNames(log, "replacing", summary.Replaced)
-	logNames(log, "adding", summary.Added)
-	if len(summary.Added) == 0 {
+	decided, log := u.Revision(), hclog.FromContext(ctx)
+	r.report.Skipped += logFiles(log, "skipping", decided.Skipped)
+	r.report.Replaced = logFiles(log, "replacing", decided.Dropped)
+	logFiles(log, "adding", decided.Added)
+	if !decided.Changed && (replace || !slices.ContainsFunc(in.units, isAlwaysAdded)) {
 		// A commit that only deletes or reverts is new, though it brings no document.
-		if recorded, err := old.History(); err != nil || recorded.Covers(commits) {
+		if recorded, err := old.History(); err != nil || recorded.Covers(in.commits) {
 			r.leave(old)
 			return err
 		}
 	}
-	if err := r.copyWithout(ctx, old, summary.Dropped); err != nil {
+	if err := old.Check(ctx); err != nil {
 		return err
 	}
-	r.out.AddHistory(commits)
-	return r.indexStream(ctx, u.Added())
-}
-
-// survey passes every document to an update, and closes the stream.
-func (r *run) survey(ctx context.Context, documents documentStream, u *update.Update) error {
-	reading := r.startReading(ctx, documents)
-	defer reading.stop()
-	for {
-		text, err := reading.peek()
-		switch {
-		case errors.Is(err, io.EOF):
-			return nil
-		case err != nil:
-		case len(text) == 0:
-			err = u.EndDocument(reading.endDocument())
-		default:
-			_, err = u.Write(text)
-			reading.skip(len(text))
-		}
-		if err != nil {
-			return err
-		}
+	if err := r.revise(ctx, revisionOf(old, decided)); err != nil {
+		return err
 	}
+	r.out.AddHistory(in.commits)
+	if err := r.index(ctx, Files(u.Rest(in.config, in.units))); err != nil {
+		return err
+	}
+	if replace {
+		return errUnread(r.files)
+	}
+	return u.Confirm()
 }
 
-// logNames tells what happens to some documents: of the first few at the usual level,
-// and of the others when debugging.
-func logNames(log hclog.Logger, fate string, names []string) {
+// isAlwaysAdded reports whether AppendNew does not compare a unit with the index.
+func isAlwaysAdded(u input.Unit) bool { return u.Pipe || u.Blob != "" || u.Unreadable }
+
+// errUnread keeps what is cut short from taking the place of its whole self.
+func errUnread(stream *input.Stream) error {
+	if len(stream.Failures()) > 0 {
+		return fmt.Errorf("nothing was replaced, because not all the input could be read: %w", errors.Join(stream.Failures()...))
+	}
+	return nil
+}
+
+func (r *run) decide(ctx context.Context, index *query.Index, in *listing, replace bool) (*update.Update, error) {
+	u, err := update.New(ctx, index, update.PlacesOf(r.path, in.config.Dir))
+	if err != nil {
+		return nil, err
+	}
+	units := in.units
+	if !replace {
+		units = slices.DeleteFunc(slices.Clone(units), isAlwaysAdded)
+	}
+	stream, err := u.Survey(ctx, in.config, units)
+	switch {
+	case err != nil:
+		return nil, err
+	case !replace:
+		return u, u.SkipKnown()
+	}
+	return u, cmp.Or(errUnread(stream), u.ReplaceSources(r.Force))
+}
+
+// logFiles tells what happens to some files: of the first few at the usual level, and of
+// the others when debugging. It returns the number of their documents.
+func logFiles(log hclog.Logger, fate string, files []document.File) (documents int) {
 	const few = 5
-	if len(names) == 0 {
-		return
-	}
-	shown := strings.Join(names[:min(few, len(names))], " ")
-	if len(names) > few {
-		shown += " ..."
-		for _, name := range names[few:] {
-			log.Debug(fate, "document", name)
+	var shown []string
+	for i, f := range files {
+		if documents += f.Documents; i < few {
+			shown = append(shown, f.Path)
+			continue
 		}
+		log.Debug(fate, "file", f.Path)
+		shown = append(shown[:few], "...")
 	}
-	log.Info(fate, "documents", shown)
+	if len(shown) > 0 {
+		log.Info(fate, "files", strings.Join(shown, " "))
+	}
+	return documents
 }
 
 // indexedVersions returns a function that finds the versions from git which an

@@ -61,19 +61,19 @@ func TestUpdatesKeepArchivesApart(t *testing.T) {
 	}{
 		{"one of two", p.Replace, "a.tar:s.fa=>c,AC, b.zip:s.fa=>c,GT,", "a.tar:s.fa=>c,AA,", "b.zip/s.fa:c=GT a.tar/s.fa:c=AA", ""},
 		{"a plain member", p.Replace, "a.tar:log=1 b.tar:./log=2", "b.tar:log=3", "log=1 log=3", ""},
-		{"another archive", p.Replace, "a.tar:s.fa=>c,AC,", "b.tar:s.fa=>c,GT,", "a.tar/s.fa:c=AC b.tar/s.fa:c=GT", "is kept"},
-		{"a member beside a file", p.Replace, "s.fa=>c,AC,", "b.tar:s.fa=>c,GT,", "s.fa:c=AC b.tar/s.fa:c=GT", "is kept"},
-		{"a file for a member", p.Replace, "a.tar:s.fa=>c,AC,", "s.fa=>c,GT,", "s.fa:c=GT", "need not be the same"},
-		{"a file for either member", p.Replace, "a.tar:s.fa=>c,A, b.tar:s.fa=>c,C,", "s.fa=>c,G,", "a.tar/s.fa:c=A b.tar/s.fa:c=C s.fa:c=G", "is kept"},
+		{"another archive", p.Replace, "a.tar:s.fa=>c,AC,", "b.tar:s.fa=>c,GT,", "a.tar/s.fa:c=AC b.tar/s.fa:c=GT", ""},
+		{"a member beside a file", p.Replace, "s.fa=>c,AC,", "b.tar:s.fa=>c,GT,", "s.fa:c=AC b.tar/s.fa:c=GT", ""},
+		{"a file for a member", p.Replace, "a.tar:s.fa=>c,AC,", "s.fa=>c,GT,", "s.fa:c=GT", ""},
+		{"a file for either member", p.Replace, "a.tar:s.fa=>c,A, b.tar:s.fa=>c,C,", "s.fa=>c,G,", "a.tar/s.fa:c=A b.tar/s.fa:c=C s.fa:c=G", ""},
 		{"a compressed archive", p.Replace, "a.tar:s.fa=>c,AC,", "a.tar.gz:s.fa=>c,GT,", "s.fa:c=GT", ""},
 		{"a renamed member", p.Replace, "a.tar:log.gz=1", "a.tar:log=2", "log=2", ""},
 		{"two piped archives", p.Replace, "-:s.fa=>c,AC,", "-:s.fa=>c,GT,", "s.fa:c=AC", "nothing was replaced"},
-		{"two pipes", p.Replace, "-=>c,AC,", "-=>c,GT,", "stdin:c=GT", "need not be the same"},
+		{"two pipes", p.Replace, "-=>c,AC,", "-=>c,GT,", "stdin:c=GT", ""},
 
-		{"more records", p.AppendNew, "a.tar:s.fa=>c,AC,", "a.tar.gz:s.fa=>c,AC,>d,G,", "a.tar/s.fa:c=AC a.tar.gz/s.fa:d=G", ""},
-		{"a shared record", p.AppendNew, "a.tar:s.fa=>c,AC,", "b.tar:s.fa=>c,AC,>d,G,", "a.tar/s.fa:c=AC b.tar/s.fa:c=AC b.tar/s.fa:d=G", "another sample"},
-		{"a piped shared record", p.AppendNew, "-:s.fa=>c,AC,", "-:s.fa=>c,AC,>d,G,", "s.fa:c=AC s.fa:c=AC s.fa:d=G", "another sample"},
-		{"the same member again", p.AppendNew, "a.tar:s.fa=>c,AC,", "b.zip:s.fa=>c,AC,", "s.fa:c=AC", "is skipped"},
+		{"more records", p.AppendNew, "a.tar:s.fa=>c,AC,", "a.tar.gz:s.fa=>c,AC,>d,G,", "s.fa:c=AC s.fa:d=G", ""},
+		{"a member that has grown", p.AppendNew, "a.tar:s.fa=>c,AC,", "b.tar:s.fa=>c,AC,>d,G,", "s.fa:c=AC s.fa:d=G", ""},
+		{"a piped shared record", p.AppendNew, "-:s.fa=>c,AC,", "-:s.fa=>c,AC,>d,G,", "s.fa:c=AC s.fa:c=AC s.fa:d=G", ""},
+		{"the same bytes with another time", p.AppendNew, "a.tar:s.fa=>c,AC,", "b.zip:s.fa=>c,AC,", "a.tar/s.fa:c=AC b.zip/s.fa:c=AC", ""},
 		{"the same plain member", p.AppendNew, "a.tar:log=1", "b.tar:log=1", "log=1", ""},
 	} {
 		dir := t.TempDir()

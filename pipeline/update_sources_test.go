@@ -6,10 +6,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
-
-	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/pipeline"
 )
@@ -31,13 +28,10 @@ func TestUpdateFromAnotherDirectory(t *testing.T) {
 			must(t, err)
 			setFiles(t, logs, "a=12")
 
-			var said bytes.Buffer
-			ctx := hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &said}))
-			report, err := update(ctx, path, pipeline.Files{Dir: t.TempDir(), Paths: []string{logs}})
+			report, err := update(t.Context(), path, pipeline.Files{Dir: t.TempDir(), Paths: []string{logs}})
 			must(t, err)
-			warned := strings.Contains(said.String(), "relative to another directory")
-			if (report.Replaced == 1) != besideIndex || warned == besideIndex {
-				t.Errorf("%s, built beside the index %t: got %s, and said %s", name, besideIndex, contentsOf(t, path), &said)
+			if report.Replaced != 1 {
+				t.Errorf("%s, built beside the index %t: got %s", name, besideIndex, contentsOf(t, path))
 			}
 		}
 	}

@@ -8,8 +8,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -21,6 +23,7 @@ func setFiles(t *testing.T, dir, list string) {
 	must(t, os.RemoveAll(dir))
 	for file := range strings.FieldsSeq(list) {
 		name, text, _ := strings.Cut(file, "=")
+		text, day, _ := strings.Cut(text, "@")
 		data := []byte(strings.ReplaceAll(text, ",", "\n"))
 		if strings.HasSuffix(name, ".gz") {
 			var packed bytes.Buffer
@@ -32,6 +35,9 @@ func setFiles(t *testing.T, dir, list string) {
 		path := filepath.Join(dir, name)
 		must(t, os.MkdirAll(filepath.Dir(path), 0o777))
 		must(t, os.WriteFile(path, data, 0o666))
+		days, _ := strconv.Atoi(day) // 0 if there is none
+		modified := time.Date(2024, 1, 1+days, 0, 0, 0, 0, time.UTC)
+		must(t, os.Chtimes(path, modified, modified))
 	}
 }
 
@@ -93,29 +99,31 @@ func TestAppendNew(t *testing.T) {
 	}
 	for _, c := range []updateCase{
 		{"nothing new", "a=1 b=", "a=1 b=", ".", "a=1 b=", "0 0 2"},
-		{"another spelling", "a=1", "a=1", "./a a", "a=1", "0 0 2"},
+		{"another spelling", "a=1", "a=1", "./a a", "a=1", "0 0 1"},
 		{"a new file", "a=1", "a=1 b=2", ".", "a=1 b=2", "1 0 1"},
 		{"a changed file", "a=12", "a=21", ".", "a=12 a=21", "1 0 0"},
 		{"a shortened file", "a=12", "a=1", ".", "a=12 a=1", "1 0 0"},
 		{"grown", "a=1 b=2 c=", "a=13 b=2 c=4", ".", "b=2 a=13 c=4", "2 2 1"},
 		{"grown and compressed", "a=1", "a.gz=12", ".", "a.gz=12", "1 1 0"},
-		{"renamed", "a=1", "b=1", ".", "a=1", "0 0 1"},
-		{"rotated", "x.log=new x.log.1=old", "x.log=newer x.log.1=new x.log.2.gz=old", ".", "x.log.1=old x.log=newer x.log.1=new", "2 1 1"},
-		{"rotated in turn", "x.log=b x.log.1=a", "x.log=c x.log.1=b x.log.2.gz=a", ".", "x.log=b x.log.1=a x.log=c", "1 0 2"},
-		{"rotated, and given alone", "x.log=a", "x.log=b x.log.1.gz=a", "x.log.1.gz", "x.log=a", "0 0 1"},
+		{"renamed", "a=1", "b=1", ".", "b=1", "0 0 1"},
+		{"the same bytes on another day", "mon.log=FAIL", "tue.log=FAIL@1", ".", "mon.log=FAIL tue.log=FAIL", "1 0 0"},
+		{"a file that starts like one that is gone", "job.01.log=a", "job.02.log=ab@1", ".", "job.01.log=a job.02.log=ab", "1 0 0"},
+		{"rotated", "x.log=new x.log.1=old", "x.log=newer@1 x.log.1=new x.log.2.gz=old", ".", "x.log.1=new x.log.2.gz=old x.log=newer", "1 0 2"},
+		{"rotated in turn", "x.log=b x.log.1=a", "x.log=c x.log.1=b x.log.2.gz=a", ".", "x.log.1=b x.log.2.gz=a x.log=c", "1 0 2"},
+		{"rotated, and given alone", "x.log=a", "x.log=b@1 x.log.1.gz=a", "x.log.1.gz", "x.log.1.gz=a", "0 0 1"},
 		{"grown, then rotated", "x.log=a", "x.log=c x.log.1.gz=ab", ".", "x.log=c x.log.1.gz=ab", "2 1 0"},
-		{"grown, then moved away", "x.log=a", "old/x-0131.log=ab", ".", "old/x-0131.log=ab", "1 1 0"},
+		{"rotated into another folder", "current=a", "current=@2 old/@4000a.s=ab@1", ".", "current= old/@4000a.s=ab", "2 1 0"},
 		{"a copy that is read first", "b=1", "a=1 b=1", ".", "b=1 a=1", "1 0 1"},
 		{"a copy that is given alone", "b=1", "a=1 b=1", "a", "b=1 a=1", "1 0 0"},
-		{"two copies of what is gone", "a=1", "b=1 c=1", ".", "a=1 c=1", "1 0 1"},
+		{"two copies of what is gone", "a=1", "b=1 c=1", ".", "b=1 c=1", "1 0 1"},
 		{"a longer file that is another", "v1/t=1", "v2/t=12", ".", "v1/t=1 v2/t=12", "1 0 0"},
 		{"a longer file beside its start", "t.csv=1", "t.csv=1 t_2.csv=12", "t_2.csv", "t.csv=1 t_2.csv=12", "1 0 0"},
 		{"an equal checksum", "a=" + collides, "a=" + collidesToo, ".", "a=" + collides + " a=" + collidesToo, "1 0 0"},
-		{"more records", "s.fa=>c,AC,", "s.fa=>c,AC,>d,ac,", ".", "s.fa:c=AC s.fa:d=ac", "1 0 1"},
+		{"more records", "s.fa=>c,AC,", "s.fa=>c,AC,>d,ac,", ".", "s.fa:c=AC s.fa:d=ac", "2 1 0"},
 		{"a longer record", "s.fa=>c,AC,", "s.fa=>c,ACG,", ".", "s.fa:c=AC s.fa:c=ACG", "1 0 0"},
 		{"another case", "s.fa=>c,AC,", "s.fa=>c,aC,", ".", "s.fa:c=AC s.fa:c=aC", "1 0 0"},
-		{"compressed records", "s.fa=>c,aC,", "s.fa=>c,aC, s.fa.gz=>c,aC,", "s.fa.gz", "s.fa:c=aC", "0 0 1"},
-		{"renamed records", "s.fa=>c,AC,>d,G,", "t.fa=>c,AC,>d,G,", ".", "s.fa:c=AC s.fa:d=G", "0 0 2"},
+		{"compressed records", "s.fa=>c,aC,", "s.fa=>c,aC, s.fa.gz=>c,aC,", "s.fa.gz", "s.fa:c=aC s.fa.gz:c=aC", "1 0 0"},
+		{"renamed records", "s.fa=>c,AC,>d,G,", "t.fa=>c,AC,>d,G,", ".", "t.fa:c=AC t.fa:d=G", "0 0 2"},
 		{"a sample with the same sequence", "s.fa=>c,AC,", "t.fa=>d,AC,", ".", "s.fa:c=AC t.fa:d=AC", "1 0 0"},
 		{"a sample with the same record", "s.fa=>c,AC,>d,G,", "t.fa=>c,ac,>d,G,", ".", "s.fa:c=AC s.fa:d=G t.fa:c=ac t.fa:d=G", "2 0 0"},
 		{"an identical sample", "s.fa=>c,AC,", "s.fa=>c,AC, t.fa=>c,AC,", "t.fa", "s.fa:c=AC t.fa:c=AC", "1 0 0"},

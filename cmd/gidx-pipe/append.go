@@ -12,34 +12,34 @@ import (
 
 func (a *app) appendCommand() *cobra.Command {
 	var flags configFlags
-	var newOnly, replace bool
+	var all, replace, create, force bool
 	cmd := &cobra.Command{
 		Use:   "append [flags] INDEX INPUT...",
-		Short: "Add documents to an index",
-		Long: `Add documents to an index as a new segment, without indexing the old ones again.
-The stages are those of the index's last segment, unless a flag chooses others.
-Files are read with the format, encoding and names that the index was built with.
+		Short: "Add what is new to an index",
+		Long: `Add what is new in the input, without indexing the old files again. A file that
+the index has is skipped, also if it was moved or compressed. A file that has grown,
+or was rotated and has grown, takes the place of its shorter self. Everything else is
+added, text from a pipe too, and nothing is dropped.
 
-With --new-only, what the index has already is skipped: the same bytes under the
-same name, or a file that has only been renamed or compressed. A log that has grown
-takes the place of its shorter self, and of a git history only the new versions are
-read. With --replace, new documents take the place of all from the same file.
-
-The index is replaced atomically, and a second writer waits for the first.
-Segments share nothing with each other: "merge --rebuild" wins that space back.`,
-		Example: `  gidx-pipe append genomes.gidx today.fa.gz
+The stages, and the format, encoding and names with which files are read, are those
+of the index's last segment unless a flag chooses others. The index is replaced
+atomically, and a second writer waits for the first.`,
+		Example: `  gidx-pipe append --create logs.gidx /var/log/app
   journalctl --since today | gidx-pipe append logs.gidx -
-  gidx-pipe append --new-only logs.gidx /var/log/app
   gidx-pipe append --replace assemblies.gidx lab/sample7.fa`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return usagef("name the index, and what to add to it")
 			}
-			if err := indexExists(args[0]); err != nil {
-				return err
+			if force && !replace {
+				return usagef("--force needs --replace")
+			}
+			absent := indexExists(args[0]) != nil
+			if absent && !create {
+				return usagef("%s: no such file; the first argument names an index, which --create makes if there is none", args[0])
 			}
 			config, err := flags.config(cmd, args[1:])
-			if err == nil {
+			if err == nil && !absent {
 				config, err = pipeline.RecordedConfig(args[0], config)
 			}
 			if err != nil {
@@ -47,13 +47,12 @@ Segments share nothing with each other: "merge --rebuild" wins that space back.`
 			}
 			a.warnOfUnused(&flags, config, ignoredByAppend(args[0]))
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
-				plan.Output = args[0]
-				if !newOnly && !replace {
-					return plan.Append(ctx, plan.Output, plan.Input)
-				}
+				plan.Output, plan.Create, plan.Force = args[0], create, force
 				update := plan.AppendNew
 				if replace {
 					update = plan.Replace
+				} else if all {
+					update = plan.Append
 				}
 				report, err := update(ctx, plan.Output, plan.Input)
 				if err == nil {
@@ -64,9 +63,12 @@ Segments share nothing with each other: "merge --rebuild" wins that space back.`
 			})
 		},
 	}
-	cmd.Flags().BoolVar(&newOnly, "new-only", false, "skip what the index has already")
-	cmd.Flags().BoolVar(&replace, "replace", false, "replace the documents that came from the same files")
-	cmd.MarkFlagsMutuallyExclusive("new-only", "replace")
+	cmd.Flags().BoolVar(&create, "create", false, "make the index if there is none")
+	cmd.Flags().Bool("new-only", false, "add only what is new, which is the default")
+	cmd.Flags().BoolVar(&all, "all", false, "add everything, even what the index has already")
+	cmd.Flags().BoolVar(&replace, "replace", false, "let each file take the place of all that came from its path")
+	cmd.Flags().BoolVar(&force, "force", false, "with --replace, also take an empty file or an error page")
+	cmd.MarkFlagsMutuallyExclusive("new-only", "all", "replace")
 	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
 	addInputFlags(cmd)

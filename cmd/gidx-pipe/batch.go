@@ -25,11 +25,11 @@ func (a *app) batchCommands() []*cobra.Command {
 }
 
 type batchFlags struct {
-	set      []string
-	share    batch.Share
-	json     bool
-	address  queue.Address
-	settings queue.Settings
+	set         []string
+	share       batch.Share
+	json, force bool
+	address     queue.Address
+	settings    queue.Settings
 }
 
 func (a *app) batchRunCommand() *cobra.Command {
@@ -61,6 +61,7 @@ over a file, and otherwise 0.`,
 	flags.StringArrayVar(&f.set, "set", nil, "set a key for every job, as `KEY=VALUE`; may be repeated")
 	flags.Var(shareFlag{&f.share}, "task", "run only share I of N, counted from 0 or from 1, and write no index")
 	flags.BoolVar(&f.json, "json", false, "print JSON Lines instead of the table")
+	flags.BoolVar(&f.force, "force", false, forceHelp)
 	addLimitFlags(cmd)
 	addQueueFlags(cmd, &f.address)
 	flags.Var(natural(&f.settings.Replicas), "replicas", "keep the queue on N servers of a cluster (default: as it is, or 1)")
@@ -94,6 +95,7 @@ func (a *app) runBatch(cmd *cobra.Command, f *batchFlags, path string) error {
 	if err != nil {
 		return err
 	}
+	b.Force = f.force
 	config, err := new(configFlags).config(cmd, nil)
 	if err != nil {
 		return err
@@ -121,7 +123,7 @@ func (a *app) runBatch(cmd *cobra.Command, f *batchFlags, path string) error {
 // closeBatch prints the closing table, also of a run that ended early with err.
 func (a *app) closeBatch(b *batch.Batch, err error, asJSON bool) error {
 	var outcomes []batch.Outcome
-	failures, incomplete := 0, false
+	failures, passedOver := 0, false
 	for _, j := range b.Jobs {
 		o := j.Outcome()
 		if o.Status == batch.Failed {
@@ -129,12 +131,12 @@ func (a *app) closeBatch(b *batch.Batch, err error, asJSON bool) error {
 		} else if o.Status == batch.Unfinished && errors.Is(err, queue.ErrCancelled) {
 			o.Status = batch.Cancelled
 		}
-		outcomes, incomplete = append(outcomes, o), incomplete || len(o.Incomplete) > 0
+		outcomes, passedOver = append(outcomes, o), passedOver || len(o.Incomplete) > 0
 	}
 	if err == nil && failures > 0 {
 		err = fmt.Errorf("%d of %s failed", failures, counted(len(outcomes), "job"))
-	} else if err == nil && incomplete {
-		err = fmt.Errorf("the results above name the files that were passed over: %w", errIncomplete)
+	} else if err == nil && passedOver {
+		err = incomplete{errors.New("the results above name the files that could not be read to their ends")}
 	}
 	return verdictFirst(err, a.printOutcomes(outcomes, false, asJSON))
 }

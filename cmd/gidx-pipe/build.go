@@ -28,7 +28,6 @@ func (a *app) buildCommands() []*cobra.Command {
 
 func (a *app) buildCommand() *cobra.Command {
 	var flags configFlags
-	var force bool
 	cmd := &cobra.Command{
 		Use:   "build [flags] [INPUT...]",
 		Short: "Build an index",
@@ -36,8 +35,10 @@ func (a *app) buildCommand() *cobra.Command {
 plain or compressed, or of a git history. An INPUT of - is standard input.
 
 With inputs and no -c, the stages are the defaults. With neither, build reads
-./pipeline.toml. Inputs given here replace those of the file. An index that is
-already at the output is replaced only when the new one is whole.`,
+./pipeline.toml. Inputs given here replace those of the file.
+
+An index that is already at the output is replaced only when the new one is whole,
+and without --force only if it holds no file that exists nowhere else.`,
 		Example: `  gidx-pipe build -o genomes.gidx genomes.fa.gz
   gidx-pipe build -o logs.gidx --include '*.log' --memory 2GiB /var/log
   gidx-pipe build -o history.gidx --git . docs README.md
@@ -59,13 +60,13 @@ already at the output is replaced only when the new one is whole.`,
 			}
 			a.warnOfUnused(&flags, config, ignoredByBuild)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
-				plan.Output, plan.Force = cmp.Or(plan.Output, defaultOutput), force
+				plan.Output, plan.Force = cmp.Or(plan.Output, defaultOutput), flags.force
 				return plan.Build(ctx, plan.Output, plan.Input)
 			})
 		},
 	}
 	outputFlag(cmd, "index to write (default: output.path, or else "+defaultOutput+")")
-	cmd.Flags().BoolVar(&force, "force", false, "replace the index even if the input is empty")
+	flags.addForce(cmd)
 	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
 	addInputFlags(cmd)
@@ -107,7 +108,7 @@ func (a *app) runPlan(ctx context.Context, config pipeline.Config, work func(con
 		_, err = fmt.Fprint(a.stdout, rows.String())
 	}
 	if err == nil && len(report.Incomplete) > 0 {
-		err = fmt.Errorf("%s was written, but %w:\n%w", plan.Output, errIncomplete, errors.Join(report.Incomplete...))
+		err = incomplete{fmt.Errorf("%s was written, but these files could not be read to their ends:\n%w", plan.Output, errors.Join(report.Incomplete...))}
 	}
 	return err
 }

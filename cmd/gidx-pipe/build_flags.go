@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,7 @@ import (
 type configFlags struct {
 	file        string
 	set, varied []string // as KEY=VALUE
+	force       bool
 }
 
 // configKey is the annotation that gives the key that a flag stands for.
@@ -28,6 +30,12 @@ func standsFor(cmd *cobra.Command, flag, key string) {
 func outputFlag(cmd *cobra.Command, usage string) {
 	cmd.Flags().StringP("output", "o", "", strings.Replace(usage, "index", "`INDEX`", 1))
 	standsFor(cmd, "output", "output.path")
+}
+
+const forceHelp = "replace an index even if it holds files that exist nowhere else"
+
+func (f *configFlags) addForce(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.force, "force", false, forceHelp)
 }
 
 const memoryHelp = "memory budget, a `SIZE` such as 2GiB (default: half of what the machine allows)"
@@ -43,10 +51,11 @@ func (f *configFlags) addStageFlags(cmd *cobra.Command) {
 	standsFor(cmd, "memory", "memory")
 }
 
-func addInputFlags(cmd *cobra.Command) {
+// addInputFlags adds those for some keys of [input], or for all.
+func addInputFlags(cmd *cobra.Command, keys ...string) {
 	flags := cmd.Flags()
 	for _, option := range input.Options {
-		if option.Help == "" {
+		if option.Help == "" || keys != nil && !slices.Contains(keys, option.Key) {
 			continue
 		}
 		name := strings.ReplaceAll(option.Key, "_", "-")

@@ -48,12 +48,14 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 			}
 			a.warnOfUnused(&flags, config, ignoredByConvert)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
+				plan.Force = flags.force
 				return plan.Convert(ctx, plan.Output, args[0])
 			})
 		},
 	}
 	outputFlag(cmd, "index to write")
 	_ = cmd.MarkFlagRequired("output") // the flag exists
+	flags.addForce(cmd)
 	addLayoutFlag(cmd)
 	stageFlag(cmd, "grid", "grid.use", "the grid `NAME`", builtinStages.Grids.Names(), ", or a plugin's")
 	flags.addStageFlags(cmd)

@@ -9,6 +9,7 @@ import (
 func (a *app) docsCommand() *cobra.Command {
 	var flags searchFlags
 	var options request.DocsOptions
+	var files bool
 	cmd := &cobra.Command{
 		Use:   "docs INDEX [PATTERN | -f FILE]",
 		Short: "List the documents or sources, or those that hold a pattern",
@@ -25,6 +26,11 @@ came from, such as the assembly of a contig.`,
 		Args: indexArgs("PATTERN", 0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options.IDs = flags.file != ""
+			if files && len(args) > 1 {
+				return usagef("--files lists the files and takes no pattern; --by-source gives the hits in each")
+			} else if files {
+				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Files})
+			}
 			if len(args) == 1 && flags.file == "" {
 				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Lengths, Docs: options})
 			}
@@ -35,5 +41,9 @@ came from, such as the assembly of a contig.`,
 	flags.addFile(cmd)
 	cmd.Flags().BoolVar(&options.BySource, "by-source", false, "print a row for each source, with the sum of its documents")
 	cmd.Flags().BoolVar(&options.Without, "without", false, "list those that have no hit")
+	cmd.Flags().BoolVar(&files, "files", false, "list the files as extract --to restores them: path, size, mode, time and a note")
+	for _, other := range []string{"by-source", "without", "file"} {
+		cmd.MarkFlagsMutuallyExclusive("files", other)
+	}
 	return cmd
 }

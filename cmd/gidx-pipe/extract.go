@@ -31,19 +31,23 @@ type extractFlags struct {
 }
 
 func (a *app) extractCommand() *cobra.Command {
-	f := extractFlags{Extraction: request.Extraction{Width: -1, Notify: a.notify}, offset: -1, length: -1}
+	f := extractFlags{indexFlags: indexFlags{onlyReads: true}, Extraction: request.Extraction{Width: -1, Notify: a.notify}, offset: -1, length: -1}
 	cmd := &cobra.Command{
 		Use:   "extract INDEX [REGION...]",
 		Short: "Print or restore documents, or parts of them",
 		Long: `Print regions, or with nothing named every document in order. A REGION is name or
 name:from-to, counting from 1 and including the end, as in samtools.
 
-Sequences come out as FASTA, and other documents as their bytes.`,
+Sequences come out as FASTA, and other documents as their bytes.
+
+--to DIR restores the files as they were, with their modes, times, links and empty
+folders, and checks each against its hash. --source and --glob choose among them. If
+documents are named, or a glob chooses sequences, it writes a file for each document.`,
 		Example: `  gidx-pipe extract genomes.gidx sample1:100-200
   gidx-pipe extract genomes.gidx --bed hits.bed
   gidx-pipe extract logs.gidx --doc app.log --offset 4096 --length 100
   gidx-pipe extract logs.gidx --to restored
-  gidx-pipe extract assemblies.gidx --to restored --by-source
+  gidx-pipe extract assemblies.gidx --to restored --source sample7.fa
   gidx-pipe docs genomes.gidx ACGTTGCA | gidx-pipe extract genomes.gidx -f -`,
 		Args:              indexArgs("REGION", 0, -1),
 		ValidArgsFunction: completeDocuments,
@@ -52,11 +56,18 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 				return err
 			}
 			return a.withIndex(cmd.Context(), args[0], &f.indexFlags, func(index *request.Index) error {
+				f.Index, f.to.Index, f.to.Threads = index, args[0], f.numThreads()
 				if f.grammar != "" {
-					return restore.Grammar(cmd.Context(), index.Index, f.grammar, f.to.Dir, f.to.Force, a.stdout)
+					return restore.Grammar(cmd.Context(), index.Index, f.grammar, f.to, a.stdout)
 				}
-				f.Index, f.to.Threads = index, f.numThreads()
-				return a.extract(cmd.Context(), &f, args[1:])
+				c := index.Catalog()
+				var missing []error
+				if f.keepGoing {
+					c.Missing = func(err error) { missing = append(missing, err) }
+					f.to.Damaged = c.Missing
+				}
+				err := a.extract(cmd.Context(), &f, c, args[1:])
+				return withLosses(err, missing)
 			})
 		},
 	}
@@ -70,11 +81,12 @@ Sequences come out as FASTA, and other documents as their bytes.`,
 	flags.BoolVarP(&f.Reverse, "reverse-complement", "i", false, "print the opposite strand")
 	flags.Var(natural(&f.Width), "line-width", "wrap FASTA at N letters, or with 0 never (default as read, and 60 for a part)")
 	flags.BoolVar(&f.json, "json", false, "print JSON Lines")
-	flags.StringVar(&f.to.Dir, "to", "", "write each document to a file under `DIR`")
+	flags.StringVar(&f.to.Dir, "to", "", "restore the files, or write the documents that are named, under `DIR`")
 	flags.BoolVar(&f.to.BySource, "by-source", false, "with --to, write the records of each source to one file")
 	flags.BoolVar(&f.to.Force, "force", false, "with --to, replace files that exist")
 	flags.StringVar(&f.grammar, "grammar", "", "write the grammar in `FORMAT`: navarro, bigrepair or text; --to names its files")
 	f.addGlob(cmd)
+	f.addKeepGoing(cmd)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "c")
 	_ = cmd.MarkFlagDirname("to") // both flags exist
@@ -126,8 +138,7 @@ func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) err
 	return nil
 }
 
-func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) error {
-	c := f.Index.Catalog()
+func (a *app) extract(ctx context.Context, f *extractFlags, c *catalog.Catalog, texts []string) error {
 	part, err := c.Within(ctx, f.selection.Sources)
 	if err != nil {
 		return err
@@ -148,7 +159,9 @@ func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) erro
 	case len(texts) > 0:
 		list, err = part.Regions(texts)
 	default:
-		list, err = c.Whole(ctx, f.selection, a.notify)
+		if list, err = c.Whole(ctx, f.selection, a.notify); err == nil && f.meansFiles(list) {
+			return restore.Files(ctx, f.Index.Index, c, f.selection, f.to)
+		}
 	}
 	switch {
 	case err != nil:
@@ -157,6 +170,12 @@ func (a *app) extract(ctx context.Context, f *extractFlags, texts []string) erro
 		return restore.Documents(ctx, &f.Extraction, f.to, list)
 	}
 	return a.printRegions(ctx, f, request.StreamOf(list))
+}
+
+// meansFiles reports whether the documents that were selected stand for their files.
+func (f *extractFlags) meansFiles(selected []catalog.Region) bool {
+	isSequence := func(r catalog.Region) bool { d, _ := f.Index.Document(r.Doc); return d.Sequence } // reading it will fail too
+	return f.to.Dir != "" && !f.Raw && !f.Reverse && f.Width < 0 && (len(f.selection.Globs) == 0 || !slices.ContainsFunc(selected, isSequence))
 }
 
 func (a *app) printRegions(ctx context.Context, f *extractFlags, regions request.Stream[catalog.Region]) error {

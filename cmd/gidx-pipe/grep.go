@@ -63,6 +63,7 @@ expression. If there are several, or one has several lines, any of them matches.
 		flags.BoolP(habit[0], habit[1], false, "always on, and accepted for habit's sake")
 	}
 	f.addGlob(cmd)
+	f.addKeepGoing(cmd)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "") // -c is grep's
 	return cmd

@@ -32,8 +32,8 @@ var version string
 // errNoMatch ends a command with status 1 and no message.
 var errNoMatch = errors.New("nothing matches")
 
-// errIncomplete ends a command that --keep-going let finish.
-var errIncomplete = errors.New("these files could not be read to their ends")
+// An incomplete ends, with status 1, a command that has finished but found something missing.
+type incomplete struct{ error }
 
 // A usageError is a mistake in the command line. It is printed with a hint.
 type usageError struct{ error }
@@ -73,7 +73,7 @@ func run() int {
 		return 0
 	case errors.Is(err, errNoMatch):
 		return exitNoMatch
-	case errors.Is(err, errIncomplete):
+	case errors.As(err, new(incomplete)):
 		a.printError(err)
 		return exitIncomplete
 	case ctx.Err() != nil:
@@ -102,8 +102,8 @@ func (a *app) root() *cobra.Command {
 into one small file. Any substring can be counted and located in that file, and
 every byte extracted from it, without decompressing the rest.
 
-Exit status: 0 on success, 1 when locate, docs, grep or log find nothing or --keep-going
-passed over a file, 2 on an error.`,
+Exit status: 0 on success, 1 when locate, docs, grep or log find nothing, verify
+misses a file or --keep-going passed over something, 2 on an error.`,
 		Example: `  gidx-pipe build -o genomes.gidx genomes.fa.gz
   gidx-pipe locate genomes.gidx ACGTTGCA
   gidx-pipe extract genomes.gidx sample1:100-200`,

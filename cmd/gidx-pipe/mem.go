@@ -36,6 +36,7 @@ the number of occurrences. Positions count from 0 and the end is excluded. With
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON Lines")
 	flags.addFile(cmd)
 	flags.addGlob(cmd)
+	flags.addKeepGoing(cmd)
 	flags.addThreads(cmd)
 	flags.addConfig(cmd, "c")
 	return cmd

@@ -42,7 +42,7 @@ unless a flag chooses others.`,
 			}
 			a.warnOfUnused(&flags, config, ignoredByMerge)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
-				if rebuild {
+				if plan.Force = flags.force; rebuild {
 					return plan.Build(ctx, plan.Output, pipeline.Indexes(args))
 				}
 				return plan.Merge(ctx, plan.Output, args...)
@@ -52,6 +52,7 @@ unless a flag chooses others.`,
 	outputFlag(cmd, "index to write")
 	_ = cmd.MarkFlagRequired("output") // the flag exists
 	cmd.Flags().BoolVar(&rebuild, "rebuild", false, "index the text anew, to share what segments repeat or to change stages")
+	flags.addForce(cmd)
 	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
 	return cmd

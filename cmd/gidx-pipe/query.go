@@ -35,6 +35,12 @@ type indexFlags struct {
 	config    string
 	threads   int
 	selection catalog.Selection
+	keepGoing bool
+	onlyReads bool // the command does not search
+}
+
+func (f *indexFlags) addKeepGoing(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.keepGoing, "keep-going", false, "of a damaged index, use what is intact and name what is lost")
 }
 
 func (f *indexFlags) addConfig(cmd *cobra.Command, shorthand string) {
@@ -88,11 +94,26 @@ func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body fu
 			return err
 		}
 		index, err := request.NewIndex(opened)
+		var losses []error
+		if err == nil && f.keepGoing {
+			losses, err = index.PassOverDamage(ctx, f.onlyReads)
+		}
 		if err == nil {
 			err = body(index)
 		}
-		return cmp.Or(err, opened.Close())
+		return cmp.Or(withLosses(err, losses), opened.Close())
 	})
+}
+
+// withLosses adds to a command's result what it had to pass over.
+func withLosses(err error, losses []error) error {
+	switch {
+	case len(losses) == 0 || errors.Is(err, errClosedPipe):
+		return err
+	case err == nil || errors.Is(err, errNoMatch):
+		return incomplete{errors.Join(losses...)}
+	}
+	return errors.Join(append(losses, err)...)
 }
 
 // withSearch calls body with the search for a request, on the index at path and in

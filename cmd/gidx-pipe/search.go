@@ -26,6 +26,7 @@ type searchFlags struct {
 func (f *searchFlags) add(cmd *cobra.Command) {
 	f.addHex(cmd)
 	f.addGlob(cmd)
+	f.addKeepGoing(cmd)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "c")
 	f.addMode(cmd)
@@ -37,7 +38,7 @@ func (f *searchFlags) add(cmd *cobra.Command) {
 // args, the index and the patterns.
 func (a *app) search(ctx context.Context, args []string, f *searchFlags, r request.Request) (err error) {
 	r.Mode = f.mode
-	if r.Kind != request.Lengths {
+	if f.onlyReads = r.Kind == request.Lengths || r.Kind == request.Files; !f.onlyReads {
 		if r.Patterns, err = f.fromArgs(args[1:]); err != nil {
 			return err
 		}
@@ -55,7 +56,7 @@ func (a *app) search(ctx context.Context, args []string, f *searchFlags, r reque
 		}
 		found, err := search.Print(ctx, a.output(&f.indexFlags, f.json), stream)
 		// Counts and lengths are answers even if there are none.
-		return matched(found || r.Kind == request.Count || r.Kind == request.Variants || r.Kind == request.Lengths, err)
+		return matched(found || r.Kind == request.Count || r.Kind == request.Variants || f.onlyReads, err)
 	})
 }
 

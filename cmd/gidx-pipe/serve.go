@@ -55,6 +55,7 @@ listens on loopback. Any other address needs --token-file, or else --no-token.`,
 	flags.DurationVar(&f.limits.Timeout, "timeout", f.limits.Timeout, "stop a search after this `TIME`")
 	flags.DurationVar(&f.limits.DownloadTimeout, "download-timeout", f.limits.DownloadTimeout, "stop a download after this `TIME`")
 	flags.Var(natural(&f.threads), "threads", "use at most N threads for one search (default half the cores)")
+	f.addKeepGoing(cmd)
 	f.addConfig(cmd, "c")
 	return cmd
 }
@@ -82,7 +83,8 @@ func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 	// The plugins must outlive the requests that finish after ctx has ended.
 	return a.withPlugins(context.WithoutCancel(ctx), &f.indexFlags, func(grids query.Option) error {
 		s, err := server.New(server.Options{
-			Paths: paths, Open: []query.Option{grids, query.WithThreads(f.numThreads())}, Access: access, Limits: f.limits, Log: a.log,
+			Paths: paths, Open: []query.Option{grids, query.WithThreads(f.numThreads())}, KeepGoing: f.keepGoing,
+			Access: access, Limits: f.limits, Log: a.log,
 		})
 		if err != nil {
 			return err

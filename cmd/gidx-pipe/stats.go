@@ -30,11 +30,14 @@ an estimate of what the index would take in the other layouts.`,
 	flags.addConfig(cmd, "c")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return a.withIndex(cmd.Context(), args[0], &flags, func(index *request.Index) error {
-			report := request.SizesOf(index.Stats)
+			report, err := index.Sizes(cmd.Context())
+			if err != nil {
+				return err
+			}
 			if *asJSON {
 				return a.printJSON(report)
 			}
-			_, err := io.WriteString(a.stdout, statsSummary(report)+"\n"+statsStages(report)+"\n"+statsSections(report)+statsLayouts(report))
+			_, err = io.WriteString(a.stdout, statsSummary(report)+inexactFiles(report.Fidelity)+"\n"+statsStages(report)+"\n"+statsSections(report)+statsLayouts(report))
 			if advice := rebuildAdvice(cmd.Context(), args[0]); err == nil && advice != "" {
 				_, err = io.WriteString(a.stdout, "\n"+advice+"\n")
 			}
@@ -47,6 +50,7 @@ an estimate of what the index would take in the other layouts.`,
 func statsSummary(r request.Sizes) string {
 	var b strings.Builder
 	row := func(name string, value int64) { fmt.Fprintf(&b, "%-24s %15s\n", name, humanize.Comma(value)) }
+	row("files", int64(r.Files))
 	row("documents", int64(r.Documents))
 	row("of them sequences", int64(r.Sequences))
 	row("text bytes (u)", r.TextBytes)

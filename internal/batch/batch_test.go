@@ -11,12 +11,14 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 func check(t *testing.T, err error) {
@@ -91,9 +93,26 @@ func workFiles(t *testing.T, dir string) []string {
 	return files
 }
 
+// segmentsOf verifies an index, and returns the bytes of its segments. Its list of files has
+// a hash for each task's part of a file.
+func segmentsOf(t *testing.T, dir, name string) []byte {
+	data := read(t, dir, name)
+	index, err := query.FromBytes(data)
+	check(t, err)
+	stats, err := index.Stats()
+	check(t, errors.Join(err, index.Verify(t.Context())))
+	size := int64(0)
+	for _, s := range stats.Segments {
+		for _, section := range s.Sections {
+			size += section.Bytes
+		}
+	}
+	return data[:size]
+}
+
 func TestEveryWayGivesTheSameIndex(t *testing.T) {
 	// The budget is so small that each task has several segments.
-	const file = "task_size = '16KiB'\nmemory = '1MiB'\n[jobs.j]\ninput.paths = ['g.fa', 'x', 'g.fa', 'empty']\n"
+	const file = "task_size = '16KiB'\nmemory = '1MiB'\n[jobs.j]\ninput.paths = ['g.fa', 'x', 'h.fa', 'empty']\n"
 	var want []byte
 	for _, way := range []func(dir string){
 		func(dir string) { runs(t, dir, file, Share{}, narrow, "built 0/7/7") },
@@ -108,8 +127,12 @@ func TestEveryWayGivesTheSameIndex(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		write(t, dir, "g.fa", genomes(1, 48))
+		write(t, dir, "h.fa", genomes(1, 48))
 		write(t, dir, "x", "plain")
 		write(t, dir, "empty", "")
+		for _, name := range []string{"g.fa", "h.fa", "x", "empty"} {
+			check(t, os.Chtimes(filepath.Join(dir, name), time.Time{}, time.Unix(1e9, 0)))
+		}
 		way(dir)
 		if got := read(t, dir, "j.gidx"); want != nil && !bytes.Equal(got, want) {
 			t.Fatal("the indexes differ")
@@ -122,9 +145,9 @@ func TestEveryWayGivesTheSameIndex(t *testing.T) {
 		var p pipeline.Pipeline
 		_, err := p.Build(t.Context(), filepath.Join(dir, "rebuilt"), pipeline.Indexes{filepath.Join(dir, "j.gidx")})
 		check(t, err)
-		_, err = p.Build(t.Context(), filepath.Join(dir, "whole"), pipeline.Files{Dir: dir, Paths: []string{"g.fa", "x", "g.fa", "empty"}})
+		_, err = p.Build(t.Context(), filepath.Join(dir, "whole"), pipeline.Files{Dir: dir, Paths: []string{"g.fa", "x", "h.fa", "empty"}})
 		check(t, err)
-		if !bytes.Equal(read(t, dir, "rebuilt"), read(t, dir, "whole")) {
+		if !bytes.Equal(segmentsOf(t, dir, "rebuilt"), segmentsOf(t, dir, "whole")) {
 			t.Fatal("the tasks hold other documents than the input")
 		}
 	}
@@ -162,14 +185,14 @@ func TestRerunDoesOnlyWhatChanged(t *testing.T) {
 	for _, key := range []string{"memory = '64MiB'", "grid.use = 'bose'", "input.format = 'plain'"} {
 		rerun(key+"\n"+file, "built 0/4/4")
 	}
-	if files := workFiles(t, dir); len(files) != 5 {
-		t.Errorf("want four parts and a receipt, found %q", files)
+	if files := workFiles(t, dir); len(files) != 6 {
+		t.Errorf("want four parts, the folders and a receipt, found %q", files)
 	}
 	write(t, b.Jobs[0].dir(), "notes.txt", "the user's")
 	write(t, b.Jobs[0].dir(), "."+b.Jobs[0].parts[0].Key+".gidx.tmp", "of a killed run")
 	rerun("[jobs.none]\ninput.paths = ['in']\ninput.exclude = ['*']", "built 0/1/1")
-	if files := workFiles(t, dir); len(files) != 3 || filepath.Base(files[0]) != "notes.txt" {
-		t.Errorf("want the user's file and two of the new job, found %q", files)
+	if files := workFiles(t, dir); len(files) != 4 || filepath.Base(files[0]) != "notes.txt" {
+		t.Errorf("want the user's file and three of the new job, found %q", files)
 	}
 }
 

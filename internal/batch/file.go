@@ -35,6 +35,8 @@ type Batch struct {
 	// File is the absolute path that it was read from.
 	File string
 	Jobs []*Job
+	// Force lets a job replace an index that holds files which exist nowhere else.
+	Force bool
 
 	workDir string
 }

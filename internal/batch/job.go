@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/index/history"
+	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
@@ -77,8 +78,11 @@ type Job struct {
 	taskSize int64
 	output   string
 	parts    []*Part
-	partial  bool             // this run does only a share of the tasks
-	history  *history.History // the commits of input.git, which are added when the parts are joined
+	partial  bool // this run does only a share of the tasks
+	input    input.Config
+	// These are added when the parts are joined, so that a change in them costs no task.
+	history *history.History
+	folders []input.Unit
 
 	mutex    sync.Mutex
 	outcome  Outcome

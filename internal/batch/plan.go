@@ -15,6 +15,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/update"
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/stages/builder"
 )
@@ -130,14 +131,23 @@ func (j *Job) cutInput(ctx context.Context, config input.Config) ([][]input.Unit
 	if err != nil {
 		return nil, err
 	}
-	j.history = commits
+	j.input, j.history = config, commits
 	units = slices.DeleteFunc(units, func(u input.Unit) bool { return j.batch.owns(u.File) }) // a glob may match work files
+	if held, err := update.HoldingsOf(ctx, j.output); err != nil {
+		return nil, err
+	} else if err := held.CheckEarly(units, config.Dir); err != nil && !j.batch.Force {
+		return nil, err
+	}
 	runs := [][]input.Unit{nil}
 	filled := int64(0) // bytes in the last run
 	logged := false
 	for _, unit := range units {
 		if unit.Pipe {
 			return nil, fmt.Errorf("%s: a batch cannot read a pipe, because a task may have to run again; save it to a file", unit.Name)
+		}
+		if unit.Mode.IsDir() {
+			j.folders = append(j.folders, unit)
+			continue
 		}
 		// A large file is cut into equal pieces. Cutting at the task size could leave
 		// a tiny last piece, which would store the common text once more.
@@ -180,7 +190,7 @@ func (t *Task) digest(base string) string {
 		if rel, err := filepath.Rel(base, u.File); err == nil && filepath.IsLocal(rel) {
 			u.File = rel
 		}
-		parts = append(parts, fmt.Sprintf("%q %q %d %d %d %d %s %t", u.File, u.Name, u.Size, u.Modified.UnixNano(), u.Offset, u.Length, u.Blob, u.Sift))
+		parts = append(parts, fmt.Sprintf("%q %q %d %d %d %d %s %t %v %q", u.File, u.Name, u.Size, u.Modified.UnixNano(), u.Offset, u.Length, u.Blob, u.Sift, u.Mode, u.Link))
 		if u.Unreadable { // mending a file's permissions changes neither its size nor its time
 			parts = append(parts, "unreadable")
 		}

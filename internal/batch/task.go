@@ -24,7 +24,7 @@ import (
 )
 
 // taskVersion changes with the meaning of a Task, and is part of its digest.
-const taskVersion = 2
+const taskVersion = 3
 
 // A Task says how to build one part. It travels as JSON.
 type Task struct {
@@ -77,7 +77,7 @@ func (t *Task) build(ctx context.Context, env environment, path string) (unread 
 		return nil, err
 	}
 	defer closePlan(ctx, plan)
-	plan.Threads = env.threads
+	plan.Threads, plan.Force = env.threads, true // a part is only ever replaced by its like
 	if t.Threads > 0 {
 		plan.Threads = min(env.threads, t.Threads)
 	}

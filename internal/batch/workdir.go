@@ -14,13 +14,14 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/natefinch/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/pipeline"
 )
 
 // A job's directory, WORK/BATCH/JOB, holds KEY.gidx for each finished task, and
 // KEY.done once the index is written, where KEY is the digest of all its tasks.
-// Under that KEY, KEY.gidx holds the commits of a git history.
+// Under that KEY, KEY.gidx holds the folders, and the commits of a git history.
 // A task that may pass over files also has KEY.unread.
 // workFile matches those, and the temporary files of their writers.
 var workFile = regexp.MustCompile(`^\.?([0-9a-f]{32})\.(gidx|done|unread)`)
@@ -43,6 +44,7 @@ func (j *Job) key() string {
 	for i, p := range j.parts {
 		keys[i] = p.Key
 	}
+	keys = append(keys, (&Task{Units: j.folders}).digest(filepath.Dir(j.batch.File)))
 	if j.history != nil { // a commit that only deletes changes no task
 		return digest(keys, *j.history)
 	}
@@ -85,6 +87,7 @@ func (p *Part) Receive(ctx context.Context, fetch func(path string) error) error
 	if p.Exists() {
 		return nil
 	}
+	p.Task.Input.LimitReaders(out.Readers, p.Task.Units)
 	fetched := p.path() + ".fetched"
 	defer os.Remove(fetched) //nolint:errcheck // it is swept with its part
 	if err := fetch(fetched); err != nil {
@@ -137,14 +140,14 @@ func (j *Job) assemble(ctx context.Context, unread []string) (Totals, error) {
 	for i, p := range j.parts {
 		paths[i] = p.path()
 	}
-	if j.history != nil {
-		path, err := j.writeHistory(ctx)
+	if j.history != nil || len(j.folders) > 0 {
+		path, err := j.writeShared(ctx)
 		if err != nil {
 			return Totals{}, err
 		}
 		paths = append(paths, path)
 	}
-	report, err := new(pipeline.Pipeline).Merge(ctx, j.output, paths...)
+	report, err := (&pipeline.Pipeline{Force: j.batch.Force, Dir: j.input.Dir}).Merge(ctx, j.output, paths...)
 	if err != nil {
 		return Totals{}, err
 	}
@@ -159,12 +162,16 @@ func (j *Job) assemble(ctx context.Context, unread []string) (Totals, error) {
 	return r.Totals, nil
 }
 
-// writeHistory writes the job's history as a part that has no segment.
-func (j *Job) writeHistory(ctx context.Context) (path string, err error) {
+// writeShared writes the job's history and folders as a part that has no segment.
+func (j *Job) writeShared(ctx context.Context) (path string, err error) {
 	path = (&Part{Job: j, Key: j.key()}).path()
 	out, err := indexfile.Create(ctx, path)
 	if err != nil {
 		return "", err
+	}
+	j.input.LimitReaders(out.Readers, j.folders)
+	for _, u := range j.folders {
+		out.AddFiles([]document.File{{Path: u.Name, Mode: u.Mode, Modified: u.Modified}}, 0)
 	}
 	out.AddHistory(j.history)
 	return path, out.Commit(ctx)

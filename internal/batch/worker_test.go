@@ -108,7 +108,7 @@ func TestWorkerTrustsNoTask(t *testing.T) {
 func TestWorkerBuildsTheSamePart(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, "root/g.fa", genomes(1, 10))
-	task := sent(t, dir, "input.paths = ['root']\nstructures.use = 'compact'\nstructures.options = {epsilon = 1, tries = false}")
+	task := sent(t, dir, "input.paths = ['root/g.fa']\nstructures.use = 'compact'\nstructures.options = {epsilon = 1, tries = false}")
 	w, err := NewWorker(t.Context(), "", pipeline.Config{}, []string{dir})
 	check(t, err)
 	if _, err := w.Build(t.Context(), task, Limits{3, 8 * defaultMemory}, filepath.Join(dir, "part.gidx")); err != nil {

@@ -2,25 +2,33 @@ package input
 
 import (
 	"io"
+	"io/fs"
 	"os"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
 )
 
-// An archive gives its members other than directories, and then io.EOF.
+// An archive gives its members, and then io.EOF.
 type archive interface {
 	next() (member, error)
 }
 
 type member struct {
 	name string
-	// open gives a noContents if the member is to be skipped.
+	// File has its mode, its time and the target of a link.
+	document.File
+	// open gives a noContents if the member is to be skipped. A folder or a link needs none.
 	open func() (io.ReadCloser, error)
 }
+
+// keptOf returns what an index keeps of a mode: the permissions, and whether it is that
+// of a folder or a symbolic link.
+func keptOf(mode fs.FileMode) fs.FileMode { return mode & (fs.ModePerm | fs.ModeDir | fs.ModeSymlink) }
 
 // noContents says what a member is that has nothing to read.
 type noContents string
 
 const (
-	skippedLink    noContents = "a symbolic link in an archive"
 	skippedRest    noContents = "the rest of a file that begins in another volume, which tar -xM joins"
 	skippedSpecial noContents = "a device or other special file in an archive"
 )

@@ -7,18 +7,24 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
+	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/system/access"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -26,9 +32,8 @@ import (
 const maxName = fastx.MaxHeader
 
 const (
-	// encodingWide converts only the documents that show themselves to be
-	// UTF-16, since a directory seldom holds nothing else.
-	encodingWide = "utf-16"
+	// encodingMarked is UTF-16 with a byte-order mark, which needs no asking for.
+	encodingMarked = "utf-16"
 
 	stdinPath = "-"
 	stdinName = "stdin"
@@ -54,13 +59,15 @@ type Config struct {
 	// Format overrides the detection of formats. Empty means "auto".
 	Format string `json:"format,omitempty" recorded:"true" help:"format of the inputs"`
 	// Encoding, if set, is converted to UTF-8 in plain documents.
-	Encoding string `json:"encoding,omitempty" recorded:"true" help:"convert text from the encoding <NAME>, such as utf-16, to UTF-8"`
+	Encoding string `json:"encoding,omitempty" recorded:"true" help:"convert text from the encoding <NAME>, such as windows-1252, to UTF-8"`
 	// KeepUTF8 has Encoding convert only the lines that are not valid UTF-8.
 	KeepUTF8 bool `json:"keep_utf8,omitempty" recorded:"true" help:"with --encoding, convert only the lines that are not valid UTF-8"`
 	// Names says how records are named: "id" (or ""), "header" or "source".
 	Names string `json:"names,omitempty" recorded:"true" help:"name a sequence by its id, its whole header, or as FILE#ID"`
 	// DropGaps leaves the gaps of an alignment out of sequences.
 	DropGaps bool `json:"drop_gaps,omitempty" recorded:"true" help:"leave the gaps of an alignment out of sequences"`
+	// DropQualities leaves the quality scores of FASTQ out of the index.
+	DropQualities bool `json:"drop_qualities,omitempty" recorded:"true" help:"do not keep the qualities of FASTQ, which then comes back as FASTA"`
 	// KeepGoing keeps what can be read of a damaged or unreadable file, and lists
 	// the file instead of failing.
 	KeepGoing bool `json:"keep_going,omitempty" help:"keep what can be read of damaged files, list them, and exit with status 1"`
@@ -72,10 +79,11 @@ type Config struct {
 	Stdin io.Reader `json:"-"`
 
 	// The methods below set these, which users of pipeline.Files must not see.
-	outputs, roots []string
-	indexed        func(history.Version) (history.Version, bool)
-	units          []Unit
-	listed         bool
+	outputs, roots  []string
+	indexed         func(history.Version) (history.Version, bool)
+	units           []Unit
+	listed, checked bool
+	choose          func(*document.File) Choice
 
 	keptLimit int64 // lowered by tests
 }
@@ -106,8 +114,65 @@ func (c Config) Skipping(indexed func(history.Version) (history.Version, bool)) 
 // another machine. Open reads those in place of Paths and Git, and a file that has
 // changed since it was listed is an error.
 func (c Config) Listed(units []Unit) Config {
-	c.units, c.listed = units, true
+	c.units, c.listed, c.checked = units, true, true
 	return c
+}
+
+// A Choice says what is done with a file.
+type Choice struct {
+	// Skip passes over it.
+	Skip bool
+	// Hasher, if set, is given its bytes in place of a new one.
+	Hasher *document.Hasher
+}
+
+// Choosing returns c with the units that List gave, and a function that is asked of each
+// file, folder and link before it is read. It knows their names, modes and times.
+func (c Config) Choosing(units []Unit, choose func(*document.File) Choice) Config {
+	c.units, c.listed, c.choose = units, true, choose
+	return c
+}
+
+// LimitReaders leaves out of an audience all who cannot read one of the units.
+func (c Config) LimitReaders(readers *access.Audience, units []Unit) {
+	previous := ""
+	for _, u := range units {
+		switch stdin, isFile := cmp.Or[io.Reader](c.Stdin, os.Stdin).(*os.File); {
+		case u.File == stdinPath && isFile:
+			readers.LimitToOpen(stdin)
+		case u.Pipe || u.File == previous || u.Mode&fs.ModeSymlink != 0:
+		case u.Blob != "":
+			readers.Limit(filepath.Join(u.File, ".git", "objects"))
+			readers.Limit(u.File)
+		default:
+			readers.Limit(u.File)
+		}
+		previous = u.File
+	}
+}
+
+// spoolDir returns the folder for temporary files that may be as large as the index.
+func (c Config) spoolDir() string {
+	if len(c.outputs) == 0 {
+		return ""
+	}
+	return indexfile.Folder(c.outputs[0])
+}
+
+// encodingOf returns the encoding of a file that begins with head, or nil for UTF-8.
+func (c Config) encodingOf(head []byte) *textfile.Encoding {
+	if marked := textfile.Marked(head); marked != nil || bytes.HasPrefix(head, []byte(textfile.BOM)) || strings.EqualFold(c.Encoding, encodingMarked) {
+		return marked
+	}
+	return textfile.Named(c.Encoding)
+}
+
+// wideOf is encodingOf for sequences, whose letters are the same in all but UTF-16 and UTF-32.
+func (c Config) wideOf(head []byte) *textfile.Encoding {
+	if e := c.encodingOf(head); e != nil && e.Mark != "" {
+		return e
+	}
+	return nil
 }
 
 // Empty reports whether c names no input.
@@ -146,8 +211,8 @@ func (c Config) check(o Option) error {
 			}
 		}
 	case "encoding":
-		if c.Encoding != "" && textfile.Lookup(c.Encoding) == nil {
-			return fmt.Errorf("unknown encoding %q: choose utf-16, utf-16le, utf-16be, "+
+		if c.Encoding != "" && textfile.Named(c.Encoding) == nil {
+			return fmt.Errorf("unknown encoding %q: choose utf-16le, utf-16be, "+
 				"or another WHATWG label such as windows-1252 or shift_jis", c.Encoding)
 		}
 	}

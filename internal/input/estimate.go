@@ -35,7 +35,7 @@ func (s *Stream) Estimate() int64 {
 // statedSize returns the size that a compressed file gives for its first zstd
 // frame or last gzip member (modulo 4 GiB), or 0.
 func statedSize(allowed roots, u Unit) int64 {
-	if u.Blob != "" || u.Length > 0 {
+	if !u.onDisk() || u.Length > 0 {
 		return 0
 	}
 	handle, err := openListed(allowed, u, true)

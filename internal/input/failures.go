@@ -10,8 +10,8 @@ import (
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
-// namedAsPacked reports whether a name ends like that of a compressed file or an archive.
-func namedAsPacked(name string) bool {
+// NamedAsPacked reports whether a name ends like that of a compressed file or an archive.
+func NamedAsPacked(name string) bool {
 	suffix := strings.ToLower(path.Ext(name))
 	return source.IsSuffix(suffix) || slices.Contains([]string{".br", ".zip", ".tar", ".tgz", ".txz", ".tbz2"}, suffix)
 }
@@ -43,7 +43,7 @@ func (s *Stream) fail(err error) error {
 		advice = "; --exclude leaves a file out, and --keep-going keeps what can be read of it"
 	}
 	// Without such a name, the file may only happen to begin like packed data.
-	if damaged && !namedAsPacked(f.name) || errors.Is(err, source.ErrTooDeep) {
+	if damaged && !NamedAsPacked(f.name) || errors.Is(err, source.ErrTooDeep) {
 		advice += `; to index files as they are, set input.format to "raw", or for an archive's members to "tar" or "zip"`
 	}
 	return fmt.Errorf("%s: %w%s", f.place, err, advice)
@@ -57,7 +57,3 @@ func (s *Stream) noteFailure(err error) {
 // Failures returns an error for each file that Config.KeepGoing passed over, in
 // whole or in part. It is complete once Next has returned io.EOF.
 func (s *Stream) Failures() []error { return s.failures }
-
-// EmptyPipe names the first pipe that gave no bytes, or returns "". Such a pipe
-// usually comes from a command that failed.
-func (s *Stream) EmptyPipe() string { return s.emptyPipe }

@@ -133,8 +133,8 @@ func TestAFileUnderTwoNames(t *testing.T) {
 	check(t, os.Link(filepath.Join(base, "a.log"), filepath.Join(base, "hard")))
 	link(t, base, "latest", "a.log")
 	read(t, Config{Dir: base, Paths: []string{"*.log"}}).expect(t, "a.log=1|copy.log=1|")
-	read(t, Config{Dir: base, Paths: []string{"."}}).expect(t, "a.log=1|copy.log=1|hard=1|latest=1|", "first=a.log second=hard")
-	read(t, Config{Dir: base, Paths: []string{"latest", "./a.log"}}).expect(t, "latest=1|./a.log=1|", "first=latest second=./a.log")
+	read(t, Config{Dir: base, Paths: []string{"."}}).expect(t, "a.log=1|copy.log=1|hard=1|", "first=a.log second=hard")
+	read(t, Config{Dir: base, Paths: []string{"latest", "./a.log"}}).expect(t, "./a.log=1|")
 }
 
 func TestGlobsEnterFoldersThatAreNotUTF8(t *testing.T) {

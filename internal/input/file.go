@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/residue"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/input/flatfile"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
@@ -30,6 +33,14 @@ type file struct {
 	stored *io.SectionReader
 	// records says that the file is a run of FASTA records from Split.
 	records bool
+	// record describes the file for the index, and source is that of a plain document.
+	record document.File
+	source string
+	// hasher is set once the file is known to be read as documents, whose residues come
+	// from recorder or from flat.
+	hasher   *document.Hasher
+	recorder *residue.Recorder
+	flat     *flatfile.Reader
 	// members is set if the file is an archive.
 	members archive
 	gaps    gapCensus
@@ -46,38 +57,82 @@ type file struct {
 func (s *Stream) enter(f *file) error {
 	f.warn = func(message string, args ...any) { s.notes.once(message, append([]any{"first", f.place}, args...)...) }
 	f.Salvage = s.config.KeepGoing
-	s.noteEmptyPipe(f)
+	if !f.record.Mode.IsRegular() {
+		s.begin(f)
+		return nil
+	}
+	f.warnIfEmptyPipe()
+	row, start := formatNamed(formatRaw), new(sample)
 	if f.records {
-		return s.enterFastx(f, fastx.FASTA)
+		row = &format{read: func(s *Stream, f *file, _ *sample) error { return s.enterFastx(f, fastx.FASTA) }}
+	} else if f.format != formatRaw {
+		head, err := s.decompress(f)
+		if err != nil {
+			return err
+		}
+		start.name, start.head, start.wide = f.name, head, s.config.wideOf(head)
+		row = formatOf(start, f.format)
 	}
-	if f.format == formatRaw {
-		return s.enterPlain(f)
-	}
-	head, err := s.decompress(f)
-	if err != nil {
-		return err
-	}
-	sample := &sample{name: f.name, head: head}
-	switch row := formatOf(sample, f.format); {
+	switch {
 	case row.unpack != nil && f.depth >= source.MaxDepth:
 		return source.ErrTooDeep
 	case row.unpack != nil:
+		var err error
 		f.members, err = row.unpack(s, f)
 		return source.Blame(row.name, err)
+	case !s.begin(f):
+		return nil
 	case row.warn != nil && f.format == formatAuto:
-		row.warn(f, sample)
+		row.warn(f, start)
 		return s.enterPlain(f)
 	default:
-		return row.read(s, f, sample)
+		return row.read(s, f, start)
 	}
 }
 
-func (s *Stream) noteEmptyPipe(f *file) {
+// begin starts the record of a file that is no archive, and reports whether its bytes
+// are to be read.
+func (s *Stream) begin(f *file) bool {
+	r := &f.record
+	r.Path, r.First, r.Piped = f.name, s.documents, s.open[0].pipe
+	if len(s.open) > 1 && !s.inGit() {
+		r.Archive = s.open[0].name
+	}
+	var choice Choice
+	if s.config.choose != nil {
+		choice = s.config.choose(r)
+	}
+	switch {
+	case choice.Skip:
+		return false
+	case !r.Mode.IsRegular():
+		s.files = append(s.files, *r)
+		return false
+	}
+	f.hasher = cmp.Or(choice.Hasher, new(document.Hasher))
+	f.Stack(io.TeeReader(f.Reader.Reader, f.hasher))
+	return true
+}
+
+// end completes the record of a file that was read.
+func (s *Stream) end(f *file) {
+	r := &f.record
+	if r.Documents = s.documents - r.First; f.failed {
+		r.Loss = document.Unread
+	} else {
+		r.Parts = []document.Digest{f.hasher.Digest()}
+	}
+	s.files = append(s.files, *r)
+}
+
+// inGit reports whether the current unit is a version from git.
+func (s *Stream) inGit() bool { return s.units.all[s.units.opened-1].Blob != "" }
+
+func (f *file) warnIfEmptyPipe() {
 	if !f.pipe {
 		return
 	}
 	if _, err := f.Peek(1); errors.Is(err, io.EOF) {
-		s.emptyPipe = cmp.Or(s.emptyPipe, f.place)
 		f.warn("a pipe gave no bytes; check the command that writes to it")
 	}
 }
@@ -92,8 +147,8 @@ func (s *Stream) decompress(f *file) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.depth, f.seekable = f.depth+layers, nil
-	s.noteEmptyPipe(f) // a compressor writes a whole stream even if the command before it failed
+	f.depth, f.seekable, f.record.Compressed = f.depth+layers, nil, true
+	f.warnIfEmptyPipe() // a compressor writes a whole stream even if the command before it failed
 	return f.Head()
 }
 
@@ -109,8 +164,13 @@ func (s *Stream) nextMember(f *file) (*file, error) {
 		}
 		name, place := f.memberPrefix+m.name, f.place+": "+m.name
 		if s.config.excludes(m.name, name) || f.sift && !s.config.includes(m.name, name) {
-			s.notes.filter(place)
+			if !m.Mode.IsDir() {
+				s.notes.filter(place)
+			}
 			continue
+		}
+		if !m.Mode.IsRegular() {
+			return &file{Reader: new(source.Reader), name: name, place: place, record: m.File}, nil
 		}
 		r, err := m.open()
 		if what, skipped := errors.AsType[noContents](err); skipped {
@@ -123,8 +183,8 @@ func (s *Stream) nextMember(f *file) (*file, error) {
 			return nil, fmt.Errorf("%s: %w", m.name, err)
 		}
 		member := &file{
-			Reader: source.New(s.ctx, r), name: name, place: place, format: f.format, depth: f.depth + 1,
-			memberPrefix: name + "/", recordPrefix: f.recordPrefix,
+			Reader: source.New(s.ctx, r), name: name, source: name, place: place, format: f.format, depth: f.depth + 1,
+			memberPrefix: name + "/", recordPrefix: f.recordPrefix, record: m.File,
 		}
 		member.OnClose(func() { _ = r.Close() })
 		if formatNamed(f.format).unpack != nil {

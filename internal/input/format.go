@@ -89,7 +89,7 @@ var formats = []format{
 		is:   func(s *sample) bool { return fastx.NamedAsSequences(s.name) },
 		warn: says("a file that is named like sequences is empty or does not start with > or @, and is indexed as plain text"),
 	},
-	{is: func(s *sample) bool { return namedAsPacked(s.name) && bytes.IndexByte(s.text, 0) >= 0 }, warn: warnOfPackedName},
+	{is: func(s *sample) bool { return NamedAsPacked(s.name) && bytes.IndexByte(s.text, 0) >= 0 }, warn: warnOfPackedName},
 }
 
 // formatNames returns the values of Config.Format, the default first.
@@ -123,7 +123,7 @@ func formatOf(s *sample, asked string) *format {
 	if asked != formatAuto {
 		return named
 	}
-	s.text = textfile.Sample(s.head)
+	s.text = textfile.Sample(s.head, s.wide)
 	s.sequences, s.doubt = fastx.Detect(s.text, s.name)
 	for i := range formats {
 		if row := &formats[i]; row.unpack == nil && row.is != nil && row.is(s) {
@@ -138,6 +138,8 @@ type sample struct {
 	name string
 	// head is the file's start, as it is.
 	head []byte
+	// wide is its encoding, if that is UTF-16 or UTF-32.
+	wide *textfile.Encoding
 	// The other fields are set only once the file is known to be no archive. The
 	// text is the head in UTF-8, and the last two are what fastx.Detect says of it.
 	text      []byte

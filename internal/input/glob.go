@@ -127,7 +127,7 @@ func (g *globFS) follows(link string) bool {
 	case l.config.excludes(f.below, f.name):
 		l.notes.filter(f.name)
 	case err != nil && !errors.Is(err, fs.ErrPermission):
-		l.notes.skip(f.name, skippedBroken)
+		l.notes.skip(f.name, "a symbolic link that is broken or loops")
 	case err != nil || !info.IsDir() || strings.Count(link, "/") < g.bounded:
 		follow = true
 	default:

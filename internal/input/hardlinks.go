@@ -42,11 +42,11 @@ func newHardLinks(ctx context.Context, archive *file, limit int64) *hardLinks {
 	return l
 }
 
-// next returns the member for the archive's next hard link.
-func (l *hardLinks) next(h *tar.Header) member {
+// next returns the way to open the archive's next hard link.
+func (l *hardLinks) next(h *tar.Header) func() (io.ReadCloser, error) {
 	link := l.met
 	l.met++
-	return member{name: h.Name, open: func() (io.ReadCloser, error) { return l.open(link, h.Linkname) }}
+	return func() (io.ReadCloser, error) { return l.open(link, h.Linkname) }
 }
 
 func (l *hardLinks) open(link int, target string) (io.ReadCloser, error) {

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
 
@@ -17,8 +18,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
-
-const skippedBroken = "a symbolic link that is broken or loops"
 
 // List returns the input in the order in which it is read, and the history of
 // Config.Git, if any. It fails if anything that c names is missing or unreadable.
@@ -29,8 +28,15 @@ func List(ctx context.Context, c Config) ([]Unit, *history.History, error) {
 	if c.listed {
 		return c.units, nil, nil
 	}
-	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx)), names: map[identity]string{}}
+	l := &lister{ctx: ctx, config: c, notes: newNotes(hclog.FromContext(ctx)), listed: map[identity]int{}}
 	l.findOutputs()
+	for _, given := range c.Paths {
+		if file, err := c.locate(given); err == nil && !isLink(strings.TrimRight(file, "/")) {
+			if actual, err := filepath.EvalSymlinks(file); err == nil {
+				l.given = append(l.given, actual)
+			}
+		}
+	}
 	for _, given := range c.Paths {
 		if err := l.addGiven(given); err != nil {
 			return nil, nil, err
@@ -52,10 +58,14 @@ type lister struct {
 	units   []Unit
 	history *history.History
 
-	// names has the first name under which each file was listed.
-	names map[identity]string
+	// listed has, for each file, the unit that reads it.
+	listed map[identity]int
 
-	outputs, sidecars []fs.FileInfo
+	// given are the real paths of those of Config.Paths that are no links.
+	given []string
+
+	// homes are the directories that hold the outputs.
+	outputs, sidecars, homes []fs.FileInfo
 	// trees are the real paths of the directory that the user named and of
 	// those that links have led to from there.
 	trees []string
@@ -74,6 +84,9 @@ func (l *lister) findOutputs() {
 	for _, output := range l.config.outputs {
 		if info, err := os.Stat(output); err == nil {
 			l.outputs = append(l.outputs, info)
+		}
+		if info, err := os.Stat(filepath.Dir(output)); err == nil {
+			l.homes = append(l.homes, info)
 		}
 		for _, sidecar := range indexfile.Sidecars(output) {
 			if info, err := os.Stat(sidecar); err == nil {
@@ -125,8 +138,7 @@ func (l *lister) add(f found, mayBeLink bool) error {
 	}
 	info, err := os.Stat(f.file)
 	if err != nil && !f.given && isLink(f.file) && !errors.Is(err, fs.ErrPermission) {
-		l.notes.skip(f.name, skippedBroken)
-		return nil
+		return l.addLink(f) // it is broken, or loops
 	}
 	switch {
 	case err != nil:
@@ -135,9 +147,9 @@ func (l *lister) add(f found, mayBeLink bool) error {
 		l.notes.log.Info("skipped the work directory", "path", f.name)
 		return nil
 	case info.IsDir():
-		return l.addDirectory(f, mayBeLink)
+		return l.addDirectory(f, info, mayBeLink)
 	case info.Mode().IsRegular():
-		return l.addFile(f, info)
+		return l.addFile(f, info, mayBeLink && isLink(f.file))
 	case !f.given:
 		l.notes.skip(f.name, "a device, pipe or socket")
 		return nil
@@ -167,21 +179,54 @@ func (l *lister) addPipe(f found) {
 	l.units = append(l.units, Unit{File: f.file, Name: f.name, Pipe: true, Sift: len(l.config.Include) > 0})
 }
 
-func (l *lister) addDirectory(dir found, mayBeLink bool) error {
+// linkAt returns the unit for a symbolic link that is not followed.
+func linkAt(file, name string) (u Unit, err error) {
+	info, err := os.Lstat(file)
+	if err == nil {
+		u = Unit{File: file, Name: name, Mode: fs.ModeSymlink | fs.ModePerm, Modified: info.ModTime().UTC()}
+		u.Link, err = os.Readlink(file)
+	}
+	if err != nil {
+		return u, fmt.Errorf("%s: %w", name, source.Cause(err))
+	}
+	return u, nil
+}
+
+func (l *lister) addLink(f found) error {
+	if !l.config.includes(f.below, f.name) && !f.given {
+		return nil
+	}
+	u, err := linkAt(f.file, f.name)
+	l.units = append(l.units, u)
+	return err
+}
+
+func (l *lister) addDirectory(dir found, info fs.FileInfo, mayBeLink bool) error {
 	if mayBeLink {
-		if fresh, err := l.enterTree(dir); err != nil || !fresh {
+		if fresh, err := l.enterTree(dir); err != nil {
 			return err
+		} else if !fresh {
+			return l.addLink(dir)
 		}
 	}
 	entries, err := os.ReadDir(dir.file) // sorted by name
 	if err != nil {
 		return l.refuse(dir, err)
 	}
+	self := Unit{File: dir.file, Name: dir.name, Mode: keptOf(info.Mode()), Modified: info.ModTime().UTC()}
+	if slices.ContainsFunc(l.homes, func(home fs.FileInfo) bool { return os.SameFile(info, home) }) {
+		self.Modified = time.Time{} // writing the index changes it
+	}
+	l.units = append(l.units, self)
+	own := len(l.units)
 	for _, e := range entries {
 		child := found{file: join(dir.file, e.Name()), name: childName(dir.name, e.Name()), below: path.Join(dir.below, e.Name())}
 		if err := l.add(child, e.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0); err != nil {
 			return err
 		}
+	}
+	if len(l.units) == own && !l.config.includes(dir.below, dir.name) { // nothing in it was chosen
+		l.units = l.units[:own-1]
 	}
 	return nil
 }
@@ -197,12 +242,15 @@ func (l *lister) enterTree(dir found) (bool, error) {
 	if err != nil {
 		return false, dir.fail(err)
 	}
+	readAnyway := func(given string) bool { _, inside := below(given, target); return inside }
+	if isLink(dir.file) && slices.ContainsFunc(l.given, readAnyway) {
+		return false, nil
+	}
 	for _, tree := range l.trees {
 		_, inside := below(tree, target)
 		_, aboveLink := below(target, parent)
 		_, aboveStart := below(target, l.trees[0])
 		if inside || aboveLink || aboveStart {
-			l.notes.skip(dir.name, "a symbolic link that loops, or leads to a directory that is read anyway")
 			return false, nil
 		}
 	}
@@ -210,7 +258,7 @@ func (l *lister) enterTree(dir found) (bool, error) {
 	return true, nil
 }
 
-func (l *lister) addFile(f found, info fs.FileInfo) error {
+func (l *lister) addFile(f found, info fs.FileInfo, byLink bool) error {
 	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
 	if slices.ContainsFunc(l.sidecars, same) {
 		return nil
@@ -233,23 +281,35 @@ func (l *lister) addFile(f found, info fs.FileInfo) error {
 	if err := l.probe(f, info); err != nil {
 		return l.refuse(f, err)
 	}
-	l.warnIfListed(f, info)
-	l.units = append(l.units, Unit{File: f.file, Name: f.name, Size: info.Size(), Modified: info.ModTime().UTC(), Sift: !included})
-	return nil
+	l.units = append(l.units, Unit{File: f.file, Name: f.name, Size: info.Size(), Mode: info.Mode().Perm(), Modified: info.ModTime().UTC(), Sift: !included})
+	return l.readOnce(info, byLink)
 }
 
-// warnIfListed points out a file that is read under two names, as happens with
-// symbolic and hard links. One name given twice gets the warning about names.
-func (l *lister) warnIfListed(f found, info fs.FileInfo) {
-	id, known := identify(f.file, info)
-	if !known || info.Size() == 0 {
-		return
+// readOnce keeps a symbolic link to a file that is read anyway as a link. The file is
+// that of the last unit, and the link may be that unit or an earlier one.
+func (l *lister) readOnce(info fs.FileInfo, byLink bool) (err error) {
+	last := len(l.units) - 1
+	id, known := identify(l.units[last].File, info)
+	first, listed := l.listed[id]
+	link := &l.units[last]
+	switch {
+	case !known || listed && info.Size() == 0 && !byLink:
+		return nil
+	case !listed:
+		l.listed[id] = last
+		return nil
+	case filepath.Clean(link.File) == filepath.Clean(l.units[first].File): // it was named twice
+		l.units = l.units[:last]
+		return nil
+	case byLink:
+	case isLink(l.units[first].File):
+		link, l.listed[id] = &l.units[first], last
+	default:
+		l.notes.once("two names lead to the same file, so its hits count twice; --exclude can leave one out", "first", l.units[first].Name, "second", link.Name)
+		return nil
 	}
-	if first, listed := l.names[id]; !listed {
-		l.names[id] = f.name
-	} else if first != f.name {
-		l.notes.once("two names lead to the same file, so its hits count twice; --exclude can leave one out", "first", first, "second", f.name)
-	}
+	*link, err = linkAt(link.File, link.Name)
+	return err
 }
 
 // probe keeps a build from failing after an hour on a file that it could never

@@ -73,10 +73,9 @@ func TestLinks(t *testing.T) {
 	} {
 		link(t, base, name, target)
 	}
-	read(t, Config{Dir: base, Paths: []string{"d"}}).expect(t, "d/file=3|d/o1/b=2|d/sub/a=1|",
-		"d/broken", "d/null", "d/o1/back", "d/o2", "d/self", "d/sub/up", "d/top")
+	read(t, Config{Dir: base, Paths: []string{"d"}}).expect(t, "d/file=3|d/o1/b=2|d/sub/a=1|", "d/null")
 	for glob, want := range map[string]string{"d/**/[ab]": "d/o1/b=2|d/sub/a=1|", "d/**": "d/file=3|d/o1/b=2|d/sub/a=1|", "d/o*/**/b": "d/o1/b=2|d/o2/b=2|"} {
-		if r := read(t, Config{Dir: base, Paths: []string{glob}}); r.docs != want || r.err != nil || strings.Count(r.log, "d/o1/back") != 1 {
+		if r := read(t, Config{Dir: base, Paths: []string{glob}}); r.docs != want || r.err != nil {
 			t.Errorf("%s: got %+v, want %s", glob, r, want)
 		}
 	}
@@ -86,11 +85,11 @@ func TestLinks(t *testing.T) {
 }
 
 func TestManySkipsAreCounted(t *testing.T) {
-	var members []string
+	base := t.TempDir()
 	for i := range maxSkips + 5 {
-		members = append(members, fmt.Sprint(i), "->x")
+		link(t, base, fmt.Sprint(i), os.DevNull)
 	}
-	if r := readBoth(t, tarred(t, members...), Config{}); strings.Count(r.log, "\n") != maxSkips+1 || !strings.Contains(r.log, "count=5") {
+	if r := read(t, Config{Dir: base, Paths: []string{"."}}); strings.Count(r.log, "\n") != maxSkips+1 || !strings.Contains(r.log, "count=5") {
 		t.Errorf("got the log %s", r.log)
 	}
 }
@@ -124,7 +123,7 @@ func TestRoots(t *testing.T) {
 	link(t, base, "in/sub/ok", "../a")
 	link(t, base, "alias", "in")
 	c := Config{Dir: base, Paths: []string{"in"}}.Within(filepath.Join(base, "alias"))
-	read(t, c).expect(t, "in/a=1|in/sub/b=2|in/sub/ok=1|", "first=in/a second=in/sub/ok")
+	read(t, c).expect(t, "in/a=1|in/sub/b=2|")
 
 	link(t, base, "in/sub/out", "../../inner")
 	for _, path := range []string{"in", "inner", "in/../inner/c", "in/sub/out/c", "inner/*", "in/*/*/c"} {
@@ -163,6 +162,9 @@ func TestUnitsGiveTheSameDocuments(t *testing.T) {
 				r := readUnits(t, Config{}, []Unit{throughJSON(t, u)})
 				check(t, r.err)
 				got.docs, got.infos = got.docs+r.docs, append(got.infos, r.infos...)
+			}
+			for i := range min(len(got.infos), len(want.infos)) {
+				got.infos[i].Residue, want.infos[i].Residue = nil, nil // which are readers
 			}
 			if len(want.infos) != 61 || got.docs != want.docs || !reflect.DeepEqual(got.infos, want.infos) {
 				t.Fatalf("parts of %d bytes give other documents (%v)", size, want.err)

@@ -11,6 +11,7 @@ import (
 	"os"
 	"sync/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
@@ -36,9 +37,13 @@ func (r *unitReader) next() (*file, error) {
 		return nil, io.EOF
 	}
 	u := r.all[r.opened]
-	f := &file{name: u.Name, place: u.Name, format: r.config.format(), sift: u.Sift}
+	f := &file{name: u.Name, source: u.Name, place: u.Name, format: r.config.format(), sift: u.Sift}
 	var err error
 	switch {
+	case !u.Mode.IsRegular():
+		f.Reader, f.record = new(source.Reader), document.File{Mode: u.Mode, Modified: u.Modified, Link: u.Link}
+	case u.Held != nil:
+		r.openHeld(f, u)
 	case u.Blob != "":
 		err = r.openBlob(f, u)
 	case u.Unreadable:
@@ -67,6 +72,26 @@ func (r *unitReader) skip() bool {
 	return true
 }
 
+func (r *unitReader) openHeld(f *file, u Unit) {
+	f.Reader = source.New(r.ctx, counted{io.NopCloser(io.NewSectionReader(u.Held, 0, u.Held.Size())), r.done})
+	f.record.Mode, f.record.Modified = u.Mode, u.Modified
+	if f.pipe = u.Pipe; u.Raw {
+		f.format, f.source = formatRaw, u.Source
+	}
+}
+
+// OpenPipe opens a unit that is one. It may block.
+func (c Config) OpenPipe(u Unit) (io.ReadCloser, error) {
+	switch {
+	case u.File != stdinPath:
+		pipe, err := os.Open(u.File)
+		return pipe, source.Cause(err)
+	case c.Stdin != nil:
+		return io.NopCloser(c.Stdin), nil
+	}
+	return io.NopCloser(os.Stdin), nil
+}
+
 func (r *unitReader) openPipe(f *file, u Unit) error {
 	if len(r.roots) > 0 {
 		return errors.New("a pipe cannot be read where input is confined to allowed directories")
@@ -76,27 +101,26 @@ func (r *unitReader) openPipe(f *file, u Unit) error {
 		f.place = source.Name(stdinPath)
 	}
 	f.Reader = source.Pipe(r.ctx, func() (io.ReadCloser, error) {
-		if u.File != stdinPath {
-			pipe, err := os.Open(u.File)
-			return counted{pipe, r.done}, source.Cause(err)
-		}
-		if r.config.Stdin != nil {
-			return counted{io.NopCloser(r.config.Stdin), r.done}, nil
-		}
-		return counted{io.NopCloser(os.Stdin), r.done}, nil
+		pipe, err := r.config.OpenPipe(u)
+		return counted{pipe, r.done}, err
 	})
 	return nil
 }
 
 func (r *unitReader) openFile(f *file, u Unit) error {
-	handle, err := openListed(r.roots, u, r.config.listed)
+	handle, err := openListed(r.roots, u, r.config.checked)
 	if err != nil {
 		return err
 	}
 	at := countedAt{handle, r.done}
-	if f.Reader, err = openContent(r.ctx, at, u); err != nil {
+	info, err := handle.Stat()
+	if err == nil {
+		f.Reader, err = openContent(r.ctx, at, u)
+	}
+	if err != nil {
 		return errors.Join(err, handle.Close())
 	}
+	f.record = document.File{Mode: info.Mode().Perm(), Modified: info.ModTime(), Compressed: u.Bgzip, Resumes: u.Offset+u.Skip > 0}
 	if u.Length > 0 {
 		f.records, f.place = !u.Tar, fmt.Sprintf("%s, counting from byte %d", u.Name, u.Offset)
 	}
@@ -145,7 +169,7 @@ func (c Config) Unchanged() error {
 		return err
 	}
 	for _, u := range c.units {
-		if u.Blob != "" || u.Pipe || u.Unreadable {
+		if !u.onDisk() {
 			continue
 		}
 		if err := checkListed(allowed, u); err != nil {

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/residue"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/flatfile"
+	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
 func readFASTA(s *Stream, f *file, sample *sample) error {
@@ -20,18 +23,16 @@ func readFASTA(s *Stream, f *file, sample *sample) error {
 	return s.enterFastx(f, fastx.FASTA)
 }
 
-func readFASTQ(s *Stream, f *file, _ *sample) error {
-	f.warn("FASTQ quality scores are not kept: only headers and sequences are indexed")
-	return s.enterFastx(f, fastx.FASTQ)
-}
+func readFASTQ(s *Stream, f *file, _ *sample) error { return s.enterFastx(f, fastx.FASTQ) }
 
 // readFlatFile reads GenBank or EMBL by way of FASTA.
 func readFlatFile(kind string) func(*Stream, *file, *sample) error {
 	return func(s *Stream, f *file, _ *sample) error {
-		if err := f.DecodeText(); err != nil {
+		if _, err := s.decodeSequences(f); err != nil {
 			return err
 		}
-		f.Stack(flatfile.NewReader(f.Reader.Reader, kind, f.warn))
+		f.flat = flatfile.NewReader(f.Reader.Reader, kind, fastx.Options{DropGaps: s.config.DropGaps, Residue: f.recorder}, f.warn)
+		f.Stack(f.flat)
 		s.records = fastx.NewReader(f.Reader.Reader, fastx.Options{DropGaps: s.config.DropGaps})
 		return nil
 	}
@@ -39,20 +40,33 @@ func readFlatFile(kind string) func(*Stream, *file, *sample) error {
 
 // enterFastx prepares to read the records of a FASTA or FASTQ file.
 func (s *Stream) enterFastx(f *file, kind string) error {
-	if err := f.DecodeText(); err != nil {
-		return err
-	}
-	head, err := f.Head()
+	head, err := s.decodeSequences(f)
 	if err != nil {
 		return err
 	}
-	options := fastxOptions(f, head, kind)
-	if options.Title > 0 {
-		f.warn("the title before the first record is not kept", "lines", options.Title)
+	if kind == fastx.FASTQ && s.config.DropQualities {
+		f.recorder, f.record.Loss = nil, document.NoQualities
 	}
-	options.DropGaps = s.config.DropGaps
+	options := fastxOptions(f, head, kind)
+	options.DropGaps, options.Residue = s.config.DropGaps, f.recorder
 	s.records = fastx.NewReader(f.Reader.Reader, options)
 	return nil
+}
+
+// decodeSequences makes f give UTF-8 and starts its recorder. It returns the head of the text.
+func (s *Stream) decodeSequences(f *file) ([]byte, error) {
+	head, err := f.Head()
+	if err != nil {
+		return nil, err
+	}
+	encoding := ""
+	if wide := s.config.wideOf(head); wide != nil {
+		encoding = wide.Name
+		f.Stack(wide.Reader(f.Reader.Reader))
+	}
+	f.recorder = residue.NewRecorder(encoding, s.config.spoolDir())
+	head, err = f.Head()
+	return textfile.Sample(head, nil), err
 }
 
 // fastxOptions returns what is allowed in a file. The surer it is that the file
@@ -75,8 +89,10 @@ func fastxOptions(f *file, head []byte, kind string) fastx.Options {
 
 func (s *Stream) nextRecord(f *file) error {
 	err := s.records.Next()
-	if line := s.records.Untidy(); errors.Is(err, io.EOF) && line != 0 {
-		f.warn("comments, blanks, position numbers and uneven line widths among sequences are not kept", "line", line)
+	if errors.Is(err, io.EOF) && f.record.First == s.documents && f.hasher.Digest().Size > 0 {
+		// A file with bytes and no record gets an empty document, to carry those bytes.
+		s.body, s.info, s.records = strings.NewReader(""), document.Info{Name: f.name, Source: f.name}, nil
+		return nil
 	}
 	if err != nil {
 		s.noteGaps(f)
@@ -92,6 +108,9 @@ func (s *Stream) endRecord(f *file) {
 	begun := s.info
 	s.info = s.records.Info()
 	s.info.Name, s.info.Source, s.info.Archive = begun.Name, begun.Source, begun.Archive
+	if f.flat != nil {
+		s.info.Residue = f.flat.NextResidue()
+	}
 	if !s.config.DropGaps {
 		f.gaps.add(s.info, s.records.Gaps() > 0)
 	}

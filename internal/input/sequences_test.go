@@ -40,11 +40,11 @@ func TestTitles(t *testing.T) {
 		for title, line := range map[string]int{"My sequences\n": 2, "\ufeffSamples\r\n\r\nof 1 May\r\n": 4, "Untitled\r": 2} {
 			readNamed(t, name, title+fasta, Config{}).expect(t, name+"="+title+fasta+"|",
 				fmt.Sprintf("--format fasta skips the title and reads them: first=%s line=%d", name, line))
-			readNamed(t, name, title+fasta, Config{Format: "fasta"}).expect(t, "a=ACGTACGTACGGTTAACCGG|", "title")
+			readNamed(t, name, title+fasta, Config{Format: "fasta"}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 		}
 	}
 	readNamed(t, "r", "Run 7\n"+fastq, Config{}).expect(t, "r=Run 7\n"+fastq+"|", "--format fastq")
-	readNamed(t, "r", "Run 7\n"+fastq, Config{Format: "fastq"}).expect(t, "a=ACGTACGTACGGTTAACCGG|", "title", "quality")
+	readNamed(t, "r", "Run 7\n"+fastq, Config{Format: "fastq"}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 	readNamed(t, "lost", "ACGTACGT\n"+fasta, Config{Format: "fasta"}).expectError(t, "line 1")
 	for _, text := range []string{"He wrote:\n> lunch?\nYes\n", "start\n>status\nCONNECTED\n", "class A\n@Override\nvoid f()\n"} {
 		readNamed(t, "text", text, Config{}).expect(t, "text="+text+"|")
@@ -56,10 +56,10 @@ func TestSequencesAsTheyArePrinted(t *testing.T) {
 		"ACGTACGTAC GGTTAACCGG\n", "        1 acgtacgtac ggttaaccgg\n//\n", "ACGTACGTAC\t10\r\nGGTTA ACCGG   20",
 		"        10         20\nACGTACGTAC GGTTAACCGG\n", "1 ACGTACGTAC 10\n11 GGTTAACCGG 20\n",
 	} {
-		readNamed(t, "s.fa", ">a\n"+lines, Config{}).expect(t, "a=ACGTACGTACGGTTAACCGG|", "position numbers")
-		readNamed(t, "s", ">a\n"+lines, Config{Format: "fasta"}).expect(t, "a=ACGTACGTACGGTTAACCGG|", "position numbers")
+		readNamed(t, "s.fa", ">a\n"+lines, Config{}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
+		readNamed(t, "s", ">a\n"+lines, Config{Format: "fasta"}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 	}
-	readNamed(t, "p.faa", ">p\n1 MKVLAAGIVG LLEQ\n", Config{}).expect(t, "p=MKVLAAGIVGLLEQ|", "position numbers")
+	readNamed(t, "p.faa", ">p\n1 MKVLAAGIVG LLEQ\n", Config{}).expect(t, "p=MKVLAAGIVGLLEQ|")
 	long := ">a\n" + strings.Repeat("ACGTACGTAC\n", 100)
 	for _, wrong := range []string{"Best regards\n", "AC1GT\n", "12AC\n"} {
 		readNamed(t, "s.fa", long+wrong, Config{}).expectError(t, "line 102")
@@ -74,7 +74,7 @@ func TestGaps(t *testing.T) {
 	if want := []document.Run{{Start: 2, End: 5}}; !slices.Equal(r.infos[0].Lower, want) {
 		t.Errorf("lower case at %v, want %v", r.infos[0].Lower, want)
 	}
-	readBoth(t, "@r\nAC-GT\n+\nIIIII\n", Config{DropGaps: true}).expect(t, "r=ACGT|", "quality")
+	readBoth(t, "@r\nAC-GT\n+\nIIIII\n", Config{DropGaps: true}).expect(t, "r=ACGT|")
 
 	// A few gaps among unaligned records are mentioned, but are no alignment.
 	fasta, docs := ">g\nAC-GT\n", "g=AC-GT|"
@@ -88,7 +88,7 @@ func TestGaps(t *testing.T) {
 		text[i] = "ACGTacgt----.\n"[random.IntN(14)]
 	}
 	want := strings.ToUpper(strings.NewReplacer("-", "", ".", "", "\n", "").Replace(string(text)))
-	readNamed(t, "x.fa", ">a\n"+string(text), Config{DropGaps: true}).expect(t, "a="+want+"|", "uneven")
+	readNamed(t, "x.fa", ">a\n"+string(text), Config{DropGaps: true}).expect(t, "a="+want+"|")
 }
 
 func TestDoubtfulGuesses(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/source"
-	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
 // Split cuts a FASTA file, uncompressed or in bgzip, or an uncompressed tar
@@ -17,7 +16,7 @@ import (
 // record or member after size bytes. It reads only around the cuts, and an
 // archive's headers. Any other unit comes back whole.
 func Split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
-	if u.Pipe || u.Blob != "" || u.Length > 0 || u.Size <= size || size <= 0 {
+	if !u.Mode.IsRegular() || u.Pipe || u.Blob != "" || u.Length > 0 || u.Size <= size || size <= 0 {
 		return []Unit{u}, nil
 	}
 	parts, err := split(ctx, c, u, size)
@@ -42,9 +41,9 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 		return splitTar(ctx, io.NewSectionReader(handle, 0, u.Size), u, size)
 	}
 	if blockSize(buf[:n]) > 0 {
-		return splitBgzip(ctx, io.NewSectionReader(handle, 0, u.Size), u, size, c.format())
+		return splitBgzip(ctx, io.NewSectionReader(handle, 0, u.Size), u, size, c)
 	}
-	if !isBareFASTA(buf[:n], u.Name, c.format()) {
+	if !isBareFASTA(buf[:n], u.Name, c) {
 		return []Unit{u}, nil
 	}
 	size = pastTitle(buf[:n], size)
@@ -61,17 +60,19 @@ func split(ctx context.Context, c Config, u Unit, size int64) ([]Unit, error) {
 }
 
 // pastTitle returns a size of parts with which the first has a record, and not
-// only the title that may stand in head.
+// only the title or the comments that may stand in head.
 func pastTitle(head []byte, size int64) int64 {
 	if fastx.TitleLines(head, fastx.FASTA) > 0 {
 		return max(size, 2*source.HeadSize)
+	} else if !bytes.HasPrefix(head, []byte(">")) {
+		return max(size, int64(recordStart(head))+1)
 	}
 	return size
 }
 
 // isBareFASTA reports whether a file is read as FASTA with no decoder between.
-func isBareFASTA(head []byte, name, format string) bool {
-	return source.Compressor(head) == "" && textfile.Wide(head) == nil && formatOf(&sample{name: name, head: head}, format).name == fastx.FASTA
+func isBareFASTA(head []byte, name string, c Config) bool {
+	return source.Compressor(head) == "" && c.wideOf(head) == nil && formatOf(&sample{name: name, head: head}, c.format()).name == fastx.FASTA
 }
 
 // nextRecord returns the offset of the first > that begins a line at or after

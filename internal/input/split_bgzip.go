@@ -91,14 +91,14 @@ func (b *blocks) nextRecord(ctx context.Context, from int64) (offset, skip int64
 }
 
 // splitBgzip cuts a bgzip file between records, if it is read as FASTA.
-func splitBgzip(ctx context.Context, file *io.SectionReader, u Unit, size int64, format string) ([]Unit, error) {
+func splitBgzip(ctx context.Context, file *io.SectionReader, u Unit, size int64, c Config) ([]Unit, error) {
 	text, err := decompressed(ctx, io.NewSectionReader(file, 0, u.Size))
 	if err != nil {
 		return []Unit{u}, ctx.Err()
 	}
 	defer text.Close()
 	head, err := text.Head()
-	if err != nil || !isBareFASTA(head, u.Name, format) {
+	if err != nil || !isBareFASTA(head, u.Name, c) {
 		return []Unit{u}, ctx.Err()
 	}
 	size = pastTitle(head, size)

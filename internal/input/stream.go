@@ -34,8 +34,11 @@ type Stream struct {
 	info    document.Info
 	err     error
 
-	failures  []error
-	emptyPipe string
+	// documents counts those so far, and files lists those that have been read.
+	documents int
+	files     []document.File
+
+	failures []error
 
 	done atomic.Int64
 }
@@ -65,6 +68,12 @@ func Open(ctx context.Context, c Config) (*Stream, error) {
 // History returns the commits of the versions from git, or nil.
 func (s *Stream) History() *history.History { return s.history }
 
+// Files describes the files, folders and links, once Next has returned io.EOF.
+func (s *Stream) Files() []document.File { return s.files }
+
+// Units returns what the stream reads.
+func (s *Stream) Units() []Unit { return s.units.all }
+
 // Next moves to the next document, and returns io.EOF after the last.
 func (s *Stream) Next() error {
 	if s.body != nil && s.err == nil {
@@ -78,11 +87,12 @@ func (s *Stream) Next() error {
 	}
 	switch {
 	case s.err == nil:
-		if s.units.all[s.units.opened-1].Blob != "" { // all versions of a file have its path as their source
+		if s.inGit() { // all versions of a file have its path as their source
 			_, s.info.Source, _ = document.CutCommit(s.info.Source)
 		} else if len(s.open) > 1 {
 			s.info.Archive = s.open[0].name
 		}
+		s.documents++
 		s.notes.name(s.info.Name, s.top().place)
 	case errors.Is(s.err, io.EOF):
 		s.notes.summarise()
@@ -119,6 +129,9 @@ func (s *Stream) advance() error {
 			s.open = append(s.open, next)
 			err = s.enter(next)
 		} else if errors.Is(err, io.EOF) {
+			if f := s.top(); f.hasher != nil {
+				s.end(f)
+			}
 			s.pop()
 			continue
 		}
@@ -162,6 +175,8 @@ func (s *Stream) Read(p []byte) (int, error) {
 	if err != nil {
 		if s.records != nil {
 			s.endRecord(s.top())
+		} else if s.info.Residue, s.err = s.top().recorder.End(&s.info); s.err != nil {
+			return n, s.err
 		}
 		s.body = nil
 	}

@@ -48,11 +48,11 @@ func TestFormatsByContent(t *testing.T) {
 		{gzipped(t, fasta), "", "a=ACGT|b=|", nil},
 		{">\nACGTACGT\n", "", "stdin=ACGTACGT|", nil},
 		{"\xff\xfe>\x00a\x00\r\x00A\x00c\x00", "", "a=AC|", nil},
-		{"\ufeff\n;c\n>a\nAC\n", "", "a=AC|", []string{"not kept: first=stdin line=1"}},
-		{fastq + fastq + fastq, "", "r=AC|r=AC|r=AC|", []string{"quality scores are not kept", "duplicate document names"}},
+		{"\ufeff\n;c\n>a\nAC\n", "", "a=AC|", nil},
+		{fastq + fastq + fastq, "", "r=AC|r=AC|r=AC|", []string{"duplicate document names"}},
 		{"> hi\nHello, you.\n", "", "stdin=> hi\nHello, you.\n|", []string{"indexed as plain text"}},
 		{gzipped(t, nested), "", "d/a.gz=one|in.zip/b=two|a=ACGT|b=|e=|", nil},
-		{tarred(t, "a", "1", "l", "->a") + tarred(t, "b", "2"), "", "a=1|b=2|", []string{"skipped a symbolic link"}},
+		{tarred(t, "a", "1", "l", "->a") + tarred(t, "b", "2"), "", "a=1|b=2|", nil},
 		{tarred(t, "\x1f\x8b\x08", "1", "PK\x03\x04", "2"), "", "\x1f\x8b\x08=1|PK\x03\x04=2|", nil},
 		{zipped(t), "", "", nil},
 		{tarred(t), "tar", "", nil},
@@ -60,7 +60,7 @@ func TestFormatsByContent(t *testing.T) {
 		{"\x1f\x8b\x08 no", "raw", "stdin=\x1f\x8b\x08 no|", nil},
 		{gzipped(t, tarred(t, "a", "\x1f\x8b\x08")), "tar", "a=\x1f\x8b\x08|", nil},
 		{"#!/bin/sh\n" + zipped(t, "s", fasta), "zip", "s=" + fasta + "|", nil},
-		{">hi\n1 ab_c\n", "fasta", "hi=1AB_C|", []string{"not kept"}},
+		{">hi\n1 ab_c\n", "fasta", "hi=1AB_C|", nil},
 	} {
 		readBoth(t, c.data, Config{Format: c.format}).expect(t, c.want, c.notes...)
 	}
@@ -109,11 +109,11 @@ func TestNestingLimit(t *testing.T) {
 func TestEncodings(t *testing.T) {
 	const wide = "\xff\xfeh\x00\xe9\x00\r\x00\n\x00"
 	data := tarred(t, "a", wide, "b", wide, "c", "\xe9t", "d", "\ufeffé")
-	readBoth(t, data, Config{}).expect(t, "a="+wide+"|b="+wide+"|c=\xe9t|d=\ufeffé|", "input.encoding")
+	readBoth(t, data, Config{}).expect(t, "a=hé\r\n|b=hé\r\n|c=\xe9t|d=\ufeffé|")
 	readBoth(t, data, Config{Encoding: "UTF-16"}).expect(t, "a=hé\r\n|b=hé\r\n|c=\xe9t|d=\ufeffé|")
 	readBoth(t, data, Config{Encoding: "latin1"}).expect(t, "a=hé\r\n|b=hé\r\n|c=ét|d=\ufeffé|")
 	readBoth(t, "\x65\xe5", Config{Encoding: "utf-16be"}).expect(t, "stdin=日|")
-	readBoth(t, wide+"x", Config{Encoding: "utf-16"}).expectError(t, "stdin: not valid UTF-16LE")
+	readBoth(t, wide+"x", Config{}).expect(t, "stdin=hé\r\n\ufffd|")
 }
 
 // stalled gives its text, cancels, and then blocks until the test ends.

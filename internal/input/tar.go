@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strconv"
 	"strings"
 
@@ -144,21 +145,26 @@ func isDirectory(h *tar.Header) bool {
 func (t *tarArchive) next() (member, error) {
 	for {
 		h, err := t.header()
-		switch {
-		case err != nil:
+		if err != nil {
 			return member{}, err
-		case isDirectory(h), h.Typeflag == tar.TypeXGlobalHeader, h.Typeflag == tarLabel:
-		case hasContents(h):
-			return member{name: h.Name, open: t.open}, nil
-		case h.Typeflag == tar.TypeLink:
-			return t.links.next(h), nil
-		case h.Typeflag == tar.TypeSymlink:
-			return member{name: h.Name, open: skippedLink.open}, nil
-		case h.Typeflag == tarContinued:
-			return member{name: h.Name, open: skippedRest.open}, nil
-		default:
-			return member{name: h.Name, open: skippedSpecial.open}, nil
 		}
+		m := member{name: h.Name, open: skippedSpecial.open}
+		m.Mode, m.Modified = fs.FileMode(h.Mode)&fs.ModePerm, h.ModTime
+		switch {
+		case h.Typeflag == tar.TypeXGlobalHeader, h.Typeflag == tarLabel:
+			continue
+		case isDirectory(h):
+			m.Mode |= fs.ModeDir
+		case hasContents(h):
+			m.open = t.open
+		case h.Typeflag == tar.TypeLink:
+			m.open = t.links.next(h)
+		case h.Typeflag == tar.TypeSymlink:
+			m.Mode, m.Link = m.Mode|fs.ModeSymlink, h.Linkname
+		case h.Typeflag == tarContinued:
+			m.open = skippedRest.open
+		}
+		return m, nil
 	}
 }
 

@@ -2,6 +2,8 @@ package input
 
 import (
 	"encoding/json"
+	"io"
+	"io/fs"
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
@@ -9,7 +11,7 @@ import (
 
 // A Unit is a part of the input that can be read on its own: a file, a run of
 // a FASTA file's records or a tar archive's members, a version of a file in git,
-// or a pipe.
+// a pipe, a folder or a symbolic link.
 type Unit struct {
 	// File is the absolute path of the file or repository, or "-".
 	File string `json:"file"`
@@ -18,6 +20,9 @@ type Unit struct {
 	// Size and Modified are the whole file's, when it was listed.
 	Size     int64     `json:"size"`
 	Modified time.Time `json:"modified,omitzero"`
+	// Mode is its type and its permissions, if they are known, and Link a link's target.
+	Mode fs.FileMode `json:"mode,omitempty"`
+	Link string      `json:"link,omitempty"`
 	// Offset and Length are a run of records, unless Length is 0.
 	Offset int64 `json:"offset,omitempty"`
 	Length int64 `json:"length,omitempty"`
@@ -38,6 +43,12 @@ type Unit struct {
 	// Sift says that Config.Include has yet to choose among the members,
 	// should the file be an archive.
 	Sift bool `json:"sift,omitempty"`
+
+	// Held, if set, takes the place of the file. With Raw it is one document, exactly as
+	// it is, and Source is that document's.
+	Held   *io.SectionReader `json:"-"`
+	Raw    bool              `json:"-"`
+	Source string            `json:"-"`
 }
 
 // Bytes returns how many raw bytes reading u consumes, or 0 for a pipe.
@@ -48,18 +59,23 @@ func (u Unit) Bytes() int64 {
 	return u.Size
 }
 
+// onDisk reports whether u is read from a regular file.
+func (u Unit) onDisk() bool {
+	return u.Mode.IsRegular() && u.Blob == "" && !u.Pipe && !u.Unreadable && u.Held == nil
+}
+
 // jsonUnit is a Unit without its methods.
 type jsonUnit Unit
 
 // MarshalJSON escapes the paths, which JSON would damage unless they are UTF-8.
 func (u Unit) MarshalJSON() ([]byte, error) {
-	u.File, u.Name = safetext.Field(u.File), safetext.Field(u.Name)
+	u.File, u.Name, u.Link = safetext.Field(u.File), safetext.Field(u.Name), safetext.Field(u.Link)
 	return json.Marshal(jsonUnit(u))
 }
 
 // UnmarshalJSON undoes MarshalJSON.
 func (u *Unit) UnmarshalJSON(data []byte) error {
 	err := json.Unmarshal(data, (*jsonUnit)(u))
-	u.File, u.Name = safetext.ParseField(u.File), safetext.ParseField(u.Name)
+	u.File, u.Name, u.Link = safetext.ParseField(u.File), safetext.ParseField(u.Name), safetext.ParseField(u.Link)
 	return err
 }

@@ -112,22 +112,38 @@ func spool(f *file) error {
 	return err
 }
 
-func (z *zipArchive) next() (member, error) {
-	for len(z.rest) > 0 {
-		entry := z.rest[0]
-		z.rest = z.rest[1:]
-		m := member{name: zipName(entry), open: func() (io.ReadCloser, error) { return z.open(entry) }}
-		switch mode := entry.Mode(); {
-		case mode.IsDir():
-			continue
-		case mode&fs.ModeSymlink != 0:
-			m.open = skippedLink.open
-		case !mode.IsRegular() && entry.UncompressedSize64 == 0: // zip marks what it read from a pipe as one
-			m.open = skippedSpecial.open
-		}
-		return m, nil
+func (z *zipArchive) next() (m member, err error) {
+	if len(z.rest) == 0 {
+		return m, io.EOF
 	}
-	return member{}, io.EOF
+	entry := z.rest[0]
+	z.rest = z.rest[1:]
+	m = member{name: zipName(entry), open: func() (io.ReadCloser, error) { return z.open(entry) }}
+	m.Mode, m.Modified = keptOf(entry.Mode()), entry.Modified
+	if creator := entry.CreatorVersion >> 8; creator != zipFromUnix && creator != zipFromMacOS {
+		m.Mode &^= fs.ModePerm // which package zip makes up, and would let anyone write
+	}
+	switch mode := entry.Mode(); {
+	case mode.IsDir():
+	case mode&fs.ModeSymlink != 0:
+		m.Link, err = readLink(m)
+	case !mode.IsRegular() && entry.UncompressedSize64 == 0: // zip marks what it read from a pipe as one
+		m.open = skippedSpecial.open
+	}
+	return m, err
+}
+
+// The systems whose archives record permissions.
+const zipFromUnix, zipFromMacOS = 3, 19
+
+// readLink returns the target of a link, which is its contents.
+func readLink(m member) (string, error) {
+	r, err := m.open()
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", m.name, err)
+	}
+	target, err := io.ReadAll(io.LimitReader(r, maxName))
+	return string(target), errors.Join(err, r.Close())
 }
 
 // zipName returns a member's name in UTF-8. The format's own encoding is code

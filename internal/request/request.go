@@ -42,6 +42,7 @@ const (
 	Locate   Kind = "locate"   // HitRows
 	Docs     Kind = "docs"     // DocumentRows
 	Lengths  Kind = "lengths"  // DocumentRows
+	Files    Kind = "files"    // FileRows
 	Grep     Kind = "grep"     // LineRow and GapRow, or SummaryRow
 	Mem      Kind = "mem"      // MaximalRow
 	Log      Kind = "log"      // ChangeRows
@@ -50,7 +51,7 @@ const (
 // planners has, for each kind, the function that checks its options and plans its search.
 var planners = map[Kind]func(context.Context, *Search) (plan, error){
 	Count: planCount, Variants: planVariants, Locate: planLocate, Docs: planDocs, Lengths: planLengths,
-	Grep: planGrep, Mem: planMem, Log: planLog,
+	Files: planFiles, Grep: planGrep, Mem: planMem, Log: planLog,
 }
 
 // A plan says how a request is answered.

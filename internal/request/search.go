@@ -66,7 +66,7 @@ func (x *Index) Prepare(ctx context.Context, r Request, notify notice.Func) (*Se
 	}
 	s := &Search{View: x.Index, request: r, index: x, notify: notify}
 	var err error
-	if !r.Selection.All() {
+	if !r.Selection.All() || x.names.Lost != nil {
 		if s.selected, err = x.Catalog().Selected(ctx, r.Selection, notify); err != nil {
 			return nil, err
 		}
@@ -82,7 +82,7 @@ func (x *Index) Prepare(ctx context.Context, r Request, notify notice.Func) (*Se
 
 // Documents returns the selected documents, in order. The caller must not change them.
 func (s *Search) Documents() []int {
-	if s.selected != nil {
+	if s.View != s.index.Index {
 		return s.selected
 	}
 	return s.index.all()

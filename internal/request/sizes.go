@@ -1,6 +1,7 @@
 package request
 
 import (
+	"context"
 	"math"
 
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -19,6 +20,7 @@ type Sizes struct {
 	Sections        []SectionSizes `json:"sections"`
 	SegmentList     []SegmentSizes `json:"segment_list"`
 	Layouts         []LayoutSize   `json:"layouts"`
+	Fidelity
 }
 
 // TextSizes describe some documents and their grammar.
@@ -55,7 +57,14 @@ type Stage struct {
 	Options map[string]any `json:"options"`
 }
 
-// SizesOf returns the Sizes of an index.
+// Sizes returns those of the index.
+func (x *Index) Sizes(ctx context.Context) (r Sizes, err error) {
+	r = SizesOf(x.Stats)
+	r.Fidelity, err = x.Fidelity(ctx)
+	return r, err
+}
+
+// SizesOf returns the Sizes that follow from the statistics, which is all but the Fidelity.
 func SizesOf(s query.Stats) Sizes {
 	r := Sizes{
 		Format: s.Format, Sequences: s.Sequences, Segments: len(s.Segments),

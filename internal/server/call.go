@@ -56,6 +56,9 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 	c.file, _ = index.acquire()
 	defer c.file.release()
 	c.names = c.file.Catalog()
+	if len(c.file.losses) > 0 {
+		c.warnings = []string{"the index is damaged, so some documents are left out; the server's log names them"}
+	}
 	if format := c.choice("format", e.formats); format == asJSON {
 		c.page = newPage(c)
 	} else {
@@ -105,7 +108,9 @@ func (c *call) prepare(ctx context.Context, r request.Request) (*request.Search,
 	}
 	if c.page != nil { // a download has no place for warnings
 		target := search.Target()
-		target.Index = &c.file.letters
+		if len(c.file.losses) == 0 {
+			target.Index = &c.file.letters
+		}
 		patterns.Check(ctx, r.Patterns, target, c.notify)
 	}
 	return search, q, nil

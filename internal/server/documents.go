@@ -7,15 +7,45 @@ import (
 	"fmt"
 	"math"
 	"net/http"
+	"path"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
-func (c *call) stats(context.Context) error {
-	c.page.object = marshal(request.SizesOf(c.file.Stats))
-	return nil
+func (c *call) stats(ctx context.Context) error {
+	sizes, err := c.file.Sizes(ctx)
+	c.page.object = marshal(sizes)
+	return err
+}
+
+func (c *call) files(ctx context.Context) error {
+	return c.search(ctx, request.Request{Kind: request.Files})
+}
+
+// restore sends a file as it was. One that fails its hash breaks the connection.
+func (c *call) restore(ctx context.Context) error {
+	name := c.text("path")
+	if !c.has("path") {
+		return refusef(http.StatusBadRequest, "give a path")
+	}
+	files, err := c.names.Files(ctx)
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(files, func(f catalog.File) bool {
+		return f.Mode.IsRegular() && (f.Name == name || safetext.Field(f.Name) == name)
+	})
+	if i < 0 {
+		return refusef(http.StatusNotFound, "no file has the path %.200q; files lists them", name)
+	}
+	if size := files[i].Size(); size > maxDownloadText {
+		return refusef(http.StatusUnprocessableEntity, "one request may extract %d GiB, and the file has %d bytes", maxDownloadText>>30, size)
+	}
+	c.download.name = path.Base(name)
+	return c.file.Restore(ctx, c.download, files[i].File)
 }
 
 // document describes a document, and says which of its lines holds an offset.

@@ -16,6 +16,7 @@ const (
 	asTSV       = "tsv"
 	asBED       = "bed"
 	asText      = "txt"
+	asBytes     = "bytes"
 )
 
 // A download streams all the rows of a search. Its encoder gathers some before it
@@ -37,6 +38,7 @@ var downloadFormats = map[string]struct {
 	asTSV:       {request.Sheet, "text/tab-separated-values"},
 	asBED:       {request.Sheet, "text/plain"},
 	asText:      {request.Text, "text/plain"},
+	asBytes:     {request.Text, "application/octet-stream"},
 }
 
 func newDownload(w http.ResponseWriter, c *call, name, format string, limit int64) *download {
@@ -83,15 +85,19 @@ func (d *download) finish() error {
 func (d *download) start() {
 	if !d.started {
 		d.started = true
-		d.w.Header().Set("Content-Type", downloadFormats[d.format].mediaType+"; charset=utf-8")
-		d.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": fileName(d.name) + "." + d.format}))
+		mediaType, name := downloadFormats[d.format].mediaType, fileName(d.name)
+		if d.format != asBytes {
+			mediaType, name = mediaType+"; charset=utf-8", strings.ReplaceAll(name, ".", "_")+"."+d.format
+		}
+		d.w.Header().Set("Content-Type", mediaType)
+		d.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 	}
 }
 
 // fileName keeps of a name only what is harmless on every system.
 func fileName(name string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' || r == '.' {
 			return r
 		}
 		return '_'

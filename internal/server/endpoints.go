@@ -36,6 +36,8 @@ func endpoints() []endpoint {
 		{"histogram", (*call).histogram, true, slices.Concat(ofMatches, []string{"bins"}), onlyJSON},
 		{"extract", (*call).extract, false, with(nil, "document", "offset", "length", "region", "reverse", "format"), []string{asJSON, asJSONLines, asText}},
 		{"document", (*call).document, false, []string{"document", "offset"}, onlyJSON},
+		{"files", (*call).files, false, with(nil, "glob", "source", "format"), tables},
+		{"file", (*call).restore, false, []string{"path"}, []string{asBytes}},
 		{"stats", (*call).stats, false, nil, onlyJSON},
 	}
 }

@@ -18,7 +18,7 @@ import (
 // A servedIndex follows the file at a path, which append and remove replace.
 type servedIndex struct {
 	name, path string
-	open       []query.Option
+	options    *Options
 	log        hclog.Logger
 
 	lock    sync.Mutex
@@ -37,7 +37,7 @@ func (s *Server) add(path string) error {
 	if other := s.named(name); other != nil {
 		return fmt.Errorf("%s and %s would both be served as %q; link one under another name", other.path, path, name)
 	}
-	index := &servedIndex{name: name, path: path, open: s.options.Open, log: s.options.Log.With("index", name)}
+	index := &servedIndex{name: name, path: path, options: &s.options, log: s.options.Log.With("index", name)}
 	info, err := os.Stat(path)
 	if err == nil {
 		err = index.load(info)
@@ -61,9 +61,12 @@ func (s *Server) named(name string) *servedIndex {
 // file that has been replaced in between is just loaded once more.
 func (x *servedIndex) load(info os.FileInfo) error {
 	x.tried = info
-	next, err := openSnapshot(x.path, info, x.open)
+	next, err := openSnapshot(x.path, info, x.options)
 	if err != nil {
 		return err
+	}
+	for _, loss := range next.losses {
+		x.log.Warn("the index is damaged", "error", loss)
 	}
 	if x.current != nil {
 		x.current.release()

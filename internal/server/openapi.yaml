@@ -475,6 +475,45 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Document'}
 
+  /api/v1/indexes/{index}/files:
+    get:
+      operationId: files
+      summary: Lists the files, folders and links, under the paths that restoring gives them.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/format'
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties: {rows: {type: array, items: {$ref: '#/components/schemas/File'}}}
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+
+  /api/v1/indexes/{index}/file:
+    get:
+      operationId: file
+      summary: Gives a file back, byte for byte.
+      description: If the bytes do not have the file's hash, the connection is broken before their end.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - {name: path, in: query, required: true, schema: {type: string}, description: 'As `files` gives it.'}
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The bytes.
+          content:
+            application/octet-stream: {schema: {type: string, format: binary}}
+
   /api/v1/indexes/{index}/stats:
     get:
       operationId: stats
@@ -658,6 +697,17 @@ components:
         path_base64: {type: string, format: byte}
         before: {type: integer, format: int64}
         after: {type: integer, format: int64}
+    File:
+      type: object
+      required: [path, size, mode, modified, note]
+      properties:
+        path: {type: string}
+        path_base64: {type: string, format: byte}
+        size: {type: integer, format: int64}
+        mode: {type: string, description: 'The permissions in octal, or empty if they are not known.'}
+        modified: {type: string, description: 'The time in RFC 3339, or empty.'}
+        note: {type: string, description: 'Empty for a regular file that comes back exactly.'}
+        note_base64: {type: string, format: byte}
     Maximal:
       type: object
       required: [query, start, end, occurrences]
@@ -780,8 +830,15 @@ components:
         address_bytes: {type: integer, format: int64}
     Stats:
       type: object
-      required: [format, sequences, segments, documents, text_bytes, symbols, grammar_size, height, bound_bytes, file_bytes, metadata_bytes, bits_per_text_byte, sections, segment_list, layouts]
+      required: [format, sequences, segments, documents, text_bytes, symbols, grammar_size, height, bound_bytes, file_bytes, metadata_bytes, bits_per_text_byte, sections, segment_list, layouts, files]
       properties:
+        files: {type: integer, format: int64}
+        inexact:
+          type: array
+          description: The files that cannot be promised to come back exactly, by reason.
+          items:
+            type: object
+            properties: {reason: {type: string}, files: {type: integer, format: int64}, first: {type: string}}
         format: {type: integer, format: int64}
         sequences: {type: integer, format: int64}
         segments: {type: integer, format: int64}

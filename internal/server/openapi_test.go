@@ -29,6 +29,7 @@ func loadDescription(s site) *openapi3.T {
 // examples has a good request of each endpoint.
 var examples = map[string]string{
 	"log": "repo/log?pattern=debug", "mem": "dna/mem?pattern=" + primer + "&min_length=8", "docs": "text/docs?", "stats": "text/stats?",
+	"files": "text/files?", "file": "text/file?path=v1/app.conf",
 	"extract": "text/extract?document=v1/app.conf", "document": "text/document?document=v1/app.conf",
 }
 
@@ -48,7 +49,7 @@ func TestTheDescriptionHasEveryParameterAndItsBounds(t *testing.T) {
 	}
 	for _, e := range endpoints() {
 		var names []string
-		formats := []any{asJSON}
+		formats := []any{e.formats[0]}
 		for _, ref := range description.Paths.Value(endpointPath + e.name).Get.Parameters[1:] {
 			p, schema := ref.Value, ref.Value.Schema.Value
 			names = append(names, p.Name)
@@ -85,13 +86,13 @@ func TestTheDescriptionHasEveryParameterAndItsBounds(t *testing.T) {
 
 func TestAnswersAreAsDescribed(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, nil, textIndex(t), sequenceIndex(t), historyIndex(t))
+	s := newSite(t, nil, textIndex(t), sequenceIndex(t), historyIndex(t), "../../integration/testdata/format2/archive.gidx")
 	description := loadDescription(s)
 	requests := []string{
 		healthPath, apiPrefix + "indexes", apiPrefix + "openapi.yaml", "text/count?", "text/count?pattern=a&pattern=%ff&limit=1", "dna/count?pattern=GATTRCA",
 		"dna/locate?both_strands&edits=1&pattern=" + primer,
 		"dna/docs?by_source&pattern=A&pattern=C", "dna/mem?min_length=8&positions=1&pattern=" + primer, "dna/extract?region=a1:1-4&reverse", "dna/document?document=a1",
-		"text/grep?pattern=t&after=1", "text/grep?pattern=t&count", "text/lines?pattern=t&context=1",
+		"archive/stats?", "text/grep?pattern=t&after=1", "text/grep?pattern=t&count", "text/lines?pattern=t&context=1",
 	}
 	for _, e := range endpoints() {
 		requests = append(requests, exampleOf(e.name))

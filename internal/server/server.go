@@ -25,10 +25,12 @@ type Options struct {
 	// without the extension.
 	Paths []string
 	// Open is passed to [query.Open].
-	Open   []query.Option
-	Access Access
-	Limits Limits
-	Log    hclog.Logger
+	Open []query.Option
+	// KeepGoing serves what is intact of a damaged index.
+	KeepGoing bool
+	Access    Access
+	Limits    Limits
+	Log       hclog.Logger
 }
 
 // A Server is the http.Handler of the API and the page.

@@ -19,17 +19,21 @@ type snapshot struct {
 	version string
 	// sources returns the number of sources.
 	sources func() int
+	losses  []error
 	letters letterCounts
 	users   atomic.Int64 // the requests, and the servedIndex while it is current
 }
 
-func openSnapshot(path string, info os.FileInfo, options []query.Option) (*snapshot, error) {
-	index, err := query.Open(path, options...)
+func openSnapshot(path string, info os.FileInfo, options *Options) (*snapshot, error) {
+	index, err := query.Open(path, options.Open...)
 	if err != nil {
 		return nil, err
 	}
 	s := &snapshot{version: strconv.FormatInt(info.ModTime().UnixNano()^info.Size(), 36)}
-	if s.Index, err = request.NewIndex(index); err != nil {
+	if s.Index, err = request.NewIndex(index); err == nil && options.KeepGoing {
+		s.losses, err = s.PassOverDamage(context.Background(), false)
+	}
+	if err != nil {
 		return nil, cmp.Or(err, index.Close())
 	}
 	s.sources, s.letters.index = sync.OnceValue(s.countSources), index

@@ -1,237 +1,186 @@
-// Package update compares new input with an index, and decides which documents
-// to add and which old ones give way to them.
+// Package update compares new input with the files of an index. It decides which files to
+// add and which old ones give way to them, and whether an index may be replaced.
 //
-// Whether a file was renamed or copied depends on the files that come after it,
-// so nothing is decided before all the input has been read. Until then a document
-// whose text the index has is a reference to that text, and any other waits in a
-// temporary file. Lengths and checksums only propose; bytes decide.
+// Whether a file was moved or copied depends on the files that come after it. So the input
+// is read twice: [Update.Survey] only hashes it, and after the decision [Update.Rest]
+// gives the files that are to be indexed.
 package update
 
 import (
+	"cmp"
 	"context"
-	"io"
-
-	"github.com/hashicorp/go-hclog"
+	"fmt"
+	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
-// An Update takes the input through Write and EndDocument. Then
-// [Update.SkipKnown] or [Update.ReplaceSources] decides, and [Update.Added] gives
-// the documents to index. It must be closed.
+// An Update is one comparison.
 type Update struct {
-	ctx     context.Context
-	file    *indexfile.File
-	index   *query.Index
-	sources *sources
-
-	stored   []stored // by document number
-	byText   map[textKey][]int
-	byName   map[nameKey][]int
-	arrivals []arrival
-	warned   map[string]bool // by message
-
-	spool   spool
-	start   int64  // of the current document in the spool
-	crc     uint32 // of that document so far
-	buffers [2][]byte
+	Places
+	index    *query.Index
+	old      []*stored
+	arrivals []*arrival
+	known    knownStarts
 }
 
-// A stored document is one of the index. Its Info lacks the case.
+// A stored is a file of the index.
 type stored struct {
-	document.Info
-	// claimed says that the input has the document, as it is or grown, and dropped
-	// that an added document takes its place.
-	claimed, dropped bool
+	document.File
+	place
+	// digest is that of its bytes, or with a Loss of those that it has.
+	digest document.Digest
+	// next is the arrival that takes its place, if any.
+	next *arrival
 }
 
-// An arrival is a document of the input.
+// An arrival is a file of the input.
 type arrival struct {
-	document.Info
-	text text
-	// skipped says that the index has the document, and grown that it has its start.
-	skipped, grown bool
+	document.File
+	place
+	// starts are those digests of old files with which it starts. Second has the same for
+	// the second reading.
+	starts, second []document.Digest
+	contents
+
+	// continues is the old file whose place it takes, and skipped says that this has its bytes.
+	continues *stored
+	skipped   bool
 }
 
-// A textKey is the same for equal texts, and seldom for others.
-type textKey struct {
-	length   int64
-	crc      uint32
-	sequence bool
-}
-
-type nameKey struct {
-	name string
-	textKey
-}
-
-func textKeyOf(info *document.Info) textKey { return textKey{info.Length, info.CRC, info.Sequence} }
-
-// Options say where an Update finds and keeps files.
-type Options struct {
-	// Base is the directory that relative sources start from.
-	Base string
-	// Home is the index's directory. It takes the temporary file, and is searched for
-	// the relative sources that Base lacks.
-	Home string
-}
-
-// New starts an update of an index, which is given both as a container and to read.
-func New(ctx context.Context, file *indexfile.File, index *query.Index, options Options) (*Update, error) {
-	u := &Update{
-		ctx: ctx, file: file, index: index, sources: newSources(options.Base, options.Home), spool: spool{dir: options.Home},
-		stored: make([]stored, file.Documents), byText: map[textKey][]int{}, byName: map[nameKey][]int{},
-		warned: map[string]bool{},
+// New starts an update of an index.
+func New(ctx context.Context, index *query.Index, places Places) (*Update, error) {
+	files, err := index.Files(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return u, file.EachDocument(ctx, func(number int, info *document.Info) {
-		u.stored[number].Info = *info
-		if !isVersion(info) {
-			text, name := textKeyOf(info), u.nameKeyOf(info)
-			u.byText[text], u.byName[name] = append(u.byText[text], number), append(u.byName[name], number)
+	u := &Update{Places: places, index: index}
+	for _, f := range files {
+		old := &stored{File: f, place: u.placeOf(&f)}
+		u.old = append(u.old, old)
+		if !f.Mode.IsRegular() {
+			continue
 		}
+		// A file without one hash gets it now, and the index keeps that.
+		if len(f.Parts) != 1 {
+			var hasher document.Hasher
+			if err := index.Restore(ctx, &hasher, f); err != nil {
+				return nil, err
+			}
+			old.Parts = []document.Digest{hasher.Digest()}
+		}
+		old.digest = old.Parts[0]
+		u.known.add(old.digest)
+	}
+	u.known.sort()
+	return u, nil
+}
+
+// continueWith lets an arrival take the place of an old file. If they have the same bytes,
+// the old documents stay.
+func (old *stored) continueWith(a *arrival) {
+	old.next, a.continues = a, old
+	a.skipped = !a.Mode.IsRegular() || old.holds(a)
+}
+
+// holds reports whether the index has all that indexing an arrival would keep.
+func (old *stored) holds(a *arrival) bool {
+	return slices.Equal(a.Parts, old.Parts) && (old.Loss != document.NoQualities || a.Loss == document.NoQualities)
+}
+
+// A Revision is what becomes of the index's own files.
+type Revision struct {
+	// Files stay, with their documents' old numbers.
+	Files []document.File
+	// Dropped give way to new ones.
+	Dropped []document.File
+	// Moved stay under another path, and Was has what each was.
+	Moved, Was []document.File
+	// Added and Skipped are the regular files of the input.
+	Added, Skipped []document.File
+	// Changed says that the index would differ in more than the times of folders.
+	Changed bool
+}
+
+// Revision returns what was decided.
+func (u *Update) Revision() (r Revision) {
+	for _, old := range u.old {
+		f := old.File
+		switch a := old.next; {
+		case a == nil:
+		case !a.skipped:
+			r.Dropped = append(r.Dropped, f)
+			continue
+		default:
+			f = old.updated()
+			r.Changed = r.Changed || f.Mode != old.Mode || f.Link != old.Link || f.Loss != old.Loss || f.Earlier != old.Earlier ||
+				!f.Mode.IsDir() && !f.Modified.Equal(old.Modified)
+			if f.Path != old.Path || f.Archive != old.Archive {
+				r.Moved, r.Was, r.Changed = append(r.Moved, f), append(r.Was, old.File), true
+			}
+		}
+		r.Files = append(r.Files, f)
+	}
+	for _, a := range u.arrivals {
+		switch r.Changed = r.Changed || !a.skipped; {
+		case !a.Mode.IsRegular():
+		case a.skipped:
+			r.Skipped = append(r.Skipped, a.File)
+		default:
+			r.Added = append(r.Added, a.File)
+		}
+	}
+	return r
+}
+
+// updated returns the record of an old file that an arrival has the bytes of.
+func (old *stored) updated() document.File {
+	f, a := old.File, old.next
+	if a.exact != old.exact { // and not only another spelling, or the same member of another archive
+		f.Path, f.Archive = a.Path, a.Archive
+	}
+	f.Mode, f.Modified, f.Link, f.Earlier = a.Mode, a.Modified, a.Link, false
+	f.Compressed = a.Compressed
+	if f.Loss != document.NoQualities { // what the index has turns out to be the whole file
+		f.Loss = document.Exact
+	}
+	return f
+}
+
+// Rest returns the input that is to be indexed: those of units that were not surveyed, or
+// hold a file that is not skipped.
+func (u *Update) Rest(c input.Config, units []input.Unit) input.Config {
+	type name struct{ archive, path string }
+	waiting, needed := map[name][]*arrival{}, map[string]bool{}
+	for _, a := range u.arrivals {
+		unit := cmp.Or(a.Archive, a.Path)
+		waiting[name{a.Archive, a.Path}], needed[unit] = append(waiting[name{a.Archive, a.Path}], a), needed[unit] || !a.skipped
+	}
+	units = slices.DeleteFunc(slices.Clone(units), func(unit input.Unit) bool {
+		isNeeded, surveyed := needed[unit.Name]
+		return surveyed && !isNeeded && !unit.Pipe
+	})
+	return c.Choosing(units, func(f *document.File) input.Choice {
+		key := name{f.Archive, f.Path}
+		if len(waiting[key]) == 0 || f.Piped != waiting[key][0].Piped {
+			return input.Choice{}
+		}
+		a := waiting[key][0]
+		waiting[key] = waiting[key][1:]
+		return input.Choice{Skip: a.skipped, Hasher: u.known.hasher(&a.second)}
 	})
 }
 
-// isVersion reports whether a document comes from git. Two versions with the same
-// text are different documents, so only git's ids can tell which are new.
-func isVersion(info *document.Info) bool {
-	_, _, ok := document.CutCommit(info.Name)
-	return ok
-}
-
-// nameKeyOf counts the spellings of a file's path as one name, with or without a
-// compressor's suffix.
-func (u *Update) nameKeyOf(info *document.Info) nameKey {
-	if isFile(info) {
-		return nameKey{u.sources.unpacked(info.Name), textKeyOf(info)}
-	}
-	return nameKey{info.Name, textKeyOf(info)}
-}
-
-// Write takes more text of the current document.
-func (u *Update) Write(p []byte) (int, error) {
-	u.crc = document.UpdateCRC(u.crc, p)
-	return u.spool.Write(p)
-}
-
-// EndDocument describes the document whose text was written, but for its CRC.
-func (u *Update) EndDocument(info document.Info) error {
-	info.CRC, u.crc = u.crc, 0
-	a := arrival{Info: info, text: text{document: spooled, offset: u.start}}
-	twins := u.byName[u.nameKeyOf(&info)]
-	if len(twins) == 0 {
-		twins = u.byText[textKeyOf(&info)]
-	}
-	if len(twins) > 0 {
-		twin := text{document: twins[0]}
-		equal, err := u.equal(a.text, twin, info.Length)
-		if err != nil {
-			return err
-		}
-		if equal {
-			a.text = twin
-			u.spool.truncate(u.start)
+// Confirm fails unless each file that takes an old one's place still started as in the
+// survey when [Update.Rest] read it.
+func (u *Update) Confirm() error {
+	for _, a := range u.arrivals {
+		old := a.continues
+		if old != nil && !a.skipped && old.digest.Size > 0 && slices.Contains(a.starts, old.digest) && !slices.Contains(a.second, old.digest) {
+			return fmt.Errorf("%s changed while it was read, so the index was left as it is; run the command again", a.Path)
 		}
 	}
-	u.start = u.spool.size()
-	u.sources.read(sourceOf(&info))
-	u.sources.read(fileOf(&info))
-	u.arrivals = append(u.arrivals, a)
 	return nil
 }
-
-// warnOnce gives a warning unless it has been given before.
-func (u *Update) warnOnce(message string, args ...any) {
-	if !u.warned[message] {
-		u.warned[message] = true
-		hclog.FromContext(u.ctx).Warn(message, args...)
-	}
-}
-
-// Close removes the temporary file.
-func (u *Update) Close() { u.spool.close() }
-
-// A Summary lists what an update does to each document, by name.
-type Summary struct {
-	// Added and Skipped are documents of the input, and Replaced those of the index.
-	Added, Skipped, Replaced []string
-	// Dropped has a mark for each document of the index that is replaced.
-	Dropped []bool
-}
-
-// Summary returns what was decided.
-func (u *Update) Summary() Summary {
-	s := Summary{Dropped: make([]bool, len(u.stored))}
-	for i := range u.arrivals {
-		if a := &u.arrivals[i]; a.skipped {
-			s.Skipped = append(s.Skipped, a.Name)
-		} else {
-			s.Added = append(s.Added, a.Name)
-		}
-	}
-	for number := range u.stored {
-		if old := &u.stored[number]; old.dropped {
-			s.Replaced, s.Dropped[number] = append(s.Replaced, old.Name), true
-		}
-	}
-	return s
-}
-
-// Added is a stream of the documents that are not skipped, as a builder reads them.
-type Added struct {
-	update      *Update
-	left        []arrival
-	current     *arrival
-	offset      int64 // in the current document
-	done, total int64
-}
-
-// Added returns the documents to index, in the order of the input.
-func (u *Update) Added() *Added {
-	d := &Added{update: u, left: u.arrivals}
-	for i := range u.arrivals {
-		if !u.arrivals[i].skipped {
-			d.total += u.arrivals[i].Length
-		}
-	}
-	return d
-}
-
-// Next moves to the next document, and returns io.EOF after the last.
-func (d *Added) Next() error {
-	for len(d.left) > 0 {
-		d.current, d.left, d.offset = &d.left[0], d.left[1:], 0
-		if !d.current.skipped {
-			return nil
-		}
-	}
-	return io.EOF
-}
-
-// Read reads the current document, and returns io.EOF at its end.
-func (d *Added) Read(p []byte) (int, error) {
-	if d.offset == d.current.Length {
-		return 0, io.EOF
-	}
-	p = p[:min(int64(len(p)), d.current.Length-d.offset)]
-	if err := d.update.readAt(p, d.current.text, d.offset); err != nil {
-		return 0, err
-	}
-	d.offset += int64(len(p))
-	d.done += int64(len(p))
-	return len(p), nil
-}
-
-// Info describes the current document.
-func (d *Added) Info() document.Info { return d.current.Info }
-
-// Progress returns how many bytes were read, and of how many.
-func (d *Added) Progress() (done, total int64) { return d.done, d.total }
-
-// Estimate returns the length of the text.
-func (d *Added) Estimate() int64 { return d.total }
-
-// Close does nothing: the Update owns the temporary file.
-func (d *Added) Close() error { return nil }

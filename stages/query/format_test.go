@@ -115,7 +115,7 @@ func decodeByThePage(t *testing.T, file []byte) (docs []pageDocument) {
 	trailer := file[len(file)-24:]
 	start := len(file) - 24 - int(le.Uint64(trailer))
 	contents := file[start : len(file)-24]
-	if string(file[:8]) != magic || le.Uint32(file[8:]) != 2 || le.Uint32(file[12:]) != crc32c(file[:12]) ||
+	if string(file[:8]) != magic || le.Uint32(file[8:]) != 3 || le.Uint32(file[12:]) != crc32c(file[:12]) ||
 		le.Uint32(trailer[8:]) != crc32c(contents) || le.Uint32(trailer[12:]) != crc32c(trailer[:12]) || string(trailer[16:]) != magic {
 		t.Fatalf("the header is %x and the trailer %x", file[:16], trailer)
 	}

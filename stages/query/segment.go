@@ -31,6 +31,9 @@ type segment struct {
 	searches sync.Pool                // of *segmentSearch
 	starts   atomic.Pointer[[]uint64] // the result of pieceStarts
 
+	// Survey sets these if it finds the text or the residues damaged.
+	textLost, residuesLost atomic.Bool
+
 	// Without a grid: the steps that scans have taken, and what then replaces them.
 	scanned atomic.Int64
 	indexed atomic.Pointer[indexed]

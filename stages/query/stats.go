@@ -19,8 +19,8 @@ type Stats struct {
 	Symbols, GrammarSize, Height int64
 	// FileBytes is the size of the file.
 	FileBytes int64
-	// MetadataBytes is how much of it holds names, headers, case, sources and
-	// the commits of a git history.
+	// MetadataBytes is how much of it holds names, headers, case, sources, files
+	// with their residues, and the commits of a git history.
 	MetadataBytes int64
 	// Sections adds up to FileBytes. Sections of one name are summed over the
 	// segments, and "header", "contents" and "trailer" are listed too.
@@ -59,7 +59,8 @@ type Stage struct {
 	Options map[string]any
 }
 
-var metadataSections = []string{indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection, indexfile.ArchivesSection, indexfile.HistorySection}
+var metadataSections = []string{indexfile.NamesSection, indexfile.CaseSection, indexfile.SourcesSection, indexfile.ArchivesSection, indexfile.HistorySection,
+	indexfile.FilesSection, indexfile.ResidueSection}
 
 // Stats describes the whole index. It reads no section, and needs no plugin.
 func (x *Index) Stats() (Stats, error) {

@@ -20,9 +20,8 @@ import (
 // layout stores. It works out each document's length and checksum from the
 // grammar, and compares them with those of the input.
 //
-// It expands nothing, so its time and memory follow the size of the grammars and
-// not of the text. It reports the bytes of text that it has covered to the
-// Progress of the context's [stages.Env].
+// It then restores every file, and compares it with its hash. While it checks the
+// segments, it reports their bytes of text to the Progress of the context's [stages.Env].
 func (x *Index) Verify(ctx context.Context) error {
 	progress := stages.EnvOf(ctx).Progress
 	ctx = stages.WithEnv(ctx, stages.Env{Threads: x.settings.threads})
@@ -30,7 +29,7 @@ func (x *Index) Verify(ctx context.Context) error {
 	for _, s := range x.segments {
 		total += s.TextBytes
 	}
-	return x.eachFile(func(f *file) error {
+	err := x.eachFile(func(f *file) error {
 		if err := f.Check(ctx); err != nil {
 			return err
 		}
@@ -44,6 +43,10 @@ func (x *Index) Verify(ctx context.Context) error {
 		}
 		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return x.verifyFiles(ctx)
 }
 
 // Grammar returns the grammar of a segment, numbered from 0. Its roots are the

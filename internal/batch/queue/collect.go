@@ -180,7 +180,7 @@ func (s *submission) fetch(ctx context.Context, key string, part object, path st
 	if !part.exists() {
 		return errors.New("a run with another work directory has taken it")
 	}
-	file, err := os.Create(path)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err
 	}

@@ -5,23 +5,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/hashicorp/go-hclog"
-
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 )
-
-// A Destination says where and how documents are restored.
-type Destination struct {
-	Dir string
-	// Force replaces files that exist.
-	Force bool
-	// BySource gives all the records of a source one file, in place of one each.
-	BySource bool
-	Threads  int
-}
 
 // Documents writes each region, which is a whole document, to a file that has its
 // name or that of its source.
@@ -30,25 +18,14 @@ func Documents(ctx context.Context, x *request.Extraction, to Destination, docum
 	if err != nil {
 		return err
 	}
-	log, paths, renamed := hclog.FromContext(ctx), pathsFor(names), 0
-	for i, path := range paths {
-		if path != names[i] {
-			renamed++
-			log.Debug("renamed", "document", names[i], "file", path)
-		}
-	}
-	into := folder{Path: to.Dir, Force: to.Force, Threads: to.Threads}
 	threads := max(1, to.Threads/max(1, len(files))) // the files share the threads
-	err = into.write(ctx, paths, func(ctx context.Context, i int, w io.Writer) error {
-		return x.Print(ctx, request.Output{Writer: w, Threads: threads}, request.StreamOf(files[i]))
-	})
-	if err == nil {
-		log.Info("restored", "folder", to.Dir, "files", len(paths))
+	entries := make([]entry, len(files))
+	for i, regions := range files {
+		entries[i] = entry{name: names[i], fill: func(ctx context.Context, w io.Writer) error {
+			return x.Print(ctx, request.Output{Writer: w, Threads: threads}, request.StreamOf(regions))
+		}}
 	}
-	if err == nil && renamed > 0 {
-		log.Info("some names had to change to fit in the folder; --log-level debug lists them", "files", renamed)
-	}
-	return err
+	return to.restore(ctx, entries)
 }
 
 // divide shares documents out among files, and names those.

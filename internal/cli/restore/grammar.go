@@ -16,15 +16,15 @@ import (
 )
 
 // Grammar writes the grammar of all documents, end to end, in one of the
-// formats of package grammarfile: to the files of the given name, which it
-// replaces only if force is set, or with no name to w.
-func Grammar(ctx context.Context, index *query.Index, format, name string, force bool, w io.Writer) error {
+// formats of package grammarfile: to the files that to.Dir names, or with no name to w.
+func Grammar(ctx context.Context, index *query.Index, format string, to Destination, w io.Writer) error {
 	var paths []string
+	name := to.Dir
 	if name != "" {
 		paths = grammarfile.Files(name, format)
 	}
 	for _, path := range paths {
-		if _, err := os.Lstat(path); err == nil && !force {
+		if _, err := os.Lstat(path); err == nil && !to.Force {
 			return fmt.Errorf("%s exists; --force replaces it", path)
 		}
 	}
@@ -38,11 +38,11 @@ func Grammar(ctx context.Context, index *query.Index, format, name string, force
 	}
 	for i, path := range paths {
 		dir, file := filepath.Split(path)
-		into := folder{Path: cmp.Or(dir, "."), Force: true, Threads: 1}
-		if err := into.write(ctx, []string{file}, func(_ context.Context, _ int, w io.Writer) error {
+		to.Dir, to.Force = cmp.Or(dir, "."), true
+		if err := to.write(ctx, []entry{{name: file, fill: func(_ context.Context, w io.Writer) error {
 			_, err := w.Write(contents[i])
 			return err
-		}); err != nil {
+		}}}); err != nil {
 			return err
 		}
 	}

@@ -22,24 +22,27 @@ const maxElement = 255 - 12
 // same, and none is a folder of another. A name that is such a path keeps it;
 // otherwise a leading slash goes, .. becomes __, commit:path becomes
 // commit/path, bytes that the system refuses become %XX, and a path that is
-// taken gets #2, #3 and so on.
-func pathsFor(names []string) []string {
-	paths := make([]string, len(names))
-	owner := make(map[string]int, len(names)) // the name that gets a path, or -1 for a folder
-	for i, name := range names {
-		paths[i] = clean(name)
+// taken gets #2, #3 and so on. Folders share their paths.
+func pathsFor(entries []entry) []string {
+	paths := make([]string, len(entries))
+	owner := make(map[string]int, len(entries)) // the name that gets a path, or -1 for a folder
+	for i, e := range entries {
+		paths[i] = clean(e.name)
 		key := fold(paths[i])
-		if first, taken := owner[key]; !taken || first >= 0 && paths[i] == name && paths[first] != names[first] {
+		dir := path.Dir(key)
+		if first, taken := owner[key]; e.mode.IsDir() {
+			dir = key
+		} else if !taken || first >= 0 && paths[i] == e.name && paths[first] != entries[first].name {
 			owner[key] = i
 		}
-		for dir := path.Dir(key); dir != "." && owner[dir] >= 0; dir = path.Dir(dir) {
+		for ; dir != "." && owner[dir] >= 0; dir = path.Dir(dir) {
 			owner[dir] = -1
 		}
 	}
 	suffixes := map[string]int{}
 	for i, wanted := range paths {
 		key := fold(wanted)
-		for owner[fold(paths[i])] != i {
+		for owner[fold(paths[i])] != i && !entries[i].mode.IsDir() {
 			suffixes[key]++
 			paths[i] = wanted + "#" + strconv.Itoa(suffixes[key]+1)
 			if _, taken := owner[fold(paths[i])]; !taken {

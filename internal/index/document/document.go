@@ -5,6 +5,7 @@ package document
 
 import (
 	"hash/crc32"
+	"io"
 	"strings"
 )
 
@@ -36,6 +37,9 @@ type Info struct {
 	// empty and do not overlap. Extraction turns A to Z within them into a to
 	// z, and leaves other bytes alone.
 	Lower []Run
+	// Residue turns the text into its part of the file: see package residue. It is nil
+	// if the fields above say it all.
+	Residue *io.SectionReader
 	// Length is the number of bytes indexed.
 	Length int64
 	// CRC is the checksum of the bytes indexed: see [UpdateCRC].

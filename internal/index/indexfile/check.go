@@ -22,13 +22,11 @@ func (f *File) Check(ctx context.Context) error {
 			return err
 		}
 		for _, s := range f.Segments {
-			for _, check := range []func(context.Context) error{s.checkSections, s.checkDocuments, s.checkNameOrder} {
-				if err := check(ctx); err != nil {
-					return s.Blame(err)
-				}
+			if err := s.Check(ctx, nil); err != nil {
+				return err
 			}
 		}
-		if err := f.Shared.checkSections(ctx); err != nil {
+		if err := f.Shared.checkSections(ctx, nil); err != nil {
 			return err
 		}
 		_, err := f.History()
@@ -36,9 +34,26 @@ func (f *File) Check(ctx context.Context) error {
 	})
 }
 
+// Check is [File.Check] for a segment's document table, and for those of its sections
+// that are chosen, or with nil all.
+func (s *Stored) Check(ctx context.Context, chosen func(section string) bool) error {
+	return s.Guard(new(bool), func() error {
+		if err := s.checkSections(ctx, chosen); err != nil {
+			return err
+		}
+		if err := s.checkDocuments(ctx); err != nil {
+			return err
+		}
+		return s.checkNameOrder(ctx)
+	})
+}
+
 // checkSections sums also the sections that were checked before.
-func (s *Stored) checkSections(ctx context.Context) error {
+func (s *Stored) checkSections(ctx context.Context, chosen func(string) bool) error {
 	for i, section := range s.Sections {
+		if chosen != nil && !chosen(section.Name) {
+			continue
+		}
 		var crc uint32
 		for chunk := range slices.Chunk(s.padded(i), chunkSize) {
 			if err := ctx.Err(); err != nil {
@@ -66,6 +81,9 @@ func (s *Stored) checkDocuments(ctx context.Context) error {
 	c, err := s.loadRuns()
 	if err != nil {
 		return err
+	}
+	if s.Ending() > 0 && (Place{s.head, s, s.First}).Lost() && s.head != s {
+		return nil // the runs of its first document cannot be checked
 	}
 	owned := 0
 	for row := range s.Ending() {

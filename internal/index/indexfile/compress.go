@@ -21,6 +21,14 @@ var encoders sync.Pool
 
 // compress returns the compressed form of a section, or nil if that is no smaller.
 func compress(data []byte) ([]byte, error) {
+	compressed, err := compressAlways(data)
+	if len(compressed) >= len(data) {
+		return nil, err
+	}
+	return compressed, err
+}
+
+func compressAlways(data []byte) ([]byte, error) {
 	encoder, pooled := encoders.Get().(*zstd.Encoder)
 	if !pooled {
 		// The tables of the best level would take 35 MB of a build's budget.
@@ -37,10 +45,7 @@ func compress(data []byte) ([]byte, error) {
 	w.Int(len(data))
 	w.Bytes(frame)
 	w.Bytes(make([]byte, max(0, len(data)/maxRatio-len(frame))))
-	if compressed := w.Data(); len(compressed) < len(data) {
-		return compressed, nil
-	}
-	return nil, nil
+	return w.Data(), nil
 }
 
 // decompress returns the section that compress was given.
@@ -52,6 +57,10 @@ func decompress(name string, compressed []byte) ([]byte, error) {
 	if err := r.Close(); err != nil {
 		return nil, err
 	}
+	return decodeFrame(name, frame, size)
+}
+
+func decodeFrame(name string, frame []byte, size int) ([]byte, error) {
 	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
 	if err != nil {
 		return nil, err

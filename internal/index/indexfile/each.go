@@ -7,20 +7,23 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 )
 
-// EachDocument describes every document, as [Place.Describe] does. It needs no Guard.
+// Describe is [Place.Describe] for a document's number. It needs no Guard.
+func (f *File) Describe(number int) (info document.Info, err error) {
+	place, err := f.Place(number)
+	if err == nil {
+		err = f.Guard(func() (err error) { info, err = place.Describe(); return err })
+	}
+	return info, err
+}
+
+// EachDocument describes every document. It needs no Guard.
 func (f *File) EachDocument(ctx context.Context, visit func(number int, info *document.Info)) error {
-	return f.Guard(func() error {
-		for number := range f.Documents {
-			place, err := f.Place(number)
-			if err != nil {
-				return err
-			}
-			info, err := place.Describe()
-			if err := cmp.Or(err, ctx.Err()); err != nil {
-				return err
-			}
-			visit(number, &info)
+	for number := range f.Documents {
+		info, err := f.Describe(number)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
 		}
-		return nil
-	})
+		visit(number, &info)
+	}
+	return nil
 }

@@ -36,15 +36,18 @@ type Segment struct {
 // An Encoder writes an index to a stream, a segment at a time, and keeps only
 // the table of contents. After an error it refuses every call.
 type Encoder struct {
-	out      io.Writer
-	size     int64
-	entries  []Entry
-	text     int64
-	split    bool  // the last segment left a document unfinished
-	splitLen int64 // the bytes of that document so far
-	history  *history.History
-	buffer   []byte // for copying
-	err      error
+	out       io.Writer
+	size      int64
+	entries   []Entry
+	text      int64
+	split     bool  // the last segment left a document unfinished
+	splitLen  int64 // the bytes of that document so far
+	history   *history.History
+	documents int // that have ended
+	files     []document.File
+	residues  residueWriter // of the segment that is added next
+	buffer    []byte        // for copying
+	err       error
 }
 
 // NewEncoder returns an Encoder that writes to out.
@@ -52,6 +55,9 @@ func NewEncoder(out io.Writer) *Encoder { return &Encoder{out: out} }
 
 // Size returns the number of bytes written.
 func (e *Encoder) Size() int64 { return e.size }
+
+// Documents returns the number of documents that have ended.
+func (e *Encoder) Documents() int { return e.documents }
 
 // Last describes the segment that was written last.
 func (e *Encoder) Last() *Entry { return &e.entries[len(e.entries)-1] }
@@ -65,6 +71,9 @@ func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 		}
 		if entry.Ending() > 0 && s.Table.firstSize != e.splitLen+s.Table.lengths[0] {
 			return fmt.Errorf("document %q has %d bytes, and its pieces %d", s.Table.Name(0), s.Table.firstSize, e.splitLen+s.Table.lengths[0])
+		}
+		if err := e.endResidues(ctx, &entry); err != nil {
+			return err
 		}
 		tables := s.Table.sections()
 		for i, section := range slices.Concat(tables, s.Sections) {
@@ -105,8 +114,8 @@ func (e *Encoder) writeSection(ctx context.Context, name string, data []byte, sm
 }
 
 // Copy checks the checksums and the document table of another index, and writes
-// all its segments and its history. The result is as if they had been given to
-// Add and AddHistory.
+// all its segments, its files and its history. The result is as if they had been given
+// to Add, AddFiles and AddHistory.
 func (e *Encoder) Copy(ctx context.Context, from *File) error {
 	return e.step(func() error {
 		if e.split {
@@ -115,8 +124,13 @@ func (e *Encoder) Copy(ctx context.Context, from *File) error {
 		if err := from.Check(ctx); err != nil {
 			return err
 		}
+		files, err := from.Files(ctx)
+		if err != nil {
+			return err
+		}
+		e.AddFiles(files, e.documents)
 		for _, s := range from.Segments {
-			if err := e.CopySegment(ctx, s); err != nil {
+			if err := e.CopySegment(ctx, s, nil); err != nil {
 				return err
 			}
 		}
@@ -126,8 +140,9 @@ func (e *Encoder) Copy(ctx context.Context, from *File) error {
 	})
 }
 
-// CopySegment writes one segment of an index that has passed [File.Check].
-func (e *Encoder) CopySegment(ctx context.Context, s *Stored) error {
+// CopySegment writes one segment of an index that has passed [File.Check]. If table is
+// not nil, it takes the place of the segment's, whose documents it describes anew.
+func (e *Encoder) CopySegment(ctx context.Context, s *Stored, table *Table) error {
 	return e.step(func() error {
 		if s.Resumes != e.split {
 			return fmt.Errorf("segment %d cannot be copied apart from the one that it shares a document with", s.Number)
@@ -135,10 +150,9 @@ func (e *Encoder) CopySegment(ctx context.Context, s *Stored) error {
 		if e.buffer == nil {
 			e.buffer = make([]byte, chunkSize)
 		}
-		for i := range s.Sections {
-			if err := e.copySection(ctx, s, i, e.buffer); err != nil {
-				return err
-			}
+		entry, err := e.copySections(ctx, s, table)
+		if err != nil {
+			return err
 		}
 		// A segment that is added next may go on with the last document.
 		e.splitLen = 0
@@ -151,8 +165,33 @@ func (e *Encoder) CopySegment(ctx context.Context, s *Stored) error {
 				return err
 			}
 		}
-		return e.record(s.Entry)
+		return e.record(entry)
 	})
+}
+
+func (e *Encoder) copySections(ctx context.Context, s *Stored, table *Table) (Entry, error) {
+	entry := s.Entry
+	entry.Sections = nil
+	for i, section := range s.Sections {
+		if table != nil && section.Name != ResidueSection && slices.Contains(DocumentSections, section.Name) {
+			continue
+		}
+		if err := e.copySection(ctx, s, i, e.buffer); err != nil {
+			return entry, err
+		}
+		entry.Sections = append(entry.Sections, section)
+	}
+	if table == nil {
+		return entry, nil
+	}
+	for _, section := range table.sections() {
+		written, err := e.writeSection(ctx, section.Name, section.Data, entry.archived())
+		if err != nil {
+			return entry, err
+		}
+		entry.Sections = append(entry.Sections, written)
+	}
+	return entry, table.err
 }
 
 // copySection goes through a buffer and sums that again, so that what it writes
@@ -181,7 +220,7 @@ func (e *Encoder) record(entry Entry) error {
 	if e.text += entry.TextBytes; e.text > MaxText {
 		return errTooLong
 	}
-	e.entries, e.split = append(e.entries, entry), entry.Continues
+	e.entries, e.split, e.documents = append(e.entries, entry), entry.Continues, e.documents+entry.Ending()
 	return nil
 }
 

@@ -33,6 +33,7 @@ type File struct {
 	contents int                             // the size of the table of contents
 	seal     [2]uint64                       // the last two words of the file when it was opened
 	history  atomic.Pointer[history.History] // once it is decoded
+	blocks   blockCache                      // of residues
 	shared   atomic.Pointer[map[string]bool] // the result of sharedSources, once it is known
 }
 
@@ -56,6 +57,9 @@ type Stored struct {
 	runs     atomic.Pointer[runs]
 	sources  atomic.Pointer[sources]
 	archives atomic.Pointer[sources]
+	residues atomic.Pointer[residues]
+	// lost says that its documents cannot be described: see [File.Survey].
+	lost atomic.Bool
 }
 
 // Open maps an index file into memory.
@@ -207,7 +211,7 @@ func (s *Stored) Section(name string) ([]byte, error) {
 func (s *Stored) accept(i int, crc uint32) error {
 	section := s.Sections[i]
 	if crc != section.crc {
-		return wire.Corruptf("section %q (bytes %d to %d of the file) has checksum %08x, not %08x; restore the index from a copy, or try merge --rebuild, which repairs what only searches read",
+		return wire.Corruptf("section %q (bytes %d to %d of the file) has checksum %08x, not %08x; restore the index from a copy, read the rest with --keep-going, or mend it with remove --damaged",
 			section.Name, s.offsets[i], s.offsets[i]+section.Bytes(), crc, section.crc)
 	}
 	s.checked[i].Store(true)

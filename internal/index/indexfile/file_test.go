@@ -221,7 +221,7 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 		kind error
 		want string
 	}{
-		{string(newer), ErrVersion, "it has format 7, and this program reads format 2"},
+		{string(newer), ErrVersion, "it has format 7, and this program reads format 3"},
 		{">chr1\nACGT\n", ErrNotIndex, `starts with ">chr1\nAC"`},
 		{"", ErrNotIndex, "the file is empty"},
 		{string(must(encode())) + "more", wire.ErrCorrupt, "trailer"},

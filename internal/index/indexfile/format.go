@@ -4,7 +4,7 @@
 //
 // A segment carries the part of the document table that belongs to it and
 // holds no file offset, so segments are copied between files unchanged. A
-// segment of format 1 is one of format 2 that lacks the optional sections.
+// segment of an earlier format is one of the newest that lacks the optional sections.
 package indexfile
 
 import (
@@ -18,7 +18,7 @@ import (
 )
 
 // Version is the format that this package writes, and the newest that it reads.
-const Version = 2
+const Version = 3
 
 // The stages that reading a segment takes. One whose layout stores only the
 // grammar has no [GridStage] and no [GridSection].
@@ -35,16 +35,18 @@ const (
 	GridSection  = "grid"
 )
 
-// SourcesSection and ArchivesSection are optional in a segment. HistorySection is
-// optional too, and belongs to the whole file.
+// The first three of these are optional in a segment. The others are optional too, and
+// belong to the whole file.
 const (
 	SourcesSection  = "doc-sources"
 	ArchivesSection = "doc-archives"
+	ResidueSection  = "doc-residue"
 	HistorySection  = "history"
+	FilesSection    = "files"
 )
 
 // DocumentSections are the sections that describe a segment's documents.
-var DocumentSections = []string{TableSection, NamesSection, CaseSection, SourcesSection, ArchivesSection}
+var DocumentSections = []string{TableSection, NamesSection, CaseSection, SourcesSection, ArchivesSection, ResidueSection}
 
 // The sizes of the parts at either end of a file.
 const (

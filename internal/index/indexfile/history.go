@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 )
@@ -35,15 +36,23 @@ func (f *File) History() (h *history.History, err error) {
 func (e *Encoder) AddHistory(h *history.History) { e.history = history.Merge(e.history, h) }
 
 // writeShared writes the sections that belong to no segment.
-func (e *Encoder) writeShared(ctx context.Context) ([]SectionEntry, error) {
-	if e.history == nil {
-		return nil, nil
+func (e *Encoder) writeShared(ctx context.Context) (entries []SectionEntry, _ error) {
+	if e.history != nil {
+		data, err := e.history.Encode()
+		if err != nil {
+			return nil, err
+		}
+		allArchived := !slices.ContainsFunc(e.entries, func(s Entry) bool { return !s.archived() })
+		entry, err := e.writeSection(ctx, HistorySection, data, allArchived)
+		if entries = append(entries, entry); err != nil {
+			return nil, err
+		}
 	}
-	data, err := e.history.Encode()
-	if err != nil {
-		return nil, err
+	// A file that was made up from its documents can be made up again.
+	files := slices.DeleteFunc(slices.Clone(e.files), func(f document.File) bool { return f.Loss == document.Unrecorded && f.Parts == nil })
+	if len(files) == 0 {
+		return entries, nil
 	}
-	allArchived := !slices.ContainsFunc(e.entries, func(s Entry) bool { return !s.archived() })
-	entry, err := e.writeSection(ctx, HistorySection, data, allArchived)
-	return []SectionEntry{entry}, err
+	entry, err := e.writeSection(ctx, FilesSection, encodeFiles(files), true)
+	return append(entries, entry), err
 }

@@ -30,6 +30,9 @@ func Sidecars(path string) []string {
 	return []string{temp, lock}
 }
 
+// Folder returns the one that really holds the index at path.
+func Folder(path string) string { return filepath.Dir(resolve(path)) }
+
 // sidecars names both files after the target alone. The lock makes that safe,
 // and the next writer knows what a killed one left.
 func sidecars(target string) (temp, lock string) {

@@ -39,7 +39,7 @@ func (s *Stored) headOf(number int) *Stored {
 // Before returns how many bytes of a document lie before its piece in this
 // segment.
 func (s *Stored) Before(number int) (int64, error) {
-	if number != s.First || !s.Resumes {
+	if number != s.First || !s.Resumes || (Place{s.head, s, number}).Lost() {
 		return 0, nil
 	}
 	if known := s.before.Load(); known > 0 {
@@ -72,6 +72,9 @@ func (p Place) row() int { return p.Number - p.Tail.First }
 
 // Length returns the length of the whole document.
 func (p Place) Length() (int64, error) {
+	if p.Lost() {
+		return 0, nil
+	}
 	_, end, err := p.Tail.Span(p.Number)
 	return end, err
 }
@@ -91,7 +94,7 @@ func (p Place) SegmentAt(offset int64) (int, error) {
 
 // Sequence reports whether the document is a sequence.
 func (p Place) Sequence() (bool, error) {
-	if n := p.Tail.Sequences; n == 0 || n == p.Tail.Ending() {
+	if n := p.Tail.Sequences; n == 0 || n == p.Tail.Ending() || p.Tail.lost.Load() {
 		return n > 0, nil
 	}
 	table, err := p.Tail.Table()
@@ -103,6 +106,9 @@ func (p Place) Sequence() (bool, error) {
 
 // Name returns the document's name.
 func (p Place) Name() (string, error) {
+	if p.Tail.lost.Load() {
+		return "", nil
+	}
 	n, err := p.Tail.loadNames()
 	if err != nil {
 		return "", err
@@ -114,7 +120,7 @@ func (p Place) Name() (string, error) {
 
 // Describe returns the document's metadata, without Lower.
 func (p Place) Describe() (info document.Info, err error) {
-	if info.Name, err = p.Name(); err != nil {
+	if info.Name, err = p.Name(); err != nil || p.Lost() {
 		return info, err
 	}
 	if info.Length, err = p.Length(); err != nil {
@@ -186,14 +192,14 @@ func (p Place) RestoreCase(text []byte, offset int64) error {
 	return nil
 }
 
-// Info returns all the metadata of a document, and checks it. It needs no Guard.
+// Info returns all the metadata of a document but its residue, and checks it. It needs no Guard.
 func (f *File) Info(number int) (info document.Info, err error) {
 	err = f.Guard(func() error {
 		p, err := f.Place(number)
 		if err != nil {
 			return err
 		}
-		if info, err = p.Describe(); err != nil {
+		if info, err = p.Describe(); err != nil || p.Lost() {
 			return err
 		}
 		c, from, to, err := p.lower()
@@ -215,6 +221,9 @@ func (f *File) Lookup(name string) ([]int, error) {
 	var numbers []int
 	var buffer []byte
 	for _, s := range f.Segments {
+		if s.lost.Load() {
+			continue
+		}
 		n, err := s.loadNames()
 		if err != nil {
 			return nil, err

@@ -99,7 +99,7 @@ func (p Place) Source() (string, error) { return p.origin(SourcesSection, &p.Tai
 
 // origin returns the document's string in a section of this form.
 func (p Place) origin(section string, cache *atomic.Pointer[sources]) (string, error) {
-	if !p.Tail.Has(section) {
+	if !p.Tail.Has(section) || p.Tail.lost.Load() {
 		return "", nil
 	}
 	list, err := p.Tail.loadSources(section, cache)

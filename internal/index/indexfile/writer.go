@@ -11,7 +11,10 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/natefinch/atomic"
+
+	"github.com/gidx-pipe/gidx/internal/system/access"
 )
 
 // A Writer replaces an index file atomically. From Create until Commit or Abort
@@ -25,12 +28,16 @@ type Writer struct {
 	written int64       // to temp
 	blocks  blockWriter // to temp
 	lock    *lock       // nil once the Writer is done
+
+	// Readers are those who may read all that goes into the index. No others can read it.
+	Readers *access.Audience
 }
 
 // Create starts a new index for path, which need not exist. It waits for any
 // other writer of that index, and removes what a killed one left.
 func Create(ctx context.Context, path string) (*Writer, error) {
 	w := &Writer{Encoder: new(Encoder), path: path, target: resolve(path)}
+	w.Readers = access.NewAudience(w.target)
 	if err := w.checkTarget(); err != nil {
 		return nil, w.explain(err)
 	}
@@ -40,7 +47,7 @@ func Create(ctx context.Context, path string) (*Writer, error) {
 		return nil, w.explain(err)
 	}
 	if err = os.Remove(tempPath); err == nil || errors.Is(err, fs.ErrNotExist) {
-		w.temp, err = os.OpenFile(tempPath, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		w.temp, err = w.Readers.Create(tempPath)
 	}
 	if err != nil {
 		w.lock.release()
@@ -48,11 +55,6 @@ func Create(ctx context.Context, path string) (*Writer, error) {
 	}
 	w.blocks.out = explained{w.temp, w}
 	w.out = &w.blocks
-	// A private index stays private, also while it is written. File systems
-	// without permissions refuse, and then there is nothing to keep.
-	if old, err := os.Stat(w.target); err == nil {
-		_ = w.temp.Chmod(old.Mode().Perm())
-	}
 	return w, nil
 }
 
@@ -65,6 +67,8 @@ func (w *Writer) checkTarget() error {
 		return errors.New("it is a directory; name a file")
 	case err == nil && !info.Mode().IsRegular():
 		return errors.New("it is a device, pipe or socket; name a regular file")
+	case err == nil && info.Mode()&0o222 == 0:
+		return errors.New("it is read-only; make it writable if it is to change")
 	case !errors.Is(err, fs.ErrNotExist):
 		return err
 	}
@@ -84,6 +88,9 @@ func (w *Writer) Commit(ctx context.Context) error {
 	}
 	if err := w.blocks.flush(); err != nil {
 		return err
+	}
+	if w.Readers.Grant(w.temp) {
+		hclog.FromContext(ctx).Warn("fewer people can read the index than before, since not all of them may read what it now holds", "index", w.path)
 	}
 	for _, step := range []func() error{
 		w.temp.Sync,

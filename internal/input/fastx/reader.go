@@ -9,12 +9,14 @@ package fastx
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/residue"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -40,6 +42,8 @@ type Options struct {
 	DropGaps bool
 	// Title is the number of lines to pass over at the start.
 	Title int
+	// Residue is told all the bytes of the text, and gives each record's Residue.
+	Residue *residue.Recorder
 	// Advice ends the message of each syntax error.
 	Advice string
 }
@@ -49,7 +53,6 @@ type Reader struct {
 	text    *textfile.Scanner
 	options Options
 	header  []byte
-	untidy  int64
 	err     error
 	record
 }
@@ -67,16 +70,15 @@ type record struct {
 	gaps   int64 // met so far, whether dropped or not
 	column int64 // residues so far on this line
 	width  int64 // residues on the first line, once it has ended
-	// shortLine is the first line of less than width, which only the last
-	// should be, and shortEnd is the record's length after it.
-	shortLine, shortEnd int64
-	// emptyLine and emptyEnd are the same for an empty line.
-	emptyLine, emptyEnd int64
+	// empty says that there was an empty line, and emptyEnd is the record's length at the first.
+	empty    bool
+	emptyEnd int64
 }
 
 // NewReader returns a Reader of UTF-8 text.
 func NewReader(r *bufio.Reader, options Options) *Reader {
 	reader := &Reader{text: textfile.NewScanner(r), options: options}
+	reader.text.Passed = options.Residue.Literal
 	for range options.Title {
 		reader.skipLine()
 	}
@@ -92,10 +94,6 @@ func (r *Reader) Line() int64 { return r.line }
 
 // Gaps returns how many gaps the current record has had so far.
 func (r *Reader) Gaps() int64 { return r.gaps }
-
-// Untidy returns the first line so far that a record's Info cannot restore (a
-// comment, a blank, a change of width), or 0.
-func (r *Reader) Untidy() int64 { return r.untidy }
 
 // Next moves to the next record, and returns io.EOF after the last.
 func (r *Reader) Next() error {
@@ -113,9 +111,10 @@ func (r *Reader) readHeader() error {
 		return err
 	}
 	var err error
-	if r.header, err = r.text.Rest(r.header[:0], MaxHeader); err != nil {
+	if r.header, err = r.text.ClaimRest(r.header[:0], MaxHeader); err != nil {
 		return err
 	}
+	r.options.Residue.Header()
 	header := string(r.header)
 	r.record = record{line: r.text.Line, open: true, first: 'A'}
 	r.info = document.Info{Name: firstWord(header), Header: header, Sequence: true, CRLF: r.text.EndLine() == "\r\n"}
@@ -155,7 +154,6 @@ func (r *Reader) findHeader() error {
 // a blank, a line end, a comment, or the byte-order mark of a file that was
 // joined to another.
 func (r *Reader) skipFiller() bool {
-	r.noteUntidy(r.text.Line)
 	switch b := r.text.Window[0]; {
 	case isBlank(b):
 		return r.text.Skip(b)
@@ -185,7 +183,7 @@ func (r *Reader) Read(p []byte) (n int, err error) {
 		}
 	}
 	if r.err != nil && r.open {
-		r.closeRecord() // so that Info describes what was read
+		_ = r.closeRecord() // so that Info describes what was read
 	}
 	if r.err == nil && !r.open && n == 0 {
 		return 0, io.EOF
@@ -196,34 +194,39 @@ func (r *Reader) Read(p []byte) (n int, err error) {
 // copyLines is the fast path: residues of the current case, on lines of the
 // record's width.
 func (r *Reader) copyLines(p []byte) (n int) {
-	window, column, lines := r.text.Window, r.column, int64(0)
+	r.text.Settle()
+	window, column, lines, end := r.text.Window, r.column, int64(0), crlf
+	if !r.info.CRLF {
+		end = crlf[1:]
+	}
 	for {
 		k := copyResidues(p[n:], window, r.first)
 		n, column, window = n+k, column+int64(k), window[k:]
-		if column != r.width || column == 0 || len(window) < 2 {
+		if column != r.width || column == 0 || len(window) < 2 || window[0] != end[0] || window[len(end)-1] != '\n' {
 			break
 		}
-		if window[0] == '\n' {
-			window = window[1:]
-		} else if window[0] == '\r' && window[1] == '\n' {
-			window = window[2:]
-		} else {
-			break
-		}
-		column = 0
+		window, column = window[len(end):], 0
 		lines++
 	}
-	r.text.Window, r.column = window, column
-	r.text.Line += lines
-	if bytes.IndexByte(p[:n], '-') >= 0 {
-		r.gaps += int64(bytes.Count(p[:n], []byte{'-'}))
-		if r.options.DropGaps {
-			n = len(slices.DeleteFunc(p[:n], isGap))
-		}
+	r.text.Window = window
+	consumed, gaps := r.text.Claim(), bytes.Count(p[:n], []byte{'-'})
+	switch recorder := r.options.Residue; {
+	case gaps > 0 && r.options.DropGaps:
+		n = len(slices.DeleteFunc(p[:n], IsGap))
+		recorder.Sift(consumed, isLetter)
+	case lines == 0:
+		recorder.Text(int64(n))
+	default:
+		recorder.Text(r.width - r.column)
+		recorder.Lines(end, r.width, lines-1)
+		recorder.Lines(end, column, 1)
 	}
-	r.info.Length += int64(n)
+	r.text.Line += lines
+	r.column, r.gaps, r.info.Length = column, r.gaps+int64(gaps), r.info.Length+int64(n)
 	return n
 }
+
+var crlf = []byte("\r\n")
 
 // step deals with the byte that stopped copyLines, and may put it in p.
 func (r *Reader) step(p []byte) (int, error) {
@@ -234,38 +237,42 @@ func (r *Reader) step(p []byte) (int, error) {
 		if r.options.FASTQ {
 			return 0, r.syntaxf(r.line, "the file ends before the record's + line, so it may be truncated")
 		}
-		r.closeRecord()
-		return 0, nil
+		return 0, r.closeRecord()
 	}
 	switch b := r.text.Window[0]; {
 	case isLetter(b):
 		r.setCase('A' | b&caseBit)
 	case r.column == 0 && b == '>' && !r.options.FASTQ:
-		r.closeRecord()
+		return 0, r.closeRecord()
 	case r.column == 0 && b == '+' && r.options.FASTQ:
-		r.closeRecord()
-		return 0, r.skipQualities()
+		if err := r.skipQualities(); err != nil {
+			return 0, err
+		}
+		return 0, r.closeRecord()
 	case r.column == 0 && b == '@' && r.options.FASTQ:
 		return 0, r.syntaxf(r.line, "the record has no + line")
 	case r.column > 0 && (b == '\n' || b == '\r'):
 		r.closeLine()
 		r.text.EndLine()
-	case r.emptyLine == 0 && !r.options.FASTQ && (b == '\n' || b == '\r'):
-		r.emptyLine, r.emptyEnd = r.text.Line, r.info.Length
+	case !r.empty && !r.options.FASTQ && (b == '\n' || b == '\r'):
+		r.empty, r.emptyEnd = true, r.info.Length
 		r.text.EndLine()
 	case r.column > 0 && isBlank(b):
 		return 0, r.skipBlanks()
 	case r.column == 0 && r.options.Numbers && (isDigit(b) || b == '/'):
 		return 0, r.skipNumber()
 	case isSymbol(b), r.options.AnySymbol && b > ' ' && b < 0x7f && b != '>' && (r.column > 0 || !IsComment(b)):
+		r.text.Settle()
 		p[0], r.text.Window = b, r.text.Window[1:]
 		r.column++
-		if isGap(b) {
+		if IsGap(b) {
 			r.gaps++
 			if r.options.DropGaps {
 				return 0, nil
 			}
 		}
+		r.text.Claim()
+		r.options.Residue.Text(1)
 		r.info.Length++
 		return 1, nil
 	case r.column > 0 && b == '>':
@@ -288,7 +295,6 @@ func (r *Reader) setCase(first byte) {
 }
 
 func (r *Reader) skipBlanks() error {
-	r.noteUntidy(r.text.Line)
 	for r.text.More() && isBlank(r.text.Window[0]) {
 		r.text.Window = r.text.Window[1:]
 	}
@@ -309,7 +315,6 @@ func (r *Reader) atLineEnd() bool {
 
 // skipNumber consumes a run of digits or of slashes, which must be a whole word.
 func (r *Reader) skipNumber() error {
-	r.noteUntidy(r.text.Line)
 	first := r.text.Window[0]
 	for r.text.More() && (r.text.Window[0] == first || isDigit(first) && isDigit(r.text.Window[0])) {
 		r.text.Window = r.text.Window[1:]
@@ -321,34 +326,20 @@ func (r *Reader) skipNumber() error {
 }
 
 func (r *Reader) closeLine() {
-	switch {
-	case r.width == 0:
-		r.width = r.column
-	case r.column > r.width:
-		r.noteUntidy(r.text.Line)
-	case r.column < r.width && r.shortLine == 0:
-		r.shortLine, r.shortEnd = r.text.Line, r.info.Length
-	}
-	r.column = 0
+	r.width, r.column = cmp.Or(r.width, r.column), 0
 }
 
-func (r *Reader) closeRecord() {
-	if r.column > 0 {
-		r.closeLine()
-	}
-	if r.shortLine != 0 && r.shortEnd < r.info.Length {
-		r.noteUntidy(r.shortLine)
-	}
-	if r.emptyLine != 0 && r.emptyEnd < r.info.Length {
-		r.noteUntidy(r.emptyLine)
-	} else {
-		r.info.BlankAfter = r.emptyLine != 0
-	}
+// closeRecord ends the record, to which all bytes so far belong.
+func (r *Reader) closeRecord() (err error) {
+	r.closeLine()
 	r.setCase('A')
 	if r.info.Length > r.width {
 		r.info.LineWidth = int(r.width)
 	}
-	r.open = false
+	r.info.BlankAfter, r.open = r.empty && r.emptyEnd == r.info.Length, false
+	r.text.Settle()
+	r.info.Residue, err = r.options.Residue.End(&r.info)
+	return err
 }
 
 // skipQualities consumes the + line and a score for each residue. Only their
@@ -373,13 +364,10 @@ func (r *Reader) skipQualities() error {
 			return r.syntaxf(r.line, "the record has %d residues but another number of quality scores", residues)
 		}
 	}
-	return nil
-}
-
-func (r *Reader) noteUntidy(line int64) {
-	if r.untidy == 0 || line < r.untidy {
-		r.untidy = line
+	// What precedes the next record goes with this one, since there may be no next.
+	for r.text.More() && r.skipFiller() {
 	}
+	return nil
 }
 
 func (r *Reader) syntaxf(line int64, format string, args ...any) error {

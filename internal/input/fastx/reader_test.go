@@ -19,7 +19,7 @@ import (
 type entry struct{ header, sequence string }
 
 // parse reads text through a window and into a buffer of the given sizes.
-func parse(t testing.TB, text string, options Options, window, chunk int) (entries []entry, infos []document.Info, untidy int64, err error) {
+func parse(t testing.TB, text string, options Options, window, chunk int) (entries []entry, infos []document.Info, err error) {
 	r := NewReader(bufio.NewReaderSize(strings.NewReader(text), window), options)
 	for err = r.Next(); err == nil; err = r.Next() {
 		var sequence bytes.Buffer
@@ -43,7 +43,7 @@ func parse(t testing.TB, text string, options Options, window, chunk int) (entri
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}
-	return entries, infos, r.Untidy(), err
+	return entries, infos, err
 }
 
 func wrap(s string, width int, end string) (lines string) {
@@ -78,7 +78,7 @@ func TestTidyFASTAComesBackByteForByte(t *testing.T) {
 			end := []string{"\n", "\r\n"}[random.IntN(2)]
 			text += ">" + e.header + end + wrap(e.sequence, random.IntN(70), end) + strings.Repeat(end, random.IntN(2))
 		}
-		entries, infos, untidy, err := parse(t, text, Options{}, 16+random.IntN(300), 1+random.IntN(200))
+		entries, infos, err := parse(t, text, Options{}, 16+random.IntN(300), 1+random.IntN(200))
 		for i, e := range entries {
 			end := map[bool]string{false: "\n", true: "\r\n"}[infos[i].CRLF]
 			restored += ">" + e.header + end + wrap(e.sequence, infos[i].LineWidth, end)
@@ -89,8 +89,8 @@ func TestTidyFASTAComesBackByteForByte(t *testing.T) {
 				t.Fatalf("%q is named %q", e.header, infos[i].Name)
 			}
 		}
-		if restored != text || untidy != 0 || err != nil {
-			t.Fatalf("%q came back as %q, untidy at %d, %v", text, restored, untidy, err)
+		if restored != text || err != nil {
+			t.Fatalf("%q came back as %q, %v", text, restored, err)
 		}
 	}
 }
@@ -111,19 +111,9 @@ func TestUntidyFilesGiveTheSameRecords(t *testing.T) {
 		if want[len(want)-1].sequence != "" {
 			text = strings.TrimSuffix(text, pick("", end))
 		}
-		got, _, _, err := parse(t, text, Options{FASTQ: fastq}, 16+random.IntN(300), 1+random.IntN(200))
+		got, _, err := parse(t, text, Options{FASTQ: fastq}, 16+random.IntN(300), 1+random.IntN(200))
 		if !slices.Equal(got, want) || err != nil {
 			t.Fatalf("%q: got %q, %v", text, got, err)
-		}
-	}
-}
-
-func TestUntidyLine(t *testing.T) {
-	for text, want := range map[string]int64{
-		">a\nAC\nAC\nA\n>b\nA": 0, ">a\nAC\nA\nAC\n": 3, ">a\nAC\nACG\n": 3, ">a\nAC \n": 2, ">a\nAC\n\n\n": 4, ">a\nAC\n\nAC\n": 3, ";c\n>a\n": 1, ">a\nAC\nA\n*\n": 3,
-	} {
-		if _, _, got, err := parse(t, text, Options{}, 64, 64); got != want || err != nil {
-			t.Errorf("%q: got line %d, %v; want %d", text, got, err, want)
 		}
 	}
 }
@@ -143,7 +133,7 @@ func TestSyntaxErrors(t *testing.T) {
 		"@a\nAC\n+\nII\nII\n":              "line 5: not valid FASTQ: found 'I' where a header",
 		">" + strings.Repeat("n", 1<<20+1): "line 1 is longer than the limit",
 	} {
-		if _, _, _, err := parse(t, text, Options{FASTQ: text[0] == '@'}, 64, 64); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, _, err := parse(t, text, Options{FASTQ: text[0] == '@'}, 64, 64); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %s", text, err, want)
 		}
 	}
@@ -188,8 +178,8 @@ func naiveFASTA(text string) (entries []entry) {
 // fuzzReader checks that the result does not depend on the sizes of buffers.
 func fuzzReader(t *testing.T, text string, options Options) ([]entry, error) {
 	_, _ = Detect([]byte(text), "")
-	got, _, _, err := parse(t, text, options, 4096, 4096)
-	again, _, _, errAgain := parse(t, text, options, 16, 1)
+	got, _, err := parse(t, text, options, 4096, 4096)
+	again, _, errAgain := parse(t, text, options, 16, 1)
 	if !slices.Equal(got, again) || fmt.Sprint(err) != fmt.Sprint(errAgain) {
 		t.Fatalf("got %q, %v, but with small buffers %q, %v", got, err, again, errAgain)
 	}

@@ -15,8 +15,8 @@ func isLetter(b byte) bool { return (b|caseBit)-'a' < 26 }
 func isBlank(b byte) bool  { return b == ' ' || b == '\t' }
 func isDigit(b byte) bool  { return b-'0' < 10 }
 
-// isGap reports whether b is one of the symbols with which aligners pad sequences.
-func isGap(b byte) bool { return b == '-' || b == '.' || b == '~' }
+// IsGap reports whether b is one of the symbols with which aligners pad sequences.
+func IsGap(b byte) bool { return b == '-' || b == '.' || b == '~' }
 
 // beginsWithBases reports whether the letters that begin text are all IUPAC codes
 // for nucleotides, or the X that masks one.
@@ -38,9 +38,12 @@ func IsComment(b byte) bool { return b == ';' || b == '#' }
 // isSymbol reports whether b is a gap, a stop or an unknown residue.
 func isSymbol(b byte) bool { return strings.IndexByte("-._~*?", b) >= 0 }
 
-// AreResidues reports whether text holds only letters, gaps and stops.
+// IsResidue reports whether b is a letter, a gap or a stop.
+func IsResidue(b byte) bool { return isLetter(b) || isSymbol(b) }
+
+// AreResidues reports whether text holds only residues.
 func AreResidues(text []byte) bool {
-	return !slices.ContainsFunc(text, func(b byte) bool { return !isLetter(b) && !isSymbol(b) })
+	return !slices.ContainsFunc(text, func(b byte) bool { return !IsResidue(b) })
 }
 
 func countBlanks(text []byte) int {

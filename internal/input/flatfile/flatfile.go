@@ -3,21 +3,22 @@
 //
 // A record begins with a LOCUS or ID line. Annotations follow, each under a
 // keyword at the start of a line, then the sequence in numbered lines after ORIGIN
-// or SQ, and last a line with //. Only the id, the description and the sequence
-// are kept.
+// or SQ, and last a line with //. The FASTA has the id, the description and the
+// sequence. All else goes to the record's residue.
 package flatfile
 
 import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/index/residue"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
@@ -89,13 +90,21 @@ func cutWord(line []byte) (word string, rest []byte) {
 	return string(line[:end]), bytes.TrimSpace(line[end:])
 }
 
-type reader struct {
+// A Reader gives FASTA.
+type Reader struct {
 	dialect
 	text *textfile.Scanner
 	warn func(message string, args ...any)
 	line []byte
 	out  bytes.Buffer // FASTA that has yet to be read
 	err  error
+
+	recorder *residue.Recorder
+	dropGaps bool
+	// ended has the residues that are complete, and have not been asked for.
+	ended []*io.SectionReader
+	// records counts those that have begun.
+	records int
 
 	// started says that a record has been met, if only the end of one.
 	started bool
@@ -112,23 +121,22 @@ type record struct {
 	description               []string
 	keyword                   string // of the annotation being read
 	inSequence                bool
+	taken                     bool  // the line just read is one of the sequence
 	stated, length            int64 // stated is -1 if the record gives no length
 }
 
-// NewReader returns the records of r, which is UTF-8 text in one of the formats,
-// as FASTA. It tells warn of records that lack some of their sequence.
-func NewReader(r *bufio.Reader, format string, warn func(message string, args ...any)) io.Reader {
-	return &reader{dialect: dialects[format], text: textfile.NewScanner(r), warn: warn}
+// NewReader returns the records of r, which is UTF-8 text in one of the formats, as FASTA
+// for a reader with the given options. It tells warn of records that lack some of their sequence.
+func NewReader(r *bufio.Reader, format string, options fastx.Options, warn func(message string, args ...any)) *Reader {
+	reader := &Reader{dialect: dialects[format], text: textfile.NewScanner(r), warn: warn, recorder: options.Residue, dropGaps: options.DropGaps}
+	reader.text.Passed = reader.recorder.Literal
+	return reader
 }
 
-func (r *reader) Read(p []byte) (int, error) {
-	for r.out.Len() < len(p) && r.err == nil {
-		r.line, r.err = r.text.NextLine(r.line, maxLine)
-		if r.err == nil {
-			r.err = r.take(r.line)
-		} else if errors.Is(r.err, io.EOF) {
-			r.err = cmp.Or(r.finish(), io.EOF)
-		}
+// Read stops once a residue is waiting, so that few are in memory.
+func (r *Reader) Read(p []byte) (int, error) {
+	for r.out.Len() < len(p) && r.err == nil && (r.out.Len() == 0 || len(r.ended) == 0) {
+		r.err = r.takeLine()
 	}
 	if r.out.Len() == 0 {
 		return 0, r.err
@@ -136,8 +144,62 @@ func (r *reader) Read(p []byte) (int, error) {
 	return r.out.Read(p)
 }
 
+// NextResidue returns that of the next record, which must have been read to its end. It
+// is nil if the record is cut short by an error.
+func (r *Reader) NextResidue() (next *io.SectionReader) {
+	if len(r.ended) > 0 {
+		next, r.ended = r.ended[0], r.ended[1:]
+	}
+	return next
+}
+
+func (r *Reader) takeLine() (err error) {
+	for r.text.EndLine() != "" {
+	}
+	switch {
+	case r.text.Failed():
+		return r.text.Err()
+	case !r.text.More():
+		r.text.Settle()
+		if err := r.finish(); err != nil {
+			return err
+		}
+		return cmp.Or(r.endResidue(), io.EOF)
+	}
+	if r.line, err = r.text.ClaimRest(r.line[:0], maxLine); err != nil {
+		return err
+	}
+	c, records := r.current, r.records
+	if err := r.take(r.line); err != nil {
+		return err
+	}
+	if r.records > max(records, 1) { // all that precedes a record's first line goes with the one before
+		err = r.endResidue()
+	}
+	if c != nil && c.taken {
+		c.taken = false
+		r.recorder.Sift(r.line, r.isIndexed)
+	} else {
+		r.recorder.Literal(r.line)
+	}
+	return err
+}
+
+func (r *Reader) isIndexed(b byte) bool {
+	return fastx.IsResidue(b) && (!r.dropGaps || !fastx.IsGap(b))
+}
+
+func (r *Reader) endResidue() error {
+	if r.records == 0 {
+		return nil
+	}
+	residue, err := r.recorder.End(&document.Info{Sequence: true})
+	r.ended = append(r.ended, residue)
+	return err
+}
+
 // take deals with one line.
-func (r *reader) take(line []byte) error {
+func (r *Reader) take(line []byte) error {
 	line = plainBlanks(bytes.TrimPrefix(line, []byte(textfile.BOM))) // files may have been joined
 	trimmed := bytes.TrimSpace(line)
 	c := r.current
@@ -165,7 +227,7 @@ func (r *reader) take(line []byte) error {
 }
 
 // begin starts a record if the line is the first of one.
-func (r *reader) begin(line []byte) {
+func (r *Reader) begin(line []byte) {
 	unindented := bytes.TrimLeft(line, " \t")
 	keyword, rest := cutWord(unindented)
 	if keyword != r.start {
@@ -182,13 +244,14 @@ func (r *reader) begin(line []byte) {
 		c.version = c.locus + "." + string(found[1])
 	}
 	r.current, r.started = c, true
+	r.records++
 }
 
 // warnOfOutside points out text that belongs to no record. The preamble of a
 // release file is not worth that.
-func (r *reader) warnOfOutside() {
+func (r *Reader) warnOfOutside() {
 	if r.outside != 0 && r.started {
-		r.warn("text outside "+r.name+" records is not kept; check that no record has lost its "+r.start+" line", "line", r.outside)
+		r.warn("text outside "+r.name+" records is not searched; check that no record has lost its "+r.start+" line", "line", r.outside)
 	}
 	r.outside = 0
 }
@@ -205,7 +268,7 @@ func firstID(text string) string {
 }
 
 // annotate takes a line before the sequence. One without a keyword continues the last.
-func (r *reader) annotate(keyword, text string) {
+func (r *Reader) annotate(keyword, text string) {
 	c := r.current
 	c.keyword = cmp.Or(keyword, c.keyword)
 	switch {
@@ -222,7 +285,7 @@ func (r *reader) annotate(keyword, text string) {
 
 func (c *record) id() string { return cmp.Or(c.version, c.accession, c.locus) }
 
-func (r *reader) writeHeader() {
+func (r *Reader) writeHeader() {
 	c := r.current
 	header := c.id()
 	if header != "" && len(c.description) > 0 {
@@ -233,13 +296,14 @@ func (r *reader) writeHeader() {
 }
 
 // takeResidues copies a line of the sequence without its blanks and numbers.
-func (r *reader) takeResidues(line []byte) error {
+func (r *Reader) takeResidues(line []byte) error {
 	c := r.current
+	c.taken = true
 	for i, b := range line {
 		switch {
 		case b == ' ' || b == '\t' || '0' <= b && b <= '9':
 			continue
-		case !fastx.AreResidues(line[i : i+1]):
+		case !fastx.IsResidue(b):
 			return r.syntaxf(r.text.Line, "found %q in a sequence", line[i:i+1])
 		}
 		r.out.WriteByte(b)
@@ -251,7 +315,7 @@ func (r *reader) takeResidues(line []byte) error {
 	return nil
 }
 
-func (r *reader) end() {
+func (r *Reader) end() {
 	c := r.current
 	switch {
 	case !c.inSequence:
@@ -269,7 +333,7 @@ func (r *reader) end() {
 }
 
 // finish deals with the end of the file.
-func (r *reader) finish() error {
+func (r *Reader) finish() error {
 	switch c := r.current; {
 	case c != nil && c.inSequence && c.length == c.stated: // only the last // is missing
 		r.end()
@@ -282,6 +346,6 @@ func (r *reader) finish() error {
 	return nil
 }
 
-func (r *reader) syntaxf(line int64, format string, args ...any) error {
+func (r *Reader) syntaxf(line int64, format string, args ...any) error {
 	return fmt.Errorf("line %d: not valid %s: %s", line, r.name, fmt.Sprintf(format, args...))
 }

@@ -144,10 +144,11 @@ func (s *Reader) Head() ([]byte, error) {
 // DecodeText makes s give UTF-8 without a byte-order mark.
 func (s *Reader) DecodeText() error {
 	head, err := s.Head()
-	if e := textfile.Wide(head); e != nil {
+	if e := textfile.Marked(head); e != nil {
+		_, _ = s.Discard(len(e.Mark)) // cannot fail: these bytes are buffered
 		s.Stack(e.Reader(s.Reader))
 	} else if bytes.HasPrefix(head, []byte(textfile.BOM)) {
-		_, _ = s.Discard(len(textfile.BOM)) // cannot fail: these bytes are buffered
+		_, _ = s.Discard(len(textfile.BOM))
 	}
 	return err
 }

@@ -43,6 +43,9 @@ func (c *Catalog) OpenBED(ctx context.Context, path string, stdin io.Reader, not
 	}
 	return func() (Region, error) {
 		r, err := b.next()
+		for c.passOver(r, err) {
+			r, err = b.next()
+		}
 		if err == nil {
 			r = c.named(r)
 		}

@@ -4,6 +4,7 @@
 package catalog
 
 import (
+	"errors"
 	"math"
 	"math/bits"
 	"slices"
@@ -18,6 +19,12 @@ import (
 
 // A Catalog is not safe for concurrent use.
 type Catalog struct {
+	// Missing, if set, is told of each name in a list that no document has. The name is
+	// then passed over.
+	Missing func(error)
+	// Lost marks the documents that damage has taken, or is nil. Nothing selects them.
+	Lost []bool
+
 	index *query.Index
 	// namesakes has the names that several documents share, so that labelling
 	// all of them takes one lookup.
@@ -44,7 +51,7 @@ func New(index *query.Index) *Catalog {
 // Fork returns a Catalog for another goroutine, which shares with c what is
 // costly to set up. Several goroutines may call it at once.
 func (c *Catalog) Fork() *Catalog {
-	return &Catalog{index: c.index, namesakes: map[string][]int{}, readDirectory: c.readDirectory}
+	return &Catalog{Lost: c.Lost, index: c.index, namesakes: map[string][]int{}, readDirectory: c.readDirectory}
 }
 
 // Err returns the first error in reading the index. Once there is one, the
@@ -55,6 +62,18 @@ func (c *Catalog) keep(err error) {
 	if c.err == nil {
 		c.err = err
 	}
+}
+
+// IsLost reports whether damage has taken a document.
+func (c *Catalog) IsLost(document int) bool { return c.Lost != nil && c.Lost[document] }
+
+// passOver reports whether a list goes on without a region that was looked up.
+func (c *Catalog) passOver(r Region, err error) bool {
+	if c.Missing != nil && errors.Is(err, errUnknown) {
+		c.Missing(err)
+		return true
+	}
+	return err == nil && c.IsLost(r.Doc)
 }
 
 // Len returns the number of documents.

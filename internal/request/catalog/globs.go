@@ -38,7 +38,7 @@ func (c *Catalog) selectGlobs(ctx context.Context, patterns []string) (documents
 	}
 	for number := range c.index.NumDocuments() {
 		included, excluded := c.apply(globs, number)
-		if (included || onlyExclusions) && !excluded {
+		if (included || onlyExclusions) && !excluded && !c.IsLost(number) {
 			documents = append(documents, number)
 		}
 		if len(globs) > 0 {

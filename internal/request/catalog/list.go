@@ -33,7 +33,9 @@ func (p Part) ReadList(ctx context.Context, path string, stdin io.Reader) ([]Reg
 			text, _, _ := bytes.Cut(line, []byte("\t"))
 			r, err = p.region(string(text))
 		}
-		if err != nil {
+		if p.passOver(r, err) {
+			continue
+		} else if err != nil {
 			return nil, fmt.Errorf("%s, line %d: %w", source.Name(path), lines.Line, err)
 		}
 		list = append(list, r)

@@ -46,9 +46,10 @@ func (p Part) region(text string) (Region, error) {
 
 // Regions returns the regions that texts name.
 func (p Part) Regions(texts []string) (list []Region, err error) {
-	list = make([]Region, len(texts))
-	for i, text := range texts {
-		if list[i], err = p.region(text); err != nil {
+	for _, text := range texts {
+		if r, err := p.region(text); p.passOver(r, err) {
+			continue
+		} else if list = append(list, r); err != nil {
 			return nil, err
 		}
 	}

@@ -50,7 +50,7 @@ func TestEverySpellingGivesTheSamePatterns(t *testing.T) {
 			text := strings.ReplaceAll(sample, "\n", end)
 			wide := strings.Join(strings.Split(text, ""), "\x00")
 			for _, text := range []string{
-				text, "\ufeff" + text, end + text + end, strings.TrimSuffix(text, end), "\xff\xfe" + wide + "\x00", "\xfe\xff\x00" + wide, wide + "\x00",
+				text, "\ufeff" + text, end + text + end, strings.TrimSuffix(text, end), "\xff\xfe" + wide + "\x00", "\xfe\xff\x00" + wide,
 			} {
 				if got, err := read(t, text, Options{}); got != want || err != nil {
 					t.Errorf("%q: got %q, %v; want %q", text, got, err, want)

@@ -16,10 +16,14 @@ type Scanner struct {
 	Window []byte
 	// Line is the number, from 1, of the line in which Window begins.
 	Line int64
+	// Passed, if set, is given all that is consumed, in order, except for what the parser
+	// claims. It has been given all of that once Settle returns.
+	Passed func([]byte)
 
-	r    *bufio.Reader
-	lent int // the length that Window had when it was filled
-	err  error
+	unsettled []byte // Window as it was when it was last settled or filled
+	r         *bufio.Reader
+	lent      int // the length that Window had when it was filled
+	err       error
 }
 
 // NewScanner returns a Scanner that takes over r.
@@ -32,13 +36,38 @@ func (s *Scanner) fill() bool {
 	if s.err != nil {
 		return false
 	}
+	s.Settle()
 	_, _ = s.r.Discard(s.lent) // cannot fail: these bytes are buffered
 	if _, s.err = s.r.Peek(1); s.err != nil {
 		return false
 	}
 	s.lent = s.r.Buffered()
 	s.Window, _ = s.r.Peek(s.lent)
+	s.unsettled = s.Window
 	return true
+}
+
+// Settle gives Passed what has been consumed.
+func (s *Scanner) Settle() {
+	if consumed := s.Claim(); s.Passed != nil && len(consumed) > 0 {
+		s.Passed(consumed)
+	}
+}
+
+// Claim returns what has been sliced off Window since Settle, and keeps it from Passed.
+func (s *Scanner) Claim() []byte {
+	consumed := s.unsettled[:len(s.unsettled)-len(s.Window)]
+	s.unsettled = s.Window
+	return consumed
+}
+
+// ClaimRest is Rest for bytes that are not to be passed.
+func (s *Scanner) ClaimRest(dst []byte, limit int) ([]byte, error) {
+	s.Settle()
+	passed := s.Passed
+	defer func() { s.unsettled, s.Passed = s.Window, passed }()
+	s.Passed = nil
+	return s.Rest(dst, limit)
 }
 
 // Err returns why More was false: io.EOF, or the reader's error.

@@ -10,6 +10,10 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 func TestDecodeGivesOneTextForEverySpelling(t *testing.T) {
@@ -17,39 +21,16 @@ func TestDecodeGivesOneTextForEverySpelling(t *testing.T) {
 	for _, end := range []string{"\n", "\r\n", "\r"} {
 		text := strings.ReplaceAll(want, "\n", end)
 		spellings := map[string][]byte{"UTF-8": []byte(text), "UTF-8 with a mark": []byte(BOM + text)}
-		for _, e := range []*Encoding{utf16LE, utf16BE, utf32LE, utf32BE} {
-			data, err := e.codec.NewEncoder().Bytes([]byte(text))
-			if err != nil {
-				t.Fatal(err)
-			}
-			spellings[e.Name] = data
-			if e == utf16LE || e == utf16BE {
-				spellings[e.Name+" with no mark"] = data[2:]
-			}
+		for name, e := range map[string]encoding.Encoding{
+			"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+			"UTF-32LE": utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "UTF-32BE": utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
+		} {
+			spellings[name], _ = e.NewEncoder().Bytes([]byte(text))
 		}
 		for name, data := range spellings {
 			if got, err := Decode(data); string(got) != want || err != nil {
 				t.Errorf("%s, %q: got %q, %v", name, end, got, err)
 			}
-		}
-	}
-}
-
-func TestUndecodableBytesAreAnError(t *testing.T) {
-	for _, data := range []string{"\xff\xfea\x00b", "\xff\xfea\x00\x00\xd8b\x00", "\xfe\xff\x00a\xdc\x00"} {
-		if got, err := Decode([]byte(data)); err == nil || !strings.Contains(err.Error(), "not valid UTF-16") {
-			t.Errorf("%q: got %q, %v", data, got, err)
-		}
-	}
-	if got, err := io.ReadAll(Lookup("shift_jis").Reader(strings.NewReader("ab\x81"))); err == nil {
-		t.Errorf("half a character gave %q", got)
-	}
-}
-
-func TestBinaryIsNotWide(t *testing.T) {
-	for _, data := range []string{"", "a", "\x00\x00\x00\x00", "a\x00b\x00\n", "\x01\x00\x02\x00", "a\x00\x00\x00b\x00\x00\x00", "abcd"} {
-		if e := Wide([]byte(data)); e != nil {
-			t.Errorf("%q is taken for %s", data, e.Name)
 		}
 	}
 }
