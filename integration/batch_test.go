@@ -165,15 +165,15 @@ func TestBatchSurvivesTasksDeliveredTwice(t *testing.T) {
 
 func TestBatchReportsABadTaskOnce(t *testing.T) {
 	y := newQueueYard(t)
-	writeFile(t, y.dir, "fastq.txt", strings.Repeat("@read\nACGTACGT\n+\nIIIIIIII\n", 2))
+	writeFile(t, y.dir, "failed.fa", "<html>404</html>\n")
 	writeFile(t, y.dir, "bad.gz", "\x1f\x8b\x08"+strings.Repeat("\x00", 4096))
-	y.writeJobs("[jobs.bad]\ninput.paths = ['fastq.txt', 'bad.gz']\n" +
-		"[jobs.found]\ninput.paths = ['fastq.txt']\ngrid.use = 'std/scan'\n" +
-		"[jobs.runs]\ninput.paths = ['fastq.txt']\nbuilder = {use = 'gate/command', options = {format = 'text', command = ['touch', 'ran']}}\n")
+	y.writeJobs("[jobs.bad]\ninput.paths = ['failed.fa', 'bad.gz']\n" +
+		"[jobs.found]\ninput.paths = ['failed.fa']\ngrid.use = 'std/scan'\n" +
+		"[jobs.runs]\ninput.paths = ['failed.fa']\nbuilder = {use = 'gate/command', options = {format = 'text', command = ['touch', 'ran']}}\n")
 	worker := y.worker()
 	got := y.start(nil, "batch", "run", "b.toml").wait()
 	for _, once := range []string{
-		"job bad, task 2: ", "attempt 3 of 3: bad.gz: cannot decode the gzip data", "3 of 4 jobs failed", "duplicate document names",
+		"job bad, task 2: ", "attempt 3 of 3: bad.gz: cannot decode the gzip data", "3 of 4 jobs failed", "named like sequences",
 		`does not allow the plugin "std"`, `does not allow the command ["touch" "ran"]`,
 	} {
 		if strings.Count(got.stdout+got.stderr, once) != 1 || got.status != 2 {

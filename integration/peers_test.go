@@ -49,13 +49,14 @@ func TestLocateAgreesWithSeqkit(t *testing.T) {
 	testkit.NeedTool(t, "seqkit")
 	rng := rand.New(rand.NewPCG(1, 1))
 	dir, sequences := buildGenomes(t, rng)
-	patterns := ">palindrome\nACGT\n>codes\nRY\n"
+	patterns := ">codes\nRYY\n"
 	for i := range 60 {
-		patterns += fmt.Sprintf(">p%d\n%s\n", i, sequences[i%8][rng.IntN(900):][:2+rng.IntN(1<<(i%7))])
+		// Seqkit counts a palindrome twice, and a pattern of odd length is none.
+		patterns += fmt.Sprintf(">p%d\n%s\n", i, sequences[i%8][rng.IntN(900):][:3+rng.IntN(1<<(i%7))&^1])
 	}
 	writeFile(t, dir, "p.fa", patterns)
 	for ours, theirs := range map[string]string{"--both-strands": "--bed", "--both-strands=false": "--only-positive-strand"} {
-		got := mustRun(t, dir, "gidx-pipe", "locate", "g.gidx", "-f", "p.fa", ours)
+		got := mustRun(t, dir, "gidx-pipe", "locate", "g.gidx", "-f", "p.fa", "--literal", ours)
 		want := mustRun(t, dir, "seqkit", "locate", "--seq-type", "dna", "--ignore-case", "--bed", theirs, "-f", "p.fa", "g.fa")
 		if ours != "--both-strands" {
 			want = strings.ReplaceAll(want, "\t0\t+\n", "\n")

@@ -38,8 +38,7 @@ func (paths Indexes) open(ctx context.Context, p *Pipeline, output string) (docu
 			return nil, errors.Join(err, d.Close())
 		}
 		for _, f := range files {
-			f.First += documents
-			d.listed = append(d.listed, f)
+			d.listed = append(d.listed, f.Shifted(documents))
 		}
 		documents += file.Documents
 		d.history = history.Merge(d.history, recorded)

@@ -9,7 +9,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/history"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
-	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/internal/update"
 )
 
@@ -30,18 +29,16 @@ type revision struct {
 
 func revisionOf(old *indexfile.File, decided update.Revision) *revision {
 	v := &revision{file: old, files: decided.Files, removed: make([]bool, old.Documents), renamed: map[int]func(*document.Info){}}
-	for _, f := range decided.Dropped {
-		for number := range f.Documents {
-			v.removed[f.First+number] = true
-		}
+	for number, stays := range decided.Stays {
+		v.removed[number] = !stays
 	}
 	for i, f := range decided.Moved {
 		was := decided.Was[i].Path
 		rename := func(info *document.Info) {
-			if id, bySource := strings.CutPrefix(info.Name, input.Stem(was)+"#"); info.Name == was {
+			if id, bySource := strings.CutPrefix(info.Name, document.Stem(was)+"#"); info.Name == was {
 				info.Name = f.Path
 			} else if bySource && !strings.HasPrefix(info.Header, info.Name) {
-				info.Name = input.Stem(f.Path) + "#" + id
+				info.Name = document.Stem(f.Path) + "#" + id
 			}
 			info.Source, info.Archive = f.Path, f.Archive
 		}
@@ -93,8 +90,8 @@ func (r *run) copySegment(ctx context.Context, b rebuilding) (err error) {
 	return r.out.CopySegment(ctx, b.stored, table)
 }
 
-// filesWithout returns the files that keep a document, or never had one, with their new
-// numbers. A folder goes with the last thing in it.
+// filesWithout returns the files with their new numbers, less those that lose a document
+// and keep only what others share. A folder goes with the last thing in it.
 func filesWithout(files []document.File, removed []bool) (kept []document.File) {
 	before := make([]int, len(removed)+1) // for each document, how many before it stay
 	for number, gone := range removed {
@@ -102,22 +99,35 @@ func filesWithout(files []document.File, removed []bool) (kept []document.File) 
 			before[number+1]++
 		}
 	}
+	shared := map[int]bool{}
+	for _, f := range files {
+		for _, s := range f.Shared {
+			shared[s.Document] = true
+		}
+	}
 	// A folder is true if something in it stays, and false if all in it goes.
 	folders := map[string]bool{}
 	for _, f := range slices.Backward(files) {
-		name, left := path.Clean(document.WholePath(f.Archive, f.Path)), before[f.First+f.Documents]-before[f.First]
-		stays := left > 0 || f.Documents == 0
+		name, lost, needed := path.Clean(document.WholePath(f.Archive, f.Path)), false, false
+		for number, borrowed := range f.Records {
+			lost, needed = lost || removed[number], needed || !removed[number] && (borrowed != nil || !shared[number])
+		}
+		stays := needed || !lost
 		if holds, known := folders[name]; f.Mode.IsDir() && known {
 			stays = holds
 		}
 		for dir := path.Dir(name); dir != name && !folders[dir]; name, dir = dir, path.Dir(dir) {
 			folders[dir] = stays
 		}
-		if left < f.Documents && f.Loss != document.Damaged {
+		if lost && f.Loss != document.Damaged {
 			f.Loss, f.Parts = document.Removed, nil
 		}
-		if f.First, f.Documents = before[f.First], left; stays {
-			kept = append(kept, f)
+		f.Shared = slices.DeleteFunc(slices.Clone(f.Shared), func(s document.Shared) bool { return removed[s.Document] })
+		for i := range f.Shared {
+			f.Shared[i].After = before[f.First+f.Shared[i].After] - before[f.First]
+		}
+		if f.Documents = before[f.First+f.Documents] - before[f.First]; stays {
+			kept = append(kept, f.Renumbered(func(number int) int { return before[number] }))
 		}
 	}
 	slices.Reverse(kept)

@@ -63,7 +63,7 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 	var u *update.Update
 	if err := r.guard(ctx, Step{Stage: stageInput}, func() (err error) { // reading a pipe may block
 		if in, err = r.list(ctx, source, replace); err == nil {
-			u, err = r.decide(ctx, index, in, replace)
+			u, err = r.decide(ctx, old, index, in, replace)
 		}
 		return err
 	}); err != nil {
@@ -71,6 +71,7 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 	}
 	decided, log := u.Revision(), hclog.FromContext(ctx)
 	r.report.Skipped += logFiles(log, "skipping", decided.Skipped)
+	r.report.Skipped += decided.SharedRecords
 	r.report.Replaced = logFiles(log, "replacing", decided.Dropped)
 	logFiles(log, "adding", decided.Added)
 	if !decided.Changed && (replace || !slices.ContainsFunc(in.units, isAlwaysAdded)) {
@@ -107,7 +108,7 @@ func errUnread(stream *input.Stream) error {
 	return nil
 }
 
-func (r *run) decide(ctx context.Context, index *query.Index, in *listing, replace bool) (*update.Update, error) {
+func (r *run) decide(ctx context.Context, old *indexfile.File, index *query.Index, in *listing, replace bool) (*update.Update, error) {
 	u, err := update.New(ctx, index, update.PlacesOf(r.path, in.config.Dir))
 	if err != nil {
 		return nil, err
@@ -121,7 +122,7 @@ func (r *run) decide(ctx context.Context, index *query.Index, in *listing, repla
 	case err != nil:
 		return nil, err
 	case !replace:
-		return u, u.SkipKnown()
+		return u, u.SkipKnown(ctx, old.Info)
 	}
 	return u, cmp.Or(errUnread(stream), u.ReplaceSources(r.Force))
 }

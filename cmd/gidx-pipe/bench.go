@@ -63,8 +63,7 @@ func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, ar
 	if err != nil {
 		return nil, err
 	}
-	target := patterns.Target{Index: index, Documents: stats.Documents, Sequences: stats.Sequences}
-	patterns.CheckArgs(ctx, list, target, a.notify)
+	target := patterns.Target{Contents: query.Contents{Nucleotides: stats.Sequences > 0, Text: stats.Sequences < stats.Documents}}
 	next, err := a.openPatterns(ctx, f, target)
 	if err != nil {
 		return nil, err

@@ -51,14 +51,14 @@ func (f *configFlags) addStageFlags(cmd *cobra.Command) {
 	standsFor(cmd, "memory", "memory")
 }
 
-// addInputFlags adds those for some keys of [input], or for all.
+// addInputFlags adds those for some keys of [input], or for all whose names are free.
 func addInputFlags(cmd *cobra.Command, keys ...string) {
 	flags := cmd.Flags()
 	for _, option := range input.Options {
-		if option.Help == "" || keys != nil && !slices.Contains(keys, option.Key) {
+		name := strings.ReplaceAll(option.Key, "_", "-")
+		if option.Help == "" || keys != nil && !slices.Contains(keys, option.Key) || flags.Lookup(name) != nil {
 			continue
 		}
-		name := strings.ReplaceAll(option.Key, "_", "-")
 		switch option.Get(input.Config{}).(type) {
 		case bool:
 			flags.Bool(name, false, option.Help)

@@ -39,7 +39,6 @@ func (f *compareFlags) add(cmd *cobra.Command) {
 	standsFor(cmd, "threads", "threads")
 	flags.String("memory", "", "memory budget of each build, a `SIZE` such as 2GiB")
 	standsFor(cmd, "memory", "memory")
-	addInputFlags(cmd)
 
 	f.patterns.addFile(cmd)
 	f.patterns.addHex(cmd)
@@ -53,6 +52,7 @@ func (f *compareFlags) add(cmd *cobra.Command) {
 	flags.DurationVar(&f.duration, "duration", compare.DefaultDuration, "repeat each query measurement for about this `TIME`")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	flags.StringVar(&f.html, "html", "", "also write a page with plots to `FILE`")
+	addInputFlags(cmd)
 }
 
 // check finds what would otherwise fail only after a build.

@@ -16,13 +16,13 @@ func (a *app) docsCommand() *cobra.Command {
 		Long: `Print each document's name and length, or with a pattern the name and number of
 hits of each document that holds it. With -f each row starts with its pattern's id.
 
-Documents that share a name are shown as name#1, name#2 and so on, here and in
-every other command. A document's source is the file or archive member that it
-came from, such as the assembly of a contig.`,
+A sample is a genome of a file of genomes, or else a file, such as an assembly. A source
+is always a file. A contig whose id other samples use is shown as SAMPLE#ID, here and in
+every other command, and other documents that share a name as name#1, name#2 and so on.`,
 		Example: `  gidx-pipe docs history.gidx --glob '*.go'
-  gidx-pipe docs genomes.gidx --both-strands ACGTTGCA
-  gidx-pipe docs assemblies.gidx --by-source --both-strands -f genes.fa
-  gidx-pipe docs assemblies.gidx --by-source --without ACGTTGCA`,
+  gidx-pipe docs genomes.gidx ACGTTGCA
+  gidx-pipe docs assemblies.gidx --by-sample -f primers.fa
+  gidx-pipe docs assemblies.gidx --by-sample --without ACGTTGCA`,
 		Args: indexArgs("PATTERN", 0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options.IDs = flags.file != ""
@@ -40,9 +40,10 @@ came from, such as the assembly of a contig.`,
 	flags.add(cmd)
 	flags.addFile(cmd)
 	cmd.Flags().BoolVar(&options.BySource, "by-source", false, "print a row for each source, with the sum of its documents")
+	cmd.Flags().BoolVar(&options.BySample, "by-sample", false, "print a row for each sample, with the sum of its documents")
 	cmd.Flags().BoolVar(&options.Without, "without", false, "list those that have no hit")
 	cmd.Flags().BoolVar(&files, "files", false, "list the files as extract --to restores them: path, size, mode, time and a note")
-	for _, other := range []string{"by-source", "without", "file"} {
+	for _, other := range []string{"by-source", "by-sample", "without", "file"} {
 		cmd.MarkFlagsMutuallyExclusive("files", other)
 	}
 	return cmd

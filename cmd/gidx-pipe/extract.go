@@ -104,8 +104,8 @@ func (f *extractFlags) validate(cmd *cobra.Command, regions []string) error {
 	switch {
 	case ways > 1:
 		return usagef("name what to extract in one way: regions, --doc, --file, --bed or --glob")
-	case given("bed") && given("source"):
-		return usagef("--bed names its documents itself, and takes no --source")
+	case given("bed") && (given("source") || given("sample")):
+		return usagef("--bed names its documents itself, and takes no --source or --sample")
 	case f.to.BySource && !given("to"):
 		return usagef("--by-source needs --to; to print one source, use --source")
 	case !given("doc") && (given("offset") || given("length")):
@@ -126,7 +126,7 @@ func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) err
 	if err := grammarfile.CheckFormat(f.grammar); err != nil {
 		return usagef("%v", err)
 	}
-	if len(regions) > 0 || slices.ContainsFunc([]string{"doc", "file", "bed", "glob", "source", "by-source", "raw", "reverse-complement", "line-width", "json"}, given) {
+	if len(regions) > 0 || slices.ContainsFunc([]string{"doc", "file", "bed", "glob", "source", "sample", "by-source", "raw", "reverse-complement", "line-width", "json"}, given) {
 		return usagef("--grammar writes the grammar of all documents, and takes only --to and --force")
 	}
 	if f.to.Dir != "" && os.IsPathSeparator(f.to.Dir[len(f.to.Dir)-1]) {
@@ -139,14 +139,14 @@ func (f *extractFlags) validateGrammar(cmd *cobra.Command, regions []string) err
 }
 
 func (a *app) extract(ctx context.Context, f *extractFlags, c *catalog.Catalog, texts []string) error {
-	part, err := c.Within(ctx, f.selection.Sources)
+	part, err := c.Within(ctx, f.selection)
 	if err != nil {
 		return err
 	}
 	var list []catalog.Region
 	switch {
 	case f.bed != "":
-		bed, err := c.OpenBED(ctx, f.bed, a.stdin, a.notify)
+		bed, err := c.OpenBED(ctx, f.bed, a.stdin)
 		if err != nil {
 			return err
 		}
@@ -159,9 +159,10 @@ func (a *app) extract(ctx context.Context, f *extractFlags, c *catalog.Catalog, 
 	case len(texts) > 0:
 		list, err = part.Regions(texts)
 	default:
-		if list, err = c.Whole(ctx, f.selection, a.notify); err == nil && f.meansFiles(list) {
+		if list, err = c.Whole(ctx, f.selection, a.notify); err == nil && f.meansFiles(c, list) {
 			return restore.Files(ctx, f.Index.Index, c, f.selection, f.to)
 		}
+		f.OwnHeaders = len(f.selection.Sources) > 0 && len(list) > 0 && c.Source(list[0].Doc) == c.Source(list[len(list)-1].Doc)
 	}
 	switch {
 	case err != nil:
@@ -173,9 +174,11 @@ func (a *app) extract(ctx context.Context, f *extractFlags, c *catalog.Catalog, 
 }
 
 // meansFiles reports whether the documents that were selected stand for their files.
-func (f *extractFlags) meansFiles(selected []catalog.Region) bool {
+func (f *extractFlags) meansFiles(c *catalog.Catalog, selected []catalog.Region) bool {
 	isSequence := func(r catalog.Region) bool { d, _ := f.Index.Document(r.Doc); return d.Sequence } // reading it will fail too
-	return f.to.Dir != "" && !f.Raw && !f.Reverse && f.Width < 0 && (len(f.selection.Globs) == 0 || !slices.ContainsFunc(selected, isSequence))
+	isRecord := func(r catalog.Region) bool { return len(f.selection.Samples) > 0 && c.Sample(r.Doc).IsRecord }
+	return f.to.Dir != "" && !f.Raw && !f.Reverse && f.Width < 0 && !slices.ContainsFunc(selected, isRecord) &&
+		(len(f.selection.Globs) == 0 || !slices.ContainsFunc(selected, isSequence))
 }
 
 func (a *app) printRegions(ctx context.Context, f *extractFlags, regions request.Stream[catalog.Region]) error {

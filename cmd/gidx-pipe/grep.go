@@ -17,7 +17,7 @@ import (
 type grepFlags struct {
 	indexFlags
 	grepPatternFlags
-	invert, noNames, json bool
+	invert, noNames, numbers, json bool
 	// These are negative unless they were given.
 	before, after, around, most int64
 	color                       string
@@ -31,8 +31,8 @@ func (a *app) grepCommand() *cobra.Command {
 		Use:   "grep INDEX (PATTERN | -e PATTERN... | -f FILE...)",
 		Short: "Print the lines that match a string or a regular expression",
 		Long: `Print document:line number:line for each line that matches, as GNU grep does
-with -a -n -H in a UTF-8 locale. A pattern is a fixed string, or with -E a regular
-expression. If there are several, or one has several lines, any of them matches.`,
+with -a -n -H in a UTF-8 locale. A pattern is a basic regular expression, with -E an
+extended one, and with -F a fixed string. If there are several, or one has several lines, any of them matches.`,
 		Example: `  gidx-pipe grep logs.gidx -C 2 'connection refused'
   gidx-pipe grep logs.gidx -iE 'error|timed? ?out'
   gidx-pipe grep history.gidx -lw --glob '*.go' TODO
@@ -53,13 +53,14 @@ expression. If there are several, or one has several lines, any of them matches.
 	flags.VarP(natural(&f.after), "after-context", "A", "print N lines after each match")
 	flags.VarP(natural(&f.before), "before-context", "B", "print N lines before each match")
 	flags.VarP(natural(&f.around), "context", "C", "print N lines before and after each match")
-	settingFlag(flags, &f.noNames, true, "no-filename", "h", "leave out the documents' names")
+	settingFlag(flags, &f.noNames, true, "no-filename", "h", "print bare lines, without names or numbers")
 	settingFlag(flags, &f.noNames, false, "with-filename", "H", "print the documents' names, which is the default")
 	flags.Bool("help", false, "help for grep; -h without a pattern prints it too")
 	flags.BoolVar(&f.json, "json", false, "print JSON Lines")
 	choiceFlag(cmd, flags, &f.color, "color", "highlight matches", "auto", "always", "never")
 	flags.Lookup("color").NoOptDefVal = "auto"
-	for _, habit := range [][2]string{{"line-number", "n"}, {"text", "a"}, {"recursive", "r"}} {
+	flags.BoolVarP(&f.numbers, "line-number", "n", false, "print the lines' numbers even with -h")
+	for _, habit := range [][2]string{{"text", "a"}, {"recursive", "r"}} {
 		flags.BoolP(habit[0], habit[1], false, "always on, and accepted for habit's sake")
 	}
 	f.addGlob(cmd)
@@ -147,7 +148,7 @@ func (f *grepFlags) options() request.GrepOptions {
 
 func (a *app) grepOutput(f *grepFlags) request.Output {
 	out := a.output(&f.indexFlags, f.json)
-	out.Terminal, out.NoNames = a.terminal, f.noNames
+	out.Terminal, out.NoNames, out.NoNumbers = a.terminal, f.noNames, f.noNames && !f.numbers
 	out.Color = f.color == "always" || f.color == "auto" && a.terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
 	return out
 }
@@ -159,7 +160,7 @@ func (a *app) grep(ctx context.Context, args []string, f *grepFlags) error {
 	}
 	r := request.Request{Kind: request.Grep, Mode: f.mode, Grep: f.options()}
 	for _, p := range list {
-		if len(args) > 1 && len(p.text) == 0 && f.mode == (query.Mode{}) && !f.invert {
+		if len(args) > 1 && len(p.text) == 0 && (f.mode == query.Mode{} || f.mode == query.Mode{Regex: true, Basic: true}) && !f.invert {
 			return errors.New("the pattern is empty or has an empty line, which would match every line: give it with -e if that is meant, and use locate for text that spans lines")
 		}
 		r.Patterns = append(r.Patterns, patterns.Pattern{ID: string(p.text), Text: p.text})
@@ -168,9 +169,6 @@ func (a *app) grep(ctx context.Context, args []string, f *grepFlags) error {
 		found, err := search.Print(ctx, a.grepOutput(f), nil)
 		if bad, ok := errors.AsType[*query.PatternError](err); ok {
 			return list[bad.Pattern].blame(bad.Err)
-		}
-		if err == nil && !found && f.most != 0 && !f.silent && !f.invert {
-			a.explainMiss(ctx, &f.grepPatternFlags, r.Patterns, search.Target())
 		}
 		return matched(found, err)
 	})

@@ -16,17 +16,18 @@ import (
 
 // grepPatternFlags say what grep searches for.
 type grepPatternFlags struct {
-	given, files []string
-	mode         query.Mode
-	fixed, hex   bool
+	given, files      []string
+	mode              query.Mode
+	fixed, basic, hex bool
 }
 
 func (f *grepPatternFlags) addPatterns(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&f.given, "regexp", "e", nil, "search for `PATTERN`; repeatable")
 	flags.StringArrayVarP(&f.files, "file", "f", nil, "search for each line of `FILE`; - is standard input; repeatable")
-	flags.BoolVarP(&f.mode.Regex, "extended-regexp", "E", false, "patterns are regular expressions")
-	flags.BoolVarP(&f.fixed, "fixed-strings", "F", false, "patterns are fixed strings, which is the default")
+	flags.BoolVarP(&f.mode.Regex, "extended-regexp", "E", false, "patterns are extended regular expressions")
+	flags.BoolVarP(&f.basic, "basic-regexp", "G", false, "patterns are basic regular expressions, which is the default")
+	flags.BoolVarP(&f.fixed, "fixed-strings", "F", false, "patterns are fixed strings")
 	flags.BoolVarP(&f.mode.IgnoreCase, "ignore-case", "i", false, "match letters in any case")
 	flags.BoolVarP(&f.mode.Word, "word-regexp", "w", false, "match only whole words")
 	flags.BoolVarP(&f.mode.Line, "line-regexp", "x", false, "match only whole lines")
@@ -52,8 +53,11 @@ func (p grepPattern) blame(err error) error {
 // grepPatterns returns the patterns of the arguments, of -e and of -f. Like
 // grep, it takes each line as it stands.
 func (a *app) grepPatterns(ctx context.Context, f *grepPatternFlags, args []string) (list []grepPattern, err error) {
-	if f.fixed && f.mode.Regex {
-		return nil, usagef("give -E or -F, not both")
+	if f.fixed && f.mode.Regex || f.basic && (f.fixed || f.mode.Regex) {
+		return nil, usagef("give one of -E, -F and -G")
+	}
+	if !f.fixed && !f.mode.Regex && (!f.hex || f.basic) {
+		f.mode.Regex, f.mode.Basic = true, true
 	}
 	var given []grepPattern
 	for _, arg := range slices.Concat(args, f.given) {
@@ -84,20 +88,4 @@ func (a *app) grepPatterns(ctx context.Context, f *grepPatternFlags, args []stri
 		}
 	}
 	return list, nil
-}
-
-// explainMiss warns of what may have kept the patterns from matching.
-func (a *app) explainMiss(ctx context.Context, f *grepPatternFlags, list []patterns.Pattern, target patterns.Target) {
-	if target.OnlySequences() { // in other text, grep is often asked for what is absent
-		patterns.CheckArgs(ctx, list, target, a.notify)
-	}
-	if a.terminal && !f.mode.Regex && !f.fixed && !f.hex && slices.ContainsFunc(list, looksLikeExpression) {
-		a.log.Warn("no line holds the pattern as a fixed string; with -E it is a regular expression")
-	}
-}
-
-// looksLikeExpression passes over a dot alone, which is too common to tell.
-func looksLikeExpression(p patterns.Pattern) bool {
-	_, err := query.Compile([][]byte{p.Text}, query.Mode{Regex: true})
-	return bytes.ContainsAny(p.Text, `*+?|[{^$\`) && err == nil
 }

@@ -22,7 +22,7 @@ the number of occurrences. Positions count from 0 and the end is excluded. With
 --positions, further columns give occurrences as document:strand:start.
 
 ` + idHelp,
-		Example: `  gidx-pipe mem bacteria.gidx -f reads.fq.gz --min-length 31 --both-strands
+		Example: `  gidx-pipe mem bacteria.gidx -f reads.fq.gz --min-length 31
   gidx-pipe mem genomes.gidx -f contigs.fa -l 100 --positions 3`,
 		Args:              indexArgs("QUERY", 0, -1),
 		ValidArgsFunction: completeIndex,
@@ -32,7 +32,7 @@ the number of occurrences. Positions count from 0 and the end is excluded. With
 	}
 	cmd.Flags().VarP(natural(&options.MinLength), "min-length", "l", "print only matches of N letters or more")
 	cmd.Flags().Var(natural(&options.Positions), "positions", "add up to N occurrences of each match")
-	cmd.Flags().BoolVar(&flags.mode.BothStrands, "both-strands", false, "let a match lie on either strand, and sum the occurrences")
+	flags.addStrands(cmd)
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON Lines")
 	flags.addFile(cmd)
 	flags.addGlob(cmd)

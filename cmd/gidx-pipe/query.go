@@ -54,6 +54,7 @@ func (f *indexFlags) addThreads(cmd *cobra.Command) {
 func (f *indexFlags) addGlob(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVarP(&f.selection.Globs, "glob", "g", nil, "only documents whose name matches `GLOB`, or with !GLOB does not; repeatable")
 	cmd.Flags().StringArrayVar(&f.selection.Sources, "source", nil, "only documents that came from the file `NAME`, which may be a glob, or with !NAME did not; repeatable")
+	cmd.Flags().StringArrayVar(&f.selection.Samples, "sample", nil, "only documents of the sample `NAME`, as for --source")
 }
 
 func (f *indexFlags) numThreads() int {
@@ -138,6 +139,8 @@ func indexArgs(what string, least, most int) cobra.PositionalArgs {
 		switch n := len(args) - 1; {
 		case n < 0:
 			return usagef("name an INDEX")
+		case n > 0 && strings.HasSuffix(args[1], ".gidx") && what != "" && opensAsIndex(args[1]):
+			return usagef("%s is a second index, and a search reads one; merge joins several", args[1])
 		case n < least:
 			return usagef("give a %s after the index", what)
 		case most >= 0 && n > most:

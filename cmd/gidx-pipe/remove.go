@@ -94,10 +94,10 @@ func (f *removeFlags) validate(names []string) error {
 func (a *app) remove(ctx context.Context, f *removeFlags, path string, names []string) error {
 	choose := func(index *query.Index) ([]int, error) {
 		documents, err := catalog.New(index).Named(ctx, names, f.selection)
-		if err != nil || f.before.IsZero() {
+		if err != nil || f.before.IsZero() && len(f.selection.Sources) == 0 {
 			return documents, err
 		}
-		return olderThan(ctx, index, documents, f.before)
+		return f.ofChosenFiles(ctx, index, documents, len(names) == 0 && len(f.selection.Globs) == 0)
 	}
 	if f.dryRun {
 		f.keepGoing, f.onlyReads = f.damaged, true // which names what is lost
@@ -138,22 +138,25 @@ func (a *app) remove(ctx context.Context, f *removeFlags, path string, names []s
 	})
 }
 
-// olderThan keeps those of some documents whose files were last changed before a date.
-func olderThan(ctx context.Context, index *query.Index, documents []int, date time.Time) ([]int, error) {
+// ofChosenFiles keeps those of some documents whose files were last changed before the date,
+// if there is one. Where whole files are meant, a record stays that another file shares.
+func (f *removeFlags) ofChosenFiles(ctx context.Context, index *query.Index, documents []int, wholeFiles bool) ([]int, error) {
 	files, err := index.Files(ctx)
-	older, timeless := make([]bool, index.NumDocuments()), []string(nil)
-	for _, f := range files {
-		if f.Modified.IsZero() && f.Documents > 0 {
-			timeless = append(timeless, f.Path)
+	stays, timeless := make([]bool, index.NumDocuments()), []string(nil)
+	for _, file := range files {
+		if file.Modified.IsZero() && file.Documents > 0 && !f.before.IsZero() {
+			timeless = append(timeless, file.Path)
 		}
-		for number := range f.Documents {
-			older[f.First+number] = !f.Modified.IsZero() && f.Modified.Before(date)
+		_, chosen := slices.BinarySearch(documents, file.First)
+		isNew := !f.before.IsZero() && (file.Modified.IsZero() || !file.Modified.Before(f.before))
+		for number, shared := range file.Records {
+			stays[number] = stays[number] || isNew || wholeFiles && shared != nil && (!chosen || file.Documents == 0) && f.before.IsZero()
 		}
 	}
 	if len(timeless) > 0 {
 		hclog.FromContext(ctx).Warn("some files have no time and stay: those from a pipe, from git or from an index before format 3", "files", len(timeless), "first", timeless[0])
 	}
-	return slices.DeleteFunc(documents, func(number int) bool { return !older[number] }), err
+	return slices.DeleteFunc(documents, func(number int) bool { return stays[number] }), err
 }
 
 func printLengths(out request.Output, index *request.Index, documents []int) error {

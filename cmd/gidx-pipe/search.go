@@ -7,13 +7,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gidx-pipe/gidx/internal/request"
-	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 const idHelp = `A pattern's id is the pattern itself on the command line, its name in a table or
-a FASTA or FASTQ file, and otherwise its number in the file, from 1. Search ignores
-case in sequences (FASTA and FASTQ), and is exact in other documents.`
+a FASTA or FASTQ file, and otherwise its number in the file, from 1.
+
+Nucleotides are searched on both strands and across the gaps of an alignment, with IUPAC
+codes as sets of bases, U as T, and an oligonucleotide as suppliers write it. Search ignores
+case in all sequences, and is exact in other documents.`
 
 // searchFlags are common to count, locate and docs.
 type searchFlags struct {
@@ -37,14 +39,13 @@ func (f *searchFlags) add(cmd *cobra.Command) {
 // search prints the answer to a request, which it completes from the flags and from
 // args, the index and the patterns.
 func (a *app) search(ctx context.Context, args []string, f *searchFlags, r request.Request) (err error) {
-	r.Mode = f.mode
+	r.Mode = f.withDefaults()
 	if f.onlyReads = r.Kind == request.Lengths || r.Kind == request.Files; !f.onlyReads {
 		if r.Patterns, err = f.fromArgs(args[1:]); err != nil {
 			return err
 		}
 	}
 	return a.withSearch(ctx, args[0], &f.indexFlags, r, func(search *request.Search) error {
-		patterns.CheckArgs(ctx, r.Patterns, search.Target(), a.notify)
 		stream, err := a.openPatterns(ctx, &f.patternFlags, search.Target())
 		if err != nil {
 			return err
@@ -72,7 +73,7 @@ first: the id, the text, its distance from the pattern and its occurrences.
 
 ` + idHelp,
 		Example: `  gidx-pipe count logs.gidx 'connection refused' timeout
-  gidx-pipe count genomes.gidx --both-strands -f primers.fa
+  gidx-pipe count genomes.gidx -f primers.fa
   gidx-pipe count genomes.gidx --mismatches 2 --by-match -f primer.bed`,
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -94,8 +95,8 @@ func (a *app) locateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "locate INDEX (PATTERN... | -f FILE)",
 		Short: "Print where patterns occur, as BED",
-		Long: `Print a row for each hit: document, start, end and the pattern's id, and with
---both-strands a score of 0 and the strand. Positions count from 0 and the end
+		Long: `Print a row for each hit: document, start, end and the pattern's id, and for
+nucleotides a score of 0 and the strand. Positions count from 0 and the end
 is excluded. Each pattern's rows are sorted by document and start.
 
 With --mismatches, --edits or --degenerate a row has seven columns: document, start,
@@ -103,8 +104,8 @@ end, id, distance, strand and the matched text, which reads as the pattern does.
 
 ` + idHelp,
 		Example: `  gidx-pipe locate genomes.gidx ACGTTGCA
-  gidx-pipe locate genomes.gidx --both-strands -f primers.fa > hits.bed
-  gidx-pipe locate genomes.gidx --both-strands --mismatches 2 --degenerate -f primer.bed
+  gidx-pipe locate genomes.gidx -f primers.fa > hits.bed
+  gidx-pipe locate genomes.gidx --mismatches 2 -f primer.bed
   gidx-pipe locate logs.gidx --limit 1 --hex 1b5b`,
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {

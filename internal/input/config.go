@@ -66,6 +66,10 @@ type Config struct {
 	Names string `json:"names,omitempty" recorded:"true" help:"name a sequence by its id, its whole header, or as FILE#ID"`
 	// DropGaps leaves the gaps of an alignment out of sequences.
 	DropGaps bool `json:"drop_gaps,omitempty" recorded:"true" help:"leave the gaps of an alignment out of sequences"`
+	// KeepGaps makes the gaps of an alignment letters, which no search passes over.
+	KeepGaps bool `json:"keep_gaps,omitempty" recorded:"true" help:"make the gaps of an alignment letters, which searches do not pass over"`
+	// Samples says what a sample is: "auto" (or ""), "files" or "records".
+	Samples string `json:"samples,omitempty" recorded:"true" help:"what counts as a sample in a file of sequences"`
 	// DropQualities leaves the quality scores of FASTQ out of the index.
 	DropQualities bool `json:"drop_qualities,omitempty" recorded:"true" help:"do not keep the qualities of FASTQ, which then comes back as FASTA"`
 	// KeepGoing keeps what can be read of a damaged or unreadable file, and lists
@@ -124,6 +128,9 @@ type Choice struct {
 	Skip bool
 	// Hasher, if set, is given its bytes in place of a new one.
 	Hasher *document.Hasher
+	// Twin, if set, says of each record, by its place, whether it is a document that the index
+	// has already, and which. The stream's own documents count from 0.
+	Twin func(record int) (document int, ok bool)
 }
 
 // Choosing returns c with the units that List gave, and a function that is asked of each
@@ -184,6 +191,9 @@ func (c Config) validate() error {
 		if err := c.check(o); err != nil {
 			return fmt.Errorf("input.%s: %w", o.Key, err)
 		}
+	}
+	if c.KeepGaps && c.DropGaps {
+		return errors.New("input.keep_gaps and input.drop_gaps exclude each other")
 	}
 	if c.Git == "" && len(c.GitPaths) > 0 {
 		return errors.New("input.git_paths: there is no repository: set input.git")

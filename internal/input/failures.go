@@ -7,13 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/input/source"
 )
 
 // NamedAsPacked reports whether a name ends like that of a compressed file or an archive.
 func NamedAsPacked(name string) bool {
 	suffix := strings.ToLower(path.Ext(name))
-	return source.IsSuffix(suffix) || slices.Contains([]string{".br", ".zip", ".tar", ".tgz", ".txz", ".tbz2"}, suffix)
+	return document.IsCompressorSuffix(suffix) || slices.Contains([]string{".br", ".zip", ".tar", ".tgz", ".txz", ".tbz2"}, suffix)
 }
 
 // fail deals with an error in the innermost open file. It returns the error with

@@ -43,7 +43,8 @@ type file struct {
 	flat     *flatfile.Reader
 	// members is set if the file is an archive.
 	members archive
-	gaps    gapCensus
+	// twin is as in Choice.
+	twin func(record int) (int, bool)
 	// pipe says that the file is standard input or a named pipe.
 	pipe bool
 	// failed says that the rest of the file is passed over, and memberFailure is
@@ -62,6 +63,11 @@ func (s *Stream) enter(f *file) error {
 		return nil
 	}
 	f.warnIfEmptyPipe()
+	if len(s.open) == 1 && s.inGit() {
+		if err := s.tryVersion(f); err != nil {
+			return err
+		}
+	}
 	row, start := formatNamed(formatRaw), new(sample)
 	if f.records {
 		row = &format{read: func(s *Stream, f *file, _ *sample) error { return s.enterFastx(f, fastx.FASTA) }}
@@ -106,10 +112,10 @@ func (s *Stream) begin(f *file) bool {
 	case choice.Skip:
 		return false
 	case !r.Mode.IsRegular():
-		s.files = append(s.files, *r)
+		s.list(*r)
 		return false
 	}
-	f.hasher = cmp.Or(choice.Hasher, new(document.Hasher))
+	f.hasher, f.twin = cmp.Or(choice.Hasher, new(document.Hasher)), choice.Twin
 	f.Stack(io.TeeReader(f.Reader.Reader, f.hasher))
 	return true
 }
@@ -122,7 +128,29 @@ func (s *Stream) end(f *file) {
 	} else {
 		r.Parts = []document.Digest{f.hasher.Digest()}
 	}
-	s.files = append(s.files, *r)
+	switch likeness := s.likeness.End(); {
+	case s.records == nil || s.config.Samples == samplesFiles:
+		r.Samples = document.FileSample
+	case s.config.Samples == samplesRecords:
+		r.Samples = document.RecordSamples
+	case r.Samples == document.UnknownSamples:
+		r.Samples = likeness
+	}
+	if s.records != nil {
+		s.sequenceFiles++
+	}
+	if s.list(*r); r.Samples == document.RecordSamples {
+		s.recordFiles, s.recordSamples = s.recordFiles+1, s.recordSamples+r.Documents
+	}
+}
+
+// list adds a file, unless it is a member of a version that comes back as a whole.
+func (s *Stream) list(f document.File) {
+	if s.packed == nil {
+		s.files = append(s.files, f)
+	} else if s.packed.record.Samples != document.RecordSamples && len(s.open) == 1 {
+		s.packed.record.Samples = f.Samples
+	}
 }
 
 // inGit reports whether the current unit is a version from git.

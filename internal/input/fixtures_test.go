@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -93,7 +94,7 @@ type result struct {
 
 func collect(t *testing.T, open func(context.Context) (*Stream, error)) (r result) {
 	var log strings.Builder
-	defer func() { r.log = log.String() }()
+	defer func() { r.log = regexp.MustCompile(`.*--samples .*\n`).ReplaceAllString(log.String(), "") }()
 	s, err := open(hclog.WithContext(t.Context(), hclog.New(&hclog.LoggerOptions{Output: &log})))
 	if err != nil {
 		return result{err: err}

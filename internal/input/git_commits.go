@@ -26,13 +26,13 @@ type treeChange struct {
 	after        treeEntry
 }
 
-// listCommits returns the commits of HEAD, the branches, the tags and the remote
-// branches, oldest first and parents before children, without their changes. It
+// listCommits returns the commits of every ref but the stash and the backups of
+// filter-branch, oldest first and parents before children, without their changes. It
 // also says of each whether git shows a parent.
 func listCommits(ctx context.Context, repo string) (commits []history.Commit, hasParents map[string]bool, err error) {
 	// HEAD may be detached from every branch, or name one that has no commit yet.
 	out, err := gitOutput(ctx, repo, nil, "rev-list", "--date-order", "--reverse", "--parents", "--format=%cd", "--date=raw", "--encoding=UTF-8",
-		"--branches", "--tags", "--remotes", "--ignore-missing", "HEAD", "--")
+		"--exclude=refs/stash", "--exclude=refs/original/*", "--exclude=refs/replace/*", "--all", "--ignore-missing", "HEAD", "--")
 	if err != nil {
 		return nil, nil, err
 	}

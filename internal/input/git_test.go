@@ -64,15 +64,14 @@ func TestGitGivesEachDistinctVersionOnce(t *testing.T) {
 	r.git("checkout", "-b", "unmerged")
 	last := r.commit("b", "\x1f\x8b\x08")
 	r.git("checkout", "main")
-	r.git("notes", "add", "-m", "no file")
 	write(t, r.dir, "a", "never committed")
 	r.git("stash")
 
-	sub := first + ":d/é s.fa=>s\nacgt\n|"
+	sub := first + ":d/é s.fa/s=ACGT|"
 	tail := side + ":b=side|" + second + ":a=2|" + merge + ":d/c=only in the merge|" + last + ":b=\x1f\x8b\x08|"
 	all := first + ":a=1|" + sub + first + ":empty=|" + tail
-	read(t, Config{Git: r.dir}).expect(t, all)
-	read(t, Config{Git: filepath.Join(r.dir, ".git")}.Within(r.dir)).expect(t, all)
+	read(t, Config{Git: r.dir}).expect(t, all, "indexed as its bytes")
+	read(t, Config{Git: filepath.Join(r.dir, ".git")}.Within(r.dir)).expect(t, all, "indexed as its bytes")
 	read(t, Config{Git: r.dir, GitPaths: []string{"./a"}}).expect(t, first+":a=1|"+second+":a=2|")
 	read(t, Config{Dir: r.dir, Git: "d"}).expect(t, sub+merge+":d/c=only in the merge|")
 	read(t, Config{Git: r.dir, GitPaths: []string{"d/"}, Exclude: []string{"c"}}).expect(t, sub, "left out")
@@ -82,7 +81,7 @@ func TestGitGivesEachDistinctVersionOnce(t *testing.T) {
 
 	units, _, err := List(t.Context(), Config{Git: r.dir})
 	check(t, err)
-	readUnits(t, Config{}, units[3:]).expect(t, tail)
+	readUnits(t, Config{}, units[3:]).expect(t, tail, "indexed as its bytes")
 
 	check(t, os.Remove(filepath.Join(r.dir, ".git", "objects", units[0].Blob[:2], units[0].Blob[2:])))
 	_, _, err = List(t.Context(), Config{Git: r.dir})
@@ -110,7 +109,7 @@ func TestGitRunsNothingThatTheRepositoryConfigures(t *testing.T) {
 	}
 }
 
-func TestGitReadsOnlyHeadBranchesTagsAndRemotes(t *testing.T) {
+func TestGitReadsAllRefsButBackups(t *testing.T) {
 	r := newRepository(t)
 	first := r.commit("a", "1")
 	want := first + ":a=1|"
@@ -118,7 +117,7 @@ func TestGitReadsOnlyHeadBranchesTagsAndRemotes(t *testing.T) {
 		r.git("checkout", "--detach", "main")
 		commit := r.commit("a", ref)
 		r.git("update-ref", "refs/"+ref, commit)
-		if strings.HasPrefix(ref, "tags/") || strings.HasPrefix(ref, "remotes/") {
+		if strings.HasPrefix(ref, "pull/") || strings.HasPrefix(ref, "tags/") || strings.HasPrefix(ref, "remotes/") {
 			want += commit + ":a=" + ref + "|"
 		}
 		t.Setenv("GIT_NO_REPLACE_OBJECTS", "1") // for the commands of this test

@@ -40,6 +40,7 @@ func matches(glob, name string) bool {
 // directories are thus no reason to choose or drop what is inside.
 func matchesAny(globs []string, below, name string) bool {
 	return slices.ContainsFunc(globs, func(glob string) bool {
+		glob = filepath.ToSlash(glob)
 		return matches(glob, below) || strings.Contains(strings.TrimSuffix(glob, "/"), "/") && matches(glob, name)
 	})
 }

@@ -12,14 +12,14 @@ func TestHardLinksHaveTheirTargetsContents(t *testing.T) {
 	const want = "./a=old|b=old|a=new|z.gz=packed|c=new|d=old|a=new|y=packed|joined=old|later=|"
 	for _, data := range []string{archive, gzipped(t, archive)} {
 		c := Config{Dir: tree(t, "t", data), Paths: []string{"t"}}
-		read(t, c).expect(t, want, "duplicate", "which is no file")
-		readUnits(t, c, splitAll(t, c, 1)).expect(t, want, "duplicate", "which is no file")
+		read(t, c).expect(t, want, "which is no file")
+		readUnits(t, c, splitAll(t, c, 1)).expect(t, want, "which is no file")
 		c.Include = []string{"d"}
 		read(t, c).expect(t, "d=old|", "left out")
-		readBoth(t, data, Config{}).expect(t, want, "duplicate", "which is no file")
+		readBoth(t, data, Config{}).expect(t, want, "which is no file")
 		for _, outer := range []string{tarred(t, "in", data, "after", "=>in"), zipped(t, "in", data, "after", data)} {
 			prefixed := func(dir string) string { return dir + strings.ReplaceAll(want[:len(want)-1], "|", "|"+dir) + "|" }
-			readBoth(t, outer, Config{}).expect(t, prefixed("in/")+prefixed("after/"), "duplicate", "in: lost", "after: lost")
+			readBoth(t, outer, Config{}).expect(t, prefixed("in/")+prefixed("after/"), "in: lost", "after: lost")
 		}
 	}
 	cut := Config{Dir: tree(t, "t", archive[:5*tarBlock]), Paths: []string{"t"}}

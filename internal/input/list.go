@@ -108,7 +108,7 @@ func (l *lister) addGiven(given string) error {
 	if _, err := os.Lstat(file); err != nil && strings.ContainsAny(given, globCharacters) {
 		return l.addGlob(given)
 	}
-	return l.addTop(found{file: file, name: given, given: true})
+	return l.addTop(found{file: file, name: filepath.ToSlash(given), given: true})
 }
 
 func childName(dir, name string) string {

@@ -111,7 +111,7 @@ func TestOutputIsNotRead(t *testing.T) {
 func TestFilesThatAreNotWhatWasMeant(t *testing.T) {
 	const index = "\x89GIDX\r\n\x1a"
 	base := tree(t, "d/old.gidx", index, "e/g.fa.gz", "<html>", "e/r.fq", "", "log", "\x04\x22\x4d\x18")
-	read(t, Config{Dir: base, Paths: []string{"log"}}).expect(t, "log=\x04\x22\x4d\x18|", "packed with lz4")
+	read(t, Config{Dir: base, Paths: []string{"log"}}).expectError(t, "packed with lz4", "--format plain")
 	read(t, Config{Dir: base, Paths: []string{"d/old.gidx"}}).expectError(t, "d/old.gidx: it is an index", "merge")
 	read(t, Config{Dir: base, Paths: []string{"d/old.gidx"}, Format: formatRaw}).expect(t, "d/old.gidx="+index+"|")
 	read(t, Config{Dir: base, Paths: []string{"d"}}).expect(t, "d/old.gidx="+index+"|", "an index is among")

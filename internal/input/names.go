@@ -1,13 +1,9 @@
 package input
 
 import (
-	"path"
-	"path/filepath"
 	"strings"
-	"unicode"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/input/fastx"
 )
 
 const (
@@ -25,20 +21,7 @@ func recordName(naming string, f *file, record document.Info) string {
 	case naming == namesHeader:
 		return f.recordPrefix + strings.Trim(record.Header, " \t")
 	case naming == namesSource:
-		return f.recordPrefix + Stem(f.name) + "#" + record.Name
+		return f.recordPrefix + document.Stem(f.name) + "#" + record.Name
 	}
 	return f.recordPrefix + record.Name
-}
-
-// Stem returns the last element of a source without the suffixes of its
-// compressor and its format. Other dots stay, since they may be all that tells
-// two samples apart, as in GCF_01.1.fna and GCF_01.2.fna.
-func Stem(source string) string {
-	_, source, _ = document.CutCommit(source)
-	name := fastx.TrimCompressor(path.Base(filepath.ToSlash(source)))
-	suffix := path.Ext(name)
-	if suffix == name || strings.IndexFunc(suffix, unicode.IsLetter) != 1 {
-		return name
-	}
-	return strings.TrimSuffix(name, suffix)
 }

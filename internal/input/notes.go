@@ -1,8 +1,6 @@
 package input
 
 import (
-	"hash/maphash"
-
 	"github.com/hashicorp/go-hclog"
 )
 
@@ -14,23 +12,17 @@ type notes struct {
 	log               hclog.Logger
 	skipped, filtered int
 	said              map[string]bool
-
-	// names holds hashes of the names so far, and is nil after a duplicate.
-	names map[uint64]struct{}
-	seed  maphash.Seed
 }
 
 func newNotes(log hclog.Logger) *notes {
-	return &notes{log: log, said: map[string]bool{}, names: map[uint64]struct{}{}, seed: maphash.MakeSeed()}
+	return &notes{log: log, said: map[string]bool{}}
 }
 
 // once gives a warning unless it has been given before.
-func (n *notes) once(message string, args ...any) { n.onceAt(hclog.Warn, message, args...) }
-
-func (n *notes) onceAt(level hclog.Level, message string, args ...any) {
-	if key := level.String() + message; !n.said[key] {
-		n.said[key] = true
-		n.log.Log(level, message, args...)
+func (n *notes) once(message string, args ...any) {
+	if !n.said[message] {
+		n.said[message] = true
+		n.log.Warn(message, args...)
 	}
 }
 
@@ -53,19 +45,6 @@ func (n *notes) skip(place, what string) {
 func (n *notes) filter(place string) {
 	n.filtered++
 	n.log.Debug("left out by input.include or input.exclude", "path", place)
-}
-
-func (n *notes) name(name, place string) {
-	if n.names == nil {
-		return
-	}
-	before := len(n.names)
-	n.names[maphash.String(n.seed, name)] = struct{}{}
-	if len(n.names) == before {
-		n.names = nil
-		n.log.Warn("duplicate document names: all are kept, and NAME#2 addresses the second of a name; "+
-			"--names source puts the file's name before a record's, and docs --by-source tells which file has a hit", "first", name, "in", place)
-	}
 }
 
 // summarise gives the totals since it was last called.

@@ -191,11 +191,6 @@ func (r *unitReader) openBlob(f *file, u Unit) (err error) {
 		return err
 	}
 	f.Reader, f.memberPrefix, f.recordPrefix = source.New(r.ctx, counted{io.NopCloser(blob), r.done}), u.Name+"/", u.Name+"/"
-	if f.format == formatAuto {
-		// A version is one document with its exact bytes, and nobody can
-		// repair a broken archive that was committed years ago.
-		f.format = formatRaw
-	}
 	return nil
 }
 

@@ -26,7 +26,7 @@ type Option struct {
 var Options = declaredOptions()
 
 func declaredOptions() (options []Option) {
-	choices := map[string][]string{"format": formatNames(), "names": {namesID, namesHeader, namesSource}}
+	choices := map[string][]string{"format": formatNames(), "names": {namesID, namesHeader, namesSource}, "samples": {samplesAuto, samplesFiles, samplesRecords}}
 	backQuotes := strings.NewReplacer("<", "`", ">", "`") // which a tag cannot hold
 	for field := range reflect.TypeFor[Config]().Fields() {
 		if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "" && key != "-" {

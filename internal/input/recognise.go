@@ -4,14 +4,13 @@ package input
 
 import (
 	"bytes"
+	"errors"
 	"regexp"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/flatfile"
-	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
 // magic recognises a file by any of some signatures.
@@ -31,10 +30,10 @@ func textMatches(expression string) func(*sample) bool {
 // start returns the first few lines of the text, without leading white space.
 func (s *sample) start() []byte { return bytes.TrimLeft(s.text[:min(len(s.text), 512)], " \t\r\n") }
 
-// startsAs recognises one of the kinds that fastx.Detect finds.
-func startsAs(kind string) func(*sample) bool {
-	return func(s *sample) bool { return s.sequences == kind }
-}
+// isWordy recognises a log that only has the form of FASTA.
+func isWordy(s *sample) bool { return s.sequences == fastx.FASTA && fastx.Doubtful(s.text, s.name) }
+
+var isPIR = textMatches(`^>(P1|F1|D[LC]|R[LC]|N[13]|XX);`)
 
 func isFlatFile(kind string) func(*sample) bool {
 	return func(s *sample) bool { return flatfile.Detect(s.text) == kind }
@@ -54,16 +53,6 @@ func isWrappedBases(s *sample) bool {
 	})
 }
 
-func isGFF(s *sample) bool {
-	name := strings.ToLower(fastx.TrimCompressor(s.name))
-	return bytes.HasPrefix(s.start(), []byte("##gff-version")) || strings.HasSuffix(name, ".gff") || strings.HasSuffix(name, ".gff3")
-}
-
-func isTitled(s *sample) bool {
-	kind, _ := fastx.Titled(s.text)
-	return kind != fastx.Other
-}
-
 // The ways out that several formats share.
 const (
 	seqret    = "EMBOSS seqret converts it to FASTA"
@@ -74,24 +63,19 @@ func says(warning string) func(*file, *sample) {
 	return func(f *file, _ *sample) { f.warn(warning) }
 }
 
-func unsearchable(name, wayOut string) func(*file, *sample) {
-	return says("a file in the " + name + " format is indexed as plain text, in which its sequences are not found; " + wayOut)
+// refusal returns the reader of a format that is not read.
+func refusal(what string) func(*Stream, *file, *sample) error {
+	return func(*Stream, *file, *sample) error {
+		return errors.New(what + ". Or leave it out with --exclude, or index its bytes with --format plain")
+	}
 }
 
-func packedWith(name string) func(*file, *sample) {
-	return says("a file is packed with " + name + ", which is not read, and is indexed as plain bytes; unpack it first")
+func unsearchable(name, wayOut string) func(*Stream, *file, *sample) error {
+	return refusal("it is in the " + name + " format, whose sequences are not read: " + wayOut)
 }
 
-// watchGFF warns only of a GFF file that has sequences. They follow all its features.
-func watchGFF(f *file, _ *sample) {
-	f.Stack(textfile.WatchFor(f.Reader.Reader, "##FASTA", func() {
-		unsearchable("GFF", `sed '1,/^##FASTA/d' converts it to FASTA`)(f, nil)
-	}))
-}
-
-func warnOfTitle(f *file, s *sample) {
-	kind, line := fastx.Titled(s.text)
-	f.warn("sequences follow a title, so their file is indexed as plain text; --format "+kind+" skips the title and reads them", "line", line)
+func packedWith(name string) func(*Stream, *file, *sample) error {
+	return refusal("it is packed with " + name + ", which is not read: unpack it first")
 }
 
 // warnOfPackedName is only for a file on disk from which nothing was unpacked.

@@ -1,27 +1,26 @@
 package input
 
 import (
-	"cmp"
+	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"strings"
-
-	"github.com/hashicorp/go-hclog"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/residue"
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/input/flatfile"
+	"github.com/gidx-pipe/gidx/internal/input/source"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
-func readFASTA(s *Stream, f *file, sample *sample) error {
-	if f.format == formatAuto && fastx.Doubtful(sample.text, f.name) {
-		f.warn("a file that is named like text is read as FASTA, though its sequences could be words; " +
-			"--format plain keeps it as text, and --format fasta confirms the guess")
-	}
-	return s.enterFastx(f, fastx.FASTA)
-}
+// What Config.Samples may be.
+const samplesAuto, samplesFiles, samplesRecords = "auto", "files", "records"
+
+const asText = `set input.format to "plain" to index the file as text`
+
+func readFASTA(s *Stream, f *file, _ *sample) error { return s.enterFastx(f, fastx.FASTA) }
 
 func readFASTQ(s *Stream, f *file, _ *sample) error { return s.enterFastx(f, fastx.FASTQ) }
 
@@ -44,10 +43,13 @@ func (s *Stream) enterFastx(f *file, kind string) error {
 	if err != nil {
 		return err
 	}
-	if kind == fastx.FASTQ && s.config.DropQualities {
+	if kind == fastx.FASTQ {
+		f.record.Samples = document.FileSample
+	}
+	if kind == fastx.FASTQ && s.config.DropQualities && s.packed == nil {
 		f.recorder, f.record.Loss = nil, document.NoQualities
 	}
-	options := fastxOptions(f, head, kind)
+	options := fastxOptions(f.name, f.format, head, kind)
 	options.DropGaps, options.Residue = s.config.DropGaps, f.recorder
 	s.records = fastx.NewReader(f.Reader.Reader, options)
 	return nil
@@ -71,17 +73,16 @@ func (s *Stream) decodeSequences(f *file) ([]byte, error) {
 
 // fastxOptions returns what is allowed in a file. The surer it is that the file
 // holds sequences, the less of what else it has can be a sign of a wrong guess.
-func fastxOptions(f *file, head []byte, kind string) fastx.Options {
-	options := fastx.Options{FASTQ: kind == fastx.FASTQ, Advice: `set input.format to "plain" to index the file as text`}
-	if f.format == kind {
+func fastxOptions(name, format string, head []byte, kind string) fastx.Options {
+	options := fastx.Options{FASTQ: kind == fastx.FASTQ, Advice: asText, Title: fastx.TitleLines(head, kind)}
+	if format == kind {
 		options.AnySymbol, options.InnerBlanks = true, true
-		options.Title = fastx.TitleLines(head, kind)
 		// Digits are residues too, unless they are seen to number the lines.
 		options.Numbers = !options.FASTQ && fastx.Survey(head).Printed
 		return options
 	}
 	options.Advice += `, or to "` + kind + `" to allow any printable symbol and drop blanks`
-	if fastx.NamedAsSequences(f.name) && !options.FASTQ {
+	if (fastx.NamedAsSequences(name) || options.Title > 0 && fastx.Survey(head).Printed) && !options.FASTQ {
 		options.InnerBlanks, options.Numbers, options.Nucleotides = true, true, fastx.Survey(head).Nucleotides
 	}
 	return options
@@ -89,18 +90,54 @@ func fastxOptions(f *file, head []byte, kind string) fastx.Options {
 
 func (s *Stream) nextRecord(f *file) error {
 	err := s.records.Next()
-	if errors.Is(err, io.EOF) && f.record.First == s.documents && f.hasher.Digest().Size > 0 {
+	if errors.Is(err, io.EOF) && f.record.First == s.documents && len(f.record.Shared) == 0 && f.hasher.Digest().Size > 0 {
 		// A file with bytes and no record gets an empty document, to carry those bytes.
 		s.body, s.info, s.records = strings.NewReader(""), document.Info{Name: f.name, Source: f.name}, nil
 		return nil
 	}
 	if err != nil {
-		s.noteGaps(f)
 		return err
 	}
 	s.body, s.info = s.records, s.records.Info()
 	s.info.Name, s.info.Source = recordName(s.config.Names, f, s.info), f.name
+	if s.census = (document.Census{}); f.record.Samples == document.UnknownSamples {
+		s.likeness.Next()
+	}
+	if own := s.documents - f.record.First; f.twin != nil {
+		if number, ok := f.twin(own + len(f.record.Shared)); ok {
+			return s.shareRecord(f, document.Shared{After: own, Document: number})
+		}
+	}
 	return nil
+}
+
+// shareRecord reads a record that is no new document, and keeps its layout.
+func (s *Stream) shareRecord(f *file, shared document.Shared) error {
+	_, err := io.Copy(io.Discard, s)
+	var residue strings.Builder
+	if err == nil && s.info.Residue != nil {
+		_, err = io.Copy(&residue, s.info.Residue)
+	}
+	shared.LineWidth, shared.CRLF, shared.BlankAfter, shared.Residue = s.info.LineWidth, s.info.CRLF, s.info.BlankAfter, residue.String()
+	f.record.Shared = append(f.record.Shared, shared)
+	return err
+}
+
+// weigh takes some bytes of the current record.
+func (s *Stream) weigh(text []byte) {
+	if s.census.Add(text); s.top().record.Samples == document.UnknownSamples {
+		s.likeness.Add(text)
+	}
+}
+
+// tellSamples says what was taken for a sample.
+func (s *Stream) tellSamples() {
+	if files := s.sequenceFiles - s.recordFiles; files > 0 {
+		s.notes.log.Info("each file of sequences is one sample; --samples records makes each record one", "samples", files)
+	}
+	if s.recordFiles > 0 {
+		s.notes.log.Info("each record is a sample; --samples files makes each file one", "samples", s.recordSamples, "files", s.recordFiles)
+	}
 }
 
 // endRecord completes the Info of a record that was read to its end.
@@ -111,37 +148,27 @@ func (s *Stream) endRecord(f *file) {
 	if f.flat != nil {
 		s.info.Residue = f.flat.NextResidue()
 	}
-	if !s.config.DropGaps {
-		f.gaps.add(s.info, s.records.Gaps() > 0)
+	if s.info.Letters = s.census.Letters(); s.config.KeepGaps {
+		s.info.Letters &^= document.Gaps
 	}
 }
 
-// A gapCensus counts the records of a file that have gaps.
-type gapCensus struct {
-	records, gapped int
-	first           string // the first that has some
-	length          int64  // of the last record
-	uneven          bool
-}
-
-func (c *gapCensus) add(record document.Info, gapped bool) {
-	c.uneven = c.uneven || c.records > 0 && record.Length != c.length
-	c.records, c.length = c.records+1, record.Length
-	if gapped {
-		c.gapped++
-		c.first = cmp.Or(c.first, record.Name)
-	}
-}
-
-// noteGaps warns of an alignment: records of one length, or many with gaps. Public
-// collections often have a few records with gaps, which are only mentioned.
-func (s *Stream) noteGaps(f *file) {
-	const message = "sequences have gaps, and no pattern matches across one; --drop-gaps leaves them out"
-	c, level := f.gaps, hclog.Info
-	if !c.uneven || 10*c.gapped >= c.records {
-		level = hclog.Warn
-	}
-	if c.gapped > 0 {
-		s.notes.onceAt(level, message, "first", f.place, "record", c.first, "records", c.gapped)
+// isTitled recognises sequences below a title. If more than that is amiss in the head, the
+// file is a text that quotes them.
+func isTitled(kind string) func(*sample) bool {
+	return func(s *sample) bool {
+		if found, _ := fastx.Titled(s.text); found != kind {
+			return false
+		}
+		whole := s.text
+		if len(s.head) == source.HeadSize { // the last record is cut short
+			whole = whole[:bytes.LastIndexAny(whole, "\r\n")+1]
+		}
+		text := bufio.NewReader(bytes.NewReader(whole))
+		records, err := fastx.NewReader(text, fastxOptions(s.name, formatAuto, s.text, kind)), error(nil)
+		for err == nil {
+			err = records.Next()
+		}
+		return errors.Is(err, io.EOF) || kind == fastx.FASTQ
 	}
 }

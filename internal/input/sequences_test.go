@@ -37,16 +37,15 @@ func TestNamesAndSources(t *testing.T) {
 func TestTitles(t *testing.T) {
 	const fasta, fastq = ">a\nACGTACGTAC\nGGTTAACCGG\n", "@a\nACGTACGTACGGTTAACCGG\n+\nIIIIIIIIIIIIIIIIIIII\n"
 	for _, name := range []string{"title.txt", "title.fa"} {
-		for title, line := range map[string]int{"My sequences\n": 2, "\ufeffSamples\r\n\r\nof 1 May\r\n": 4, "Untitled\r": 2} {
-			readNamed(t, name, title+fasta, Config{}).expect(t, name+"="+title+fasta+"|",
-				fmt.Sprintf("--format fasta skips the title and reads them: first=%s line=%d", name, line))
+		for _, title := range []string{"My sequences\n", "\ufeffSamples\r\n\r\nof 1 May\r\n", "Untitled\r"} {
+			readNamed(t, name, title+fasta, Config{}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 			readNamed(t, name, title+fasta, Config{Format: "fasta"}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 		}
 	}
-	readNamed(t, "r", "Run 7\n"+fastq, Config{}).expect(t, "r=Run 7\n"+fastq+"|", "--format fastq")
+	readNamed(t, "r", "Run 7\n"+fastq, Config{}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 	readNamed(t, "r", "Run 7\n"+fastq, Config{Format: "fastq"}).expect(t, "a=ACGTACGTACGGTTAACCGG|")
 	readNamed(t, "lost", "ACGTACGT\n"+fasta, Config{Format: "fasta"}).expectError(t, "line 1")
-	for _, text := range []string{"He wrote:\n> lunch?\nYes\n", "start\n>status\nCONNECTED\n", "class A\n@Override\nvoid f()\n"} {
+	for _, text := range []string{"He wrote:\n> lunch?\nYes\n", "start\n>status\nCONNECTED\n", "class A\n@Override\nvoid f()\n", "An example:\n" + fasta + "That is all, then.\n"} {
 		readNamed(t, "text", text, Config{}).expect(t, "text="+text+"|")
 	}
 }
@@ -68,20 +67,13 @@ func TestSequencesAsTheyArePrinted(t *testing.T) {
 
 func TestGaps(t *testing.T) {
 	const aligned = ">a\nACgt--tG.~CA\n>b\nACGTAATGCA\n"
-	readBoth(t, aligned, Config{}).expect(t, "a=ACGT--TG.~CA|b=ACGTAATGCA|", "[WARN]  sequences have gaps")
+	readBoth(t, aligned, Config{}).expect(t, "a=ACGT--TG.~CA|b=ACGTAATGCA|")
 	r := readBoth(t, aligned, Config{DropGaps: true})
 	r.expect(t, "a=ACGTTGCA|b=ACGTAATGCA|")
 	if want := []document.Run{{Start: 2, End: 5}}; !slices.Equal(r.infos[0].Lower, want) {
 		t.Errorf("lower case at %v, want %v", r.infos[0].Lower, want)
 	}
 	readBoth(t, "@r\nAC-GT\n+\nIIIII\n", Config{DropGaps: true}).expect(t, "r=ACGT|")
-
-	// A few gaps among unaligned records are mentioned, but are no alignment.
-	fasta, docs := ">g\nAC-GT\n", "g=AC-GT|"
-	for i := range 20 {
-		fasta, docs = fasta+fmt.Sprintf(">r%d\nACGT\n", i), docs+fmt.Sprintf("r%d=ACGT|", i)
-	}
-	readBoth(t, fasta, Config{}).expect(t, docs, "[INFO]  sequences have gaps")
 
 	random, text := rand.New(rand.NewPCG(1, 1)), make([]byte, 300<<10)
 	for i := range text {
@@ -95,7 +87,7 @@ func TestDoubtfulGuesses(t *testing.T) {
 	const states = ">up\nCONNECTED\n>down\nCONNECTION_REFUSED_BY_THE_REMOTE_PEER\n"
 	const records = "up=CONNECTED|down=CONNECTION_REFUSED_BY_THE_REMOTE_PEER|"
 	for _, name := range []string{"con.log", "CON.TXT", "con.log.1", "con.log-20240101.gz", "error_log"} {
-		readNamed(t, name, states, Config{}).expect(t, records, "--format plain")
+		readNamed(t, name, states, Config{}).expect(t, name+"="+states+"|")
 	}
 	readNamed(t, "con.log", states, Config{Format: "fasta"}).expect(t, records)
 	readNamed(t, "peptides.fa", states, Config{}).expect(t, records)
@@ -173,24 +165,23 @@ func TestFlatFiles(t *testing.T) {
 	readBoth(t, "LOCUS x 9 bp\nCONTIG join(a:1..9)\n//\n", Config{Format: "genbank"}).expect(t, "x=|", "no sequence")
 }
 
-func TestOtherFormatsOfSequencesGetAWarning(t *testing.T) {
+func TestOtherFormatsOfSequencesAreRefused(t *testing.T) {
 	features := "##gff-version 3\n" + strings.Repeat("a\t.\tgene\t1\t4\t.\t+\t.\tID=g\n", 9000)
 	for text, note := range map[string]string{
-		features + "##FASTA\n>a\nACGT\n":                            "sed '1,/^##FASTA/d'",
 		"CLUSTAL W (1.83) multiple sequence alignment\n\na AC-GT\n": "Clustal",
 		"MUSCLE (3.8) multiple sequence alignment\n\na AC-GT\n":     "Clustal",
 		"# STOCKHOLM 1.0\na ACGT\n//\n":                             "esl-reformat",
 		"#NEXUS\nbegin data;\nmatrix\na ACGT\n":                     "NEXUS",
 		" 2 20\na         ACGTACGTAC GGTTAACCGG\n":                  "PHYLIP",
 		"\x43\x27\x41\x1a\x00\x00\x00\x00":                          "twoBitToFa",
-		strings.Repeat(strings.Repeat("ACGTT", 12)+"\n", 4):         ">name",
 		"        1 acgtacgtac ggttaaccgg ttaa\n":                    ">name",
 		">P1;CRAB\nA crystallin, chain B.\nMDITIHNPLI RRPLF*\n":     "PIR",
 		"BAM\x01\x00\x00": "samtools fasta",
 	} {
-		readBoth(t, text, Config{}).expect(t, "stdin="+text+"|", note)
+		readBoth(t, text, Config{}).expectError(t, note, "--format plain")
 		readBoth(t, text, Config{Format: "plain"}).expect(t, "stdin="+text+"|")
 	}
+	readBoth(t, features+"##FASTA\n>a\nACGT\n", Config{}).expect(t, "a=ACGT|")
 	for _, text := range []string{features, "ID   name\n1    a\n", "LOCUS of control\n", "2 20\nhello world\n"} {
 		readBoth(t, text, Config{}).expect(t, "stdin="+text+"|")
 	}

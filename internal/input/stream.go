@@ -39,6 +39,13 @@ type Stream struct {
 	files     []document.File
 
 	failures []error
+	packed   *packedVersion // the version that is being read, if it is one
+
+	// census is that of the current record, and likeness that of its file.
+	census   document.Census
+	likeness document.Likeness
+	// These count the files of sequences, those whose records are samples, and those records.
+	sequenceFiles, recordFiles, recordSamples int
 
 	done atomic.Int64
 }
@@ -93,9 +100,9 @@ func (s *Stream) Next() error {
 			s.info.Archive = s.open[0].name
 		}
 		s.documents++
-		s.notes.name(s.info.Name, s.top().place)
 	case errors.Is(s.err, io.EOF):
 		s.notes.summarise()
+		s.tellSamples()
 	}
 	return s.err
 }
@@ -132,7 +139,10 @@ func (s *Stream) advance() error {
 			if f := s.top(); f.hasher != nil {
 				s.end(f)
 			}
-			s.pop()
+			if s.pop(); len(s.open) == 0 && s.packed != nil {
+				s.packed.record.Documents = s.documents - s.packed.record.First
+				s.files, s.packed = append(s.files, s.packed.record), nil
+			}
 			continue
 		}
 		if err != nil {
@@ -165,7 +175,9 @@ func (s *Stream) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := s.body.Read(p)
-	s.info.Length += int64(n)
+	if s.info.Length += int64(n); s.records != nil {
+		s.weigh(p[:n])
+	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		if s.err = s.fail(err); s.err != nil {
 			return n, s.err
@@ -178,7 +190,11 @@ func (s *Stream) Read(p []byte) (int, error) {
 		} else if s.info.Residue, s.err = s.top().recorder.End(&s.info); s.err != nil {
 			return n, s.err
 		}
-		s.body = nil
+		if s.body = nil; s.packed != nil {
+			if s.info.Residue, s.err = s.packed.residueOf(s.documents-1, &s.info, s.config.spoolDir()); s.err != nil {
+				return n, s.err
+			}
+		}
 	}
 	return n, err
 }

@@ -46,7 +46,7 @@ func unpackZip(_ *Stream, f *file) (archive, error) {
 	}
 	bare, marker := isZip(head), splitMarker(head)
 	if f.seekable == nil {
-		if err := spool(f); err != nil {
+		if err := copyToTemporary(f); err != nil {
 			return nil, fmt.Errorf("copying it to a temporary file: %w", err)
 		}
 	}
@@ -101,8 +101,8 @@ func checkZipEnd(f *file, bare bool, marker int) error {
 	return nil
 }
 
-// spool copies a stream to a temporary file: a zip's directory is at its end.
-func spool(f *file) error {
+// copyToTemporary copies a stream to a temporary file: a zip's directory is at its end.
+func copyToTemporary(f *file) error {
 	temp, err := f.tempFile()
 	if err != nil {
 		return err

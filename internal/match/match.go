@@ -12,6 +12,8 @@ type Kinds uint8
 const (
 	Plain    Kinds = 1 << iota
 	Sequence       // its indexed text is in upper case, and a pattern's case does not matter
+	// Protein is a sequence that is no nucleotides, in a search that tells the two apart.
+	Protein
 )
 
 // A Pattern is one string to search for, such as one strand of a primer.
@@ -20,6 +22,8 @@ type Pattern struct {
 	// EitherTOrU lets each T match U as well. The complement of a pattern with
 	// neither letter may be DNA or RNA.
 	EitherTOrU bool
+	// Degenerate reads the letters of both pattern and text as sets of bases.
+	Degenerate bool
 }
 
 // A Match is a stretch of a text that matches a pattern.

@@ -12,6 +12,8 @@ import (
 type DocsOptions struct {
 	// BySource gives a row for each source, with the sum of its documents.
 	BySource bool `json:"by_source,omitzero"`
+	// BySample does the same for each sample.
+	BySample bool `json:"by_sample,omitzero"`
 	// Without lists what has no hit.
 	Without bool `json:"without,omitzero"`
 	// IDs starts each row with its pattern's id.
@@ -48,7 +50,7 @@ func (r *DocumentRows) encode(e *Encoder, row int) error {
 	if r.Sources == nil {
 		e.document(a.Place)
 	} else {
-		e.text("source", r.Sources.Names[a.Place])
+		e.text(r.Sources.Column, r.Sources.Names[a.Place])
 		if e.style.Format == JSON {
 			e.number("documents", int64(a.Documents))
 		}
@@ -62,7 +64,7 @@ func (r *DocumentRows) encode(e *Encoder, row int) error {
 func (r DocumentRows) blank() Rows {
 	r.Amounts = make([]Amount, 1)
 	if r.Sources != nil {
-		r.Sources = &catalog.Sources{Names: []string{""}}
+		r.Sources = &catalog.Sources{Column: r.Sources.Column, Names: []string{""}}
 	}
 	return &r
 }
@@ -137,9 +139,14 @@ func (x *Index) Lengths(documents []int) (*DocumentRows, error) {
 	return &DocumentRows{Amounts: amounts, unit: lengthUnit}, nil
 }
 
-// sources returns those of the index if the rows are to be of sources, and otherwise nil.
+// sources returns those of the index if the rows are to be of sources or samples, and otherwise nil.
 func (s *Search) sources(ctx context.Context) (*catalog.Sources, error) {
-	if !s.request.Docs.BySource {
+	switch o := s.request.Docs; {
+	case o.BySample && o.BySource:
+		return nil, &OptionError{"by_sample", "%s and its like for sources exclude each other"}
+	case o.BySample:
+		return s.index.Catalog().Samples(ctx)
+	case !o.BySource:
 		return nil, nil
 	}
 	sources, err := s.index.Catalog().Sources(ctx)

@@ -39,6 +39,8 @@ type Style struct {
 	Color bool
 	// NoNames leaves out the document's name before a line or a count.
 	NoNames bool
+	// NoNumbers leaves out the line's number.
+	NoNumbers bool
 }
 
 // writeSize is how much an Encoder gathers before it writes.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/request/notice"
@@ -40,7 +41,9 @@ type Extraction struct {
 	Width int64
 	// Reverse gives the strand opposite to the one that a region names.
 	Reverse bool
-	Notify  notice.Func
+	// OwnHeaders keeps every header as it was, for output that is of one sample.
+	OwnHeaders bool
+	Notify     notice.Func
 }
 
 // A piece is a stretch of a region's output, in bytes of text.
@@ -138,6 +141,9 @@ func (r pieceRows) encode(e *Encoder, row int) error {
 		return err
 	}
 	if e.style.Format != JSON {
+		if pc.Whole && pc.from == 0 && !r.OwnHeaders && e.names.Qualified(pc.Doc) {
+			document.Header = e.names.Label(pc.Doc) + strings.TrimPrefix(strings.TrimLeft(document.Header, " \t"), document.Name)
+		}
 		e.buf = r.appendFASTA(e.buf, document, pc, e.scratch)
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/gidx-pipe/gidx/internal/match/regex"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -69,6 +70,10 @@ func planGrep(_ context.Context, s *Search) (plan, error) {
 // compileLines allows empty patterns. Only an expression may be empty, so beside an
 // empty string all strings become expressions.
 func compileLines(texts [][]byte, mode query.Mode) (*query.Query, error) {
+	mode.NucleotideStrands, mode.Oligos, mode.SkipGaps = false, false, false
+	if mode.Basic && !slices.ContainsFunc(texts, func(text []byte) bool { return !regex.IsString(text) }) {
+		mode.Regex, mode.Basic = false, false // which is faster
+	}
 	if !mode.Regex && slices.ContainsFunc(texts, func(text []byte) bool { return len(text) == 0 }) {
 		mode.Regex = true
 		for i, text := range texts {

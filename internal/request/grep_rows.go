@@ -50,10 +50,12 @@ func (r *LineRow) encodeAsGrep(e *Encoder) error {
 		mark = ":"
 	}
 	e.grepPrefix(r.Line.Document, mark)
-	e.setColor(colorNumber)
-	e.buf = appendDecimal(e.buf, r.Line.Number)
-	e.setColor(colorNone)
-	e.grepMark(mark)
+	if !e.style.NoNumbers {
+		e.setColor(colorNumber)
+		e.buf = appendDecimal(e.buf, r.Line.Number)
+		e.setColor(colorNone)
+		e.grepMark(mark)
+	}
 	if err := e.names.Err(); err != nil { // a long line could not be taken back
 		return err
 	}

@@ -9,7 +9,7 @@ import (
 
 func planLocate(_ context.Context, s *Search) (plan, error) {
 	options := s.request.Locate
-	columns := hitColumns{texts: options.Text, strands: options.Text || s.request.Mode.BothStrands}
+	columns := hitColumns{texts: options.Text, strands: options.Text || s.request.Mode.BothStrands || s.request.Mode.NucleotideStrands}
 	answer := func(ctx context.Context, j *job) error {
 		rows := &HitRows{hitColumns: columns}
 		var stopped error

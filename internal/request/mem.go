@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/text/dna"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // MemOptions say which maximal exact matches are wanted. Of the request's mode, only
-// BothStrands applies to them.
+// what [query.MaximalOptions] has applies to them.
 type MemOptions struct {
 	// MinLength is the length of the shortest, at least 1.
 	MinLength int `json:"min_length"`
@@ -78,7 +80,8 @@ func planMem(_ context.Context, s *Search) (plan, error) {
 	if r.Mem.MinLength < 1 {
 		return plan{}, &OptionError{"min_length", "give %s, the length of the shortest match, such as 31"}
 	}
-	options := query.MaximalOptions{MinLength: r.Mem.MinLength, Places: r.Mem.Positions, BothStrands: r.Mode.BothStrands}
+	options := query.MaximalOptions{MinLength: r.Mem.MinLength, Places: r.Mem.Positions, BothStrands: r.Mode.BothStrands,
+		NucleotideStrands: r.Mode.NucleotideStrands, Oligos: r.Mode.Oligos, SkipGaps: r.Mode.SkipGaps}
 	advance := func(bytes int) {
 		if s.Advance != nil {
 			s.Advance(bytes)
@@ -89,6 +92,11 @@ func planMem(_ context.Context, s *Search) (plan, error) {
 		for _, p := range j.patterns {
 			var stopped error
 			done := 0
+			if r.Mode.Oligos && s.contents == (query.Contents{Nucleotides: true}) && !fastx.AreResidues(p.Text) {
+				if codes, err := dna.Oligo(p.Text, !r.Mode.SkipGaps); err == nil {
+					p.Text = codes
+				}
+			}
 			err := j.index.MaximalMatches(ctx, p.Text, options, func(m query.MaximalMatch) bool {
 				advance(m.End - done)
 				done, *row = m.End, MaximalRow{p.ID, m}

@@ -46,7 +46,7 @@ func StreamOf[T any](list []T) Stream[T] {
 // Print writes the rows that [Search.Run] gives. If stream is not nil, its patterns
 // take the place of the request's, in memory that does not grow with their number;
 // Grep and Lengths take none. A pattern that cannot be read or compiled is an error
-// only after the rows of those before it.
+// only after the rows of those before it, and one that is no oligonucleotide after all rows.
 func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.Pattern]) (found bool, err error) {
 	if s.plan.undivided {
 		e := NewEncoder(out.Writer, out.Style, s.index.Catalog())
@@ -66,7 +66,8 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 		stream = StreamOf(s.request.Patterns)
 	}
 	var anyFound atomic.Bool
-	err = printInOrder(ctx, out, s.index.Catalog, batches(stream, scans), func(ctx context.Context, batch []patterns.Pattern, e *Encoder) error {
+	var refused refusals
+	err = printInOrder(ctx, out, s.index.Catalog, batches(refused.filter(s, stream), scans), func(ctx context.Context, batch []patterns.Pattern, e *Encoder) error {
 		j := job{index: index, patterns: batch, yield: e.Encode}
 		err := s.answerUntilBad(ctx, &j)
 		if j.found {
@@ -74,6 +75,9 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 		}
 		return err
 	})
+	if err == nil { // or the stream may still be read
+		err = errors.Join(refused.first...)
+	}
 	return anyFound.Load(), err
 }
 

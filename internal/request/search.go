@@ -51,7 +51,8 @@ type Search struct {
 	request  Request
 	index    *Index
 	notify   notice.Func
-	selected []int // nil for all
+	selected []int          // nil for all
+	contents query.Contents // of those
 	plan     plan
 	query    *query.Query // of all the request's patterns, once it is compiled
 }
@@ -74,6 +75,12 @@ func (x *Index) Prepare(ctx context.Context, r Request, notify notice.Func) (*Se
 			return nil, err
 		}
 	}
+	if r.Kind != Grep && r.Kind != Lengths && r.Kind != Files {
+		if s.contents, err = s.View.Contents(ctx); err != nil {
+			return nil, err
+		}
+	}
+	s.fitMode()
 	if s.plan, err = planner(ctx, s); err != nil {
 		return nil, err
 	}
@@ -88,18 +95,19 @@ func (s *Search) Documents() []int {
 	return s.index.all()
 }
 
-// Target describes the search to the reader of its patterns, and to the advice on them.
+// Target describes the search to the reader of its patterns.
 func (s *Search) Target() patterns.Target {
-	mode, stats := s.request.Mode, &s.index.Stats
-	return patterns.Target{
-		Index: s.View, Documents: stats.Documents, Sequences: stats.Sequences,
-		Syntax: patterns.Syntax{Regex: mode.Regex, Degenerate: mode.Degenerate, Parts: s.plan.piecewise},
-	}
+	return patterns.Target{Contents: s.contents, Regex: s.request.Mode.Regex, Oligos: s.request.Mode.Oligos, Parts: s.plan.piecewise}
 }
 
 // Query returns the request's patterns in compiled form, or nil for Mem. If a
 // pattern is at fault, the error is a *query.PatternError.
 func (s *Search) Query() (_ *query.Query, err error) {
+	for i := 0; i < len(s.request.Patterns) && s.query == nil; i++ {
+		if err := s.checkOligo(s.request.Patterns[i]); err != nil {
+			return nil, &query.PatternError{Pattern: i, Err: err}
+		}
+	}
 	if s.query == nil {
 		s.query, err = s.compile(s.request.Patterns)
 	}

@@ -37,7 +37,7 @@ func setSafetyHeaders(h http.Header) {
 // check returns why a request is refused, or nil.
 func (a Access) check(r *http.Request) *refusal {
 	switch {
-	case !a.allowsHost(r.Host):
+	case r.URL.Path != healthPath && !a.allowsHost(r.Host):
 		return refusef(http.StatusForbidden, "this server does not answer to the name %.100q; start it with --allow-host for that", r.Host)
 	case isFromElsewhere(r):
 		return refusef(http.StatusForbidden, "requests from the pages of other origins are not allowed")
@@ -65,12 +65,14 @@ func (a Access) allowsHost(header string) bool {
 // isFromElsewhere reports whether a browser made the request for a page of
 // another origin. Such a page may link to the search page, and do nothing else.
 func isFromElsewhere(r *http.Request) bool {
-	if origin := r.Header.Get("Origin"); origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host {
-		return true
-	}
 	switch r.Header.Get("Sec-Fetch-Site") {
-	case "", "none", "same-origin":
+	case "none", "same-origin":
 		return false
+	case "":
+		// Browsers send that header only to a secure address. Elsewhere the page's scripts come with an
+		// Origin that a proxy makes look foreign, and its own requests of the API with none.
+		origin := r.Header.Get("Origin")
+		return origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host && strings.HasPrefix(r.URL.Path, apiPrefix)
 	}
 	return r.URL.Path != "/" || r.Header.Get("Sec-Fetch-Dest") != "document"
 }

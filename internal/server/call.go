@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/request"
@@ -43,9 +42,22 @@ func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoin
 		s.options.Log.Error("a request failed", "path", r.URL.Path, "error", err)
 	}
 	if cutShort { // its status has been sent, so only a broken connection shows that rows are missing
-		panic(http.ErrAbortHandler)
+		breakConnection(w)
 	}
 	refusal.write(w)
+}
+
+// breakConnection resets it. To close it would be the proper end of an answer in HTTP/1.0,
+// which nginx speaks to its servers by default.
+func breakConnection(w http.ResponseWriter) {
+	conn, _, err := http.NewResponseController(w).Hijack()
+	if err != nil {
+		panic(http.ErrAbortHandler)
+	}
+	if limited, ok := conn.(limitedConn); ok {
+		limited.resetOnClose()
+	}
+	_ = conn.Close()
 }
 
 func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *call) error {
@@ -87,7 +99,7 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 // been read is bad, so all that a client can get wrong is refused before the first row.
 func (c *call) prepare(ctx context.Context, r request.Request) (*request.Search, *query.Query, error) {
 	args, hex := c.list("pattern", maxPatterns), c.flag("hex")
-	r.Mode, r.Selection = c.mode(), catalog.Selection{Globs: c.list("glob", maxSelectors), Sources: c.list("source", maxSelectors)}
+	r.Mode, r.Selection = c.mode(), catalog.Selection{Globs: c.list("glob", maxSelectors), Sources: c.list("source", maxSelectors), Samples: c.list("sample", maxSelectors)}
 	if c.err != nil {
 		return nil, nil, c.err
 	}
@@ -105,13 +117,6 @@ func (c *call) prepare(ctx context.Context, r request.Request) (*request.Search,
 	}
 	if err != nil {
 		return nil, nil, blameClient(http.StatusBadRequest, err)
-	}
-	if c.page != nil { // a download has no place for warnings
-		target := search.Target()
-		if len(c.file.losses) == 0 {
-			target.Index = &c.file.letters
-		}
-		patterns.Check(ctx, r.Patterns, target, c.notify)
 	}
 	return search, q, nil
 }
@@ -152,5 +157,5 @@ func (c *call) stopWhenFull() {
 
 // notify keeps for the client what a command would warn of.
 func (c *call) notify(n notice.Notice) {
-	c.warnings = append(c.warnings, strings.ReplaceAll(n.Message, "--degenerate", "the option “degenerate”"))
+	c.warnings = append(c.warnings, n.Message)
 }

@@ -17,9 +17,10 @@ type endpoint struct {
 func endpoints() []endpoint {
 	var (
 		paging    = []string{"limit", "cursor"}
-		selecting = []string{"pattern", "hex", "glob", "source"}
-		ofLines   = slices.Concat(selecting, []string{"regex", "ignore_case", "word", "line"})
-		ofMatches = slices.Concat(ofLines, []string{"both_strands", "mismatches", "edits", "degenerate"})
+		selecting = []string{"pattern", "hex", "glob", "source", "sample"}
+		ofStrands = []string{"both_strands", "forward", "literal", "keep_gaps"}
+		ofLines   = slices.Concat(selecting, []string{"regex", "basic", "ignore_case", "word", "line"})
+		ofMatches = slices.Concat(ofLines, ofStrands, []string{"mismatches", "edits", "degenerate"})
 		tables    = []string{asJSON, asJSONLines, asTSV}
 		onlyJSON  = []string{asJSON}
 	)
@@ -28,15 +29,15 @@ func endpoints() []endpoint {
 		{"count", (*call).count, true, with(ofMatches, "format"), tables},
 		{"variants", (*call).variants, true, with(ofMatches, "format"), tables},
 		{"locate", (*call).locate, true, with(ofMatches, "format"), append(tables, asBED)},
-		{"docs", (*call).docs, false, with(ofMatches, "by_source", "without", "format"), tables},
+		{"docs", (*call).docs, false, with(ofMatches, "by_source", "by_sample", "without", "format"), tables},
 		{"log", (*call).log, true, with(ofMatches, "format"), tables},
-		{"mem", (*call).mem, true, with(selecting, "min_length", "both_strands", "positions", "format"), tables},
+		{"mem", (*call).mem, true, with(slices.Concat(selecting, ofStrands), "min_length", "positions", "format"), tables},
 		{"grep", (*call).grep, true, with(ofLines, "invert", "before", "after", "max_count", "only_matching", "count", "format"), tables},
 		{"lines", (*call).lines, true, with(ofLines, "context", "repeats"), onlyJSON},
 		{"histogram", (*call).histogram, true, slices.Concat(ofMatches, []string{"bins"}), onlyJSON},
 		{"extract", (*call).extract, false, with(nil, "document", "offset", "length", "region", "reverse", "format"), []string{asJSON, asJSONLines, asText}},
 		{"document", (*call).document, false, []string{"document", "offset"}, onlyJSON},
-		{"files", (*call).files, false, with(nil, "glob", "source", "format"), tables},
+		{"files", (*call).files, false, with(nil, "glob", "source", "sample", "format"), tables},
 		{"file", (*call).restore, false, []string{"path"}, []string{asBytes}},
 		{"stats", (*call).stats, false, nil, onlyJSON},
 	}

@@ -60,11 +60,16 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
@@ -96,11 +101,16 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
@@ -130,11 +140,16 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
@@ -171,17 +186,26 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
         - name: by_source
           in: query
           description: Give a row for each source, with the sum of its documents.
+          schema: {type: boolean, default: false}
+        - name: by_sample
+          in: query
+          description: Give a row for each sample, with the sum of its documents.
           schema: {type: boolean, default: false}
         - name: without
           in: query
@@ -215,11 +239,16 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
@@ -249,7 +278,11 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - name: min_length
           in: query
           required: true
@@ -287,7 +320,9 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
@@ -344,7 +379,9 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
@@ -381,11 +418,16 @@ paths:
         - $ref: '#/components/parameters/hex'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
         - $ref: '#/components/parameters/word'
         - $ref: '#/components/parameters/line'
         - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
@@ -483,6 +525,7 @@ paths:
         - $ref: '#/components/parameters/index'
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/cursor'
         - $ref: '#/components/parameters/format'
@@ -600,8 +643,33 @@ components:
     both_strands:
       name: both_strands
       in: query
-      description: Also search for the reverse complement.
+      description: Search for the reverse complement in plain text too. Nucleotides are searched on both strands unless it is false.
+      schema: {type: boolean}
+    forward:
+      name: forward
+      in: query
+      description: Search only the forward strand of nucleotides.
       schema: {type: boolean, default: false}
+    literal:
+      name: literal
+      in: query
+      description: Take every letter as it is, without IUPAC codes or the notation of suppliers, and gaps and U as letters.
+      schema: {type: boolean, default: false}
+    keep_gaps:
+      name: keep_gaps
+      in: query
+      description: Take the gaps of an alignment as letters.
+      schema: {type: boolean, default: false}
+    basic:
+      name: basic
+      in: query
+      description: Patterns are basic regular expressions, as for the command grep.
+      schema: {type: boolean, default: false}
+    sample:
+      name: sample
+      in: query
+      description: Only documents of these samples, which are chosen as sources are.
+      schema: {type: array, items: {type: string}, maxItems: 100}
     mismatches:
       name: mismatches
       in: query
@@ -680,11 +748,13 @@ components:
       properties:
         id: {type: string}
         id_base64: {type: string, format: byte}
-        document: {type: string, description: 'Absent with by_source.'}
+        document: {type: string, description: 'Absent with by_source or by_sample.'}
         document_base64: {type: string, format: byte}
         source: {type: string}
         source_base64: {type: string, format: byte}
-        documents: {type: integer, format: int64, description: 'With by_source.'}
+        sample: {type: string, description: 'With by_sample.'}
+        sample_base64: {type: string, format: byte}
+        documents: {type: integer, format: int64, description: 'With by_source or by_sample.'}
         hits: {type: integer, format: int64, description: 'With a pattern.'}
         length: {type: integer, format: int64, description: 'Without one.'}
     Change:

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -96,11 +97,15 @@ func (p *parameters) choice(name string, choices []string) string {
 }
 
 func (p *parameters) mode() query.Mode {
-	return query.Mode{
-		Regex: p.flag("regex"), IgnoreCase: p.flag("ignore_case"), Word: p.flag("word"), Line: p.flag("line"),
+	reading := request.Reading{Forward: p.flag("forward") || p.has("both_strands") && !p.flag("both_strands"), Literal: p.flag("literal"), KeepGaps: p.flag("keep_gaps")}
+	if p.flag("forward") && p.flag("both_strands") {
+		p.failf("give forward or both_strands, not both")
+	}
+	return reading.Apply(query.Mode{
+		Regex: p.flag("regex") || p.flag("basic"), Basic: p.flag("basic"), IgnoreCase: p.flag("ignore_case"), Word: p.flag("word"), Line: p.flag("line"),
 		BothStrands: p.flag("both_strands"), Degenerate: p.flag("degenerate"),
 		Mismatches: int(p.number("mismatches", 0, 0, maxDifferences)), Edits: int(p.number("edits", 0, 0, maxDifferences)),
-	}
+	})
 }
 
 // inexact reports whether an option of inexact search was given, even as 0. As for

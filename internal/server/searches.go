@@ -45,7 +45,7 @@ func (c *call) locate(ctx context.Context) error {
 
 func (c *call) docs(ctx context.Context) error {
 	r := request.Request{Kind: request.Docs, Docs: request.DocsOptions{
-		BySource: c.flag("by_source"), Without: c.flag("without"), IDs: len(c.values["pattern"]) > 1,
+		BySource: c.flag("by_source"), BySample: c.flag("by_sample"), Without: c.flag("without"), IDs: len(c.values["pattern"]) > 1,
 	}}
 	if !c.has("pattern") {
 		r.Kind = request.Lengths

@@ -20,7 +20,6 @@ type snapshot struct {
 	// sources returns the number of sources.
 	sources func() int
 	losses  []error
-	letters letterCounts
 	users   atomic.Int64 // the requests, and the servedIndex while it is current
 }
 
@@ -36,7 +35,7 @@ func openSnapshot(path string, info os.FileInfo, options *Options) (*snapshot, e
 	if err != nil {
 		return nil, cmp.Or(err, index.Close())
 	}
-	s.sources, s.letters.index = sync.OnceValue(s.countSources), index
+	s.sources = sync.OnceValue(s.countSources)
 	s.users.Store(1)
 	return s, nil
 }
@@ -54,30 +53,4 @@ func (s *snapshot) countSources() int {
 		return 0
 	}
 	return len(sources.Names)
-}
-
-// letterCounts is the index that the advice on patterns asks. That asks about the same
-// few letters for every pattern, so their counts are kept.
-type letterCounts struct {
-	index *query.Index
-	known [256]atomic.Pointer[int64]
-}
-
-func (l *letterCounts) CountMany(ctx context.Context, patterns [][]byte) ([]int64, error) {
-	counts := make([]int64, len(patterns))
-	for i, pattern := range patterns {
-		if len(pattern) != 1 {
-			return l.index.CountMany(ctx, patterns)
-		}
-		known := &l.known[pattern[0]]
-		if known.Load() == nil {
-			count, err := l.index.Count(ctx, pattern)
-			if err != nil {
-				return nil, err
-			}
-			known.Store(&count)
-		}
-		counts[i] = *known.Load()
-	}
-	return counts, nil
 }

@@ -12,6 +12,7 @@ package update
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"time"
 
@@ -27,7 +28,20 @@ type matching struct {
 }
 
 // SkipKnown decides by the rules above. All that continues nothing is added.
-func (u *Update) SkipKnown() error {
+// Describe gives a document of the index.
+func (u *Update) SkipKnown(ctx context.Context, describe func(int) (document.Info, error)) error {
+	if err := u.pairAll(); err != nil || !slices.ContainsFunc(u.arrivals, func(a *arrival) bool { return a.sequences && !a.skipped }) {
+		return err
+	}
+	samples, err := u.index.Samples(ctx)
+	whole := make([]bool, u.documents) // the documents that are samples
+	for _, s := range samples {
+		whole[s.First] = s.Documents == 1
+	}
+	return cmp.Or(err, u.findShared(describe, whole))
+}
+
+func (u *Update) pairAll() error {
 	m := u.newMatching()
 	// Rule 1 comes first for what has not moved at all, so that no copy takes its place.
 	m.pair(u.arrivals, func(old *stored, a *arrival) bool {

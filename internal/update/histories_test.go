@@ -95,7 +95,7 @@ func (m *machine) append(t *testing.T) {
 		a.File = document.File{Path: path, Mode: 0o644, Modified: m.disk[path].modified, Parts: []document.Digest{hasher.Digest()}}
 		a.place, u.arrivals = u.placeOf(&a.File), append(u.arrivals, a)
 	}
-	if err := u.SkipKnown(); err != nil {
+	if err := u.pairAll(); err != nil {
 		t.Fatal(err)
 	}
 	var held []log

@@ -11,7 +11,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
-	"github.com/gidx-pipe/gidx/internal/input/fastx"
 )
 
 // Places finds the files that the paths of an index stand for.
@@ -83,10 +82,10 @@ type place struct {
 
 func (p Places) placeOf(f *document.File) (at place) {
 	at.exact = p.locate(f.Path)
-	at.path, at.disk = fastx.TrimCompressor(at.exact), at.exact
+	at.path, at.disk = document.TrimCompressor(at.exact), at.exact
 	if f.Archive != "" {
 		at.disk = p.locate(f.Archive)
-		at.archive = fastx.TrimCompressor(at.disk)
+		at.archive = document.TrimCompressor(at.disk)
 	}
 	if f.Piped || isVersion(f) {
 		at.disk = ""

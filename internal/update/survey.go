@@ -57,7 +57,8 @@ type contents struct {
 	text      int64
 	sequences bool
 	isPage    bool // it starts as HTML or XML does
-	documents []uint64
+	// These have the keyOf each document, and the outlineOf each sequence.
+	documents, outlines []uint64
 }
 
 // keyOf is the same for documents with the same header and text.
@@ -100,6 +101,9 @@ func (u *Update) Survey(ctx context.Context, c input.Config, units []input.Unit)
 		}
 		info := stream.Info()
 		c.source, c.sequences, c.documents = info.Source, info.Sequence, append(c.documents, keyOf(info.Header, &text))
+		if info.Sequence {
+			c.outlines = append(c.outlines, outlineOf(&info))
+		}
 	}
 	for i, f := range stream.Files() {
 		u.arrivals[i].File, u.arrivals[i].place = f, u.placeOf(&f)
@@ -114,27 +118,27 @@ func (u *Update) hasDocumentsOf(a *arrival, old *stored) (bool, error) {
 	for _, key := range a.documents {
 		left[key]++
 	}
-	var text xxh3.Hasher
-	buffer := make([]byte, 128<<10)
-	for number := old.First; number < old.First+old.Documents; number++ {
-		d, err := u.index.Document(number)
-		if err != nil {
+	for number := range old.Records {
+		key, err := u.keyOfDocument(number)
+		if left[key]--; left[key] < 0 || err != nil {
 			return false, err
-		}
-		text.Reset()
-		var to io.Writer = &text
-		if d.Sequence {
-			to = upperCase{to}
-		}
-		if _, err := io.CopyBuffer(to, d.NewReader(), buffer); err != nil {
-			return false, err
-		}
-		key := keyOf(d.Header, &text)
-		if left[key]--; left[key] < 0 {
-			return false, nil
 		}
 	}
 	return true, nil
+}
+
+func (u *Update) keyOfDocument(number int) (uint64, error) {
+	d, err := u.index.Document(number)
+	if err != nil {
+		return 0, err
+	}
+	var text xxh3.Hasher
+	var to io.Writer = &text
+	if d.Sequence {
+		to = upperCase{to}
+	}
+	_, err = io.Copy(to, d.NewReader())
+	return keyOf(d.Header, &text), err
 }
 
 // upperCase passes on a sequence as it is indexed, and changes it in place.

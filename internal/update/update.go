@@ -20,10 +20,11 @@ import (
 // An Update is one comparison.
 type Update struct {
 	Places
-	index    *query.Index
-	old      []*stored
-	arrivals []*arrival
-	known    knownStarts
+	index     *query.Index
+	documents int
+	old       []*stored
+	arrivals  []*arrival
+	known     knownStarts
 }
 
 // A stored is a file of the index.
@@ -48,6 +49,11 @@ type arrival struct {
 	// continues is the old file whose place it takes, and skipped says that this has its bytes.
 	continues *stored
 	skipped   bool
+	// shared has the twins of its records, by their places. First is the number of its first
+	// document in the second reading, and hasher has the bytes of that.
+	shared map[int]*twin
+	first  int
+	hasher *document.Hasher
 }
 
 // New starts an update of an index.
@@ -56,7 +62,7 @@ func New(ctx context.Context, index *query.Index, places Places) (*Update, error
 	if err != nil {
 		return nil, err
 	}
-	u := &Update{Places: places, index: index}
+	u := &Update{Places: places, index: index, documents: index.NumDocuments()}
 	for _, f := range files {
 		old := &stored{File: f, place: u.placeOf(&f)}
 		u.old = append(u.old, old)
@@ -94,6 +100,10 @@ func (old *stored) holds(a *arrival) bool {
 type Revision struct {
 	// Files stay, with their documents' old numbers.
 	Files []document.File
+	// Stays has a mark for each document.
+	Stays []bool
+	// SharedRecords counts the records of added files that are there already.
+	SharedRecords int
 	// Dropped give way to new ones.
 	Dropped []document.File
 	// Moved stay under another path, and Was has what each was.
@@ -106,6 +116,7 @@ type Revision struct {
 
 // Revision returns what was decided.
 func (u *Update) Revision() (r Revision) {
+	r.Stays = make([]bool, u.documents)
 	for _, old := range u.old {
 		f := old.File
 		switch a := old.next; {
@@ -122,6 +133,9 @@ func (u *Update) Revision() (r Revision) {
 			}
 		}
 		r.Files = append(r.Files, f)
+		for number := range f.Records {
+			r.Stays[number] = true
+		}
 	}
 	for _, a := range u.arrivals {
 		switch r.Changed = r.Changed || !a.skipped; {
@@ -129,7 +143,7 @@ func (u *Update) Revision() (r Revision) {
 		case a.skipped:
 			r.Skipped = append(r.Skipped, a.File)
 		default:
-			r.Added = append(r.Added, a.File)
+			r.Added, r.SharedRecords = append(r.Added, a.File), r.SharedRecords+len(a.shared)
 		}
 	}
 	return r
@@ -142,7 +156,9 @@ func (old *stored) updated() document.File {
 		f.Path, f.Archive = a.Path, a.Archive
 	}
 	f.Mode, f.Modified, f.Link, f.Earlier = a.Mode, a.Modified, a.Link, false
-	f.Compressed = a.Compressed
+	if f.Compressed = a.Compressed; f.Samples == document.UnknownSamples {
+		f.Samples = a.Samples
+	}
 	if f.Loss != document.NoQualities { // what the index has turns out to be the whole file
 		f.Loss = document.Exact
 	}
@@ -162,6 +178,14 @@ func (u *Update) Rest(c input.Config, units []input.Unit) input.Config {
 		isNeeded, surveyed := needed[unit.Name]
 		return surveyed && !isNeeded && !unit.Pipe
 	})
+	// The new documents count from 0, so the old ones that stay have negative numbers.
+	stays := u.Revision().Stays
+	numbers := make([]int, len(stays)+1)
+	for number, stays := range slices.Backward(stays) {
+		if numbers[number] = numbers[number+1]; stays {
+			numbers[number]--
+		}
+	}
 	return c.Choosing(units, func(f *document.File) input.Choice {
 		key := name{f.Archive, f.Path}
 		if len(waiting[key]) == 0 || f.Piped != waiting[key][0].Piped {
@@ -169,16 +193,33 @@ func (u *Update) Rest(c input.Config, units []input.Unit) input.Config {
 		}
 		a := waiting[key][0]
 		waiting[key] = waiting[key][1:]
-		return input.Choice{Skip: a.skipped, Hasher: u.known.hasher(&a.second)}
+		a.first, a.hasher = f.First, u.known.hasher(&a.second)
+		return input.Choice{Skip: a.skipped, Hasher: a.hasher, Twin: func(record int) (int, bool) {
+			switch t := a.shared[record]; {
+			case t == nil:
+				return 0, false
+			case t.of != nil:
+				return t.of.first + t.number, true
+			default:
+				return numbers[t.number], true
+			}
+		}}
 	})
 }
 
 // Confirm fails unless each file that takes an old one's place still started as in the
-// survey when [Update.Rest] read it.
+// survey when [Update.Rest] read it, and each that shares records was the same.
 func (u *Update) Confirm() error {
+	involved := map[*arrival]bool{}
+	for _, a := range u.arrivals {
+		for _, t := range a.shared {
+			involved[a], involved[t.of] = true, true
+		}
+	}
 	for _, a := range u.arrivals {
 		old := a.continues
-		if old != nil && !a.skipped && old.digest.Size > 0 && slices.Contains(a.starts, old.digest) && !slices.Contains(a.second, old.digest) {
+		lostStart := old != nil && !a.skipped && old.digest.Size > 0 && slices.Contains(a.starts, old.digest) && !slices.Contains(a.second, old.digest)
+		if lostStart || involved[a] && (a.hasher == nil || !slices.Equal(a.Parts, []document.Digest{a.hasher.Digest()})) {
 			return fmt.Errorf("%s changed while it was read, so the index was left as it is; run the command again", a.Path)
 		}
 	}

@@ -105,6 +105,9 @@ func (b *bounded) open(t task, shared *room) (*segmentSearch, error) {
 		s.counter.add, s.tallier.add, s.locator.take, s.locator.pass = s.addToCount, s.addToTally, s.takeHits, s.passHits
 	}
 	s.task, s.target, s.room = t, in, shared
+	if err := s.setKinds(t.ctx, t.fine); err != nil {
+		return nil, err
+	}
 	s.strands.list(&t.search, t.from, t.to, s.kinds)
 	if err := b.find(s); err != nil {
 		return nil, err

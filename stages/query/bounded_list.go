@@ -34,7 +34,7 @@ func (s *segmentSearch) locate(from, to int, yield func(variant int, hits []Hit)
 
 func (s *segmentSearch) takeHits(variant int, hits []Hit) bool {
 	variant += s.offset
-	hits, s.failure = s.inDocuments(hits, len(s.found.texts[variant]), s.found.about[variant].kinds)
+	hits, s.failure = s.inDocuments(hits, s.found.about[variant].length, s.found.about[variant].kinds)
 	if len(hits) > 0 {
 		s.failure = s.file.Unchanged() // or the hits may be wrong
 		s.locator.more = s.failure == nil && s.locator.yield(variant, hits)

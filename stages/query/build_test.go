@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
@@ -43,6 +44,10 @@ func (d source) indexed() ([]byte, *document.Info) {
 	if d.sequence {
 		text, info.Header, info.LineWidth = upper(d.text), d.name+" sample", 60
 		info.CRLF, info.BlankAfter = len(text)%2 == 0, len(text) < 10
+		if census := new(document.Census); !strings.HasPrefix(d.name, "unrecorded") { // as in an older index
+			census.Add(text)
+			info.Letters = census.Letters()
+		}
 	}
 	for i := range int64(len(text)) {
 		if last := len(info.Lower) - 1; text[i] != d.text[i] && last >= 0 && info.Lower[last].End == i {

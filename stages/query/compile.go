@@ -2,6 +2,8 @@ package query
 
 import (
 	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -10,7 +12,6 @@ import (
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/match/inexact"
 	"github.com/gidx-pipe/gidx/internal/match/regex"
-	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
 
 // A Query is a list of patterns, compiled for a [Mode]. It belongs to no index,
@@ -26,13 +27,22 @@ type Query struct {
 	union func() (*regex.Expr, error)
 }
 
-// in returns the way to search an index for the query.
-func (q *Query) in(x *Index) search {
+// ask calls do with the view of x that the query searches, and the way to search it.
+func ask[T any](ctx context.Context, x *Index, q *Query, do func(*Index, search) (T, error)) (result T, err error) {
 	s := q.search
 	if q.exactInSequences && x.allKinds == match.Sequence {
 		s.engine = exactEngine
 	}
-	return s
+	if q.mode.folds() == 0 {
+		return do(x, s)
+	}
+	err = x.whileOpen(func(x *Index) (err error) {
+		if x, err = x.folded(ctx, q.mode.folds()); err == nil {
+			result, err = do(x, s)
+		}
+		return err
+	})
+	return result, err
 }
 
 // A PatternError says which pattern could not be compiled, and why.
@@ -53,60 +63,61 @@ func Compile(patterns [][]byte, mode Mode) (*Query, error) {
 			return nil, err
 		}
 	}
-	q := &Query{search: search{patterns: make([][]byte, len(patterns))}, mode: mode}
+	q := &Query{search: search{patterns: make([][]byte, len(patterns)), fine: mode.tellsSequencesApart()}, mode: mode}
+	hasCodes, unusual := false, -1 // the first pattern with a case that only an expression knows
 	for i, pattern := range patterns {
-		if err := mode.check(pattern); err != nil {
+		q.patterns[i] = bytes.Clone(pattern)
+		spellings, err := mode.spell(q.patterns[i])
+		if err != nil {
 			return nil, &PatternError{i, err}
 		}
-		q.patterns[i] = bytes.Clone(pattern)
+		if q.fine {
+			q.spellings = append(q.spellings, spellings)
+		}
+		hasCodes = hasCodes || slices.ContainsFunc(spellings, func(s spelling) bool { return s.degenerate })
+		if unusual < 0 && mode.IgnoreCase && slices.ContainsFunc(pattern, func(b byte) bool { return b >= utf8.RuneSelf }) {
+			unusual = i
+		}
 	}
 	q.union = sync.OnceValues(func() (*regex.Expr, error) { return regex.Compile(q.patterns, mode.regexOptions()) })
+	q.exactInSequences = mode.IgnoreCase && mode.isOfStrings() && !mode.inexact() && !hasCodes && unusual < 0
 	switch {
-	case mode.inexact():
-		options := inexact.Options{K: max(mode.Mismatches, mode.Edits), Edits: mode.Edits > 0, Degenerate: mode.Degenerate, IgnoreCase: mode.IgnoreCase}
-		q.useMatcher(func(strands []match.Pattern) match.Matcher { return inexact.New(strands, options) })
-		return q, nil
+	case mode.inexact() || hasCodes && unusual < 0 || mode.Oligos && q.exactInSequences:
+		q.useMatcher()
+	case mode.Oligos && mode.isOfStrings() && unusual >= 0 && len(patterns) > 1:
+		return nil, &PatternError{unusual, errors.New("to ignore the case of letters beyond ASCII beside nucleotides, search for it alone")}
 	case mode.needsAutomaton():
 		var err error
 		if q.engine, err = newExpressionEngine(q.patterns, mode); err != nil {
 			return nil, err
 		}
-		q.exactInSequences = !mode.Regex && !mode.Word && !mode.Line && !slices.ContainsFunc(q.patterns, beyondASCII)
 	default:
 		q.engine = exactEngine
 	}
-	q.addOpposites(dna.Opposites)
 	return q, nil
 }
 
-// useMatcher makes q a search by a matcher. That takes T for U where it should, so one
-// opposite of each pattern is enough.
-func (q *Query) useMatcher(m matcherSearch) {
-	q.engine = &bounded{m}
-	q.addOpposites(func(pattern []byte) [][]byte { return [][]byte{dna.Opposite(pattern)} })
-}
-
-// addOpposites lists the spellings of the other strand, if the mode has both.
-func (q *Query) addOpposites(of func(pattern []byte) [][]byte) {
-	if !q.mode.BothStrands {
-		return
+// useMatcher makes q a search by a matcher. That takes T for U where it should, so it
+// does without the second opposite of a pattern.
+func (q *Query) useMatcher() {
+	m := q.mode
+	options := inexact.Options{K: max(m.Mismatches, m.Edits), Edits: m.Edits > 0, IgnoreCase: m.IgnoreCase}
+	q.engine = &bounded{matcherSearch(func(strands []match.Pattern) match.Matcher { return inexact.New(strands, options) })}
+	for i, list := range q.spellings {
+		q.spellings[i] = slices.DeleteFunc(list, func(s spelling) bool { return s.asRNA })
 	}
-	q.others = make([][]spelling, len(q.patterns))
-	for i, pattern := range q.patterns {
-		for _, text := range of(pattern) {
-			q.others[i] = append(q.others[i], spelling{text, true})
-		}
-	}
-}
-
-func beyondASCII(text []byte) bool {
-	return slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
 }
 
 // Scans reports whether a search in a mode may pass over all the rules of a segment.
 // Every search may but an exact one in segments that have a grid. The patterns of one
 // Query then share that pass and its threads, so a few large queries cost less than
 // many small ones.
-func (x *Index) Scans(mode Mode) bool {
-	return mode.inexact() || mode.needsAutomaton() || x.scannedBy(exactEngine)
+func (x *Index) Scans(mode Mode) (scans bool) {
+	_ = x.whileOpen(func(x *Index) (err error) { // the search will meet the same error
+		if x, err = x.folded(context.Background(), mode.folds()); err == nil {
+			scans = x.scannedBy(exactEngine)
+		}
+		return err
+	})
+	return scans || mode.inexact() || mode.needsAutomaton()
 }

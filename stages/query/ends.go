@@ -52,6 +52,9 @@ func (w *window) search(ctx context.Context, dst []Match, in place, from, to int
 		return dst, err
 	}
 	kind, err := in.kind()
+	if w.strands.fine && kind != match.Plain {
+		kind, err = in.fineKind(ctx)
+	}
 	if err != nil {
 		return dst, err
 	}
@@ -65,7 +68,7 @@ func (w *window) search(ctx context.Context, dst []Match, in place, from, to int
 	for _, m := range w.matches {
 		v, start := w.strands.about[m.Pattern], w.start+int64(m.Start)
 		if v.kinds&kind != 0 && keep(start, w.start+int64(m.From), w.start+int64(m.To)) {
-			v.distance = int32(m.Distance)
+			v.distance, v.length = int32(m.Distance), m.End-m.Start
 			shape := v.match(w.text[m.Start:m.End], withText)
 			dst = shape.appendAt(dst, in.number(), start)
 		}

@@ -69,6 +69,9 @@ type exactFinder interface {
 }
 
 func (s *segment) newExactFinder(ctx context.Context, searchable *searchable) (exactFinder, error) {
+	if s.origin != nil && s.fold == 0 {
+		return s.origin.newExactFinder(ctx, searchable)
+	}
 	if s.in.force.scan {
 		rules, err := s.rules(ctx)
 		if err != nil {

@@ -39,24 +39,20 @@ type engine interface {
 type search struct {
 	engine   engine
 	patterns [][]byte
-	// others has the further strings that stand for each pattern, such as its reverse
-	// complement, or is nil if there are none.
-	others [][]spelling
+	// spellings has the strings that stand for each pattern, such as its reverse
+	// complement, or is nil if each stands for itself.
+	spellings [][]spelling
+	// fine says that the search tells nucleotides from proteins.
+	fine bool
 }
 
 // only returns the search for one of the patterns.
 func (s search) only(pattern int) search {
 	s.patterns = s.patterns[pattern : pattern+1]
-	if s.others != nil {
-		s.others = s.others[pattern : pattern+1]
+	if s.spellings != nil {
+		s.spellings = s.spellings[pattern : pattern+1]
 	}
 	return s
-}
-
-// A spelling is a string that stands for a pattern.
-type spelling struct {
-	text    []byte
-	reverse bool // it is of the opposite strand
 }
 
 // A task is the patterns in [from, to) of a call, in one part of the index.

@@ -19,10 +19,10 @@ const (
 // A request says what is wanted of an expression.
 type request struct {
 	purpose     purpose
-	invert      bool  // the lines without a match
-	limit       int64 // of lines in each document, or 0
-	bothStrands bool
-	first       bool // only the first few matches are wanted
+	invert      bool        // the lines without a match
+	limit       int64       // of lines in each document, or 0
+	twoStranded match.Kinds // the kinds of document whose other strand is searched too
+	first       bool        // only the first few matches are wanted
 }
 
 // An expressionSearch goes through the documents of one part that may match an
@@ -30,7 +30,8 @@ type request struct {
 // the expression's seeds.
 type expressionSearch struct {
 	*regex.Search
-	opposite *regex.Search // of the other strand, if that is wanted
+	// other is the search of the other strand, and opposite is that if the current document has one.
+	other, opposite *regex.Search
 	request
 	ctx   context.Context
 	index *Index // a view of the part
@@ -65,8 +66,8 @@ func newExpressionSearch(t task, e *regex.Expr, r request) (*expressionSearch, e
 		text.Threads = t.threads
 	}
 	s.Search = regex.NewSearch(t.ctx, e, text, false)
-	if r.bothStrands {
-		s.opposite = regex.NewSearch(t.ctx, e, text, true)
+	if r.twoStranded != 0 {
+		s.other = regex.NewSearch(t.ctx, e, text, true)
 	}
 	return s, nil
 }
@@ -130,7 +131,16 @@ func (s *expressionSearch) begin(number int) error {
 				d.Length += end - start
 			}
 		}
-		d.Kind, err = part[from].pieceKind(number - part[from].firstDocument)
+		p, err := s.index.place(number)
+		if err == nil {
+			d.Kind, err = p.kind()
+		}
+		if s.opposite = nil; err == nil && s.twoStranded != 0 {
+			var kind match.Kinds
+			if kind, err = p.fineKind(s.ctx); kind&s.twoStranded != 0 {
+				s.opposite = s.other
+			}
+		}
 		return err
 	})
 	// A sequence is one long line, which is cheaper to scan than to read.

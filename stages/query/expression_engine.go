@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/match/regex"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
@@ -11,24 +12,29 @@ import (
 // An expressionEngine searches for expressions, and for strings in any case or as
 // whole words or lines. It takes one pattern after another.
 type expressionEngine struct {
-	exprs       []*regex.Expr
-	bothStrands bool
+	exprs []*regex.Expr
+	// twoStranded has, for each, the kinds of document whose other strand is searched too.
+	twoStranded []match.Kinds
 }
 
 func newExpressionEngine(patterns [][]byte, mode Mode) (*expressionEngine, error) {
-	e := &expressionEngine{bothStrands: mode.BothStrands}
+	e := &expressionEngine{twoStranded: make([]match.Kinds, len(patterns))}
 	for i, pattern := range patterns {
 		expr, err := regex.Compile([][]byte{pattern}, mode.regexOptions())
-		if err == nil && mode.BothStrands {
-			letters := expr.Letters()
-			if stray := dna.Stray(letters); stray >= 0 {
-				err = fmt.Errorf("%q is no IUPAC nucleotide code and has no complement; search one strand only", letters[stray:stray+1])
-			}
-		}
 		if err != nil {
 			return nil, &PatternError{i, err}
 		}
 		e.exprs = append(e.exprs, expr)
+		letters := expr.Letters()
+		switch stray := dna.Stray(letters); {
+		case stray >= 0 && mode.BothStrands:
+			return nil, &PatternError{i, fmt.Errorf("%q is no IUPAC nucleotide code and has no complement; search one strand only", letters[stray:stray+1])}
+		case stray >= 0 || mode.NucleotideStrands && expr.IsOwnOpposite():
+		case mode.BothStrands:
+			e.twoStranded[i] = match.Plain | match.Sequence
+		case mode.NucleotideStrands:
+			e.twoStranded[i] = match.Sequence
+		}
 	}
 	return e, nil
 }
@@ -40,7 +46,7 @@ func (*expressionEngine) parts(searched []target) [][]target { return wholeDocum
 // each calls do with a search for each pattern of a task.
 func (e *expressionEngine) each(t task, do func(pattern int, s *expressionSearch) error) error {
 	for pattern := t.from; pattern < t.to; pattern++ {
-		s, err := newExpressionSearch(t, e.exprs[pattern], request{purpose: listMatches, bothStrands: e.bothStrands, first: t.options.First > 0})
+		s, err := newExpressionSearch(t, e.exprs[pattern], request{purpose: listMatches, twoStranded: e.twoStranded[pattern], first: t.options.First > 0})
 		if err == nil {
 			err = do(pattern, s)
 		}

@@ -3,6 +3,7 @@ package query
 import (
 	"errors"
 
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
 )
 
@@ -26,7 +27,7 @@ var errSeedsCostly = errors.New("a scan is cheaper than looking for seeds")
 
 // chooseSeeds sets s.seeds if looking at their occurrences is cheaper than a scan.
 func (s *expressionSearch) chooseSeeds() error {
-	if s.invert || s.bothStrands {
+	if s.invert || s.twoStranded != 0 {
 		return nil
 	}
 	// Counting in whole segments is much faster than in chosen documents.
@@ -95,11 +96,11 @@ func (s *expressionSearch) matchesAreSeeds() bool {
 
 // seedSearch returns the search for all the seeds as one pattern.
 func (s *expressionSearch) seedSearch() search {
-	var others []spelling
-	for _, text := range s.seeds.Strings[1:] {
-		others = append(others, spelling{text: text})
+	var all []spelling
+	for _, text := range s.seeds.Strings {
+		all = append(all, spelling{text: text, kinds: match.Plain | match.Sequence})
 	}
-	return search{exactEngine, s.seeds.Strings[:1], [][]spelling{others}}
+	return search{engine: exactEngine, patterns: s.seeds.Strings[:1], spellings: [][]spelling{all}}
 }
 
 // locateSeeds fills s.hits.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
@@ -25,7 +26,7 @@ func (x *Index) Files(ctx context.Context) (files []File, err error) {
 	err = x.eachFile(func(f *file) error {
 		own, err := f.Files(ctx)
 		for i := range own {
-			own[i].First += f.firstDocument
+			own[i] = own[i].Shifted(f.firstDocument)
 		}
 		files = append(files, own...)
 		return err
@@ -50,8 +51,8 @@ func (x *Index) Restore(ctx context.Context, w io.Writer, f File) error {
 	r.out.Reset(checked)
 	defer r.out.Reset(nil)
 	err := x.whileOpen(func(x *Index) error {
-		for number := f.First; number < f.First+f.Documents; number++ {
-			if err := x.restoreDocument(ctx, r, number, f.Loss); err != nil {
+		for number, shared := range f.Records {
+			if err := x.restoreDocument(ctx, r, number, shared, f.Loss); err != nil {
 				return err
 			}
 		}
@@ -66,7 +67,7 @@ func (x *Index) Restore(ctx context.Context, w io.Writer, f File) error {
 	return err
 }
 
-func (x *Index) restoreDocument(ctx context.Context, r *restorer, number int, loss document.Loss) error {
+func (x *Index) restoreDocument(ctx context.Context, r *restorer, number int, shared *document.Shared, loss document.Loss) error {
 	if p, err := x.place(number); err == nil && p.textLost() {
 		if loss == LostToDamage {
 			return p.salvage(ctx, r.out)
@@ -76,13 +77,18 @@ func (x *Index) restoreDocument(ctx context.Context, r *restorer, number int, lo
 	info, err := at(x, number, func(p place) (info document.Info, err error) {
 		// A lost residue may have been empty, which the file's hash will show.
 		dispensable := p.file.segments[p.Tail.Number].residuesLost.Load() && (loss == document.Exact || loss == LostToDamage)
-		if info, err = p.Describe(); err == nil && !dispensable {
+		if info, err = p.Describe(); err == nil && !dispensable && shared == nil {
 			info.Residue, err = p.file.Residue(p.Number)
 		}
 		return info, err
 	})
 	if err != nil {
 		return err
+	}
+	if shared != nil {
+		if info.LineWidth, info.CRLF, info.BlankAfter = shared.LineWidth, shared.CRLF, shared.BlankAfter; shared.Residue != "" {
+			info.Residue = io.NewSectionReader(strings.NewReader(shared.Residue), 0, int64(len(shared.Residue)))
+		}
 	}
 	return r.Restore(r.out, &info, Document{Number: number, Length: info.Length, index: x}.NewReader())
 }

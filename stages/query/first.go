@@ -109,7 +109,7 @@ func (r *textReader) read(x *Index, documents iter.Seq[int], budget int64) (done
 	}
 	var all strands
 	var w window
-	all.list(&r.search, 0, 1, match.Plain|match.Sequence)
+	all.list(&r.search, 0, 1, match.Plain|match.Sequence|match.Protein)
 	w.use(&all, r.engine.inText(&all))
 	// A layout may set up megabytes of cache for a long read, which only a large budget repays.
 	step := min(max(min(budget/64, 16<<10), 4<<10, 4*w.reach), budget/4+1)

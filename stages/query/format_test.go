@@ -186,7 +186,7 @@ func documentsByThePage(t *testing.T, sections map[string]*cursor, texts [][]byt
 		if styles[i]&2 != 0 {
 			headers[i] = names[i] + headers[i]
 		}
-		docs = append(docs, pageDocument{names[i], headers[i], string(text), sequences[i] == 1, styles[i]&1 != 0, styles[i]&4 != 0, styles[i] >> 3})
+		docs = append(docs, pageDocument{names[i], headers[i], string(text), sequences[i]&1 == 1, styles[i]&1 != 0, styles[i]&4 != 0, styles[i] >> 3})
 	}
 	return docs
 }

@@ -47,7 +47,7 @@ type Span struct {
 // one line. After an error, which comes with a zero Line, it yields nothing more.
 //
 // It extracts only text near the lines that it yields. The query's [Mode] may
-// have Regex, IgnoreCase, Word and Line set, and nothing else.
+// have Regex, Basic, IgnoreCase, Word and Line set, and nothing else.
 func (x *Index) Lines(ctx context.Context, q *Query, options LineOptions) iter.Seq2[Line, error] {
 	return func(yield func(Line, error) bool) {
 		err := x.searchLines(ctx, q, options, listLines, func(s *expressionSearch) error {
@@ -82,7 +82,7 @@ func (x *Index) CountLines(ctx context.Context, q *Query, options LineOptions) i
 
 // searchLines calls body, for each part in turn, with a search for all the patterns of a query.
 func (x *Index) searchLines(ctx context.Context, q *Query, options LineOptions, p purpose, body func(*expressionSearch) error) error {
-	if m := q.mode; m != (Mode{Regex: m.Regex, IgnoreCase: m.IgnoreCase, Word: m.Word, Line: m.Line}) {
+	if m := q.mode; m != (Mode{Regex: m.Regex, Basic: m.Basic, IgnoreCase: m.IgnoreCase, Word: m.Word, Line: m.Line}) {
 		return fmt.Errorf("%w: lines are selected by one strand, and by no inexact match", errors.ErrUnsupported)
 	}
 	union, err := q.union()

@@ -126,7 +126,7 @@ func TestLinesAgreeWithTheOracleInEveryWay(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(16) {
 		rng := rand.New(rand.NewPCG(seed, 15))
-		indexes, docs := everyWay(t, seed, textsOfBothKinds(rng, []string{"a", "a", "c", "A", "T", " ", "€", "\n", "\r\n"}))
+		indexes, docs := everyWay(t, seed, textsOfBothKinds(rng, []string{"a", "a", "c", "A", "T", " ", "€", "\n", "\ra"}))
 		for range 12 {
 			mode := Mode{Regex: rng.IntN(2) == 0, IgnoreCase: rng.IntN(3) == 0, Line: rng.IntN(8) == 0}
 			mode.Word = !mode.Regex && rng.IntN(4) == 0

@@ -4,8 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
-	"strings"
 	"sync"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/stages"
@@ -25,7 +26,7 @@ func (m matcherSearch) matcherOf(of *strands, numbers []int32) match.Matcher {
 	for i, number := range numbers {
 		text := of.texts[number]
 		// The complement of a pattern with neither T nor U has no A, and may be DNA or RNA.
-		patterns[i] = match.Pattern{Text: text, EitherTOrU: of.about[number].reverse && !bytes.ContainsAny(text, "Aa")}
+		patterns[i] = match.Pattern{Text: text, Degenerate: of.about[number].degenerate, EitherTOrU: of.about[number].reverse && !bytes.ContainsAny(text, "Aa")}
 	}
 	return m(patterns)
 }
@@ -71,8 +72,8 @@ func (m matcherSearch) find(s *segmentSearch) (err error) {
 			return err
 		}
 	}
-	s.found, s.finder = c.variants()
-	return nil
+	s.found, s.finder, err = c.variants()
+	return err
 }
 
 // A collector gathers the matches of a matcher in one segment.
@@ -88,44 +89,53 @@ type collector struct {
 // A record is one match, as a search reports it.
 type record struct {
 	strand, distance int32
-	text             string // as it is indexed
+	// Many matches may share one long text, so a record has only its length and its hash.
+	length int
+	hash   xxh3.Uint128
 	stages.Place
 }
 
-// recordBytes is the size of a record, without its text.
-const recordBytes = 24 + placeBytes
+// recordBytes is the size of a record.
+const recordBytes = 32 + placeBytes
 
 // reporter returns what takes the matches of a matcher for the given strands. It is safe
 // for concurrent use.
 func (c *collector) reporter(strands []int32) match.Report {
 	return func(m match.Match, text []byte, symbol uint32, offset int64) error {
-		r := record{strands[m.Pattern], int32(m.Distance), string(text), stages.Place{Symbol: symbol, Offset: offset}}
+		r := record{strands[m.Pattern], int32(m.Distance), len(text), xxh3.Hash128(text), stages.Place{Symbol: symbol, Offset: offset}}
 		c.adding.Lock()
 		defer c.adding.Unlock()
 		c.records = append(c.records, r)
-		return c.room.take(recordBytes + len(text))
+		return c.room.take(recordBytes)
 	}
 }
 
 // variants sorts the records into variants, and drops those that were found twice.
 // The result is the same whichever way found them, and on any number of threads.
-func (c *collector) variants() (*variants, finder) {
+func (c *collector) variants() (*variants, finder, error) {
 	slices.SortFunc(c.records, func(a, b record) int {
 		if a.strand != b.strand {
 			return int(a.strand - b.strand)
 		}
-		return cmp.Or(strings.Compare(a.text, b.text), cmp.Compare(a.Symbol, b.Symbol), cmp.Compare(a.Offset, b.Offset))
+		return cmp.Or(a.length-b.length, cmp.Compare(a.hash.Hi, b.hash.Hi), cmp.Compare(a.hash.Lo, b.hash.Lo), cmp.Compare(a.Symbol, b.Symbol), cmp.Compare(a.Offset, b.Offset))
 	})
 	records := slices.Compact(c.records)
 	found, f := new(variants), &placeFinder{search: c.segmentSearch, places: make([]stages.Place, 0, len(records))}
 	for i, r := range records {
-		if i == 0 || r.strand != records[i-1].strand || r.text != records[i-1].text {
+		if i == 0 || r.strand != records[i-1].strand || r.hash != records[i-1].hash {
 			v := c.strands.about[r.strand]
-			v.distance = r.distance
-			found.texts, found.about = append(found.texts, []byte(r.text)), append(found.about, v)
+			v.distance, v.length = r.distance, r.length
+			var text []byte
+			if c.options.Text {
+				text = make([]byte, r.length)
+				if err := cmp.Or(c.rules.Expand(text, r.Symbol, r.Offset), c.room.take(r.length)); err != nil {
+					return nil, nil, err
+				}
+			}
+			found.texts, found.about = append(found.texts, text), append(found.about, v)
 		}
 		f.add(len(found.texts)-1, r.Place)
 	}
 	f.add(len(found.texts))
-	return found, f
+	return found, f, nil
 }

@@ -51,7 +51,7 @@ func TestANewMatcherAnswersEveryQuestion(t *testing.T) {
 			}
 		}
 		q := &Query{search: search{patterns: patterns}}
-		q.useMatcher(func(p []match.Pattern) match.Matcher { return anagrams(p) })
+		q.engine = &bounded{matcherSearch(func(p []match.Pattern) match.Matcher { return anagrams(p) })}
 		checkTexts(t, openSeeded(t, seed, docs), q, want)
 	}
 }

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
+	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/match/mem"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
@@ -32,6 +34,8 @@ type MaximalOptions struct {
 	// A letter that is no IUPAC nucleotide code, such as the X of a mask, is its
 	// own complement.
 	BothStrands bool
+	// NucleotideStrands, Oligos and SkipGaps are as in [Mode], but codes match only themselves.
+	NucleotideStrands, Oligos, SkipGaps bool
 	// Places is the most occurrences to give of each match.
 	Places int
 }
@@ -51,10 +55,9 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 	defer x.leave()
 	s := maximalSearches.Get().(*maximalSearch)
 	defer s.release()
-	s.Index, s.ctx, s.probe = x.nested(x.searched), ctx, mem.ProbeLength(options.MinLength)
-	s.strands, s.last = append(s.strands[:0], text), 0
-	if options.BothStrands {
-		s.strands = append(s.strands, dna.Opposites(text)...)
+	s.whole, s.ctx, s.probe, s.last = x.nested(x.searched), ctx, mem.ProbeLength(options.MinLength), 0
+	if err := s.listStrands(text, &options); err != nil {
+		return err
 	}
 	err := mem.Find(len(text), options.MinLength, s.extend, func(r mem.Range) error {
 		m, err := s.describe(r, options.Places)
@@ -69,10 +72,12 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 // A maximalSearch finds ranges of one text in the index. Whether a match is maximal
 // depends on every segment, so it is no engine: it asks exact questions of them all.
 type maximalSearch struct {
-	Index
+	whole   Index
+	*Index  // the view of it that is searched
 	ctx     context.Context
-	strands [][]byte // the text, and then its opposites
-	last    int      // the strand that was found last, and is tried first
+	strands []maximalStrand
+	once    bool // a range that is its own reverse complement counts on one strand
+	last    int  // the strand that was found last, and is tried first
 	probe   int
 	buffer  []byte
 
@@ -81,6 +86,49 @@ type maximalSearch struct {
 	one       [1][]byte
 	hit       Hit
 	found     bool
+}
+
+// A maximalStrand is the text or an opposite of it, and the view in which that is looked for.
+type maximalStrand struct {
+	text    []byte
+	reverse bool
+	in      *Index
+}
+
+func (s *maximalSearch) listStrands(text []byte, o *MaximalOptions) (err error) {
+	mode := Mode{BothStrands: o.BothStrands, NucleotideStrands: o.NucleotideStrands, Oligos: o.Oligos, SkipGaps: o.SkipGaps}
+	if s.Index, err = s.whole.folded(s.ctx, mode.folds()); err != nil {
+		return err
+	}
+	s.strands, s.once = s.strands[:0], o.NucleotideStrands
+	add := func(text []byte, reverse bool, kinds match.Kinds) {
+		var view *Index
+		if err == nil {
+			view, err = s.ofKinds(s.ctx, kinds)
+		}
+		if err == nil && len(view.searched) > 0 {
+			s.strands = append(s.strands, maximalStrand{text, reverse, view})
+		}
+	}
+	bases := text
+	if o.Oligos && bytes.ContainsAny(text, "Uu") {
+		bases = bytes.ReplaceAll(document.AppendUpper(nil, text), []byte("U"), []byte("T"))
+		add(bases, false, match.Sequence)
+		add(text, false, match.Plain|match.Protein)
+	} else {
+		s.strands = append(s.strands, maximalStrand{text, false, s.Index})
+	}
+	if o.BothStrands {
+		for _, opposite := range dna.Opposites(text) {
+			add(opposite, true, match.Plain)
+		}
+	}
+	if o.BothStrands || o.NucleotideStrands {
+		for _, opposite := range dna.Opposites(bases) {
+			add(opposite, true, match.Sequence)
+		}
+	}
+	return err
 }
 
 // maximalSearches spares each of many short reads some allocations.
@@ -96,7 +144,7 @@ var maximalSearches = sync.Pool{New: func() any {
 // release gives s back to its pool, without the caller's values.
 func (s *maximalSearch) release() {
 	clear(s.strands)
-	s.Index, s.ctx, s.one[0] = Index{}, nil, nil
+	s.whole, s.Index, s.ctx, s.one[0] = Index{}, nil, nil, nil
 	if cap(s.buffer) <= maxPooled {
 		maximalSearches.Put(s)
 	}
@@ -104,10 +152,10 @@ func (s *maximalSearch) release() {
 
 // on turns a range of the text into that of a strand, or back.
 func (s *maximalSearch) on(strand int, r mem.Range) mem.Range {
-	if strand == 0 {
+	if !s.strands[strand].reverse {
 		return r
 	}
-	return mem.Range{Start: len(s.strands[0]) - r.End, End: len(s.strands[0]) - r.Start}
+	return mem.Range{Start: len(s.strands[0].text) - r.End, End: len(s.strands[0].text) - r.Start}
 }
 
 // extend is a [mem.Extender].
@@ -115,13 +163,13 @@ func (s *maximalSearch) extend(r mem.Range) (mem.Range, bool, error) {
 	for i := range s.strands {
 		strand := (s.last + i) % len(s.strands)
 		part := s.on(strand, r)
-		s.one[0], s.found = s.strands[strand][part.Start:part.End], false
-		if err := s.LocateMany(s.ctx, s.one[:], s.keepFirst); err != nil {
+		s.one[0], s.found = s.strands[strand].text[part.Start:part.End], false
+		if err := s.strands[strand].in.LocateMany(s.ctx, s.one[:], s.keepFirst); err != nil {
 			return r, false, err
 		}
 		if s.found {
 			s.last = strand
-			wider, err := s.widen(s.strands[strand], part)
+			wider, err := s.widen(s.strands[strand].text, part)
 			return s.on(strand, wider), true, err
 		}
 	}
@@ -186,25 +234,26 @@ func (s *maximalSearch) compare(part []byte, offset int64) ([]byte, error) {
 // describe counts the occurrences of a range, and finds some of them.
 func (s *maximalSearch) describe(r mem.Range, places int) (MaximalMatch, error) {
 	m := MaximalMatch{Start: r.Start, End: r.End}
-	for strand, text := range s.strands {
+	for strand, on := range s.strands {
 		part := s.on(strand, r)
-		s.one[0] = text[part.Start:part.End]
-		if strand == 2 && slices.Equal(s.one[0], s.strands[1][part.Start:part.End]) {
-			continue // this part reads the same as DNA and as RNA
+		s.one[0] = on.text[part.Start:part.End]
+		if on.reverse && (s.once && bytes.EqualFold(s.one[0], s.strands[0].text[r.Start:r.End]) ||
+			dna.IsRNA(on.text) && !dna.IsRNA(s.strands[0].text) && !dna.IsRNA(s.one[0])) {
+			continue // this part reads the same on both strands, or as DNA and as RNA
 		}
 		// The strand on which the match was not found mostly lacks even a short part
 		// of it, and that is quicker to show.
 		count, err := int64(1), error(nil)
 		if strand != s.last {
-			count, err = s.Count(s.ctx, s.one[0][:s.probe])
+			count, err = on.in.Count(s.ctx, s.one[0][:s.probe])
 		}
 		if count > 0 {
-			count, err = s.Count(s.ctx, s.one[0])
+			count, err = on.in.Count(s.ctx, s.one[0])
 		}
 		m.Hits += count
 		if err == nil && count > 0 && len(m.Places) < places {
-			err = s.LocateMany(s.ctx, s.one[:], func(_ int, hits []Hit) bool {
-				variant := Match{End: int64(r.End - r.Start), Reverse: strand > 0}
+			err = on.in.LocateMany(s.ctx, s.one[:], func(_ int, hits []Hit) bool {
+				variant := Match{End: int64(r.End - r.Start), Reverse: on.reverse}
 				for _, hit := range hits[:min(len(hits), places-len(m.Places))] {
 					m.Places = variant.appendAt(m.Places, hit.Document, hit.Offset)
 				}
@@ -212,6 +261,11 @@ func (s *maximalSearch) describe(r mem.Range, places int) (MaximalMatch, error) 
 			})
 		}
 		if err != nil {
+			return m, err
+		}
+	}
+	for i := range m.Places {
+		if err := s.unfold(s.ctx, m.Places[i].Document, &m.Places[i].Start, &m.Places[i].End); err != nil {
 			return m, err
 		}
 	}

@@ -2,10 +2,9 @@ package query
 
 import (
 	"errors"
-	"fmt"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/match/regex"
-	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
 
 // A Mode says what it takes for a text to match a pattern. The zero value asks
@@ -13,14 +12,29 @@ import (
 type Mode struct {
 	// BothStrands also finds the reverse complement of each pattern, which must
 	// then consist of IUPAC nucleotide codes. A site that matches on both
-	// strands is found twice.
+	// strands is found twice. A protein has one strand.
 	BothStrands bool
+
+	// The next three fields are the commands' defaults, and apply only in nucleotides.
+	//
+	// NucleotideStrands also finds the reverse complement of a pattern that has one. A pattern
+	// that is its own reverse complement has each site once, even with BothStrands.
+	NucleotideStrands bool
+	// Oligos reads a pattern as an oligonucleotide, if it is one: in the notations of
+	// suppliers, with IUPAC codes and inosine as sets of bases, and with U as T. A pattern
+	// of only N is literal.
+	Oligos bool
+	// SkipGaps passes over the gaps of an alignment. Positions still count them. Neither
+	// this nor Oligos applies with Regex, Word or Line.
+	SkipGaps bool
 
 	// Regex takes each pattern as a regular expression, in the syntax that
 	// docs/expressions.md describes. Its matches are those of grep -oE: they lie
 	// within a line, are leftmost and longest, do not overlap and are not empty.
 	// On the opposite strand they are those in the document's reverse complement.
 	Regex bool
+	// Basic makes those the basic expressions of grep, in which \( and \| are operators.
+	Basic bool
 	// IgnoreCase lets a letter of any alphabet match its other cases.
 	IgnoreCase bool
 	// Word wants no letter, digit or underscore on either side of a match, and
@@ -45,30 +59,27 @@ type Mode struct {
 func (m Mode) needsAutomaton() bool { return m.Regex || m.IgnoreCase || m.Word || m.Line }
 
 func (m Mode) regexOptions() regex.Options {
-	return regex.Options{Fixed: !m.Regex, IgnoreCase: m.IgnoreCase, Word: m.Word, Line: m.Line}
+	return regex.Options{Fixed: !m.Regex, Basic: m.Basic, IgnoreCase: m.IgnoreCase, Word: m.Word, Line: m.Line}
 }
 
-// check says what keeps a pattern from being searched for in this mode.
-func (m Mode) check(pattern []byte) error {
-	if m.Regex { // its engine parses it
-		return nil
-	}
-	if len(pattern) == 0 {
-		return ErrEmptyPattern
-	}
-	if m.BothStrands {
-		if i := dna.Stray(pattern); i >= 0 {
-			return fmt.Errorf("byte %d, %q, is no IUPAC nucleotide code and has no complement; search one strand only", i+1, pattern[i:i+1])
-		}
-	}
-	if m.inexact() {
-		return m.checkInexactPattern(pattern)
-	}
-	return nil
+// isOfStrings reports whether the matches are all occurrences of a string.
+func (m Mode) isOfStrings() bool { return !m.Regex && !m.Word && !m.Line }
+
+// tellsSequencesApart reports whether nucleotides and proteins are searched differently.
+func (m Mode) tellsSequencesApart() bool {
+	return m.BothStrands || m.NucleotideStrands || m.Oligos || m.Degenerate
 }
 
-// maxInexactPattern keeps the offsets of an alignment within 32 bits.
-const maxInexactPattern = 1 << 28
+// folds returns the letters that the mode does not take as they are.
+func (m Mode) folds() (letters document.Letters) {
+	if m.Oligos && m.isOfStrings() {
+		letters |= document.Uracil
+	}
+	if m.SkipGaps && m.isOfStrings() {
+		letters |= document.Gaps
+	}
+	return letters
+}
 
 // inexact reports whether the mode allows errors or degenerate codes.
 func (m Mode) inexact() bool { return m.Mismatches != 0 || m.Edits != 0 || m.Degenerate }
@@ -82,31 +93,6 @@ func (m Mode) checkInexact() error {
 		return errors.New("allow mismatches or edits, not both: an edit may be a mismatch")
 	case m.Regex || m.Word || m.Line:
 		return errors.New("mismatches, edits and degenerate codes do not combine with regular expressions, whole words or whole lines")
-	}
-	return nil
-}
-
-// checkInexactPattern says what keeps a pattern from an inexact search.
-func (m Mode) checkInexactPattern(pattern []byte) error {
-	if len(pattern) > maxInexactPattern {
-		return fmt.Errorf("its %d bytes are over the limit of %d for an inexact search", len(pattern), maxInexactPattern)
-	}
-	telling := len(pattern) // the letters that can fail to match
-	if m.Degenerate {
-		if i := dna.Stray(pattern); i >= 0 {
-			return fmt.Errorf("byte %d, %q, is no IUPAC nucleotide code, so the pattern cannot be degenerate", i+1, pattern[i:i+1])
-		}
-		for _, letter := range pattern {
-			if dna.Bases(letter) == dna.Bases('N') {
-				telling--
-			}
-		}
-	}
-	switch allowed := max(m.Mismatches, m.Edits); {
-	case telling == 0:
-		return errors.New("it is all N, and would match everywhere")
-	case allowed >= telling:
-		return fmt.Errorf("with %d errors it would match everywhere; allow fewer than %d", allowed, telling)
 	}
 	return nil
 }

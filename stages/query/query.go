@@ -63,7 +63,10 @@ type collection struct {
 	segments  []*segment
 	documents int
 	allKinds  match.Kinds
-	residents residents
+	residents *residents
+	samples   atomic.Pointer[[]Sample]
+	sampling  gate // held while they are listed
+	twins     twins
 	// state is twice the number of calls in flight, plus one after Close. The last
 	// call to leave a closed collection releases it. A lock in place of this count would
 	// deadlock a call that is made from another call's callback.
@@ -99,23 +102,29 @@ func FromBytes(data []byte, options ...Option) (*Index, error) {
 }
 
 func newIndex(options []Option, files ...*indexfile.File) *Index {
-	c := &collection{settings: settingsOf(options)}
-	x := &Index{collection: c, threads: c.threads}
+	c := &collection{settings: settingsOf(options), residents: new(residents), sampling: make(gate, 1)}
 	for _, opened := range files {
-		f := &file{File: opened, firstDocument: c.documents}
-		for _, stored := range f.Segments {
-			s := &segment{
-				Stored: stored, file: f, in: c, firstDocument: f.firstDocument + stored.First,
-				hasGrid: stored.Uses(indexfile.GridStage) != "", decoding: make(gate, 1), opening: make(gate, 1),
-			}
-			f.segments, c.allKinds = append(f.segments, s), c.allKinds|s.endingKinds()
-			if s.TextBytes > 0 {
-				x.searched = append(x.searched, target{segment: s})
-			}
+		c.add(opened)
+	}
+	x := &Index{collection: c, threads: c.threads}
+	for _, s := range c.segments {
+		if s.TextBytes > 0 {
+			x.searched = append(x.searched, target{segment: s})
 		}
-		c.files, c.segments, c.documents = append(c.files, f), append(c.segments, f.segments...), c.documents+f.Documents
 	}
 	return x
+}
+
+func (c *collection) add(opened *indexfile.File) {
+	f := &file{File: opened, firstDocument: c.documents}
+	for _, stored := range f.Segments {
+		s := &segment{
+			Stored: stored, file: f, in: c, number: len(c.segments), firstDocument: f.firstDocument + stored.First,
+			hasGrid: stored.Uses(indexfile.GridStage) != "", decoding: make(gate, 1), opening: make(gate, 1), sorting: make(gate, 1),
+		}
+		f.segments, c.segments, c.allKinds = append(f.segments, s), append(c.segments, s), c.allKinds|s.endingKinds()
+	}
+	c.files, c.documents = append(c.files, f), c.documents+f.Documents
 }
 
 // Close releases the file and closes the grids that were opened. Later calls of

@@ -95,6 +95,7 @@ func (r *residents) set(i int, bytes int64, reused bool) {
 func (r *residents) drop(i int) {
 	s := r.segments[i].segment
 	s.layout.Store(nil)
+	s.folding.Store(nil)
 	s.grammar.Store(nil)
 	s.indexed.Store(nil)
 	s.scanned.Store(0)

@@ -1,6 +1,8 @@
 package query
 
 import (
+	"context"
+
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -13,9 +15,21 @@ import (
 type scope struct {
 	target
 	*searchable
+	// kinds are those of all pieces. Sorts is set if the search tells nucleotides from proteins.
+	kinds match.Kinds
+	sorts *letters
 	// needTable sets these two. Before is where piece 0 starts in its document.
 	table  *indexfile.Pieces
 	before int64
+}
+
+func (s *scope) setKinds(ctx context.Context, fine bool) (err error) {
+	if s.kinds, s.sorts = s.endingKinds()|s.splitKind, nil; fine && s.kinds&match.Sequence != 0 {
+		if s.sorts, err = s.letters(ctx); err == nil {
+			s.kinds = s.sorts.kinds
+		}
+	}
+	return err
 }
 
 // needTable loads the document table, which a plain count does without.
@@ -58,10 +72,12 @@ func (s *scope) keeps(wanted match.Kinds, piece int) bool {
 		return false
 	case wanted == s.kinds:
 		return true
+	case s.sorts != nil:
+		return wanted&s.sorts.kind(piece) != 0
 	case s.Continues && piece == s.Pieces-1:
 		return wanted == s.splitKind
 	}
-	return wanted == kindOf(s.table.Sequences.Get(piece) == 1)
+	return wanted == kindOf(s.table.Sequences.Get(piece) != 0)
 }
 
 // checkTally fails unless a piece can hold so many occurrences.

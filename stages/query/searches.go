@@ -95,7 +95,7 @@ type Variant struct {
 // not enumerate them, except in a mode with Regex, IgnoreCase, Word or Line and no
 // errors. There it may visit each match, and its time then follows their number.
 func (x *Index) CountMatches(ctx context.Context, q *Query) ([]int64, error) {
-	return x.counts(ctx, q.in(x))
+	return ask(ctx, x, q, func(x *Index, s search) ([]int64, error) { return x.counts(ctx, s) })
 }
 
 func (x *Index) counts(ctx context.Context, s search) ([]int64, error) {
@@ -115,12 +115,16 @@ func (x *Index) counts(ctx context.Context, s search) ([]int64, error) {
 // first, and then by distance and text. It enumerates the matches of a regular
 // expression, and no others.
 func (x *Index) CountByMatch(ctx context.Context, q *Query) ([][]Variant, error) {
-	c, err := x.begin(ctx, q.in(x))
+	return ask(ctx, x, q, func(x *Index, s search) ([][]Variant, error) { return x.variants(ctx, s) })
+}
+
+func (x *Index) variants(ctx context.Context, s search) ([][]Variant, error) {
+	c, err := x.begin(ctx, s)
 	if err != nil {
 		return nil, err
 	}
 	defer c.end()
-	c.options.Text, c.texts = true, make([]map[Variant]int64, len(q.patterns))
+	c.options.Text, c.texts = true, make([]map[Variant]int64, len(s.patterns))
 	if err := c.countAll(); err != nil {
 		return nil, err
 	}
@@ -140,7 +144,7 @@ func (x *Index) CountByMatch(ctx context.Context, q *Query) ([][]Variant, error)
 // match, in ascending order. It enumerates matches only where
 // [Index.CountMatches] does.
 func (x *Index) TallyMatches(ctx context.Context, q *Query) ([][]DocumentHits, error) {
-	return x.tallies(ctx, q.in(x))
+	return ask(ctx, x, q, func(x *Index, s search) ([][]DocumentHits, error) { return x.tallies(ctx, s) })
 }
 
 func (x *Index) tallies(ctx context.Context, s search) ([][]DocumentHits, error) {
@@ -160,7 +164,22 @@ func (x *Index) tallies(ctx context.Context, s search) ([][]DocumentHits, error)
 // Yield is called on the caller's goroutine, with one or more matches of one
 // pattern. It may change them, but not keep the slice.
 func (x *Index) Matches(ctx context.Context, q *Query, options MatchOptions, yield func([]Match) bool) error {
-	s := q.in(x)
+	var failure error
+	_, err := ask(ctx, x, q, func(view *Index, s search) (none struct{}, _ error) {
+		if view.collection == x.collection {
+			return none, view.someMatches(ctx, s, options, yield)
+		}
+		return none, view.someMatches(ctx, s, options, func(matches []Match) bool {
+			for i := 0; i < len(matches) && failure == nil; i++ {
+				failure = view.unfold(ctx, matches[i].Document, &matches[i].Start, &matches[i].End)
+			}
+			return failure == nil && yield(matches)
+		})
+	})
+	return cmp.Or(failure, err)
+}
+
+func (x *Index) someMatches(ctx context.Context, s search, options MatchOptions, yield func([]Match) bool) error {
 	if options.First <= 0 {
 		return x.matches(ctx, s, options, yield)
 	}

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/stages"
@@ -20,6 +21,11 @@ type segment struct {
 	// firstDocument is the number that the document of piece 0 has in the index. First
 	// is the one that it has in its file.
 	firstDocument int
+	number        int // in the collection
+	// origin is set in a twin, and fold has the letters that this segment of it folds, if any.
+	origin  *segment
+	fold    document.Letters
+	folding atomic.Pointer[stages.Reader] // which only one goroutine makes
 	// hasGrid says that the file has the structures of exact search for it.
 	hasGrid bool
 
@@ -27,8 +33,10 @@ type segment struct {
 	grammar  atomic.Pointer[stages.Rules]
 	decoding gate // held while the grammar is opened, which may decode it
 	opened   atomic.Pointer[searchable]
-	opening  gate                     // held while the grid is opened or built
-	searches sync.Pool                // of *segmentSearch
+	opening  gate      // held while the grid is opened or built
+	searches sync.Pool // of *segmentSearch
+	sorted   atomic.Pointer[letters]
+	sorting  gate                     // held while they are worked out
 	starts   atomic.Pointer[[]uint64] // the result of pieceStarts
 
 	// Survey sets these if it finds the text or the residues damaged.
@@ -68,9 +76,8 @@ func once[T any](ctx context.Context, g gate, cache *atomic.Pointer[T], create f
 // searchable is what searching a segment takes beside its layout.
 type searchable struct {
 	grid stages.Reporter
-	// kinds are those of all pieces, and splitKind that of the last if it
-	// continues; its document is described in a later segment.
-	kinds, splitKind match.Kinds
+	// splitKind is that of the last piece if it continues; its document is described in a later segment.
+	splitKind match.Kinds
 }
 
 func kindOf(isSequence bool) match.Kinds {
@@ -86,13 +93,12 @@ func (s *segment) reader(ctx context.Context) (stages.Reader, error) {
 	if reader := s.layout.Load(); reader != nil {
 		return *reader, nil
 	}
-	layout, err := implementation(ctx, "layout", s.Uses(indexfile.LayoutStage), builtinLayouts, s.in.layouts)
+	if s.origin != nil && s.fold == 0 {
+		return s.origin.reader(ctx)
+	}
+	reader, err := s.openLayout(ctx)
 	if err != nil {
 		return nil, err
-	}
-	reader, err := layout.Open(s.Section)
-	if err != nil {
-		return nil, s.Blame(err)
 	}
 	if s.layout.CompareAndSwap(nil, &reader) {
 		if !s.hasGrid {
@@ -104,8 +110,30 @@ func (s *segment) reader(ctx context.Context) (stages.Reader, error) {
 	return reader, nil
 }
 
+func (s *segment) openLayout(ctx context.Context) (stages.Reader, error) {
+	if s.fold != 0 {
+		reader, err := once(ctx, s.sorting, &s.folding, func() (*stages.Reader, error) {
+			reader, err := s.newFoldedReader(ctx)
+			return &reader, err
+		})
+		if err != nil {
+			return nil, err
+		}
+		return *reader, nil
+	}
+	layout, err := implementation(ctx, "layout", s.Uses(indexfile.LayoutStage), builtinLayouts, s.in.layouts)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := layout.Open(s.Section)
+	return reader, s.Blame(err)
+}
+
 // rules returns the segment's grammar for a scan.
 func (s *segment) rules(ctx context.Context) (stages.Rules, error) {
+	if s.origin != nil && s.fold == 0 {
+		return s.origin.rules(ctx)
+	}
 	rules, err := once(ctx, s.decoding, &s.grammar, func() (*stages.Rules, error) {
 		reader, err := s.reader(ctx)
 		if err != nil {
@@ -127,12 +155,15 @@ func (s *segment) scans() bool {
 
 // searchable opens the grid, if there is one.
 func (s *segment) searchable(ctx context.Context) (*searchable, error) {
+	if s.origin != nil && s.fold == 0 {
+		return s.origin.searchable(ctx)
+	}
 	return once(ctx, s.opening, &s.opened, func() (search *searchable, err error) {
 		search = new(searchable)
 		if s.Continues {
 			search.splitKind, err = s.pieceKind(s.Pieces - 1)
 		}
-		if search.kinds = s.endingKinds() | search.splitKind; err != nil || !s.hasGrid {
+		if err != nil || !s.hasGrid {
 			return search, err
 		}
 		section, err := s.Section(indexfile.GridSection)

@@ -12,24 +12,24 @@ import (
 // variants lists texts, as they are indexed, that match patterns. They come by pattern,
 // and for each those of the forward strand come first.
 type variants struct {
-	texts [][]byte
+	texts [][]byte // those of a matcher are nil, unless the search wants them
 	about []variant
 }
 
 // A variant says what it means that a text occurs.
 type variant struct {
-	pattern  int
-	distance int32
-	kinds    match.Kinds // of the documents in which it is a match
-	reverse  bool
-	rna      bool // the pattern has U for T
+	pattern, length     int
+	distance            int32
+	kinds               match.Kinds // of the documents in which it is a match
+	reverse, degenerate bool
+	rna                 bool // the pattern has U for T
 }
 
 // match returns variant i as a match at offset 0 of document 0.
 func (v *variants) match(i int, withText bool) Match { return v.about[i].match(v.texts[i], withText) }
 
 func (v variant) match(text []byte, withText bool) Match {
-	m := Match{Pattern: v.pattern, End: int64(len(text)), Reverse: v.reverse, Distance: int(v.distance)}
+	m := Match{Pattern: v.pattern, End: int64(v.length), Reverse: v.reverse, Distance: int(v.distance)}
 	if withText {
 		m.Text = textOf(text, v.reverse, v.rna)
 	}
@@ -54,6 +54,7 @@ func textOf(indexed []byte, reverse, rna bool) string {
 // that each kind of document has.
 type strands struct {
 	variants
+	fine  bool   // as in the search
 	upper []byte // holds the strings that were put in upper case
 
 	// An engine keeps its way of finding them in text here.
@@ -64,11 +65,15 @@ type strands struct {
 // list sets the strands of the patterns in [from, to), for some kinds of document.
 func (s *strands) list(of *search, from, to int, in match.Kinds) {
 	s.texts, s.about, s.upper = s.texts[:0], s.about[:0], s.upper[:0]
+	s.fine = of.fine
 	for pattern := from; pattern < to; pattern++ {
-		s.add(of.patterns[pattern], variant{pattern: pattern, kinds: in})
-		if of.others != nil {
-			for _, other := range of.others[pattern] {
-				s.add(other.text, variant{pattern: pattern, kinds: in, reverse: other.reverse, rna: dna.IsRNA(of.patterns[pattern])})
+		if of.spellings == nil {
+			s.add(of.patterns[pattern], variant{pattern: pattern, kinds: in})
+			continue
+		}
+		for _, one := range of.spellings[pattern] {
+			if kinds := one.kinds & in; kinds != 0 {
+				s.add(one.text, variant{pattern: pattern, kinds: kinds, reverse: one.reverse, degenerate: one.degenerate, rna: dna.IsRNA(of.patterns[pattern])})
 			}
 		}
 	}
@@ -77,13 +82,18 @@ func (s *strands) list(of *search, from, to int, in match.Kinds) {
 // add lists a spelling. Sequences are indexed in upper case, so one that has lower case
 // needs a string for them, and another for the other documents.
 func (s *strands) add(text []byte, v variant) {
-	if v.kinds&match.Sequence != 0 && document.HasLower(text) {
-		if v.kinds &^= match.Sequence; v.kinds != 0 {
-			s.texts, s.about = append(s.texts, text), append(s.about, v)
+	if sequences := v.kinds &^ match.Plain; sequences != 0 && document.HasLower(text) {
+		if v.kinds &= match.Plain; v.kinds != 0 {
+			s.append(text, v)
 		}
 		start := len(s.upper)
 		s.upper = document.AppendUpper(s.upper, text)
-		text, v.kinds = slices.Clip(s.upper[start:]), match.Sequence
+		text, v.kinds = slices.Clip(s.upper[start:]), sequences
 	}
+	s.append(text, v)
+}
+
+func (s *strands) append(text []byte, v variant) {
+	v.length = len(text)
 	s.texts, s.about = append(s.texts, text), append(s.about, v)
 }

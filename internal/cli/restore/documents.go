@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 )
@@ -18,6 +17,7 @@ func Documents(ctx context.Context, x *request.Extraction, to Destination, docum
 	if err != nil {
 		return err
 	}
+	x.OwnHeaders = to.BySource
 	threads := max(1, to.Threads/max(1, len(files))) // the files share the threads
 	entries := make([]entry, len(files))
 	for i, regions := range files {
@@ -51,7 +51,7 @@ func divide(ctx context.Context, index *request.Index, bySource bool, documents 
 		}
 		// A file is written uncompressed. A version from git keeps its exact bytes,
 		// and its commit, since all versions of a file have one source.
-		source, name := d.Source, fastx.TrimCompressor(d.Source)
+		source, name := d.Source, document.TrimCompressor(d.Source)
 		if commit, _, versioned := document.CutCommit(d.Name); versioned {
 			source = commit + ":" + d.Source
 			name = source

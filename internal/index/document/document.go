@@ -27,6 +27,7 @@ type Info struct {
 	// Sequence marks a FASTA or FASTQ record. Its bytes a to z are indexed as
 	// A to Z, and searches ignore case in it.
 	Sequence bool
+	Letters  Letters
 	// LineWidth is the length of a sequence's lines, or 0 if it is on one.
 	LineWidth int
 	// CRLF says that a sequence's lines ended with \r\n.

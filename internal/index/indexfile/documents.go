@@ -11,7 +11,8 @@ import (
 type Pieces struct {
 	// Lengths has an entry for each piece.
 	Lengths Lengths
-	// Sequences and CRCs have one for each document that ends in the segment.
+	// Sequences and CRCs have one for each document that ends in the segment. The first
+	// is 0 for a plain document, and otherwise one more than twice its Letters.
 	Sequences, CRCs packed.Array
 }
 
@@ -46,7 +47,16 @@ func load[T any](s *Stored, cache *atomic.Pointer[T], name string, parse func(*w
 
 // Table returns the lengths, kinds and checksums of the segment's documents.
 func (s *Stored) Table() (*Pieces, error) {
-	return load(s, &s.pieces, TableSection, func(r *wire.Reader) Pieces {
+	if s.file.resize != nil {
+		return s.resizedTable()
+	}
+	return s.storedTable(&s.pieces)
+}
+
+type piecesCache = atomic.Pointer[Pieces]
+
+func (s *Stored) storedTable(cache *piecesCache) (*Pieces, error) {
+	return load(s, cache, TableSection, func(r *wire.Reader) Pieces {
 		p := Pieces{readLengths(r, s.Pieces), readArray(r, s.Ending()), readArray(r, s.Ending())}
 		// Callers size buffers and loops by the lengths, so these must agree
 		// with the contents before any is believed.
@@ -60,10 +70,10 @@ func (s *Stored) Table() (*Pieces, error) {
 				p.Lengths.shortest = length
 			}
 			if i < p.Sequences.Len() {
-				sequences += p.Sequences.Get(i)
+				sequences += p.Sequences.Get(i) & 1
 			}
 		}
-		if text != uint64(s.TextBytes) || sequences != uint64(s.Sequences) || p.Sequences.Width() > 1 || p.CRCs.Width() > 32 {
+		if text != uint64(s.TextBytes) || sequences != uint64(s.Sequences) || p.Sequences.Width() > 8 || p.CRCs.Width() > 32 {
 			r.Failf("it has %d bytes of text and %d sequences, and the contents say %d and %d", text, sequences, s.TextBytes, s.Sequences)
 		}
 		return p

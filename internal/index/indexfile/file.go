@@ -29,12 +29,13 @@ type File struct {
 	path     string // empty if the file was given as bytes
 	data     []byte
 	mapping  mmap.MMap
-	handle   *os.File                        // of the mapped file, or nil if it is not kept open
-	contents int                             // the size of the table of contents
-	seal     [2]uint64                       // the last two words of the file when it was opened
-	history  atomic.Pointer[history.History] // once it is decoded
-	blocks   blockCache                      // of residues
-	shared   atomic.Pointer[map[string]bool] // the result of sharedSources, once it is known
+	handle   *os.File                           // of the mapped file, or nil if it is not kept open
+	contents int                                // the size of the table of contents
+	seal     [2]uint64                          // the last two words of the file when it was opened
+	history  atomic.Pointer[history.History]    // once it is decoded
+	resize   func(segment int) ([]int64, error) // of a twin
+	blocks   blockCache                         // of residues
+	shared   atomic.Pointer[map[string]bool]    // the result of sharedSources, once it is known
 }
 
 // A Stored is a segment of an open index.

@@ -22,20 +22,22 @@ const (
 	fileEarlier
 	fileResumes
 	fileHasTime
-	fileLossShift = 9 + iota
+	fileSamplesShift = 9 + iota
+	fileLossShift    = fileSamplesShift + 2
 )
 
 // AddFiles adds files to the list, whose documents are numbered from first. One that
 // resumes is joined to the file before it.
 func (e *Encoder) AddFiles(files []document.File, first int) {
 	for _, f := range files {
-		f.First += first
+		f = f.Shifted(first)
 		if n := len(e.files); !f.Resumes || n == 0 || e.files[n-1].Path != f.Path {
 			e.files = append(e.files, f)
 			continue
 		}
 		whole := &e.files[len(e.files)-1]
 		whole.Documents, whole.Loss = whole.Documents+f.Documents, cmp.Or(whole.Loss, f.Loss)
+		whole.Samples = max(whole.Samples, f.Samples)
 		if whole.Parts = slices.Concat(whole.Parts, f.Parts); whole.Loss == document.Unread {
 			whole.Parts = nil
 		}
@@ -55,11 +57,11 @@ func encodeFiles(files []document.File) []byte {
 		if f.Mode.IsDir() {
 			f.First = 0
 		}
-		flags := uint64(f.Mode.Perm()) | uint64(f.Loss)<<fileLossShift
+		flags := uint64(f.Mode.Perm()) | uint64(f.Samples)<<fileSamplesShift | uint64(f.Loss)<<fileLossShift
 		for i, set := range []bool{f.Mode.IsDir(), f.Mode&fs.ModeSymlink != 0, f.Compressed, f.Piped, f.Earlier, f.Resumes, !f.Modified.IsZero()} {
 			flags |= uint64(bit(set)) * fileIsFolder << i
 		}
-		for _, n := range []int{len(f.Path), len(f.Archive), len(f.Link), int(flags), f.First - end, f.Documents, len(f.Parts)} {
+		for _, n := range []int{len(f.Path), len(f.Archive), len(f.Link), int(flags), f.First - end, f.Documents, len(f.Parts), len(f.Shared)} {
 			numbers = binary.AppendVarint(numbers, int64(n))
 		}
 		if !f.Modified.IsZero() {
@@ -70,6 +72,13 @@ func encodeFiles(files []document.File) []byte {
 			numbers, hashes = binary.AppendVarint(numbers, part.Size), append(append(hashes, part.Hash[:]...), part.Head[:]...)
 		}
 		paths, end = append(paths, f.Path+f.Archive+f.Link...), f.First+f.Documents
+		previous := document.Shared{Document: f.First}
+		for _, s := range f.Shared {
+			for _, n := range []int{s.After - previous.After, s.Document - previous.Document, s.LineWidth<<2 | int(bit(s.BlankAfter)<<1|bit(s.CRLF)), len(s.Residue)} {
+				numbers = binary.AppendVarint(numbers, int64(n))
+			}
+			paths, previous = append(paths, s.Residue...), s
+		}
 	}
 	var w wire.Writer
 	w.Bytes(paths)
@@ -98,13 +107,17 @@ func (r *fileReader) number(least, most int64) int64 {
 
 func (r *fileReader) count(most int) int { return int(r.number(0, int64(most))) }
 
+func (r *fileReader) text() (text string) {
+	n := r.count(len(r.paths))
+	text, r.paths = string(r.paths[:n]), r.paths[n:]
+	return text
+}
+
 func (r *fileReader) file(documents int) (f document.File) {
-	for _, text := range []*string{&f.Path, &f.Archive, &f.Link} {
-		n := r.count(len(r.paths))
-		*text, r.paths = string(r.paths[:n]), r.paths[n:]
-	}
+	f.Path, f.Archive, f.Link = r.text(), r.text(), r.text()
 	flags := r.count(int(document.NumLosses)<<fileLossShift - 1)
 	f.Mode, f.Loss = fs.FileMode(flags)&fs.ModePerm, document.Loss(flags>>fileLossShift)
+	f.Samples = document.Samples(flags >> fileSamplesShift & 3)
 	if flags&fileIsFolder != 0 {
 		f.Mode |= fs.ModeDir
 	} else if flags&fileIsLink != 0 {
@@ -115,7 +128,7 @@ func (r *fileReader) file(documents int) (f document.File) {
 	f.Documents = r.count(documents - f.First)
 	r.end = f.First + f.Documents
 	const hashSize = len(document.Digest{}.Hash) + len(document.Digest{}.Head)
-	parts := r.count(len(r.hashes) / hashSize)
+	parts, shared := r.count(len(r.hashes)/hashSize), r.count(len(r.numbers))
 	if flags&fileHasTime != 0 {
 		r.seconds += r.number(math.MinInt64, math.MaxInt64)
 		f.Modified = time.Unix(r.seconds, r.number(0, 1e9-1)).UTC()
@@ -123,6 +136,12 @@ func (r *fileReader) file(documents int) (f document.File) {
 	for range parts {
 		part := document.Digest{Size: r.number(0, MaxText), Hash: [16]byte(r.hashes), Head: [4]byte(r.hashes[16:])}
 		f.Parts, r.hashes = append(f.Parts, part), r.hashes[hashSize:]
+	}
+	for s := (document.Shared{Document: f.First}); len(f.Shared) < shared && r.Err() == nil; f.Shared = append(f.Shared, s) {
+		s.After += r.count(f.Documents - s.After)
+		s.Document += int(r.number(int64(-s.Document), int64(documents-1-s.Document)))
+		style := r.count(math.MaxInt)
+		s.LineWidth, s.BlankAfter, s.CRLF, s.Residue = style>>2, style&2 != 0, style&1 != 0, r.text()
 	}
 	return f
 }
@@ -137,9 +156,14 @@ func (f *File) Files(ctx context.Context) (files []document.File, err error) {
 			return nil, err
 		}
 	}
-	end := 0
+	end, shared := 0, map[int]bool{}
+	for _, file := range recorded {
+		for _, s := range file.Shared {
+			shared[s.Document] = true
+		}
+	}
 	for _, next := range append(recorded, document.File{First: f.Documents}) {
-		if files, err = f.appendUnrecorded(ctx, files, end, next.First); err != nil {
+		if files, err = f.appendUnrecorded(ctx, files, end, next.First, shared); err != nil {
 			return nil, err
 		}
 		files, end = append(files, next), next.First+next.Documents
@@ -163,11 +187,15 @@ func (f *File) recordedFiles() (files []document.File, err error) {
 	return files, err
 }
 
-// appendUnrecorded appends the files of the documents in [from, to). A plain document is
+// appendUnrecorded appends the files of the documents in [from, to) that none shares. A plain document is
 // a file, and so are neighbouring sequences of one source.
-func (f *File) appendUnrecorded(ctx context.Context, files []document.File, from, to int) ([]document.File, error) {
+func (f *File) appendUnrecorded(ctx context.Context, files []document.File, from, to int, shared map[int]bool) ([]document.File, error) {
 	joins := false // the last file takes more sequences
 	for number := from; number < to; number++ {
+		if shared[number] {
+			joins = false
+			continue
+		}
 		info, err := f.Describe(number)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err

@@ -101,7 +101,20 @@ func (p Place) Sequence() (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	return table.Sequences.Get(p.row()) == 1, nil
+	return table.Sequences.Get(p.row()) != 0, nil
+}
+
+// Letters reports whether the document is a sequence, and what that is made of.
+func (p Place) Letters() (isSequence bool, _ document.Letters, _ error) {
+	if p.Tail.Sequences == 0 || p.Lost() {
+		return false, 0, nil
+	}
+	table, err := p.Tail.Table()
+	if err != nil {
+		return false, 0, err
+	}
+	kind := table.Sequences.Get(p.row())
+	return kind != 0, document.Letters(kind >> 1), nil
 }
 
 // Name returns the document's name.
@@ -133,7 +146,8 @@ func (p Place) Describe() (info document.Info, err error) {
 		return info, err
 	}
 	table, n := p.Tail.pieces.Load(), p.Tail.names.Load() // by Length and Name
-	info.Sequence, info.CRC = table.Sequences.Get(p.row()) == 1, uint32(table.CRCs.Get(p.row()))
+	kind := table.Sequences.Get(p.row())
+	info.Sequence, info.Letters, info.CRC = kind != 0, document.Letters(kind>>1), uint32(table.CRCs.Get(p.row()))
 	style := n.styles.Get(p.row())
 	info.LineWidth, info.CRLF, info.BlankAfter = int(style>>styleBits), style&styleCRLF != 0, style&styleBlankAfter != 0
 	var buffer [256]byte

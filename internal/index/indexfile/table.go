@@ -53,7 +53,7 @@ func (t *Table) Add(pieceLength int64, info *document.Info) {
 	}
 	t.addPiece(pieceLength)
 	t.crcs = append(t.crcs, info.CRC)
-	t.sequences = append(t.sequences, bit(info.Sequence))
+	t.sequences = append(t.sequences, bit(info.Sequence)*(1|uint8(info.Letters)<<1))
 	t.sources.add(len(t.nameEnds), info.Name, info.Source)
 	t.archives.add(len(t.nameEnds), "", info.Archive) // which is no part of the name
 	t.names = append(t.names, info.Name...)
@@ -128,7 +128,7 @@ func (t *Table) Bytes() int64 {
 
 // describe fills in what an entry says about documents.
 func (t *Table) describe(e *Entry) error {
-	e.Pieces, e.Continues, e.Sequences = len(t.lengths), t.continues, bytes.Count(t.sequences, []byte{1})
+	e.Pieces, e.Continues, e.Sequences = len(t.lengths), t.continues, len(t.sequences)-bytes.Count(t.sequences, []byte{0})
 	for _, length := range t.lengths {
 		if e.TextBytes += length; e.TextBytes > MaxText {
 			return errTooLong

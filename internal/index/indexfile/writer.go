@@ -97,7 +97,7 @@ func (w *Writer) Commit(ctx context.Context) error {
 		w.temp.Close,
 		ctx.Err,
 		w.checkTarget,
-		func() error { return atomic.ReplaceFile(w.temp.Name(), w.target) },
+		w.replace,
 	} {
 		if err := step(); err != nil {
 			return w.explain(err)
@@ -138,6 +138,14 @@ func syncDirectory(path string) error {
 }
 
 // explain words an error in terms of the index, not of the files beside it.
+func (w *Writer) replace() error {
+	err := atomic.ReplaceFile(w.temp.Name(), w.target)
+	if err != nil && runtime.GOOS == "windows" {
+		return fmt.Errorf("%s; Windows does not replace a file that another program has open, as serve does, so stop that first", err.Error())
+	}
+	return err
+}
+
 func (w *Writer) explain(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gidx-pipe/gidx/internal/input/source"
+	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
 )
 
@@ -244,13 +244,5 @@ func NamedAsSequences(name string) bool { return namedAs(FASTA, name) || namedAs
 // namedAs reports whether a file's name, less a compressor's suffix, ends as
 // those of the kind do.
 func namedAs(kind, name string) bool {
-	return slices.Contains(extensions[kind], strings.ToLower(path.Ext(TrimCompressor(name))))
-}
-
-// TrimCompressor returns a file's name without the suffixes of compressors.
-func TrimCompressor(name string) string {
-	for source.IsSuffix(path.Ext(name)) {
-		name = strings.TrimSuffix(name, path.Ext(name))
-	}
-	return name
+	return slices.Contains(extensions[kind], strings.ToLower(path.Ext(document.TrimCompressor(name))))
 }

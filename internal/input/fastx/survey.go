@@ -7,6 +7,8 @@ import (
 	"bytes"
 	"regexp"
 	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/index/document"
 )
 
 // TitleLines returns how many lines precede the first header of a kind. It is 0
@@ -110,5 +112,5 @@ var textName = regexp.MustCompile(`(\.(log|txt|text|out|err|md|csv|tsv|eml)|[_/-
 // Doubtful reports whether FASTA that Detect found is as likely to be text: its
 // file is named like text, and its sequences could be words.
 func Doubtful(head []byte, name string) bool {
-	return textName.MatchString(strings.ToLower(TrimCompressor(name))) && Survey(head).Wordlike
+	return textName.MatchString(strings.ToLower(document.TrimCompressor(name))) && Survey(head).Wordlike
 }

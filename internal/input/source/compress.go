@@ -9,8 +9,6 @@ import (
 	"io"
 	"math"
 	"math/bits"
-	"slices"
-	"strings"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
@@ -21,26 +19,25 @@ const MaxDictionary = 128 << 20
 
 // A compression is a format that is removed from a file before it is read.
 type compression struct {
-	name     string
-	suffixes []string
+	name string
 	// begins reports whether a stream that starts with head has this format.
 	begins func(head []byte) bool
 	open   func(*bufio.Reader) (io.Reader, error)
 }
 
 var compressions = []compression{
-	{"gzip", []string{".gz", ".bgz", ".bgzf"}, isGzip, openGzip},
-	{"zstd", []string{".zst"}, isZstd, func(r *bufio.Reader) (io.Reader, error) {
+	{"gzip", isGzip, openGzip},
+	{"zstd", isZstd, func(r *bufio.Reader) (io.Reader, error) {
 		// The window allows for zstd --long=31. In its low-memory mode the decoder
 		// moves the whole window for every megabyte, which long windows cannot bear.
 		// With a concurrency of 1 it starts no goroutine, and need not be closed.
 		return zstd.NewReader(r, zstd.WithDecoderMaxWindow(1<<31), zstd.WithDecoderLowmem(false), zstd.WithDecoderConcurrency(1))
 	}},
-	{"xz", []string{".xz"}, isXZ, openXZ},
-	{"bzip2", []string{".bz2"}, isBzip2, func(r *bufio.Reader) (io.Reader, error) {
+	{"xz", isXZ, openXZ},
+	{"bzip2", isBzip2, func(r *bufio.Reader) (io.Reader, error) {
 		return bzip2.NewReader(r), nil
 	}},
-	{"lzma", []string{".lzma"}, isLZMA, func(r *bufio.Reader) (io.Reader, error) {
+	{"lzma", isLZMA, func(r *bufio.Reader) (io.Reader, error) {
 		return lzma.ReaderConfig{DictCap: MaxDictionary}.NewReader(r)
 	}},
 }
@@ -90,12 +87,6 @@ func compressionOf(head []byte) compression {
 
 // Compressor names the compressor whose signature begins head, or returns "".
 func Compressor(head []byte) string { return compressionOf(head).name }
-
-// IsSuffix reports whether a compressor gives its files a suffix, such as ".gz".
-func IsSuffix(suffix string) bool {
-	suffix = strings.ToLower(suffix)
-	return slices.ContainsFunc(compressions, func(c compression) bool { return slices.Contains(c.suffixes, suffix) })
-}
 
 // Decompress stacks decoders on s while it begins with a compressor's
 // signature, and returns how many. More than limit is ErrTooDeep.

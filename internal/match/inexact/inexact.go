@@ -21,8 +21,6 @@ type Options struct {
 	K int
 	// Edits counts insertions and deletions as errors too, beside substitutions.
 	Edits bool
-	// Degenerate reads the letters of both pattern and text as sets of bases.
-	Degenerate bool
 	// IgnoreCase lets A to Z match a to z.
 	IgnoreCase bool
 }
@@ -30,9 +28,8 @@ type Options struct {
 // A Matcher is a [match.Seeded].
 type Matcher struct {
 	Options
-	patterns []match.Pattern
-	// letters says what the letters of a pattern match, without and with EitherTOrU.
-	letters      [2]*letters
+	patterns     []match.Pattern
+	letters      []*letters // for each pattern
 	filter       func() *filter
 	widePlan     func() *widePlan
 	patternWords func() [][]patternWord
@@ -44,14 +41,15 @@ type Matcher struct {
 func New(patterns []match.Pattern, options Options) *Matcher {
 	options.Edits = options.Edits && options.K > 0
 	m := &Matcher{Options: options, patterns: patterns}
-	var rules letterRules
-	if options.Degenerate {
-		rules |= degenerate
+	for _, p := range patterns {
+		var rules letterRules
+		for i, holds := range []bool{p.EitherTOrU, p.Degenerate, options.IgnoreCase} {
+			if holds {
+				rules |= eitherTOrU << i
+			}
+		}
+		m.letters = append(m.letters, lettersBy[rules]())
 	}
-	if options.IgnoreCase {
-		rules |= ignoreCase
-	}
-	m.letters = [2]*letters{lettersBy[rules](), lettersBy[rules|eitherTOrU]()}
 	m.filter = sync.OnceValue(m.newFilter)
 	m.widePlan = sync.OnceValue(m.newWidePlan)
 	m.patternWords = sync.OnceValue(m.newPatternWords)
@@ -81,9 +79,4 @@ func (m *Matcher) piece(pattern, i, pieces int) (from, to int) {
 }
 
 // lettersOf returns which bytes of a text the letters of a pattern match.
-func (m *Matcher) lettersOf(pattern int) *letters {
-	if m.patterns[pattern].EitherTOrU {
-		return m.letters[1]
-	}
-	return m.letters[0]
-}
+func (m *Matcher) lettersOf(pattern int) *letters { return m.letters[pattern] }

@@ -39,16 +39,16 @@ func TestManyEditsGiveTheOraclesSites(t *testing.T) {
 		if seed%7 == 0 {
 			gene = bytes.Repeat(gene[:1+rng.IntN(9)], length)[:length]
 		}
-		options := Options{K: widestBand + 1 + rng.IntN(length/(2+rng.IntN(9))), Edits: true, Degenerate: letters == "ACGTRN"}
+		options := Options{K: widestBand + 1 + rng.IntN(length/(2+rng.IntN(9))), Edits: true}
 		var text []byte
 		for range 2 {
 			text = slices.Concat(text, randomLetters(rng, "ACGT", rng.IntN(2)*rng.IntN(60)), edited(rng, gene, rng.IntN(options.K*3/2)))
 		}
-		patterns := []match.Pattern{{Text: gene}, {Text: gene[:max(length/3, options.K+1)]}}
+		patterns := []match.Pattern{{Text: gene, Degenerate: letters == "ACGTRN"}, {Text: gene[:max(length/3, options.K+1)], Degenerate: letters == "ACGTRN"}}
 		var want []match.Match
 		for i, p := range patterns {
 			same := oracle.Same
-			if options.Degenerate {
+			if letters == "ACGTRN" {
 				same = oracle.Covers
 			}
 			for _, site := range oracle.Edits(text, p.Text, options.K, same) {
@@ -73,10 +73,10 @@ func TestManyMismatchesGiveTheOraclesWindows(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		length, letters := 40+rng.IntN(300), []string{"ACGT", "AC", "ACGTRN", "ACDEFGHIKLMNPQ"}[seed%4]
 		gene := randomLetters(rng, letters, length)
-		options := Options{K: length/4 + rng.IntN(length/2), Degenerate: letters == "ACGTRN"}
+		options := Options{K: length/4 + rng.IntN(length/2)}
 		text := slices.Concat(gene, randomLetters(rng, letters, rng.IntN(200)), edited(rng, gene, 20), gene[:length-rng.IntN(2)])
-		patterns, same := []match.Pattern{{Text: gene}, {Text: gene[length/5:]}}, oracle.Same
-		if options.Degenerate {
+		patterns, same := []match.Pattern{{Text: gene, Degenerate: letters == "ACGTRN"}, {Text: gene[length/5:], Degenerate: letters == "ACGTRN"}}, oracle.Same
+		if letters == "ACGTRN" {
 			same = oracle.Covers
 		}
 		var want []match.Match

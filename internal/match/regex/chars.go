@@ -49,8 +49,15 @@ const (
 	otherSide side = iota
 	wordSide       // a letter, a digit or an underscore
 	edgeSide       // the start or the end of the line
+	// A byte-order mark, and a carriage return at the end of a line, are no part of what a
+	// person sees as the line. So ^ holds after the first and $ before the second, and only an
+	// expression that names one reads it.
+	markSide
+	returnSide
 	sides
 )
+
+const byteOrderMark = '\ufeff'
 
 func isWord(r rune) bool {
 	if r < utf8.RuneSelf {
@@ -61,7 +68,7 @@ func isWord(r rune) bool {
 
 // A condition is an assertion. It has a bit for each pair of sides between
 // which it holds.
-type condition uint16
+type condition uint32
 
 func between(before, after side) condition { return 1 << (before*sides + after) }
 
@@ -78,8 +85,8 @@ func conditionOf(holds func(before, after side) bool) condition {
 }
 
 var (
-	lineStart    = conditionOf(func(before, _ side) bool { return before == edgeSide })
-	lineEnd      = lineStart.reversed()
+	lineStart    = conditionOf(func(before, _ side) bool { return before == edgeSide || before == markSide })
+	lineEnd      = conditionOf(func(_, after side) bool { return after == edgeSide || after == returnSide })
 	noWordBefore = conditionOf(func(before, _ side) bool { return before != wordSide })
 	noWordAfter  = noWordBefore.reversed()
 	wordStart    = noWordBefore &^ noWordAfter

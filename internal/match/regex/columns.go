@@ -47,8 +47,8 @@ func (a *nfa) byteClasses() (numbers [256]uint8, count int) {
 		return numbers, count
 	}
 	// Unless the automaton tells some characters beyond ASCII from others, such a
-	// byte matters only for its part in UTF-8, which changes at these values.
-	const parts = "\x80\x90\xa0\xc0\xc2\xe0\xe1\xed\xee\xf0\xf1\xf4\xf5"
+	// byte matters only for its part in UTF-8 or in a byte-order mark, which changes at these values.
+	const parts = "\x80\x90\xa0\xbb\xbc\xbf\xc0\xc2\xe0\xe1\xed\xee\xef\xf0\xf1\xf4\xf5"
 	for b, part := utf8.RuneSelf, 0; b < len(numbers); b++ {
 		if part < len(parts) && b == int(parts[part]) {
 			part++
@@ -61,10 +61,10 @@ func (a *nfa) byteClasses() (numbers [256]uint8, count int) {
 	return numbers, count
 }
 
-// namedBytes marks the line feed and each byte that an instruction reads as a
+// namedBytes marks the ends of lines and each byte that an instruction reads as a
 // character, and reports whether some instruction reads a character beyond ASCII.
 func (a *nfa) namedBytes() (named [256]bool, wide bool) {
-	named['\n'] = true
+	named['\n'], named['\r'] = true, !a.bytewise
 	mark := func(r rune) {
 		if r < utf8.RuneSelf || a.bytewise {
 			named[r] = true

@@ -36,21 +36,26 @@ type nfa struct {
 	// seesWords says that some assertion tells word characters from others.
 	seesWords bool
 
-	// These serve while it is built.
 	backward bool
-	numbers  map[*node]int32 // of the classes
+	numbers  map[*node]int32 // of the classes, while it is built
 }
 
 // A class is a set of characters.
 type class struct {
 	ascii  [2]uint64 // a bit for each character below 128
 	ranges []rune    // the first and the last of each, ascending
+	// listed says that it has few characters, which were then asked for one by one.
+	listed bool
 }
 
 func (c *class) has(r rune) bool {
 	if r < utf8.RuneSelf {
 		return c.ascii[r>>6]>>(r&63)&1 != 0
 	}
+	return c.inRanges(r)
+}
+
+func (c *class) inRanges(r rune) bool {
 	i := sort.Search(len(c.ranges)/2, func(i int) bool { return c.ranges[2*i+1] >= r })
 	return 2*i < len(c.ranges) && c.ranges[2*i] <= r && !isStray(r)
 }
@@ -123,6 +128,7 @@ func (a *nfa) classNumber(n *node) int32 {
 		return number
 	}
 	c := class{ranges: n.runes}
+	_, c.listed = n.members()
 	for i := 0; i < len(c.ranges); i += 2 {
 		for r := c.ranges[i]; r <= min(c.ranges[i+1], utf8.RuneSelf-1); r++ {
 			c.ascii[r>>6] |= 1 << (r & 63)

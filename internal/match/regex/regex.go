@@ -34,6 +34,8 @@ const (
 type Options struct {
 	// Fixed takes a pattern as a string, and not as an expression.
 	Fixed bool
+	// Basic takes an expression as grep does without -E.
+	Basic bool
 	// IgnoreCase lets a letter match its other cases.
 	IgnoreCase bool
 	// Word wants no letter, digit or underscore on either side of a match.
@@ -70,7 +72,7 @@ func Compile(patterns [][]byte, options Options) (*Expr, error) {
 
 // bytewise reports whether each byte counts as a character. A plain string
 // then matches wherever the exact index finds it, even within a character.
-func (e *Expr) bytewise() bool { return e.Fixed && !e.IgnoreCase && !e.Word }
+func (e *Expr) bytewise() bool { return e.Fixed && !e.IgnoreCase && !e.Word && !e.Line }
 
 // Overlaps reports whether matches are those of a string: all its occurrences,
 // which may overlap and hold line feeds.
@@ -96,7 +98,7 @@ func (e *Expr) parseAll(patterns [][]byte, forSequences bool) (*node, error) {
 			continue
 		}
 		for line := range bytes.SplitSeq(pattern, []byte{'\n'}) {
-			tree, err := parse(string(line), e.IgnoreCase || forSequences)
+			tree, err := parse(string(line), e.Basic, e.IgnoreCase || forSequences)
 			if err != nil {
 				return nil, err
 			}

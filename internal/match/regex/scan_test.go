@@ -150,7 +150,7 @@ func TestScansAgreeWithGoRegexp(t *testing.T) {
 		set(t, &pollWork, 1+rng.IntN(50))
 		set(t, &pollsAlone, rng.IntN(3))
 		// Go's \b knows only ASCII letters, so the characters beyond are no letters.
-		words := [][]string{{"a", "b"}, {"a", "b", "t", "\n"}, {"a", "b", " ", "€", "×", "😀", "\r\n", "\n"}}[seed%3]
+		words := [][]string{{"a", "b"}, {"a", "b", "t", "\n"}, {"a", "b", " ", "€", "×", "😀", "\ra", "\n"}}[seed%3]
 		opposite := seed%3 < 2 && rng.IntN(2) == 0
 		texts := [][]byte{oracle.Phrases(rng, words, 600), oracle.Phrases(rng, words, 3), oracle.Phrases(rng, words, 200)}
 		text, docs := textOf(rng, texts...)
@@ -198,7 +198,7 @@ func TestWhatMatches(t *testing.T) {
 		{Options{IgnoreCase: true}, `σé[^a]`, "«ΣÉb» «ςéb» σéA"},
 		{Options{IgnoreCase: true}, `[[:upper:]]+`, "1«a世É»"},
 		{Options{Word: true}, `a-*|-`, "«a-»-b éa «-»"},
-		{Options{Line: true}, `a|ab`, "«ab»\nabc\n«a»\na\r\n"},
+		{Options{Line: true}, `a|ab`, "«ab»\nabc\n«a»\n«a»\r\n\ufeff«a»\r"},
 		{Options{Fixed: true, Word: true}, "a.\x00a.b\x00a", "«a.b» «a».bc ab"},
 		{Options{Fixed: true, Line: true}, "\xc3", "é\n«\xc3»"},
 	} {

@@ -229,7 +229,11 @@ func matchEnd(src source) (int64, error) {
 // has a given end.
 func (s *Search) matchStart(from, end int64) (int64, error) {
 	r := s.reader(anchoredEnds)
-	current := r.start(s.document.Kind, r.sideOf(s.charAt(end)))
+	next := s.charAt(end)
+	if next == '\r' && !r.bytewise && (s.charAt(end+1) == '\n' || s.charAt(end+1) == endOfText) {
+		next = lastReturn
+	}
+	current := r.start(s.document.Kind, r.sideOf(next))
 	start := end
 	for at := end; at >= from && s.err == nil; {
 		var reported events

@@ -9,14 +9,19 @@ type stepper struct {
 	// visited has, for each instruction, the last step that reached it.
 	visited []uint32
 	step    uint32
+	// unseen says that the character being read is on a markSide or a returnSide.
+	unseen bool
 }
 
 // endOfText is read like a character after the last one.
 const endOfText rune = -1
 
+// lastReturn stands for a carriage return at the end of a line.
+const lastReturn rune = -2
+
 // readByte moves the configuration over a byte.
 func (m *machine) readByte(b byte) events {
-	if m.bytewise || b < utf8.RuneSelf && m.partialSize == 0 {
+	if m.bytewise {
 		return m.readChar(rune(b), 0)
 	}
 	m.partial[m.partialSize] = b
@@ -46,8 +51,12 @@ func join(first, second events) events {
 // before it a stray one, so there may be up to four.
 func (m *machine) readPartial(text []byte, atEnd bool) events {
 	var reported events
-	for len(text) > 0 && (atEnd || utf8.FullRune(text)) {
+	// Read forwards, a carriage return waits for the next byte, which says if it ends its line.
+	for len(text) > 0 && (atEnd || utf8.FullRune(text) && (m.backward || string(text) != "\r")) {
 		r, size := decode(text)
+		if r == '\r' && (m.backward && m.before == edgeSide || !m.backward && (len(text) == 1 || text[1] == '\n')) {
+			r = lastReturn
+		}
 		back := len(text) - 1
 		if atEnd {
 			back++
@@ -64,6 +73,10 @@ func (d *dfa) sideOf(r rune) side {
 	switch {
 	case r == endOfText, r == '\n' && d.goal != allEnds:
 		return edgeSide
+	case r == lastReturn:
+		return returnSide
+	case r == byteOrderMark:
+		return markSide
 	case d.seesWords && isWord(r):
 		return wordSide
 	}
@@ -118,7 +131,10 @@ func (m *machine) advance(r rune, after side) (ended bool) {
 	}
 	if after == edgeSide {
 		r = endOfText // which no instruction reads
+	} else if r == lastReturn {
+		r = '\r'
 	}
+	m.unseen = after == markSide || after == returnSide
 	here := between(m.before, after)
 	old := m.threads
 	m.threads, m.spare = m.spare[:0], old
@@ -169,7 +185,7 @@ func (m *machine) follow(r rune, here condition) (accepted bool) {
 		case readFolded:
 			reads = folded == in.arg
 		case readClass:
-			reads = r != endOfText && m.classes[in.arg].has(r)
+			reads = r != endOfText && m.classes[in.arg].has(r) && (!m.unseen || m.classes[in.arg].listed)
 		case fork:
 			pending = append(pending, in.next, in.arg)
 		case require:

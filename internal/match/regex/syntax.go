@@ -15,8 +15,14 @@ const maxRepeat = 32767
 
 // parse returns the tree of one expression. It rewrites what GNU grep has and
 // Go lacks, and leaves the rest to Go's parser.
-func parse(expression string, fold bool) (*node, error) {
-	t := translator{rest: expression, fold: fold, atom: -1}
+func parse(expression string, basic, fold bool) (*node, error) {
+	t := translator{rest: expression, basic: basic, fold: fold, atom: -1}
+	if basic {
+		var err error
+		if t.rest, err = extend(expression); err != nil {
+			return nil, err
+		}
+	}
 	for t.rest != "" {
 		if err := t.next(); err != nil {
 			return nil, err
@@ -45,6 +51,9 @@ func parse(expression string, fold bool) (*node, error) {
 		return nil, err
 	}
 	tree := t.convert(parsed)
+	if tree.needsLineFeed() {
+		return nil, errors.New("a match lies within a line, so it holds no line feed; locate finds a string that spans lines")
+	}
 	if tree.size() > MaxSize {
 		return nil, errSize
 	}
@@ -61,6 +70,7 @@ var errSize = fmt.Errorf("it is too large: the limit is %d characters and operat
 // say becomes a group whose name is an index into extras.
 type translator struct {
 	rest   string // of the expression
+	basic  bool   // it was a basic one
 	fold   bool   // case is ignored from the start
 	out    []byte
 	atom   int   // where in out the thing starts that a * would repeat, or -1

@@ -13,7 +13,7 @@ var errOpenClass = errors.New(`a [ is not closed; \[ matches the character`)
 // for Go, and is a character for grep. Go's reading stands, unless it leaves
 // the class open, as it does for [\].
 func (t *translator) class() error {
-	size, text, err := t.readClass(t.rest, true)
+	size, text, err := t.readClass(t.rest, !t.basic)
 	if errors.Is(err, errOpenClass) {
 		size, text, err = t.readClass(t.rest, false)
 	}
@@ -36,7 +36,7 @@ func (t *translator) readClass(text string, escapes bool) (int, string, error) {
 	if strings.HasPrefix(text, "[^") {
 		at = 2
 	}
-	out, first := []byte(text[:at]), at
+	out, first, afterClass := []byte(text[:at]), at, false
 	for at < len(text) && len(out) <= maxTranslated {
 		if text[at] == ']' && at > first {
 			return at + 1, string(out) + "]", nil
@@ -45,13 +45,21 @@ func (t *translator) readClass(text string, escapes bool) (int, string, error) {
 		if err != nil {
 			return 0, "", err
 		}
-		out = append(out, item...)
+		// Beside a class such as \w, a dash makes no range.
+		if next := text[at+size:]; item == "-" && (afterClass || escapes && startsWithClass(next)) {
+			item = `\-`
+		}
+		out, afterClass = append(out, item...), escapes && startsWithClass(text[at:]) || strings.HasPrefix(text[at:], "[:") && size > 1
 		at += size
 	}
 	if at < len(text) {
 		return 0, "", errSize
 	}
 	return 0, "", errOpenClass
+}
+
+func startsWithClass(text string) bool {
+	return len(text) > 1 && text[0] == '\\' && strings.IndexByte("wWsSdDpP", text[1]) >= 0
 }
 
 // readItem is readClass for a character, an escape or a named class

@@ -1,10 +1,15 @@
 package regex
 
 import (
+	"fmt"
 	"regexp/syntax"
+	"slices"
 	"strconv"
+	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/gidx-pipe/gidx/internal/text/dna"
 )
 
 type operator uint8
@@ -95,6 +100,52 @@ func (n *node) size() int {
 	default:
 	}
 	return max(size, 1)
+}
+
+// needsLineFeed reports whether the expression names a line feed outside a class.
+func (n *node) needsLineFeed() bool {
+	return n.op == opLiteral && slices.Contains(n.runes, '\n') || slices.ContainsFunc(n.subs, (*node).needsLineFeed)
+}
+
+// IsOwnOpposite reports whether the expression is seen to be its own reverse complement.
+func (e *Expr) IsOwnOpposite() bool { return e.folded().spell(false) == e.folded().spell(true) }
+
+// spell writes the expression, or its reverse complement, in a form that can be compared.
+func (n *node) spell(opposite bool) string {
+	letters := func(runes []rune) string {
+		var text []byte
+		for _, r := range runes {
+			text = append(text, byte(min(unicode.ToUpper(r), utf8.RuneSelf)))
+		}
+		if opposite {
+			dna.ReverseComplement(text)
+		}
+		return string(text)
+	}
+	var parts []string
+	for _, sub := range n.subs {
+		parts = append(parts, sub.spell(opposite))
+	}
+	switch n.op {
+	case opLiteral:
+		return letters(n.runes)
+	case opClass:
+		c := class{ranges: n.runes}
+		named := []byte(letters(slices.DeleteFunc([]rune("ACGTRYKMBDHVSWN"), func(r rune) bool { return !c.inRanges(r) })))
+		slices.Sort(named)
+		return "[" + string(named) + "]"
+	case opAssert:
+		return fmt.Sprint(opposite) // it looks at one side
+	case opAlternate:
+		slices.Sort(parts)
+		return "(" + strings.Join(parts, "|") + ")"
+	case opRepeat:
+		return fmt.Sprintf("(%s){%d,%d}", parts[0], n.least, n.most)
+	}
+	if opposite {
+		slices.Reverse(parts)
+	}
+	return strings.Join(parts, "")
 }
 
 // Letters returns the ASCII characters that the patterns name, alone or in a

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/input/source"
-	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
@@ -28,16 +27,13 @@ type bedReader struct {
 	text      *textfile.Scanner
 	documents finder
 	line      []byte
-	notify    notice.Func
-	// warnedOfStrand keeps that warning to one for the file.
-	warnedOfStrand bool
 }
 
 // OpenBED opens a BED file, which may be compressed, or stdin if path is "-". Next
 // returns its regions, named as samtools would, and then io.EOF. It closes the file
 // when it returns any error.
-func (c *Catalog) OpenBED(ctx context.Context, path string, stdin io.Reader, notify notice.Func) (next func() (Region, error), _ error) {
-	b, err := openBED(ctx, path, stdin, c, notify)
+func (c *Catalog) OpenBED(ctx context.Context, path string, stdin io.Reader) (next func() (Region, error), _ error) {
+	b, err := openBED(ctx, path, stdin, c)
 	if err != nil {
 		return nil, err
 	}
@@ -56,12 +52,12 @@ func (c *Catalog) OpenBED(ctx context.Context, path string, stdin io.Reader, not
 	}, nil
 }
 
-func openBED(ctx context.Context, path string, stdin io.Reader, c finder, notify notice.Func) (*bedReader, error) {
+func openBED(ctx context.Context, path string, stdin io.Reader, c finder) (*bedReader, error) {
 	file, err := patterns.OpenText(ctx, path, stdin)
 	if err != nil {
 		return nil, err
 	}
-	return &bedReader{name: source.Name(path), file: file, text: textfile.NewScanner(file.Reader), documents: c, notify: notify}, nil
+	return &bedReader{name: source.Name(path), file: file, text: textfile.NewScanner(file.Reader), documents: c}, nil
 }
 
 // next returns the next row, or io.EOF. It passes over blank lines, comments,
@@ -128,29 +124,22 @@ func (b *bedReader) parseRow(fields []string) (r Region, err error) {
 	case r.End > length:
 		r.End, r.Clipped = length, true
 	}
-	r.Reverse, err = b.isReverse(fields)
+	r.Reverse, err = isReverse(fields)
 	return r, err
 }
 
-// isReverse reads the strand of a row. Many files are BED in their first three
-// columns only, so other text in column 6 is data, and no strand.
-func (b *bedReader) isReverse(fields []string) (bool, error) {
+// isReverse reads the strand of a row. That is in column 6, or else in the last of four or
+// five. Many files are BED in their first three columns only, so other text is data.
+func isReverse(fields []string) (bool, error) {
 	const strandColumn = 5
-	if len(fields) > strandColumn {
-		switch strand := bare(fields[strandColumn]); {
-		case strand == "+", strand == "-":
-			return strand == "-", nil
-		case meansReverse(strand) && strand != "-1": // which may be any measurement
-			return false, fmt.Errorf("column 6 is %.40q, not a strand: write + or -", strand)
-		}
+	column := min(len(fields)-1, strandColumn)
+	if strand := bare(fields[column]); column > 2 && (strand == "+" || strand == "-" || strand == "." && column == strandColumn) {
+		return strand == "-", nil
 	}
-	for column := 3; column < len(fields) && !b.warnedOfStrand; column++ {
-		// Column 4 names the row, and a primer may well be called "reverse".
-		field := bare(fields[column])
-		if field == "-" || column > 3 && meansReverse(field) && (field != "-1" || column == strandColumn) {
-			b.warnedOfStrand = true
-			b.notify.Send("the forward strand is printed: a strand belongs in column 6, as + or -, after a name and a score",
-				"file", b.name, "line", b.text.Line, "column", column+1)
+	for column := 3; column < len(fields); column++ {
+		// Column 4 names the row, and a primer may well be called "reverse". A -1 may be any measurement.
+		if field := bare(fields[column]); field == "-" || column > 3 && meansReverse(field) && (field != "-1" || column == strandColumn) {
+			return false, fmt.Errorf("column %d is %.40q, which may be a strand: write + or - in column 6", column+1, field)
 		}
 	}
 	return false, nil

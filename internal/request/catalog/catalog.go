@@ -31,6 +31,7 @@ type Catalog struct {
 	namesakes map[string][]int
 	// commits has the commits of each path, once Expand has needed them.
 	commits map[string][]string
+	samples map[string]query.Sample // by name, once they are needed
 	err     error
 
 	// The index looks a name up by a search in each segment. Once those have
@@ -96,14 +97,17 @@ func (c *Catalog) Length(document int) int64 {
 	return length
 }
 
-// Label returns a document's name, or name#k for the k-th of several with that
-// name. Should another document be called just that, the name gets braces.
+// Label returns a document's name, or SAMPLE#name for a sequence whose name other samples use,
+// and after that #k for the k-th of several. Should another document be called just that, the name gets braces.
 func (c *Catalog) Label(document int) string {
 	name := c.Name(document)
 	if c.directory != nil && c.err == nil && !c.directory.shared[document] {
 		return name
 	}
 	namesakes := c.lookup(name)
+	if len(namesakes) > 1 {
+		name, namesakes = c.qualify(document, name, namesakes)
+	}
 	if len(namesakes) < 2 {
 		return name
 	}
@@ -115,15 +119,17 @@ func (c *Catalog) Label(document int) string {
 	return name + suffix
 }
 
-// Find returns the documents of a name, in order. It takes the name as a row
+// Find returns the documents of a name, or of SAMPLE#name, in order. It takes the name as a row
 // of output spells it, and failing that as it is.
 func (c *Catalog) Find(name string) []int {
-	if parsed := safetext.ParseField(name); parsed != name {
-		if documents := c.lookup(parsed); len(documents) > 0 {
-			return documents
+	for _, lookup := range []func(string) []int{c.lookup, c.lookupQualified} {
+		for _, spelling := range slices.Compact([]string{safetext.ParseField(name), name}) {
+			if documents := lookup(spelling); len(documents) > 0 {
+				return documents
+			}
 		}
 	}
-	return c.lookup(name)
+	return nil
 }
 
 func (c *Catalog) lookup(name string) []int {

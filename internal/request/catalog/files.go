@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/input/fastx"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -33,7 +32,7 @@ func (c *Catalog) Files(ctx context.Context) ([]File, error) {
 		name := path.Clean(f.Path)
 		// Before format 3 it was not recorded, and only a version from git kept such a name.
 		if _, _, versioned := document.CutCommit(f.Path); f.Compressed || f.Loss == document.Unrecorded && !versioned {
-			name = fastx.TrimCompressor(name)
+			name = document.TrimCompressor(name)
 		}
 		files[i] = File{f, name}
 		if first, seen := origin[name]; !f.Mode.IsDir() {

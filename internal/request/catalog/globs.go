@@ -87,13 +87,19 @@ func (c *Catalog) apply(globs []glob, number int) (included, excluded bool) {
 		matched := g.only == number
 		if g.only < 0 {
 			// Only a glob with # sees labels, so that a?? does not begin to match a#1.
-			matched = matches(g.pattern, name) || strings.Contains(g.pattern, "#") && matches(g.pattern, c.Label(number))
+			matched = matches(g.pattern, name) || strings.Contains(g.pattern, "#") && matches(g.pattern, c.Label(number)) ||
+				matchesFlat(g.pattern, name) && c.isSequence(number)
 		}
 		g.used = g.used || matched
 		included = included || matched && !g.exclude
 		excluded = excluded || matched && g.exclude
 	}
 	return included, excluded
+}
+
+// matchesFlat is for the name of a record, in which a slash is like any other character.
+func matchesFlat(glob, name string) bool {
+	return strings.Contains(name, "/") && doublestar.MatchUnvalidated(strings.ReplaceAll(glob, "/", "\x00"), strings.ReplaceAll(name, "/", "\x00"))
 }
 
 // matches tries the whole name and its last element, and of commit:path the

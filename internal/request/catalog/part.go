@@ -15,11 +15,10 @@ type Part struct {
 	documents []int // nil for all
 }
 
-// Within returns the Part of some sources, or with none that of all documents.
-func (c *Catalog) Within(ctx context.Context, sources []string) (part Part, err error) {
-	part.Catalog = c
-	if len(sources) > 0 {
-		part.documents, err = c.Selected(ctx, Selection{Sources: sources}, nil)
+// Within returns the Part of a selection's sources and samples.
+func (c *Catalog) Within(ctx context.Context, s Selection) (part Part, err error) {
+	if part.Catalog, s.Globs = c, nil; !s.All() {
+		part.documents, err = c.Selected(ctx, s, nil)
 	}
 	return part, err
 }
@@ -86,7 +85,7 @@ func (p Part) resolve(lookup func(finder) (Region, error)) (Region, error) {
 		r, err = lookup(narrowed{p})
 	}
 	if err == nil && !p.has(r.Doc) {
-		err = fmt.Errorf("%q comes from %q, which --source does not choose", p.Label(r.Doc), p.Source(r.Doc))
+		err = fmt.Errorf("%q comes from %q, which is not among those chosen", p.Label(r.Doc), p.Source(r.Doc))
 	}
 	return r, cmp.Or(p.err, err)
 }

@@ -16,6 +16,7 @@ type finder interface {
 	// Expand returns the names commit:path for which name stands if its commit
 	// id is abbreviated.
 	Expand(name string) []string
+	Label(doc int) string
 	// Length returns a document's length.
 	Length(doc int) int64
 }
@@ -47,7 +48,7 @@ func findDocument(name string, c finder) (int, error) {
 		return docs[0], nil
 	default:
 		return 0, fmt.Errorf("%d documents are named %q: choose one with %q to %q",
-			len(docs), name, numbered(name, 1, c), numbered(name, len(docs), c))
+			len(docs), name, c.Label(docs[0]), c.Label(docs[len(docs)-1]))
 	}
 	if i := strings.LastIndexByte(name, '#'); i >= 0 && isDigits(name[i+1:]) {
 		base := name[:i]
@@ -67,14 +68,6 @@ func findDocument(name string, c finder) (int, error) {
 		return 0, fmt.Errorf("%q fits %d versions, such as %q and %q: give more of the commit id", name, len(full), full[0], full[1])
 	}
 	return 0, fmt.Errorf("%w %q (gidx-pipe docs lists the names)", errUnknown, name)
-}
-
-// numbered spells the k-th document of a name so that no other answers to it.
-func numbered(name string, k int, c finder) string {
-	if plain := fmt.Sprintf("%s#%d", name, k); len(c.Find(plain)) == 0 {
-		return plain
-	}
-	return fmt.Sprintf("{%s}#%d", name, k)
 }
 
 func unbrace(s string) (string, bool) {

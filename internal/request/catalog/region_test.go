@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -21,6 +22,10 @@ func (n names) Find(name string) (docs []int) {
 		}
 	}
 	return docs
+}
+
+func (n names) Label(doc int) string {
+	return n[doc] + "#" + strconv.Itoa(slices.Index(n.Find(n[doc]), doc)+1)
 }
 
 func (names) Expand(string) []string { return nil }
@@ -97,7 +102,7 @@ func TestParseErrors(t *testing.T) {
 }
 
 func readBED(t *testing.T, text string) (regions []Region, err error) {
-	b, err := openBED(t.Context(), "-", strings.NewReader(text), documents, nil)
+	b, err := openBED(t.Context(), "-", strings.NewReader(text), documents)
 	if err != nil {
 		return nil, err
 	}

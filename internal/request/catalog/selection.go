@@ -21,12 +21,15 @@ type Selection struct {
 	// Sources are paths, their last elements or stems, or globs. One that starts
 	// with an exclamation mark leaves out.
 	Sources []string
+	// Samples are chosen in the same way.
+	Samples []string
 }
 
 // escapedSelection is a Selection in JSON, whose strings cannot hold every byte.
 type escapedSelection struct {
 	Globs   []string `json:"globs,omitempty"`
 	Sources []string `json:"sources,omitempty"`
+	Samples []string `json:"samples,omitempty"`
 }
 
 // MarshalJSON implements json.Marshaler. It escapes bytes as rows do.
@@ -49,11 +52,14 @@ func (s Selection) mapped(change func(string) string) (changed Selection) {
 	for _, source := range s.Sources {
 		changed.Sources = append(changed.Sources, change(source))
 	}
+	for _, sample := range s.Samples {
+		changed.Samples = append(changed.Samples, change(sample))
+	}
 	return changed
 }
 
 // All reports whether the selection is that of every document.
-func (s Selection) All() bool { return len(s.Globs) == 0 && len(s.Sources) == 0 }
+func (s Selection) All() bool { return len(s.Globs)+len(s.Sources)+len(s.Samples) == 0 }
 
 // Selected returns the documents of a selection, in order. It is an error if globs
 // or sources are given and select none. A glob that matches no document gets
@@ -80,9 +86,12 @@ func (c *Catalog) Whole(ctx context.Context, s Selection, notify notice.Func) ([
 }
 
 func (c *Catalog) narrow(ctx context.Context, documents []int, s Selection) ([]int, error) {
-	documents, err := c.keepSources(ctx, documents, s.Sources)
-	if err == nil && len(documents) == 0 && len(s.Sources) > 0 {
-		err = fmt.Errorf("the sources %q leave no document of those that are chosen", s.Sources)
+	documents, err := c.keepSources(ctx, documents, s.Sources, c.Sources)
+	if err == nil {
+		documents, err = c.keepSources(ctx, documents, s.Samples, c.Samples)
+	}
+	if origins := slices.Concat(s.Sources, s.Samples); err == nil && len(documents) == 0 && len(origins) > 0 {
+		err = fmt.Errorf("%q leave no document of those that are chosen", origins)
 	}
 	return documents, err
 }
@@ -105,7 +114,7 @@ func (c *Catalog) Named(ctx context.Context, names []string, s Selection) ([]int
 			return nil, err
 		}
 	}
-	within, err := c.Within(ctx, s.Sources)
+	within, err := c.Within(ctx, s)
 	if err != nil {
 		return nil, err
 	}

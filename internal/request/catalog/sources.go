@@ -11,7 +11,6 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
-	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 )
 
@@ -37,6 +36,8 @@ func (c *Catalog) AppendJSON(dst []byte, number int) []byte {
 
 // Sources groups the documents of an index by source.
 type Sources struct {
+	// Column is what rows call them.
+	Column string
 	// Names lists the sources in the order of their first documents. It has "" if
 	// some documents have none.
 	Names []string
@@ -48,7 +49,7 @@ type Sources struct {
 // Sources reads the source of every document. It fails with [ErrNoSources] if there
 // are documents, and none has a source.
 func (c *Catalog) Sources(ctx context.Context) (*Sources, error) {
-	s := &Sources{Of: make([]int32, c.index.NumDocuments())}
+	s := &Sources{Column: "source", Of: make([]int32, c.index.NumDocuments())}
 	places := map[string]int32{}
 	for number := range s.Of {
 		source := c.Source(number)
@@ -91,8 +92,10 @@ func (c *Catalog) findSources(s *Sources, name string) ([]int, error) {
 			return d.Archive != "" && (path.Clean(document.WholePath(d.Archive, source)) == wanted || path.Clean(d.Archive) == wanted)
 		}, several: true},
 		{fits: func(source string, _ int) bool { return strings.HasSuffix(source, "/"+parsed) }},
-		{fits: func(source string, _ int) bool { return input.Stem(source) == parsed }},
-		{fits: func(source string, _ int) bool { return isGlob && matches(name, source) }, several: true},
+		{fits: func(source string, _ int) bool { return document.Stem(source) == parsed }},
+		{fits: func(source string, _ int) bool {
+			return isGlob && (matches(name, source) || s.Column != "source" && matchesFlat(name, source))
+		}, several: true},
 	} {
 		var places []int
 		for place, source := range s.Names {
@@ -104,23 +107,23 @@ func (c *Catalog) findSources(s *Sources, name string) ([]int, error) {
 			return nil, c.err
 		}
 		if len(places) > 1 && !way.several {
-			return nil, fmt.Errorf("%q fits %d sources, such as %q and %q: give the whole path, or a glob for all of them",
-				name, len(places), s.Names[places[0]], s.Names[places[1]])
+			return nil, fmt.Errorf("%q fits %d %ss, such as %q and %q: give it whole, or a glob for all of them",
+				name, len(places), s.Column, s.Names[places[0]], s.Names[places[1]])
 		}
 		if len(places) > 0 {
 			return places, nil
 		}
 	}
-	return nil, fmt.Errorf("no document has the source %q; `gidx-pipe docs INDEX --by-source` lists the sources", name)
+	return nil, fmt.Errorf("no document has the %s %q; `gidx-pipe docs INDEX --by-%[1]s` lists them", s.Column, name)
 }
 
 // keepSources returns those of the documents whose source is among names, and not
 // among those that start with an exclamation mark. Each name must fit a source.
-func (c *Catalog) keepSources(ctx context.Context, documents []int, names []string) ([]int, error) {
+func (c *Catalog) keepSources(ctx context.Context, documents []int, names []string, group func(context.Context) (*Sources, error)) ([]int, error) {
 	if len(names) == 0 {
 		return documents, nil
 	}
-	sources, err := c.Sources(ctx)
+	sources, err := group(ctx)
 	if err != nil {
 		return nil, err
 	}

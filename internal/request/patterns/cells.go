@@ -22,6 +22,14 @@ func bareSequence(cell string) string {
 	return endLabels.ReplaceAllString(cell, "")
 }
 
+// basesOf is bareSequence, but without the modifications of an oligonucleotide too.
+func basesOf(cell string) string {
+	if codes, err := dna.Oligo([]byte(cell), false); err == nil && !fastx.AreResidues([]byte(cell)) && isNucleotides(string(codes)) {
+		return string(codes)
+	}
+	return bareSequence(cell)
+}
+
 // isPlaceholder reports whether a cell is empty, or says that it is.
 func isPlaceholder(cell string) bool {
 	return cell == "" || cell == "-" || strings.EqualFold(cell, "NA") || strings.EqualFold(cell, "N/A")
@@ -60,7 +68,7 @@ func isBases(cell string) bool { return len(cell) >= 3 && isNucleotides(bareSequ
 
 // isSequence reports whether a cell may be meant as nucleotides or a peptide.
 func isSequence(cell string) bool {
-	return resemblesNucleotides(bareSequence(cell)) || isNucleotides(cell) || peptide.MatchString(cell)
+	return resemblesNucleotides(basesOf(cell)) || isNucleotides(cell) || peptide.MatchString(cell)
 }
 
 var (

@@ -100,7 +100,7 @@ func (s *shape) findPatterns(rows []row, anyText bool) error {
 // valuesOf returns a column's cells as bare sequences, less titles and placeholders.
 func valuesOf(rows []row, column int) (values []string) {
 	for _, r := range rows {
-		if bare := bareSequence(r.cell(column)); !isPlaceholder(bare) && !isTitle(r.cell(column)) {
+		if bare := basesOf(r.cell(column)); !isPlaceholder(bare) && !isTitle(r.cell(column)) {
 			values = append(values, bare)
 		}
 	}

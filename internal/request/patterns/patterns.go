@@ -1,6 +1,5 @@
 // Package patterns reads the patterns of a query, one at a time, from files of
-// lines, tables, FASTA, FASTQ or the format of the Pizza&Chili corpus. It warns
-// of those that will find less than their author expects.
+// lines, tables, FASTA, FASTQ or the format of the Pizza&Chili corpus.
 package patterns
 
 import (
@@ -20,6 +19,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/internal/text/textfile"
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // MaxLength is the length of the longest pattern in a file, in bytes. Any
@@ -41,15 +41,27 @@ type Options struct {
 	// Format is one of Formats. Empty means "auto": detect it.
 	Format string
 	// Hex says that each line spells a pattern in hexadecimal.
-	Hex bool
-	// Target is the search that the patterns are for. If its index holds only
-	// sequences, lines are trimmed, comments passed over and tables detected.
+	Hex    bool
 	Target Target
 	// Notify hears of patterns that may not be what was meant.
 	Notify notice.Func
 
 	maxLength int // lowered by tests
 }
+
+// A Target is the search that patterns are meant for.
+type Target struct {
+	// Contents are those of its index. Among sequences, tables are detected. If there is no
+	// text, lines are also trimmed and comments passed over.
+	query.Contents
+	// Regex says that patterns are regular expressions, and Oligos that the search reads the
+	// notations of suppliers itself.
+	Regex, Oligos bool
+	// Parts says that any part of a pattern may match, as in a read, so that it may be empty.
+	Parts bool
+}
+
+func (t Target) onlySequences() bool { return !t.Text && (t.Nucleotides || t.Proteins) }
 
 // A Pattern is a string to search for, and what results call it.
 type Pattern struct {
@@ -112,10 +124,7 @@ type Reader struct {
 	// next returns a pattern whose ID is empty if the file gives it none.
 	next  func() (Pattern, error)
 	count int64
-	// format is the one given or detected, and line is that of the last pattern.
-	format string
-	line   int64
-	advice *adviser
+	line  int64 // of the last pattern
 
 	warnedOfBytes, warnedOfBlanks bool
 }
@@ -133,7 +142,7 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 	if options.maxLength == 0 {
 		options.maxLength = MaxLength
 	}
-	r := &Reader{name: source.Name(path), options: options, advice: newAdviser(ctx, options.Target, options.Notify)}
+	r := &Reader{name: source.Name(path), options: options}
 	var err error
 	if r.file, err = OpenText(ctx, path, stdin); err != nil {
 		return nil, err
@@ -160,23 +169,7 @@ func (r *Reader) Next() (Pattern, error) {
 	if r.count++; p.ID == "" {
 		p.ID = strconv.FormatInt(r.count, 10)
 	}
-	r.advise(p)
 	return p, nil
-}
-
-func (r *Reader) advise(p Pattern) {
-	from := listed
-	switch r.format {
-	case pizzaChili: // its patterns are cut from the text, and written by no person
-		return
-	case table:
-		from = typed
-	case fastx.FASTQ:
-		from = sequenced
-	}
-	if warning := r.advice.sequenceWarning(p.Text, from); warning != "" {
-		r.advice.warn(warning, "file", r.name, "line", r.line)
-	}
 }
 
 // Close releases the file.
@@ -193,7 +186,6 @@ func (r *Reader) start() error {
 			return fmt.Errorf("%w; name the format with --pattern-format (%s)", err, strings.Join(Formats[1:], ", "))
 		}
 	}
-	r.format = format
 	switch format {
 	case lines:
 		r.next = r.lines()
@@ -220,6 +212,7 @@ func (r *Reader) detect() (string, error) {
 	if bytes.HasPrefix(start, []byte(pizzaChiliStart)) {
 		return pizzaChili, nil
 	}
+	target := r.options.Target
 	switch kind, err := fastx.Detect(head, r.name); {
 	case kind == fastx.Lookalike && start[0] == '>':
 		// Unlike a document, a pattern file is more often FASTA than a quote.
@@ -228,11 +221,9 @@ func (r *Reader) detect() (string, error) {
 		return kind, err
 	case isWorkbook(head):
 		return "", errors.New("it is a workbook or an archive: save its table as CSV")
-	case r.options.Target.OnlySequences() && !r.options.Target.Regex && isTable(head):
+	case target.Regex || !target.onlySequences() && (!target.Nucleotides || !runOfBases.Match(head)):
+	case isTable(head) || bareBED.Match(head):
 		return table, nil
-	case r.options.Target.OnlySequences() && bareBED.Match(head):
-		r.advice.warn(bareBEDAdvice, "file", r.name)
-		r.advice.warned[warnOfBlank] = true // its advice would lead nowhere
 	}
 	return lines, nil
 }
@@ -267,7 +258,7 @@ func (r *Reader) fromLine(line []byte) ([]byte, error) {
 			err = r.tooLong()
 		}
 		return pattern, err
-	case r.options.Target.OnlySequences():
+	case r.options.Target.onlySequences():
 		if line = bytes.Trim(line, " \t"); len(line) > 0 && fastx.IsComment(line[0]) {
 			return nil, nil
 		}

@@ -8,6 +8,8 @@ import (
 	"io"
 	"strings"
 	"testing"
+
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // read returns a file's patterns as "id=text|id=text|".
@@ -59,6 +61,8 @@ func TestEverySpellingGivesTheSamePatterns(t *testing.T) {
 		}
 	}
 }
+
+var genomes = Target{Contents: query.Contents{Nucleotides: true}}
 
 func TestOptionsAndOddBytes(t *testing.T) {
 	for _, c := range []struct {

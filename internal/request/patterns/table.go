@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"unicode/utf8"
 )
 
 // isTable reports whether a file of sequences that starts with head is more than
@@ -37,7 +36,7 @@ type tableReader struct {
 	// waiting are the patterns of the last row that are not yet returned.
 	waiting []Pattern
 
-	warnedOfGap, warnedOfName bool
+	warnedOfGap bool
 }
 
 func (r *Reader) openTable() (*tableReader, error) {
@@ -45,7 +44,7 @@ func (r *Reader) openTable() (*tableReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := findShape(head, !r.options.Target.OnlySequences())
+	s, err := findShape(head, !r.options.Target.onlySequences())
 	switch {
 	case err != nil:
 		return nil, err
@@ -82,13 +81,9 @@ func (t *tableReader) patternsOf(r row) (found []Pattern) {
 		return []Pattern{{Text: []byte(only)}} // a sequence that was added without a name
 	}
 	name := r.cell(t.shape.name)
-	if !utf8.ValidString(name) && !t.warnedOfName {
-		t.warnedOfName = true
-		t.options.Notify.Send("a name is not UTF-8, and is printed with escapes; save the table as CSV UTF-8", "file", t.Reader.name, "line", r.line)
-	}
 	for _, column := range t.patterns {
 		text := r.cell(column)
-		if t.sequences {
+		if t.sequences && (!t.options.Target.Oligos || t.options.Target.Proteins) {
 			text = bareSequence(text)
 		}
 		if text == "" || len(t.patterns) > 1 && isPlaceholder(text) { // a row may lack one of its primers

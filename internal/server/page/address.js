@@ -2,7 +2,7 @@
 // the open document. Every link within the page is such an address.
 
 /** The keys of the search form. */
-export const formKeys = ["index", "q", "in", "regex", "ignore_case", "word", "both_strands", "degenerate", "allow"];
+export const formKeys = ["index", "q", "in", "regex", "ignore_case", "word", "forward", "literal", "allow"];
 
 /** The keys of an open document. */
 const placeKeys = ["doc", "doc64", "at", "end"];
@@ -57,7 +57,7 @@ export function searchParameters(state, kind) {
   /** @type {Record<string, string>} */
   const parameters = {};
   const regex = state.has("regex");
-  const flags = kind === "text" ? ["ignore_case", "word"] : regex ? ["both_strands"] : ["both_strands", "degenerate"];
+  const flags = kind === "text" ? ["ignore_case", "word"] : regex ? ["forward"] : ["forward", "literal"];
   for (const flag of ["regex", ...flags]) {
     if (state.has(flag)) parameters[flag] = "true";
   }

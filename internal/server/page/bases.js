@@ -19,7 +19,7 @@ export function markedBases(text, distance, search) {
   /** @type {(i: number, j: number) => boolean} */
   const agree = (i, j) => {
     const [wanted, found] = [pattern[i], text[j].toUpperCase()];
-    if (!search.degenerate || !basesOfCode[wanted] || !basesOfCode[found]) return wanted === found;
+    if (search.literal || !basesOfCode[wanted] || !basesOfCode[found]) return wanted === found;
     return [...basesOfCode[found]].every((base) => basesOfCode[wanted].includes(base));
   };
   const columns = align(pattern.length, text.length, search.edits ? distance : 0, agree);

@@ -27,7 +27,7 @@ export function fillForm(state) {
     if (field(key).type === "checkbox") field(key).checked = state.has(key);
     else field(key).value = state.get(key) ?? "";
   }
-  field("allow").disabled = field("degenerate").disabled = state.has("regex");
+  field("allow").disabled = field("literal").disabled = state.has("regex");
 }
 
 /**

@@ -33,12 +33,12 @@ export async function showOverview(visit) {
  */
 async function addVariants(visit, hits) {
   const { section, heading } = addSection(visit.root, "Variants", downloadLink(visit, "variants", visit.search, "tsv"));
-  const { mismatches, edits, degenerate, regex } = visit.search;
+  const { mismatches, edits, literal, regex } = visit.search;
   /** @param {Variant} row */
   const variant = (row) => {
     const bases = markedBases(row.text, row.distance, visit.search);
     // An exact search for the variant shows which samples have it.
-    return mismatches || edits || degenerate || regex ? resultLink(addressWith({ q: row.text, allow: "", degenerate: "", regex: "" }), bases) : bases;
+    return mismatches || edits || !literal || regex ? resultLink(addressWith({ q: row.text, allow: "", literal: "1", regex: "" }), bases) : bases;
   };
   /** @type {(Column<Variant> | false)[]} */
   const columns = [
@@ -67,7 +67,7 @@ async function addPlaces(visit, hits) {
   const { section, heading } = addSection(visit.root, "Where the hits lie", ...hitDownloads(visit, hits, "locate"));
   /** @type {Page<Bin>} */
   const { rows } = await visit.get("histogram", { ...visit.search, bins: 120 });
-  const stranded = Boolean(visit.search.both_strands);
+  const stranded = !visit.search.forward;
   const bars = rows.map((bin) => ({
     up: bin.forward,
     down: bin.reverse,
@@ -85,7 +85,7 @@ export async function showHits(visit) {
   const { section, links } = addSection(visit.root, "Hits");
   section.classList.add("stacked"); // on a narrow screen, a name has a line of its own
   const { search } = visit;
-  const inexact = Boolean(search.mismatches || search.edits || search.degenerate);
+  const inexact = Boolean(search.mismatches || search.edits);
   // The page counts bases from 1, as people do. BED and the API count from 0.
   /** @type {(Column<Hit> | false)[]} */
   const columns = [
@@ -93,7 +93,7 @@ export async function showHits(visit) {
     hasSamplesOfSeveralRecords(visit) && { title: "Sample", minor: true, cell: (row) => sampleName(row.source ?? "") },
     { title: "From", numeric: true, cell: (row) => number(row.start + 1) },
     { title: "To", numeric: true, minor: true, cell: (row) => number(row.end) },
-    Boolean(search.both_strands) && { title: "Strand", cell: (row) => (row.strand === "-" ? "−" : "+") },
+    !search.forward && { title: "Strand", cell: (row) => (row.strand === "-" ? "−" : "+") },
     inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, search) },
   ];
   await showPaged(visit, section, "locate", { ...search, limit: 100 }, addTable(section, columns));

@@ -136,11 +136,10 @@ export function resultLink(href, content) {
  * @param {"text" | "sequences"} kind
  */
 export function showNothing(visit, kind) {
-  const { pattern, regex, ignore_case, both_strands, mismatches, edits, glob, source } = visit.search;
+  const { pattern, regex, ignore_case, mismatches, edits, glob, source } = visit.search;
   const hints = [
     kind === "text" && !ignore_case && "“Ignore case”",
     kind === "text" && !regex && /[*+?|[{^$\\]/.test(pattern) && "“Regular expression”",
-    kind === "sequences" && !both_strands && "“Both strands”",
     kind === "sequences" && !regex && !mismatches && !edits && "allowing mismatches",
     (glob || source) && "searching all documents",
   ].filter(Boolean);

@@ -1,4 +1,4 @@
-// Package dna complements nucleotide sequences in the IUPAC codes.
+// Package dna reads and complements nucleotide sequences in the IUPAC codes.
 package dna
 
 import (
@@ -7,8 +7,10 @@ import (
 )
 
 const (
-	codes       = "ACGTURYKMBDHVSWNacgturykmbdhvswn-.*"
-	complements = "TGCAAYRMKVHDBSWNtgcaayrmkvhdbswn-.*"
+	codes = "ACGTURYKMBDHVSWNacgturykmbdhvswn-.*"
+	// codesByBases has the code for each set of [Bases], less one.
+	codesByBases = "ACMGRSVTWYHKDBN"
+	complements  = "TGCAAYRMKVHDBSWNtgcaayrmkvhdbswn-.*"
 )
 
 var complement = func() (table [256]byte) {
@@ -89,5 +91,5 @@ func Bases(code byte) uint8 {
 	if code == 'U' {
 		code = 'T'
 	}
-	return uint8(strings.IndexByte("ACMGRSVTWYHKDBN", code) + 1)
+	return uint8(strings.IndexByte(codesByBases, code) + 1)
 }

@@ -2,10 +2,6 @@ package archive
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"sync"
-	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -19,50 +15,12 @@ func Open(section func(name string) ([]byte, error)) (stages.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &reader{data: data}, nil
+	return &reader{layout.InMemory(func() (*stages.NormalGrammar, error) { return Decode(context.Background(), data) }), data}, nil
 }
 
 type reader struct {
-	data     []byte
-	decoding sync.Mutex
-	decoded  atomic.Pointer[layout.Decoded]
-}
-
-func (r *reader) grammar() (*layout.Decoded, error) {
-	if grammar := r.decoded.Load(); grammar != nil {
-		return grammar, nil
-	}
-	r.decoding.Lock()
-	defer r.decoding.Unlock()
-	if grammar := r.decoded.Load(); grammar != nil {
-		return grammar, nil
-	}
-	g, err := Decode(context.Background(), r.data)
-	if err != nil {
-		return nil, err
-	}
-	grammar, err := layout.NewDecoded(g, nil)
-	r.decoded.Store(grammar)
-	return grammar, err
-}
-
-func (r *reader) Extract(dst []byte, document int, offset int64) error {
-	if len(dst) == 0 {
-		return nil
-	}
-	grammar, err := r.grammar()
-	if err != nil {
-		return err
-	}
-	return grammar.Expand(dst, grammar.Root(document), offset)
-}
-
-func (r *reader) Newlines(document int, offset int64) (int64, error) {
-	grammar, err := r.grammar()
-	if err != nil {
-		return 0, err
-	}
-	return grammar.Newlines(document, offset)
+	stages.RuleReader
+	data []byte
 }
 
 // Alphabet returns the bytes of the text, without decoding the grammar.
@@ -72,18 +30,6 @@ func (r *reader) Alphabet() ([]byte, error) {
 		in.Word()
 	}
 	return in.Bytes(), in.Err()
-}
-
-func (r *reader) Rules() (stages.Rules, error) {
-	grammar, err := r.grammar()
-	if err != nil {
-		return nil, err
-	}
-	return grammar, nil
-}
-
-func (r *reader) NewFinder() (stages.Finder, error) {
-	return nil, fmt.Errorf("%w: the layout archive has no rows and columns, and is searched by its rules", errors.ErrUnsupported)
 }
 
 func (r *reader) Decode(ctx context.Context) (*stages.NormalGrammar, *stages.Order, error) {
