@@ -39,6 +39,7 @@ func (f *searchFlags) add(cmd *cobra.Command) {
 // search prints the answer to a request, which it completes from the flags and from
 // args, the index and the patterns.
 func (a *app) search(ctx context.Context, args []string, f *searchFlags, r request.Request) (err error) {
+	f.reading.Literal = f.reading.Literal || f.hex
 	r.Mode = f.withDefaults()
 	if f.onlyReads = r.Kind == request.Lengths || r.Kind == request.Files; !f.onlyReads {
 		if r.Patterns, err = f.fromArgs(args[1:]); err != nil {

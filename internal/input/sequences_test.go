@@ -150,9 +150,7 @@ func TestFlatFiles(t *testing.T) {
 			if len(r.infos) != 2 || r.infos[0].Header != "AB000001.2 A plasmid, complete" || r.infos[1].Header != "mine" {
 				t.Errorf("%s: got %+v", format, r.infos)
 			}
-			if log := readBoth(t, saved, Config{}).log; !strings.Contains(log, "--format "+format) {
-				t.Errorf("%.40q: got the log %q", saved, log)
-			}
+			readBoth(t, saved, Config{}).expect(t, want)
 		}
 		readBoth(t, text[:strings.Index(text, " ttaa")+2], c).expectError(t, "stdin: line 1: not valid")
 		readBoth(t, strings.Replace(text, "//\n", "", 1), c).expectError(t, "line 1", "no //")

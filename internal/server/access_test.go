@@ -17,9 +17,10 @@ func TestHostsAndOrigins(t *testing.T) {
 		s.want(http.StatusOK, "documents", stats, "Host", host)
 	}
 	for _, host := range []string{"evil.example", "localhost.evil.example", "127.0.0.1.evil.example", "192.0.2.1"} {
-		for _, path := range []string{stats, "/", healthPath} {
+		for _, path := range []string{stats, "/"} {
 			s.want(http.StatusForbidden, "--allow-host", path, "Host", host)
 		}
+		s.want(http.StatusOK, "ok", healthPath, "Host", host)
 	}
 	open := newSite(t, func(o *Options) { o.Access.AnyAddress = true }, path)
 	open.want(http.StatusOK, "documents", stats, "Host", "192.0.2.1:8080")

@@ -43,6 +43,7 @@ func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoin
 	}
 	if cutShort { // its status has been sent, so only a broken connection shows that rows are missing
 		breakConnection(w)
+		return
 	}
 	refusal.write(w)
 }

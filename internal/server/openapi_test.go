@@ -89,7 +89,7 @@ func TestAnswersAreAsDescribed(t *testing.T) {
 	s := newSite(t, nil, textIndex(t), sequenceIndex(t), historyIndex(t), "../../integration/testdata/format2/archive.gidx")
 	description := loadDescription(s)
 	requests := []string{
-		healthPath, apiPrefix + "indexes", apiPrefix + "openapi.yaml", "text/count?", "text/count?pattern=a&pattern=%ff&limit=1", "dna/count?pattern=GATTRCA",
+		healthPath, apiPrefix + "indexes", apiPrefix + "openapi.yaml", "text/count?", "text/count?pattern=a&pattern=%ff&limit=1", "dna/count?pattern=GATTRCA&glob=a*&glob=none",
 		"dna/locate?both_strands&edits=1&pattern=" + primer,
 		"dna/docs?by_sample", "dna/docs?by_source&pattern=A&pattern=C", "dna/mem?min_length=8&positions=1&pattern=" + primer, "dna/extract?region=a1:1-4&reverse", "dna/document?document=a1",
 		"archive/stats?", "text/grep?pattern=t&after=1", "text/grep?pattern=t&count", "text/lines?pattern=t&context=1",

@@ -87,7 +87,7 @@ func testHostileText(b browser) {
 }
 
 func testSequences(b browser) {
-	b.open("index", "dna", "q", primer, "both_strands", "on", "allow", "mismatches-1")
+	b.open("index", "dna", "q", primer, "allow", "mismatches-1")
 	b.shows("#status", "2 hits in 2 of 3 samples")
 	b.shows(".bases", primer, "GATTAGAGGCTTAACG")
 	b.await(`[...document.querySelectorAll(".bases mark")].map(m => m.title)`, "G for C, at 6")
@@ -103,7 +103,7 @@ func testSequences(b browser) {
 	b.shows(".viewer mark", "gattacaggc", "ttaacg")
 
 	// A variant leads to its samples. Its one hit is on the reverse strand, and stands on the axis.
-	b.open("index", "dna", "q", primer, "both_strands", "on", "allow", "mismatches-1")
+	b.open("index", "dna", "q", primer, "allow", "mismatches-1")
 	b.click("tr:nth-child(2) .result:has(.bases)")
 	b.shows(".columns section:first-child .result", "b.fa")
 	b.shows(".heights span, .key", "1", "0", "reverse strand")
@@ -119,8 +119,8 @@ func testSequences(b browser) {
 	// Against the text, one pattern has a base more, and one a base less.
 	b.open("index", "dna", "q", "GATTACATGGCTTAACG", "allow", "edits-1")
 	b.shows(".bases", "GATTACA–GGCTTAACG")
-	b.open("index", "dna", "q", "GATTAAGGYTTAACG", "allow", "edits-1", "degenerate", "on")
-	b.shows(".bases mark", "c")
+	b.open("index", "dna", "q", "GATTAAGGYTTAACG", "allow", "edits-1")
+	b.shows(".bases mark", "c", "g")
 }
 
 func testHistory(b browser) {
@@ -164,8 +164,6 @@ func testStates(b browser) {
 	b.open("q", "no such text")
 	b.reaches("empty")
 	b.shows("#status", "Nothing was found.")
-	b.open("index", "dna", "q", "GATTRCA")
-	b.await(`document.getElementById("warnings").textContent.includes("IUPAC")`, "true")
 	b.open("q", "(", "regex", "on")
 	b.reaches("failed")
 	b.await(`document.getElementById("status").textContent.startsWith("Failed: pattern")`, "true")

@@ -97,7 +97,7 @@ func (p *parameters) choice(name string, choices []string) string {
 }
 
 func (p *parameters) mode() query.Mode {
-	reading := request.Reading{Forward: p.flag("forward") || p.has("both_strands") && !p.flag("both_strands"), Literal: p.flag("literal"), KeepGaps: p.flag("keep_gaps")}
+	reading := request.Reading{Forward: p.flag("forward") || p.has("both_strands") && !p.flag("both_strands"), Literal: p.flag("literal") || p.flag("hex"), KeepGaps: p.flag("keep_gaps")}
 	if p.flag("forward") && p.flag("both_strands") {
 		p.failf("give forward or both_strands, not both")
 	}

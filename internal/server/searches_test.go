@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 	"github.com/gidx-pipe/gidx/registry"
 )
@@ -137,7 +138,7 @@ func TestAnswers(t *testing.T) {
 		"dna/histogram" + near + "&bins=2":                  `[{"start":0,"end":5008,"forward":1,"reverse":1},{"start":5008,"end":10016,"forward":0,"reverse":0}]`,
 		"dna/variants" + near + "&format=tsv":               "id\ttext\tdistance\thits\n" + primer + "\t" + primer + "\t0\t1\n" + primer + "\tGATTAGAGGCTTAACG\t1\t1\n",
 		"dna/docs" + near + "&by_source&without":            `c.fa","documents":0,"hits":0}],"total":1}`,
-		"dna/count?pattern=GATTRCA":                         `"warnings":["the pattern has IUPAC codes`,
+		"dna/count?pattern=GATTRCA":                         `"count":1}`,
 		"dna/extract?region=a1:5001-5004&format=txt":        ">a1:5001-5004\ngatt\n",
 		"text/document?document=v3/app.conf&offset=11":      `"length":46,"line":2,"sequence":false}`,
 		"text/document?document=bad%5Cxff%5C%5Cname":        `"length":13`,
@@ -222,7 +223,11 @@ func TestDownloadsStayTextInASpreadsheet(t *testing.T) {
 func TestADownloadThatFailsLateBreaksItsConnection(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, func(o *Options) { o.Limits.DownloadRows = 5000 }, build(t, "x", "", documents("a", strings.Repeat("line\n", 6000))))
-	if got, err := s.do(http.MethodGet, "x/grep?pattern=line&format=jsonl"); err == nil {
-		t.Errorf("%d rows of 6000 look like all", strings.Count(got.text, "\n"))
+	for _, s.url = range []string{s.url, testkit.Nginx(t, "location / { proxy_pass "+s.url+"; }")} {
+		s.want(http.StatusOK, "documents", "x/stats", "Origin", s.url, "Sec-Fetch-Site", "same-origin")
+		// What nginx has not passed on when the connection breaks, it answers with 502.
+		if got, err := s.do(http.MethodGet, "x/grep?pattern=line&format=jsonl"); err == nil && got.StatusCode == http.StatusOK {
+			t.Errorf("%d rows of 6000 look like all", strings.Count(got.text, "\n"))
+		}
 	}
 }

@@ -125,7 +125,7 @@ func TestInexactSearchesGiveTheOraclesAnswers(t *testing.T) {
 			case 1:
 				docs, letters, mode.BothStrands = nucleotides(seed, size, "ACgT"), "ACGt", true
 			case 2:
-				docs, letters = nucleotides(seed, size, "ACGTACGTRNY"), "ACGTRYBN"
+				docs, letters = nucleotides(seed, size, "ACGTACGTACGTNRNY"), "ACGTRYBN"
 				mode.Degenerate, mode.BothStrands = true, rng.IntN(2) == 0
 			}
 			patterns := mutated(rng, docs, 6, shortest+rng.IntN(4), letters)

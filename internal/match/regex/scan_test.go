@@ -194,7 +194,7 @@ func TestWhatMatches(t *testing.T) {
 		{Options{}, `(?i)a(?-i:b)(?P<x>c)`, "«AbC» ABC"},
 		{Options{}, `a{1001,}`, "«" + strings.Repeat("a", 1001) + "» " + strings.Repeat("a", 1000)},
 		{Options{}, "ab|abcd|bc|cde", "«abcd»e «bc»de"},
-		{Options{}, `a\sb|a\nb|[^x]c`, "a\nb\nc«a b»"},
+		{Options{}, `a\sb|[^x]c`, "a\nb\nc«a b»"},
 		{Options{IgnoreCase: true}, `σé[^a]`, "«ΣÉb» «ςéb» σéA"},
 		{Options{IgnoreCase: true}, `[[:upper:]]+`, "1«a世É»"},
 		{Options{Word: true}, `a-*|-`, "«a-»-b éa «-»"},

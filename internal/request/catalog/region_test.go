@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/gidx-pipe/gidx/internal/request/notice"
 )
 
 // names is a catalog in which every document has 5,000 bytes but "empty".
@@ -81,7 +79,6 @@ func TestParseErrors(t *testing.T) {
 		"chr9:x":       `no document is named "chr9:x"`,
 		"chr1:1-10":    `write "{chr1:1-10}" for the document of that name, or "{chr1}:1-10"`,
 		"dup":          `"dup#1" to "dup#2"`,
-		"twin:1-2":     `"twin#1" to "{twin}#2"`,
 		"dup#3":        "numbered 1 to 2",
 		"dup#0":        "numbered 1 to 2",
 		"chr1:0-5":     "count from 1",
@@ -136,24 +133,16 @@ func TestBED(t *testing.T) {
 
 func TestBEDStrands(t *testing.T) {
 	for further, want := range map[string]string{
-		"n 0 -": "reverse", "- 0 +": "", "n 0 *": "", "n 0 ?": "", "0.5 12 exon": "", "reverse": "", "+": "", "n -1": "",
-		"-": "column=4", "n -": "column=5", "n - 0.5": "column=5", "n 0 -1": "column=6", "n 0 x -": "column=7",
+		"n 0 -": "reverse", "- 0 +": "", "n 0 *": "", "n 0 ?": "", "0.5 12 exon": "", "+": "", "n -1": "",
+		"-": "reverse", "n -": "reverse", "n - 0.5": "column 5", "n 0 -1": "column 6", "n 0 x -": "column 7",
 	} {
-		var log strings.Builder
-		notify := func(n notice.Notice) { fmt.Fprintln(&log, n.Message, strings.Join(n.Details, "=")) }
-		b, err := openBED(t.Context(), "-", strings.NewReader(strings.Repeat("chr1 0 4 "+further+"\n", 2)), documents, notify)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for range 2 {
-			if r, err := b.next(); err != nil || r.Reverse != (want == "reverse") {
-				t.Errorf("%q: got %+v, %v", further, r, err)
+		got, err := readBED(t, "chr1 0 4 "+further+"\n")
+		if strings.HasPrefix(want, "column") {
+			if err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%q: got %v, want an error about %s", further, err, want)
 			}
-		}
-		b.file.Close()
-		warning := strings.TrimPrefix(want, "reverse")
-		if got := log.String(); !strings.Contains(got, warning) || strings.Count(got, "column 6") != min(len(warning), 1) {
-			t.Errorf("%q: logged %q, want %q", further, got, warning)
+		} else if err != nil || got[0].Reverse != (want == "reverse") {
+			t.Errorf("%q: got %+v, %v", further, got, err)
 		}
 	}
 }

@@ -43,7 +43,11 @@ func (c *Catalog) qualify(document int, name string, namesakes []int) (string, [
 	if sample.IsRecord || to-from == len(namesakes) || c.err != nil {
 		return name, namesakes
 	}
-	return sample.Name + "#" + name, namesakes[from:to]
+	qualified := sample.Name + "#" + name
+	if len(c.lookup(qualified)) > 0 || isDigits(name) && len(c.lookup(sample.Name)) > 1 { // it is another's label
+		return name, namesakes
+	}
+	return qualified, namesakes[from:to]
 }
 
 // Qualified reports whether a document's label starts with its sample.
@@ -84,7 +88,9 @@ func (c *Catalog) lookupQualified(label string) []int {
 		sample := c.samples[label[:i]]
 		from, _ := slices.BinarySearch(namesakes, sample.First)
 		if to, _ := slices.BinarySearch(namesakes, sample.First+sample.Documents); from < to {
-			return namesakes[from:to]
+			if qualified, _ := c.qualify(namesakes[from], label[i+1:], namesakes); qualified == label || !sample.IsRecord && len(c.lookup(label[:i])) < 2 {
+				return namesakes[from:to]
+			}
 		}
 	}
 	return nil

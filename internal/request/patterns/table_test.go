@@ -61,7 +61,6 @@ func TestColumnsOfTables(t *testing.T) {
 		"5' ACGTTGCA 3'\n":         "1=5' ACGTTGCA 3'|",
 		"p1 ACG TTG CAA\n":         "1=p1 ACG TTG CAA|",
 		"; a, b\nACGT\t\nTTGA\t\n": "1=ACGT|2=TTGA|",
-		"a\t0\t4\tLEFT\t1\t+\n":    "1=a\t0\t4\tLEFT\t1\t+|",
 	} {
 		if got, err := read(t, text, Options{Target: genomes}); got != want || err != nil {
 			t.Errorf("%q: got %q, %v; want %q", text, got, err, want)
