@@ -113,7 +113,9 @@ func newSite(t *testing.T, change func(*Options), paths ...string) site {
 	must(t, err)
 	s.admission.slowAfter = time.Minute // so that a slow machine refuses nothing
 	t.Cleanup(s.Close)
-	server := httptest.NewServer(s)
+	server := httptest.NewUnstartedServer(s)
+	server.Listener = limitedListener{server.Listener, make(chan struct{}, 1<<10)}
+	server.Start()
 	t.Cleanup(server.Close)
 	return site{t, s, server.URL}
 }

@@ -98,7 +98,9 @@ func (p place) readStart(ctx context.Context) (document.Letters, error) {
 // alphabet returns the bytes of the segment's text.
 func (s *segment) alphabet(ctx context.Context) (alphabet []byte, _ error) {
 	reader, err := s.reader(ctx)
-	if known, ok := reader.(lettered); ok {
+	if err != nil {
+		return nil, err
+	} else if known, ok := reader.(lettered); ok {
 		alphabet, err = known.Alphabet()
 		return slices.Clone(alphabet), err
 	}
