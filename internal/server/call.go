@@ -55,7 +55,7 @@ func breakConnection(w http.ResponseWriter) {
 	if err != nil {
 		panic(http.ErrAbortHandler)
 	}
-	if limited, ok := conn.(limitedConn); ok {
+	if limited, ok := conn.(*limitedConn); ok {
 		limited.resetOnClose()
 	}
 	_ = conn.Close()

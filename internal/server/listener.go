@@ -18,7 +18,7 @@ func (l limitedListener) Accept() (net.Conn, error) {
 		return nil, err
 	}
 	l.open <- struct{}{}
-	return limitedConn{conn, sync.OnceFunc(func() { <-l.open })}, nil
+	return &limitedConn{conn, sync.OnceFunc(func() { <-l.open })}, nil
 }
 
 type limitedConn struct {
@@ -26,13 +26,13 @@ type limitedConn struct {
 	release func()
 }
 
-func (c limitedConn) Close() error {
+func (c *limitedConn) Close() error {
 	c.release()
 	return c.Conn.Close()
 }
 
 // resetOnClose makes closing the connection an error for its other end.
-func (c limitedConn) resetOnClose() {
+func (c *limitedConn) resetOnClose() {
 	if tcp, ok := c.Conn.(*net.TCPConn); ok {
 		_ = tcp.SetLinger(0) // it is closed in any case
 	}
