@@ -87,11 +87,14 @@ func (c Config) Merge(over Config) Config {
 
 // use returns the name of the implementation that c chooses for a stage.
 func (c Config) use(stage string) string {
+	name := defaultUse[stage]
 	if setting, ok := c.find(stage, "use"); ok {
-		return fmt.Sprint(setting.Like(""))
-	}
-	if stage == stageGrid {
+		name = fmt.Sprint(setting.Like(""))
+	} else if stage == stageGrid {
 		return defaultGrid(c.use(stageStructures))
 	}
-	return defaultUse[stage]
+	if name == autoLayout && slices.ContainsFunc(c, func(s settings.Setting) bool { return s.Under(stageOrder) || s.Under(stageGrid) }) {
+		return "fast"
+	}
+	return name
 }

@@ -27,7 +27,7 @@ func (p *Pipeline) Convert(ctx context.Context, path, index string) (*Report, er
 			r.out.Readers.Limit(index)
 			r.out.AddFiles(files, 0)
 			for _, stored := range file.Segments {
-				if err := r.rebuild(ctx, rebuilding{revision: &revision{file: file}, stored: stored, with: r.Pipeline, stages: r.converted(stored)}); err != nil {
+				if err := r.rebuild(ctx, rebuilding{revision: &revision{file: file}, stored: stored, with: r.Pipeline, converts: true}); err != nil {
 					return err
 				}
 			}

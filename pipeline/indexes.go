@@ -69,6 +69,14 @@ type indexedDocuments struct {
 	offset, length int64 // within that piece
 }
 
+// startAt passes over the first segments of the only file.
+func (d *indexedDocuments) startAt(segment int) {
+	d.number = d.files[0].Segments[segment].First - 1
+	for _, passed := range d.files[0].Segments[:segment] {
+		d.total -= passed.TextBytes
+	}
+}
+
 func (d *indexedDocuments) Next() (err error) {
 	for d.number++; len(d.files) > 0 && d.number == d.files[0].Documents; d.number = 0 {
 		if err, d.files = d.files[0].Close(), d.files[1:]; err != nil {

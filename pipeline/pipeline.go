@@ -47,7 +47,7 @@ var stageNames = []string{stageBuilder, stagePreprocess, stageOrder, stageStruct
 // defaultUse names the implementation of each when none is chosen. The grid's
 // follows the layout.
 var defaultUse = map[string]string{
-	stageBuilder: "chunked-repair", stagePreprocess: "normalize", stageOrder: "grammar", stageStructures: "fast",
+	stageBuilder: "chunked-repair", stagePreprocess: "normalize", stageOrder: "grammar", stageStructures: autoLayout,
 }
 
 func defaultGrid(layout string) string {
@@ -104,6 +104,9 @@ type Pipeline struct {
 	Dir string
 	// Create lets the ways to append make the index if there is none.
 	Create bool
+	// KeepSegments keeps the ways to append from joining the index's last segments.
+	KeepSegments bool
+
 	// Observe, if not nil, hears of every event, one at a time, from any
 	// goroutine, and never after the run has returned. The run waits for it.
 	Observe func(Event)
@@ -120,6 +123,9 @@ func (p *Pipeline) complete() (*Pipeline, error) {
 	if q.Memory < minMemory {
 		return nil, fmt.Errorf("the memory budget of %d bytes is under the minimum of %s", q.Memory, humanize.IBytes(minMemory))
 	}
+	if cmp.Or(q.Layout.Name, autoLayout) == autoLayout && q.Layout.Impl == nil && (q.Sorter.isGiven() || q.Grid.isGiven()) {
+		q.Layout.Name = "fast"
+	}
 	return &q, errors.Join(
 		q.Builder.complete(stageBuilder, defaultUse[stageBuilder], builtin.Builders),
 		q.Preprocessor.complete(stagePreprocess, defaultUse[stagePreprocess], builtin.Preprocessors),
@@ -128,6 +134,8 @@ func (p *Pipeline) complete() (*Pipeline, error) {
 		q.Grid.complete(stageGrid, defaultGrid(p.Layout.Name), builtin.Grids),
 	)
 }
+
+func (s *Stage[T]) isGiven() bool { return s.Name != "" || len(s.Options) > 0 }
 
 func (s *Stage[T]) complete(stage, fallback string, builtin registry.Set[T]) error {
 	if any(s.Impl) != nil {

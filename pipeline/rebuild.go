@@ -29,8 +29,8 @@ type rebuilding struct {
 	// with has the layout and the grid to write. Its sorter runs only if the
 	// stored layout has no order to give.
 	with *Pipeline
-	// stages are what the new segment records.
-	stages []indexfile.Stage
+	// converts says that the layout is not the one that the segment records.
+	converts bool
 }
 
 // rebuild adds the segment that b describes, unless that has no document.
@@ -54,7 +54,13 @@ func (r *run) rebuild(ctx context.Context, b rebuilding) error {
 			return err
 		}
 	}
-	return s.finish(ctx, table, b.stages)
+	finished := &indexfile.Segment{Table: table, Full: b.stored.Full, Chosen: b.stored.Chosen && !b.converts}
+	return s.finish(ctx, finished, func(p *Pipeline) []indexfile.Stage {
+		if b.converts {
+			return p.converted(b.stored)
+		}
+		return b.stored.Stages
+	})
 }
 
 // decode returns a new segment with the grammar of some pieces of the stored one.

@@ -26,7 +26,7 @@ func recordable(implementation string, option registry.Option) bool {
 // RecordedConfig returns the stages and options that built the last segment of
 // an index file, overridden by over as in [Config.Merge]. If over chooses
 // another layout, the grid is that layout's default unless over chooses one.
-// The builder "import" gives way to the default.
+// The builder "import" gives way to the default, and a layout that "auto" chose to "auto".
 //
 // It also has the keys of [input] that say how the first segment's files were
 // read, such as format and encoding.
@@ -42,7 +42,11 @@ func RecordedConfig(index string, over Config) (Config, error) {
 	last := file.Segments[len(file.Segments)-1]
 	_, chosen := over.find(stageStructures, "use")
 	otherLayout := chosen && over.use(stageStructures) != last.Uses(stageStructures)
+	auto := chosen && over.use(stageStructures) == autoLayout || !chosen && last.Chosen
 	stages := slices.DeleteFunc(slices.Clone(last.Stages), func(stage indexfile.Stage) bool {
+		if auto {
+			return stage.Stage != stageBuilder && stage.Stage != stagePreprocess || stage.Name == importBuilder
+		}
 		return stage.Stage == stageGrid && otherLayout || stage.Stage == stageBuilder && stage.Name == importBuilder
 	})
 	return configOfInput(index, recordedInput(file)).Merge(configOfStages(index, stages)).Merge(over), nil

@@ -126,9 +126,11 @@ func (r *run) mend(ctx context.Context, v *revision, index *query.Index, stored 
 	return fmt.Errorf("%s: %w", strings.Join(paths, ", "), cause), nil
 }
 
+type changer func(context.Context, *run, *indexfile.File, *query.Index) error
+
 // change writes the index at path anew. It gives fill the present one, both as a
 // container and as an index to read. If there is none, Create makes one of source.
-func (p *Pipeline) change(ctx context.Context, path string, source Source, fill func(context.Context, *run, *indexfile.File, *query.Index) error) (*Report, error) {
+func (p *Pipeline) change(ctx context.Context, path string, source Source, fill changer) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
 		r.held = nil // the new index has all that is not asked away
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && p.Create && source != nil {

@@ -54,7 +54,7 @@ func revisionOf(old *indexfile.File, decided update.Revision) *revision {
 func (r *run) revise(ctx context.Context, v *revision) error {
 	for _, stored := range v.file.Segments {
 		var err error
-		b, marks := rebuilding{revision: v, stored: stored, stages: stored.Stages}, v.removed[stored.First:][:stored.Pieces]
+		b, marks := rebuilding{revision: v, stored: stored}, v.removed[stored.First:][:stored.Pieces]
 		switch {
 		case !slices.Contains(marks, true) && !v.anew[stored]:
 			err = r.copySegment(ctx, b)

@@ -26,9 +26,10 @@ func (p *Pipeline) Build(ctx context.Context, path string, source Source) (*Repo
 }
 
 // Append adds all the documents of source to the index at path, as new segments.
-// The old ones are copied as they are. See [RecordedConfig] for their stages.
+// See [RecordedConfig] for their stages. Once small segments have piled up at the end, it
+// indexes those anew as one, which keeps the file within 1.5 times the size of one build.
 func (p *Pipeline) Append(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.change(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, _ *query.Index) error {
+	return p.appending(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, _ *query.Index) error {
 		return r.appendAll(ctx, old, source)
 	})
 }

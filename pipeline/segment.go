@@ -53,24 +53,24 @@ func (r *run) segment(ctx context.Context, text segmentText) error {
 	}
 	table, _ := text.documents()
 	before := r.report.Documents
-	err := s.finish(ctx, table, append(r.recorded(), r.inputStage...))
+	err := s.finish(ctx, &indexfile.Segment{Table: table, Full: text.isFull()}, func(p *Pipeline) []indexfile.Stage { return append(p.recorded(), r.inputStage...) })
 	r.report.Added += r.report.Documents - before
 	return err
 }
 
 // finish takes a normal grammar through the remaining stages, and writes the
 // result. It sorts only if the layout needs an order, and the segment has none yet.
-func (s *segment) finish(ctx context.Context, table *indexfile.Table, recorded []indexfile.Stage) error {
+// Recorded says what the segment records of the stages.
+func (s *segment) finish(ctx context.Context, finished *indexfile.Segment, recorded func(*Pipeline) []indexfile.Stage) error {
+	if s.choosesLayout() {
+		s.Pipeline, finished.Chosen = s.withLayoutFor(s.grammar, finished.Table), true
+	}
 	sections, err := s.sections(ctx)
 	if err != nil {
 		return err
 	}
-	finished := &indexfile.Segment{
-		Stages:  recorded,
-		Symbols: int64(len(s.grammar.Ends)), GrammarSize: int64(len(s.grammar.RHS)), Height: s.height,
-		Sections: sections,
-		Table:    table,
-	}
+	finished.Stages, finished.Sections = recorded(s.Pipeline), sections
+	finished.Symbols, finished.GrammarSize, finished.Height = int64(len(s.grammar.Ends)), int64(len(s.grammar.RHS)), s.height
 	s.grammar, s.order = nil, nil
 	if err := s.out.Add(ctx, finished); err != nil {
 		return err

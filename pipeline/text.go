@@ -17,6 +17,8 @@ type segmentText interface {
 	build(context.Context, builder.Builder) (*builder.Grammar, error)
 	// documents describes the text, after build.
 	documents() (*indexfile.Table, check.Text)
+	// isFull reports whether the budget has ended the text.
+	isFull() bool
 }
 
 func (s *segmenter) build(ctx context.Context, b builder.Builder) (*builder.Grammar, error) {
@@ -36,6 +38,8 @@ func (s *segmenter) build(ctx context.Context, b builder.Builder) (*builder.Gram
 func (s *segmenter) documents() (*indexfile.Table, check.Text) {
 	return &s.table, check.Text{Lengths: s.table.Lengths(), CRCs: s.crcs}
 }
+
+func (s *segmenter) isFull() bool { return s.ending || s.metadataFull() }
 
 // importedText is the one document of a builder that reads no input. Its length
 // and checksum come from the grammar.
@@ -64,6 +68,8 @@ func (t *importedText) build(ctx context.Context, b builder.Builder) (*builder.G
 }
 
 func (t *importedText) documents() (*indexfile.Table, check.Text) { return &t.table, t.text }
+
+func (*importedText) isFull() bool { return false }
 
 // wrongOutput marks the error of a check, if there is one.
 func wrongOutput(err error) error {

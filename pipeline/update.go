@@ -26,7 +26,7 @@ import (
 //
 // New files are read twice. If nothing is new, the index is left as it is.
 func (p *Pipeline) AppendNew(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.change(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+	return p.appending(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
 		if files, ok := filesOf(source); ok && files.Git != "" {
 			indexed, err := r.indexedVersions(ctx, old)
 			if err != nil {
@@ -45,7 +45,7 @@ func (p *Pipeline) AppendNew(ctx context.Context, path string, source Source) (*
 // every document that came from the same source as a new one. A plain document that
 // has no source counts as its own. A source that has not changed keeps its place.
 func (p *Pipeline) Replace(ctx context.Context, path string, source Source) (*Report, error) {
-	return p.change(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
+	return p.appending(ctx, path, source, func(ctx context.Context, r *run, old *indexfile.File, index *query.Index) error {
 		return r.update(ctx, old, index, source, true)
 	})
 }

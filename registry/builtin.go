@@ -28,6 +28,7 @@ func Builtin() *Registry {
 			FromStruct[order.Sorter]("suffix-array", "the paper's sort; holds the text and its suffix array in memory", order.BySuffixArray{}),
 		},
 		Layouts: Set[structures.Layout]{
+			FromStruct[structures.Layout]("auto", "fast where that is at most a tenth of the text, and otherwise archive", structures.Auto{}),
 			FromStruct[structures.Layout]("fast", "bit-packed arrays with keys, a cut filter and use lists: the quickest queries", structures.Fast{}),
 			FromStruct[structures.Layout]("compact", "the paper's succinct structures: half the size, and slower", structures.Compact{
 				Epsilon: compact.DefaultEpsilon, Sample: compact.DefaultSample, PhraseSample: compact.DefaultPhraseSample,

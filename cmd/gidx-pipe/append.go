@@ -12,14 +12,15 @@ import (
 
 func (a *app) appendCommand() *cobra.Command {
 	var flags configFlags
-	var all, replace, create, force bool
+	var all, replace, create, force, keep bool
 	cmd := &cobra.Command{
 		Use:   "append [flags] INDEX INPUT...",
 		Short: "Add what is new to an index",
-		Long: `Add what is new in the input, without indexing the old files again. A file that
+		Long: `Add what is new in the input. A file that
 the index has is skipped, also if it was moved or compressed. A file that has grown,
 or was rotated and has grown, takes the place of its shorter self. Everything else is
-added, text from a pipe too, and nothing is dropped.
+added, text from a pipe too, and nothing is dropped. Small segments are joined as they
+pile up, so the index stays within 1.5 times the size of one build.
 
 The stages, and the format, encoding and names with which files are read, are those
 of the index's last segment unless a flag chooses others. The index is replaced
@@ -47,7 +48,7 @@ atomically, and a second writer waits for the first.`,
 			}
 			a.warnOfUnused(&flags, config, ignoredByAppend(args[0]))
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
-				plan.Output, plan.Create, plan.Force = args[0], create, force
+				plan.Output, plan.Create, plan.Force, plan.KeepSegments = args[0], create, force, keep
 				update := plan.AppendNew
 				if replace {
 					update = plan.Replace
@@ -68,6 +69,7 @@ atomically, and a second writer waits for the first.`,
 	cmd.Flags().BoolVar(&all, "all", false, "add everything, even what the index has already")
 	cmd.Flags().BoolVar(&replace, "replace", false, "let each file take the place of all that came from its path")
 	cmd.Flags().BoolVar(&force, "force", false, "with --replace, also take an empty file or an error page")
+	cmd.Flags().BoolVar(&keep, "keep-segments", false, "never join the last segments, though the index then grows larger")
 	cmd.MarkFlagsMutuallyExclusive("new-only", "all", "replace")
 	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)

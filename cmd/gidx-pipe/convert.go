@@ -40,8 +40,10 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 			}
 			// The recorded stages before the layout do not run again, and may need a
 			// plugin or a command that is no longer at hand. Built-ins stand in.
-			standIns := pipeline.Config{}.With("builder.use", "chunked-repair", "").
-				With("preprocess.use", "normalize", "").With("order.use", "grammar", "")
+			standIns := pipeline.Config{}.With("builder.use", "chunked-repair", "").With("preprocess.use", "normalize", "")
+			if cmd.Flags().Lookup("layout").Value.String() != "auto" { // which an order would turn into fast
+				standIns = standIns.With("order.use", "grammar", "")
+			}
 			config, err = pipeline.RecordedConfig(args[0], standIns.Merge(config))
 			if err != nil {
 				return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -10,8 +11,10 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
 	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/stages/query"
 )
 
 // logInterval is the time between two log lines about one step's progress. A
@@ -111,15 +114,43 @@ func (a *app) summarize(path string, report *pipeline.Report) {
 			counted(report.Documents, "document"), counted(report.Segments, "segment"),
 			text, file, float64(report.TextBytes)/float64(report.FileBytes), rounded(report.Elapsed))
 	}
+	if report.Added == report.Documents {
+		a.explainLayout(path)
+	}
 	switch {
 	case report.Documents == 0:
 		a.log.Warn("the index has no documents")
 	case report.FileBytes > report.TextBytes:
-		a.log.Warn("the index is larger than the text: the input is small, or repeats little; --layout archive gives the smallest file")
+		a.log.Warn("the index is larger than the text: the input is small, or repeats little")
 	}
 	if report.Added < report.Documents { // the run has kept segments of earlier ones
 		a.adviseRebuild(context.Background(), path)
 	}
+}
+
+// explainLayout says which layout an index has, and how to get the other of those that auto chooses from.
+func (a *app) explainLayout(path string) {
+	if a.quiet || !a.log.IsInfo() {
+		return
+	}
+	index, err := query.Open(path)
+	if err != nil {
+		return
+	}
+	stats, err := index.Stats()
+	if err = cmp.Or(err, index.Close()); err != nil || stats.Documents == 0 {
+		return
+	}
+	sizes, taken, other, gain := map[string]int64{}, "mixed", "archive", "is smaller, and slower to search"
+	for _, layout := range request.SizesOf(stats).Layouts {
+		if sizes[layout.Name] = layout.Bytes; layout.Exact {
+			taken = layout.Name
+		}
+	}
+	if taken == "archive" {
+		other, gain = "fast", "is larger, and quicker to search"
+	}
+	_, _ = fmt.Fprintf(a.stderr, "The layout is %s. With --layout %s, in build or convert, the index %s: about %s.\n", taken, other, gain, humanize.Bytes(uint64(sizes[other])))
 }
 
 func counted(n int, noun string) string {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"github.com/gidx-pipe/gidx/internal/input/fastx"
+	"github.com/gidx-pipe/gidx/internal/match/mem"
+	"github.com/gidx-pipe/gidx/internal/request/patterns"
 	"github.com/gidx-pipe/gidx/internal/text/dna"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
@@ -117,4 +119,28 @@ func planMem(_ context.Context, s *Search) (plan, error) {
 		return &MaximalRow{MaximalMatch: query.MaximalMatch{Places: make([]query.Match, options.Places)}}
 	}
 	return plan{answer: answer, blank: blank, piecewise: true}, nil
+}
+
+// expect reads ahead in the patterns, so that the index can choose its way of searching before
+// the first. It returns the same patterns.
+func (s *Search) expect(ctx context.Context, next Stream[patterns.Pattern]) (Stream[patterns.Pattern], error) {
+	const plenty = 1 << 10
+	var ahead []patterns.Pattern
+	var end error
+	searches := 0
+	for searches < plenty && end == nil {
+		var p patterns.Pattern
+		if p, end = next(); end == nil {
+			ahead, searches = append(ahead, p), searches+1+mem.Searches(len(p.Text), s.request.Mem.MinLength)
+		}
+	}
+	return func() (p patterns.Pattern, _ error) {
+		if len(ahead) > 0 {
+			p, ahead = ahead[0], ahead[1:]
+			return p, nil
+		} else if end != nil {
+			return p, end
+		}
+		return next()
+	}, s.View.Expect(ctx, searches, s.request.Mode)
 }

@@ -65,6 +65,11 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 	if stream == nil {
 		stream = StreamOf(s.request.Patterns)
 	}
+	if s.plan.piecewise && index.Scans(query.Mode{}) {
+		if stream, err = s.expect(ctx, stream); err != nil {
+			return false, err
+		}
+	}
 	var anyFound atomic.Bool
 	var refused refusals
 	err = printInOrder(ctx, out, s.index.Catalog, batches(refused.filter(s, stream), scans), func(ctx context.Context, batch []patterns.Pattern, e *Encoder) error {

@@ -2,8 +2,8 @@ package request
 
 import (
 	"context"
-	"math"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -78,7 +78,7 @@ func SizesOf(s query.Stats) Sizes {
 	for _, g := range s.Segments {
 		segment := SegmentSizes{
 			FirstDocument: g.FirstDocument,
-			TextSizes:     TextSizes{g.Documents, g.TextBytes, g.Symbols, g.GrammarSize, g.Height, bound(g.Symbols, g.GrammarSize, g.TextBytes)},
+			TextSizes:     TextSizes{g.Documents, g.TextBytes, g.Symbols, g.GrammarSize, g.Height, layout.Bound(g.Symbols, g.GrammarSize, g.TextBytes)},
 		}
 		for _, section := range g.Sections {
 			segment.Bytes += section.Bytes
@@ -98,9 +98,4 @@ func (t TextSizes) Bits(bytes int64) float64 {
 		return 0
 	}
 	return 8 * float64(bytes) / float64(t.TextBytes)
-}
-
-func bound(symbols, size, textBytes int64) int64 {
-	lg := func(x int64) float64 { return math.Log2(float64(max(x, 1))) }
-	return int64(math.Ceil((float64(2*size+symbols)*lg(symbols) + float64(size)*lg(textBytes)) / 8))
 }

@@ -27,7 +27,7 @@ func mutants(yield func(pipeline.Document, error) bool) {
 }
 
 func TestEstimatesAreNearTheRealSizes(t *testing.T) {
-	names, reports := registry.Builtin().Layouts.Names(), map[string]Sizes{}
+	names, reports := slices.DeleteFunc(registry.Builtin().Layouts.Names(), func(name string) bool { return name == "auto" }), map[string]Sizes{}
 	for _, name := range names {
 		var p pipeline.Pipeline
 		p.Layout.Name = name

@@ -3,6 +3,7 @@ package server
 import (
 	"cmp"
 	"context"
+	"math"
 	"os"
 	"strconv"
 	"sync"
@@ -20,7 +21,8 @@ type snapshot struct {
 	// sources returns the number of sources.
 	sources func() int
 	losses  []error
-	users   atomic.Int64 // the requests, and the servedIndex while it is current
+	stop    context.CancelFunc // of the work in the background
+	users   atomic.Int64       // the requests, and the servedIndex while it is current
 }
 
 func openSnapshot(path string, info os.FileInfo, options *Options) (*snapshot, error) {
@@ -37,11 +39,16 @@ func openSnapshot(path string, info os.FileInfo, options *Options) (*snapshot, e
 	}
 	s.sources = sync.OnceValue(s.countSources)
 	s.users.Store(1)
+	// An archive is searched by passes until this is done. A search reports any damage that it meets.
+	var ctx context.Context
+	ctx, s.stop = context.WithCancel(context.Background())
+	go func() { _ = index.Expect(ctx, math.MaxInt, request.Reading{}.Apply(query.Mode{})) }()
 	return s, nil
 }
 
 func (s *snapshot) release() {
 	if s.users.Add(-1) == 0 {
+		s.stop()
 		_ = s.Close() // it was only read
 	}
 }

@@ -76,7 +76,7 @@ func scan(docs []source, pattern []byte) []Hit {
 }
 
 // A design names a built-in layout and grid.
-type design struct{ layout, grid string }
+type design struct{ layout, grid string } // for an archive, the grid "blocks" stands for small ones
 
 var usual = design{"fast", "scan"}
 
@@ -91,7 +91,7 @@ func (d design) grammarOnly() bool {
 func designs() (all []design) {
 	for _, layout := range slices.Sorted(maps.Keys(builtinLayouts)) {
 		if d := (design{layout: layout}); d.grammarOnly() {
-			all = append(all, d)
+			all = append(all, d, design{layout, "blocks"})
 			continue
 		}
 		for _, grid := range slices.Sorted(maps.Keys(builtinGrids)) {
@@ -114,13 +114,17 @@ func (d design) segment(raw *builder.Grammar, table *indexfile.Table) *indexfile
 	ctx := context.Background()
 	g := must(preprocess.Normalize{}.Preprocess(ctx, raw, table.Lengths()))
 	o := must(order.ByGrammar{}.Sort(ctx, g))
+	layout := builtinLayouts[d.layout]
+	if d.grid == "blocks" {
+		layout = structures.Archive{Block: 16}
+	}
 	s := &indexfile.Segment{
 		Stages: []indexfile.Stage{
 			{Stage: "builder", Name: "repair", Options: map[string]any{"words": []string{"a"}}},
 			{Stage: indexfile.LayoutStage, Name: d.layout},
 		},
 		Symbols: int64(len(g.Ends)), GrammarSize: int64(len(g.RHS)), Height: int64(g.Height()),
-		Sections: must(builtinLayouts[d.layout].Encode(ctx, g, o)),
+		Sections: must(layout.Encode(ctx, g, o)),
 		Table:    table,
 	}
 	if !d.grammarOnly() {

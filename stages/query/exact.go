@@ -5,7 +5,6 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/match"
 	"github.com/gidx-pipe/gidx/internal/match/exact"
-	"github.com/gidx-pipe/gidx/internal/match/rulescan"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -71,13 +70,6 @@ type exactFinder interface {
 func (s *segment) newExactFinder(ctx context.Context, searchable *searchable) (exactFinder, error) {
 	if s.origin != nil && s.fold == 0 {
 		return s.origin.newExactFinder(ctx, searchable)
-	}
-	if s.in.force.scan {
-		rules, err := s.rules(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return rulescan.New(rules)
 	}
 	layout, err := s.reader(ctx)
 	if err != nil {

@@ -33,23 +33,24 @@ func (s *expressionSearch) chooseSeeds() error {
 	// Counting in whole segments is much faster than in chosen documents.
 	whole := s.index.nested(nil)
 	var size, pieces int64
-	opened := true
+	opened, passes := true, false
 	for _, t := range s.index.searched {
-		if t.scans() { // so it would scan for the seeds too
-			return nil
-		}
+		passes = passes || t.scans()
 		whole.searched = append(whole.searched, target{segment: t.segment})
 		size += t.GrammarSize
 		pieces += int64(t.Pieces)
 		opened = opened && t.opened.Load() != nil
 	}
 	forced := s.index.force.seeds
-	if !opened && !s.expr.Fixed && size < smallGrammar && !forced {
+	if (passes || !opened && !s.expr.Fixed) && size < smallGrammar && !forced || s.index.force.scan {
 		return nil
 	}
 	scanCost := size / int64(s.index.threads)
 	budget := max(scanCost, smallGrammar)
 	seeds, err := s.expr.Seeds(s.index.allKinds, s.purpose != listMatches, func(strings [][]byte) ([]int64, error) {
+		if passes {
+			return guessCounts(strings, size), nil
+		}
 		budget -= int64(countCost * len(strings) * len(whole.searched))
 		// An automaton for a long list of strings is costly too, so those are always counted.
 		if budget < 0 && !s.expr.Fixed {
@@ -62,6 +63,20 @@ func (s *expressionSearch) chooseSeeds() error {
 			return nil
 		}
 		return err
+	}
+	if passes { // the seeds take one pass, which is quicker than a scan if they are few and are all that is asked
+		if !forced && (len(seeds.Strings) > maxGuessedSeeds || !seeds.Exact) {
+			return nil
+		}
+		s.seeds, seeds.Hits = seeds, 0
+		if len(seeds.Strings) > 0 {
+			counts, err := whole.counts(s.ctx, s.seedSearch())
+			if err != nil {
+				return err
+			}
+			seeds.Hits = counts[0]
+		}
+		s.seeds = nil
 	}
 	perHit := int64(locateCost)
 	switch {
@@ -86,6 +101,18 @@ func (s *expressionSearch) chooseSeeds() error {
 		s.seeds = seeds
 	}
 	return nil
+}
+
+// maxGuessedSeeds is how many seeds a pass over the rules finds at its full speed.
+const maxGuessedSeeds = 4
+
+// guessCounts stands in where each count would take a pass. It takes a longer string for a rarer one.
+func guessCounts(strings [][]byte, size int64) []int64 {
+	counts := make([]int64, len(strings))
+	for i, text := range strings {
+		counts[i] = max(size>>(3*len(text)), 1)
+	}
+	return counts
 }
 
 // matchesAreSeeds reports whether the matches are just the occurrences of the seeds, as

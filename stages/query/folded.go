@@ -154,7 +154,7 @@ func (s *segment) newFoldedReader(ctx context.Context) (stages.Reader, error) {
 	if err != nil {
 		return nil, damage(ctx, "the grammar", err)
 	}
-	r.Reader = layout.InMemory(func() (*stages.NormalGrammar, error) { return normalized, nil })
+	r.Reader = layout.NewInMemory(func(int) (*layout.Decoded, error) { return layout.NewDecoded(normalized, nil) })
 	return r, nil
 }
 

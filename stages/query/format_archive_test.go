@@ -5,6 +5,7 @@ package query
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"reflect"
 	"slices"
@@ -21,8 +22,10 @@ func (c cursor) decompressed() cursor {
 	return must(decoder.DecodeAll(c.bytes(), nil))[:size]
 }
 
-func (c *cursor) blocks(count int) (values []byte) {
-	data := cursor(c.bytes())
+func (c *cursor) blocks(count int) []byte { return cursor(c.bytes()).chunks(count) }
+
+func (c cursor) chunks(count int) (values []byte) {
+	data := c
 	for len(values) < count {
 		size, skip := binary.Uvarint(data)
 		block, length := data.take(skip + int(size))[skip:], min(count-len(values), 32768)
@@ -91,7 +94,10 @@ func (m *pageMachine) reference(token int) int {
 
 func piecesOfArchive(sections map[string]*cursor) (pieces [][]byte) {
 	section := sections["archive"]
-	n, _, _, steps := section.word(), section.word(), section.word(), section.word()
+	n, size, roots, steps := section.word(), section.word(), section.word(), section.word()
+	if n >= 1<<32 {
+		return piecesOfBlocks(section, n-1<<32, size, roots, steps)
+	}
 	alphabet, classes, tokens := section.bytes(), section.blocks(n), section.blocks(steps)
 	m := &pageMachine{plain: section.bytes(), successors: map[int]int{}}
 	for _, b := range alphabet {
@@ -131,11 +137,78 @@ func piecesOfArchive(sections map[string]*cursor) (pieces [][]byte) {
 	return pieces
 }
 
+func piecesOfBlocks(section *cursor, n, size, roots, deferred int) (pieces [][]byte) {
+	alphabet, block := section.bytes(), 1<<section.word()
+	lengths, classes, numbers, coded := section.blocks(n), section.blocks(n), cursor(section.bytes()), cursor(section.bytes())
+	next := func() int {
+		value, skip := binary.Uvarint(numbers)
+		numbers.take(skip)
+		return int(value)
+	}
+	var rootOf []uint32
+	for range 24 {
+		next()
+	}
+	for root := uint32(0); len(rootOf) < roots; rootOf = append(rootOf, root) {
+		z := next()
+		root += uint32(z>>1 ^ -(z & 1))
+	}
+	for range 2 * deferred {
+		next()
+	}
+	var rhs []int
+	for len(rhs) < size {
+		_, _, limit, at := next(), next(), next(), next()
+		tokens := cursor(coded.take(next())).chunks(min(block, size-len(rhs)))
+		m, distance := pageMachine{plain: coded.take(next())}, 0
+		for symbol, class := range classes[:limit] {
+			m.members[class] = append(m.members[class], symbol)
+		}
+		for _, b := range tokens {
+			switch token := int(b); {
+			case token < 96:
+				class := m.members[token/4]
+				w := bits.Len(uint(len(class)-1) / 4)
+				rhs = append(rhs, class[len(class)-1-token%4<<w-m.read(w)])
+			case token < 128:
+				at = int(uint32(at + 1<<(token-96) + m.read(token-96)))
+				rhs = append(rhs, at)
+			case token < 160:
+				rhs = append(rhs, at-(1<<(token-128)-1+m.read(token-128)))
+			default:
+				if token < 180 {
+					distance = 1<<(token-160) + m.read(token-160)
+				}
+				rhs = append(rhs, rhs[len(rhs)-distance])
+			}
+		}
+	}
+	texts := slices.Collect(slices.Chunk(alphabet, 1))
+	for _, b := range lengths[len(alphabet):] {
+		length, text := int(b), []byte{}
+		if length == 255 {
+			length = next()
+		}
+		for _, child := range rhs[:length] {
+			text = append(text, texts[child]...)
+		}
+		texts, rhs = append(texts, text), rhs[length:]
+	}
+	for _, root := range rootOf {
+		if pieces = append(pieces, nil); root != math.MaxUint32 {
+			pieces[len(pieces)-1] = texts[root]
+		}
+	}
+	return pieces
+}
+
 // A small archive uses few of the tokens, and no Huffman code.
 func TestDecodeALargerArchiveByThePage(t *testing.T) {
 	docs := seededDocuments(1, 20_000)
-	got := decodeByThePage(t, archived.build(docs, nil))
-	if want := decodeByThePage(t, usual.build(docs, nil)); !reflect.DeepEqual(got, want) {
-		t.Error("the documents differ from those of the layout fast")
+	want := decodeByThePage(t, usual.build(docs, nil))
+	for _, d := range []design{archived, {"archive", "blocks"}} {
+		if !reflect.DeepEqual(decodeByThePage(t, d.build(docs, nil)), want) {
+			t.Errorf("%v: the documents differ from those of the layout fast", d)
+		}
 	}
 }

@@ -201,7 +201,7 @@ func TestDecodeByThePage(t *testing.T) {
 		_, info := d.indexed()
 		want = append(want, pageDocument{d.name, info.Header, string(d.text), d.sequence, info.CRLF, info.BlankAfter, info.LineWidth})
 	}
-	for layout := range builtinLayouts {
+	for layout := range layoutsByThePage {
 		for _, room := range []func() int{nil, every(7)} {
 			if got := decodeByThePage(t, design{layout, usual.grid}.build(docs, room)); !reflect.DeepEqual(got, want) {
 				t.Errorf("%s: got %+v\nwant %+v", layout, got, want)

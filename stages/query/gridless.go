@@ -15,7 +15,7 @@ import (
 
 // Building the structures of exact search costs about as much as indexingSteps
 // steps of a scan for each unit of N, and leastIndexingSteps more.
-const indexingSteps, leastIndexingSteps = 96, 1 << 16
+const indexingSteps, leastIndexingSteps = 256, 1 << 18
 
 // A gridlessFinder searches a segment that has only rules. It scans until the
 // scans of all calls together have cost what it takes to build the layout fast in
@@ -29,7 +29,8 @@ type gridlessFinder struct {
 	// Once the segment is indexed:
 	indexed *indexed
 	search  *exact.Searcher
-	climber stages.Climber
+	// climber is that of the index, and rulesClimber that of the segment's own rules.
+	climber, rulesClimber stages.Climber
 }
 
 // A lettered is a layout's reader that knows the bytes of its text without decoding.
@@ -64,11 +65,8 @@ func (f *gridlessFinder) run(ctx context.Context, patterns [][]byte, do func(exa
 	}
 	s := f.segment
 	if f.scan == nil {
-		rules, err := s.rules(ctx)
-		if err != nil {
-			return err
-		}
-		if f.scan, err = rulescan.New(rules); err != nil {
+		var err error
+		if f.scan, err = s.newScan(ctx); err != nil {
 			return err
 		}
 	}
@@ -106,6 +104,12 @@ func (f *gridlessFinder) open(ctx context.Context) (err error) {
 	if f.climber, err = rules.NewClimber(); err != nil {
 		return err
 	}
+	if rules, err = f.segment.rules(ctx); err != nil {
+		return err
+	}
+	if f.rulesClimber, err = rules.NewClimber(); err != nil {
+		return err
+	}
 	f.search, err = exact.New(f.indexed.layout, f.indexed.grid)
 	return err
 }
@@ -121,8 +125,13 @@ func (f *gridlessFinder) Tally(ctx context.Context, patterns [][]byte, add func(
 // Locate gives the hits in the order of a scan, also once the segment is indexed.
 // Otherwise the first few would depend on what was searched for before.
 func (f *gridlessFinder) Locate(ctx context.Context, patterns [][]byte, yield func(pattern int, hits []Hit) bool) error {
-	return f.Places(ctx, nil, patterns, func(pattern int, places []stages.Place) (bool, error) {
-		return f.scan.Climb(ctx, pattern, places, yield)
+	return f.run(ctx, patterns, func(by exactFinder) error {
+		if by == f.scan {
+			return by.Locate(ctx, patterns, yield)
+		}
+		return f.Places(ctx, nil, patterns, func(pattern int, places []stages.Place) (bool, error) {
+			return rulescan.Climb(ctx, f.rulesClimber, pattern, places, yield)
+		})
 	})
 }
 

@@ -68,7 +68,8 @@ func TestAnyLayoutWithoutAGridIsIndexedInMemory(t *testing.T) {
 func TestTheOrderOfHitsDoesNotShowWhetherAnArchiveIsIndexed(t *testing.T) {
 	docs := seededDocuments(1, 500)
 	data := archived.build(docs, nil)
-	scanned, indexed := open(t, data, forcing(force{scan: true})), open(t, data)
+	scanned, indexed := open(t, data), open(t, data)
+	scanned.residents.limit = 1
 	exhaust(indexed)
 	for _, pattern := range patternsOf(1, docs, 30) {
 		var got, want []Hit
@@ -90,7 +91,7 @@ func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 	x := open(t, data)
 	calls := 0
 	for ; !isIndexed(x.segments[0]) && calls < 10_000; calls++ {
-		if count := must(x.Count(t.Context(), word)); count != 2000 {
+		if count := must(x.Count(t.Context(), word[:6+calls%2])); count != 2000 {
 			t.Fatalf("call %d counts %d", calls, count)
 		}
 	}
@@ -98,10 +99,17 @@ func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 		t.Errorf("it was indexed after %d calls", calls)
 	}
 
+	for searches, want := range map[int]bool{10: false, 1000: true} {
+		x = open(t, data)
+		if must(0, x.Expect(t.Context(), searches, Mode{})); isIndexed(x.segments[0]) != want {
+			t.Errorf("for %d searches, it is indexed: %v", searches, !want)
+		}
+	}
+
 	// One call may be enough. This pattern's scan is given up half way, when it has
 	// found hits of the other, which must not count twice.
-	x, long := open(t, data), docs[0].text[:21*130]
-	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1871}) || !isIndexed(x.segments[0]) {
+	x, long := open(t, data), docs[0].text[:21*1000]
+	if got := must(x.CountMany(t.Context(), [][]byte{word, long})); !slices.Equal(got, []int64{2000, 1001}) || !isIndexed(x.segments[0]) {
 		t.Errorf("the counts are %d; indexed: %v", got, isIndexed(x.segments[0]))
 	}
 }

@@ -62,7 +62,8 @@ func TestAScanOfTheRulesGivesTheOraclesAnswers(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(40) {
 		docs := seededDocuments(seed, []int{200, 12, 100, 30}[seed%4])
-		x := openSeeded(t, seed, docs, forcing(force{scan: true}))
+		x := open(t, design{"archive", "blocks"}.build(docs, nil), WithThreads(1+int(seed%3)))
+		x.residents.limit = 1 // so that it is never indexed
 		checkSearches(t, x, patternsOf(seed, docs, 12), func(p []byte) []Hit { return scan(docs, p) })
 	}
 }
@@ -82,7 +83,7 @@ func TestSeveralFilesAreOneIndex(t *testing.T) {
 
 func TestAScanCountsInATerabyte(t *testing.T) {
 	indexed, _ := fibonacci(t, 59)
-	scanned, _ := fibonacci(t, 59, forcing(force{scan: true}))
+	scanned, _ := fibonacciIn(t, archived, 59)
 	long := make([]byte, 5000)
 	must(0, indexed.Extract(long, 0, 12345))
 	patterns := [][]byte{long, long[:100], long[:9], []byte("b"), []byte("bb")}

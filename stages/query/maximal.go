@@ -59,6 +59,9 @@ func (x *Index) MaximalMatches(ctx context.Context, text []byte, options Maximal
 	if err := s.listStrands(text, &options); err != nil {
 		return err
 	}
+	if err := s.Expect(ctx, mem.Searches(len(text), options.MinLength), Mode{}); err != nil {
+		return err
+	}
 	err := mem.Find(len(text), options.MinLength, s.extend, func(r mem.Range) error {
 		m, err := s.describe(r, options.Places)
 		if err == nil && !yield(m) {

@@ -27,7 +27,7 @@ type settings struct {
 // force overrides the library's choice among ways of searching. Tests use it to
 // compare the ways on one input.
 type force struct {
-	scan  bool // every search scans the rules, even if there is a grid
+	scan  bool // an expression or an inexact pattern is searched by a scan of the rules
 	seeds bool // an expression or an inexact pattern is searched by its seeds wherever it has any
 	// reading is the budget of bytes in which the first matches are looked for, however few there are.
 	reading int64

@@ -99,6 +99,7 @@ func (r *residents) drop(i int) {
 	s.grammar.Store(nil)
 	s.indexed.Store(nil)
 	s.scanned.Store(0)
+	s.lastScan.Store(nil)
 	if r.dropped == nil {
 		r.dropped = map[*segment]bool{}
 	}

@@ -232,12 +232,16 @@ func says(err error, text string) bool {
 // fibonacci returns an index of the k-th Fibonacci word, twice, as one document
 // split between two segments, and that word's length.
 func fibonacci(t testing.TB, k int, options ...Option) (*Index, int64) {
+	return fibonacciIn(t, usual, k, options...)
+}
+
+func fibonacciIn(t testing.TB, d design, k int, options ...Option) (*Index, int64) {
 	sample := samples.Fibonacci(k)
 	length := sample.Lengths[0]
 	var head, tail indexfile.Table
 	head.Continue(length)
 	tail.Add(length, &document.Info{Length: 2 * length, CRC: fibonacciCRC(k)})
-	return open(t, encode(usual.segment(sample.Grammar, &head), usual.segment(sample.Grammar, &tail)), options...), length
+	return open(t, encode(d.segment(sample.Grammar, &head), d.segment(sample.Grammar, &tail)), options...), length
 }
 
 func TestTerabyteText(t *testing.T) {

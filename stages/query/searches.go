@@ -92,8 +92,8 @@ type Variant struct {
 }
 
 // CountMatches returns the number of matches of each pattern of a query. It does
-// not enumerate them, except in a mode with Regex, IgnoreCase, Word or Line and no
-// errors. There it may visit each match, and its time then follows their number.
+// not enumerate them, except those of an expression such as a|a.*z, for which many
+// matches at a time may turn out to be part of a longer one.
 func (x *Index) CountMatches(ctx context.Context, q *Query) ([]int64, error) {
 	return ask(ctx, x, q, func(x *Index, s search) ([]int64, error) { return x.counts(ctx, s) })
 }

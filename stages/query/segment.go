@@ -7,7 +7,9 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/match"
+	"github.com/gidx-pipe/gidx/internal/match/rulescan"
 	"github.com/gidx-pipe/gidx/stages"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -43,8 +45,9 @@ type segment struct {
 	textLost, residuesLost atomic.Bool
 
 	// Without a grid: the steps that scans have taken, and what then replaces them.
-	scanned atomic.Int64
-	indexed atomic.Pointer[indexed]
+	lastScan rulescan.Last
+	scanned  atomic.Int64
+	indexed  atomic.Pointer[indexed]
 }
 
 // A gate is a lock that a context can interrupt. It has room for one value.
@@ -126,6 +129,9 @@ func (s *segment) openLayout(ctx context.Context) (stages.Reader, error) {
 		return nil, err
 	}
 	reader, err := layout.Open(s.Section)
+	if decodes, ok := reader.(interface{ UseThreads(int) }); ok {
+		decodes.UseThreads(s.in.threads)
+	}
 	return reader, s.Blame(err)
 }
 
@@ -140,6 +146,9 @@ func (s *segment) rules(ctx context.Context) (stages.Rules, error) {
 			return nil, err
 		}
 		rules, err := structures.RulesOf(ctx, reader)
+		if _, inMemory := rules.(*layout.Decoded); err == nil && !inMemory && !s.hasGrid {
+			rules, err = structures.RulesOf(ctx, struct{ stages.Reader }{reader}) // which then decodes it
+		}
 		return &rules, err
 	})
 	if err != nil {
@@ -148,9 +157,18 @@ func (s *segment) rules(ctx context.Context) (stages.Rules, error) {
 	return *rules, nil
 }
 
+// newScan returns the exact search that is a pass over the rules.
+func (s *segment) newScan(ctx context.Context) (*rulescan.Searcher, error) {
+	rules, err := s.rules(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return rulescan.New(rules.(*layout.Decoded), &s.lastScan), nil
+}
+
 // scans reports whether an exact search of the segment is a scan of its rules.
 func (s *segment) scans() bool {
-	return !s.hasGrid && s.indexed.Load() == nil || s.in.force.scan
+	return !s.hasGrid && s.indexed.Load() == nil
 }
 
 // searchable opens the grid, if there is one.

@@ -13,7 +13,11 @@ import (
 	"github.com/gidx-pipe/gidx/stages/preprocess"
 )
 
-// Fast is the layout `fast`, the default: bit-packed arrays with integer keys,
+// Auto is the layout `auto`, the default. A pipeline gives each segment [Fast] if that is at
+// most a tenth of its text or under 256 KiB, and otherwise [Archive]. On its own it is Fast.
+type Auto struct{ Fast }
+
+// Fast is the layout `fast`: bit-packed arrays with integer keys,
 // a filter of cuts, each symbol's number of occurrences and its list of uses.
 type Fast struct{}
 
@@ -80,14 +84,29 @@ func (Compact) Open(section func(name string) ([]byte, error)) (Reader, error) {
 // Archive is the layout `archive`: the entropy-coded grammar, in about the space
 // that a general compressor takes. It is a [GrammarOnly], and its Reader decodes
 // the grammar into memory when it is first used.
-type Archive struct{}
+type Archive struct {
+	// Block is the number of positions of the rules in a block, or 0 for the default. A grammar
+	// of up to eight blocks is stored whole.
+	Block int `option:"block" doc:"positions of the rules that are decoded at a time; a power of two from 16 to 2^20, or 0 for 2^17"`
+}
+
+// Validate says if the option is out of range.
+func (a Archive) Validate() error {
+	if a.Block != 0 && (a.Block < 16 || a.Block > archive.MaxBlock || a.Block&(a.Block-1) != 0) {
+		return fmt.Errorf("block is %d; choose a power of two from 16 to %d", a.Block, archive.MaxBlock)
+	}
+	return nil
+}
 
 // GrammarOnly implements [GrammarOnly].
 func (Archive) GrammarOnly() {}
 
 // Encode implements [Layout]. It ignores the order.
-func (Archive) Encode(ctx context.Context, g *preprocess.Grammar, _ *order.Order) ([]Section, error) {
-	data, err := archive.Encode(ctx, g)
+func (a Archive) Encode(ctx context.Context, g *preprocess.Grammar, _ *order.Order) ([]Section, error) {
+	if err := a.Validate(); err != nil {
+		return nil, err
+	}
+	data, err := archive.Encode(ctx, g, cmp.Or(a.Block, archive.DefaultBlock))
 	if err != nil {
 		return nil, err
 	}

@@ -25,6 +25,9 @@ type Entry struct {
 	// except for the last if Continues is set.
 	Pieces    int
 	Continues bool
+	// Full says that the memory budget ended the segment, and Chosen that its layout was chosen
+	// by its size.
+	Full, Chosen bool
 	// Sequences counts the sequences among the documents that end here.
 	Sequences int
 	// TextBytes is the sum of the pieces' lengths.
@@ -101,7 +104,7 @@ func (e *Entry) check(resumes bool) error {
 }
 
 func (e *Entry) write(w *wire.Writer) error {
-	for _, v := range []int{e.Pieces, e.Pieces - e.Ending(), e.Sequences} {
+	for _, v := range []int{e.Pieces, int(bit(e.Continues) | bit(e.Full)<<1 | bit(e.Chosen)<<2), e.Sequences} {
 		w.Int(v)
 	}
 	for _, v := range []int64{e.TextBytes, e.Symbols, e.GrammarSize, e.Height} {
@@ -132,7 +135,8 @@ func writeSectionEntries(w *wire.Writer, sections []SectionEntry) {
 
 // readEntry copies what it reads, so that an Entry outlives the mapping.
 func readEntry(r *wire.Reader, fileSize int) Entry {
-	e := Entry{Pieces: r.Int(maxPieces), Continues: r.Int(1) == 1, Sequences: r.Int(maxPieces)}
+	pieces, flags := r.Int(maxPieces), r.Int(7)
+	e := Entry{Pieces: pieces, Continues: flags&1 != 0, Full: flags&2 != 0, Chosen: flags&4 != 0, Sequences: r.Int(maxPieces)}
 	for _, field := range []*int64{&e.TextBytes, &e.Symbols, &e.GrammarSize, &e.Height} {
 		*field = int64(r.Int(MaxText))
 	}

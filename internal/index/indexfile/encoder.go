@@ -27,6 +27,8 @@ type Segment struct {
 	Stages []Stage
 	// Symbols, GrammarSize and Height are the grammar's n, N and h.
 	Symbols, GrammarSize, Height int64
+	// Full and Chosen are as in [Entry].
+	Full, Chosen bool
 	// Sections are those of the layout, and [GridSection] if there is a grid.
 	Sections []stages.Section
 	// Table has a piece for each root of the grammar.
@@ -65,7 +67,7 @@ func (e *Encoder) Last() *Entry { return &e.entries[len(e.entries)-1] }
 // Add writes a segment.
 func (e *Encoder) Add(ctx context.Context, s *Segment) error {
 	return e.step(func() error {
-		entry := Entry{Stages: s.Stages, Symbols: s.Symbols, GrammarSize: s.GrammarSize, Height: s.Height}
+		entry := Entry{Stages: s.Stages, Symbols: s.Symbols, GrammarSize: s.GrammarSize, Height: s.Height, Full: s.Full, Chosen: s.Chosen}
 		if err := s.Table.describe(&entry); err != nil {
 			return err
 		}

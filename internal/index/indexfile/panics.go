@@ -25,6 +25,9 @@ func (f *File) explainPanic(s *Stored, cause any) error {
 	if f.Guard(func() error { return nil }) != nil {
 		return errChanged
 	}
+	if damage, ok := cause.(wire.Panic); ok {
+		return damage.Err
+	}
 	where := "its sections"
 	if s != nil {
 		where = fmt.Sprintf("one of the sections %s (layout %q, grid %q)", s.used(), s.Uses(LayoutStage), s.Uses(GridStage))

@@ -4,7 +4,7 @@ package layout
 // built-in layouts serve theirs in place: by symbol, by offset, and from a
 // symbol up to the documents. It is for layouts that can only decode.
 //
-// It keeps 16 bytes for each symbol and one for each position of the rules.
+// It keeps 16 bytes for each symbol, and half a byte for each position of the rules.
 // What only some searches need is worked out when it is first used.
 
 import (
@@ -17,6 +17,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -24,7 +25,7 @@ const (
 	// headBytes is how many of each symbol's first bytes are kept.
 	headBytes = 8
 	// markStep is the distance between the positions whose offset is kept.
-	markStep = 8
+	markStep = 16
 	// maxLength is the longest expansion of a valid grammar.
 	maxLength = 1 << 62
 )
@@ -34,7 +35,14 @@ type Decoded struct {
 	g       *stages.NormalGrammar
 	columns []uint32 // those of its order, if it has one
 	symbols []symbol
-	marks   []int64 // for every markStep-th position: the bytes of its rule before it
+	marks   []int64  // for every markStep-th position: the bytes of its rule before it
+	lasts   []uint64 // a bit for each position, set if it is the last of its rule
+	threads int
+
+	// The symbols from eager on have [Deferred] rules, whose positions lie in blocks.
+	eager    uint32
+	deferred Deferred
+	blocks   []block
 
 	order   func() []uint32
 	weights func() []int64
@@ -54,55 +62,75 @@ type symbol struct {
 // is nil for a layout that has none, and so no primary occurrences. It fails
 // unless every rule is made of two or more earlier symbols.
 func NewDecoded(g *stages.NormalGrammar, o *stages.Order) (*Decoded, error) {
-	d := &Decoded{g: g, symbols: huge.Around[symbol](len(g.Ends)), marks: huge.Around[int64](len(g.RHS)/markStep + 1)}
+	d := newDecoded(g)
 	if o != nil {
 		d.columns = o.Columns
 	}
-	if err := d.measure(); err != nil {
-		return nil, err
-	}
-	for document, root := range g.Roots {
-		if root != stages.Empty && int(root) >= len(g.Ends) {
-			return nil, wire.Corruptf("the grammar: the root of piece %d is no symbol", document)
-		}
-	}
+	return d, d.measure()
+}
+
+func newDecoded(g *stages.NormalGrammar) *Decoded {
+	d := &Decoded{g: g, eager: uint32(len(g.Ends)), threads: 1}
+	d.symbols, d.marks = huge.Around[symbol](len(g.Ends)), make([]int64, len(g.RHS)/markStep+1)
 	d.order = sync.OnceValue(d.ascending)
-	d.weights = sync.OnceValue(g.Multiplicities)
+	d.weights = sync.OnceValue(func() []int64 { return d.Grammar().Multiplicities() })
 	d.uses = sync.OnceValue(d.listUses)
 	d.lines = sync.OnceValue(d.countLines)
 	d.dictionary = sync.OnceValue(d.buildDictionary)
-	return d, nil
+	return d
 }
 
 // measure fills in the symbols and the marks, children first.
 func (d *Decoded) measure() error {
 	g := d.g
-	position := uint32(0)
+	for document, root := range g.Roots {
+		if root != stages.Empty && int(root) >= len(g.Ends) {
+			return wire.Corruptf("the grammar: the root of piece %d is no symbol", document)
+		}
+	}
+	d.lasts = make([]uint64, len(g.RHS)/64+1)
+	start := uint32(0)
 	for number, end := range g.Ends {
 		if number < len(g.Alphabet) && end == 0 {
 			d.symbols[number] = symbol{1, uint64(g.Alphabet[number])}
 			continue
 		}
-		if int64(end)-int64(position) < 2 || int(end) > len(g.RHS) {
-			return wire.Corruptf("the grammar: the rule of symbol %d spans %d to %d", number, position, end)
+		if int64(end)-int64(start) < 2 || int(end) > len(g.RHS) || number < len(g.Alphabet) {
+			return wire.Corruptf("the grammar: the rule of symbol %d spans %d to %d", number, start, end)
 		}
-		var s symbol
-		for ; position < end; position++ {
-			child := g.RHS[position]
-			if int(child) >= number || d.symbols[child].length > maxLength-s.length {
-				return wire.Corruptf("the grammar: symbol %d is too long, or holds a later one", number)
-			}
-			if position%markStep == 0 {
-				d.marks[position/markStep] = s.length
-			}
-			if s.length < headBytes {
-				s.head |= d.symbols[child].head << (8 * s.length)
-			}
-			s.length += d.symbols[child].length
+		d.lasts[(end-1)/64] |= 1 << ((end - 1) % 64)
+		start = end
+	}
+	number, sum := len(g.Alphabet), symbol{}
+	for position, rhs := 0, g.RHS[:g.RuleStart(d.eager)]; position < len(rhs); position += markStep {
+		simd.PrefetchAhead(d.symbols, rhs, position)
+		d.marks[position/markStep] = sum.length
+		number, sum = addUp(d.symbols, rhs[position:min(position+markStep, len(rhs))], d.lasts[position/64]>>(position%64), number, sum)
+		if sum.length < 0 {
+			return wire.Corruptf("the grammar: symbol %d is too long, or holds a later one", number)
 		}
-		d.symbols[number] = s
 	}
 	return nil
+}
+
+// addUp goes on with the sum of a symbol's children, and with the next symbol's after each child
+// that lasts marks. Most rules have two or three children, so a loop for each would
+// mostly mispredict its end. A length of -1 means a fault.
+func addUp(symbols []symbol, children []uint32, lasts uint64, number int, sum symbol) (int, symbol) {
+	for _, child := range children {
+		if uint(child) >= uint(number) || uint(number) >= uint(len(symbols)) {
+			return number, symbol{length: -1}
+		}
+		sum.head |= symbols[child].head << (8 * sum.length & 63) & uint64((sum.length-headBytes)>>63)
+		if sum.length += symbols[child].length; uint64(sum.length) > maxLength {
+			return number, symbol{length: -1}
+		}
+		symbols[number] = sum
+		last := lasts & 1
+		number, lasts = number+int(last), lasts>>1
+		sum = symbol{sum.length & int64(last-1), sum.head & (last - 1)}
+	}
+	return number, sum
 }
 
 // Symbols returns the number of symbols.
@@ -123,13 +151,18 @@ func (d *Decoded) ascending() []uint32 {
 func (d *Decoded) Root(document int) uint32 { return d.g.Roots[document] }
 
 // Rule appends a symbol's right-hand side to dst.
-func (d *Decoded) Rule(dst []uint32, symbol uint32) []uint32 { return append(dst, d.g.Rule(symbol)...) }
+func (d *Decoded) Rule(dst []uint32, symbol uint32) []uint32 {
+	return append(dst, d.positions(symbol, d.g.RuleStart(symbol), d.g.Ends[symbol])...)
+}
+
+// Head returns the length of a symbol that some rule uses, and its first eight bytes from
+// the low end of a word up.
+func (d *Decoded) Head(symbol uint32) (length int64, head uint64) {
+	return d.symbols[symbol].length, d.symbols[symbol].head
+}
 
 // Length returns the length of a symbol's expansion.
 func (d *Decoded) Length(symbol uint32) int64 { return d.symbols[symbol].length }
-
-// Occurrences returns how often a symbol occurs in the text.
-func (d *Decoded) Occurrences(symbol uint32) int64 { return d.weights()[symbol] }
 
 // Terminal returns the symbol of a byte, if it occurs.
 func (d *Decoded) Terminal(b byte) (symbol uint32, ok bool) {
@@ -140,36 +173,46 @@ func (d *Decoded) Terminal(b byte) (symbol uint32, ok bool) {
 // Primary returns the symbol that holds a primary occurrence, and the offset at
 // which the occurrence starts there. It starts left bytes before the column.
 func (d *Decoded) Primary(column uint32, left int) (symbol uint32, offset int64) {
-	symbol, offset = d.owner(d.columns[column])
-	return symbol, offset - int64(left)
+	symbol = d.owner(d.columns[column])
+	return symbol, d.Offset(symbol, d.columns[column]) - int64(left)
 }
 
-// owner returns the symbol whose rule holds a position of the right-hand sides,
-// and the bytes of that rule before the position.
-func (d *Decoded) owner(position uint32) (symbol uint32, offset int64) {
-	symbol = uint32(sort.Search(len(d.g.Ends), func(i int) bool { return d.g.Ends[i] > position }))
-	from, offset := marked(d.marks, d.g.RuleStart(symbol), position)
+// owner returns the symbol whose rule holds a position of the right-hand sides.
+func (d *Decoded) owner(position uint32) uint32 {
+	return uint32(sort.Search(len(d.g.Ends), func(i int) bool { return d.g.Ends[i] > position }))
+}
+
+// Offset returns the bytes of a symbol's rule before a position of it.
+func (d *Decoded) Offset(symbol, position uint32) int64 {
+	if symbol >= d.eager {
+		d.blockOf(position).measure()
+	}
+	from, offset := d.marked(d.marks, symbol, position)
 	for _, child := range d.g.RHS[from:position] {
 		offset += d.symbols[child].length
 	}
-	return symbol, offset
+	return offset
 }
 
-// marked returns the nearest position that has a mark, from position back to
-// start, the first of its rule, and that mark. The mark of start is 0.
-func marked(marks []int64, start, position uint32) (uint32, int64) {
-	position -= position % markStep
-	if position > start {
-		return position, marks[position/markStep]
+// marked returns a near position from which to add up to one of a symbol's rule, and the
+// sum before it. Both positions are in one block.
+func (d *Decoded) marked(marks []int64, symbol, position uint32) (uint32, int64) {
+	start, mark := d.g.RuleStart(symbol), position-position%markStep
+	if mark <= start {
+		return start, 0
 	}
-	return start, 0
+	return mark, marks[mark/markStep]
 }
 
 // child returns the position of the child that covers an offset of a rule, and
 // the offset within that child.
 func (d *Decoded) child(symbol uint32, offset int64) (position uint32, within int64) {
-	position, within = d.g.RuleStart(symbol), offset
-	if end := d.g.Ends[symbol]; end-position > 2*markStep {
+	position, end, within := d.g.RuleStart(symbol), d.g.Ends[symbol], offset
+	if symbol >= d.eager {
+		position, end, within = d.narrow(position, end, offset)
+		d.blockOf(position).measure()
+	}
+	if end-position > 2*markStep {
 		first := position/markStep + 1
 		if passed, _ := slices.BinarySearch(d.marks[first:(end-1)/markStep+1], offset+1); passed > 0 {
 			mark := first + uint32(passed) - 1
@@ -188,6 +231,11 @@ func (d *Decoded) Expand(dst []byte, symbol uint32, offset int64) error {
 	if offset < 0 || offset > d.symbols[symbol].length-int64(len(dst)) {
 		return wire.Corruptf("the grammar: symbol %d has no %d bytes at offset %d", symbol, len(dst), offset)
 	}
+	if symbol >= d.eager && len(dst) > 0 {
+		first, _, _ := d.narrow(d.g.RuleStart(symbol), d.g.Ends[symbol], offset)
+		_, end, _ := d.narrow(first, d.g.Ends[symbol], offset+int64(len(dst))-1)
+		d.positions(symbol, first, end)
+	}
 	// The dictionary costs about as much as expanding N/4 bytes without it, so it
 	// is built once that many have been asked for.
 	if size := int64(len(d.g.RHS) / 4); len(dst) > headBytes && (d.expanded.Load() > size || d.expanded.Add(int64(len(dst))) > size) {
@@ -201,7 +249,7 @@ func (d *Decoded) Expand(dst []byte, symbol uint32, offset int64) error {
 	for len(dst) > 0 {
 		// Descend until the head of a symbol holds all that is wanted of it.
 		s := d.symbols[symbol]
-		for s.length > headBytes && offset+int64(len(dst)) > headBytes {
+		for s.length > headBytes && offset+int64(len(dst)) > headBytes || symbol >= d.eager {
 			position, within := d.child(symbol, offset)
 			if rest := d.g.RHS[position+1 : d.g.Ends[symbol]]; len(rest) > 0 {
 				stack = append(stack, rest)

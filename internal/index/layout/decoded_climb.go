@@ -4,8 +4,6 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/gidx-pipe/gidx/internal/succinct/buckets"
-	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -16,54 +14,18 @@ const (
 	hitBatch = 512
 )
 
-// uses lists where each symbol is used.
-type uses struct {
-	starts  []uint32 // for each symbol, and one more: its first entry in the other two
-	targets []uint32 // a rule, or the number of symbols plus a document
-	offsets []int64  // where the symbol starts in the target
-}
-
-// listUses sorts all uses by the symbol that is used.
-func (d *Decoded) listUses() *uses {
-	g, n := d.g, len(d.symbols)
-	sort := buckets.New(n)
-	for _, symbol := range g.RHS {
-		sort.Count(symbol)
-	}
-	for _, root := range g.Roots {
-		if root != stages.Empty {
-			sort.Count(root)
-		}
-	}
-	total := sort.Sum()
-	u := &uses{targets: huge.Around[uint32](total), offsets: huge.Around[int64](total)}
-	add := func(symbol uint32, target int, offset int64) {
-		use := sort.Place(symbol)
-		u.targets[use], u.offsets[use] = uint32(target), offset
-	}
-	for parent := range n {
-		var offset int64
-		for _, child := range g.Rule(uint32(parent)) {
-			add(child, parent, offset)
-			offset += d.symbols[child].length
-		}
-	}
-	for document, root := range g.Roots {
-		if root != stages.Empty {
-			add(root, n+document, 0)
-		}
-	}
-	u.starts = sort.Starts()
-	return u
-}
-
 // NewClimber implements [stages.Rules].
-func (d *Decoded) NewClimber() (stages.Climber, error) { return &climber{Decoded: d}, nil }
+func (d *Decoded) NewClimber() (stages.Climber, error) {
+	return &climber{Decoded: d, uses: d.uses, weights: d.weights}, nil
+}
 
 // A climber follows occurrences up to the documents. It is not safe for
 // concurrent use.
 type climber struct {
 	*Decoded
+	uses    func() *uses
+	weights func() []int64
+
 	stack []pending
 	hits  []stages.Hit // those that are still to be passed on
 	steps int
@@ -72,14 +34,17 @@ type climber struct {
 	waiting []uint64 // a bit for each symbol whose count is not 0
 }
 
+func (c *climber) Occurrences(symbol uint32) int64 { return c.weights()[symbol] }
+
 func (c *climber) Places(dst []stages.Place, p *stages.Primaries) []stages.Place {
 	return AppendPlaces(dst, p, c)
 }
 
 func (c *climber) Parents(dst []stages.Place, symbol uint32) []stages.Place {
 	u := c.uses()
+	offsets := u.offsets()
 	for use := u.starts[symbol]; use < u.starts[symbol+1] && int(u.targets[use]) < len(c.symbols); use++ {
-		dst = append(dst, stages.Place{Symbol: u.targets[use], Offset: u.offsets[use]})
+		dst = append(dst, stages.Place{Symbol: u.targets[use], Offset: offsets[use]})
 	}
 	return dst
 }
@@ -107,6 +72,7 @@ func (c *climber) Locate(ctx context.Context, places []stages.Place, yield func(
 // reports whether yield wants more. Its memory follows the grammar's height.
 func (c *climber) climb(ctx context.Context, from stages.Place, yield func([]stages.Hit) bool) (bool, error) {
 	u, symbols := c.uses(), uint32(len(c.symbols))
+	offsets := u.offsets()
 	c.stack = append(c.stack[:0], pending{u.starts[from.Symbol], u.starts[from.Symbol+1], from.Offset})
 	for len(c.stack) > 0 {
 		c.steps++
@@ -118,7 +84,7 @@ func (c *climber) climb(ctx context.Context, from stages.Place, yield func([]sta
 			c.stack = c.stack[:len(c.stack)-1]
 			continue
 		}
-		target, offset := u.targets[top.use], top.offset+u.offsets[top.use]
+		target, offset := u.targets[top.use], top.offset+offsets[top.use]
 		top.use++
 		if target < symbols {
 			c.stack = append(c.stack, pending{u.starts[target], u.starts[target+1], offset})

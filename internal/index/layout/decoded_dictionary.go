@@ -36,7 +36,7 @@ func (d *Decoded) buildDictionary() *dictionary {
 	// and take no room of its own.
 	size := int64(len(g.Alphabet))
 	limit := min(size+dictionaryShare*int64(len(g.RHS)), math.MaxInt32-wideCopy)
-	for symbol := len(entries) - 1; symbol >= len(g.Alphabet); symbol-- {
+	for symbol := int(d.eager) - 1; symbol >= len(g.Alphabet); symbol-- {
 		if entries[symbol].length == 0 {
 			length := d.symbols[symbol].length
 			if length > longestEntry || size+length > limit {

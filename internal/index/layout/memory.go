@@ -9,24 +9,25 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// InMemory returns the reader of a grammar that has no order. It calls decode when it first
-// needs the grammar, and again for each call of its own Decode.
-func InMemory(decode func() (*stages.NormalGrammar, error)) stages.RuleReader {
-	return &inMemory{decode, sync.OnceValues(func() (*Decoded, error) {
-		g, err := decode()
-		if err != nil {
-			return nil, err
-		}
-		return NewDecoded(g, nil)
-	})}
-}
-
-type inMemory struct {
-	decode  func() (*stages.NormalGrammar, error)
+// InMemory is the reader of a grammar that has no order, and is decoded when it is first needed.
+type InMemory struct {
+	decode  func(threads int) (*Decoded, error)
 	grammar func() (*Decoded, error)
+	threads int
 }
 
-func (r *inMemory) Extract(dst []byte, document int, offset int64) error {
+// NewInMemory returns the reader that calls decode once, and again for each call of its own Decode.
+func NewInMemory(decode func(threads int) (*Decoded, error)) *InMemory {
+	r := &InMemory{decode: decode, threads: 1}
+	r.grammar = sync.OnceValues(func() (*Decoded, error) { return decode(r.threads) })
+	return r
+}
+
+// UseThreads says, before the first use, how many threads may decode and scan the grammar.
+func (r *InMemory) UseThreads(threads int) { r.threads = threads }
+
+// Extract implements [stages.Reader].
+func (r *InMemory) Extract(dst []byte, document int, offset int64) error {
 	if len(dst) == 0 {
 		return nil
 	}
@@ -37,7 +38,8 @@ func (r *inMemory) Extract(dst []byte, document int, offset int64) error {
 	return grammar.Expand(dst, grammar.Root(document), offset)
 }
 
-func (r *inMemory) Newlines(document int, offset int64) (int64, error) {
+// Newlines implements [stages.Reader].
+func (r *InMemory) Newlines(document int, offset int64) (int64, error) {
 	grammar, err := r.grammar()
 	if err != nil {
 		return 0, err
@@ -45,7 +47,8 @@ func (r *inMemory) Newlines(document int, offset int64) (int64, error) {
 	return grammar.Newlines(document, offset)
 }
 
-func (r *inMemory) Rules() (stages.Rules, error) {
+// Rules implements [stages.RuleReader].
+func (r *InMemory) Rules() (stages.Rules, error) {
 	grammar, err := r.grammar()
 	if err != nil {
 		return nil, err
@@ -53,11 +56,19 @@ func (r *inMemory) Rules() (stages.Rules, error) {
 	return grammar, nil
 }
 
-func (r *inMemory) NewFinder() (stages.Finder, error) {
+// NewFinder implements [stages.Reader].
+func (r *InMemory) NewFinder() (stages.Finder, error) {
 	return nil, fmt.Errorf("%w: the layout has no rows and columns, and is searched by its rules", errors.ErrUnsupported)
 }
 
-func (r *inMemory) Decode(context.Context) (*stages.NormalGrammar, *stages.Order, error) {
-	g, err := r.decode()
-	return g, nil, err
+// Decode implements [stages.Reader].
+func (r *InMemory) Decode(ctx context.Context) (*stages.NormalGrammar, *stages.Order, error) {
+	d, err := r.decode(stages.EnvOf(ctx).Threads)
+	if err == nil {
+		err = d.checkDeferred(ctx)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return d.g, nil, nil
 }

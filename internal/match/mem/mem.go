@@ -18,6 +18,9 @@ type Extender func(r Range) (wider Range, found bool, err error)
 // and a shorter one rules out more when it is.
 func ProbeLength(least int) int { return least - (least+1)/4 }
 
+// Searches estimates the exact searches, on two strands, for a query of some length.
+func Searches(length, least int) int { return length / (least - ProbeLength(least) + 1) }
+
 // Find calls report, in order, for each maximal exact match of at least least
 // letters in a query of the given length.
 func Find(length, least int, extend Extender, report func(Range) error) error {

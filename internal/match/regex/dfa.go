@@ -22,6 +22,8 @@ const (
 	// leftmostEnds reports the ends of ever better matches that are not empty,
 	// and then that the last of them is the leftmost and longest.
 	leftmostEnds
+	// countedMatches reports one event for each of the matches that leftmostEnds leads to (count.go).
+	countedMatches
 	// anchoredEnds reports the ends of the matches that start where it does, and
 	// then that there are no more.
 	anchoredEnds
@@ -73,7 +75,8 @@ type dfa struct {
 	// what precedes the start.
 	initial [2][sides]state
 
-	full atomic.Bool // numbers and keys will not change again
+	gaveUp atomic.Bool // some of the events of countedMatches did not fit
+	full   atomic.Bool // numbers and keys will not change again
 
 	mu      sync.Mutex
 	table   []atomic.Uint32 // next state << eventBits | events, or 0 if not yet known
@@ -197,6 +200,9 @@ func (m *machine) transition(s state, column int) uint32 {
 	} else {
 		reported = m.readEnd()
 	}
+	if m.goal == countedMatches {
+		reported = m.pay()
+	}
 	next := m.store()
 	t := next<<eventBits | reported
 	if s != uncached && next != uncached {
@@ -275,7 +281,7 @@ func (c *config) appendKey(dst []byte) []byte {
 	}
 	copy(dst[4:], c.partial[:c.partialSize])
 	for rest := c.threads; len(rest) > 0; {
-		size := slices.Index(rest, groupEnd)
+		size := slices.IndexFunc(rest, func(thread int32) bool { return thread <= groupEnd })
 		if size < 0 {
 			size = len(rest)
 		}

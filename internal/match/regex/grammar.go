@@ -21,6 +21,12 @@ type directRules interface {
 	RuleOffset(symbol uint32, index int) int64
 }
 
+// leadingRules are Rules that have each symbol's first bytes at hand, as those in memory do.
+type leadingRules interface {
+	Lead(symbol uint32) (word uint64, bytes int)
+	Prefetch(symbols []uint32)
+}
+
 // blockSize is how many symbols of a long rule are remembered as one. In text
 // that repeats little, most of the grammar is the documents' own rules. Blocks
 // let threads share such a rule, and let a search pass over the parts of it
@@ -30,8 +36,9 @@ var blockSize = 128
 // A grammar is a segment's rules, with the memo of one automaton's scan.
 type grammar struct {
 	stages.Rules
-	direct directRules // or nil
-	number uint32      // of the segment
+	direct  directRules  // or nil
+	leading leadingRules // or nil
+	number  uint32       // of the segment
 	// slots has, for each symbol, the first effect that was worked out. Most
 	// symbols are entered in one state only.
 	slots []slot
@@ -52,7 +59,8 @@ type longRule struct {
 
 func newGrammar(rules stages.Rules, number int) *grammar {
 	direct, _ := rules.(directRules)
-	return &grammar{Rules: rules, direct: direct, number: uint32(number), slots: huge.Make[slot](rules.Symbols()), long: map[uint32]*longRule{}}
+	leading, _ := rules.(leadingRules)
+	return &grammar{Rules: rules, direct: direct, leading: leading, number: uint32(number), slots: huge.Around[slot](rules.Symbols()), long: map[uint32]*longRule{}}
 }
 
 // knownLong returns a symbol's longRule, if it has been made.

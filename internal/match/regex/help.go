@@ -21,7 +21,7 @@ var (
 	pollWork = 1 << 14
 	// pollsAlone is how many of those the leader takes before it calls for help,
 	// so that a short scan starts no threads.
-	pollsAlone = 16
+	pollsAlone = 4
 )
 
 const (

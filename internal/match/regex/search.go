@@ -268,6 +268,12 @@ func (s *Search) CountMatches() (count int64, err error) {
 	if s.expr.Overlaps() {
 		return s.scan(allEnds).count(all)
 	}
+	if d := s.dfa(countedMatches); !d.gaveUp.Load() {
+		if count, err = s.scan(countedMatches).count(all); err != nil || !d.gaveUp.Load() {
+			return count, err
+		}
+	}
+	count = 0
 	err = s.matches(s.scan(leftmostEnds), 0, s.document.Length, false, func(_, _ int64) bool {
 		count++
 		return true

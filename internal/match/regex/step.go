@@ -11,6 +11,7 @@ type stepper struct {
 	step    uint32
 	// unseen says that the character being read is on a markSide or a returnSide.
 	unseen bool
+	owed   int // the matches that have become certain during this byte
 }
 
 // endOfText is read like a character after the last one.
@@ -87,6 +88,11 @@ func (d *dfa) sideOf(r rune) side {
 // bytes before the one being read.
 func (m *machine) readChar(r rune, back int) events {
 	after := m.sideOf(r)
+	if m.goal == countedMatches {
+		m.advanceCount(r, after)
+		m.before = after
+		return 0
+	}
 	ended := m.advance(r, after)
 	m.before = after
 	if m.goal <= otherLines {
@@ -122,9 +128,8 @@ func (m *machine) judgeLine(matched, atLineEnd bool) events {
 	return 0
 }
 
-// advance replaces the threads by those that read r, and reports whether a
-// match ends just before r.
-func (m *machine) advance(r rune, after side) (ended bool) {
+// beginStep empties the threads, and returns them with the character as instructions read it.
+func (m *machine) beginStep(r rune, after side) (old []int32, _ rune) {
 	m.step++
 	if m.visited == nil || m.step == 0 {
 		m.visited, m.step = make([]uint32, len(m.code)), 1
@@ -135,10 +140,16 @@ func (m *machine) advance(r rune, after side) (ended bool) {
 		r = '\r'
 	}
 	m.unseen = after == markSide || after == returnSide
-	here := between(m.before, after)
-	old := m.threads
+	old = m.threads
 	m.threads, m.spare = m.spare[:0], old
+	return old, r
+}
 
+// advance replaces the threads by those that read r, and reports whether a
+// match ends just before r.
+func (m *machine) advance(r rune, after side) (ended bool) {
+	old, r := m.beginStep(r, after)
+	here := between(m.before, after)
 	// The groups run in order, so that an instruction which several reach goes
 	// to the one that started first.
 	for _, thread := range old {
@@ -197,7 +208,7 @@ func (m *machine) follow(r rune, here condition) (accepted bool) {
 			kept = append(kept, in.next)
 		}
 	}
-	if m.goal == leftmostEnds && len(kept) > len(m.threads) {
+	if (m.goal == leftmostEnds || m.goal == countedMatches) && len(kept) > len(m.threads) {
 		kept = append(kept, groupEnd)
 	}
 	m.threads, m.pending = kept, pending

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 )
 
 // A walker runs an automaton through the parse tree of one piece of a document.
@@ -28,6 +29,8 @@ type walker struct {
 	// are left in word, from its low end up.
 	word             uint64
 	unread, leafSize int
+
+	detours int // the children since the last block began that skipSymbols could not pass
 
 	// leader says that this walker's results are the scan's. Others only fill the memo.
 	leader bool
@@ -140,7 +143,11 @@ func (w *walker) apply(e effect) bool {
 func (w *walker) visit(f *frame) (stopped bool, err error) {
 	g, symbol := w.grammar, w.symbols[f.next]
 	f.next++
+	w.detours++
 	first := g.slots[symbol].get()
+	if first.in != 0 && g.leading != nil && !w.scan.backward() && w.converge(symbol, first) {
+		return false, nil
+	}
 	length, word, size, err := w.describe(symbol)
 	if err != nil {
 		return false, err
@@ -162,6 +169,33 @@ func (w *walker) visit(f *frame) (stopped bool, err error) {
 	}
 	return false, w.enterRule(symbol, length, size)
 }
+
+// converge passes over a symbol whose effect is known for another state. After a few bytes
+// an automaton has mostly forgotten the state that it came in, and the rest is as is known.
+func (w *walker) converge(symbol uint32, known effect) bool {
+	word, bytes := w.grammar.leading.Lead(symbol)
+	ours, theirs, events, theirEvents := w.state, known.in, 0, 0
+	for range bytes {
+		a, b := w.cached(ours, byte(word)), w.cached(theirs, byte(word))
+		if a == 0 || b == 0 {
+			return false
+		}
+		ours, theirs, word = a>>eventBits, b>>eventBits, word>>8
+		events, theirEvents = events+int(eventCounts[a&eventMask]), theirEvents+int(eventCounts[b&eventMask])
+		if ours == theirs {
+			return w.apply(effect{w.state, known.out, known.events + int64(events-theirEvents)})
+		}
+	}
+	return bytes > 0 && bytes < 8 && w.apply(effect{w.state, ours, int64(events)}) // that was all of it
+}
+
+// eventCounts has the number of events in each value of them.
+var eventCounts = func() (counts [eventMask + 1]uint8) {
+	for i := range counts {
+		counts[i] = uint8(bits.OnesCount(uint(i)))
+	}
+	return counts
+}()
 
 // describe is directRules.Describe for any layout. The leaves of one that lacks
 // it are the terminals, and size is 1 for all other symbols.
@@ -262,6 +296,10 @@ func (w *walker) enterBlock(f *frame) {
 	long, block, first := f.long, f.next, len(w.symbols)
 	f.next++
 	w.symbols = w.grammar.appendBlock(w.symbols, long, block, w.scan.backward())
+	if simd.Prefetch(w.grammar.slots, w.symbols[first:]); w.grammar.leading != nil && w.detours > blockSize/16 {
+		w.grammar.leading.Prefetch(w.symbols[first:])
+	}
+	w.detours = 0
 	w.push(first, f.length).block = &long.slots[block]
 }
 

@@ -9,23 +9,32 @@
 package rulescan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"sync/atomic"
 
+	"github.com/gidx-pipe/gidx/internal/index/layout"
 	"github.com/gidx-pipe/gidx/internal/system/huge"
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
 const (
-	// headBytes is how many of each symbol's first bytes a scan keeps at hand.
+	// headBytes is how many of each symbol's first bytes the grammar has at hand.
 	headBytes = 8
-	// checkEvery is the number of rules between looks at the context.
+	// checkEvery is the number of rules or steps between looks at the context.
 	checkEvery = 1 << 10
-	// A step is a position of the rules, or a byte that the automaton reads.
-	// Making the automaton costs about stepsPerByte for each byte of the patterns.
-	stepsPerByte = 24
+	// stretch is the number of positions that are prefetched at a time.
+	stretch = 32
+	// A step is a position of the rules. A byte that the automaton reads costs about
+	// stepsPerRead, and making the automaton stepsPerByte for each byte of the patterns.
+	stepsPerRead, stepsPerByte = 4, 64
+	// foundBatch is how many occurrences are passed on at a time.
+	foundBatch = 1 << 12
 )
 
 // ErrAllowance means that a scan was given up, since it took too many steps.
@@ -33,167 +42,191 @@ var ErrAllowance = errors.New("the scan has used up its allowance")
 
 // A summary is what a rule needs to know of a child.
 type summary struct {
-	head   uint64 // the first bytes of the expansion, from the low end up
-	state  int32  // the automaton's after reading the expansion from its start
-	length uint32 // of the expansion, or math.MaxUint32 if that is less
+	state     int32  // the automaton's after reading the expansion from its start
+	continues uint32 // its bits in the filter
 }
 
-// An exactScan runs an automaton over each rule once.
+// An occurrence of a pattern starts some bytes before a position of a symbol's rule. Only one of a
+// single byte, in its terminal, has no bytes before.
+type occurrence struct{ pattern, symbol, position, before uint32 }
+
+// An exactScan runs an automaton over each rule once, which takes a step for each
+// position unless long parts of a pattern occur often.
 type exactScan struct {
 	*automaton
-	rules     stages.Rules
-	found     func(pattern int, place stages.Place)
+	*filter
+	ctx       context.Context
+	rules     *layout.Decoded
+	rhs       []uint32
+	lasts     []uint64
 	summaries []summary
-	buffer    []byte
-	allowance int64
-
-	// The rule that is being read. Its first measured children have offset bytes.
-	symbol   uint32
-	rule     []uint32
-	measured int
-	offset   int64
+	allowance atomic.Int64
+	// found takes the occurrences in one part of the rules, in order. The parts are numbered
+	// in order too, but different ones may come at once.
+	found func(part int, batch []occurrence)
 }
 
-// scan calls found for each primary occurrence of the patterns, none of which
-// is empty. They share one pass, which takes a few steps for each position of
-// the rules unless long parts of a pattern occur often.
-func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(pattern int, place stages.Place)) error {
+// scan finds the primary occurrences of patterns, none of which is empty.
+func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(part int, batch []occurrence)) error {
 	total := 0
 	for _, pattern := range patterns {
 		total += len(pattern)
 	}
-	s.Allowance -= stepsPerByte * int64(total)
-	if s.Allowance < 0 {
+	g, eager, lasts := s.rules.Eager()
+	if s.Allowance -= stepsPerByte*int64(total) + int64(len(g.RHS)); s.Allowance < 0 {
 		return ErrAllowance
 	}
 	if total >= math.MaxInt32-1 {
 		return fmt.Errorf("patterns of %d bytes in all are over the limit of %d for one scan", total, math.MaxInt32-2)
 	}
-	rules := s.rules
-	order, err := rules.ChildrenFirst(ctx)
-	if err != nil {
+	e := &exactScan{automaton: newAutomaton(patterns), ctx: ctx, rules: s.rules, rhs: g.RHS, lasts: lasts, found: found}
+	e.filter, e.summaries = newFilter(e.automaton), huge.Around[summary](int(eager))
+	e.allowance.Store(s.Allowance)
+	defer func() { s.Allowance = e.allowance.Load() }()
+	if err := (&reader{exactScan: e, out: e.summaries}).readShared(g); err != nil {
 		return err
 	}
-	e := exactScan{automaton: newAutomaton(patterns), rules: rules, found: found, summaries: huge.Around[summary](rules.Symbols())}
-	e.allowance = s.Allowance
-	defer func() { s.Allowance = e.allowance }()
-	for i, symbol := range order {
-		if i%checkEvery == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	return s.rules.EachDeferred(func(block int, symbol, from, to uint32) error {
+		r := reader{exactScan: e, part: 1 + block, symbol: symbol, out: make([]summary, 1), first: symbol}
+		// A part of a rule has the matches that start in it.
+		if state := r.read(from, to); state != 0 {
+			r.enter(state, to, symbol, r.rules.Offset(symbol, to))
 		}
-		e.symbol, e.rule, e.measured, e.offset = symbol, rules.Rule(e.rule[:0], symbol), 0, 0
-		e.allowance -= int64(len(e.rule))
-		if e.allowance < 0 {
-			return ErrAllowance
-		}
-		if len(e.rule) == 0 {
-			err = e.readTerminal()
-		} else {
-			err = e.readRule(ctx)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+		return r.flush()
+	})
 }
 
-func (s *exactScan) readTerminal() error {
-	b := make([]byte, 1)
-	if err := s.rules.Expand(b, s.symbol, 0); err != nil {
-		return err
-	}
-	state := s.next(0, b[0])
-	s.summaries[s.symbol] = summary{uint64(b[0]), state, 1}
-	if output := s.states[state].output; output != 0 {
-		s.reportState(output, 0)
-	}
-	return nil
+// A reader is one goroutine's part in a scan.
+type reader struct {
+	*exactScan
+	part   int
+	batch  []occurrence
+	buffer []byte
+	steps  int64 // that have not been taken off the allowance
+	err    error
+
+	symbol uint32 // whose rule is being read
+	// out takes the state after each rule, from that of symbol first on.
+	out   []summary
+	first uint32
 }
 
-func (s *exactScan) readRule(ctx context.Context) error {
-	var head, length uint64
-	var state int32
-	for i, symbol := range s.rule {
-		child := s.summaries[symbol]
-		if length < headBytes {
-			head |= child.head << (8 * length)
+// readShared sums up the symbols that rules may use.
+func (r *reader) readShared(g *stages.NormalGrammar) error {
+	for symbol := range r.summaries {
+		r.summaries[symbol].continues = r.of(r.rules.Head(uint32(symbol)))
+	}
+	for _, b := range g.Alphabet {
+		r.summaries[r.symbol].state = r.next(0, b)
+		r.report(r.states[r.summaries[r.symbol].state].output, 0, 0)
+		r.symbol++
+	}
+	r.read(0, g.RuleStart(uint32(len(r.summaries))))
+	return r.flush()
+}
+
+// read runs the automaton over some positions, from state 0 at their start and after the
+// end of each rule, and returns its last state.
+func (r *reader) read(from, to uint32) (state int32) {
+	for from < to {
+		if from%(stretch*checkEvery) == 0 && r.check() != nil {
+			return 0
 		}
-		length += uint64(child.length)
-		if state == 0 {
-			// No pattern has begun, so the child is read as it was on its own.
-			state = child.state
+		simd.PrefetchAhead(r.summaries, r.rhs[:to], int(from))
+		end, lasts := min(from-from%stretch+stretch, to), r.lasts[from/64]>>(from%64)
+		var left int
+		left, state = r.pass(r.rhs[from:end], lasts, state)
+		if from = end - uint32(left); left == 0 {
 			continue
 		}
-		var err error
-		if state, err = s.enter(ctx, state, i, child); err != nil {
-			return err
+		if state = r.enter(state, from, r.rhs[from], 0); state < 0 {
+			state = r.summaries[r.rhs[from]].state
 		}
+		if r.out[r.symbol-r.first].state = state; r.lasts[from/64]>>(from%64)&1 != 0 {
+			r.symbol, state = r.symbol+1, 0
+		}
+		from++
 	}
-	s.summaries[s.symbol] = summary{head, state, uint32(min(length, math.MaxUint32))}
-	return nil
+	return state
 }
 
-// enter reads child i of the rule from a state, reports the matches that start
-// before the child and end in it, and returns the state after the child.
-func (s *exactScan) enter(ctx context.Context, state int32, i int, child summary) (int32, error) {
-	var pending []byte // bytes beyond the head that were fetched and not yet read
-	for read := uint32(0); read < child.length; {
-		b := byte(child.head >> (8 * read & 63))
-		if read >= headBytes {
+// pass is read for as long as the filter rules a match out. It has no branch for the end of a
+// rule, which would be mispredicted. It returns how many children are left.
+func (r *reader) pass(children []uint32, lasts uint64, state int32) (int, int32) {
+	summaries, begun, out, next := r.summaries, r.begun, r.out, r.symbol-r.first
+	for len(children) > 0 {
+		child := summaries[children[0]]
+		if begun[state]&child.continues != 0 {
+			break
+		}
+		out[next].state = child.state
+		last := uint32(lasts & 1)
+		children, lasts, next, state = children[1:], lasts>>1, next+last, child.state&int32(last-1)
+	}
+	r.symbol = r.first + next
+	return len(children), state
+}
+
+// enter goes on from a state at a position of the rule, with a symbol's text from an offset on.
+// It reports the matches that start before that text and end in it. It returns the state
+// after the text, or -1 as soon as the state's prefix lies within the text: from there on
+// the automaton does what it did when it read the text alone.
+func (r *reader) enter(state int32, position, symbol uint32, offset int64) int32 {
+	length, head := r.rules.Head(symbol)
+	var pending []byte // bytes that were fetched and not yet read
+	for read := int64(0); read < length-offset; {
+		b := byte(head >> (8 * read & 63))
+		if read >= headBytes || offset > 0 {
 			if len(pending) == 0 {
-				var err error
-				if pending, err = s.fetch(ctx, s.rule[i], read, child.length); err != nil {
-					return 0, err
+				// It takes twice as many again, so it fetches at most three times what is used.
+				if pending = r.fetch(symbol, offset+read, min(max(2*read, headBytes), length-offset-read)); r.err != nil {
+					return -1
 				}
 			}
 			b, pending = pending[0], pending[1:]
 		}
-		state = s.next(state, b)
+		state = r.next(state, b)
 		read++
-		s.allowance--
-		if uint32(s.states[state].depth) <= read {
-			// The state's prefix lies within the child. From here on the automaton
-			// does what it did when it read the child alone.
-			return child.state, nil
+		r.steps += stepsPerRead
+		if int64(r.states[state].depth) <= read {
+			return -1
 		}
-		if s.states[state].output != 0 {
-			s.reportCrossing(state, i, read)
+		for output := r.states[state].output; output != 0 && int64(r.states[output].depth) > read; output = r.states[r.states[output].failure].output {
+			r.report(output, position, uint32(int64(r.states[output].depth)-read))
 		}
 	}
-	return state, nil
+	return state
 }
 
-// fetch returns more bytes of a symbol, of which some were read. It takes twice
-// as many again, so that it fetches at most three times what is used.
-func (s *exactScan) fetch(ctx context.Context, symbol, read, length uint32) ([]byte, error) {
-	if s.allowance < 0 {
-		return nil, ErrAllowance
+func (r *reader) fetch(symbol uint32, offset, size int64) []byte {
+	if r.buffer = slices.Grow(r.buffer[:0], int(size))[:size]; r.steps < checkEvery && r.err == nil || r.check() == nil {
+		r.err = r.rules.Expand(r.buffer, symbol, offset)
 	}
-	size := int(min(2*read, length-read))
-	if size > len(s.buffer) {
-		s.buffer = make([]byte, 2*size)
-	}
-	if size >= checkEvery && ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return s.buffer[:size], s.rules.Expand(s.buffer[:size], symbol, int64(read))
+	return r.buffer
 }
 
-// reportCrossing reports the patterns that end after some bytes of child i, and
-// are longer than that.
-func (s *exactScan) reportCrossing(state int32, i int, read uint32) {
-	for output := s.states[state].output; uint32(s.states[output].depth) > read; output = s.states[s.states[output].failure].output {
-		for ; s.measured < i; s.measured++ {
-			s.offset += s.rules.Length(s.rule[s.measured])
+// report notes the patterns that equal a state.
+func (r *reader) report(state int32, position, before uint32) {
+	for _, pattern := range r.sorted[r.states[state].first:][:r.states[state].equal] {
+		if r.batch = append(r.batch, occurrence{uint32(pattern), r.symbol, position, before}); len(r.batch) == foundBatch {
+			_ = r.flush() // the error is kept
 		}
-		s.reportState(output, s.offset+int64(read)-int64(s.states[output].depth))
 	}
 }
 
-// reportState reports the patterns that equal a state, at an offset of the rule.
-func (s *exactScan) reportState(state int32, offset int64) {
-	for _, pattern := range s.sorted[s.states[state].first:][:s.states[state].equal] {
-		s.found(int(pattern), stages.Place{Symbol: s.symbol, Offset: offset})
+func (r *reader) flush() error {
+	if len(r.batch) > 0 {
+		r.found(r.part, r.batch)
+		r.batch = r.batch[:0]
 	}
+	return r.check()
+}
+
+// check returns the first reason to stop.
+func (r *reader) check() error {
+	if r.allowance.Add(-r.steps) < 0 && r.err == nil {
+		r.err = ErrAllowance
+	}
+	r.steps, r.err = 0, cmp.Or(r.err, r.ctx.Err())
+	return r.err
 }

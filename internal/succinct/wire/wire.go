@@ -112,3 +112,26 @@ func (r *Reader) Close() error {
 	}
 	return r.err
 }
+
+// A Panic reports damage from code that has no error to return. It is a [runtime.Error], as
+// is an index that damage puts out of range, so the same guards turn it into an error.
+type Panic struct{ Err error }
+
+func (p Panic) Error() string { return p.Err.Error() }
+
+// RuntimeError implements [runtime.Error].
+func (Panic) RuntimeError() {}
+
+// Catch returns the error of do, or that of its Panic.
+func Catch(do func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			p, isDamage := cause.(Panic)
+			if !isDamage {
+				panic(cause)
+			}
+			err = p.Err
+		}
+	}()
+	return do()
+}

@@ -4,6 +4,8 @@ package parallel
 import (
 	"context"
 	"iter"
+	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -11,11 +13,13 @@ import (
 // Do does tasks, in any order, on up to so many threads, and returns the first
 // error. It starts no task after one has failed. Each thread has a number below
 // threads. The caller is thread 0, so that it never waits for another to wake when
-// the tasks are short.
+// the tasks are short. A runtime error in another thread, or a fault in a mapped file, is
+// raised again in the caller, whose guard may expect it.
 func Do(threads, tasks int, do func(thread, task int) error) error {
 	var (
 		next    atomic.Int64
 		failure atomic.Pointer[error]
+		fault   atomic.Pointer[runtime.Error]
 		others  sync.WaitGroup
 	)
 	work := func(thread int) {
@@ -27,10 +31,26 @@ func Do(threads, tasks int, do func(thread, task int) error) error {
 	}
 	defer others.Wait() // even in a panic, what they read must outlive them
 	for thread := 1; thread < min(threads, tasks); thread++ {
-		others.Go(func() { work(thread) })
+		others.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					err, ok := cause.(runtime.Error)
+					if !ok {
+						panic(cause)
+					}
+					next.Store(int64(tasks))
+					fault.Store(&err)
+				}
+			}()
+			debug.SetPanicOnFault(true)
+			work(thread)
+		})
 	}
 	work(0)
 	others.Wait()
+	if err := fault.Load(); err != nil {
+		panic(*err)
+	}
 	if err := failure.Load(); err != nil {
 		return *err
 	}

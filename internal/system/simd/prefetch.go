@@ -36,6 +36,13 @@ func prefetchFrom[T any](table []T, indexes []uint32, first int) {
 	}
 }
 
+// Prefetch prefetches some elements of a table.
+func Prefetch[T any](table []T, indexes []uint32) {
+	if len(indexes) > 0 {
+		prefetch(unsafe.Pointer(unsafe.SliceData(table)), unsafe.Sizeof(table[0]), indexes)
+	}
+}
+
 // PrefetchStart prefetches the first cache lines of s. The processor itself prefetches the
 // rest, once a loop has read those in order.
 func PrefetchStart[T any](s []T) {

@@ -26,6 +26,11 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+func decode(ctx context.Context, section []byte) (*stages.NormalGrammar, error) {
+	g, _, err := must(archive.Open(func(string) ([]byte, error) { return section, nil })).Decode(ctx)
+	return g, err
+}
+
 func normal(sample samples.Sample) *stages.NormalGrammar {
 	return must(preprocess.Normalize{}.Preprocess(context.Background(), sample.Grammar, sample.Lengths))
 }
@@ -67,9 +72,15 @@ func TestDecodeGivesTheGrammarBack(t *testing.T) {
 		grammars["random "+string(rune('A'+seed))] = normal(samples.Random(seed, docs...))
 		grammars["Re-Pair "+string(rune('A'+seed))] = compressed(docs...)
 	}
+	for _, block := range []int{16, 1 << 12, archive.DefaultBlock} {
+		checkRoundTrips(t, grammars, block)
+	}
+}
+
+func checkRoundTrips(t *testing.T, grammars map[string]*stages.NormalGrammar, block int) {
 	for name, g := range grammars {
-		section := must(archive.Encode(t.Context(), g))
-		decoded, err := archive.Decode(t.Context(), section)
+		section := must(archive.Encode(t.Context(), g, block))
+		decoded, err := decode(t.Context(), section)
 		if err == nil {
 			err = check.Normal(t.Context(), decoded, must(check.NormalText(t.Context(), g)))
 		}
@@ -79,8 +90,8 @@ func TestDecodeGivesTheGrammarBack(t *testing.T) {
 		if len(decoded.Ends) != len(g.Ends) || len(decoded.RHS) != len(g.RHS) || decoded.Height() != g.Height() {
 			t.Errorf("%s: it decodes to a grammar of another shape", name)
 		}
-		if !bytes.Equal(must(archive.Encode(t.Context(), decoded)), section) {
-			t.Errorf("%s: the section depends on how the symbols are numbered", name)
+		if !bytes.Equal(must(archive.Encode(stages.WithEnv(t.Context(), stages.Env{Threads: 3}), decoded, block)), section) {
+			t.Errorf("%s: the section depends on how the symbols are numbered, or on the threads", name)
 		}
 	}
 }
@@ -95,7 +106,7 @@ func TestTheDocumentedExample(t *testing.T) {
 	w.Bytes([]byte{5, 1, 1, 1, 0, 0})
 	w.Bytes([]byte{11, 1, 1, 113, 1, 32, 80, 65, 64, 117, 112, 112})
 	w.Bytes([]byte{0b0_0_01_11, 0, 0, 0, 0, 0, 0, 0})
-	got, err := archive.Decode(t.Context(), w.Data())
+	got, err := decode(t.Context(), w.Data())
 	want := &stages.NormalGrammar{
 		Alphabet: []byte("abc"),
 		RHS:      []uint32{0, 1, 3, 2, 3, 2, 3, 3},
@@ -110,7 +121,7 @@ func TestTheDocumentedExample(t *testing.T) {
 // decodeAnything fails unless Decode reports damage, or gives a grammar in which
 // every rule is made of earlier symbols.
 func decodeAnything(t *testing.T, section []byte) {
-	g, err := archive.Decode(t.Context(), section)
+	g, err := decode(t.Context(), section)
 	if err != nil {
 		if !errors.Is(err, wire.ErrCorrupt) {
 			t.Fatal(err)
@@ -129,19 +140,20 @@ func decodeAnything(t *testing.T, section []byte) {
 	}
 }
 
-// sections returns one section whose tokens are stored as they are, and one in
-// which they are Huffman-coded.
+// sections returns one section whose tokens are stored as they are, one in which
+// they are Huffman-coded, and one in blocks.
 func sections() [][]byte {
 	return [][]byte{
-		must(archive.Encode(context.Background(), compressed([]byte("alabaralalabarda"), nil, []byte("alabarda")))),
-		must(archive.Encode(context.Background(), compressed(versions(600, 4)...))),
+		must(archive.Encode(context.Background(), compressed([]byte("alabaralalabarda"), nil, []byte("alabarda")), archive.DefaultBlock)),
+		must(archive.Encode(context.Background(), compressed(versions(600, 4)...), archive.DefaultBlock)),
+		must(archive.Encode(context.Background(), compressed(versions(400, 2)...), 32)),
 	}
 }
 
 func TestDecodeSurvivesDamage(t *testing.T) {
 	for _, section := range sections() {
 		for i := range section {
-			if _, err := archive.Decode(t.Context(), section[:i]); !errors.Is(err, wire.ErrCorrupt) {
+			if _, err := decode(t.Context(), section[:i]); !errors.Is(err, wire.ErrCorrupt) {
 				t.Fatalf("cut to %d bytes: %v", i, err)
 			}
 			for _, flip := range []byte{1 << (i % 8), 1, 0x70, 0xff} {
@@ -163,9 +175,28 @@ func FuzzDecode(f *testing.F) {
 func TestCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, encodeErr := archive.Encode(ctx, normal(samples.Fibonacci(9)))
-	_, decodeErr := archive.Decode(ctx, sections()[0])
+	_, encodeErr := archive.Encode(ctx, normal(samples.Fibonacci(9)), archive.DefaultBlock)
+	_, decodeErr := decode(ctx, sections()[0])
 	if !errors.Is(encodeErr, context.Canceled) || !errors.Is(decodeErr, context.Canceled) {
 		t.Errorf("Encode: %v; Decode: %v", encodeErr, decodeErr)
+	}
+}
+
+func TestEveryRangeOfDeferredRulesIsExtracted(t *testing.T) {
+	docs := versions(700, 1)
+	docs = append(docs, bytes.ReplaceAll(bytes.ToUpper(docs[0]), []byte("A"), []byte("\n")))
+	section := must(archive.Encode(t.Context(), compressed(docs...), 32))
+	for number, text := range docs {
+		for start := range len(text) {
+			// A new reader has decoded no deferred block.
+			r := must(archive.Open(func(string) ([]byte, error) { return section, nil }))
+			got := make([]byte, min(1+start%300, len(text)-start))
+			if err := r.Extract(got, number, int64(start)); err != nil || !bytes.HasPrefix(text[start:], got) {
+				t.Fatalf("document %d has %q at %d: %v", number, got, start, err)
+			}
+			if lines := must(r.Newlines(number, int64(start))); int(lines) != bytes.Count(text[:start], []byte("\n")) {
+				t.Fatalf("document %d has %d line feeds before %d", number, lines, start)
+			}
+		}
 	}
 }

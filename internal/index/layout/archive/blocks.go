@@ -1,76 +1,47 @@
 package archive
 
 import (
-	"encoding/binary"
-	"errors"
-	"fmt"
+	"math/bits"
 	"slices"
-
-	"github.com/klauspost/compress/huff0"
 )
 
-// blockLength is the number of values that share a Huffman code.
-const blockLength = 1 << 15
+// A section in blocks has the right-hand sides as one array, cut into blocks that are
+// decoded on their own, by any thread and in any order. A rule's length is stored apart, so
+// every token is a reference and the decoder has no branch to mispredict.
+//
+// Symbols are numbered as in a stream, but the long rules that no rule uses come last. They
+// are the documents' own, and a reader defers them.
 
-// appendBlocks appends values in blocks, each after its size in bytes. The size
-// tells the form: 1 is one value repeated, the block's length is the values as
-// they are, and any other is Huffman-coded.
-func appendBlocks(dst, values []byte) ([]byte, error) {
-	scratch := &huff0.Scratch{Reuse: huff0.ReusePolicyNone}
-	for block := range slices.Chunk(values, blockLength) {
-		coded, _, err := huff0.Compress4X(block, scratch)
-		switch {
-		case errors.Is(err, huff0.ErrUseRLE):
-			coded = block[:1]
-		case errors.Is(err, huff0.ErrIncompressible):
-			coded = block
-		case err != nil:
-			return nil, err
-		}
-		dst = append(binary.AppendUvarint(dst, uint64(len(coded))), coded...)
-	}
-	return dst, nil
-}
+// inBlocks is added to the first word of a section in this form.
+const inBlocks = 1 << 32
 
-// A blockReader reads what appendBlocks wrote.
-type blockReader struct {
-	data    []byte
-	left    int // the values still to come
-	scratch *huff0.Scratch
-	buffer  []byte
-}
+const (
+	// blockClasses is the number of frequency classes, and parts that of the tokens of each.
+	blockClasses, parts = 24, 4
+	// maxBlockBits bounds the size of a block.
+	maxBlockBits = 20
+	// longRule is the least length of a rule that is deferred, unless a block is shorter.
+	longRule = 64
+	// longLength stands for a rule's length that does not fit a byte.
+	longLength = 255
+)
 
-// next returns the next block's values, which are valid until the next call.
-func (r *blockReader) next() ([]byte, error) {
-	length := min(r.left, blockLength)
-	size, skip := binary.Uvarint(r.data)
-	if skip <= 0 || size == 0 || size > uint64(min(length, len(r.data)-skip)) {
-		return nil, errors.New("a block has a wrong size")
-	}
-	coded := r.data[skip:][:size]
-	r.data = r.data[skip+len(coded):]
-	r.left -= length
-	if r.left == 0 && len(r.data) > 0 {
-		return nil, fmt.Errorf("%d bytes follow the last block", len(r.data))
-	}
-	if len(coded) == length {
-		return coded, nil
-	}
-	r.buffer = slices.Grow(r.buffer[:0], length)[:length]
-	if len(coded) == 1 {
-		for i := range r.buffer {
-			r.buffer[i] = coded[0]
-		}
-		return r.buffer, nil
-	}
-	scratch, streams, err := huff0.ReadTable(coded, r.scratch)
-	if err != nil {
-		return nil, fmt.Errorf("a block's Huffman code: %w", err)
-	}
-	r.scratch = scratch
-	values, err := scratch.Decoder().Decompress4X(r.buffer[:0:length], streams)
-	if err != nil {
-		return nil, fmt.Errorf("a block's values: %w", err)
-	}
-	return values, nil
+// The first token of each kind. A cursor follows the symbols as they are first used.
+const (
+	memberToken = 0                                // plus parts × the class, plus the part of it
+	aheadToken  = memberToken + blockClasses*parts // plus the number of plain bits: moves the cursor on, modulo 2^32
+	behindToken = aheadToken + 32                  // the same: a symbol at or before the cursor
+	copyToken   = behindToken + 32                 // the same: an earlier position of the block
+	againToken  = copyToken + maxBlockBits         // a copy over the same distance as the last
+	blockTokens = againToken + 1
+)
+
+// partBits returns the number of plain bits that name a member within a part of a class,
+// such that the parts cover a class of the given size.
+func partBits(size int) uint8 { return uint8(bits.Len(uint(max(size-1, 0) / parts))) }
+
+// below returns how many of a class's members are less than a limit.
+func below(members []uint32, limit uint32) int {
+	n, _ := slices.BinarySearch(members, limit)
+	return n
 }

@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"github.com/gidx-pipe/gidx/internal/system/huge"
 	"github.com/gidx-pipe/gidx/stages"
 )
 
@@ -22,54 +21,74 @@ type program struct {
 // An outline is what the encoder needs of a rule. A terminal's children are none.
 type outline struct{ length, first, last uint32 }
 
-// postfix walks the parse trees, and enters each symbol only the first time.
+// walk goes through the parse trees, and enters each symbol only the first time. It calls
+// leave for each child and root, once it has been through that symbol's rule if it is new.
+// The position of a root is none, and an empty document has the root none.
+func walk(g *stages.NormalGrammar, leave func(symbol, position uint32, isNew bool)) {
+	seen := make([]bool, len(g.Ends))
+	for terminal := range g.Alphabet {
+		seen[terminal] = true
+	}
+	// A visit is a symbol that has been entered at a position, with the next of its own.
+	type visit struct{ symbol, position, next uint32 }
+	var stack []visit
+	meet := func(symbol, position uint32) {
+		if symbol == none || seen[symbol] {
+			leave(symbol, position, false)
+		} else {
+			seen[symbol], stack = true, append(stack, visit{symbol, position, g.RuleStart(symbol)})
+		}
+	}
+	for _, root := range g.Roots {
+		for meet(root, none); len(stack) > 0; {
+			if top := &stack[len(stack)-1]; top.next < g.Ends[top.symbol] {
+				top.next++
+				meet(g.RHS[top.next-1], top.next-1)
+			} else {
+				stack = stack[:len(stack)-1]
+				leave(top.symbol, top.position, true)
+			}
+		}
+	}
+}
+
+// postorder lists the terminals and then the symbols in the order in which a walk leaves
+// them, and marks the positions at which it enters them.
+func postorder(g *stages.NormalGrammar) (order []uint32, entered []bool) {
+	order, entered = make([]uint32, 0, len(g.Ends)), make([]bool, len(g.RHS))
+	for terminal := range g.Alphabet {
+		order = append(order, uint32(terminal))
+	}
+	walk(g, func(symbol, position uint32, isNew bool) {
+		if isNew {
+			if order = append(order, symbol); position != none {
+				entered[position] = true
+			}
+		}
+	})
+	return order, entered
+}
+
+// postfix returns the program of a grammar.
 func postfix(g *stages.NormalGrammar) *program {
-	p := &program{
-		terminals: uint32(len(g.Alphabet)),
-		steps:     huge.Make[uint32](len(g.RHS) + 2*len(g.Roots))[:0],
-		rules:     make([]outline, 0, len(g.Ends)),
-	}
-	numbers := huge.Make[uint32](len(g.Ends))
-	for symbol := range numbers {
-		numbers[symbol] = none
-	}
+	p := &program{terminals: uint32(len(g.Alphabet))}
+	numbers := make([]uint32, len(g.Ends))
 	for terminal := range p.terminals {
 		numbers[terminal] = terminal
 		p.rules = append(p.rules, outline{0, none, none})
 	}
-
-	// A visit is a symbol that has been entered, with the children still to
-	// come. The bottom one is the document, whose only child is its root.
-	type visit struct {
-		symbol uint32
-		rest   []uint32
-	}
-	var stack []visit
-	for document, root := range g.Roots {
-		if root != stages.Empty {
-			stack = append(stack, visit{none, g.Roots[document : document+1]})
+	walk(g, func(symbol, position uint32, isNew bool) {
+		if isNew {
+			rule := g.Rule(symbol)
+			numbers[symbol] = uint32(len(p.rules))
+			p.rules = append(p.rules, outline{uint32(len(rule)), numbers[rule[0]], numbers[rule[len(rule)-1]]})
 		}
-		for len(stack) > 0 {
-			top := &stack[len(stack)-1]
-			for len(top.rest) > 0 && numbers[top.rest[0]] != none {
-				p.steps = append(p.steps, numbers[top.rest[0]])
-				top.rest = top.rest[1:]
-			}
-			if len(top.rest) > 0 {
-				child := top.rest[0]
-				top.rest = top.rest[1:]
-				stack = append(stack, visit{child, g.Rule(child)})
-				continue
-			}
-			if top.symbol != none {
-				rule := g.Rule(top.symbol)
-				numbers[top.symbol] = uint32(len(p.rules))
-				p.steps = append(p.steps, numbers[top.symbol])
-				p.rules = append(p.rules, outline{uint32(len(rule)), numbers[rule[0]], numbers[rule[len(rule)-1]]})
-			}
-			stack = stack[:len(stack)-1]
+		if symbol != none {
+			p.steps = append(p.steps, numbers[symbol])
 		}
-		p.steps = append(p.steps, none)
-	}
+		if position == none {
+			p.steps = append(p.steps, none)
+		}
+	})
 	return p
 }

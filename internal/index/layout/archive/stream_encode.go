@@ -2,7 +2,6 @@ package archive
 
 import (
 	"context"
-	"encoding/binary"
 	"math/bits"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
@@ -10,17 +9,8 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// The best form for a reference depends on what the tokens cost and on the
-// symbol's class, and those depend on the forms that are chosen. So the encoder
-// makes a second pass, with the statistics of the first. A third would save 0.4 %.
-const passes = 2
-
-// Costs are in sixteenths of a bit. They are integers, so that every machine
-// makes the same choices.
-const oneBit = 16
-
-// Encode returns the section for a grammar in normal form.
-func Encode(ctx context.Context, g *stages.NormalGrammar) ([]byte, error) {
+// encodeStream returns the section for a grammar in normal form.
+func encodeStream(ctx context.Context, g *stages.NormalGrammar) ([]byte, error) {
 	e := newEncoder(postfix(g))
 	for pass := range passes {
 		if pass > 0 {
@@ -43,26 +33,14 @@ func Encode(ctx context.Context, g *stages.NormalGrammar) ([]byte, error) {
 	w.Int(len(e.tokens))
 	w.Bytes(g.Alphabet)
 	for _, values := range [][]byte{symbolClasses, e.tokens} {
-		blocks, err := appendBlocks(nil, values)
+		chunks, err := appendChunks(nil, values)
 		if err != nil {
 			return nil, err
 		}
-		w.Bytes(blocks)
+		w.Bytes(chunks)
 	}
-	plain := binary.LittleEndian.AppendUint64(e.plain, e.pending)
-	size := plainSize(8*uint64(len(e.plain))+uint64(e.pendingBits), len(e.tokens))
-	w.Bytes(append(plain, make([]byte, size-len(plain))...))
+	w.Bytes(e.finish())
 	return w.Data(), nil
-}
-
-// tokensPerByte bounds the tokens for each byte of plain bits, and with them the
-// memory that a crafted section can make the decoder allocate.
-const tokensPerByte = 64
-
-// plainSize returns the bytes that hold the plain bits. Zeros at their end let
-// the decoder read a whole word at any bit.
-func plainSize(plainBits uint64, tokens int) int {
-	return max(int(plainBits/8), tokens/tokensPerByte) + 8
 }
 
 type encoder struct {
@@ -78,10 +56,7 @@ type encoder struct {
 	stack      []uint32
 
 	// The output of a pass.
-	tokens      []byte
-	plain       []byte
-	pending     uint64 // plain bits that do not yet fill four bytes
-	pendingBits uint8
+	codeWriter
 }
 
 type symbolState struct {
@@ -93,7 +68,7 @@ type symbolState struct {
 }
 
 func newEncoder(p *program) *encoder {
-	e := &encoder{program: p, symbols: huge.Make[symbolState](len(p.rules)), tokens: make([]byte, 0, len(p.steps))}
+	e := &encoder{program: p, symbols: huge.Make[symbolState](len(p.rules))}
 	// At first every reference counts toward its symbol's class, and all tokens
 	// cost about the same. Recent pushes cost more: in DNA they are often the
 	// cheapest by chance, and would then make the other forms dearer for good.
@@ -137,21 +112,15 @@ func (e *encoder) learn() {
 	}
 }
 
-// log2 returns the logarithm of x as a cost. It is linear between powers of two.
-func log2(x uint64) int32 {
-	whole := bits.Len64(x) - 1
-	return int32(whole-1)*oneBit + int32(x*oneBit>>whole)
-}
-
 // pass codes every step.
 func (e *encoder) pass(ctx context.Context) error {
-	e.tokens, e.plain, e.pending, e.pendingBits = e.tokens[:0], e.plain[:0], 0, 0
+	e.codeWriter = codeWriter{tokens: e.tokens[:0], plain: e.plain[:0]}
 	e.classSizes, e.defined, e.pushes = [classes]uint32{}, 0, window
 	for range e.terminals {
 		e.define()
 	}
 	for i, symbol := range e.steps {
-		if i%blockLength == 0 && ctx.Err() != nil {
+		if i%chunkLength == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		switch symbol {
@@ -221,19 +190,8 @@ func (e *encoder) reference(symbol uint32) code {
 }
 
 func (e *encoder) cheaper(a, b code) code {
-	if e.costs[b.token]+int32(b.width)*oneBit < e.costs[a.token]+int32(a.width)*oneBit {
+	if b.cost(e.costs[:]) < a.cost(e.costs[:]) {
 		return b
 	}
 	return a
-}
-
-func (e *encoder) write(c code) {
-	e.tokens = append(e.tokens, c.token)
-	e.pending |= uint64(c.plain) << e.pendingBits
-	e.pendingBits += c.width
-	if e.pendingBits >= 32 {
-		e.plain = binary.LittleEndian.AppendUint32(e.plain, uint32(e.pending))
-		e.pending >>= 32
-		e.pendingBits -= 32
-	}
 }

@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -13,18 +12,18 @@ import (
 	"github.com/gidx-pipe/gidx/stages"
 )
 
-// Decode returns the grammar in a section, with which it shares no memory. Every
+// decodeStream returns the grammar in a section, with which it shares no memory. Every
 // rule of the result has two or more symbols, all smaller than its own. The rest
 // of the normal form is not checked.
-func Decode(ctx context.Context, section []byte) (*stages.NormalGrammar, error) {
+func decodeStream(section []byte) (*stages.NormalGrammar, error) {
 	r := wire.NewReader(Section, section)
 	most := min(len(section), math.MaxInt/(4*tokensPerByte)) * tokensPerByte
 	most32 := int(min(int64(most), math.MaxUint32-1))
 	symbols, size := r.Int(most32), r.Int(most32)
 	roots, tokens := r.Int(most32), r.Int(most)
 	alphabet := r.Bytes()
-	classBlocks := &blockReader{data: r.Bytes(), left: symbols}
-	tokenBlocks := &blockReader{data: r.Bytes(), left: tokens}
+	classChunks := &chunkReader{data: r.Bytes(), left: symbols}
+	tokenChunks := &chunkReader{data: r.Bytes(), left: tokens}
 	plain := r.Bytes()
 	if len(alphabet) > min(symbols, 256) || len(plain) < 8 {
 		r.Failf("it has %d terminals among %d symbols, and %d bytes of plain bits", len(alphabet), symbols, len(plain))
@@ -40,19 +39,16 @@ func Decode(ctx context.Context, section []byte) (*stages.NormalGrammar, error) 
 		Ends:     huge.Around[uint32](symbols)[:0],
 		Roots:    make([]uint32, 0, roots),
 	}
-	if err := d.start(classBlocks); err != nil {
+	if err := d.start(classChunks); err != nil {
 		return nil, wire.Corruptf("section %q, classes: %v", Section, err)
 	}
-	for done := 0; done < tokens; done += blockLength {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		block, err := tokenBlocks.next()
+	for done := 0; done < tokens; done += chunkLength {
+		chunk, err := tokenChunks.next()
 		if err == nil {
-			err = d.run(block)
+			err = d.run(chunk)
 		}
 		if err != nil {
-			return nil, wire.Corruptf("section %q, block of tokens from %d: %v", Section, done, err)
+			return nil, wire.Corruptf("section %q, chunk of tokens from %d: %v", Section, done, err)
 		}
 	}
 	g := d.g
@@ -110,15 +106,15 @@ type edges struct{ first, last uint32 }
 func (d *decoder) depth() int { return len(d.stack) - 1 - d.top }
 
 // start reads each symbol's class, lays the lists out, and defines the terminals.
-func (d *decoder) start(blocks *blockReader) error {
-	symbols := blocks.left
+func (d *decoder) start(chunks *chunkReader) error {
+	symbols := chunks.left
 	d.classOf = make([]byte, 0, symbols)
-	for blocks.left > 0 {
-		block, err := blocks.next()
+	for chunks.left > 0 {
+		chunk, err := chunks.next()
 		if err != nil {
 			return err
 		}
-		d.classOf = append(d.classOf, block...)
+		d.classOf = append(d.classOf, chunk...)
 	}
 	var sizes [listCount]int
 	for symbol, class := range d.classOf {
@@ -133,7 +129,7 @@ func (d *decoder) start(blocks *blockReader) error {
 		d.lists[i] = list{at, at}
 		at += size
 	}
-	d.listed = huge.Around[uint32](at + window + blockLength)
+	d.listed = huge.Around[uint32](at + window + chunkLength)
 
 	for class := range uint8(classes) {
 		d.codes[classToken+class] = placeCode{short: 1, list: class}
@@ -178,9 +174,9 @@ var (
 	errReference = errors.New("a reference names no symbol")
 )
 
-// run carries out a block of tokens.
+// run carries out a chunk of tokens.
 func (d *decoder) run(tokens []byte) error {
-	// The recent list drops what is out of reach, to have room for the block.
+	// The recent list drops what is out of reach, to have room for the chunk.
 	recent := &d.lists[recentList]
 	recent.end = recent.start + copy(d.listed[recent.start:], d.listed[max(recent.start, recent.end-window):recent.end])
 

@@ -1,23 +1,17 @@
-// Package archive stores a grammar in about the space of a general compressor's
-// output, and decodes it in a few nanoseconds for each unit of N.
-// docs/format-archive.md specifies the bytes.
-//
-// The parse trees are written in postfix order, and the subtree of a symbol only
+package archive
+
+import "math/bits"
+
+// A stream has the parse trees in postfix order, and the subtree of a symbol only
 // where the symbol first occurs. That is a program for a stack machine: a
 // reference pushes a known symbol, a rule replaces the topmost symbols by a new
 // one, and a root pops a document's symbol. A first use thus costs no symbol
 // number, and symbols are numbered in the order in which their rules end.
 //
-// Each step is a token, which is Huffman-coded, and some plain bits. A reference
+// Each step has a code. A reference
 // has four forms, of which the encoder takes the cheapest: a place in a class of
 // symbols that are about equally frequent, a place among the newest symbols, a
 // place among the latest pushes, or what followed the previous symbol last time.
-package archive
-
-import "math/bits"
-
-// Section is the name of the layout's only section.
-const Section = "archive"
 
 const (
 	// classes is the number of frequency classes.
@@ -43,20 +37,6 @@ const (
 	longRuleToken  = shortRuleToken + shortRules           // plus the number of plain bits
 	tokenCount     = longRuleToken + 32
 )
-
-// A code is a token with its plain bits.
-type code struct {
-	token uint8
-	width uint8
-	plain uint32
-}
-
-// magnitudeCode codes a number of at least 1, which is more likely to be small.
-// The token gives the place of its highest bit, and the plain bits the rest.
-func magnitudeCode(firstToken uint8, number uint32) code {
-	width := uint8(bits.Len32(number) - 1)
-	return code{firstToken + width, width, number - 1<<width}
-}
 
 // truncated describes the truncated binary code for the numbers below size,
 // which is at least 1. Those below short take width bits, and the others one more.
