@@ -97,7 +97,7 @@ func TestCommandsKeepGoingPastDamage(t *testing.T) {
 		dir := t.TempDir()
 		for _, name := range []string{"first", "second", "third"} {
 			writeFile(t, dir, name, "a line of "+name+"\n")
-			mustRun(t, dir, "gidx-pipe", "append", "--create", "--layout", layout, "x.gidx", name)
+			mustRun(t, dir, "gidx-pipe", "append", "--create", "--keep-segments", "--layout", layout, "x.gidx", name)
 		}
 		data, err := os.ReadFile(filepath.Join(dir, "x.gidx"))
 		check(t, err)

@@ -1,7 +1,7 @@
 package integration
 
 // testdata/format1 holds indexes of one collection, as the first release wrote
-// them, and what they must answer. testdata/format2 holds later indexes of the
+// them, and what they must answer. The later formats' folders hold indexes of the
 // same collection. No test changes a file that is there.
 
 import (
@@ -52,9 +52,14 @@ func goldenIndexes(format int) []goldenIndex {
 			{"archive", 4, "structures.use=archive"},
 			{"archive-one-segment", 1, "structures.use=archive"},
 		},
+		3: {
+			{"auto", 4, ""},
+			{"compact", 1, "structures.use=compact"},
+			{"archive-blocks", 4, "structures.use=archive structures.options.block=64"},
+		},
 	}
 	for _, layout := range registry.Builtin().Layouts.Names() {
-		if layout == "archive" { // it has no grid
+		if layout == "archive" || layout == "auto" { // one has no grid, and the other is not stored
 			continue
 		}
 		for _, grid := range registry.Builtin().Grids.Names() {
@@ -126,6 +131,8 @@ func readGoldenAnswers(t *testing.T) (answers goldenAnswers) {
 
 func TestGoldenFormat1(t *testing.T) { checkGoldenIndexes(t, 1) }
 func TestGoldenFormat2(t *testing.T) { checkGoldenIndexes(t, 2) }
+
+func TestGoldenFormat3(t *testing.T) { checkGoldenIndexes(t, 3) }
 
 func checkGoldenIndexes(t *testing.T, format int) {
 	answers := readGoldenAnswers(t)

@@ -17,7 +17,7 @@ func TestRebuildIsAdvisedOnlyWhereItPays(t *testing.T) {
 				text = randomText(rng, "ACGT", 5000)
 			}
 			writeFile(t, dir, "new.fa", fmt.Sprintf(">s%d\n%s%s\n", i, text, randomText(rng, "ACGT", 50)))
-			args := []string{"append", "a.gidx", "new.fa"}
+			args := []string{"append", "--keep-segments", "a.gidx", "new.fa"}
 			if i == 0 {
 				args = []string{"build", "-o", "a.gidx", "new.fa"}
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/registry"
 	"github.com/gidx-pipe/gidx/stages/query"
+	"github.com/gidx-pipe/gidx/stages/structures"
 )
 
 // A collection is the oracle of an index that changes: its documents, in order.
@@ -66,7 +67,9 @@ func TestALivingCollectionAgreesWithScan(t *testing.T) {
 		for _, grid := range registry.Builtin().Grids.Names() {
 			for _, p := range []pipeline.Pipeline{{}, withBuilder(flat(150, 20))} {
 				seed++
-				p.Layout.Name, p.Grid.Name = layout, grid
+				if p.Layout.Name, p.Grid.Name = layout, grid; layout == "auto" {
+					p.Layout = pipeline.Stage[structures.Layout]{Name: "archive", Impl: structures.Archive{Block: 16}}
+				}
 				t.Run(fmt.Sprint(layout, "-", grid, "-", seed), func(t *testing.T) { live(t, p, seed) })
 			}
 		}
@@ -122,7 +125,7 @@ func TestRemoveLeavesNothingAndCopiesOtherSegments(t *testing.T) {
 	kept := collection{{"first", "public", []byte("alabaralalabarda")}, {"last", "public", []byte("alabar")}}
 	path, _ := build(t, pipeline.Pipeline{}, kept.documents())
 	untouched := read(t, path)
-	_, err := new(pipeline.Pipeline).Append(t.Context(), path, collection{kept[0], {"QUIET", "WITHDRAWN", secret}, kept[1]}.documents())
+	_, err := (&pipeline.Pipeline{KeepSegments: true}).Append(t.Context(), path, collection{kept[0], {"QUIET", "WITHDRAWN", secret}, kept[1]}.documents())
 	must(t, err)
 	report, err := new(pipeline.Pipeline).Remove(t.Context(), path, choose(3, 3))
 	must(t, err)

@@ -159,6 +159,7 @@ func TestDamageStaysLocal(t *testing.T) {
 		want := map[string]string{"a.fa": wellFormed[0], "b.fq": wellFormed[2], "c": wellFormed[7]}
 		for _, name := range []string{"a.fa", "b.fq", "c"} {
 			must(t, os.WriteFile(filepath.Join(dir, name), []byte(want[name]), 0o666))
+			p.KeepSegments = true
 			_, err := p.Append(ctx, path, pipeline.Files{Dir: dir, Paths: []string{name}})
 			must(t, err)
 		}

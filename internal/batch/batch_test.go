@@ -164,7 +164,7 @@ func TestRerunDoesOnlyWhatChanged(t *testing.T) {
 		return runs(t, dir, file, Share{}, narrow, want)
 	}
 	rerun(file, "built 0/3/3")
-	rerun("threads = 2\nstructures.use = 'fast'\n"+file, "unchanged 3/3/3")
+	rerun("threads = 2\nstructures.use = 'auto'\n"+file, "unchanged 3/3/3")
 	write(t, dir, "in/3", "more")
 	rerun(file, "built 3/4/4")
 	write(t, dir, "in/1", genomes(9, 1))

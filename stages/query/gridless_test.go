@@ -91,7 +91,7 @@ func TestAnArchiveIsIndexedOnceScansHaveCostAsMuch(t *testing.T) {
 	x := open(t, data)
 	calls := 0
 	for ; !isIndexed(x.segments[0]) && calls < 10_000; calls++ {
-		if count := must(x.Count(t.Context(), word[:6+calls%2])); count != 2000 {
+		if count := must(x.Count(t.Context(), word[:7+calls%2])); count != 2000 {
 			t.Fatalf("call %d counts %d", calls, count)
 		}
 	}
