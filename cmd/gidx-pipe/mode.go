@@ -39,7 +39,7 @@ func (f *modeFlags) addStrands(cmd *cobra.Command) {
 
 // withDefaults returns the mode that the flags ask for.
 func (f *modeFlags) withDefaults() query.Mode {
-	f.reading.Forward = f.reading.Forward || f.flags.Changed("both-strands") && !f.mode.BothStrands
+	f.reading.Forward = f.reading.Forward || f.flags != nil && f.flags.Changed("both-strands") && !f.mode.BothStrands
 	return f.reading.Apply(f.mode)
 }
 

@@ -25,7 +25,7 @@ const interruptGrace = 300 * time.Millisecond
 
 func (a *app) queryCommands() []*cobra.Command {
 	return []*cobra.Command{
-		a.countCommand(), a.locateCommand(), a.docsCommand(), a.grepCommand(), a.memCommand(), a.logCommand(),
+		a.countCommand(), a.locateCommand(), a.docsCommand(), a.grepCommand(), a.alignCommand(), a.pcrCommand(), a.memCommand(), a.logCommand(),
 		a.extractCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
 	}
 }

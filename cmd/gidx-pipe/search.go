@@ -46,12 +46,15 @@ func (a *app) search(ctx context.Context, args []string, f *searchFlags, r reque
 			return err
 		}
 	}
+	if r.Patterns, err = r.NameArguments(); err != nil {
+		return usageError{err}
+	}
 	return a.withSearch(ctx, args[0], &f.indexFlags, r, func(search *request.Search) error {
 		stream, err := a.openPatterns(ctx, &f.patternFlags, search.Target())
 		if err != nil {
 			return err
 		}
-		if r.Kind == request.Mem {
+		if r.Kind == request.Mem || r.Kind == request.Align || r.Kind == request.PCR {
 			var done atomic.Int64
 			search.Advance = func(bytes int) { done.Add(int64(bytes)) }
 			defer a.showLongWork("queries", &done)()

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"math/bits"
 	"strconv"
 	"strings"
@@ -44,6 +45,36 @@ func (e *Encoder) startCell(column string) bool {
 func (e *Encoder) number(column string, value int64) {
 	if e.startCell(column) {
 		e.buf = appendDecimal(e.buf, value)
+	}
+}
+
+// none stands in a cell that has no value.
+const none = "-"
+
+// hundredths rounds a percentage. Only what is whole comes to 100.
+func hundredths(percent float64) int64 {
+	if percent < 100 {
+		return min(int64(math.Round(100*percent)), 9999)
+	}
+	return 100_00
+}
+
+func (e *Encoder) percent(column string, hundredths int64) {
+	if e.startCell(column) {
+		e.buf = appendPercent(e.buf, hundredths)
+	}
+}
+
+func appendPercent(dst []byte, hundredths int64) []byte {
+	if dst = appendDecimal(dst, hundredths/100); hundredths > 0 {
+		dst = append(dst, '.', byte('0'+hundredths/10%10), byte('0'+hundredths%10))
+	}
+	return dst
+}
+
+func (e *Encoder) float(column string, value float64, format byte, digits int) {
+	if e.startCell(column) {
+		e.buf = strconv.AppendFloat(e.buf, value, format, digits, 64)
 	}
 }
 

@@ -50,8 +50,9 @@ const writeSize = 64 << 10
 // of a row that fails, except in Text of a line during which the buffer filled.
 // It is for one goroutine.
 type Encoder struct {
-	style Style
-	names *catalog.Catalog
+	style  Style
+	titles Format // that of the style, while the names of columns are encoded
+	names  *catalog.Catalog
 
 	buf   []byte
 	whole int // the bytes of buf before the current row
@@ -80,9 +81,18 @@ func NewEncoder(w io.Writer, style Style, names *catalog.Catalog) *Encoder {
 
 // EncodeColumns adds a row with the names of a search's columns.
 func (e *Encoder) EncodeColumns(s *Search) error {
-	defer func(format Format) { e.style.Format = format }(e.style.Format)
-	e.style.Format = columnNames
+	e.titles, e.style.Format = e.style.Format, columnNames
+	defer func() { e.style.Format = e.titles }()
 	return e.EncodeRow(s.plan.blank(), 0)
+}
+
+// EncodeTitles adds the line that precedes the rows of some searches in Text.
+func (e *Encoder) EncodeTitles(s *Search) error {
+	if !s.plan.titled || e.style.Format != Text {
+		return nil
+	}
+	e.buf = append(e.buf, '#')
+	return e.EncodeColumns(s)
 }
 
 // Encode adds all of some rows.

@@ -45,12 +45,20 @@ func StreamOf[T any](list []T) Stream[T] {
 
 // Print writes the rows that [Search.Run] gives. If stream is not nil, its patterns
 // take the place of the request's, in memory that does not grow with their number;
-// Grep and Lengths take none. A pattern that cannot be read or compiled is an error
+// Align and PCR hold them all, and Grep and Lengths take none. A pattern that cannot be read or compiled is an error
 // only after the rows of those before it, and one that is no oligonucleotide after all rows.
 func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.Pattern]) (found bool, err error) {
 	if s.plan.undivided {
+		if err := s.readAll(stream); err != nil {
+			return false, err
+		}
 		e := NewEncoder(out.Writer, out.Style, s.index.Catalog())
-		found, err = s.Run(ctx, e.Encode)
+		if _, err = s.Query(); err == nil {
+			err = e.EncodeTitles(s)
+		}
+		if err == nil {
+			found, err = s.Run(ctx, e.Encode)
+		}
 		return found, cmp.Or(err, e.Flush())
 	}
 	// A scan takes one large batch, and the index shares out its work, as it does for
@@ -84,6 +92,20 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 		err = errors.Join(refused.first...)
 	}
 	return anyFound.Load(), err
+}
+
+// readAll makes the patterns of a stream, if there is one, those of the request.
+func (s *Search) readAll(next Stream[patterns.Pattern]) error {
+	for next != nil {
+		p, err := next()
+		if err == io.EOF { //nolint:errorlint // an error that wraps it means a truncated input
+			break
+		} else if err != nil {
+			return err
+		}
+		s.request.Patterns = append(s.request.Patterns, p)
+	}
+	return nil
 }
 
 // batches gathers patterns. If reading them fails, the patterns before the

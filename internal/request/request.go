@@ -11,6 +11,7 @@ package request
 import (
 	"context"
 	"fmt"
+	"strconv"
 
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
@@ -30,6 +31,20 @@ type Request struct {
 	Docs   DocsOptions        `json:"docs,omitzero"`
 	Grep   GrepOptions        `json:"grep,omitzero"`
 	Mem    MemOptions         `json:"mem,omitzero"`
+	Align  AlignOptions       `json:"align,omitzero"`
+	PCR    PCROptions         `json:"pcr,omitzero"`
+}
+
+// NameArguments returns the patterns of a command line under the names that the kind of request
+// gives them: a gene is named by its place, and oligonucleotides by their roles.
+func (r *Request) NameArguments() ([]patterns.Pattern, error) {
+	if r.Kind == PCR && len(r.Patterns) > 0 {
+		return patterns.OneAssay(r.Patterns)
+	}
+	for i := 0; i < len(r.Patterns) && r.Kind == Align; i++ {
+		r.Patterns[i].ID = "query" + strconv.Itoa(i+1)
+	}
+	return r.Patterns, nil
 }
 
 // A Kind says what is asked.
@@ -46,12 +61,14 @@ const (
 	Grep     Kind = "grep"     // LineRow and GapRow, or SummaryRow
 	Mem      Kind = "mem"      // MaximalRow
 	Log      Kind = "log"      // ChangeRows
+	Align    Kind = "align"    // as its report says
+	PCR      Kind = "pcr"      // the same
 )
 
 // planners has, for each kind, the function that checks its options and plans its search.
 var planners = map[Kind]func(context.Context, *Search) (plan, error){
 	Count: planCount, Variants: planVariants, Locate: planLocate, Docs: planDocs, Lengths: planLengths,
-	Files: planFiles, Grep: planGrep, Mem: planMem, Log: planLog,
+	Files: planFiles, Grep: planGrep, Mem: planMem, Log: planLog, Align: planAlign, PCR: planPCR,
 }
 
 // A plan says how a request is answered.
@@ -63,8 +80,11 @@ type plan struct {
 	// compile takes the place of query.Compile, if it is set.
 	compile func(texts [][]byte, mode query.Mode) (*query.Query, error)
 	// piecewise says that any part of a pattern may match. Such patterns are not
-	// compiled, and are searched for one at a time.
+	// compiled, and check, if it is set, says what is wrong with them.
 	piecewise bool
+	check     func([]patterns.Pattern) error
+	// titled says that as text the rows follow a line with # and the names of the columns.
+	titled bool
 	// undivided says that the answer is not that of one pattern after another.
 	undivided bool
 }

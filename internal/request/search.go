@@ -45,7 +45,7 @@ type Search struct {
 	// View is the index, with searches that see only the selected documents.
 	View *query.Index
 	// Advance, if it is set, hears from any goroutine how many more bytes of the
-	// patterns are dealt with. Only Mem, whose patterns may be genomes, calls it.
+	// patterns are dealt with. Only Mem, Align and PCR call it.
 	Advance func(bytes int)
 
 	request  Request
@@ -97,7 +97,11 @@ func (s *Search) Documents() []int {
 
 // Target describes the search to the reader of its patterns.
 func (s *Search) Target() patterns.Target {
-	return patterns.Target{Contents: s.contents, Regex: s.request.Mode.Regex, Oligos: s.request.Mode.Oligos, Parts: s.plan.piecewise}
+	contents := s.contents
+	if s.plan.check != nil { // its patterns are nucleotides, whatever else the index has
+		contents = query.Contents{Nucleotides: true}
+	}
+	return patterns.Target{Contents: contents, Regex: s.request.Mode.Regex, Oligos: s.request.Mode.Oligos, Parts: s.request.Kind == Mem, Assays: s.request.Kind == PCR}
 }
 
 // Query returns the request's patterns in compiled form, or nil for Mem. If a
@@ -120,6 +124,8 @@ func (s *Search) compile(list []patterns.Pattern) (*query.Query, error) {
 		texts[i] = p.Text
 	}
 	switch {
+	case s.plan.check != nil:
+		return nil, s.plan.check(list)
 	case s.plan.piecewise:
 		return nil, nil
 	case s.plan.compile != nil:
@@ -148,6 +154,7 @@ type job struct {
 	query    *query.Query // of the patterns
 	yield    func(Rows) error
 	found    bool
+	pattern  int // the place of that whose rows come next
 }
 
 // emit passes on rows, each of which counts as something found.

@@ -21,6 +21,7 @@ func endpoints() []endpoint {
 		ofStrands = []string{"both_strands", "forward", "literal", "keep_gaps"}
 		ofLines   = slices.Concat(selecting, []string{"regex", "basic", "ignore_case", "word", "line"})
 		ofMatches = slices.Concat(ofLines, ofStrands, []string{"mismatches", "edits", "degenerate"})
+		ofGenes = []string{"pattern", "glob", "source", "sample"}
 		tables    = []string{asJSON, asJSONLines, asTSV}
 		onlyJSON  = []string{asJSON}
 	)
@@ -32,6 +33,8 @@ func endpoints() []endpoint {
 		{"docs", (*call).docs, false, with(ofMatches, "by_source", "by_sample", "without", "format"), tables},
 		{"log", (*call).log, true, with(ofMatches, "format"), tables},
 		{"mem", (*call).mem, true, with(slices.Concat(selecting, ofStrands), "min_length", "positions", "format"), tables},
+		{"align", (*call).align, true, with(ofGenes, "min_identity", "min_coverage", "best", "report", "format"), append(tables, asText)},
+		{"pcr", (*call).pcr, true, with(ofGenes, "mismatches", "max_length", "report", "format"), append(tables, asText)},
 		{"grep", (*call).grep, true, with(ofLines, "invert", "before", "after", "max_count", "only_matching", "count", "format"), tables},
 		{"lines", (*call).lines, true, with(ofLines, "context", "repeats"), onlyJSON},
 		{"histogram", (*call).histogram, true, slices.Concat(ofMatches, []string{"bins"}), onlyJSON},

@@ -15,25 +15,28 @@ func (x *Index) Expect(ctx context.Context, searches int, mode Mode) error {
 			return err
 		}
 		for _, t := range x.searched {
-			s := t.segment
-			if s.origin != nil && s.fold == 0 {
-				s = s.origin
-			}
-			if !s.scans() {
-				continue
-			}
-			room := true
-			err := s.Guard(new(bool), func() error {
-				_, err := s.rules(ctx)
-				if room = err == nil && s.in.residents.reserve(s); room {
-					_, err = s.index(ctx)
-				}
-				return err
-			})
-			if err != nil || !room {
+			if room, err := t.tryToIndex(ctx); err != nil || !room {
 				return err
 			}
 		}
 		return nil
 	})
+}
+
+// tryToIndex builds the structures of exact search unless the segment has them, or there is no room.
+func (s *segment) tryToIndex(ctx context.Context) (room bool, err error) {
+	if s.origin != nil && s.fold == 0 {
+		s = s.origin
+	}
+	if !s.scans() {
+		return true, nil
+	}
+	err = s.Guard(new(bool), func() error {
+		_, err := s.rules(ctx)
+		if room = err == nil && s.in.residents.reserve(s); room {
+			_, err = s.index(ctx)
+		}
+		return err
+	})
+	return room, err
 }

@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"errors"
+	"math"
 	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/match"
@@ -73,8 +74,16 @@ func (c *collector) fromSeeds(matcher match.Seeded, strands []int32) (rest []int
 		budget.scan = 1e300
 	}
 	size := seedTaskStrands
-	if c.scans() {
-		size = len(strands) // finding the seeds takes a pass over the rules
+	if c.scans() { // finding the seeds takes a pass over the rules, so a task has as many as it can hold
+		passes := int(expectedPlaces(matcher, len(strands), alphabet)/maxPlacesPerUnit) + 1
+		if passes > 1 {
+			if _, err := c.segment.tryToIndex(c.ctx); err != nil {
+				return nil, err
+			}
+		}
+		if c.scans() {
+			size = (len(strands) + passes - 1) / passes
+		}
 	}
 	done := make([]bool, (len(strands)+size-1)/size)
 	err = c.inParallel(len(done), func(task int) error {
@@ -97,6 +106,22 @@ func (c *collector) fromSeeds(matcher match.Seeded, strands []int32) (rest []int
 		}
 	}
 	return rest, nil
+}
+
+// maxPlacesPerUnit is how many places a pass may hold for each unit of N. To find more costs about
+// as much as to index the segment.
+const maxPlacesPerUnit = 4
+
+// expectedPlaces estimates, from some strands, the primary occurrences of all their seeds for each
+// unit of N. It takes the text for random bases, of which a seed has a chance at each of its cuts.
+func expectedPlaces(matcher match.Seeded, strands int, alphabet *[256]bool) (places float64) {
+	step := strands/64 + 1
+	for strand := 0; strand < strands; strand += step {
+		for _, seed := range matcher.Seeds(nil, strand, alphabet) {
+			places += float64(step*len(seed.Text)) * math.Pow(4, -float64(len(seed.Text)))
+		}
+	}
+	return places
 }
 
 // checkSeeds reports the matches that go through some seeds.

@@ -146,8 +146,8 @@ func (s *segment) rules(ctx context.Context) (stages.Rules, error) {
 			return nil, err
 		}
 		rules, err := structures.RulesOf(ctx, reader)
-		if _, inMemory := rules.(*layout.Decoded); err == nil && !inMemory && !s.hasGrid {
-			rules, err = structures.RulesOf(ctx, struct{ stages.Reader }{reader}) // which then decodes it
+		if err == nil && !s.hasGrid {
+			rules, err = inMemory(ctx, reader, rules)
 		}
 		return &rules, err
 	})
@@ -155,6 +155,31 @@ func (s *segment) rules(ctx context.Context) (stages.Rules, error) {
 		return nil, err
 	}
 	return *rules, nil
+}
+
+// decoded returns the segment's grammar in memory, where its text is several times as quick to
+// read as in place. Its symbols may have other numbers than those of [segment.rules].
+func (s *segment) decoded(ctx context.Context) (stages.Rules, error) {
+	reader, err := s.reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rules, err := s.rules(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return inMemory(ctx, reader, rules)
+}
+
+func inMemory(ctx context.Context, reader stages.Reader, rules stages.Rules) (stages.Rules, error) {
+	if _, already := rules.(*layout.Decoded); already {
+		return rules, nil
+	}
+	g, _, err := structures.Unpack(ctx, reader)
+	if err != nil {
+		return nil, err
+	}
+	return layout.NewDecoded(g, nil)
 }
 
 // newScan returns the exact search that is a pass over the rules.
@@ -168,6 +193,9 @@ func (s *segment) newScan(ctx context.Context) (*rulescan.Searcher, error) {
 
 // scans reports whether an exact search of the segment is a scan of its rules.
 func (s *segment) scans() bool {
+	if s.origin != nil && s.fold == 0 {
+		s = s.origin
+	}
 	return !s.hasGrid && s.indexed.Load() == nil
 }
 

@@ -32,7 +32,8 @@ const (
 	stretch = 32
 	// A step is a position of the rules. A byte that the automaton reads costs about
 	// stepsPerRead, and making the automaton stepsPerByte for each byte of the patterns.
-	stepsPerRead, stepsPerByte = 4, 64
+	// An occurrence that is found and kept costs stepsPerFind.
+	stepsPerRead, stepsPerByte, stepsPerFind = 4, 64, 32
 	// foundBatch is how many occurrences are passed on at a time.
 	foundBatch = 1 << 12
 )
@@ -208,6 +209,7 @@ func (r *reader) fetch(symbol uint32, offset, size int64) []byte {
 // report notes the patterns that equal a state.
 func (r *reader) report(state int32, position, before uint32) {
 	for _, pattern := range r.sorted[r.states[state].first:][:r.states[state].equal] {
+		r.steps += stepsPerFind
 		if r.batch = append(r.batch, occurrence{uint32(pattern), r.symbol, position, before}); len(r.batch) == foundBatch {
 			_ = r.flush() // the error is kept
 		}

@@ -59,6 +59,8 @@ type Target struct {
 	Regex, Oligos bool
 	// Parts says that any part of a pattern may match, as in a read, so that it may be empty.
 	Parts bool
+	// Assays says that the oligonucleotides in one row of a table are one assay.
+	Assays bool
 }
 
 func (t Target) onlySequences() bool { return !t.Text && (t.Nucleotides || t.Proteins) }

@@ -81,7 +81,7 @@ func (t *tableReader) patternsOf(r row) (found []Pattern) {
 		return []Pattern{{Text: []byte(only)}} // a sequence that was added without a name
 	}
 	name := r.cell(t.shape.name)
-	for _, column := range t.patterns {
+	for place, column := range t.patterns {
 		text := r.cell(column)
 		if t.sequences && (!t.options.Target.Oligos || t.options.Target.Proteins) {
 			text = bareSequence(text)
@@ -90,7 +90,9 @@ func (t *tableReader) patternsOf(r row) (found []Pattern) {
 			continue
 		}
 		id := name
-		if name != "" && len(t.patterns) > 1 {
+		if t.options.Target.Assays && len(t.patterns) > 1 {
+			id = cmp.Or(name, "line"+strconv.FormatInt(r.line, 10)) + t.roleEnd(place)
+		} else if name != "" && len(t.patterns) > 1 {
 			id += "_" + cmp.Or(t.header.cell(column), strconv.Itoa(column+1))
 		}
 		found = append(found, Pattern{id, []byte(text)})
