@@ -48,7 +48,7 @@ const longWork = time.Second
 // showLongWork shows how many bytes of a named input are done, until the function
 // that it returns is called. It shows nothing of work that ends soon, or whose
 // results go to the terminal, where they are the progress.
-func (a *app) showLongWork(name string, done *atomic.Int64) (stop func()) {
+func (a *app) showLongWork(name string, done, total *atomic.Int64) (stop func()) {
 	if a.terminal {
 		return func() {}
 	}
@@ -68,7 +68,7 @@ func (a *app) showLongWork(name string, done *atomic.Int64) (stop func()) {
 			case <-stopping:
 				return
 			case <-time.After(longWork / 5):
-				p.observe(pipeline.Event{Kind: pipeline.Progressed, Step: step, Done: done.Load()})
+				p.observe(pipeline.Event{Kind: pipeline.Progressed, Step: step, Done: done.Load(), Total: total.Load()})
 			}
 		}
 	}()

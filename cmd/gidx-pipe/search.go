@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"sync"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -55,9 +56,16 @@ func (a *app) search(ctx context.Context, args []string, f *searchFlags, r reque
 			return err
 		}
 		if r.Kind == request.Mem || r.Kind == request.Align || r.Kind == request.PCR {
-			var done atomic.Int64
+			var done, total atomic.Int64
+			size := sync.OnceValue(func() (bytes int64) { // of the patterns, which have been read by then
+				for _, p := range search.Patterns() {
+					bytes += int64(len(p.Text))
+				}
+				return bytes
+			})
+			search.Progress = func(share float64) { total.Store(size()); done.Store(int64(share * float64(size()))) }
 			search.Advance = func(bytes int) { done.Add(int64(bytes)) }
-			defer a.showLongWork("queries", &done)()
+			defer a.showLongWork("queries", &done, &total)()
 		}
 		found, err := search.Print(ctx, a.output(&f.indexFlags, f.json), stream)
 		// Counts and lengths are answers even if there are none.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sort"
 	"sync"
@@ -109,21 +108,18 @@ func unlessNoNucleotides(err error) error {
 	return err
 }
 
-// progress returns what tells s.Advance of shares of the work, as bytes of the patterns.
+// progress returns what adds up shares of the work for s.Progress.
 func (s *Search) progress() func(share float64) {
-	var done, told float64
-	var total int
-	var telling sync.Mutex
-	for _, p := range s.request.Patterns {
-		total += len(p.Text)
+	if s.Progress == nil {
+		return nil
 	}
+	var done float64
+	var telling sync.Mutex
 	return func(share float64) {
 		telling.Lock()
 		defer telling.Unlock()
-		if done += share * float64(total); s.Advance != nil && done >= told+1 {
-			s.Advance(int(done - told))
-			told += math.Floor(done - told)
-		}
+		done += share
+		s.Progress(min(done, 1))
 	}
 }
 

@@ -49,7 +49,7 @@ func StreamOf[T any](list []T) Stream[T] {
 // only after the rows of those before it, and one that is no oligonucleotide after all rows.
 func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.Pattern]) (found bool, err error) {
 	if s.plan.undivided {
-		if err := s.readAll(stream); err != nil {
+		if err := s.ReadPatterns(stream); err != nil {
 			return false, err
 		}
 		e := NewEncoder(out.Writer, out.Style, s.index.Catalog())
@@ -94,8 +94,8 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 	return anyFound.Load(), err
 }
 
-// readAll makes the patterns of a stream, if there is one, those of the request.
-func (s *Search) readAll(next Stream[patterns.Pattern]) error {
+// ReadPatterns makes the patterns of a stream, if there is one, those of the request.
+func (s *Search) ReadPatterns(next Stream[patterns.Pattern]) error {
 	for next != nil {
 		p, err := next()
 		if err == io.EOF { //nolint:errorlint // an error that wraps it means a truncated input

@@ -45,8 +45,9 @@ type Search struct {
 	// View is the index, with searches that see only the selected documents.
 	View *query.Index
 	// Advance, if it is set, hears from any goroutine how many more bytes of the
-	// patterns are dealt with. Only Mem, Align and PCR call it.
-	Advance func(bytes int)
+	// patterns Mem has dealt with, and Progress what share of its work Align or PCR has done.
+	Advance  func(bytes int)
+	Progress func(done float64)
 
 	request  Request
 	index    *Index
@@ -94,6 +95,9 @@ func (s *Search) Documents() []int {
 	}
 	return s.index.all()
 }
+
+// Patterns returns those of the request.
+func (s *Search) Patterns() []patterns.Pattern { return s.request.Patterns }
 
 // Target describes the search to the reader of its patterns.
 func (s *Search) Target() patterns.Target {

@@ -41,7 +41,7 @@ func (a Access) check(r *http.Request) *refusal {
 		return refusef(http.StatusForbidden, "this server does not answer to the name %.100q; start it with --allow-host for that", r.Host)
 	case isFromElsewhere(r):
 		return refusef(http.StatusForbidden, "requests from the pages of other origins are not allowed")
-	case r.Method != http.MethodGet && r.Method != http.MethodHead:
+	case r.Method != http.MethodGet && r.Method != http.MethodHead && (r.Method != http.MethodPost || !strings.HasPrefix(r.URL.Path, apiPrefix+"indexes/")):
 		return refusef(http.StatusMethodNotAllowed, "this server only reads: use GET")
 	case len(r.RequestURI) > maxAddressBytes:
 		return refusef(http.StatusRequestURITooLong, "the address has %d bytes, and the limit is %d", len(r.RequestURI), maxAddressBytes)
@@ -70,9 +70,10 @@ func isFromElsewhere(r *http.Request) bool {
 		return false
 	case "":
 		// Browsers send that header only to a secure address. Elsewhere the page's scripts come with an
-		// Origin that a proxy makes look foreign, and its own requests of the API with none.
+		// Origin that a proxy makes look foreign, and its own requests of the API with none, or with a
+		// header that a foreign page could add only after a request for permission, which is refused.
 		origin := r.Header.Get("Origin")
-		return origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host && strings.HasPrefix(r.URL.Path, apiPrefix)
+		return origin != "" && r.Header.Get("X-Requested-With") == "" && origin != "http://"+r.Host && origin != "https://"+r.Host && strings.HasPrefix(r.URL.Path, apiPrefix)
 	}
 	return r.URL.Path != "/" || r.Header.Get("Sec-Fetch-Dest") != "document"
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"time"
 
@@ -20,6 +21,8 @@ type call struct {
 	file  *snapshot
 	names *catalog.Catalog // of file, for this call's goroutine
 
+	upload io.Reader // the body of a POST, or nil
+
 	// The rows go to page, or else to download.
 	page     *page
 	download *download
@@ -27,6 +30,10 @@ type call struct {
 }
 
 func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoint) {
+	if r.Method == http.MethodPost && !e.takesFile() {
+		refusef(http.StatusMethodNotAllowed, "%s takes no file: use GET", e.name).write(w)
+		return
+	}
 	start := time.Now()
 	c := &call{parameters: parseParameters(r.URL.RawQuery, e.parameters)}
 	err := s.answer(w, r, e, c)
@@ -41,7 +48,10 @@ func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoin
 	if cutShort || refusal.status == http.StatusInternalServerError {
 		s.options.Log.Error("a request failed", "path", r.URL.Path, "error", err)
 	}
-	if cutShort { // its status has been sent, so only a broken connection shows that rows are missing
+	if cutShort && c.download.lastProgress != nil {
+		c.download.fail(refusal)
+		return
+	} else if cutShort { // its status has been sent, so only a broken connection shows that rows are missing
 		breakConnection(w)
 		return
 	}
@@ -77,7 +87,12 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 	} else {
 		c.download = newDownload(w, c, index.name+"-"+e.name, format, s.options.Limits.DownloadRows)
 	}
-	if e.needsPattern && !c.has("pattern") {
+	if r.Method == http.MethodPost {
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(uploadTimeout)) // only a test's recorder has none
+		if c.upload = http.MaxBytesReader(w, r.Body, maxUploadBytes); c.has("pattern") {
+			c.failf("give patterns or a file, not both")
+		}
+	} else if e.needsPattern && !c.has("pattern") {
 		c.failf("give a pattern")
 	}
 	if c.err != nil {
@@ -108,9 +123,17 @@ func (c *call) prepare(ctx context.Context, r request.Request) (*request.Search,
 	if r.Patterns, err = patterns.FromArgs(args, hex); err != nil {
 		return nil, nil, blameClient(http.StatusBadRequest, err)
 	}
+	if r.Patterns, err = r.NameArguments(); err != nil {
+		return nil, nil, blameClient(http.StatusBadRequest, err)
+	}
 	search, err := c.file.Prepare(ctx, r, c.notify)
 	if err != nil {
 		return nil, nil, blameClient(http.StatusBadRequest, err)
+	}
+	if c.upload != nil {
+		if err := c.readUpload(ctx, search); err != nil {
+			return nil, nil, err
+		}
 	}
 	q, err := search.Query()
 	if bad, ok := errors.AsType[*query.PatternError](err); ok {
@@ -135,6 +158,11 @@ func (c *call) search(ctx context.Context, r request.Request) error {
 func (c *call) run(ctx context.Context, search *request.Search) error {
 	if c.download != nil && c.download.format == asTSV {
 		if err := c.download.encoder.EncodeColumns(search); err != nil {
+			return err
+		}
+	}
+	if c.download != nil {
+		if err := c.download.encoder.EncodeTitles(search); err != nil {
 			return err
 		}
 	}

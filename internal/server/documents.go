@@ -109,7 +109,9 @@ func (c *call) extract(ctx context.Context) error {
 			return refusef(http.StatusUnprocessableEntity, "one request may extract %d GiB; ask for a shorter range", maxDownloadText>>30)
 		}
 	}
-	c.stopWhenFull()
+	if c.stopWhenFull(); c.download != nil {
+		c.download.unlimited = c.download.format == asText
+	}
 	err = extraction.Run(ctx, list, c.add)
 	if errors.Is(err, request.ErrNoStrand) {
 		return blameClient(http.StatusBadRequest, err)

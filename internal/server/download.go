@@ -1,9 +1,12 @@
 package server
 
 import (
+	"fmt"
 	"mime"
 	"net/http"
 	"strings"
+	"sync"
+	"time"
 	"unicode"
 
 	"github.com/gidx-pipe/gidx/internal/request"
@@ -26,8 +29,15 @@ type download struct {
 	encoder      *request.Encoder // which writes to the download
 	name, format string
 	rows, limit  int64
+	unlimited    bool // there is a limit on its bytes instead
 	started      bool // the status has been sent
+
+	// If the client wants to hear of progress, other goroutines write too.
+	writing      sync.Mutex
+	lastProgress *time.Time
 }
+
+const progressInterval = 200 * time.Millisecond
 
 // downloadFormats has the encoding and the media type of each format.
 var downloadFormats = map[string]struct {
@@ -51,7 +61,7 @@ func newDownload(w http.ResponseWriter, c *call, name, format string, limit int6
 }
 
 func (d *download) add(rows request.Rows) error {
-	if d.format != asText { // which has a limit on its bytes instead
+	if !d.unlimited {
 		d.rows += int64(rows.Len())
 	}
 	if err := d.allow(d.rows); err != nil {
@@ -70,6 +80,12 @@ func (d *download) allow(rows int64) error {
 
 // Write sends encoded rows.
 func (d *download) Write(p []byte) (int, error) {
+	d.writing.Lock()
+	defer d.writing.Unlock()
+	return d.write(p)
+}
+
+func (d *download) write(p []byte) (int, error) {
 	d.start()
 	allowWrite(d.w)
 	return d.w.Write(p)
@@ -79,8 +95,31 @@ func (d *download) Write(p []byte) (int, error) {
 func (d *download) finish() error {
 	d.start()
 	allowWrite(d.w)
-	return d.encoder.Flush()
+	err := d.encoder.Flush()
+	if err == nil && d.lastProgress != nil {
+		_, err = d.write([]byte("{\"progress\":1}\n"))
+	}
+	return err
 }
+
+// showProgress returns the function that puts lines about progress between the rows.
+func (d *download) showProgress() func(done float64) {
+	d.w.Header().Set("X-Accel-Buffering", "no") // or nginx would hold them back
+	d.lastProgress = new(time.Time)
+	return func(done float64) {
+		d.writing.Lock()
+		defer d.writing.Unlock()
+		if time.Since(*d.lastProgress) >= progressInterval {
+			*d.lastProgress = time.Now()
+			// A client that has gone ends the search through its context.
+			_, _ = d.write(fmt.Appendf(nil, "{\"progress\":%.3f}\n", min(done, 0.999)))
+			_ = http.NewResponseController(d.w).Flush()
+		}
+	}
+}
+
+// fail ends a download that shows progress. Its client knows it for whole by the last line.
+func (d *download) fail(r *refusal) { _, _ = d.Write(append(r.body(), '\n')) }
 
 func (d *download) start() {
 	if !d.started {

@@ -14,6 +14,9 @@ type endpoint struct {
 	formats      []string // the first is the default
 }
 
+// takesFile reports whether the patterns may be a file in the body of a POST.
+func (e endpoint) takesFile() bool { return e.name == "align" || e.name == "pcr" }
+
 func endpoints() []endpoint {
 	var (
 		paging    = []string{"limit", "cursor"}
@@ -21,7 +24,7 @@ func endpoints() []endpoint {
 		ofStrands = []string{"both_strands", "forward", "literal", "keep_gaps"}
 		ofLines   = slices.Concat(selecting, []string{"regex", "basic", "ignore_case", "word", "line"})
 		ofMatches = slices.Concat(ofLines, ofStrands, []string{"mismatches", "edits", "degenerate"})
-		ofGenes = []string{"pattern", "glob", "source", "sample"}
+		ofGenes   = []string{"pattern", "glob", "source", "sample", "report", "progress", "format"}
 		tables    = []string{asJSON, asJSONLines, asTSV}
 		onlyJSON  = []string{asJSON}
 	)
@@ -33,8 +36,8 @@ func endpoints() []endpoint {
 		{"docs", (*call).docs, false, with(ofMatches, "by_source", "by_sample", "without", "format"), tables},
 		{"log", (*call).log, true, with(ofMatches, "format"), tables},
 		{"mem", (*call).mem, true, with(slices.Concat(selecting, ofStrands), "min_length", "positions", "format"), tables},
-		{"align", (*call).align, true, with(ofGenes, "min_identity", "min_coverage", "best", "report", "format"), append(tables, asText)},
-		{"pcr", (*call).pcr, true, with(ofGenes, "mismatches", "max_length", "report", "format"), append(tables, asText)},
+		{"align", (*call).align, true, with(ofGenes, "min_identity", "min_coverage", "best"), append(tables, asText)},
+		{"pcr", (*call).pcr, true, with(ofGenes, "mismatches", "max_length"), append(tables, asText)},
 		{"grep", (*call).grep, true, with(ofLines, "invert", "before", "after", "max_count", "only_matching", "count", "format"), tables},
 		{"lines", (*call).lines, true, with(ofLines, "context", "repeats"), onlyJSON},
 		{"histogram", (*call).histogram, true, slices.Concat(ofMatches, []string{"bins"}), onlyJSON},

@@ -134,7 +134,7 @@ func (s *Server) serveIndexes(w http.ResponseWriter, _ *http.Request) {
 	l := s.options.Limits
 	body := marshal(map[string]any{"indexes": list, "limits": map[string]any{
 		"requests": l.Requests, "slow_requests": l.Slow, "seconds": l.Timeout.Seconds(), "download_seconds": l.DownloadTimeout.Seconds(),
-		"page_rows": maxPageRows, "download_rows": l.DownloadRows, "patterns": maxPatterns, "address_bytes": maxAddressBytes,
+		"page_rows": maxPageRows, "download_rows": l.DownloadRows, "patterns": maxPatterns, "address_bytes": maxAddressBytes, "upload_bytes": maxUploadBytes,
 	}})
 	writeJSON(w, http.StatusOK, body)
 }

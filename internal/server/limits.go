@@ -38,6 +38,8 @@ const (
 	maxDifferences  = 32  // mismatches or edits
 	maxPlaces       = 1000
 	maxBins         = 1000
+	maxUploadBytes  = 16 << 20
+	maxUploaded     = 100_000 // sequences
 
 	defaultPageRows = 100
 	maxPageRows     = 10_000
@@ -48,6 +50,7 @@ const (
 
 	maxConnections = 1024
 	readTimeout    = 10 * time.Second
+	uploadTimeout  = time.Minute
 	// stallTimeout is how long a client may take to accept one write.
 	stallTimeout  = 30 * time.Second
 	shutdownGrace = 10 * time.Second

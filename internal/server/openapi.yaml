@@ -308,6 +308,125 @@ paths:
             application/jsonl: {schema: {type: string}}
             text/tab-separated-values: {schema: {type: string}}
 
+  /api/v1/indexes/{index}/align:
+    parameters:
+      - $ref: '#/components/parameters/index'
+      - $ref: '#/components/parameters/glob'
+      - $ref: '#/components/parameters/source'
+      - $ref: '#/components/parameters/sample'
+      - name: min_identity
+        in: query
+        description: The least percentage of matching columns.
+        schema: {type: number, minimum: 0, maximum: 100, default: 80}
+      - name: min_coverage
+        in: query
+        description: The least percentage of the query that a hit covers.
+        schema: {type: number, minimum: 0, maximum: 100, default: 80}
+      - name: best
+        in: query
+        description: Keep only the best query at each place.
+        schema: {type: boolean, default: false}
+      - name: report
+        in: query
+        description: The rows of the command's flag of that name, or with `queries` the patterns as they were read.
+        schema: {type: string, enum: [by_allele, matrix, fasta, blast, queries]}
+      - $ref: '#/components/parameters/progress'
+      - $ref: '#/components/parameters/limit'
+      - $ref: '#/components/parameters/cursor'
+      - name: format
+        in: query
+        description: A page of JSON, or a download of all the rows. `txt` is what the command prints.
+        schema: {type: string, enum: [json, jsonl, tsv, txt], default: json}
+    get:
+      operationId: align
+      summary: Aligns each pattern, which is a gene, with every sample.
+      parameters:
+        - $ref: '#/components/parameters/pattern'
+      responses: &align
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties:
+                      rows:
+                        type: array
+                        items:
+                          anyOf:
+                            - $ref: '#/components/schemas/Piece'
+                            - $ref: '#/components/schemas/Allele'
+                            - $ref: '#/components/schemas/Identities'
+                            - $ref: '#/components/schemas/Blast'
+                            - $ref: '#/components/schemas/Query'
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
+    post:
+      operationId: alignFile
+      summary: Does the same for a file that the command's `-f` would read.
+      requestBody: {$ref: '#/components/requestBodies/File'}
+      responses: *align
+
+  /api/v1/indexes/{index}/pcr:
+    parameters:
+      - $ref: '#/components/parameters/index'
+      - $ref: '#/components/parameters/glob'
+      - $ref: '#/components/parameters/source'
+      - $ref: '#/components/parameters/sample'
+      - name: mismatches
+        in: query
+        description: The most of each site.
+        schema: {type: integer, minimum: 0, maximum: 32, default: 3}
+      - name: max_length
+        in: query
+        description: That of a product.
+        schema: {type: integer, minimum: 1, default: 4000}
+      - name: report
+        in: query
+        description: The rows of the command's flag of that name, or with `queries` the patterns as they were read.
+        schema: {type: string, enum: [summary, fasta, queries]}
+      - $ref: '#/components/parameters/progress'
+      - $ref: '#/components/parameters/limit'
+      - $ref: '#/components/parameters/cursor'
+      - name: format
+        in: query
+        description: A page of JSON, or a download of all the rows. `txt` is what the command prints.
+        schema: {type: string, enum: [json, jsonl, tsv, txt], default: json}
+    get:
+      operationId: pcr
+      summary: Gives the result in every sample of an assay, whose patterns are two primers and perhaps a probe.
+      parameters:
+        - $ref: '#/components/parameters/pattern'
+      responses: &pcr
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The rows.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: '#/components/schemas/Page'
+                  - properties:
+                      rows:
+                        type: array
+                        items:
+                          anyOf:
+                            - $ref: '#/components/schemas/Outcome'
+                            - $ref: '#/components/schemas/Assay'
+                            - $ref: '#/components/schemas/Allele'
+                            - $ref: '#/components/schemas/Query'
+            application/jsonl: {schema: {type: string}}
+            text/tab-separated-values: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
+    post:
+      operationId: pcrFile
+      summary: Does the same for a file that the command's `-f` would read.
+      requestBody: {$ref: '#/components/requestBodies/File'}
+      responses: *pcr
+
   /api/v1/indexes/{index}/grep:
     get:
       operationId: grep
@@ -576,12 +695,19 @@ components:
     bearer: {type: http, scheme: bearer, description: 'The token of `--token-file`.'}
     basic: {type: http, scheme: basic, description: 'Any user, with the token as the password.'}
 
+  requestBodies:
+    File:
+      description: Sequences or a table, perhaps compressed, of up to 16 MiB and 100,000 sequences.
+      required: true
+      content:
+        application/octet-stream: {schema: {type: string, format: binary}}
+
   responses:
     Refusal:
       description: |
         400: a parameter is wrong. 401: the token is missing or wrong. 403: the host or the origin is
-        not allowed. 404: there is no such index, document or range. 405: the method is not GET.
-        409: the index has changed since the cursor was made. 414: the address is too long.
+        not allowed. 404: there is no such index, document or range. 405: the method is not allowed.
+        409: the index has changed since the cursor was made. 413: the file is too large. 414: the address is too long.
         422: the answer would be too large. 500: the index is damaged, or the search failed.
         503: the server is busy. 504: the search ran out of time.
       content:
@@ -684,6 +810,13 @@ components:
       name: degenerate
       in: query
       description: Read IUPAC codes as sets of bases.
+      schema: {type: boolean, default: false}
+    progress:
+      name: progress
+      in: query
+      description: >-
+        With `format=jsonl`, put lines such as `{"progress":0.25}` between the rows. The last line is
+        then `{"progress":1}`, or a refusal's object if the search failed.
       schema: {type: boolean, default: false}
     limit:
       name: limit
@@ -799,6 +932,104 @@ components:
         start: {type: integer, format: int64}
         end: {type: integer, format: int64}
         strand: {type: string, enum: ['+', '-']}
+    Piece:
+      type: object
+      required: [query, sample, identity, coverage, allele, pieces, document, start, end, strand, query_start, query_end]
+      properties:
+        query: {type: string}
+        query_base64: {type: string, format: byte}
+        sample: {type: string}
+        sample_base64: {type: string, format: byte}
+        identity: {type: number}
+        coverage: {type: number}
+        allele: {type: string}
+        pieces: {type: integer, format: int64}
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        strand: {type: string, enum: ['+', '-']}
+        query_start: {type: integer, format: int64}
+        query_end: {type: integer, format: int64}
+    Allele:
+      type: object
+      required: [query, allele, samples]
+      properties:
+        query: {type: string}
+        query_base64: {type: string, format: byte}
+        allele: {type: string}
+        samples: {type: integer, format: int64}
+        text: {type: string, description: 'With fasta, in place of the keys below.'}
+        identity: {type: number}
+        coverage: {type: number}
+        differences: {type: string}
+        query_start: {type: integer, format: int64}
+        query_end: {type: integer, format: int64}
+    Identities:
+      type: object
+      required: [sample, identities]
+      properties:
+        sample: {type: string}
+        sample_base64: {type: string, format: byte}
+        identities: {type: array, items: {type: number}, description: 'The greatest of each query, or 0.'}
+    Blast:
+      type: object
+      required: [qseqid, document]
+      properties:
+        qseqid: {type: string}
+        qseqid_base64: {type: string, format: byte}
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        pident: {type: number}
+        length: {type: integer, format: int64}
+        mismatch: {type: integer, format: int64}
+        gapopen: {type: integer, format: int64}
+        qstart: {type: integer, format: int64}
+        qend: {type: integer, format: int64}
+        sstart: {type: integer, format: int64}
+        send: {type: integer, format: int64}
+        evalue: {type: number}
+        bitscore: {type: number}
+    Query:
+      type: object
+      required: [id, text]
+      properties:
+        id: {type: string}
+        text: {type: string}
+        assay: {type: string}
+    Outcome:
+      type: object
+      required: [assay, sample, result, changes, products]
+      properties:
+        assay: {type: string}
+        assay_base64: {type: string, format: byte}
+        sample: {type: string}
+        sample_base64: {type: string, format: byte}
+        result: {type: string, enum: [exact, changed, changed-end, no-data, absent]}
+        changes: {type: string}
+        products: {type: integer, format: int64}
+        document: {type: string}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
+        start: {type: integer, format: int64}
+        end: {type: integer, format: int64}
+        strand: {type: string, enum: ['+', '-']}
+    Assay:
+      type: object
+      required: [assay, exact, changed, changed-end, no-data, absent]
+      properties:
+        assay: {type: string}
+        assay_base64: {type: string, format: byte}
+        exact: {type: integer, format: int64}
+        changed: {type: integer, format: int64}
+        changed-end: {type: integer, format: int64}
+        no-data: {type: integer, format: int64}
+        absent: {type: integer, format: int64}
     GrepLine:
       type: object
       required: [document]
@@ -888,7 +1119,7 @@ components:
         stale: {type: boolean, description: 'The file is gone or cannot be opened, and an earlier one is served.'}
     Limits:
       type: object
-      required: [requests, slow_requests, seconds, download_seconds, page_rows, download_rows, patterns, address_bytes]
+      required: [requests, slow_requests, seconds, download_seconds, page_rows, download_rows, patterns, address_bytes, upload_bytes]
       properties:
         requests: {type: integer, format: int64}
         slow_requests: {type: integer, format: int64}
@@ -898,6 +1129,7 @@ components:
         download_rows: {type: integer, format: int64}
         patterns: {type: integer, format: int64}
         address_bytes: {type: integer, format: int64}
+        upload_bytes: {type: integer, format: int64}
     Stats:
       type: object
       required: [format, sequences, segments, documents, text_bytes, symbols, grammar_size, height, bound_bytes, file_bytes, metadata_bytes, bits_per_text_byte, sections, segment_list, layouts, files]

@@ -29,6 +29,7 @@ func loadDescription(s site) *openapi3.T {
 // examples has a good request of each endpoint.
 var examples = map[string]string{
 	"log": "repo/log?pattern=debug", "mem": "dna/mem?pattern=" + primer + "&min_length=8", "docs": "text/docs?", "stats": "text/stats?",
+	"align": "dna/align?pattern=" + gene, "pcr": "dna/pcr?" + assay,
 	"files": "text/files?", "file": "text/file?path=v1/app.conf",
 	"extract": "text/extract?document=v1/app.conf", "document": "text/document?document=v1/app.conf",
 }
@@ -50,7 +51,11 @@ func TestTheDescriptionHasEveryParameterAndItsBounds(t *testing.T) {
 	for _, e := range endpoints() {
 		var names []string
 		formats := []any{e.formats[0]}
-		for _, ref := range description.Paths.Value(endpointPath + e.name).Get.Parameters[1:] {
+		item := description.Paths.Value(endpointPath + e.name)
+		if e.takesFile() != (item.Post != nil) {
+			t.Errorf("%s takes a file: %t", e.name, e.takesFile())
+		}
+		for _, ref := range slices.Concat(item.Parameters, item.Get.Parameters)[1:] {
 			p, schema := ref.Value, ref.Value.Schema.Value
 			names = append(names, p.Name)
 			with := func(value ...string) string {
@@ -92,6 +97,8 @@ func TestAnswersAreAsDescribed(t *testing.T) {
 		healthPath, apiPrefix + "indexes", apiPrefix + "openapi.yaml", "text/count?", "text/count?pattern=a&pattern=%ff&limit=1", "dna/count?pattern=GATTRCA&glob=a*&glob=none",
 		"dna/locate?both_strands&edits=1&pattern=" + primer,
 		"dna/docs?by_sample", "dna/docs?by_source&pattern=A&pattern=C", "dna/mem?min_length=8&positions=1&pattern=" + primer, "dna/extract?region=a1:1-4&reverse", "dna/document?document=a1",
+		examples["align"] + "&report=by_allele", examples["align"] + "&report=matrix", examples["align"] + "&report=fasta", examples["align"] + "&report=blast",
+		examples["pcr"] + "&report=summary", examples["pcr"] + "&report=queries",
 		"archive/stats?", "text/grep?pattern=t&after=1", "text/grep?pattern=t&count", "text/lines?pattern=t&context=1",
 	}
 	for _, e := range endpoints() {
@@ -137,7 +144,7 @@ func TestAnswersAreAsDescribed(t *testing.T) {
 // allow. It notes the schema of each key that it meets.
 func checkKeys(t *testing.T, where string, value any, seen map[*openapi3.Schema]bool, schemas ...*openapi3.Schema) {
 	for _, schema := range schemas {
-		for _, part := range schema.AllOf {
+		for _, part := range slices.Concat(schema.AllOf, schema.AnyOf) {
 			schemas = append(schemas, part.Value)
 		}
 	}

@@ -84,6 +84,17 @@ func (p *parameters) number(name string, absent, least, most int64) int64 {
 	return value
 }
 
+func (p *parameters) percent(name string, absent float64) float64 {
+	if !p.has(name) {
+		return absent
+	}
+	value, err := strconv.ParseFloat(p.text(name), 64)
+	if err != nil || !(value >= 0 && value <= 100) {
+		p.failf("%s must be a number from 0 to 100, not %.60q", name, p.text(name))
+	}
+	return value
+}
+
 // choice returns one of choices, of which the first is the default.
 func (p *parameters) choice(name string, choices []string) string {
 	text := p.text(name)
@@ -91,7 +102,7 @@ func (p *parameters) choice(name string, choices []string) string {
 		return text
 	}
 	if p.has(name) {
-		p.failf("%s must be one of %s, not %.60q", name, strings.Join(choices, ", "), text)
+		p.failf("%s must be one of %s, not %.60q", name, strings.TrimPrefix(strings.Join(choices, ", "), ", "), text)
 	}
 	return choices[0]
 }

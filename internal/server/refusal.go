@@ -33,7 +33,11 @@ func (r *refusal) write(w http.ResponseWriter) {
 	case http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
 	}
-	writeJSON(w, r.status, append(safetext.AppendMember([]byte("{"), "error", r.message), '}'))
+	writeJSON(w, r.status, r.body())
+}
+
+func (r *refusal) body() []byte {
+	return append(safetext.AppendMember([]byte("{"), "error", r.message), '}')
 }
 
 // blameClient returns the refusal for an error in resolving what a request names,
@@ -53,6 +57,9 @@ func refusalOf(err error) *refusal {
 	}
 	if errors.Is(err, query.ErrNoHistory) {
 		return &refusal{http.StatusBadRequest, query.ErrNoHistory.Error()}
+	}
+	if bad, ok := errors.AsType[*request.PatternError](err); ok {
+		return &refusal{http.StatusBadRequest, bad.Error()}
 	}
 	if errors.Is(err, request.ErrLongLine) {
 		return refusef(http.StatusUnprocessableEntity, "%v; ask for only_matching, or use locate or lines", err)

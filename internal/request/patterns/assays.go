@@ -57,34 +57,43 @@ func OneAssay(oligos []Pattern) ([]Pattern, error) {
 	return oligos, nil
 }
 
-// Assays groups oligonucleotides by their names, in the order of each assay's first. Those of one
-// role are alternatives, unless numbers pair them all up, as in F1, R1, F2 and R2.
-func Assays(oligos []Pattern) (names []string, assays []query.Assay, _ error) {
+// AssayNames returns the assay of each oligonucleotide. Those of one role are alternatives, unless
+// numbers pair them all up, as in F1, R1, F2 and R2.
+func AssayNames(oligos []Pattern) []string {
 	type key struct{ assay, number string }
-	primers, unpaired := map[key][2]bool{}, map[string]bool{}
-	for _, p := range oligos {
+	keys, primers, unpaired := make([]key, len(oligos)), map[key][2]bool{}, map[string]bool{}
+	for i, p := range oligos {
 		assay, role, number := roleOf(p.ID)
+		keys[i] = key{assay, number}
+		sides := primers[keys[i]]
+		primers[keys[i]] = [2]bool{sides[0] || role == 0, sides[1] || role == 1}
+	}
+	for k, sides := range primers {
+		unpaired[k.assay] = unpaired[k.assay] || !sides[0] || !sides[1]
+	}
+	names := make([]string, len(oligos))
+	for i, k := range keys {
+		if names[i] = cmp.Or(k.assay, "assay"); k.number != "" && !unpaired[k.assay] {
+			names[i] += "_" + k.number
+		}
+	}
+	return names
+}
+
+// Assays groups oligonucleotides by their names, in the order of each assay's first.
+func Assays(oligos []Pattern) (names []string, assays []query.Assay, _ error) {
+	places, firsts := map[string]int{}, []string{}
+	for i, name := range AssayNames(oligos) {
+		p := oligos[i]
+		_, role, _ := roleOf(p.ID)
 		if role < 0 {
 			return nil, nil, fmt.Errorf("the name %.60q does not say what the oligonucleotide is; end it with _F, _R or _P, or with _LEFT, _RIGHT or _PROBE", p.ID)
 		}
 		if _, err := dna.Oligo(p.Text, false); err != nil {
 			return nil, nil, fmt.Errorf("%.60q cannot be read as nucleotides: %w", p.ID, err)
 		}
-		sides := primers[key{assay, number}]
-		sides[0], sides[1] = sides[0] || role == 0, sides[1] || role == 1
-		primers[key{assay, number}] = sides
-	}
-	for k, sides := range primers {
-		unpaired[k.assay] = unpaired[k.assay] || !sides[0] || !sides[1]
-	}
-	places, firsts := map[string]int{}, []string{}
-	for _, p := range oligos {
-		name, role, number := roleOf(p.ID)
-		if number != "" && !unpaired[name] {
-			name += "_" + number
-		}
 		if _, known := places[name]; !known {
-			places[name], names, assays, firsts = len(names), append(names, cmp.Or(name, "assay")), append(assays, query.Assay{}), append(firsts, p.ID)
+			places[name], names, assays, firsts = len(names), append(names, name), append(assays, query.Assay{}), append(firsts, p.ID)
 		}
 		a := &assays[places[name]]
 		list := [...]*[][]byte{&a.Forward, &a.Reverse, &a.Probes}[role]

@@ -4,6 +4,7 @@ package patterns
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -38,6 +39,8 @@ var Formats = []string{auto, lines, fastx.FASTA, fastx.FASTQ, pizzaChili, table}
 
 // Options say how to read a pattern file.
 type Options struct {
+	// Name, if it is set, is what messages call the file.
+	Name string
 	// Format is one of Formats. Empty means "auto": detect it.
 	Format string
 	// Hex says that each line spells a pattern in hexadecimal.
@@ -144,7 +147,7 @@ func Open(ctx context.Context, path string, stdin io.Reader, options Options) (*
 	if options.maxLength == 0 {
 		options.maxLength = MaxLength
 	}
-	r := &Reader{name: source.Name(path), options: options}
+	r := &Reader{name: cmp.Or(options.Name, source.Name(path)), options: options}
 	var err error
 	if r.file, err = OpenText(ctx, path, stdin); err != nil {
 		return nil, err
