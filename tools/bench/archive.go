@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/zeebo/xxh3"
-
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -17,7 +15,7 @@ const archived = "archive"
 
 var archiveVariant = variant{archived, "archive.gidx", []string{"structures.use=archive"}}
 
-// What the part measures. Its peer is zstd, or else the default layout.
+// What the part measures. Its peer is zstd, or else the layout fast.
 const (
 	archiveBytes          = "archive_file_bytes"
 	archiveBuildSeconds   = "archive_build_s"
@@ -51,7 +49,7 @@ func (t *trial) measureArchive(ctx context.Context) error {
 			return err
 		}})
 	}
-	if err := t.builds.interleave(ctx, builds); err != nil {
+	if err := t.interleave(ctx, t.builds, builds); err != nil {
 		return err
 	}
 	for who, path := range map[string]string{archived: t.file(archiveVariant.file), gidx: t.file(variants[0].file), zstdTool: t.packed()} {
@@ -90,8 +88,8 @@ func (t *trial) countInArchive(ctx context.Context) error {
 		return nil
 	}
 	pattern := string(set.patterns[i])
-	processes := []process{{archived, []string{t.binary, "count", "--", t.file(archiveVariant.file), pattern}}}
-	said, usage, err := output(ctx, processes[0].argv...)
+	argv := []string{t.binary, "count", "--forward", "--literal", "--", t.file(archiveVariant.file), pattern}
+	said, usage, err := output(ctx, argv...)
 	if err != nil {
 		return err
 	}
@@ -99,27 +97,12 @@ func (t *trial) countInArchive(ctx context.Context) error {
 		t.phase.disagreef("a process of %s prints %q for pattern %d of m%d, which occurs %s times", archived, said, i+1, set.length, want)
 	}
 	t.phase.add(archivePeakBytes, archived, float64(usage.PeakBytes))
-	if t.has("sh") && t.has(zstdTool) && t.has(rgTool) {
-		// A line end or lower case in a FASTA file may hide every hit from rg.
-		const script = `zstd -dcf --long=31 -- "$1" | rg --no-config -F -a -c -e "$2"; [ $? -le 1 ]`
-		processes = append(processes, process{zstdTool, []string{"sh", "-c", script, "sh", t.packed(), pattern}})
-	}
-	return t.timeProcesses(ctx, archiveCountSeconds, processes)
+	peer := t.zstdSide(ctx, archiveCountSeconds, zstdTool, rgTool, "--no-config", "-F", "-a", "-c", "-e", pattern)
+	return t.interleave(ctx, t.queries, append(peer, t.timed(ctx, archiveCountSeconds, archived, argv...)))
 }
 
 func (t *trial) extractArchive(ctx context.Context) error {
-	processes := []process{{archived, []string{t.binary, "extract", "--", t.file(archiveVariant.file)}}}
-	digest := xxh3.New()
-	if _, err := execute(ctx, digest, processes[0].argv...); err != nil {
-		return err
-	}
-	if digest.Sum64() != t.text.Digest {
-		t.phase.disagreef("%s does not extract the input byte for byte", archived)
-	}
-	if t.has(zstdTool) {
-		processes = append(processes, process{zstdTool, []string{zstdTool, "-d", "-c", "-f", "--long=31", "--", t.packed()}})
-	}
-	return t.timeProcesses(ctx, archiveExtractSeconds, processes)
+	return t.measureExtractAll(ctx, archiveExtractSeconds, archiveVariant)
 }
 
 // locateInArchive opens each layout afresh and makes a call for each pattern, so the
@@ -150,7 +133,7 @@ func (t *trial) locateInArchive(ctx context.Context) error {
 			return errors.Join(err, index.Close())
 		}})
 	}
-	return t.queries.interleave(ctx, sides)
+	return t.interleave(ctx, t.queries, sides)
 }
 
 func (all results) archiveTables() string {

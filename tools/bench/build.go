@@ -38,7 +38,7 @@ func (t *trial) measureBuilds(ctx context.Context) error {
 	} else if t.has("ri-build") {
 		sides = append(sides, t.buildSide(rIndex, func() (meter.Usage, error) { return t.rebuild(ctx, rIndexFile, t.buildRIndex) }))
 	}
-	if err := t.builds.interleave(ctx, sides); err != nil {
+	if err := t.interleave(ctx, t.builds, sides); err != nil {
 		return err
 	}
 	if len(t.phase.Runs[buildSeconds][rIndex]) == 1 {

@@ -15,7 +15,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/zeebo/xxh3"
 
@@ -94,21 +93,17 @@ func growthOverGrammar(set string) func(*result, results) float64 {
 }
 
 func (all results) expressionTables() string {
-	rows := [][]string{{"Collection", "Search", gidx, rgTool, "zstd and rg", "Each of ours"}}
+	rows := [][]string{{"Collection", "Search", gidx, rgTool, "zstd and rg"}}
 	for _, r := range all {
 		for _, set := range [][2]string{{grepCount, "`grep -E -c`"}, {grepLines, "`grep -E`"}, {grepWord, "`grep -i`"}} {
-			var each []string
-			for _, seconds := range r.series(set[0], gidx) {
-				each = append(each, cell(1e3*seconds))
-			}
-			if each == nil {
+			if r.series(set[0], gidx) == nil {
 				continue
 			}
 			row := []string{literal(r.Name), set[1]}
 			for _, who := range []string{gidx, rgTool, zstdRg} {
 				row = append(row, cell(1e3*r.meanOfSet(set[0], who)))
 			}
-			rows = append(rows, append(row, strings.Join(each, " / ")))
+			rows = append(rows, row)
 		}
 	}
 	return "Milliseconds for a whole process, as the geometric mean over the collection's expressions or words.\n\n" + table(2, rows)
@@ -121,16 +116,20 @@ type grepSet struct {
 	ours, rg []string // flags
 }
 
-func (t *trial) measureExpressions(ctx context.Context) error {
-	path := filepath.Join(t.data, "expressions", strings.TrimSuffix(t.name, "-10x")+".txt")
-	text, err := os.ReadFile(path)
+func (t *trial) readExpressions() ([]string, error) {
+	text, err := os.ReadFile(filepath.Join(t.data, "expressions", strings.TrimSuffix(t.name, "-10x")+".txt"))
 	if errors.Is(err, os.ErrNotExist) {
 		t.leaveOut("the collection has no expressions")
-		return nil
-	} else if err != nil {
+		return nil, nil
+	}
+	return strings.Split(strings.TrimSuffix(string(text), "\n"), "\n"), err
+}
+
+func (t *trial) measureExpressions(ctx context.Context) error {
+	expressions, err := t.readExpressions()
+	if err != nil || expressions == nil {
 		return err
 	}
-	expressions := strings.Split(strings.TrimSuffix(string(text), "\n"), "\n")
 	index, err := t.index(ctx, variants[0])
 	if err != nil {
 		return err
@@ -184,9 +183,9 @@ func (t *trial) measureGrep(ctx context.Context, index string, set grepSet, i in
 		return err
 	}}}
 	if !t.has(rgTool) {
-		return t.queries.interleave(ctx, sides)
+		return t.interleave(ctx, t.queries, sides)
 	}
-	got, err := digestOfGrep(ctx, slices.Insert(slices.Clone(ours), 2, "-h"), set.name == grepCount, true)
+	got, err := digestOfGrep(ctx, slices.Insert(slices.Clone(ours), 2, "-hn"), set.name == grepCount, true)
 	if err != nil {
 		return err
 	}
@@ -198,21 +197,10 @@ func (t *trial) measureGrep(ctx context.Context, index string, set grepSet, i in
 		t.phase.disagreef("grep %s %q gives %s, and rg %s", strings.Join(set.ours, " "), set.patterns[i], got, want)
 	}
 	if t.name == tenfold { // which is compared with genomes, and not with the peers
-		return t.queries.interleave(ctx, sides)
+		return t.interleave(ctx, t.queries, sides)
 	}
-	sides = append(sides, side{rgTool, func() error {
-		usage, err := searchProcess(ctx, nil, onText)
-		t.phase.add(what, rgTool, usage.Elapsed.Seconds())
-		return err
-	}})
-	if t.has(zstdTool) {
-		sides = append(sides, side{zstdRg, func() error {
-			elapsed, err := t.searchPacked(ctx, rg)
-			t.phase.add(what, zstdRg, elapsed.Seconds())
-			return err
-		}})
-	}
-	return t.queries.interleave(ctx, sides)
+	sides = append(sides, t.timed(ctx, what, rgTool, onText...))
+	return t.interleave(ctx, t.queries, append(sides, t.zstdSide(ctx, what, zstdRg, rg...)...))
 }
 
 // unlessNoMatch drops the error of a search that exits with 1, having found nothing.
@@ -226,22 +214,6 @@ func unlessNoMatch(err error) error {
 func searchProcess(ctx context.Context, out io.Writer, argv []string) (meter.Usage, error) {
 	usage, err := execute(ctx, out, argv...)
 	return usage, unlessNoMatch(err)
-}
-
-// searchPacked pipes the collection's own file through zstd into a search. The
-// two processes run at the same time, as they do in a shell.
-func (t *trial) searchPacked(ctx context.Context, argv []string) (time.Duration, error) {
-	reading, writing, err := os.Pipe()
-	if err != nil {
-		return 0, err
-	}
-	unpack := exec.CommandContext(ctx, zstdTool, "-d", "-c", "-f", "--long=31", "--", t.packed())
-	search := exec.CommandContext(ctx, argv[0], argv[1:]...)
-	unpack.Stdout, search.Stdin = writing, reading
-	start := time.Now()
-	err = errors.Join(unpack.Start(), search.Start(), reading.Close(), writing.Close())
-	err = errors.Join(err, unpack.Wait(), unlessNoMatch(search.Wait()))
-	return time.Since(start), err
 }
 
 // digestOfGrep returns the sum of the counts that a search prints, or else the

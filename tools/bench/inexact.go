@@ -156,17 +156,13 @@ func (t *trial) besideSeqkit(ctx context.Context, what, scheme string, flags []s
 		return err
 	}
 	each := func(who string, primers int, argv []string) side {
-		return side{who, func() error {
-			usage, err := execute(ctx, nil, argv...)
-			t.phase.add(what, who, usage.Elapsed.Seconds()/float64(primers))
-			return err
-		}}
+		return t.timedForEach(ctx, what, who, primers, argv)
 	}
 	sides := []side{each(gidx, len(primers), t.ours("locate", allPath, flags...)), each(onePrimer, 1, t.ours("locate", onePath, flags...))}
 	if what == articSeconds {
 		sides = append(sides, each(withEdits, len(primers), t.ours("locate", allPath, "--edits", "2")))
 	}
-	if err := t.queries.interleave(ctx, sides); err != nil || !t.has(seqkitTool) {
+	if err := t.interleave(ctx, t.queries, sides); err != nil || !t.has(seqkitTool) {
 		return err
 	}
 	// The run that is checked is also the one that is timed, as it takes so long.

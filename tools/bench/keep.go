@@ -26,12 +26,17 @@ type keptBuild struct {
 type peerBuilder func(context.Context) (meter.Usage, error)
 
 // keep builds the peer's index of that name unless an earlier run has, and
-// returns what the build took.
+// returns what the build took. It runs once, with huge pages.
 func (t *trial) keep(ctx context.Context, name string, build peerBuilder) (meter.Usage, error) {
 	if earlier, ok := t.kept(name); ok {
 		return earlier.Usage, nil
 	}
-	return t.rebuild(ctx, name, build)
+	var usage meter.Usage
+	err := t.inWay(hugePages, func() (err error) {
+		usage, err = t.rebuild(ctx, name, build)
+		return err
+	})
+	return usage, err
 }
 
 func (t *trial) kept(name string) (earlier keptBuild, ok bool) {

@@ -54,7 +54,7 @@ func (all results) secondsTable(what, ours, ourTitle, other, otherTitle string) 
 // times that beside the build of that index.
 func (t *trial) measureRemoval(ctx context.Context) error {
 	t.phase.Method = "Runs of each removal: " + t.builds.String()
-	return t.builds.interleave(ctx, []side{{gidx, func() error {
+	return t.interleave(ctx, t.builds, []side{{gidx, func() error {
 		built, err := t.build(ctx, variants[0])
 		if err != nil {
 			return err
@@ -118,7 +118,7 @@ func (t *trial) measureLog(ctx context.Context) error {
 		return nil
 	}
 	path := t.file("repository.gidx")
-	if _, err := execute(ctx, nil, t.binary, "build", "--quiet", "-o", path, "--git", t.repository); err != nil {
+	if _, err := execute(ctx, nil, t.binary, "build", "--quiet", "--force", "--layout=fast", "-o", path, "--git", t.repository); err != nil {
 		return err
 	}
 	commits, _, err := output(ctx, gitTool, "-C", t.repository, "rev-list", "--all", "--count")
@@ -145,7 +145,7 @@ func (t *trial) measureLog(ctx context.Context) error {
 			return nil
 		}}
 	}
-	return t.queries.interleave(ctx, []side{
+	return t.interleave(ctx, t.queries, []side{
 		timed(gidx, t.binary, "log", "--threads", "1", path),
 		timed(gitTool, gitTool, "-C", t.repository, "log", "--all", "-S"),
 	})

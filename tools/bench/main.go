@@ -29,7 +29,7 @@ import (
 )
 
 type options struct {
-	repository             string
+	repository, assemblies string
 	work, docs             string
 	only, parts            []string
 	reportOnly             bool
@@ -63,6 +63,7 @@ func command() *cobra.Command {
 	flags.StringSliceVar(&o.only, "only", nil, "measure only these `COLLECTIONS`; the others keep their saved results")
 	flags.StringSliceVar(&o.parts, "parts", nil, "run only these `PARTS`; the others keep their saved results")
 	flags.StringVar(&o.repository, "git", "", "time log on this `REPO`, a clone of the time zone database eggert/tz")
+	flags.StringVar(&o.assemblies, "assemblies", "", "time align on this `DIR` too, which has all 616 assemblies that bacteria is taken from")
 	flags.BoolVar(&o.reportOnly, "report-only", false, "measure nothing, and write the tables from the saved results")
 	flags.IntVar(&o.builds.least, "build-repeats", 1, "build each index at least `N` times")
 	flags.DurationVar(&o.builds.budget, "build-budget", 10*time.Second, "and again until its builds have taken this `TIME`")

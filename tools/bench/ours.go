@@ -19,10 +19,10 @@ type variant struct {
 	set       []string
 }
 
-// variants has the default pipeline first. The smallest settings are those that
+// variants has the layout fast first. The smallest settings are those that
 // docs/layouts.md advises.
 var variants = []variant{
-	{gidx, "default.gidx", nil},
+	{gidx, "fast.gidx", []string{"structures.use=fast"}},
 	{compact, "compact.gidx", []string{"structures.use=compact"}},
 	{smallest, "smallest.gidx", []string{
 		"structures.use=compact", "structures.options.tries=false", "structures.options.epsilon=0.03",
@@ -40,7 +40,7 @@ const (
 
 func (t *trial) build(ctx context.Context, v variant) (meter.Usage, error) {
 	t.log.Info("building", "index", v.who)
-	argv := []string{t.binary, "build", "--quiet", "-o", t.file(v.file)}
+	argv := []string{t.binary, "build", "--quiet", "--force", "-o", t.file(v.file)}
 	for _, setting := range v.set {
 		argv = append(argv, "--set", setting)
 	}
@@ -175,5 +175,5 @@ func (t *trial) measureExtracts(ctx context.Context) error {
 			return err
 		}})
 	}
-	return t.queries.interleave(ctx, sides)
+	return t.interleave(ctx, t.queries, sides)
 }

@@ -16,6 +16,10 @@ var parts = []*part{
 	removePart,
 	logPart,
 	archivePart,
+	defaultsPart,
+	appendPart,
+	alignPart,
+	pcrPart,
 	servePart,
 }
 

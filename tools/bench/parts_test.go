@@ -2,7 +2,9 @@ package main
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -83,21 +85,40 @@ func TestTargets(t *testing.T) {
 	}
 	ten.add(buildSeconds, gidx, 25)
 	ten.add(peakBytes, gidx, 590e6)
-	ten.add(openCountSeconds, gidx, 0.021)
 	all := results{{Name: genomes, Phases: map[string]*phase{"": one}}, {Name: tenfold, Phases: map[string]*phase{"": ten}}}
 	tally := map[string]int{}
 	got := all.targetTable(buildPart.targets, tally) + all.targetTable(searchPart.targets, tally)
-	if tally[met] != 7 || tally[missed] != 7 {
+	if tally[met] != 7 || tally[missed] != 6 {
 		t.Errorf("the verdicts are %v", tally)
 	}
 	for _, want := range []string{
 		"≥ 20 | 20 met | not measured |", "≤ 0.25 | **0.26 missed** |", "≤ 600 |  | 590 met |", "≤ 12 |  | **12.5 missed** |",
 		"≤ 1.4 | 1.3 met |", "≥ 5 | **4 missed** |", "≥ 1 | 1.5 met |", "1024, times as fast as the r-index | ≥ 3 | 3.5 met | ", "≤ 1.5 | **1.6 missed** |",
-		"≥ 0.5 | 0.75 met |", "≤ 20 |  | **21 missed** |", "≤ 1.25 | **1.28 missed** |", "≤ 0.65 | 0.6 met |", "≤ 6 | **7 missed** |",
+		"≥ 0.5 | 0.75 met |", "≤ 1.25 | **1.28 missed** |", "≤ 0.65 | 0.6 met |", "≤ 6 | **7 missed** |",
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("no %q in:\n%s", want, got)
 		}
+	}
+}
+
+func TestAPeerCountsInItsBestWay(t *testing.T) {
+	trial := &trial{phase: newPhase("")}
+	err := trial.interleave(t.Context(), schedule{least: 3}, []side{{rgTool, func() error {
+		trial.phase.add(rareCount, rgTool, map[bool]float64{false: 5, true: 2}[os.Getenv("GLIBC_TUNABLES") != ""])
+		return nil
+	}}})
+	r := &result{Phases: map[string]*phase{"": trial.phase}}
+	if got := r.figure(rareCount, rgTool); err != nil || got != 2 || len(trial.phase.Runs[rareCount][rgTool]) != 3 {
+		t.Errorf("%v from %v: %v", got, trial.phase.Runs, err)
+	}
+}
+
+func TestPairsAreThoseWithTheCoverage(t *testing.T) {
+	trial := &trial{phase: newPhase("")}
+	trial.comparePairs(spike, "g\ta\t99\ng\td\t99\n", "g a#1 99 0 0 0 1 80 0 0 0 0 100\ng b#2 85 0 0 0 1 100 0 0 0 0 100\ng c#3 99 0 0 0 2 80 0 0 0 0 100\n")
+	if got := fmt.Sprint(trial.phase.Runs); got != "map[spike_distant:map[blastn:[1] gidx:[0]] spike_found:map[blastn:[2] gidx:[1]]]" {
+		t.Error(got)
 	}
 }
 

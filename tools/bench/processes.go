@@ -4,9 +4,13 @@ import (
 	"bytes"
 	"context"
 	"encoding/hex"
+	"errors"
 	"fmt"
+	"os"
+	"os/exec"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/zeebo/xxh3"
 )
@@ -21,37 +25,57 @@ type process struct {
 func (t *trial) timeProcesses(ctx context.Context, what string, processes []process) error {
 	var sides []side
 	for _, p := range processes {
-		sides = append(sides, side{p.who, func() error {
-			usage, err := execute(ctx, nil, p.argv...)
-			t.phase.add(what, p.who, usage.Elapsed.Seconds())
-			return err
-		}})
+		sides = append(sides, t.timed(ctx, what, p.who, p.argv...))
 	}
-	return t.queries.interleave(ctx, sides)
+	return t.interleave(ctx, t.queries, sides)
 }
 
-func (t *trial) measureExtractAll(ctx context.Context) error {
-	processes := []process{{gidx, []string{t.binary, "extract", "--", t.file(variants[0].file)}}}
-	digest := xxh3.New()
-	if _, err := execute(ctx, digest, processes[0].argv...); err != nil {
+// timed returns the side that records the time and the memory of a process. That may find nothing.
+func (t *trial) timed(ctx context.Context, what, who string, argv ...string) side {
+	return t.timedForEach(ctx, what, who, 1, argv)
+}
+
+// timedForEach divides the time by the number of things that the process searches for.
+func (t *trial) timedForEach(ctx context.Context, what, who string, number int, argv []string) side {
+	argv = slices.Clone(argv)
+	return side{who, func() error {
+		usage, err := searchProcess(ctx, nil, argv)
+		t.phase.add(what, who, usage.Elapsed.Seconds()/float64(number))
+		t.phase.add(what+peakSuffix, who, float64(usage.PeakBytes))
+		return err
+	}}
+}
+
+// pipe times two processes that run at once, as they do in a shell.
+func pipe(ctx context.Context, from, into []string) (time.Duration, error) {
+	reading, writing, err := os.Pipe()
+	if err != nil {
+		return 0, err
+	}
+	first, second := exec.CommandContext(ctx, from[0], from[1:]...), exec.CommandContext(ctx, into[0], into[1:]...)
+	first.Stdout, second.Stdin = writing, reading
+	start := time.Now()
+	err = errors.Join(first.Start(), second.Start(), reading.Close(), writing.Close())
+	err = errors.Join(err, first.Wait(), unlessNoMatch(second.Wait()))
+	return time.Since(start), err
+}
+
+// measureExtractAll checks and times the extraction of a whole index.
+func (t *trial) measureExtractAll(ctx context.Context, what string, v variant) error {
+	argv, digest := []string{t.binary, "extract", "--", t.file(v.file)}, xxh3.New()
+	if _, err := execute(ctx, digest, argv...); err != nil {
 		return err
 	} else if digest.Sum64() != t.text.Digest {
-		t.phase.disagreef("%s does not extract the input byte for byte", gidx)
+		t.phase.disagreef("%s does not extract the input byte for byte", v.who)
 	}
-	if t.has(zstdTool) {
-		processes = append(processes, process{zstdTool, []string{zstdTool, "-d", "-c", "-f", "--long=31", "--", t.packed()}})
-		if _, err := execute(ctx, nil, processes[1].argv...); err != nil {
-			return err
-		}
-	}
-	return t.timeProcesses(ctx, extractAllSeconds, processes)
+	return t.interleave(ctx, t.queries, append(t.zstdSide(ctx, what, zstdTool), t.timed(ctx, what, v.who, argv...)))
 }
 
 func (t *trial) measureOpenCount(ctx context.Context, withRIndex bool) error {
 	set := t.typical()
 	i, scannable := set.forScan()
 	pattern := set.patterns[i]
-	processes := []process{{gidx, []string{t.binary, "count", "--hex", "--", t.file(variants[0].file), hex.EncodeToString(pattern)}}}
+	processes := []process{{gidx, []string{t.binary, "count", "--forward", "--hex", "--", t.file(variants[0].file), hex.EncodeToString(pattern)}}}
 	if withRIndex {
 		if err := t.writePatterns([][]byte{pattern}, 1); err != nil {
 			return err
@@ -84,15 +108,21 @@ func (t *trial) measureOpenCount(ctx context.Context, withRIndex bool) error {
 	return t.timeProcesses(ctx, openCountSeconds, processes)
 }
 
-// forScan returns the first pattern that rg counts as an index does: one that
-// occurs, is printable and cannot overlap itself. Failing that it is the first.
+// suitsScan reports whether rg counts a pattern as an index does: it occurs, is printable and
+// cannot overlap itself.
+func (s *patternSet) suitsScan(i int) bool {
+	pattern := s.patterns[i]
+	unfit := s.expected[i].hits == 0 || slices.ContainsFunc(pattern, func(c byte) bool { return c < ' ' || c > '~' })
+	for shift := 1; shift < len(pattern) && !unfit; shift++ {
+		unfit = bytes.HasPrefix(pattern, pattern[shift:])
+	}
+	return !unfit
+}
+
+// forScan returns the first pattern that suits a scan, or failing that the first of all.
 func (s *patternSet) forScan() (int, bool) {
-	for i, pattern := range s.patterns {
-		unfit := s.expected[i].hits == 0 || slices.ContainsFunc(pattern, func(c byte) bool { return c < ' ' || c > '~' })
-		for shift := 1; shift < len(pattern) && !unfit; shift++ {
-			unfit = bytes.HasPrefix(pattern, pattern[shift:])
-		}
-		if !unfit {
+	for i := range s.patterns {
+		if s.suitsScan(i) {
 			return i, true
 		}
 	}

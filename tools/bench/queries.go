@@ -47,7 +47,7 @@ func (t *trial) measureQueries(ctx context.Context) error {
 	if err := t.measureExtracts(ctx); err != nil {
 		return err
 	}
-	if err := t.measureExtractAll(ctx); err != nil {
+	if err := t.measureExtractAll(ctx, extractAllSeconds, variants[0]); err != nil {
 		return err
 	}
 	if err := t.measureOpenCount(ctx, p.rIndex[count]); err != nil {
@@ -74,7 +74,7 @@ func (t *trial) measureQueries(ctx context.Context) error {
 	return nil
 }
 
-// searchers has the r-index first, or without it the default pipeline.
+// searchers has the r-index first, or without it the layout fast.
 func (t *trial) searchers(ctx context.Context, p peers, op operation, set *patternSet) (list []searcher) {
 	if p.rIndex[op] {
 		list = append(list, t.rIndexSearcher(ctx, op, set))
@@ -113,7 +113,7 @@ func (t *trial) measureSearch(ctx context.Context, figure string, op operation, 
 			return err
 		}})
 	}
-	return t.queries.interleave(ctx, sides)
+	return t.interleave(ctx, t.queries, sides)
 }
 
 // calibrate returns how many passes make a run of s last long enough. Its last

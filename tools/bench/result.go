@@ -73,6 +73,8 @@ type phase struct {
 	Runs          map[string]map[string][]float64 `json:"runs"`
 	Notes         []string                        `json:"notes"`
 	Disagreements []string                        `json:"disagreements"`
+
+	way string // in which a peer is running
 }
 
 func newPhase(method string) *phase {
@@ -88,6 +90,9 @@ func newPhase(method string) *phase {
 }
 
 func (p *phase) add(what, who string, value float64) {
+	if p.way != "" {
+		who += wayMark + p.way
+	}
 	if p.Runs[what] == nil {
 		p.Runs[what] = map[string][]float64{}
 	}
@@ -114,12 +119,19 @@ func (r *result) phases() (list []*phase) {
 	return list
 }
 
-// figure returns the median of the runs, or NaN if there were none. What is
+// figure returns the median of the runs in the best way, or NaN if there were none.
+// What is
 // computed from NaN is NaN, and is shown as not measured.
 func (r *result) figure(what, who string) float64 {
 	for _, p := range r.phases() {
-		if runs := p.Runs[what][who]; len(runs) > 0 {
-			return median(runs)
+		var medians []float64
+		for name, runs := range p.Runs[what] {
+			if name, _, _ = strings.Cut(name, wayMark); name == who {
+				medians = append(medians, median(runs))
+			}
+		}
+		if medians != nil {
+			return slices.Min(medians)
 		}
 	}
 	return math.NaN()

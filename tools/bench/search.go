@@ -21,7 +21,6 @@ var searchPart = &part{
 		{"Count, m = 128 and 1024, times as fast as the r-index", []string{genomes, history, logs, viruses}, atLeast, 3, speedup(count, gidx, 128, 1024)},
 		{"Extract 100 bytes, µs", repetitive, atMost, 1.5, scaled(extractMicros, 1)},
 		{"Extract all, speed over that of `zstd -d`", repetitive, atLeast, 0.5, ratio(extractAllSeconds, zstdTool, gidx)},
-		{"Open and count as a process, ms", []string{tenfold}, atMost, 20, scaled(openCountSeconds, 1e3)},
 		{"`compact`: size, over Theorem 1's bound", every, atMost, 1.25, func(r *result, _ results) float64 {
 			return r.figure(sizeBytes, compact) / r.figure(boundBytes, compact)
 		}},
@@ -50,9 +49,7 @@ func leastRatio(name func(operation, int) string, op operation, peer, who string
 }
 
 func (all results) searchTables() string {
-	return "Query times are in µs per pattern, for each pattern length m of the next table.\n\n" + all.indexTable() +
-		"\nThe r-index's time over that of the default pipeline, which is faster where this is above 1:\n\n" + all.speedupTable() +
-		all.rIndexWins() +
+	return "Query times are in µs per pattern, for each pattern length m from the shortest to the longest.\n\n" + all.indexTable() + all.rIndexWins() +
 		"\nWhole processes, in milliseconds:\n\n" + all.processTable()
 }
 
@@ -77,22 +74,7 @@ func (all results) indexTable() string {
 	return table(2, rows)
 }
 
-func (all results) speedupTable() string {
-	rows := [][]string{{"Collection", "m", "Locate", "Count"}}
-	for _, r := range all {
-		ratios := func(op operation) string {
-			return r.byLength(func(length int) float64 { return r.ratio(search(op, length), rIndex, gidx) })
-		}
-		rows = append(rows, []string{
-			literal(r.Name),
-			r.byLength(func(length int) float64 { return float64(length) }),
-			ratios(locate), ratios(count),
-		})
-	}
-	return table(1, rows)
-}
-
-// rIndexWins says in words where the r-index beats the default pipeline.
+// rIndexWins says in words where the r-index beats the layout fast.
 func (all results) rIndexWins() string {
 	var lines string
 	for _, r := range all {

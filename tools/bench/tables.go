@@ -44,6 +44,27 @@ func table(textColumns int, rows [][]string) string {
 	return b.String()
 }
 
+// timeTable has a row for each of some figures, with our milliseconds and those of some others.
+func (all results) timeTable(collections, figures []string, others ...string) string {
+	whose := append([]string{gidx}, others...)
+	rows := [][]string{{"Collection", "Milliseconds"}}
+	for _, who := range whose {
+		rows[0] = append(rows[0], literal(who))
+	}
+	for _, name := range collections {
+		for _, what := range figures {
+			row := []string{name, what}
+			for _, who := range whose {
+				row = append(row, cell(1e3*all.named(name).figure(what, who)))
+			}
+			if row[2] != "-" {
+				rows = append(rows, row)
+			}
+		}
+	}
+	return table(2, rows)
+}
+
 // literal keeps a name from being read as Markdown or HTML.
 func literal(s string) string {
 	return strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`, "[", `\[`, "`", "\\`").Replace(safetext.Field(s))
