@@ -2,9 +2,11 @@ package align
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gidx-pipe/gidx/internal/system/simd"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
 )
 
@@ -25,12 +27,20 @@ func TestAnExtensionIsTheBestOfDynamicProgramming(t *testing.T) {
 	defer func(cells int) { maxCells = cells }(maxCells)
 	rng := rand.New(rand.NewPCG(1, 2))
 	var x extender
+	level := simd.Level
 	for i := range 2000 {
-		query := oracle.Bases(rng, rng.IntN(120))
+		query := oracle.Bases(rng, rng.IntN(200))
 		text := append(oracle.Mutate(rng, query, rng.Float64()/2), oracle.Bases(rng, rng.IntN(20))...)
 		restarts := i%4 == 0 // it may then miss the best, but must still be what it says
 		maxCells = map[bool]int{false: 1 << 21, true: 30}[restarts]
 		got, want := x.extend(query, text, 1000, true), oracle.BestScore(query, text, false)
+		edits := slices.Clone(x.edits)
+		narrow := x.extend(query, text, 20, false)
+		simd.Level = simd.None
+		if x.extend(query, text, 20, false) != narrow || x.extend(query, text, 1000, true) != got || !slices.Equal(edits, x.edits) {
+			t.Fatalf("%s and %s: the vector instructions change the result", query, text)
+		}
+		simd.Level = level
 		if score, length := scoreOf(x.edits, got.query); got.score > want || got.score < want && !restarts || score != got.score || length != got.text {
 			t.Fatalf("%s and %s: got %+v by %v, want the score %d", query, text, got, x.edits, want)
 		}

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
-	"slices"
 )
 
 // This file extends an alignment by the wavefronts of Marco-Sola et al., "Fast gap-affine
@@ -25,16 +24,11 @@ const (
 // Tests lower it.
 var maxCells = 1 << 21
 
-// A cell has the furthest i of any path, and of those that end in an insertion or a deletion.
-type cell struct{ any, inserting, deleting int32 }
-
-var emptyCell = cell{unreached, unreached, unreached}
-
-// A wavefront has the cells of the diagonals from low on.
-type wavefront struct{ low, from, to int }
+// vector is how many cells a step may write past a wavefront's end.
+const vector = 16
 
 type extender struct {
-	cells  []cell
+	step
 	fronts []wavefront // by cost
 	edits  []edit
 }
@@ -59,113 +53,65 @@ func (x *extender) extend(query, text []byte, drop int, trace bool) (total reach
 	}
 }
 
-func (x *extender) front(cost int) (low int, cells []cell) {
+func (x *extender) frontOf(cost int) wavefront {
 	if cost < 0 {
-		return 0, nil
+		return wavefront{}
 	}
-	f := x.fronts[cost]
-	return f.low, x.cells[f.from:f.to]
+	return x.fronts[cost]
+}
+
+// reserve lets the arrays hold some cells.
+func (x *extender) reserve(cells int) {
+	if more := cells + vector - len(x.any); more > 0 {
+		more += len(x.any)
+		x.any, x.inserting, x.deleting = append(x.any, make([]int32, more)...), append(x.inserting, make([]int32, more)...), append(x.deleting, make([]int32, more)...)
+	}
 }
 
 // run computes wavefronts until none can improve on the best, or they fill their memory.
 func (x *extender) run(query, text []byte, drop int) (best reach, bestCost int, full bool) {
-	same := commonPrefix(query, text)
-	x.cells, x.fronts = append(x.cells[:0], cell{int32(same), unreached, unreached}), append(x.fronts[:0], wavefront{0, 0, 1})
-	best = reach{same, same, reward * same}
+	same, used := commonPrefix(query, text), 1
+	x.reserve(used)
+	x.any[0], x.inserting[0], x.deleting[0], x.fronts = int32(same), unreached, unreached, append(x.fronts[:0], wavefront{0, 0, 1})
+	x.query, x.text, best = query, text, reach{same, same, reward * same}
 	for cost, lastAlive := 1, 0; cost <= lastAlive+openCost; cost++ {
-		if len(x.cells) > maxCells {
+		if used > maxCells {
 			return best, bestCost, true
 		}
-		from := len(x.cells)
-		low, cells := x.next(cost)
-		first, last := len(cells), 0
-		for n := range cells {
-			i := int(cells[n].any)
-			j := i + low + n
-			left := min(len(query)-i, len(text)-j)
-			if i < 0 || left < 0 {
-				cells[n] = emptyCell
-				continue
+		x.mismatches, x.opens, x.gaps = x.frontOf(cost-mismatchCost), x.frontOf(cost-openCost), x.frontOf(cost-gapCost)
+		low, high := math.MaxInt32, math.MinInt32
+		widen := func(f wavefront, by int) {
+			if f.to > f.from {
+				low, high = min(low, f.low-by), max(high, f.low+f.to-f.from+by)
 			}
-			same := 8
-			if left >= 8 { // most cells end within a few bases, and a branch for each would be mispredicted
-				same = bits.TrailingZeros64(binary.LittleEndian.Uint64(query[i:i+8])^binary.LittleEndian.Uint64(text[j:j+8])) / 8
-			}
-			if same == 8 {
-				same = commonPrefix(query[i:], text[j:])
-			}
-			score := i + j + reward*same - cost
-			if score > best.score {
-				best, bestCost = reach{i + same, j + same, score}, cost
-			}
-			if min(score+drop, score+reward*(left-same)) < best.score {
-				cells[n] = emptyCell
-				continue
-			}
-			cells[n].any, first, last = int32(i+same), min(first, n), n+1
 		}
-		if first = min(first, last); last > 0 {
+		widen(x.mismatches, 0)
+		widen(x.opens, 1)
+		if widen(x.gaps, 1); low > high {
+			x.fronts = append(x.fronts, wavefront{})
+			continue
+		}
+		x.reserve(used + high - low)
+		x.front, x.cost, x.floor, x.best = wavefront{low, used, used + high - low}, cost, best.score-drop, best.score
+		first, last, better := x.do()
+		for n := first; n < last && better; n++ {
+			if i := int(x.any[used+n]); 2*i+low+n-cost > best.score {
+				best, bestCost = reach{i, i + low + n, 2*i + low + n - cost}, cost
+			}
+		}
+		if last > 0 {
 			lastAlive = cost
 		}
-		x.cells, x.fronts = x.cells[:from+last], append(x.fronts, wavefront{low + first, from + first, from + last})
+		x.fronts, used = append(x.fronts, wavefront{low + first, used + first, used + last}), used+last
 	}
 	return best, bestCost, false
-}
-
-// next adds the cells of a cost, as far as its last edit takes them.
-func (x *extender) next(cost int) (low int, cells []cell) {
-	mismatchLow, mismatches := x.front(cost - mismatchCost)
-	openLow, opens := x.front(cost - openCost)
-	gapLow, gaps := x.front(cost - gapCost)
-	low, high := math.MaxInt32, math.MinInt32
-	widen := func(from, size, by int) {
-		if size > 0 {
-			low, high = min(low, from-by), max(high, from+size+by)
-		}
-	}
-	widen(mismatchLow, len(mismatches), 0)
-	widen(openLow, len(opens), 1)
-	if widen(gapLow, len(gaps), 1); low > high {
-		return 0, nil
-	}
-	from := len(x.cells)
-	x.cells = slices.Grow(x.cells, high-low)[:from+high-low]
-	cells = x.cells[from:]
-	for n := range cells {
-		inserting, deleting, mismatching := int32(unreached), int32(unreached), int32(unreached)
-		diagonal := low + n
-		if k := uint(diagonal - 1 - openLow); k < uint(len(opens)) {
-			inserting = opens[k].any
-		}
-		if k := uint(diagonal + 1 - openLow); k < uint(len(opens)) {
-			deleting = opens[k].any
-		}
-		if k := uint(diagonal - 1 - gapLow); k < uint(len(gaps)) {
-			inserting = max(inserting, gaps[k].inserting)
-		}
-		if k := uint(diagonal + 1 - gapLow); k < uint(len(gaps)) {
-			deleting = max(deleting, gaps[k].deleting)
-		}
-		if k := uint(diagonal - mismatchLow); k < uint(len(mismatches)) {
-			mismatching = mismatches[k].any
-		}
-		cells[n] = cell{max(mismatching+1, inserting, deleting+1), inserting, deleting + 1}
-	}
-	return low, cells
-}
-
-func (x *extender) at(cost, diagonal int) cell {
-	if low, cells := x.front(cost); uint(diagonal-low) < uint(len(cells)) {
-		return cells[diagonal-low]
-	}
-	return emptyCell
 }
 
 // trace adds the edits on the way back from a point. Before is where the run began in the query.
 func (x *extender) trace(to reach, cost, before int) {
 	for diagonal := to.text - to.query; cost > 0; {
-		here, mismatched := x.at(cost, diagonal), x.at(cost-mismatchCost, diagonal).any
-		i, inserts := max(here.inserting, here.deleting), here.inserting >= here.deleting
+		inserting, deleting := x.fronts[cost].at(x.inserting, diagonal), x.fronts[cost].at(x.deleting, diagonal)
+		i, inserts, mismatched := max(inserting, deleting), inserting >= deleting, x.frontOf(cost-mismatchCost).at(x.any, diagonal)
 		if mismatched+1 >= i {
 			x.edits, cost = append(x.edits, edit{at: int32(before) + mismatched, query: 1, text: 1}), cost-mismatchCost
 			continue
@@ -177,7 +123,7 @@ func (x *extender) trace(to reach, cost, before int) {
 			} else {
 				diagonal, i, gap.query = diagonal+1, i-1, gap.query+1
 			}
-			if opened = x.at(cost-openCost, diagonal).any == i; opened {
+			if opened = x.frontOf(cost-openCost).at(x.any, diagonal) == i; opened {
 				cost -= openCost
 			} else {
 				cost -= gapCost

@@ -28,7 +28,7 @@ type placed struct {
 // depends on the window alone, and not on the seed that led there.
 type aligner struct {
 	*Queries
-	extender
+	extender extender
 	chainer
 	backward []byte // the query
 	// needed is the length of the shortest alignment that is wanted.
@@ -172,34 +172,34 @@ func overlaps(list []placed, p placed) (n int) {
 func (a *aligner) alignFrom(text []byte, s *stretch, drop int) placed {
 	inText := s.end - wordSize
 	inQuery := inText - s.origin
-	right := a.extend(a.query[inQuery:], text[inText:], drop, false)
+	right := a.extender.extend(a.query[inQuery:], text[inText:], drop, false)
 	queryEnd, end := inQuery+right.query, inText+right.text
 	a.reversed = appendReversed(a.reversed[:0], text[max(0, end-2*queryEnd-finalDrop):end])
-	whole := a.extend(a.backward[len(a.query)-queryEnd:], a.reversed, drop, true)
+	whole := a.extender.extend(a.backward[len(a.query)-queryEnd:], a.reversed, drop, true)
 	p := placed{&Alignment{QueryStart: queryEnd - whole.query, QueryEnd: queryEnd, Score: whole.score}, end - whole.text, end}
-	for i, e := range a.edits {
-		a.edits[i].at = int32(queryEnd) - e.at - e.query
+	for i, e := range a.extender.edits {
+		a.extender.edits[i].at = int32(queryEnd) - e.at - e.query
 	}
-	slices.SortFunc(a.edits, func(e, f edit) int { return int(cmp.Or(e.at-f.at, e.query-f.query)) })
+	slices.SortFunc(a.extender.edits, func(e, f edit) int { return int(cmp.Or(e.at-f.at, e.query-f.query)) })
 	return a.withEdits(p, text)
 }
 
 // withoutGaps returns the alignment that a stretch is.
 func (a *aligner) withoutGaps(text []byte, s *stretch) placed {
-	a.edits = a.edits[:0]
+	a.extender.edits = a.extender.edits[:0]
 	for at := s.start; at < s.end; at++ {
 		if at += commonPrefix(text[at:s.end], a.query[at-s.origin:]); at < s.end {
-			a.edits = append(a.edits, edit{at: int32(at - s.origin), query: 1, text: 1})
+			a.extender.edits = append(a.extender.edits, edit{at: int32(at - s.origin), query: 1, text: 1})
 		}
 	}
 	return a.withEdits(placed{&Alignment{QueryStart: s.start - s.origin, QueryEnd: s.end - s.origin, Score: s.score}, s.start, s.end}, text)
 }
 
-// withEdits gives an alignment a.edits, and tells which of those are missing data.
+// withEdits gives an alignment a.extender.edits, and tells which of those are missing data.
 func (a *aligner) withEdits(p placed, text []byte) placed {
-	p.edits = make([]edit, 0, len(a.edits))
+	p.edits = make([]edit, 0, len(a.extender.edits))
 	offset := p.start - p.QueryStart // from the query to the text
-	for _, e := range a.edits {
+	for _, e := range a.extender.edits {
 		bases := text[int(e.at)+offset:][:e.text]
 		offset += int(e.text - e.query)
 		e.unknown = len(bases) > 0 && !slices.ContainsFunc(bases, func(b byte) bool { return baseCodes[b] != unknown })

@@ -23,7 +23,7 @@ func detect() Set {
 	switch {
 	case !x.HasAVX2 || !x.HasBMI2 || !x.HasPOPCNT:
 		return None
-	case !x.HasAVX512F || !x.HasAVX512BW || !x.HasAVX512DQ || !x.HasAVX512VL || !x.HasAVX512VBMI || !x.HasAVX512VBMI2:
+	case !x.HasAVX512F || !x.HasAVX512CD || !x.HasAVX512BW || !x.HasAVX512DQ || !x.HasAVX512VL || !x.HasAVX512VBMI || !x.HasAVX512VBMI2:
 		return AVX2
 	}
 	return AVX512
