@@ -21,6 +21,8 @@ const (
 	edge = 24
 	// textBatch is about how much text is searched for seeds at a time.
 	textBatch = 1 << 14
+	// seedShare is about the share of the work that finding seeds is.
+	seedShare = 0.3
 )
 
 // A Segment is a grammar whose roots are documents, or pieces of them.
@@ -109,7 +111,7 @@ func (q *Queries) Search(ctx context.Context, segment *Segment) (*Found, error) 
 		}
 		climbs := make([]*climb, s.Threads)
 		err = parallel.Do(s.Threads, len(b.scores), func(thread, i int) (err error) {
-			defer s.Advance(1 / float64(len(q.texts)))
+			defer s.Advance((1 - seedShare) / float64(len(q.texts)))
 			if starts[2*i] == starts[2*i+2] {
 				return nil
 			}
@@ -184,6 +186,7 @@ func (s *grammarSearch) findSeeds(b *batch) ([]find, []uint32, error) {
 	const runsPerTask = 1 << 10
 	seeders, lists := make([]*seeder, s.Threads), make([][]find, (len(s.runs)+runsPerTask-1)/runsPerTask+1)
 	err := parallel.Do(s.Threads, len(lists), func(thread, task int) error {
+		defer s.Advance(seedShare * float64(len(b.scores)) / float64(len(s.texts)) / float64(len(lists)))
 		if seeders[thread] == nil {
 			seeders[thread] = &seeder{batch: b}
 		}

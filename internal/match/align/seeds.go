@@ -141,12 +141,23 @@ func (r reading) entry() entry {
 	return entry{word, uint32(bases>>(2*wordSize))&^(1<<(2*flank)-1) | uint32(uint16(bases)), r.at}
 }
 
-// areAlike reports whether the flanks of two words differ as little as those in an alignment
-// mostly do, on both sides or, since there may be a gap, on one. By chance, 1 in 400 do.
-func areAlike(a, b uint32) bool {
-	differ := (a ^ b | (a^b)>>1) & 0x55555555
-	left, right := bits.OnesCount32(differ>>(2*flank)), bits.OnesCount16(uint16(differ))
-	return min(left+right, 4*min(left, right)+2) <= 6
+// chunk is how many words of the text are looked up together.
+const chunk = 128
+
+// keepAlike filters pairs, each the place of an entry and in its low byte that of a word. It keeps
+// those whose words are the same and whose flanks differ as little as those in an alignment mostly do,
+// on both sides or, since there may be a gap, on one. By chance, 1 in 400 flanks do.
+func keepAlike(pairs []uint64, entries []entry, words *[chunk]entry) []uint64 {
+	kept := 0
+	for _, pair := range pairs {
+		e, w := &entries[pair>>8], &words[pair%chunk]
+		differ := e.flanks ^ w.flanks
+		differ = (differ | differ>>1) & 0x55555555
+		left, right := bits.OnesCount32(differ>>(2*flank)), bits.OnesCount16(uint16(differ))
+		pairs[kept] = pair
+		kept += int(uint64(min(left+right, 4*min(left, right)+2)+8*int((e.word^w.word)>>1)-7) >> 63)
+	}
+	return pairs[:kept]
 }
 
 func (b *batch) bucket(word uint32) uint32 { return word >> 1 * 0x9e3779b1 >> (b.shift & 31) }
@@ -196,6 +207,7 @@ func (b *batch) fill(q *Queries) {
 type seeder struct {
 	*batch
 	words []reading
+	pairs []uint64
 	// passed counts the bytes of earlier texts. Reached has, by the hash of a diagonal, how far
 	// an extension on it has come.
 	passed  int
@@ -207,30 +219,37 @@ type seeder struct {
 func (s *seeder) scan(text []byte, found func(strand uint32, at, origin int)) {
 	s.words = listReadings(s.words, text, s.present)
 	// Each step is a loop of its own, so that its cache misses overlap.
-	var firsts, ends [128]uint32
-	var entries [len(firsts)]entry
-	for words := range slices.Chunk(s.words, len(firsts)) {
+	var firsts, ends [chunk]uint32
+	var entries [chunk]entry
+	for words := range slices.Chunk(s.words, chunk) {
 		for i, w := range words {
 			entries[i] = w.entry()
 			firsts[i] = s.bucket(entries[i].word)
 		}
+		simd.Prefetch(s.buckets, firsts[:len(words)])
 		for i, bucket := range firsts[:len(words)] {
 			firsts[i], ends[i] = s.buckets[bucket], s.buckets[bucket+1]
 		}
 		simd.Prefetch(s.entries, firsts[:len(words)])
-		for i, w := range entries[:len(words)] {
-			for _, e := range s.entries[firsts[i]:ends[i]] {
-				if !areAlike(e.flanks, w.flanks) || e.word>>1 != w.word>>1 {
-					continue
-				}
-				at := int(e.at)
-				if e.word != w.word {
-					at = len(s.text) - at - wordSize
-				}
-				diagonal := s.passed + int(w.at) - at
-				if r := &s.reached[diagonal&(len(s.reached)-1)]; r.diagonal != diagonal || r.end <= s.passed+int(w.at) {
-					r.diagonal, r.end = diagonal, s.passed+s.try(text, int(w.at), at, found)
-				}
+		// Most buckets have up to four entries, so those are listed without a branch.
+		pairs := s.pairs[:0]
+		for i := range words {
+			size, first := len(pairs), uint64(firsts[i])<<8|uint64(i)
+			for pairs = append(pairs, first, first+1<<8, first+2<<8, first+3<<8); len(pairs)-size < int(ends[i]-firsts[i]); {
+				pairs = append(pairs, first+uint64(len(pairs)-size)<<8)
+			}
+			pairs = pairs[:size+int(ends[i]-firsts[i])]
+		}
+		s.pairs = pairs
+		for _, pair := range keepAlike(pairs, s.entries, &entries) {
+			e, w := s.entries[pair>>8], entries[pair%chunk]
+			at := int(e.at)
+			if e.word != w.word {
+				at = len(s.text) - at - wordSize
+			}
+			diagonal := s.passed + int(w.at) - at
+			if r := &s.reached[diagonal&(len(s.reached)-1)]; r.diagonal != diagonal || r.end <= s.passed+int(w.at) {
+				r.diagonal, r.end = diagonal, s.passed+s.try(text, int(w.at), at, found)
 			}
 		}
 	}
