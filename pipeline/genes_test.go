@@ -232,3 +232,31 @@ func TestPCRAgreesWithAScan(t *testing.T) {
 		})
 	}
 }
+
+// A rough identity decides what is aligned, and must not lose the hits near the threshold.
+func TestAlignFindsHitsJustOverTheThreshold(t *testing.T) {
+	t.Parallel()
+	rng := rand.New(rand.NewPCG(6, 6))
+	gene, file := oracle.Bases(rng, 800), filepath.Join(t.TempDir(), "copies.fa")
+	var text []byte
+	for i := range 100 {
+		text = fmt.Appendf(text, ">%d\n%s\n", i, oracle.Mutate(rng, gene, 0.2))
+	}
+	must(t, os.WriteFile(file, text, 0o666))
+	path, _ := build(t, pipeline.Pipeline{}, pipeline.Files{Paths: []string{file}})
+	index, err := query.Open(path)
+	must(t, err)
+	defer func() { must(t, index.Close()) }()
+	over := func(least float64) (samples []int) {
+		must(t, index.Align(t.Context(), [][]byte{gene}, query.AlignOptions{MinIdentity: least, MinCoverage: 80}, func(sample int, hits []query.GeneHit) error {
+			if hits[0].Identity >= 80 {
+				samples = append(samples, sample)
+			}
+			return nil
+		}))
+		return samples
+	}
+	if got, want := over(80), over(50); len(want) < 50 || !slices.Equal(got, want) {
+		t.Errorf("%d hits are found of %d", len(got), len(want))
+	}
+}

@@ -148,7 +148,7 @@ func (c *chainer) release(ch chain, end int) {
 }
 
 // survey follows a chain with at most one gap between stretches. It returns the identity of that
-// alignment, which the best exceeds a little, and the most that it loses between two stretches.
+// alignment, which is near that of the best, and the most that it loses between two stretches.
 func (c *chainer) survey(ch chain, text []byte) (identity float64, loss int) {
 	var sum Counts
 	end := ch.last.end
@@ -174,6 +174,10 @@ func (c *chainer) survey(ch chain, text []byte) (identity float64, loss int) {
 		}
 		gap := max(shift, -shift)
 		loss = max(loss, penalty*link.Mismatches-reward*link.Matches+min(gap, 1)*gapOpen+gap*gapExtend)
+		// A link that differs in over a third of its columns may have further gaps, and gets the benefit of that doubt.
+		if columns := link.Matches + link.Mismatches; 3*link.Mismatches > columns {
+			link.Matches, link.Mismatches = columns-columns/4, columns/4
+		}
 		sum.Matches, sum.Mismatches, sum.Gaps = sum.Matches+link.Matches, sum.Mismatches+link.Mismatches, sum.Gaps+gap
 		s, end = t, t.end
 	}

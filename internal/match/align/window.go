@@ -97,6 +97,8 @@ func (a *aligner) findIn(found []placed, text []byte, from int, cutBefore, cutAf
 		// A chain must span a share of what is needed, and come within some points of the identity.
 		// Of those that fail in one place, as in a repeat, only the first few are extended.
 		share, points, tries = 0.5, 3, 3
+		// blind is how much of an alignment may well have no stretch.
+		blind = 64
 	)
 	text = text[from:]
 	a.list(text)
@@ -115,11 +117,14 @@ func (a *aligner) findIn(found []placed, text []byte, from int, cutBefore, cutAf
 			room -= max(ch.last.origin+len(a.query)-len(text), 0)
 		}
 		needed, p := min(room-slack, a.needed), placed{nil, ch.first.start, ch.last.end}
-		if float64(p.end-p.start) < share*float64(needed) || overlaps(good, p) > 0 || overlaps(failed, p) >= tries {
+		whole, spans := room >= a.needed, p.end-p.start // if it is only a piece, it gets less effort
+		if whole {
+			spans += blind
+		}
+		if float64(spans) < share*float64(needed) || overlaps(good, p) > 0 || overlaps(failed, p) >= tries {
 			continue
 		}
 		identity, loss := a.survey(ch, text)
-		whole := room >= a.needed // or else it is only a piece, and gets less effort
 		if identity < a.MinIdentity-points || !whole && identity < a.MinIdentity {
 			a.release(ch, p.end-(p.end-p.start)/16) // since a shorter chain may do
 			continue
