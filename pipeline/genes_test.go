@@ -243,7 +243,7 @@ func TestAlignFindsHitsJustOverTheThreshold(t *testing.T) {
 		text = fmt.Appendf(text, ">%d\n%s\n", i, oracle.Mutate(rng, gene, 0.2))
 	}
 	must(t, os.WriteFile(file, text, 0o666))
-	path, _ := build(t, pipeline.Pipeline{}, pipeline.Files{Paths: []string{file}})
+	path, _ := build(t, pipeline.Pipeline{}, pipeline.Files{Paths: []string{file}, Samples: "records"})
 	index, err := query.Open(path)
 	must(t, err)
 	defer func() { must(t, index.Close()) }()
