@@ -8,15 +8,15 @@ import (
 )
 
 // Convert writes an index at path that has the documents and the grammars of
-// another, in p's layout and grid. That index may be path itself. Its layouts must
-// be built in, or be p's; its grids are not needed.
+// others, in p's layout and grid. One may be path itself. Their layouts must
+// be built in, or be p's; their grids are not needed.
 //
 // Convert never expands the text. It runs no builder and no preprocessor, and the
 // sorter only for a segment that needs an order and has none stored. It fails if a
 // segment is too large for the memory budget.
-func (p *Pipeline) Convert(ctx context.Context, path, index string) (*Report, error) {
+func (p *Pipeline) Convert(ctx context.Context, path string, indexes ...string) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
-		return eachIndex([]string{index}, func(file *indexfile.File) error {
+		return r.eachInput(ctx, indexes, func(file *indexfile.File) error {
 			if err := file.Check(ctx); err != nil {
 				return err
 			}
@@ -24,8 +24,7 @@ func (p *Pipeline) Convert(ctx context.Context, path, index string) (*Report, er
 			if err != nil {
 				return err
 			}
-			r.out.Readers.Limit(index)
-			r.out.AddFiles(files, 0)
+			r.out.AddFiles(files, r.report.Documents)
 			for _, stored := range file.Segments {
 				if err := r.rebuild(ctx, rebuilding{revision: &revision{file: file}, stored: stored, with: r.Pipeline, converts: true}); err != nil {
 					return err

@@ -23,8 +23,12 @@ type Indexes []string
 func (paths Indexes) open(ctx context.Context, p *Pipeline, output string) (documentStream, error) {
 	d := &indexedDocuments{pipeline: p, dir: indexfile.Folder(output), number: -1}
 	documents := 0
-	for _, path := range paths {
-		file, err := indexfile.Open(path)
+	names, err := indexfile.Expand(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range names {
+		file, err := indexfile.OpenNamed(ctx, name)
 		if err != nil {
 			return nil, errors.Join(err, d.Close())
 		}

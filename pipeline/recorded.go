@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"path"
@@ -9,6 +10,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/index/indexfile"
 	"github.com/gidx-pipe/gidx/internal/input"
+	"github.com/gidx-pipe/gidx/internal/text/address"
 	"github.com/gidx-pipe/gidx/registry"
 )
 
@@ -31,7 +33,17 @@ func recordable(implementation string, option registry.Option) bool {
 // It also has the keys of [input] that say how the first segment's files were
 // read, such as format and encoding.
 func RecordedConfig(index string, over Config) (Config, error) {
-	file, err := indexfile.Open(index)
+	return RecordedConfigIn(context.Background(), index, over)
+}
+
+// RecordedConfigIn is [RecordedConfig] for the first index that a name stands for in a context, as for query.OpenAll.
+func RecordedConfigIn(ctx context.Context, name string, over Config) (Config, error) {
+	names, err := indexfile.Expand(ctx, []string{name})
+	if err != nil {
+		return nil, err
+	}
+	index := address.Show(names[0])
+	file, err := indexfile.OpenNamed(ctx, names[0])
 	if err != nil {
 		return nil, err
 	}

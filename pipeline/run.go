@@ -43,18 +43,33 @@ func (r *run) appendAll(ctx context.Context, old *indexfile.File, source Source)
 
 // Merge writes an index at path that has the segments of the given indexes, in
 // order, and runs no stage. One of them may be path itself. To index their text
-// anew, give [Indexes] to [Pipeline.Build].
+// anew, give [Indexes] to [Pipeline.Build]. Both, and [Pipeline.Convert], take names as query.OpenAll does.
 func (p *Pipeline) Merge(ctx context.Context, path string, indexes ...string) (*Report, error) {
 	return p.write(ctx, path, func(ctx context.Context, r *run) error {
-		// All are opened once first, so that a wrong name costs no copying.
-		if err := eachIndex(indexes, func(*indexfile.File) error { return nil }); err != nil {
-			return err
-		}
-		for _, index := range indexes {
-			r.out.Readers.Limit(index)
-		}
-		return eachIndex(indexes, func(file *indexfile.File) error { return r.copy(ctx, file) })
+		return r.eachInput(ctx, indexes, func(file *indexfile.File) error { return r.copy(ctx, file) })
 	})
+}
+
+// eachInput visits the indexes that some names stand for, and lets no more people read the output.
+// All are opened first, so that a wrong name costs no work.
+func (r *run) eachInput(ctx context.Context, names []string, visit func(*indexfile.File) error) error {
+	if len(names) == 0 {
+		return nil
+	}
+	files, err := indexfile.OpenAll(ctx, names)
+	if err != nil {
+		return err
+	}
+	for _, file := range files {
+		r.out.Readers.Limit(file.Name())
+	}
+	for _, file := range files {
+		if err == nil {
+			err = visit(file)
+		}
+		err = errors.Join(err, file.Close())
+	}
+	return err
 }
 
 func eachIndex(paths []string, visit func(*indexfile.File) error) error {
@@ -171,7 +186,7 @@ func (r *run) index(ctx context.Context, source Source) error {
 	if err != nil {
 		return err
 	}
-	r.limitReaders(source)
+	r.limitReaders(ctx, source)
 	if standalone != nil {
 		r.out.AddFiles([]document.File{{Path: standalone.DocumentName(), Documents: 1, Loss: document.Unrecorded}}, r.out.Documents())
 		return r.segment(ctx, &importedText{builder: standalone, out: r.out})
@@ -200,8 +215,9 @@ func (r *run) index(ctx context.Context, source Source) error {
 
 // limitReaders keeps the index from those who cannot read the indexes that it is made of,
 // or the grammar that is imported.
-func (r *run) limitReaders(source Source) {
-	paths, _ := source.(Indexes)
+func (r *run) limitReaders(ctx context.Context, source Source) {
+	names, _ := source.(Indexes)
+	paths, _ := indexfile.Expand(ctx, names) // opening them reports a failure
 	if imported, ok := r.Builder.Impl.(builder.Import); ok {
 		paths = []string{imported.Path, imported.Path + ".R", imported.Path + ".C"}
 	}

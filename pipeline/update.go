@@ -58,7 +58,7 @@ func (r *run) update(ctx context.Context, old *indexfile.File, index *query.Inde
 	} else if standalone != nil {
 		return fmt.Errorf("builder %q reads no input, so there is nothing to compare with the index; append without --replace", r.Builder.Name)
 	}
-	r.limitReaders(source)
+	r.limitReaders(ctx, source)
 	var in *listing
 	var u *update.Update
 	if err := r.guard(ctx, Step{Stage: stageInput}, func() (err error) { // reading a pipe may block

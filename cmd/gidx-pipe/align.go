@@ -17,6 +17,7 @@ func (f *searchFlags) addGenes(cmd *cobra.Command) {
 	f.addFile(cmd)
 	f.addGlob(cmd)
 	f.addKeepGoing(cmd)
+	addQueueFlags(cmd, &f.workers)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "c")
 	cmd.ValidArgsFunction = completeIndex
@@ -57,7 +58,7 @@ for a hit that is split or holds an N.`,
   gidx-pipe align assemblies.gidx -f genes.fa --matrix --min-identity 90`,
 		Args: indexArgs("SEQUENCE", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Align, Align: options})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.Align, Align: options})
 		},
 	}
 	cmd.Flags().Float64Var(&options.MinIdentity, "min-identity", request.DefaultThreshold, "the least `PERCENT` of a hit's columns that match")
@@ -94,7 +95,7 @@ whose names end as in N1-F, N1-R and N1-P.`,
   gidx-pipe pcr genomes.gidx GACCCCAAAATCAGCGAAAT TCTGGTTACTGCCAGTTGAATCTG FAM-ACCCCGCATTACGTTTGGTGGACC-BHQ1`,
 		Args: indexArgs("PRIMER", 0, 3),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.PCR, PCR: options})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.PCR, PCR: options})
 		},
 	}
 	cmd.Flags().Var(natural(&options.Mismatches), "mismatches", "allow up to N in each site")

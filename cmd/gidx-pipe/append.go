@@ -36,7 +36,9 @@ atomically, and a second writer waits for the first.`,
 				return usagef("--force needs --replace")
 			}
 			absent := indexExists(args[0]) != nil
-			if absent && !create {
+			if err := changedIndexArgs(cmd, args); !absent && err != nil {
+				return err
+			} else if absent && !create {
 				return usagef("%s: no such file; the first argument names an index, which --create makes if there is none", args[0])
 			}
 			config, err := flags.config(cmd, args[1:])

@@ -9,7 +9,7 @@ import (
 
 func addQueueFlags(cmd *cobra.Command, address *queue.Address) {
 	flags := cmd.Flags()
-	flags.StringVar(&address.URL, "nats", "", "`URL` of a NATS server with JetStream, or several with commas between")
+	flags.StringVar(&address.URL, "nats", "", "`URL` of the NATS server of the workers, or several with commas between")
 	flags.StringVar(&address.Creds, "nats-creds", "", "NATS credentials `FILE`")
 	flags.StringVar(&address.CA, "nats-ca", "", "`FILE` of the authorities that sign the server's TLS certificate")
 	flags.StringVar(&address.Cert, "nats-cert", "", "`FILE` of this client's TLS certificate")

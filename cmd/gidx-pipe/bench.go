@@ -32,11 +32,12 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 	flags.addConfig(cmd, "c")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return a.withPlugins(cmd.Context(), &flags.indexFlags, func(grids query.Option) error {
-			texts, err := a.readPatterns(cmd.Context(), args[0], &flags.patternFlags, args[1:])
+			indexes, args := splitArgs(cmd, args)
+			texts, err := a.readPatterns(cmd.Context(), indexes, &flags.patternFlags, args)
 			if err != nil {
 				return err
 			}
-			result, err := compare.Time(cmd.Context(), args[0], texts, *duration, grids)
+			result, err := compare.Time(cmd.Context(), indexes, texts, *duration, grids)
 			if err != nil {
 				return err
 			} else if flags.json {
@@ -48,13 +49,13 @@ mean over one pass, for the median of the passes after a first that warms up.`,
 	return cmd
 }
 
-// readPatterns returns all the patterns that count would search for in the index at path.
-func (a *app) readPatterns(ctx context.Context, path string, f *patternFlags, args []string) (texts [][]byte, _ error) {
+// readPatterns returns all the patterns that count would search for in some indexes.
+func (a *app) readPatterns(ctx context.Context, indexes []string, f *patternFlags, args []string) (texts [][]byte, _ error) {
 	list, err := f.fromArgs(args)
 	if err != nil {
 		return nil, err
 	}
-	index, err := query.Open(path)
+	index, err := query.OpenAll(ctx, indexes)
 	if err != nil {
 		return nil, err
 	}

@@ -78,7 +78,7 @@ func (a *app) compareOptions(f *compareFlags) (compare.Options, error) {
 	if f.patterns.file != "" {
 		o.PatternSource = "from " + source.Name(f.patterns.file)
 		o.Patterns = func(ctx context.Context, index string) ([][]byte, error) {
-			return a.readPatterns(ctx, index, &f.patterns, nil)
+			return a.readPatterns(ctx, []string{index}, &f.patterns, nil)
 		}
 	}
 	self, err := os.Executable()

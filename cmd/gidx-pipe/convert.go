@@ -31,9 +31,6 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 			if !slices.ContainsFunc([]string{"layout", "grid", "set", "config"}, cmd.Flags().Changed) {
 				return usagef("say what to convert to, with --layout or --grid")
 			}
-			if err := indexExists(args[0]); err != nil {
-				return err
-			}
 			config, err := flags.config(cmd, nil)
 			if err != nil {
 				return err
@@ -44,14 +41,14 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 			if cmd.Flags().Lookup("layout").Value.String() != "auto" { // which an order would turn into fast
 				standIns = standIns.With("order.use", "grammar", "")
 			}
-			config, err = pipeline.RecordedConfig(args[0], standIns.Merge(config))
+			config, err = pipeline.RecordedConfigIn(cmd.Context(), args[0], standIns.Merge(config))
 			if err != nil {
 				return err
 			}
 			a.warnOfUnused(&flags, config, ignoredByConvert)
 			return a.runPlan(cmd.Context(), config, func(ctx context.Context, plan *pipeline.Plan) (*pipeline.Report, error) {
 				plan.Force = flags.force
-				return plan.Convert(ctx, plan.Output, args[0])
+				return plan.Convert(ctx, plan.Output, args...)
 			})
 		},
 	}
@@ -61,7 +58,7 @@ brings its own default grid. "stats" estimates the size of each layout.`,
 	addLayoutFlag(cmd)
 	stageFlag(cmd, "grid", "grid.use", "the grid `NAME`", builtinStages.Grids.Names(), ", or a plugin's")
 	flags.addStageFlags(cmd)
-	return cmd
+	return readingIndexes(cmd)[0]
 }
 
 func addLayoutFlag(cmd *cobra.Command) {

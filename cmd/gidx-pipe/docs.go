@@ -26,19 +26,21 @@ every other command, and other documents that share a name as name#1, name#2 and
 		Args: indexArgs("PATTERN", 0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options.IDs = flags.file != ""
-			if files && len(args) > 1 {
+			_, rest := splitArgs(cmd, args)
+			if files && len(rest) > 0 {
 				return usagef("--files lists the files and takes no pattern; --by-source gives the hits in each")
 			} else if files {
-				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Files})
+				return a.search(cmd, args, &flags, request.Request{Kind: request.Files})
 			}
-			if len(args) == 1 && flags.file == "" {
-				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Lengths, Docs: options})
+			if len(rest) == 0 && flags.file == "" {
+				return a.search(cmd, args, &flags, request.Request{Kind: request.Lengths, Docs: options})
 			}
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Docs, Docs: options})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.Docs, Docs: options})
 		},
 	}
 	flags.add(cmd)
 	flags.addFile(cmd)
+	addQueueFlags(cmd, &flags.workers)
 	cmd.Flags().BoolVar(&options.BySource, "by-source", false, "print a row for each source, with the sum of its documents")
 	cmd.Flags().BoolVar(&options.BySample, "by-sample", false, "print a row for each sample, with the sum of its documents")
 	cmd.Flags().BoolVar(&options.Without, "without", false, "list those that have no hit")

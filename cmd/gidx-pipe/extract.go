@@ -52,11 +52,12 @@ documents are named, or a glob chooses sequences, it writes a file for each docu
 		Args:              indexArgs("REGION", 0, -1),
 		ValidArgsFunction: completeDocuments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(f.validateGrammar(cmd, args[1:]), f.validate(cmd, args[1:])); err != nil {
+			indexes, args := splitArgs(cmd, args)
+			if err := cmp.Or(f.validateGrammar(cmd, args), f.validate(cmd, args)); err != nil {
 				return err
 			}
-			return a.withIndex(cmd.Context(), args[0], &f.indexFlags, func(index *request.Index) error {
-				f.Index, f.to.Index, f.to.Threads = index, args[0], f.numThreads()
+			return a.withIndex(cmd.Context(), indexes, &f.indexFlags, func(index *request.Index) error {
+				f.Index, f.to.Indexes, f.to.Threads = index, index.Parts(), f.numThreads()
 				if f.grammar != "" {
 					return restore.Grammar(cmd.Context(), index.Index, f.grammar, f.to, a.stdout)
 				}
@@ -66,7 +67,7 @@ documents are named, or a glob chooses sequences, it writes a file for each docu
 					c.Missing = func(err error) { missing = append(missing, err) }
 					f.to.Damaged = c.Missing
 				}
-				err := a.extract(cmd.Context(), &f, c, args[1:])
+				err := a.extract(cmd.Context(), &f, c, args)
 				return withLosses(err, missing)
 			})
 		},

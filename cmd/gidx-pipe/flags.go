@@ -69,7 +69,7 @@ func (f singleFlag) Set(s string) error {
 
 // guardSingleFlags makes singleFlags of those of cmd and the commands below it.
 func guardSingleFlags(cmd *cobra.Command) {
-	for _, name := range []string{"bed", "config", "doc", "file", "git", "to", "token-file"} {
+	for _, name := range []string{"bed", "cache", "config", "doc", "file", "git", "nats", "to", "token-file"} {
 		if flag := cmp.Or(cmd.Flags().Lookup(name), cmd.PersistentFlags().Lookup(name)); flag != nil && flag.Value.Type() == "string" {
 			flag.Value = singleFlag{flag.Value}
 		}

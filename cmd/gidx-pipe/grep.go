@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"os"
 	"strconv"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
+	"github.com/gidx-pipe/gidx/internal/text/address"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -39,7 +39,7 @@ extended one, and with -F a fixed string. If there are several, or one has sever
   gidx-pipe grep logs.gidx -e --verbose`,
 		Args:              f.checkArgs,
 		ValidArgsFunction: completeIndex,
-		RunE:              func(cmd *cobra.Command, args []string) error { return a.grep(cmd.Context(), args, &f) },
+		RunE:              func(cmd *cobra.Command, args []string) error { return a.grep(cmd, args, &f) },
 	}
 	f.addPatterns(cmd)
 	flags := cmd.Flags()
@@ -65,6 +65,7 @@ extended one, and with -F a fixed string. If there are several, or one has sever
 	}
 	f.addGlob(cmd)
 	f.addKeepGoing(cmd)
+	addQueueFlags(cmd, &f.workers)
 	f.addThreads(cmd)
 	f.addConfig(cmd, "") // -c is grep's
 	return cmd
@@ -101,15 +102,10 @@ func (f *grepFlags) checkArgs(cmd *cobra.Command, args []string) error {
 	if f.noNames && len(args) <= wanted {
 		return pflag.ErrHelp
 	}
-	if len(args) == 2 && wanted == 1 && opensAsIndex(args[1]) && !opensAsIndex(args[0]) {
+	if len(args) == 2 && wanted == 1 && opensAsIndex(args[1]) && !opensAsIndex(args[0]) && !address.Is(args[0]) && !holdsIndexes(args[0]) {
 		return usagef("the index and the pattern are swapped: the index comes first, as in \"gidx-pipe grep %s PATTERN\"", args[1])
 	}
 	return indexArgs("PATTERN", wanted, wanted)(cmd, args)
-}
-
-func opensAsIndex(path string) bool {
-	index, err := query.Open(path)
-	return err == nil && index.Close() == nil
 }
 
 // report returns what is to be printed, by grep's order of precedence.
@@ -153,19 +149,21 @@ func (a *app) grepOutput(f *grepFlags) request.Output {
 	return out
 }
 
-func (a *app) grep(ctx context.Context, args []string, f *grepFlags) error {
-	list, err := a.grepPatterns(ctx, &f.grepPatternFlags, args[1:])
+func (a *app) grep(cmd *cobra.Command, args []string, f *grepFlags) error {
+	ctx := cmd.Context()
+	indexes, args := splitArgs(cmd, args)
+	list, err := a.grepPatterns(ctx, &f.grepPatternFlags, args)
 	if err != nil {
 		return err
 	}
 	r := request.Request{Kind: request.Grep, Mode: f.mode, Grep: f.options()}
 	for _, p := range list {
-		if len(args) > 1 && len(p.text) == 0 && (f.mode == query.Mode{} || f.mode == query.Mode{Regex: true, Basic: true}) && !f.invert {
+		if len(args) > 0 && len(p.text) == 0 && (f.mode == query.Mode{} || f.mode == query.Mode{Regex: true, Basic: true}) && !f.invert {
 			return errors.New("the pattern is empty or has an empty line, which would match every line: give it with -e if that is meant, and use locate for text that spans lines")
 		}
 		r.Patterns = append(r.Patterns, patterns.Pattern{ID: string(p.text), Text: p.text})
 	}
-	return a.withSearch(ctx, args[0], &f.indexFlags, r, func(search *request.Search) error {
+	return a.withSearch(ctx, indexes, &f.indexFlags, r, func(search *request.Search) error {
 		found, err := search.Print(ctx, a.grepOutput(f), nil)
 		if bad, ok := errors.AsType[*query.PatternError](err); ok {
 			return list[bad.Pattern].blame(bad.Err)

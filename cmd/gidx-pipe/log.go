@@ -22,7 +22,7 @@ brought the pattern into a file or took it out.`,
   gidx-pipe log history.gidx --glob '*.go' 'os.Exit('`,
 		Args: indexArgs("PATTERN", 1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Log})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.Log})
 		},
 	}
 	flags.add(cmd)

@@ -90,7 +90,7 @@ func run() int {
 }
 
 func (a *app) printError(err error) {
-	_, _ = fmt.Fprintln(a.stderr, "gidx-pipe:", safetext.Message(err.Error()))
+	_, _ = fmt.Fprintln(a.stderr, "gidx-pipe:", safetext.Message(withoutSecrets(err.Error())))
 }
 
 func (a *app) root() *cobra.Command {
@@ -120,7 +120,7 @@ misses a file or --keep-going passed over something, 2 on an error.`,
 				a.logLevel = hclog.Error
 			}
 			a.started, a.log = true, a.newLogger(a.stderr)
-			cmd.SetContext(hclog.WithContext(cmd.Context(), a.log))
+			cmd.SetContext(hclog.WithContext(withAddresses(cmd, nil), a.log))
 			return nil
 		},
 	}

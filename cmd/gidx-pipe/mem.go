@@ -27,7 +27,7 @@ the number of occurrences. Positions count from 0 and the end is excluded. With
 		Args:              indexArgs("QUERY", 0, -1),
 		ValidArgsFunction: completeIndex,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Mem, Mem: options})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.Mem, Mem: options})
 		},
 	}
 	cmd.Flags().VarP(natural(&options.MinLength), "min-length", "l", "print only matches of N letters or more")

@@ -15,7 +15,7 @@ func (a *app) mergeCommand() *cobra.Command {
 		Use:   "merge [flags] -o INDEX INDEX...",
 		Short: "Join indexes, or rebuild one",
 		Long: `Join indexes into one that has their documents in order. The output may be one of
-the inputs, and is replaced atomically.
+the inputs, and is replaced atomically. An input may be a folder or an address.
 
 Merge copies segments, which is quick and shares nothing between them. With
 --rebuild it streams their text through the pipeline again, with no need of the
@@ -35,7 +35,7 @@ unless a flag chooses others.`,
 			}
 			config, err := flags.config(cmd, nil)
 			if err == nil && rebuild {
-				config, err = pipeline.RecordedConfig(args[0], config)
+				config, err = pipeline.RecordedConfigIn(cmd.Context(), args[0], config)
 			}
 			if err != nil {
 				return err
@@ -55,5 +55,6 @@ unless a flag chooses others.`,
 	flags.addForce(cmd)
 	addLayoutFlag(cmd)
 	flags.addStageFlags(cmd)
+	addCacheFlag(cmd)
 	return cmd
 }

@@ -4,17 +4,18 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io/fs"
-	"os"
 	"runtime"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gidx-pipe/gidx/internal/batch/queue"
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
+	"github.com/gidx-pipe/gidx/internal/spread"
 	"github.com/gidx-pipe/gidx/plugins"
+	"github.com/gidx-pipe/gidx/remote"
 	"github.com/gidx-pipe/gidx/stages/query"
 	"github.com/gidx-pipe/gidx/stages/structures"
 )
@@ -24,10 +25,29 @@ import (
 const interruptGrace = 300 * time.Millisecond
 
 func (a *app) queryCommands() []*cobra.Command {
-	return []*cobra.Command{
+	return readingIndexes(
 		a.countCommand(), a.locateCommand(), a.docsCommand(), a.grepCommand(), a.alignCommand(), a.pcrCommand(), a.memCommand(), a.logCommand(),
 		a.extractCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
+	)
+}
+
+// readingIndexes adds what all commands have that read any indexes.
+func readingIndexes(commands ...*cobra.Command) []*cobra.Command {
+	for _, cmd := range commands {
+		cmd.Long += "\n\n" + indexHelp
+		addCacheFlag(cmd)
 	}
+	return commands
+}
+
+func addCacheFlag(cmd *cobra.Command) {
+	cmd.Flags().String("cache", "", "keep in `DIR` what is read from addresses")
+}
+
+// withAddresses returns the context of a command, in which those addresses can be opened that are allowed, or with nil all.
+func withAddresses(cmd *cobra.Command, allowed []string) context.Context {
+	cache, _ := cmd.Flags().GetString("cache") // or it has none
+	return remote.With(cmd.Context(), remote.Options{Cache: cache, Allow: allowed})
 }
 
 // indexFlags say how a command opens its index. Each command has some of them.
@@ -36,6 +56,7 @@ type indexFlags struct {
 	threads   int
 	selection catalog.Selection
 	keepGoing bool
+	workers   queue.Address
 	onlyReads bool // the command does not search
 }
 
@@ -87,10 +108,10 @@ func (a *app) withPlugins(ctx context.Context, f *indexFlags, body func(query.Op
 	return cmp.Or(err, host.Close())
 }
 
-// withIndex calls body with the index at path.
-func (a *app) withIndex(ctx context.Context, path string, f *indexFlags, body func(*request.Index) error) error {
+// withIndex calls body with the named indexes as one.
+func (a *app) withIndex(ctx context.Context, names []string, f *indexFlags, body func(*request.Index) error) error {
 	return a.withPlugins(ctx, f, func(grids query.Option) error {
-		opened, err := query.Open(path, grids, query.WithThreads(f.numThreads()))
+		opened, err := query.OpenAll(ctx, names, grids, query.WithThreads(f.numThreads()))
 		if err != nil {
 			return err
 		}
@@ -117,53 +138,28 @@ func withLosses(err error, losses []error) error {
 	return errors.Join(append(losses, err)...)
 }
 
-// withSearch calls body with the search for a request, on the index at path and in
+// withSearch calls body with the search for a request, on the named indexes and in
 // the documents that the flags select.
-func (a *app) withSearch(ctx context.Context, path string, f *indexFlags, r request.Request, body func(*request.Search) error) error {
+func (a *app) withSearch(ctx context.Context, names []string, f *indexFlags, r request.Request, body func(*request.Search) error) error {
 	r.Selection = f.selection
-	return a.withIndex(ctx, path, f, func(index *request.Index) error {
+	return a.withIndex(ctx, names, f, func(index *request.Index) error {
 		search, err := index.Prepare(ctx, r, a.notify)
 		if bad, ok := errors.AsType[*request.OptionError](err); ok {
 			return usagef("%s", bad.Naming("--"+strings.ReplaceAll(bad.Option, "_", "-")))
 		} else if err != nil {
 			return err
 		}
+		if f.workers.URL != "" && !f.onlyReads {
+			q, err := queue.Connect(ctx, f.workers)
+			if err != nil {
+				return err
+			}
+			defer q.Close()
+			link := &spread.Link{Conn: q.Conn(), Queue: f.workers.Name}
+			search.Workers = &spread.Cluster{Link: link, Index: index.Index, Documents: search.Documents(), Surveyed: index.Catalog().Lost != nil}
+		}
 		return body(search)
 	})
-}
-
-// indexArgs wants an index, and after it from least to most arguments, of which
-// what is the name. A negative most sets no limit.
-func indexArgs(what string, least, most int) cobra.PositionalArgs {
-	return func(_ *cobra.Command, args []string) error {
-		switch n := len(args) - 1; {
-		case n < 0:
-			return usagef("name an INDEX")
-		case n > 0 && strings.HasSuffix(args[1], ".gidx") && what != "" && opensAsIndex(args[1]):
-			return usagef("%s is a second index, and a search reads one; merge joins several", args[1])
-		case n < least:
-			return usagef("give a %s after the index", what)
-		case most >= 0 && n > most:
-			return usagef("unexpected argument %q", args[most+1])
-		}
-		return indexExists(args[0])
-	}
-}
-
-// indexExists is mostly for those who put the pattern first, as grep has it.
-func indexExists(path string) error {
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		return usagef("%s: no such file; the first argument names an index, which \"gidx-pipe build\" makes", path)
-	}
-	return nil
-}
-
-// completeIndex offers files for the first argument, and nothing after it.
-func completeIndex(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	if len(args) == 0 {
-		return nil, cobra.ShellCompDirectiveDefault
-	}
-	return nil, cobra.ShellCompDirectiveNoFileComp
 }
 
 // matched turns the result of a search into the command's.

@@ -13,7 +13,7 @@ import (
 // at path, and otherwise "". Advice is no reason to start a plugin or to fail,
 // so an index that cannot be searched here gets none.
 func rebuildAdvice(ctx context.Context, path string) string {
-	index, err := query.Open(path)
+	index, err := query.Open(path) // which refuses an address, since advice is no reason to fetch anything
 	if err != nil {
 		return ""
 	}

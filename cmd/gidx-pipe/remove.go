@@ -41,7 +41,7 @@ index. It is replaced atomically, and a second writer waits for the first.`,
 		Example: `  gidx-pipe remove assemblies.gidx --source sample7.fa
   gidx-pipe remove logs.gidx --before 2024-01-01 --dry-run
   gidx-pipe remove genomes.gidx MN908947.3 'c2#2'`,
-		Args:              indexArgs("NAME", 0, -1),
+		Args:              changedIndexArgs,
 		ValidArgsFunction: completeDocuments,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.validate(args[1:]); err != nil {
@@ -101,7 +101,7 @@ func (a *app) remove(ctx context.Context, f *removeFlags, path string, names []s
 	}
 	if f.dryRun {
 		f.keepGoing, f.onlyReads = f.damaged, true // which names what is lost
-		return a.withIndex(ctx, path, &f.indexFlags, func(index *request.Index) error {
+		return a.withIndex(ctx, []string{path}, &f.indexFlags, func(index *request.Index) error {
 			if f.damaged {
 				return nil
 			}

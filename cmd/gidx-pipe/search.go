@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"sync"
 	"sync/atomic"
 
@@ -39,18 +38,20 @@ func (f *searchFlags) add(cmd *cobra.Command) {
 
 // search prints the answer to a request, which it completes from the flags and from
 // args, the index and the patterns.
-func (a *app) search(ctx context.Context, args []string, f *searchFlags, r request.Request) (err error) {
+func (a *app) search(cmd *cobra.Command, args []string, f *searchFlags, r request.Request) (err error) {
+	ctx := cmd.Context()
+	indexes, args := splitArgs(cmd, args)
 	f.reading.Literal = f.reading.Literal || f.hex
 	r.Mode = f.withDefaults()
 	if f.onlyReads = r.Kind == request.Lengths || r.Kind == request.Files; !f.onlyReads {
-		if r.Patterns, err = f.fromArgs(args[1:]); err != nil {
+		if r.Patterns, err = f.fromArgs(args); err != nil {
 			return err
 		}
 	}
 	if r.Patterns, err = r.NameArguments(); err != nil {
 		return usageError{err}
 	}
-	return a.withSearch(ctx, args[0], &f.indexFlags, r, func(search *request.Search) error {
+	return a.withSearch(ctx, indexes, &f.indexFlags, r, func(search *request.Search) error {
 		stream, err := a.openPatterns(ctx, &f.patternFlags, search.Target())
 		if err != nil {
 			return err
@@ -90,14 +91,15 @@ first: the id, the text, its distance from the pattern and its occurrences.
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if byMatch {
-				return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Variants})
+				return a.search(cmd, args, &flags, request.Request{Kind: request.Variants})
 			}
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Count})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.Count})
 		},
 	}
 	cmd.Flags().BoolVar(&byMatch, "by-match", false, "count each distinct matched text")
 	flags.add(cmd)
 	flags.addFile(cmd)
+	addQueueFlags(cmd, &flags.workers)
 	return cmd
 }
 
@@ -125,11 +127,12 @@ end, id, distance, strand and the matched text, which reads as the pattern does.
 				return usagef("--limit must be 1 or more; leave it out to get every hit")
 			}
 			options.Text = flags.inexact()
-			return a.search(cmd.Context(), args, &flags, request.Request{Kind: request.Locate, Locate: options})
+			return a.search(cmd, args, &flags, request.Request{Kind: request.Locate, Locate: options})
 		},
 	}
 	flags.add(cmd)
 	flags.addFile(cmd)
+	addQueueFlags(cmd, &flags.workers)
 	cmd.Flags().BoolVar(&options.Unsorted, "unsorted", false, "print each pattern's hits as they are found, in constant memory")
 	cmd.Flags().Var(natural(&options.Limit), "limit", "stop each pattern's search after any N hits")
 	return cmd

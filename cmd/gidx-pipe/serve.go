@@ -34,8 +34,8 @@ func (a *app) serveCommand() *cobra.Command {
 		Long: `Serve a search page for the indexes, and an API that /api/v1/openapi.yaml
 describes. Print the page's address, and run until SIGTERM or Ctrl-C.
 
-The server only reads, and follows an index that append or remove replaces. It
-listens on loopback. Any other address needs --token-file, or else --no-token.`,
+A folder or an s3:// prefix is served as one collection. The server only reads,
+and follows an index that is added, replaced or removed. It listens on loopback. Any other address needs --token-file, or else --no-token.`,
 		Example: `  gidx-pipe serve genomes.gidx logs.gidx
   gidx-pipe serve genomes.gidx --listen :8080 --token-file token.txt
   curl 'localhost:8080/api/v1/indexes/genomes/count?pattern=ACGTTGCA'`,
@@ -56,6 +56,7 @@ listens on loopback. Any other address needs --token-file, or else --no-token.`,
 	flags.DurationVar(&f.limits.DownloadTimeout, "download-timeout", f.limits.DownloadTimeout, "stop a download after this `TIME`")
 	flags.Var(natural(&f.threads), "threads", "use at most N threads for one search (default half the cores)")
 	f.addKeepGoing(cmd)
+	addCacheFlag(cmd)
 	f.addConfig(cmd, "c")
 	return cmd
 }
@@ -82,7 +83,7 @@ func (a *app) serve(ctx context.Context, paths []string, f *serveFlags) error {
 
 	// The plugins must outlive the requests that finish after ctx has ended.
 	return a.withPlugins(context.WithoutCancel(ctx), &f.indexFlags, func(grids query.Option) error {
-		s, err := server.New(server.Options{
+		s, err := server.New(context.WithoutCancel(ctx), server.Options{
 			Paths: paths, Open: []query.Option{grids, query.WithThreads(f.numThreads())}, KeepGoing: f.keepGoing,
 			Access: access, Limits: f.limits, Log: a.log,
 		})

@@ -29,7 +29,7 @@ an estimate of what the index would take in the other layouts.`,
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
 	flags.addConfig(cmd, "c")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return a.withIndex(cmd.Context(), args[0], &flags, func(index *request.Index) error {
+		return a.withIndex(cmd.Context(), args, &flags, func(index *request.Index) error {
 			report, err := index.Sizes(cmd.Context())
 			if err != nil {
 				return err
@@ -38,7 +38,10 @@ an estimate of what the index would take in the other layouts.`,
 				return a.printJSON(report)
 			}
 			_, err = io.WriteString(a.stdout, statsSummary(report)+inexactFiles(report.Fidelity)+"\n"+statsStages(report)+"\n"+statsSections(report)+statsLayouts(report))
-			if advice := rebuildAdvice(cmd.Context(), args[0]); err == nil && advice != "" {
+			if err != nil || len(index.Parts()) > 1 {
+				return err
+			}
+			if advice := rebuildAdvice(cmd.Context(), index.Parts()[0].Name); advice != "" {
 				_, err = io.WriteString(a.stdout, "\n"+advice+"\n")
 			}
 			return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,19 +40,21 @@ the originals.`,
 	flags.addConfig(cmd, "c")
 	addInputFlags(cmd, "include", "exclude", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		ctx, v := cmd.Context(), verdict{Index: safetext.Field(args[0])}
-		return a.withIndex(ctx, args[0], &flags, func(index *request.Index) (err error) {
+		indexes, paths := splitArgs(cmd, args)
+		name := withoutSecrets(strings.Join(indexes, " "))
+		ctx, v := cmd.Context(), verdict{Index: safetext.Field(name)}
+		return a.withIndex(ctx, indexes, &flags, func(index *request.Index) (err error) {
 			if err := index.Verify(ctx); err != nil {
 				return err
 			}
-			if v.Fidelity, err = index.Fidelity(ctx); err == nil && len(args) > 1 {
-				v.Differences, err = a.compareWithDisk(ctx, cmd, index, args)
+			if v.Fidelity, err = index.Fidelity(ctx); err == nil && len(paths) > 0 {
+				v.Differences, err = a.compareWithDisk(ctx, cmd, index, paths)
 			}
 			if err != nil {
 				return err
 			}
 			if v.OK = len(v.Differences) == 0; !v.OK {
-				err = incomplete{fmt.Errorf("%s does not hold %s as on disk", args[0], counted(len(v.Differences), "file"))}
+				err = incomplete{fmt.Errorf("%s does not hold %s as on disk", name, counted(len(v.Differences), "file"))}
 			}
 			return verdictFirst(err, a.printVerdict(v, *asJSON))
 		})
@@ -60,10 +63,11 @@ the originals.`,
 }
 
 // compareWithDisk reads the paths after the index as the index's own files were read.
-func (a *app) compareWithDisk(ctx context.Context, cmd *cobra.Command, index *request.Index, args []string) ([]pipeline.Difference, error) {
-	config, err := new(configFlags).config(cmd, args[1:])
+func (a *app) compareWithDisk(ctx context.Context, cmd *cobra.Command, index *request.Index, paths []string) ([]pipeline.Difference, error) {
+	first := index.Parts()[0].Name
+	config, err := new(configFlags).config(cmd, paths)
 	if err == nil {
-		config, err = pipeline.RecordedConfig(args[0], config)
+		config, err = pipeline.RecordedConfigIn(ctx, first, config)
 	}
 	if err != nil {
 		return nil, err
@@ -73,7 +77,7 @@ func (a *app) compareWithDisk(ctx context.Context, cmd *cobra.Command, index *re
 		return nil, err
 	}
 	files.Stdin = a.stdin
-	return pipeline.Compare(ctx, index.Index, args[0], files)
+	return pipeline.Compare(ctx, index.Index, first, files)
 }
 
 func (a *app) printVerdict(v verdict, asJSON bool) (err error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/config/settings"
 	"github.com/gidx-pipe/gidx/internal/input"
 	"github.com/gidx-pipe/gidx/pipeline"
+	"github.com/gidx-pipe/gidx/plugins"
 )
 
 // A Worker builds tasks that come from elsewhere, and trusts none of them. They
@@ -41,9 +42,6 @@ func LimitsOf(ctx context.Context, config pipeline.Config) (Limits, error) {
 // NewWorker reads a worker's configuration, if file is not empty. The limits in
 // flags override the file's.
 func NewWorker(ctx context.Context, file string, flags pipeline.Config, roots []string) (w *Worker, err error) {
-	if len(roots) == 0 {
-		return nil, errors.New("a worker needs a directory that it may read; give --allow-root")
-	}
 	for _, root := range roots {
 		if info, err := os.Stat(root); err != nil || !info.IsDir() {
 			return nil, fmt.Errorf("--allow-root %q: there is no such directory", root)
@@ -90,11 +88,19 @@ func commandsOf(s settings.Setting) (commands [][]string, err error) {
 	return commands, nil
 }
 
+// Plugins returns those that the worker's configuration lists.
+func (w *Worker) Plugins() (map[string]plugins.Config, error) {
+	return pipeline.Config(w.tables).Plugins()
+}
+
 // Build writes a task's part at path, within limits. It returns a cause for
 // each file that the task's KeepGoing let it pass over.
 func (w *Worker) Build(ctx context.Context, t *Task, limits Limits, path string) (unread []string, _ error) {
 	if t.Version != taskVersion {
 		return nil, fmt.Errorf("the task has version %d, and this worker knows %d; run the same release of gidx-pipe everywhere", t.Version, taskVersion)
+	}
+	if len(w.roots) == 0 {
+		return nil, errors.New("the worker allows no directory; give it one with --allow-root")
 	}
 	if err := limits.admit(t); err != nil {
 		return nil, err

@@ -97,7 +97,7 @@ func (a *alignment) each(ctx context.Context, j *job, yield func(sample int, hit
 	}
 	options := a.options.AlignOptions
 	options.Progress = a.progress()
-	return unlessNoNucleotides(j.index.Align(ctx, texts, options, yield))
+	return unlessNoNucleotides(j.Align(ctx, texts, options, yield))
 }
 
 // unlessNoNucleotides lets a share of a search have none, where the whole has.

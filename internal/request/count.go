@@ -28,7 +28,7 @@ func planCount(context.Context, *Search) (plan, error) {
 }
 
 func count(ctx context.Context, j *job) error {
-	counts, err := j.index.CountMatches(ctx, j.query)
+	counts, err := j.CountMatches(ctx, j.query)
 	if err != nil {
 		return err
 	}

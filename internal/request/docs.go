@@ -87,7 +87,7 @@ func planDocs(ctx context.Context, s *Search) (plan, error) {
 	empty := DocumentRows{Sources: sources, ids: options.IDs, unit: "hits"}
 	answer := func(ctx context.Context, j *job) error {
 		rows := empty
-		tallies, err := j.index.TallyMatches(ctx, j.query)
+		tallies, err := j.TallyMatches(ctx, j.query)
 		for i := 0; i < len(tallies) && err == nil; i++ {
 			rows.ID, rows.Amounts = j.patterns[i].ID, rows.Amounts[:0]
 			for _, entry := range tallies[i] {

@@ -132,7 +132,7 @@ func (g *grep) documents(ctx context.Context, j *job) error {
 		}
 		return err
 	}
-	for d, err := range j.index.CountLines(ctx, j.query, options) {
+	for d, err := range j.CountLines(ctx, j.query, options) {
 		if err != nil {
 			return err
 		}
@@ -153,21 +153,25 @@ func (g *grep) documents(ctx context.Context, j *job) error {
 // lines answers with lines, or with the matches in them.
 func (g *grep) lines(ctx context.Context, j *job) error {
 	row := new(LineRow)
+	if workers := g.search.Workers; workers != nil {
+		parts := LineParts{Whole: g.Report == GrepLines, Matches: g.Report == GrepMatches || g.search.colored}
+		var copied LineCopy
+		var err error
+		row.text = &copied
+		for copied, err = range workers.CopyLines(ctx, j.query, g.LineOptions, parts) {
+			if err == nil {
+				err = g.line(j, row, copied.Line)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	row.text = &row.Line
 	for line, err := range j.index.Lines(ctx, j.query, g.LineOptions) {
-		if err == nil && g.Gaps && j.found && (line.Document != row.Line.Document || line.Number != row.Line.Number+1) {
-			err = j.yield(GapRow{})
-		}
-		if err != nil {
-			return err
-		}
-		j.found, row.Line = true, line
-		// With -v, grep looks for matches in the lines of context.
-		hasMatches := line.Selected != g.Invert
-		if g.Report == GrepLines {
-			row.hasMatches = hasMatches
-			err = g.give(j, row, query.Span{Start: line.Start, End: line.End})
-		} else if hasMatches {
-			err = g.matches(j, row)
+		if err == nil {
+			err = g.line(j, row, line)
 		}
 		if err != nil {
 			return err
@@ -176,9 +180,28 @@ func (g *grep) lines(ctx context.Context, j *job) error {
 	return nil
 }
 
+// line gives the rows of a line. Row has the one before.
+func (g *grep) line(j *job, row *LineRow, line query.Line) error {
+	if g.Gaps && j.found && (line.Document != row.Line.Document || line.Number != row.Line.Number+1) {
+		if err := j.yield(GapRow{}); err != nil {
+			return err
+		}
+	}
+	j.found, row.Line = true, line
+	// With -v, grep looks for matches in the lines of context.
+	switch hasMatches := line.Selected != g.Invert; {
+	case g.Report == GrepLines:
+		row.hasMatches = hasMatches
+		return g.give(j, row, query.Span{Start: line.Start, End: line.End})
+	case hasMatches:
+		return g.matches(j, row)
+	}
+	return nil
+}
+
 func (g *grep) matches(j *job, row *LineRow) error {
 	row.isMatch = true
-	for span, err := range row.Line.Spans() {
+	for span, err := range row.text.Spans() {
 		if err == nil {
 			err = g.give(j, row, span)
 		}

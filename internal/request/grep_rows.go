@@ -16,6 +16,7 @@ type LineRow struct {
 	// Part is the whole line, or the match.
 	Part query.Span
 
+	text lineText
 	// These say what is highlighted: all of Part, or the matches in it.
 	isMatch, hasMatches bool
 }
@@ -29,7 +30,7 @@ func (r *LineRow) encode(e *Encoder, _ int) error {
 	}
 	e.scratch = e.scratch[:0]
 	if e.style.Format != columnNames {
-		if err := r.Line.WriteText(scratchWriter{e}, r.Part.Start, r.Part.End); err != nil {
+		if err := r.text.WriteText(scratchWriter{e}, r.Part.Start, r.Part.End); err != nil {
 			return err
 		}
 	}
@@ -73,9 +74,9 @@ func (r *LineRow) writeText(e *Encoder, w io.Writer) error {
 	}
 	at := r.Part.Start
 	if e.style.Color && r.hasMatches {
-		for span, err := range r.Line.Spans() {
+		for span, err := range r.text.Spans() {
 			if err == nil {
-				err = r.Line.WriteText(w, at, span.Start)
+				err = r.text.WriteText(w, at, span.Start)
 			}
 			if err == nil {
 				err = r.writeMatch(e, w, span)
@@ -86,12 +87,12 @@ func (r *LineRow) writeText(e *Encoder, w io.Writer) error {
 			at = span.End
 		}
 	}
-	return r.Line.WriteText(w, at, r.Part.End)
+	return r.text.WriteText(w, at, r.Part.End)
 }
 
 func (r *LineRow) writeMatch(e *Encoder, w io.Writer, match query.Span) error {
 	e.setColor(colorMatch)
-	err := r.Line.WriteText(w, match.Start, match.End)
+	err := r.text.WriteText(w, match.Start, match.End)
 	e.setColor(colorNone)
 	return err
 }

@@ -13,7 +13,7 @@ func planLocate(_ context.Context, s *Search) (plan, error) {
 	answer := func(ctx context.Context, j *job) error {
 		rows := &HitRows{hitColumns: columns}
 		var stopped error
-		err := j.index.Matches(ctx, j.query, options, func(matches []query.Match) bool {
+		err := j.Matches(ctx, j.query, options, func(matches []query.Match) bool {
 			rows.ID, rows.Matches = j.patterns[matches[0].Pattern].ID, matches
 			stopped = j.emit(rows)
 			return stopped == nil

@@ -59,7 +59,7 @@ func planPCR(ctx context.Context, s *Search) (plan, error) {
 			return err
 		}
 		options.Progress = s.progress()
-		err = j.index.PCR(ctx, assays, options.PCROptions, func(assay int, outcomes []query.Outcome) error {
+		err = j.PCR(ctx, assays, options.PCROptions, func(assay int, outcomes []query.Outcome) error {
 			j.pattern = assay
 			return j.emit(rowsOf(names[assay], outcomes))
 		})

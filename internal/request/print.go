@@ -48,7 +48,7 @@ func StreamOf[T any](list []T) Stream[T] {
 // Align and PCR hold them all, and Grep and Lengths take none. A pattern that cannot be read or compiled is an error
 // only after the rows of those before it, and one that is no oligonucleotide after all rows.
 func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.Pattern]) (found bool, err error) {
-	if s.plan.undivided {
+	if s.colored = out.Color; s.plan.undivided {
 		if err := s.ReadPatterns(stream); err != nil {
 			return false, err
 		}
@@ -64,7 +64,7 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 	// A scan takes one large batch, and the index shares out its work, as it does for
 	// a single pattern. Otherwise the threads each search and encode their own batches.
 	index := s.View
-	scans := !s.plan.piecewise && index.Scans(s.request.Mode)
+	scans := s.Workers != nil || !s.plan.piecewise && index.Scans(s.request.Mode)
 	if scans {
 		out.Threads = 1
 	} else if stream != nil || len(s.request.Patterns) > 1 || s.plan.piecewise {
@@ -81,7 +81,7 @@ func (s *Search) Print(ctx context.Context, out Output, stream Stream[patterns.P
 	var anyFound atomic.Bool
 	var refused refusals
 	err = printInOrder(ctx, out, s.index.Catalog, batches(refused.filter(s, stream), scans), func(ctx context.Context, batch []patterns.Pattern, e *Encoder) error {
-		j := job{index: index, patterns: batch, yield: e.Encode}
+		j := job{index: index, Searcher: s.searcher(index), patterns: batch, yield: e.Encode}
 		err := s.answerUntilBad(ctx, &j)
 		if j.found {
 			anyFound.Store(true)

@@ -49,6 +49,10 @@ type Search struct {
 	Advance  func(bytes int)
 	Progress func(done float64)
 
+	// Workers, if they are set, search in place of View, for all kinds but Mem and Log.
+	Workers Workers
+
+	colored  bool // matches in lines are
 	request  Request
 	index    *Index
 	notify   notice.Func
@@ -146,13 +150,21 @@ func (s *Search) Run(ctx context.Context, yield func(Rows) error) (found bool, e
 	if err != nil {
 		return false, err
 	}
-	j := job{index: s.View, patterns: s.request.Patterns, query: q, yield: yield}
+	j := job{index: s.View, Searcher: s.searcher(s.View), patterns: s.request.Patterns, query: q, yield: yield}
 	err = s.plan.answer(ctx, &j)
 	return j.found, err
 }
 
+func (s *Search) searcher(index *query.Index) Searcher {
+	if s.Workers != nil {
+		return s.Workers
+	}
+	return index
+}
+
 // A job is the share of a search that one call of a plan answers.
 type job struct {
+	Searcher // which is index, or workers
 	index    *query.Index
 	patterns []patterns.Pattern
 	query    *query.Query // of the patterns

@@ -31,7 +31,7 @@ func planVariants(context.Context, *Search) (plan, error) {
 }
 
 func variants(ctx context.Context, j *job) error {
-	byPattern, err := j.index.CountByMatch(ctx, j.query)
+	byPattern, err := j.CountByMatch(ctx, j.query)
 	for i := 0; i < len(byPattern) && err == nil; i++ {
 		err = j.emit(&VariantRows{j.patterns[i].ID, byPattern[i]})
 	}

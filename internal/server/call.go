@@ -12,6 +12,7 @@ import (
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
 	"github.com/gidx-pipe/gidx/internal/request/notice"
 	"github.com/gidx-pipe/gidx/internal/request/patterns"
+	"github.com/gidx-pipe/gidx/remote"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -100,6 +101,10 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 	}
 	return s.admission.run(r.Context(), c.download != nil, func(ctx context.Context) error {
 		switch err := e.run(c, ctx); {
+		case errors.Is(err, remote.ErrReplaced):
+			c.file.replaced.Store(true)
+			index.nextLook.Store(0)
+			return refusef(http.StatusServiceUnavailable, "the index has just been replaced; search again")
 		case err != nil && !errors.Is(err, errPageFull):
 			return err
 		case c.download != nil:

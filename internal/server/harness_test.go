@@ -109,7 +109,7 @@ func newSite(t *testing.T, change func(*Options), paths ...string) site {
 	if change != nil {
 		change(&options)
 	}
-	s, err := New(options)
+	s, err := New(t.Context(), options)
 	must(t, err)
 	s.admission.slowAfter = time.Minute // so that a slow machine refuses nothing
 	t.Cleanup(s.Close)

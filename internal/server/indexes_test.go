@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -84,8 +85,21 @@ func TestDamageIsReportedWithoutTheFilesPath(t *testing.T) {
 
 func TestTwoIndexesCannotShareAName(t *testing.T) {
 	t.Parallel()
-	_, err := New(Options{Paths: []string{textIndex(t), textIndex(t)}, Log: hclog.NewNullLogger()})
+	_, err := New(t.Context(), Options{Paths: []string{textIndex(t), textIndex(t)}, Log: hclog.NewNullLogger()})
 	if err == nil || !strings.Contains(err.Error(), `both be served as "text"`) {
 		t.Error(err)
 	}
+}
+
+func TestAFolderIsOneCollection(t *testing.T) {
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "days.2026")
+	must(t, os.Mkdir(dir, 0o777))
+	must(t, os.Rename(build(t, "x", "", documents("a", "word")), filepath.Join(dir, "1.gidx")))
+	s := newSite(t, nil, dir)
+	s.want(http.StatusOK, `"count":1}`, "days.2026/count?pattern=word")
+	must(t, os.Rename(build(t, "x", "", documents("b", "word word")), filepath.Join(dir, "2.gidx")))
+	s.want(http.StatusOK, `"count":3}`, "days.2026/count?pattern=word")
+	must(t, os.Remove(filepath.Join(dir, "1.gidx")))
+	s.want(http.StatusOK, `"count":2}`, "days.2026/count?pattern=word")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/text/safetext"
+	"github.com/gidx-pipe/gidx/remote"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
@@ -43,7 +44,7 @@ func (r *refusal) body() []byte {
 // blameClient returns the refusal for an error in resolving what a request names,
 // unless the index is at fault.
 func blameClient(status int, err error) error {
-	if err == nil || errors.Is(err, query.ErrCorrupt) {
+	if err == nil || errors.Is(err, query.ErrCorrupt) || errors.Is(err, remote.ErrReplaced) {
 		return err
 	}
 	return &refusal{status, err.Error()}

@@ -20,8 +20,8 @@ const apiPrefix = "/api/v1/"
 
 // Options say what a Server serves, and to whom.
 type Options struct {
-	// Paths are those of the indexes. Each is served under its file's name
-	// without the extension.
+	// Paths are those of the indexes, or addresses. Each is served under its last element without
+	// the extension, and a folder or a prefix as one.
 	Paths []string
 	// Open is passed to [query.Open].
 	Open []query.Option
@@ -40,11 +40,11 @@ type Server struct {
 	routes    *http.ServeMux
 }
 
-// New opens the indexes. The caller must close the Server.
-func New(options Options) (*Server, error) {
+// New opens the indexes, now and later, in a context that must last as long as the Server. The caller must close the Server.
+func New(ctx context.Context, options Options) (*Server, error) {
 	s := &Server{options: options, admission: newAdmission(options.Limits), routes: http.NewServeMux()}
 	for _, path := range options.Paths {
-		if err := s.add(path); err != nil {
+		if err := s.add(ctx, path); err != nil {
 			s.Close()
 			return nil, err
 		}

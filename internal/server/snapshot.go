@@ -4,35 +4,41 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"os"
 	"strconv"
 	"sync"
 	"sync/atomic"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/stages/query"
 )
 
-// A snapshot is one file of a servedIndex. A request uses one from start to end.
+// A snapshot is one state of a servedIndex. A request uses one from start to end.
 type snapshot struct {
 	*request.Index
 	// version tells it from the other files that were at its path.
 	version string
 	// sources returns the number of sources.
-	sources func() int
-	losses  []error
-	stop    context.CancelFunc // of the work in the background
-	users   atomic.Int64       // the requests, and the servedIndex while it is current
+	sources  func() int
+	losses   []error
+	replaced atomic.Bool        // a request has found that a remote part was
+	stop     context.CancelFunc // of the work in the background
+	users    atomic.Int64       // the requests, and the servedIndex while it is current
 }
 
-func openSnapshot(path string, info os.FileInfo, options *Options) (*snapshot, error) {
-	index, err := query.Open(path, options.Open...)
+func openSnapshot(ctx context.Context, path string, options *Options) (*snapshot, error) {
+	index, err := query.OpenAll(ctx, []string{path}, options.Open...)
 	if err != nil {
 		return nil, err
 	}
-	s := &snapshot{version: strconv.FormatInt(info.ModTime().UnixNano()^info.Size(), 36)}
+	versions := xxh3.New()
+	for _, part := range index.Parts() {
+		_, _ = versions.WriteString(part.Version) // a hash never fails
+	}
+	s := &snapshot{version: strconv.FormatUint(versions.Sum64(), 36)}
 	if s.Index, err = request.NewIndex(index); err == nil && options.KeepGoing {
-		s.losses, err = s.PassOverDamage(context.Background(), false)
+		s.losses, err = s.PassOverDamage(ctx, false)
 	}
 	if err != nil {
 		return nil, cmp.Or(err, index.Close())
@@ -40,8 +46,7 @@ func openSnapshot(path string, info os.FileInfo, options *Options) (*snapshot, e
 	s.sources = sync.OnceValue(s.countSources)
 	s.users.Store(1)
 	// An archive is searched by passes until this is done. A search reports any damage that it meets.
-	var ctx context.Context
-	ctx, s.stop = context.WithCancel(context.Background())
+	ctx, s.stop = context.WithCancel(ctx)
 	go func() { _ = index.Expect(ctx, math.MaxInt, request.Reading{}.Apply(query.Mode{})) }()
 	return s, nil
 }

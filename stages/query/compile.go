@@ -108,6 +108,9 @@ func (q *Query) useMatcher() {
 	}
 }
 
+// Source returns what the query was compiled from. The caller must not change the patterns.
+func (q *Query) Source() (patterns [][]byte, mode Mode) { return q.patterns, q.mode }
+
 // Scans reports whether a search in a mode may pass over all the rules of a segment.
 // Every search may but an exact one in segments that have a grid. The patterns of one
 // Query then share that pass and its threads, so a few large queries cost less than

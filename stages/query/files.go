@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 
@@ -21,7 +22,7 @@ import (
 // 0 if it comes back byte for byte, and otherwise prints the reason.
 type File = document.File
 
-// Files lists all that went into the index, in the order of the documents.
+// Files lists all that went into the index, the folders first and then in the order of the documents.
 func (x *Index) Files(ctx context.Context) (files []File, err error) {
 	err = x.eachFile(func(f *file) error {
 		own, err := f.Files(ctx)
@@ -31,6 +32,10 @@ func (x *Index) Files(ctx context.Context) (files []File, err error) {
 		files = append(files, own...)
 		return err
 	})
+	if len(x.files) > 1 { // as in one file
+		rank := map[bool]int{false: 1}
+		slices.SortStableFunc(files, func(a, b File) int { return rank[a.Mode.IsDir()] - rank[b.Mode.IsDir()] })
+	}
 	return files, err
 }
 

@@ -19,6 +19,7 @@
 package query
 
 import (
+	"context"
 	"errors"
 	"io"
 	"sync"
@@ -81,14 +82,40 @@ type file struct {
 	segments      []*segment
 }
 
-// Open opens the index file at path. The file may be replaced or removed while
-// it is open, as gidx-pipe does when it appends; the Index keeps the old one.
+// Open opens the index file at path, or all those in a folder as [OpenAll] does. A file may be replaced or
+// removed while it is open, as gidx-pipe does when it appends; the Index keeps the old one.
 func Open(path string, options ...Option) (*Index, error) {
-	f, err := indexfile.Open(path)
+	return OpenAll(context.Background(), []string{path}, options...)
+}
+
+// OpenAll opens several indexes as one, whose answers are those of the indexes merged in that order. A
+// name is a file, or a folder that stands for all the *.gidx in and below it, in the order of their paths.
+// In a context from package remote, it may also be an address.
+func OpenAll(ctx context.Context, names []string, options ...Option) (*Index, error) {
+	files, err := indexfile.OpenAll(ctx, names)
 	if err != nil {
 		return nil, err
 	}
-	return newIndex(options, f), nil
+	return newIndex(options, files...), nil
+}
+
+// A Part is one file of an index.
+type Part struct {
+	// Name is its path or its address, with any password or signature.
+	Name string
+	// Version tells it from any file with other contents.
+	Version string
+	// First and Documents are its run of documents.
+	First, Documents int
+}
+
+// Parts lists the files of the index.
+func (x *Index) Parts() []Part {
+	parts := make([]Part, len(x.files))
+	for i, f := range x.files {
+		parts[i] = Part{f.Name(), f.Version(), f.firstDocument, f.Documents}
+	}
+	return parts
 }
 
 // FromBytes opens an index that is in memory, without copying it. The data must

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"io"
 	"slices"
 	"sync"
 
@@ -20,7 +21,7 @@ const (
 // Most commands go through the segments one time, and gain nothing by keeping them.
 const onceLimit = 32 << 20
 
-// residents bounds the memory of an index's decoded segments, so that an archive
+// residents bounds the memory of an index's decoded or remote segments, so that an archive
 // can be larger than the machine. A segment that is dropped is decoded again when
 // it is next needed. Calls in flight go on with what they have.
 type residents struct {
@@ -95,6 +96,11 @@ func (r *residents) set(i int, bytes int64, reused bool) {
 func (r *residents) drop(i int) {
 	s := r.segments[i].segment
 	s.layout.Store(nil)
+	if search := s.opened.Load(); search != nil && s.hasGrid {
+		if _, mustClose := search.grid.(io.Closer); !mustClose {
+			s.opened.Store(nil)
+		}
+	}
 	s.folding.Store(nil)
 	s.grammar.Store(nil)
 	s.indexed.Store(nil)

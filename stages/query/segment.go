@@ -104,7 +104,7 @@ func (s *segment) reader(ctx context.Context) (stages.Reader, error) {
 		return nil, err
 	}
 	if s.layout.CompareAndSwap(nil, &reader) {
-		if !s.hasGrid {
+		if !s.hasGrid || s.file.Remote() {
 			s.in.residents.admit(s, s.in.threads+1)
 		}
 	} else if kept := s.layout.Load(); kept != nil {

@@ -184,9 +184,9 @@ func (t *trial) besideBowtie(ctx context.Context, what string, queries []pattern
 		return err
 	}
 	k := strconv.Itoa(mismatches)
-	processes := []process{{gidx, t.ours("locate", path, "--mismatches", k)}}
+	processes := []process{{gidx, t.ours("locate", path, "--literal", "--mismatches", k)}}
 	if mismatches == 2 {
-		processes = append(processes, process{withEdits, t.ours("locate", path, "--edits", k)})
+		processes = append(processes, process{withEdits, t.ours("locate", path, "--literal", "--edits", k)})
 	}
 	if t.has(bowtieTool) {
 		_, err := t.keep(ctx, bowtieIndex, func(ctx context.Context) (meter.Usage, error) {

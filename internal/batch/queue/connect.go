@@ -84,6 +84,9 @@ func Connect(ctx context.Context, a Address) (*Queue, error) {
 	return q, nil
 }
 
+// Conn returns the connection, which searches use too.
+func (q *Queue) Conn() *nats.Conn { return q.conn }
+
 // Close ends the connection.
 func (q *Queue) Close() { q.conn.Close() }
 

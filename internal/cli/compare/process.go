@@ -157,7 +157,7 @@ func (j job) query(ctx context.Context, answer *reply) (err error) {
 		timed = append(timed, j.Query.Patterns[i])
 	}
 	if len(timed) > 0 {
-		times, err := Time(ctx, j.Index, timed, j.Query.Duration, grids)
+		times, err := Time(ctx, []string{j.Index}, timed, j.Query.Duration, grids)
 		answer.Queries = &times
 		return err
 	}

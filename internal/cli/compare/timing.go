@@ -39,10 +39,10 @@ type Timings struct {
 	HeapBytes int64 `json:"heap_bytes"`
 }
 
-// Time measures the query library on the index at path, on one thread. Each
+// Time measures the query library on the named indexes, on one thread. Each
 // measurement makes one pass to warm up, then repeats for about duration. Nothing
 // else in the process should allocate meanwhile.
-func Time(ctx context.Context, path string, patterns [][]byte, duration time.Duration, options ...query.Option) (Timings, error) {
+func Time(ctx context.Context, names []string, patterns [][]byte, duration time.Duration, options ...query.Option) (Timings, error) {
 	if len(patterns) == 0 {
 		return Timings{}, errors.New("there are no patterns to time")
 	}
@@ -51,7 +51,7 @@ func Time(ctx context.Context, path string, patterns [][]byte, duration time.Dur
 
 	runtime.GC() // with the next, empties every sync.Pool
 	before := LiveHeap()
-	index, err := query.Open(path, options...)
+	index, err := query.OpenAll(ctx, names, options...)
 	if err != nil {
 		return r, err
 	}
@@ -70,7 +70,7 @@ func Time(ctx context.Context, path string, patterns [][]byte, duration time.Dur
 	if err := index.Close(); err != nil {
 		return r, err
 	}
-	r.Open, r.OpenCount = t.open(path, options, nil), t.open(path, options, patterns[0])
+	r.Open, r.OpenCount = t.open(names, options, nil), t.open(names, options, patterns[0])
 	return r, t.err
 }
 
@@ -169,9 +169,9 @@ func (t *timer) extract(index *query.Index, length int64) float64 {
 }
 
 // open times opening, counting the pattern if there is one, and closing.
-func (t *timer) open(path string, options []query.Option, pattern []byte) float64 {
+func (t *timer) open(names []string, options []query.Option, pattern []byte) float64 {
 	return t.measure(1, func() error {
-		index, err := query.Open(path, options...)
+		index, err := query.OpenAll(t.ctx, names, options...)
 		if err != nil {
 			return err
 		}

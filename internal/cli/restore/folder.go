@@ -27,8 +27,8 @@ import (
 type Destination struct {
 	// Dir is created if need be.
 	Dir string
-	// Index is the path of the index, whose readers alone may read what comes from it.
-	Index string
+	// Indexes are the files of the index, whose readers alone may read what comes from it.
+	Indexes []query.Part
 	// Force replaces files. Without it nothing is written if any exists.
 	Force bool
 	// BySource gives all the records of a source one file, in place of one each.

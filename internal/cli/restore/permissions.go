@@ -33,7 +33,9 @@ func makeDestination(ctx context.Context, to Destination, entries []entry) (p pe
 		return p, err
 	}
 	readers := access.NewAudience(filepath.Join(dir, "_"))
-	readers.Limit(to.Index)
+	for _, part := range to.Indexes {
+		readers.Limit(part.Name)
+	}
 	err := os.Mkdir(dir, readers.Mask(filepath.Dir(dir)))
 	if p.fresh = err == nil; !p.fresh && !errors.Is(err, fs.ErrExist) {
 		return p, err

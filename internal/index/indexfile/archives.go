@@ -1,6 +1,7 @@
 package indexfile
 
 import (
+	"context"
 	"path"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
@@ -24,7 +25,7 @@ func (p Place) DistinctSource() (string, error) {
 	if archive == "" || err != nil {
 		return source, err
 	}
-	shared, err := p.Tail.file.sharedSources()
+	shared, err := p.Tail.file.group.sharedSources()
 	if len(shared) > 0 && shared[path.Clean(source)] {
 		source = document.WholePath(archive, source)
 	}
@@ -33,53 +34,44 @@ func (p Place) DistinctSource() (string, error) {
 
 // sharedSources returns the paths that the index has from more than one place.
 // Two goroutines may both work them out, to the same end.
-func (f *File) sharedSources() (map[string]bool, error) {
-	if shared := f.shared.Load(); shared != nil {
+func (g *group) sharedSources() (map[string]bool, error) {
+	if shared := g.shared.Load(); shared != nil {
 		return *shared, nil
 	}
 	shared := map[string]bool{}
-	single, err := f.hasOneArchive()
-	if err != nil {
-		return nil, err
-	}
+	single, err := g.hasOneArchive()
 	firstArchive := map[string]string{} // by source
-	for number := 0; number < f.Documents && !single; number++ {
-		p, err := f.Place(number)
-		if err != nil {
-			return nil, err
-		}
-		source, err := p.Source()
-		if err != nil {
-			return nil, err
-		}
-		archive, err := p.Archive()
-		if err != nil {
-			return nil, err
-		}
-		source = path.Clean(source)
-		if first, seen := firstArchive[source]; !seen {
-			firstArchive[source] = archive
-		} else if first != archive {
-			shared[source] = true
-		}
+	for i := 0; i < len(g.files) && !single && err == nil; i++ {
+		err = g.files[i].EachDocument(context.Background(), func(_ int, info *document.Info) {
+			source := path.Clean(info.Source)
+			if first, seen := firstArchive[source]; !seen {
+				firstArchive[source] = info.Archive
+			} else if first != info.Archive {
+				shared[source] = true
+			}
+		})
 	}
-	f.shared.Store(&shared)
-	return shared, nil
+	if err == nil {
+		g.shared.Store(&shared)
+	}
+	return shared, err
 }
 
 // hasOneArchive reports whether all documents come from the same archive. It looks
 // only at the first of each segment, and spares most indexes a pass over all.
-func (f *File) hasOneArchive() (bool, error) {
+func (g *group) hasOneArchive() (bool, error) {
 	archives := map[string]bool{}
-	for _, s := range f.Segments {
-		if s.Ending() == 0 {
-			continue
+	for _, f := range g.files {
+		for _, s := range f.Segments {
+			if s.Ending() == 0 {
+				continue
+			}
+			archive, err := Place{Tail: s, Number: s.First}.Archive()
+			if archive == "" || err != nil || s.archives.Load().starts.Len() > 1 {
+				return false, err
+			}
+			archives[archive] = true
 		}
-		archive, err := Place{Tail: s, Number: s.First}.Archive()
-		if archive == "" || err != nil || s.archives.Load().starts.Len() > 1 {
-			return false, err
-		}
-		archives[archive] = true
 	}
 	return len(archives) == 1, nil
 }

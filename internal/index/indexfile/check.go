@@ -54,8 +54,12 @@ func (s *Stored) checkSections(ctx context.Context, chosen func(string) bool) er
 		if chosen != nil && !chosen(section.Name) {
 			continue
 		}
+		data, err := s.padded(i)
+		if err != nil {
+			return err
+		}
 		var crc uint32
-		for chunk := range slices.Chunk(s.padded(i), chunkSize) {
+		for chunk := range slices.Chunk(data, chunkSize) {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -64,7 +68,7 @@ func (s *Stored) checkSections(ctx context.Context, chosen func(string) bool) er
 		if err := s.accept(i, crc); err != nil {
 			return err
 		}
-		if padding := s.padded(i)[section.size:]; bytes.Count(padding, []byte{0}) != len(padding) {
+		if padding := data[section.size:]; bytes.Count(padding, []byte{0}) != len(padding) {
 			return wire.Corruptf("section %q: its padding is not zero", section.Name)
 		}
 	}

@@ -3,6 +3,7 @@ package indexfile
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 )
@@ -16,13 +17,16 @@ const (
 
 	// keepsHandle is false on Windows, where an open file could not be replaced.
 	keepsHandle = runtime.GOOS != "windows"
+	// maxHandles leaves a process with thousands of indexes most of the files that it may open.
+	maxHandles = 64
 )
+
+var handles atomic.Int64
 
 var checksumBuffers = sync.Pool{New: func() any { return new([checksumBuffer]byte) }}
 
 // sectionChecksum returns the checksum of section i with its padding.
-func (s *Stored) sectionChecksum(i int) uint32 {
-	mapped := s.padded(i)
+func (s *Stored) sectionChecksum(i int, mapped []byte) uint32 {
 	if s.file.handle == nil || len(mapped) < readChecksumFrom {
 		return checksum(mapped)
 	}

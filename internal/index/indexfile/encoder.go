@@ -199,8 +199,12 @@ func (e *Encoder) copySections(ctx context.Context, s *Stored, table *Table) (En
 // copySection goes through a buffer and sums that again, so that what it writes
 // is right even if the other file is changing.
 func (e *Encoder) copySection(ctx context.Context, s *Stored, i int, buffer []byte) error {
+	data, err := s.padded(i)
+	if err != nil {
+		return s.file.Blame(err)
+	}
 	var crc uint32
-	for chunk := range slices.Chunk(s.padded(i), len(buffer)) {
+	for chunk := range slices.Chunk(data, len(buffer)) {
 		if err := s.file.Guard(func() error { copy(buffer, chunk); return nil }); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"sync/atomic"
 
 	"github.com/edsrzf/mmap-go"
@@ -26,16 +27,25 @@ type File struct {
 	// Shared has the sections that belong to no segment. Its Number is -1.
 	Shared *Stored
 
-	path     string // empty if the file was given as bytes
-	data     []byte
-	mapping  mmap.MMap
-	handle   *os.File                           // of the mapped file, or nil if it is not kept open
-	contents int                                // the size of the table of contents
-	seal     [2]uint64                          // the last two words of the file when it was opened
-	history  atomic.Pointer[history.History]    // once it is decoded
-	resize   func(segment int) ([]int64, error) // of a twin
-	blocks   blockCache                         // of residues
-	shared   atomic.Pointer[map[string]bool]    // the result of sharedSources, once it is known
+	name, path string // the second is fit to be shown; both are empty if the file was given as bytes
+	size       int
+	data       []byte // of a remote file, only the header and the end
+	remote     *remoteFile
+	group      *group
+	rank       int // in the group
+	mapping    mmap.MMap
+	handle     *os.File                           // of the mapped file, or nil if it is not kept open
+	contents   int                                // the size of the table of contents
+	seal       [2]uint64                          // the last two words of the file when it was opened
+	history    atomic.Pointer[history.History]    // once it is decoded
+	resize     func(segment int) ([]int64, error) // of a twin
+	blocks     blockCache                         // of residues
+}
+
+// A group is the files that are searched as one.
+type group struct {
+	files  []*File
+	shared atomic.Pointer[map[string]bool] // the result of sharedSources, once it is known
 }
 
 // A Stored is a segment of an open index.
@@ -53,6 +63,7 @@ type Stored struct {
 	before   atomic.Int64 // the result of Before plus one, once it is known
 	offsets  []int
 	checked  []atomic.Bool
+	held     []heldSection // if the file is remote
 	pieces   atomic.Pointer[Pieces]
 	names    atomic.Pointer[names]
 	runs     atomic.Pointer[runs]
@@ -75,7 +86,7 @@ func Open(path string) (*File, error) {
 	case !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%s: %w: it is a device, pipe or socket, and an index must be a regular file", path, ErrNotIndex)
 	}
-	f := &File{path: path}
+	f := &File{name: path, path: path}
 	if info.Size() > 0 {
 		if err := f.mapFile(); err != nil {
 			return nil, err
@@ -94,7 +105,8 @@ func (f *File) mapFile() error {
 	}
 	f.mapping, err = mmap.Map(file, mmap.RDONLY, 0)
 	f.data = f.mapping
-	if err == nil && keepsHandle && len(f.data) >= readChecksumFrom {
+	if f.size = len(f.data); err == nil && keepsHandle && f.size >= readChecksumFrom && handles.Load() < maxHandles {
+		handles.Add(1)
 		f.handle = file
 		return nil
 	}
@@ -107,7 +119,7 @@ func (f *File) mapFile() error {
 
 // FromBytes opens an index in place. The data must not change afterwards.
 func FromBytes(data []byte) (*File, error) {
-	f := &File{data: data}
+	f := &File{data: data, size: len(data)}
 	if err := f.Guard(f.parse); err != nil {
 		return nil, err
 	}
@@ -116,17 +128,21 @@ func FromBytes(data []byte) (*File, error) {
 
 // Close unmaps the file. No section may be used afterwards.
 func (f *File) Close() error {
+	if f.remote != nil {
+		f.remote.stop()
+	}
 	if f.mapping == nil {
 		return nil
 	}
 	if f.handle != nil {
+		handles.Add(-1)
 		_ = f.handle.Close() // it was only read
 	}
 	return f.mapping.Unmap()
 }
 
 // Size returns the size of the file.
-func (f *File) Size() int { return len(f.data) }
+func (f *File) Size() int { return f.size }
 
 // ContentsSize returns the size of the table of contents.
 func (f *File) ContentsSize() int { return f.contents }
@@ -138,6 +154,9 @@ func (f *File) parse() error {
 	contents, end, err := findContents(f.data)
 	if err != nil {
 		return err
+	}
+	if end += f.size - len(f.data); f.group == nil {
+		f.group = &group{files: []*File{f}}
 	}
 	f.contents, f.seal = len(contents), f.readSeal()
 	f.Format = int(le.Uint32(f.data[len(magic):]))
@@ -176,7 +195,9 @@ func (f *File) parse() error {
 // placeSections notes where each section starts, the first at offset, and returns
 // where the last ends. It fails r if that is past end.
 func (s *Stored) placeSections(r *wire.Reader, offset, end int) int {
-	s.checked = make([]atomic.Bool, len(s.Sections))
+	if s.checked = make([]atomic.Bool, len(s.Sections)); s.file.remote != nil {
+		s.held = make([]heldSection, len(s.Sections))
+	}
 	for _, section := range s.Sections {
 		s.offsets = append(s.offsets, offset)
 		offset += section.Bytes()
@@ -190,22 +211,26 @@ func (s *Stored) placeSections(r *wire.Reader, offset, end int) int {
 // Section returns a section by name. It checks the checksum on first use, and
 // decompresses a compressed section on every use.
 func (s *Stored) Section(name string) ([]byte, error) {
-	for i, section := range s.Sections {
-		if section.Name != name {
-			continue
-		}
-		if !s.checked[i].Load() {
-			if err := s.accept(i, s.sectionChecksum(i)); err != nil {
-				return nil, err
-			}
-		}
-		data := s.padded(i)[:section.size:section.size]
-		if section.compressed {
-			return decompress(name, data)
-		}
-		return data, nil
+	i := s.find(name)
+	if i < 0 {
+		return nil, wire.Corruptf("section %q is missing", name)
 	}
-	return nil, wire.Corruptf("section %q is missing", name)
+	data, err := s.padded(i)
+	if err == nil && !s.checked[i].Load() {
+		err = s.accept(i, s.sectionChecksum(i, data))
+	}
+	if err != nil {
+		return nil, err
+	}
+	section := s.Sections[i]
+	if data = data[:section.size:section.size]; section.compressed {
+		return decompress(name, data)
+	}
+	return data, nil
+}
+
+func (s *Stored) find(name string) int {
+	return slices.IndexFunc(s.Sections, func(section SectionEntry) bool { return section.Name == name })
 }
 
 // accept marks section i as checked, if crc is its checksum.
@@ -219,8 +244,12 @@ func (s *Stored) accept(i int, crc uint32) error {
 	return nil
 }
 
-func (s *Stored) padded(i int) []byte {
-	return s.file.data[s.offsets[i]:][:s.Sections[i].Bytes()]
+func (s *Stored) padded(i int) ([]byte, error) {
+	if s.file.remote != nil {
+		s.readAhead(i)
+		return s.fetch(i, false)
+	}
+	return s.file.data[s.offsets[i]:][:s.Sections[i].Bytes()], nil
 }
 
 // Blame adds the segment's number to an error about damage, unless it has one.

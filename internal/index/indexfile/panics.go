@@ -18,7 +18,7 @@ func (f *File) explainPanic(s *Stored, cause any) error {
 		panic(cause)
 	}
 	if fault, ok := cause.(interface{ Addr() uintptr }); ok {
-		if at := fault.Addr() - uintptr(unsafe.Pointer(unsafe.SliceData(f.data))); at < uintptr(len(f.data)) {
+		if at := fault.Addr() - uintptr(unsafe.Pointer(unsafe.SliceData(f.data))); at < uintptr(len(f.data)) && f.remote == nil {
 			return f.explainFault(int(at))
 		}
 	}

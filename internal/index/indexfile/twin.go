@@ -5,12 +5,12 @@ import "github.com/gidx-pipe/gidx/internal/succinct/wire"
 // Twin returns a second File over the bytes of f, which must stay open. Its pieces have the
 // lengths that resize gives for each segment, when they are first needed, or with nil their own.
 func (f *File) Twin(resize func(segment int) ([]int64, error)) (*File, error) {
-	twin := &File{path: f.path, data: f.data, resize: resize}
+	twin := &File{path: f.path, data: f.data, size: f.size, remote: f.remote, group: f.group, rank: f.rank, resize: resize}
 	if err := twin.Guard(twin.parse); err != nil {
 		return nil, err
 	}
 	for i, s := range f.Segments {
-		twin.Segments[i].checked = s.checked
+		twin.Segments[i].checked, twin.Segments[i].held = s.checked, s.held
 		twin.Segments[i].lost.Store(s.lost.Load())
 	}
 	return twin, nil

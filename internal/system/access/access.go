@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"github.com/gidx-pipe/gidx/internal/text/address"
 )
 
 // An Audience is those who may read an output: everyone, one group, or only its owner.
@@ -37,8 +39,11 @@ func realPath(path string) string {
 }
 
 // Limit leaves out those who cannot read the file or folder at path, or reach it. A
-// folder above both it and the output does not count, since it guards both.
+// folder above both it and the output does not count, since it guards both. Nobody else is known to reach an address.
 func (a *Audience) Limit(path string) {
+	if address.Is(path) {
+		a.group = nobody
+	}
 	info, err := os.Lstat(path)
 	if err == nil && info.Mode()&fs.ModeSymlink != 0 {
 		path = realPath(path)
