@@ -50,7 +50,7 @@ func newShelf(t *testing.T) *shelf {
 		genome[950:975], oracle.ReverseComplement(genome[1200:1225]), genome[100:122], oracle.ReverseComplement(genome[2000:2022])))
 	word := string(genome[50:66])
 	for line := range strings.Lines(`count GAT error nowhere
-		count --by-match --mismatches 2 ` + word + `
+		count --by-match --by-sample --mismatches 2 ` + word + `
 		count --regex 'o[a-z]+' --sample !*s3
 		locate GATC ACG error --json
 		locate --edits 2 ` + word + `

@@ -76,7 +76,7 @@ func (a *app) search(cmd *cobra.Command, args []string, f *searchFlags, r reques
 
 func (a *app) countCommand() *cobra.Command {
 	var flags searchFlags
-	var byMatch bool
+	var byMatch, bySample bool
 	cmd := &cobra.Command{
 		Use:   "count INDEX (PATTERN... | -f FILE)",
 		Short: "Count the occurrences of patterns",
@@ -91,12 +91,15 @@ first: the id, the text, its distance from the pattern and its occurrences.
 		Args: indexArgs("PATTERN", 0, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if byMatch {
-				return a.search(cmd, args, &flags, request.Request{Kind: request.Variants})
+				return a.search(cmd, args, &flags, request.Request{Kind: request.Variants, Docs: request.DocsOptions{BySample: bySample}})
+			} else if bySample {
+				return usagef("--by-sample needs --by-match; docs --by-sample gives the hits in each sample")
 			}
 			return a.search(cmd, args, &flags, request.Request{Kind: request.Count})
 		},
 	}
 	cmd.Flags().BoolVar(&byMatch, "by-match", false, "count each distinct matched text")
+	cmd.Flags().BoolVar(&bySample, "by-sample", false, "with --by-match, add the number of samples that have each text")
 	flags.add(cmd)
 	flags.addFile(cmd)
 	addQueueFlags(cmd, &flags.workers)

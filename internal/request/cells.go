@@ -109,12 +109,15 @@ func (e *Encoder) longText(column string, value []byte) {
 func (e *Encoder) document(number int) {
 	if e.style.Format == columnNames {
 		e.startCell("document")
-		return
+	} else {
+		e.separate()
+		start := len(e.buf)
+		e.buf = append(e.buf, e.nameOf(number)...)
+		e.defuse(start)
 	}
-	e.separate()
-	start := len(e.buf)
-	e.buf = append(e.buf, e.nameOf(number)...)
-	e.defuse(start)
+	if e.style.Samples && e.names.Len() > 0 {
+		e.text("sample", e.names.Sample(number).Name)
+	}
 }
 
 // nameOf returns the encoded name of a document, which is valid until the next call.

@@ -30,9 +30,11 @@ const (
 	columnNames
 )
 
-// A Style says how rows are written. All but the Format is for Grep in Text.
+// A Style says how rows are written. All but the first two fields are for Grep in Text.
 type Style struct {
 	Format Format
+	// Samples adds a column with the sample after each document.
+	Samples bool
 	// Terminal escapes what could drive one.
 	Terminal bool
 	// Color highlights as GNU grep does.

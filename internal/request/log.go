@@ -20,7 +20,9 @@ func (r ChangeRows) encode(e *Encoder, row int) error {
 	e.text("date", c.Date.Format(time.RFC3339))
 	e.text("path", c.Path)
 	e.number("before", c.Before)
-	e.number("after", c.After)
+	if e.number("after", c.After); e.style.Format == JSON {
+		e.document(c.Document)
+	}
 	e.endRow()
 	return nil
 }

@@ -105,6 +105,9 @@ func (s *Search) ReadPatterns(next Stream[patterns.Pattern]) error {
 		}
 		s.request.Patterns = append(s.request.Patterns, p)
 	}
+	if s.request.Kind == PCR {
+		patterns.NameIfBare(s.request.Patterns)
+	}
 	return nil
 }
 

@@ -26,7 +26,7 @@ type Request struct {
 	Mode      query.Mode         `json:"mode,omitzero"`
 	Selection catalog.Selection  `json:"selection,omitzero"`
 
-	// Each kind reads only its own options. Lengths reads those of Docs.
+	// Each kind reads only its own options. Lengths reads those of Docs, and Variants its BySample.
 	Locate query.MatchOptions `json:"locate,omitzero"`
 	Docs   DocsOptions        `json:"docs,omitzero"`
 	Grep   GrepOptions        `json:"grep,omitzero"`

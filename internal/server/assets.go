@@ -15,15 +15,15 @@ func serveAsset(w http.ResponseWriter, r *http.Request) {
 	if name == "/" {
 		name = "/index.html"
 	}
-	writeAsset(w, "page"+name)
+	writeAsset(w, r, "page"+name)
 }
 
-func serveDescription(w http.ResponseWriter, _ *http.Request) { writeAsset(w, "openapi.yaml") }
+func serveDescription(w http.ResponseWriter, r *http.Request) { writeAsset(w, r, "openapi.yaml") }
 
-func writeAsset(w http.ResponseWriter, name string) {
+func writeAsset(w http.ResponseWriter, r *http.Request, name string) {
 	content, err := assets.ReadFile(name)
 	if err != nil {
-		refusef(http.StatusNotFound, "there is nothing at this path; %sopenapi.yaml describes the API", apiPrefix).write(w)
+		refusef(http.StatusNotFound, "there is nothing at this path; %sopenapi.yaml describes the API", apiPrefix).write(w, r)
 		return
 	}
 	// The system's own table of types is not asked, since some get JavaScript wrong.

@@ -21,10 +21,27 @@ import (
 	"github.com/gidx-pipe/gidx/internal/testkit"
 )
 
-// A browser is one tab of Chromium, on a site.
+// A browser is one tab, on a site.
 type browser struct {
 	site
-	tab context.Context
+	driver
+	tab context.Context // in Chromium
+}
+
+type driver interface {
+	navigate(address string) error
+	// evaluate waits for the promise of a string.
+	evaluate(expression string) (string, error)
+}
+
+type chromium struct{ tab context.Context }
+
+func (c chromium) navigate(address string) error {
+	return chromedp.Do(c.tab, chromedp.Navigate(address))
+}
+
+func (c chromium) evaluate(expression string) (string, error) {
+	return chromedp.Run(c.tab, chromedp.Evaluate[string](expression, chromedp.EvalAwaitPromise))
 }
 
 func startBrowser(t *testing.T) context.Context {
@@ -50,7 +67,7 @@ func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
 // value returns that of an expression in the page, as a string.
 func (b browser) value(expression string) string {
 	b.Helper()
-	text, err := chromedp.Run(b.tab, chromedp.Evaluate[string]("(async () => String(await ("+expression+")))()", chromedp.EvalAwaitPromise))
+	text, err := b.evaluate("(async () => String(await (" + expression + ")))()")
 	must(b, err)
 	return text
 }
@@ -83,13 +100,19 @@ func (b browser) open(pairs ...string) {
 	for i := 0; i < len(pairs); i += 2 {
 		values.Set(pairs[i], pairs[i+1])
 	}
-	b.do(chromedp.Navigate(b.url + "/?" + values.Encode()))
+	must(b, b.navigate(b.url+"/?"+values.Encode()))
 }
 
 func (b browser) click(selector string) {
 	b.Helper()
 	b.await(fmt.Sprintf("document.querySelector(%s) !== null", quote(selector)), "true")
 	b.value(fmt.Sprintf("document.querySelector(%s).click()", quote(selector)))
+}
+
+// fill puts a text in a field of the search form, and submits that.
+func (b browser) fill(name, text string) {
+	b.Helper()
+	b.value(fmt.Sprintf("document.forms[0].elements[%s].value = %s, document.forms[0].requestSubmit()", quote(name), quote(text)))
 }
 
 func (b browser) press(keys string) {

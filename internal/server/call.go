@@ -1,11 +1,13 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/request"
@@ -32,7 +34,7 @@ type call struct {
 
 func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoint) {
 	if r.Method == http.MethodPost && !e.takesFile() {
-		refusef(http.StatusMethodNotAllowed, "%s takes no file: use GET", e.name).write(w)
+		refusef(http.StatusMethodNotAllowed, "%s takes no file: use GET", e.name).write(w, r)
 		return
 	}
 	start := time.Now()
@@ -56,7 +58,7 @@ func (s *Server) serveEndpoint(w http.ResponseWriter, r *http.Request, e endpoin
 		breakConnection(w)
 		return
 	}
-	refusal.write(w)
+	refusal.write(w, r)
 }
 
 // breakConnection resets it. To close it would be the proper end of an answer in HTTP/1.0,
@@ -86,7 +88,7 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 	if format := c.choice("format", e.formats); format == asJSON {
 		c.page = newPage(c)
 	} else {
-		c.download = newDownload(w, c, index.name+"-"+e.name, format, s.options.Limits.DownloadRows)
+		c.download = newDownload(w, c, c.downloadName(index.name, e.name), format, s.options.Limits.DownloadRows)
 	}
 	if r.Method == http.MethodPost {
 		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(uploadTimeout)) // only a test's recorder has none
@@ -120,7 +122,10 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, e endpoint, c *c
 // been read is bad, so all that a client can get wrong is refused before the first row.
 func (c *call) prepare(ctx context.Context, r request.Request) (*request.Search, *query.Query, error) {
 	args, hex := c.list("pattern", maxPatterns), c.flag("hex")
-	r.Mode, r.Selection = c.mode(), catalog.Selection{Globs: c.list("glob", maxSelectors), Sources: c.list("source", maxSelectors), Samples: c.list("sample", maxSelectors)}
+	r.Mode, r.Selection = c.mode(), catalog.Selection{
+		Globs: c.list("glob", maxSelectors), Sources: c.list("source", maxSelectors), Samples: c.list("sample", maxSelectors),
+		Only: c.text("only"), Document: c.text("name"),
+	}
 	if c.err != nil {
 		return nil, nil, c.err
 	}
@@ -180,6 +185,20 @@ func (c *call) add(rows request.Rows) error {
 		return c.page.add(rows)
 	}
 	return c.download.add(rows)
+}
+
+// downloadName says what a download is of.
+func (c *call) downloadName(index, endpoint string) string {
+	name := index + "-" + cmp.Or(c.values.Get("report"), endpoint)
+	if c.flag("without") {
+		name += "-without"
+	}
+	for _, key := range []string{"pattern", "document", "sample", "name", "only"} {
+		if value := strings.TrimSpace(c.values.Get(key)); value != "" {
+			name += fmt.Sprintf("-%.40s", value)
+		}
+	}
+	return name
 }
 
 // stopWhenFull is for a search that would have to do all its work to count its rows.

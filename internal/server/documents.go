@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"path"
 	"slices"
+	"sort"
 
 	"github.com/gidx-pipe/gidx/internal/request"
 	"github.com/gidx-pipe/gidx/internal/request/catalog"
@@ -48,7 +49,7 @@ func (c *call) restore(ctx context.Context) error {
 	return c.file.Restore(ctx, c.download, files[i].File)
 }
 
-// document describes a document, and says which of its lines holds an offset.
+// document describes a document, and says which of its lines holds an offset, or where a line starts.
 func (c *call) document(context.Context) error {
 	r, err := c.slice()
 	if err != nil {
@@ -58,8 +59,17 @@ func (c *call) document(context.Context) error {
 	if err != nil {
 		return err
 	}
-	line, err := c.file.Line(r.Doc, r.Start)
-	body := fmt.Appendf(c.names.AppendJSON([]byte("{"), r.Doc), `,"length":%d,"line":%d,"sequence":%t`, d.Length, line, d.Sequence)
+	var line int64
+	if wanted := c.number("line", 0, 1, math.MaxInt64); wanted > 0 {
+		r.Start = int64(sort.Search(int(d.Length), func(offset int) bool {
+			line, err = c.file.Line(r.Doc, int64(offset))
+			return err != nil || line >= wanted
+		}))
+	}
+	if err = cmp.Or(c.err, err); err == nil {
+		line, err = c.file.Line(r.Doc, r.Start)
+	}
+	body := fmt.Appendf(c.names.AppendJSON([]byte("{"), r.Doc), `,"length":%d,"offset":%d,"line":%d,"sequence":%t`, d.Length, r.Start, line, d.Sequence)
 	if d.Sequence {
 		body = safetext.AppendMember(append(body, ','), "header", d.Header)
 	}

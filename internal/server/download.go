@@ -56,7 +56,8 @@ func newDownload(w http.ResponseWriter, c *call, name, format string, limit int6
 		c.failf("limit and cursor are for format=json; the other formats give every row")
 	}
 	d := &download{w: w, name: name, format: format, limit: limit}
-	d.encoder = request.NewEncoder(d, request.Style{Format: downloadFormats[format].encoding}, c.names)
+	style := request.Style{Format: downloadFormats[format].encoding, Samples: c.flag("samples") && format != asBED, NoNames: true, NoNumbers: true}
+	d.encoder = request.NewEncoder(d, style, c.names)
 	return d
 }
 

@@ -166,13 +166,15 @@ func (x *servedIndex) close() {
 }
 
 // serveIndexes tells a client what there is to search, and within which limits.
-func (s *Server) serveIndexes(w http.ResponseWriter, _ *http.Request) {
+func (s *Server) serveIndexes(w http.ResponseWriter, r *http.Request) {
 	var list []map[string]any
 	for _, index := range s.indexes {
 		file, stale := index.acquire()
+		contents, _ := file.Contents(r.Context()) // a search reports any damage
 		list = append(list, map[string]any{
 			"name": index.name, "stale": stale,
-			"documents": file.Stats.Documents, "sequences": file.Stats.Sequences, "sources": file.sources(),
+			"documents": file.Stats.Documents, "sequences": file.Stats.Sequences, "sources": file.sources(), "samples": file.samples(), "nucleotides": contents.Nucleotides,
+			"version":    file.version,
 			"text_bytes": file.Stats.TextBytes, "file_bytes": file.Stats.FileBytes,
 			"history": slices.ContainsFunc(file.Stats.Sections, func(s query.SectionStats) bool { return s.Name == indexfile.HistorySection }),
 		})

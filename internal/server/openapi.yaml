@@ -61,6 +61,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -102,6 +104,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -114,6 +118,10 @@ paths:
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
+        - name: by_sample
+          in: query
+          description: Count the samples that have each text too.
+          schema: {type: boolean, default: false}
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/cursor'
         - $ref: '#/components/parameters/format'
@@ -141,6 +149,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -153,6 +163,7 @@ paths:
         - $ref: '#/components/parameters/mismatches'
         - $ref: '#/components/parameters/edits'
         - $ref: '#/components/parameters/degenerate'
+        - $ref: '#/components/parameters/samples'
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/cursor'
         - name: format
@@ -187,6 +198,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -211,6 +224,7 @@ paths:
           in: query
           description: List those that have no hit.
           schema: {type: boolean, default: false}
+        - $ref: '#/components/parameters/samples'
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/cursor'
         - $ref: '#/components/parameters/format'
@@ -240,6 +254,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -279,6 +295,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/both_strands'
         - $ref: '#/components/parameters/forward'
         - $ref: '#/components/parameters/literal'
@@ -314,6 +332,8 @@ paths:
       - $ref: '#/components/parameters/glob'
       - $ref: '#/components/parameters/source'
       - $ref: '#/components/parameters/sample'
+      - $ref: '#/components/parameters/only'
+      - $ref: '#/components/parameters/name'
       - name: min_identity
         in: query
         description: The least percentage of matching columns.
@@ -376,6 +396,8 @@ paths:
       - $ref: '#/components/parameters/glob'
       - $ref: '#/components/parameters/source'
       - $ref: '#/components/parameters/sample'
+      - $ref: '#/components/parameters/only'
+      - $ref: '#/components/parameters/name'
       - name: mismatches
         in: query
         description: The most of each site.
@@ -440,6 +462,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -471,7 +495,10 @@ paths:
           schema: {type: boolean, default: false}
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/cursor'
-        - $ref: '#/components/parameters/format'
+        - name: format
+          in: query
+          description: A page of JSON, or a download of all the rows. `txt` has the bare lines.
+          schema: {type: string, enum: [json, jsonl, tsv, txt], default: json}
       responses:
         default: {$ref: '#/components/responses/Refusal'}
         '200':
@@ -484,6 +511,7 @@ paths:
                   - properties: {rows: {type: array, items: {$ref: '#/components/schemas/GrepLine'}}}
             application/jsonl: {schema: {type: string}}
             text/tab-separated-values: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
 
   /api/v1/indexes/{index}/lines:
     get:
@@ -499,6 +527,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -525,6 +555,43 @@ paths:
                   - $ref: '#/components/schemas/Page'
                   - properties: {rows: {type: array, items: {$ref: '#/components/schemas/ShownLine'}}}
 
+  /api/v1/indexes/{index}/totals:
+    get:
+      operationId: totals
+      summary: Counts the hits of the first pattern, and the documents that hold them.
+      parameters:
+        - $ref: '#/components/parameters/index'
+        - $ref: '#/components/parameters/pattern'
+        - $ref: '#/components/parameters/hex'
+        - $ref: '#/components/parameters/glob'
+        - $ref: '#/components/parameters/source'
+        - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
+        - $ref: '#/components/parameters/regex'
+        - $ref: '#/components/parameters/basic'
+        - $ref: '#/components/parameters/ignore_case'
+        - $ref: '#/components/parameters/word'
+        - $ref: '#/components/parameters/line'
+        - $ref: '#/components/parameters/both_strands'
+        - $ref: '#/components/parameters/forward'
+        - $ref: '#/components/parameters/literal'
+        - $ref: '#/components/parameters/keep_gaps'
+        - $ref: '#/components/parameters/mismatches'
+        - $ref: '#/components/parameters/edits'
+        - $ref: '#/components/parameters/degenerate'
+        - name: lines
+          in: query
+          description: Count the lines that match any pattern, in place of the hits.
+          schema: {type: boolean, default: false}
+      responses:
+        default: {$ref: '#/components/responses/Refusal'}
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Totals'}
+
   /api/v1/indexes/{index}/histogram:
     get:
       operationId: histogram
@@ -538,6 +605,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/regex'
         - $ref: '#/components/parameters/basic'
         - $ref: '#/components/parameters/ignore_case'
@@ -628,6 +697,10 @@ paths:
           in: query
           description: The offset.
           schema: {type: integer, format: int64, minimum: 0, default: 0}
+        - name: line
+          in: query
+          description: Take the start of this line for the offset.
+          schema: {type: integer, format: int64, minimum: 1}
       responses:
         default: {$ref: '#/components/responses/Refusal'}
         '200':
@@ -645,6 +718,8 @@ paths:
         - $ref: '#/components/parameters/glob'
         - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/sample'
+        - $ref: '#/components/parameters/only'
+        - $ref: '#/components/parameters/name'
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/cursor'
         - $ref: '#/components/parameters/format'
@@ -723,7 +798,7 @@ components:
       name: index
       in: path
       required: true
-      description: The name of the index's file, without its extension.
+      description: The name of the index's file without its extension, or of its folder.
       schema: {type: string}
     pattern:
       name: pattern
@@ -796,6 +871,23 @@ components:
       in: query
       description: Only documents of these samples, which are chosen as sources are.
       schema: {type: array, items: {type: string}, maxItems: 100}
+    only:
+      name: only
+      in: query
+      description: >-
+        Only documents whose sample or file has this in its name, in any case, or if there are none, those that have it in
+        their own name or header. `*` and `?` are wildcards, and a leading `!` leaves those out.
+      schema: {type: string}
+    name:
+      name: name
+      in: query
+      description: Only this document, as the rows name it.
+      schema: {type: string}
+    samples:
+      name: samples
+      in: query
+      description: Give the sample of each row's document too.
+      schema: {type: boolean, default: false}
     mismatches:
       name: mismatches
       in: query
@@ -860,6 +952,7 @@ components:
         text_base64: {type: string, format: byte}
         distance: {type: integer, format: int64}
         hits: {type: integer, format: int64}
+        samples: {type: integer, format: int64, description: 'With by_sample.'}
     Hit:
       type: object
       required: [document, start, end, id]
@@ -872,6 +965,8 @@ components:
         end: {type: integer, format: int64}
         id: {type: string}
         id_base64: {type: string, format: byte}
+        sample: {type: string, description: 'With samples.'}
+        sample_base64: {type: string, format: byte}
         strand: {type: string, enum: ['+', '-'], description: 'With both_strands, or in an inexact search.'}
         distance: {type: integer, format: int64, description: 'With mismatches, edits or degenerate.'}
         text: {type: string, description: 'Likewise. It reads as the pattern does.'}
@@ -885,7 +980,7 @@ components:
         document_base64: {type: string, format: byte}
         source: {type: string}
         source_base64: {type: string, format: byte}
-        sample: {type: string, description: 'With by_sample.'}
+        sample: {type: string, description: 'With by_sample or samples.'}
         sample_base64: {type: string, format: byte}
         documents: {type: integer, format: int64, description: 'With by_source or by_sample.'}
         hits: {type: integer, format: int64, description: 'With a pattern.'}
@@ -900,6 +995,10 @@ components:
         path_base64: {type: string, format: byte}
         before: {type: integer, format: int64}
         after: {type: integer, format: int64}
+        document: {type: string, description: 'The version that the commit made, or if that has no hit, the one before.'}
+        document_base64: {type: string, format: byte}
+        source: {type: string}
+        source_base64: {type: string, format: byte}
     File:
       type: object
       required: [path, size, mode, modified, note]
@@ -1063,6 +1162,15 @@ components:
         documents: {type: integer, format: int64, description: 'How many of the searched documents have this line, if it was compared.'}
         before: {type: array, items: {type: string}, description: 'The lines of context that lie within 8 KiB, each cut to 300 bytes.'}
         after: {type: array, items: {type: string}}
+    Totals:
+      type: object
+      required: [documents, searched]
+      properties:
+        hits: {type: integer, format: int64}
+        lines: {type: integer, format: int64}
+        documents: {type: integer, format: int64}
+        searched: {type: integer, format: int64, description: 'The documents that were searched.'}
+        bases: {type: string, description: 'The pattern as it was read, if that is as nucleotides.'}
     Bin:
       type: object
       required: [start, end, forward, reverse]
@@ -1095,6 +1203,7 @@ components:
         source: {type: string}
         source_base64: {type: string, format: byte}
         length: {type: integer, format: int64}
+        offset: {type: integer, format: int64}
         line: {type: integer, format: int64}
         sequence: {type: boolean}
         header: {type: string}
@@ -1113,6 +1222,9 @@ components:
         documents: {type: integer, format: int64}
         sequences: {type: integer, format: int64}
         sources: {type: integer, format: int64}
+        samples: {type: integer, format: int64}
+        nucleotides: {type: boolean, description: 'Whether align and pcr can be asked.'}
+        version: {type: string, description: 'It changes with the contents.'}
         text_bytes: {type: integer, format: int64}
         file_bytes: {type: integer, format: int64}
         history: {type: boolean, description: 'Whether log can be asked.'}

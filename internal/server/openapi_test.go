@@ -99,6 +99,7 @@ func TestAnswersAreAsDescribed(t *testing.T) {
 		"dna/docs?by_sample", "dna/docs?by_source&pattern=A&pattern=C", "dna/mem?min_length=8&positions=1&pattern=" + primer, "dna/extract?region=a1:1-4&reverse", "dna/document?document=a1",
 		examples["align"] + "&report=by_allele", examples["align"] + "&report=matrix", examples["align"] + "&report=fasta", examples["align"] + "&report=blast",
 		examples["pcr"] + "&report=summary", examples["pcr"] + "&report=queries",
+		"dna/locate?samples&pattern=" + primer, "dna/variants?by_sample&pattern=" + primer, "text/totals?lines&pattern=port",
 		"archive/stats?", "text/grep?pattern=t&after=1", "text/grep?pattern=t&count", "text/lines?pattern=t&context=1",
 	}
 	for _, e := range endpoints() {

@@ -40,7 +40,7 @@ type page struct {
 
 func newPage(c *call) *page {
 	g := &page{version: c.file.version, limit: c.number("limit", defaultPageRows, 1, maxPageRows)}
-	g.encoder = request.NewEncoder(&g.row, request.Style{Format: request.JSON}, c.names)
+	g.encoder = request.NewEncoder(&g.row, request.Style{Format: request.JSON, Samples: c.flag("samples")}, c.names)
 	text := c.text("cursor")
 	if text == "" {
 		return g

@@ -3,8 +3,10 @@ package server
 import (
 	"errors"
 	"fmt"
+	"html"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/request"
@@ -25,7 +27,8 @@ func refusef(status int, format string, args ...any) *refusal {
 
 func (r *refusal) Error() string { return r.message }
 
-func (r *refusal) write(w http.ResponseWriter) {
+// write gives JSON, unless a person will see the answer in a browser's window.
+func (r *refusal) write(w http.ResponseWriter, to *http.Request) {
 	switch r.status {
 	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", `Basic realm="gidx: any user, with the token as password", charset="UTF-8"`)
@@ -34,7 +37,18 @@ func (r *refusal) write(w http.ResponseWriter) {
 	case http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
 	}
-	writeJSON(w, r.status, r.body())
+	if !strings.HasPrefix(to.Header.Get("Accept"), "text/html") {
+		writeJSON(w, r.status, r.body())
+		return
+	}
+	message := r.message
+	if r.status == http.StatusUnauthorized {
+		message = "this server needs its token. Reload the page, and give the token as the password, with any user name"
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(r.status)
+	_, _ = fmt.Fprintf(w, `<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><title>gidx</title><h1>gidx</h1><p>Sorry: %s.`,
+		html.EscapeString(safetext.Message(message)))
 }
 
 func (r *refusal) body() []byte {

@@ -17,7 +17,7 @@ func (c *call) count(ctx context.Context) error {
 
 // variants is count --by-match.
 func (c *call) variants(ctx context.Context) error {
-	return c.search(ctx, request.Request{Kind: request.Variants})
+	return c.search(ctx, request.Request{Kind: request.Variants, Docs: request.DocsOptions{BySample: c.flag("by_sample")}})
 }
 
 func (c *call) locate(ctx context.Context) error {

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/url"
+	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strconv"
@@ -15,6 +17,7 @@ import (
 
 	"github.com/gidx-pipe/gidx/internal/testkit"
 	"github.com/gidx-pipe/gidx/internal/testkit/oracle"
+	"github.com/gidx-pipe/gidx/pipeline"
 	"github.com/gidx-pipe/gidx/registry"
 )
 
@@ -140,7 +143,7 @@ func TestAnswers(t *testing.T) {
 		"dna/docs" + near + "&by_source&without":            `c.fa","documents":0,"hits":0}],"total":1}`,
 		"dna/count?pattern=GATTRCA":                         `"count":1}`,
 		"dna/extract?region=a1:5001-5004&format=txt":        ">a1:5001-5004\ngatt\n",
-		"text/document?document=v3/app.conf&offset=11":      `"length":46,"line":2,"sequence":false}`,
+		"text/document?document=v3/app.conf&offset=11":      `"length":46,"offset":11,"line":2,"sequence":false}`,
 		"text/document?document=bad%5Cxff%5C%5Cname":        `"length":13`,
 		"text/count?pattern=port&glob=v*/*&glob=!v3/*":      `"count":2}`,
 		"text/count?pattern=port&glob=v*/*&glob=nothing":    `"warnings":["a glob matches no document`,
@@ -213,7 +216,7 @@ func TestDownloadsStayTextInASpreadsheet(t *testing.T) {
 	if want := []string{"document text", name + `\x3d1+2 x`, name + ` \x22=3" x`, name + `\x40x`, name + `\x2dx\tx`, name + `\xef\xbc\x9dx`, name + "a=x"}; !slices.Equal(texts, want) {
 		t.Errorf("got %q, want %q", texts, want)
 	}
-	if got := got.Header.Get("Content-Disposition"); got != "attachment; filename=a_b__c_d-grep.tsv" {
+	if got := got.Header.Get("Content-Disposition"); got != "attachment; filename=a_b__c_d-grep-x.tsv" {
 		t.Error(got)
 	}
 	s.want(http.StatusOK, "+\t1\t4\tCGT\t0\t-\n", index+"/locate?pattern=CGT&both_strands&format=bed")
@@ -230,4 +233,30 @@ func TestADownloadThatFailsLateBreaksItsConnection(t *testing.T) {
 			t.Errorf("%d rows of 6000 look like all", strings.Count(got.text, "\n"))
 		}
 	}
+}
+
+func TestOnlyChoosesWhatAPersonMeans(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"Apache/access.log": "a", "Apache/2024/error.log": "a", "Apache/a.log.1": "a", "ssh.log": "a",
+		"all.fa": ">hCoV/Mexico/1 from Cancún\nACGTACGTAC\n", "s12.fa": ">c\nACGTACGTAC\n", "s3.fa": ">c12\nACGTACGTAC\n>d\nGGCCTTAAGG\n",
+	} {
+		must(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o777))
+		must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666))
+	}
+	s := newSite(t, nil, build(t, "x", "", pipeline.Files{Dir: dir, Paths: []string{"."}}))
+	for only, want := range map[string]string{
+		"mexico": "hCoV/Mexico/1", "*Mexico*": "hCoV/Mexico/1", " CANCÚN ": "hCoV/Mexico/1", "12": "c", "c1?": "c12", "ssh ": "ssh.log",
+		"apache/*.log": "Apache/2024/error.log Apache/access.log", "**/a*.log": "Apache/2024/error.log Apache/access.log", "!.log": "hCoV/Mexico/1 c c12 d",
+	} {
+		var got []string
+		for _, row := range allRows[struct{ Document string }](s, "x/docs", url.Values{"only": {only}}) {
+			got = append(got, row.Document)
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%q chooses %q, not %s", only, got, want)
+		}
+	}
+	s.want(http.StatusBadRequest, "has a name like", "x/docs?only=[nothing")
 }

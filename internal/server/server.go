@@ -70,7 +70,7 @@ func (s *Server) Close() {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	setSafetyHeaders(w.Header())
 	if refusal := s.options.Access.check(r); refusal != nil {
-		refusal.write(w)
+		refusal.write(w, r)
 		return
 	}
 	s.routes.ServeHTTP(w, r)

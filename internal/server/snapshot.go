@@ -19,12 +19,12 @@ type snapshot struct {
 	*request.Index
 	// version tells it from the other files that were at its path.
 	version string
-	// sources returns the number of sources.
-	sources  func() int
-	losses   []error
-	replaced atomic.Bool        // a request has found that a remote part was
-	stop     context.CancelFunc // of the work in the background
-	users    atomic.Int64       // the requests, and the servedIndex while it is current
+	// sources and samples return their numbers.
+	sources, samples func() int
+	losses           []error
+	replaced         atomic.Bool        // a request has found that a remote part was
+	stop             context.CancelFunc // of the work in the background
+	users            atomic.Int64       // the requests, and the servedIndex while it is current
 }
 
 func openSnapshot(ctx context.Context, path string, options *Options) (*snapshot, error) {
@@ -44,6 +44,10 @@ func openSnapshot(ctx context.Context, path string, options *Options) (*snapshot
 		return nil, cmp.Or(err, index.Close())
 	}
 	s.sources = sync.OnceValue(s.countSources)
+	s.samples = sync.OnceValue(func() int {
+		samples, _ := index.Samples(context.Background()) // a search by sample reports why there are none
+		return len(samples)
+	})
 	s.users.Store(1)
 	// An archive is searched by passes until this is done. A search reports any damage that it meets.
 	ctx, s.stop = context.WithCancel(ctx)

@@ -37,6 +37,8 @@ type Change struct {
 	// Before and After count the matches in the file, with 0 for no file. In a
 	// merge, Before is that of the first parent.
 	Before, After int64
+	// Document is the first that has a match of the file as the commit left it, or if there is none, as it was before.
+	Document int
 }
 
 // Log answers what "git log --all --no-renames -S" does, from the commits that
@@ -89,8 +91,8 @@ func (x *Index) Log(ctx context.Context, q *Query) (Log, error) {
 
 // hitsByVersion adds up a tally for each version of a history. It also returns the
 // paths with hits whose changes the history does not have in full.
-func (x *Index) hitsByVersion(h *history.History, finder history.Finder, tally []DocumentHits) (hits []int64, incomplete []string, err error) {
-	hits = make([]int64, len(h.Versions))
+func (x *Index) hitsByVersion(h *history.History, finder history.Finder, tally []DocumentHits) (hits []DocumentHits, incomplete []string, err error) {
+	hits = make([]DocumentHits, len(h.Versions))
 	// A version that was appended or merged twice has each of its names in two
 	// segments, and counts once. Namesakes within a segment are different records.
 	segments := map[string]*indexfile.Stored{}
@@ -111,22 +113,25 @@ func (x *Index) hitsByVersion(h *history.History, finder history.Finder, tally [
 		if _, gap := slices.BinarySearch(h.Gaps, h.Versions[version].Path); gap {
 			incomplete = append(incomplete, h.Versions[version].Path)
 		}
+		if hits[version].Hits == 0 {
+			hits[version].Document = entry.Document
+		}
 		if path == h.Versions[version].Path {
-			hits[version] = entry.Hits // the document is the whole version
+			hits[version].Hits = entry.Hits // the document is the whole version
 		} else if first, seen := segments[name]; !seen || first == last {
 			segments[name] = last
-			hits[version] += entry.Hits
+			hits[version].Hits += entry.Hits
 		}
 	}
 	return hits, incomplete, nil
 }
 
-func appendChanges(changes []Change, pattern int, h *history.History, hits []int64) []Change {
+func appendChanges(changes []Change, pattern int, h *history.History, hits []DocumentHits) []Change {
 	hitsOf := func(version int) int64 {
 		if version == history.Absent {
 			return 0
 		}
-		return hits[version]
+		return hits[version].Hits
 	}
 	for i := range h.Commits {
 		commit := &h.Commits[i]
@@ -135,7 +140,11 @@ func appendChanges(changes []Change, pattern int, h *history.History, hits []int
 			inherited := len(change.Before) > 1 &&
 				slices.ContainsFunc(change.Before, func(version int) bool { return (hitsOf(version) > 0) == (after > 0) })
 			if before != after && !inherited {
-				changes = append(changes, Change{pattern, commit.ID, commit.Date(), change.Path, before, after})
+				holder := change.After
+				if after == 0 {
+					holder = change.Before[0]
+				}
+				changes = append(changes, Change{pattern, commit.ID, commit.Date(), change.Path, before, after, hits[holder].Document})
 			}
 		}
 	}

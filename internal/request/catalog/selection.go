@@ -23,13 +23,17 @@ type Selection struct {
 	Sources []string
 	// Samples are chosen in the same way.
 	Samples []string
+	// Only is a part of a name as a person types it, and Document the label of one.
+	Only, Document string
 }
 
 // escapedSelection is a Selection in JSON, whose strings cannot hold every byte.
 type escapedSelection struct {
-	Globs   []string `json:"globs,omitempty"`
-	Sources []string `json:"sources,omitempty"`
-	Samples []string `json:"samples,omitempty"`
+	Globs    []string `json:"globs,omitempty"`
+	Sources  []string `json:"sources,omitempty"`
+	Samples  []string `json:"samples,omitempty"`
+	Only     string   `json:"only,omitempty"`
+	Document string   `json:"document,omitempty"`
 }
 
 // MarshalJSON implements json.Marshaler. It escapes bytes as rows do.
@@ -55,11 +59,14 @@ func (s Selection) mapped(change func(string) string) (changed Selection) {
 	for _, sample := range s.Samples {
 		changed.Samples = append(changed.Samples, change(sample))
 	}
+	changed.Only, changed.Document = change(s.Only), change(s.Document)
 	return changed
 }
 
 // All reports whether the selection is that of every document.
-func (s Selection) All() bool { return len(s.Globs)+len(s.Sources)+len(s.Samples) == 0 }
+func (s Selection) All() bool {
+	return len(s.Globs)+len(s.Sources)+len(s.Samples)+len(s.Only)+len(s.Document) == 0
+}
 
 // Selected returns the documents of a selection, in order. It is an error if globs
 // or sources are given and select none. A glob that matches no document gets
@@ -92,6 +99,12 @@ func (c *Catalog) narrow(ctx context.Context, documents []int, s Selection) ([]i
 	}
 	if origins := slices.Concat(s.Sources, s.Samples); err == nil && len(documents) == 0 && len(origins) > 0 {
 		err = fmt.Errorf("%q leave no document of those that are chosen", origins)
+	}
+	if err == nil {
+		documents, err = c.keepLike(ctx, documents, s.Only)
+	}
+	if err == nil {
+		documents, err = c.keepNamed(documents, s.Document)
 	}
 	return documents, err
 }

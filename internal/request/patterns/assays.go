@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"unicode"
@@ -55,6 +56,16 @@ func OneAssay(oligos []Pattern) ([]Pattern, error) {
 		oligos[i].ID = "assay" + roleEnds[i]
 	}
 	return oligos, nil
+}
+
+// NameIfBare is OneAssay for those of a file, if it has two or three and gives them no names.
+func NameIfBare(oligos []Pattern) {
+	for i, p := range oligos {
+		if p.ID != strconv.Itoa(i+1) {
+			return
+		}
+	}
+	_, _ = OneAssay(oligos) // any other number is refused for the lack of names
 }
 
 // AssayNames returns the assay of each oligonucleotide. Those of one role are alternatives, unless

@@ -11,11 +11,14 @@
  * @property {number} documents
  * @property {number} sequences
  * @property {number} sources
+ * @property {number} samples
+ * @property {boolean} nucleotides
+ * @property {string} version
  * @property {number} text_bytes
  * @property {boolean} history
  * @property {boolean} stale
  */
-/** @typedef {{indexes: Index[], limits: {download_rows: number, page_rows: number}}} Server */
+/** @typedef {{indexes: Index[], limits: {download_rows: number, page_rows: number, upload_bytes: number}}} Server */
 
 /**
  * Addresses are relative, so that a proxy may serve the page under any path.
@@ -30,18 +33,49 @@ export function apiAddress(path, parameters = {}) {
 }
 
 /**
- * Returns an answer, or throws an error whose message is for the user, and whose cause is
- * the status.
+ * Returns a good answer, or throws an error whose message is for the user.
  * @param {string} address
  * @param {AbortSignal} signal
- * @returns {Promise<any>}
+ * @param {string | Blob} [file] is posted.
  */
-export async function fetchJSON(address, signal) {
-  const response = await fetch(address, { signal }).catch(() => {
+export async function fetchAnswer(address, signal, file) {
+  // With the header, the server knows the request for the page's own, even behind a proxy.
+  const upload = file !== undefined && { method: "POST", body: file, headers: { "X-Requested-With": "gidx" } };
+  const response = await fetch(address, { signal, ...upload }).catch(() => {
     throw new Error("the server cannot be reached");
   });
+  if (response.ok) return response;
+  if (response.status === 401) throw new Error("the server wants its token again; reload the page, and give it as the password");
   const body = await response.json().catch(() => undefined);
-  signal.throwIfAborted();
-  if (response.ok && body) return body;
-  throw new Error(body?.error ?? `the server's answer, with status ${response.status}, cannot be read`, { cause: response.status });
+  throw new Error(body?.error ?? (response.status === 413 ? "the file is too large for the proxy before the server" : `the server answered with status ${response.status}`));
+}
+
+/** The most text of one answer that the page holds. */
+const mostLetters = 100_000_000;
+
+/**
+ * Returns the rows of a stream of JSON Lines, and tells of its progress meanwhile.
+ * @param {Response} response
+ * @param {(done: number) => void} progress
+ * @returns {Promise<any[]>}
+ */
+export async function readRows(response, progress) {
+  const reader = /** @type {ReadableStream} */ (response.body).pipeThrough(new TextDecoderStream()).getReader();
+  const rows = [];
+  for (let rest = "", letters = 0; ; ) {
+    const { value } = await reader.read().catch(() => ({ value: undefined }));
+    if (value === undefined) throw new Error("the connection to the server broke");
+    if ((letters += value.length) > mostLetters) {
+      await reader.cancel();
+      throw new Error("the answer is too large for the page; give fewer sequences, or choose fewer samples with “Only in”");
+    }
+    const lines = (rest + value).split("\n");
+    rest = lines.pop() ?? "";
+    for (const row of lines.map((line) => JSON.parse(line))) {
+      if (row.error) throw new Error(row.error);
+      if (row.progress === 1) return rows;
+      if (row.progress === undefined) rows.push(row);
+      else progress(row.progress);
+    }
+  }
 }

@@ -11,11 +11,11 @@ const basesOfCode = {
 /**
  * @param {string} text
  * @param {number} distance
- * @param {Record<string, string>} search has the API's parameters.
+ * @param {Record<string, string>} search has the API's parameters, and as bases the pattern as the server reads it.
  */
 export function markedBases(text, distance, search) {
   if (distance === 0) return element("span", { class: "bases" }, text);
-  const pattern = search.pattern.toUpperCase();
+  const pattern = (search.bases ?? search.pattern).toUpperCase();
   /** @type {(i: number, j: number) => boolean} */
   const agree = (i, j) => {
     const [wanted, found] = [pattern[i], text[j].toUpperCase()];

@@ -1,6 +1,6 @@
-// Draws bars above and below an axis.
+// Draws bars above and below an axis, and strips of shades.
 
-import { element, number, svgElement } from "./dom.js";
+import { element, number, svgElement, visible } from "./dom.js";
 
 /** @typedef {{up: number, down: number, title: string}} Bar */
 
@@ -59,4 +59,25 @@ export function roundValues(from, to) {
   const values = [];
   for (let value = Math.ceil(from / step) * step; value <= to - (to - from) / 16; value += step) values.push(value);
   return values;
+}
+
+/**
+ * Returns a picture of many values from 0 to 1 side by side, as shades of one colour.
+ * @param {number[]} shades
+ * @param {(at: number) => string} describe says what the value at a place is, when it is pointed at.
+ */
+export function strip(shades, describe) {
+  const canvas = element("canvas", { class: "strip", width: String(Math.min(shades.length, 4096)), height: "1" });
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const width = canvas.width / shades.length;
+  context.fillStyle = getComputedStyle(document.body).getPropertyValue("--accent");
+  context.globalCompositeOperation = "lighter"; // so that values which share a pixel add up
+  shades.forEach((shade, at) => {
+    context.globalAlpha = shade;
+    if (shade > 0) context.fillRect(at * width, 0, width, 1);
+  });
+  canvas.onpointermove = ({ offsetX }) => {
+    canvas.title = visible(describe(Math.min(Math.max(Math.floor((offsetX / canvas.clientWidth) * shades.length), 0), shades.length - 1)));
+  };
+  return canvas;
 }

@@ -1,6 +1,6 @@
 // Keeps the search form and the tabs in step with the address.
 
-import { addressWith, currentState, formKeys } from "./address.js";
+import { addressWith, currentState, formKeys, narrowingKeys, widened } from "./address.js";
 import { byId, documentNoun, element, nameOf, plural } from "./dom.js";
 
 /** @import { Index } from "./api.js" */
@@ -13,13 +13,16 @@ export function field(name) {
   return /** @type {HTMLInputElement} */ (form.elements.namedItem(name));
 }
 
-/** Returns the address of the query in the form. Another index starts afresh. */
-export function addressOfForm(sameIndex = true) {
-  if (!sameIndex) return `?${new URLSearchParams({ index: field("index").value })}`;
-  const data = new FormData(form);
-  data.set("index", currentState().get("index") ?? field("index").value); // the list may not have loaded yet
-  return addressWith(Object.fromEntries(formKeys.map((key) => [key, String(data.get(key) ?? "")])));
+/** Returns the address of the query in the form. What a link has narrowed holds only for the same documents and pattern. */
+export function addressOfForm() {
+  const [data, state] = [new FormData(form), currentState()];
+  const changes = Object.fromEntries(formKeys.map((key) => [key, String(data.get(key) ?? "")]));
+  changes.index ||= state.get("index") ?? ""; // the list may not have loaded yet
+  const kept = changes.index === shownIndex && changes.in === (state.get("in") ?? "") ? { sample: state.get("sample") ?? "", name: state.get("name") ?? "" } : {};
+  return addressWith({ ...widened(), ...kept, ...changes });
 }
+
+let shownIndex = "";
 
 /** @param {URLSearchParams} state */
 export function fillForm(state) {
@@ -36,12 +39,14 @@ export function fillForm(state) {
  */
 export function showIndexes(indexes, index) {
   field("index").replaceChildren(...indexes.map(({ name }) => element("option", { value: name }, name)));
-  field("index").value = index?.name ?? "";
+  field("index").value = shownIndex = index?.name ?? "";
   if (!index) return;
   const units = ["bytes", "kB", "MB", "GB", "TB"];
   const power = Math.min(Math.floor(Math.log10(Math.max(index.text_bytes, 1)) / 3), units.length - 1);
   const size = Number((index.text_bytes / 1000 ** power).toPrecision(3));
-  byId("about").textContent = `${plural(index.documents, documentNoun(index))} · ${size} ${units[power]}`;
+  const counts = index.sequences === 0 ? [] : [plural(index.samples, "sample")];
+  if (index.sequences === 0 || index.samples !== index.documents) counts.push(plural(index.documents, documentNoun(index)));
+  byId("about").textContent = [...counts, `${size} ${units[power]}`].join(" · ");
 }
 
 /**
@@ -51,16 +56,19 @@ export function showIndexes(indexes, index) {
  * @param {View} current
  */
 export function showViews(state, views, current) {
-  for (const label of form.querySelectorAll("label")) label.hidden = (label.dataset.kind ?? current.kind) !== current.kind;
+  for (const label of form.querySelectorAll("label")) label.hidden = !(label.dataset.kind ?? current.kind).includes(current.kind);
+  field("q").hidden = Boolean(current.file);
+  field("text").hidden = !current.file;
+  field("text").placeholder = current.file?.hint ?? "";
   field("q").placeholder = current.kind === "sequences" ? "A primer, a probe or any other sequence" : "Any text";
   const tabs = views.map((view) => {
-    const tab = element("a", { href: addressWith({ view: view.name }) }, view.title);
+    const tab = element("a", { href: addressWith({ ...widened(), sample: state.get("sample") ?? "", name: state.get("name") ?? "", view: view.name }) }, view.title);
     if (view === current) tab.ariaCurrent = "page";
     return tab;
   });
-  for (const key of ["source", "name"]) {
+  for (const [key, title] of Object.entries(narrowingKeys)) {
     const only = state.get(key);
-    if (only) tabs.push(element("a", { href: addressWith({ [key]: "" }), class: "filter", title: "Search all again" }, "Only in ", nameOf(only), " ✕"));
+    if (only) tabs.push(element("a", { href: addressWith({ [key]: "", ...(key === "gene" && { allele: "" }), ...(key === "assay" && { result: "", change: "" }) }), class: "chip", title: "Show all again" }, `${title} `, nameOf(only), " ✕"));
   }
   byId("tabs").replaceChildren(...tabs);
 }

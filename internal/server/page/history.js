@@ -1,15 +1,15 @@
 // The view of a git history: when a pattern came and went.
 
-import { addressWith } from "./address.js";
+import { addressWith, spelled } from "./address.js";
 import { barChart, roundValues } from "./chart.js";
 import { element, nameOf, number, plural } from "./dom.js";
-import { literalGlob } from "./selection.js";
-import { addSection, addTable, downloadLink, resultLink, showNothing, showPaged } from "./widgets.js";
+import { downloadLink } from "./downloads.js";
+import { addSection, addTable, resultLink, showNothing, showPaged } from "./widgets.js";
 
 /** @import { Page } from "./api.js" */
 /** @import { Visit } from "./visit.js" */
 /** @import { Column } from "./widgets.js" */
-/** @typedef {{commit: string, date: string, path: string, before: number, after: number}} Change */
+/** @typedef {{commit: string, date: string, path: string, before: number, after: number, document: string, document_base64?: string}} Change */
 
 const day = 24 * 60 * 60 * 1000;
 const year = 365.2425 * day;
@@ -31,11 +31,11 @@ export async function showHistory(visit) {
   const columns = [
     { title: "Date", cell: (row) => element("time", { datetime: row.date, title: row.date }, row.date.slice(0, 10)) },
     { title: "Commit", minor: true, cell: (row) => element("span", { class: "code", title: row.commit }, row.commit.slice(0, 10)) },
-    { title: "File", cell: (row) => resultLink(addressWith({ view: "lines", in: `*:${literalGlob(row.path)}` }), nameOf(row.path)) },
+    { title: "File", cell: (row) => resultLink(addressWith({ doc: spelled(row.document, row.document_base64), find: "1" }), nameOf(row.path)) },
     { title: "Change", cell: describe },
     { title: "Hits", numeric: true, cell: (row) => `${number(row.before)} → ${number(row.after)}` },
   ];
-  await showPaged(visit, section, "log", { ...visit.search, limit: 100 }, addTable(section, columns));
+  await showPaged(visit, section, "changes", visit.pages("log", visit.search), 100, addTable(section, columns));
 }
 
 /** @param {Visit} visit */

@@ -5,13 +5,13 @@ import { field } from "./form.js";
 /** @param {KeyboardEvent} event */
 export function handleKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
-  const box = field("q");
-  const typing = event.target instanceof Element && event.target.matches("input:not([type=checkbox]), select");
+  const box = field(field("q").hidden ? "text" : "q");
+  const typing = event.target instanceof Element && event.target.matches("input:not([type=checkbox]), select, textarea");
   const onResult = event.target instanceof Element && event.target.matches(".result");
   if (event.key === "/" && !typing) {
     box.focus();
     box.select();
-  } else if ((event.key === "j" && !typing) || (event.key === "ArrowDown" && (onResult || event.target === box))) {
+  } else if ((event.key === "j" && !typing) || (event.key === "ArrowDown" && (onResult || event.target === field("q")))) {
     moveFocus(1);
   } else if ((event.key === "k" && !typing) || (event.key === "ArrowUp" && onResult)) {
     moveFocus(-1);

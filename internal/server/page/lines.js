@@ -2,7 +2,8 @@
 
 import { addressOfPlace, addressWith } from "./address.js";
 import { documentNoun, element, nameOf, number, plural, textLine } from "./dom.js";
-import { addSection, hitDownloads, resultLink, showNothing, showPaged } from "./widgets.js";
+import { downloadLink, withinLimit } from "./downloads.js";
+import { addSection, resultLink, showNothing, showPaged } from "./widgets.js";
 
 /** @import { Visit } from "./visit.js" */
 /**
@@ -31,22 +32,19 @@ export async function showLines(visit) {
     element("span", { class: "quiet" }, !repeats && `A line is shown in its first ${noun} only. `,
       element("a", { href: addressWith({ repeats: repeats ? "" : "1" }) }, repeats ? "Show each line once" : "Show all")));
   const files = section.appendChild(element("div"));
-  await showPaged(visit, section, "lines", { ...visit.search, context: 2, repeats, limit: 50 }, lineAdder(visit, files));
-  if (!files.hasChildNodes()) return showNothing(visit, "text");
+  await showPaged(visit, section, "lines", visit.pages("lines", { ...visit.search, context: 2, repeats }), 50, lineAdder(visit, files));
+  section.hidden = !files.hasChildNodes();
+  if (section.hidden) return showNothing(visit, "text");
 
   // The totals may take longer than the first lines, so they are asked for afterwards.
-  visit.summarize("Counting the hits…");
-  const { glob, source } = visit.search;
-  const [count, holders, searched] = await Promise.all([
-    visit.get("count", visit.search),
-    visit.get("docs", { ...visit.search, limit: 1 }),
-    glob || source ? visit.get("docs", { glob, source, limit: 1 }) : { total: visit.index.documents },
-  ]).catch((error) => {
-    throw new Error(`the lines are shown, but their hits could not be counted: ${error.message}`);
+  visit.summarize("Counting the lines…");
+  const { lines, documents, searched } = await visit.get("totals", { ...visit.search, lines: true }).catch((error) => {
+    throw new Error(`the lines are shown, but they could not be counted: ${error.message}`);
   });
-  const hits = count.rows[0].count;
-  visit.summarize(`${plural(hits, "hit")} in ${number(holders.total)} of ${plural(searched.total, noun)}`);
-  links.append(...hitDownloads(visit, hits, "grep"));
+  visit.summarize(`${plural(lines, "line")} in ${number(documents)} of ${plural(searched, noun)}`);
+  links.append(
+    ...withinLimit(visit, lines, downloadLink(visit, "grep", visit.search, "txt", "Lines"), downloadLink(visit, "grep", visit.search, "tsv")),
+    downloadLink(visit, "grep", { ...visit.search, count: true }, "tsv", "Lines in each document"));
 }
 
 /**

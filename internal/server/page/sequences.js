@@ -1,62 +1,73 @@
 // The two views of sequences: the overview of variants, places and samples, and the hits.
 
-import { addressOfPlace, addressWith } from "./address.js";
+import { addressOfPlace, addressWith, selectionParameters } from "./address.js";
 import { markedBases } from "./bases.js";
 import { barChart, roundValues } from "./chart.js";
-import { addHolders, hasSamplesOfSeveralRecords, sampleName } from "./documents.js";
+import { addHolders, hasSamplesOfSeveralRecords } from "./documents.js";
 import { element, nameOf, number, plural } from "./dom.js";
-import { addSection, addTable, countHits, downloadLink, hitDownloads, resultLink, showPaged } from "./widgets.js";
+import { downloadLink, withinLimit } from "./downloads.js";
+import { addSection, addTable, resultLink, share, showNothing, showPaged } from "./widgets.js";
 
 /** @import { Page } from "./api.js" */
 /** @import { Visit } from "./visit.js" */
 /** @import { Column } from "./widgets.js" */
-/** @typedef {{text: string, distance: number, hits: number}} Variant */
+/** @typedef {{text: string, distance: number, hits: number, samples: number}} Variant */
 /** @typedef {{start: number, end: number, forward: number, reverse: number}} Bin */
-/** @typedef {{document: string, source?: string, start: number, end: number, strand?: string, distance?: number, text?: string}} Hit */
+/** @typedef {{document: string, sample: string, start: number, end: number, strand?: string, distance?: number, text?: string}} Hit */
+
+/**
+ * Returns the search whose samples and hits are listed, which is an exact one if a variant is chosen.
+ * @param {Visit} visit
+ * @returns {Record<string, string>}
+ */
+function listedSearch({ state, search }) {
+  const variant = state.get("variant");
+  if (!variant) return search;
+  // A variant may hold codes, which are then letters of the text.
+  return { ...selectionParameters(state), pattern: variant, ...(search.forward && { forward: "true" }), ...((search.literal || /[^ACGT]/.test(variant)) && { literal: "true" }) };
+}
 
 /** @param {Visit} visit */
 export async function showOverview(visit) {
-  const hits = await countHits(visit, "sequences");
-  if (hits === 0) return;
-  visit.summarize(plural(hits, "hit"));
+  const listed = listedSearch(visit);
+  const { hits, bases } = await visit.get("totals", visit.search);
   const [, , samples] = await Promise.all([
-    addVariants(visit, hits),
-    addPlaces(visit, hits),
-    addHolders(visit, visit.root, { noun: "Samples", bySource: hasSamplesOfSeveralRecords(visit), view: "hits", limit: 10 }),
+    hits > 0 && addVariants(visit, bases),
+    hits > 0 && addPlaces(visit, hits),
+    addHolders(visit, listed, { noun: "Samples", view: "hits", limit: 10 }),
   ]);
-  visit.summarize(`${plural(hits, "hit")} in ${number(samples.with)} of ${plural(samples.all, "sample")}`);
+  if (hits === 0) return showNothing(visit, "sequences");
+  visit.summarize(`${listed === visit.search ? plural(hits, "hit") : "The variant is"} in ${number(samples.with)} of ${plural(samples.all, "sample")}`);
 }
 
 /**
  * @param {Visit} visit
- * @param {number} hits
+ * @param {string} bases
  */
-async function addVariants(visit, hits) {
-  const { section, heading } = addSection(visit.root, "Variants", downloadLink(visit, "variants", visit.search, "tsv"));
-  const { mismatches, edits, literal, regex } = visit.search;
-  /** @param {Variant} row */
-  const variant = (row) => {
-    const bases = markedBases(row.text, row.distance, visit.search);
-    // An exact search for the variant shows which samples have it.
-    return mismatches || edits || !literal || regex ? resultLink(addressWith({ q: row.text, allow: "", literal: "1", regex: "" }), bases) : bases;
-  };
+async function addVariants(visit, bases) {
+  const parameters = { ...visit.search, by_sample: true };
+  const { section, heading } = addSection(visit.root, "Variants", downloadLink(visit, "variants", parameters, "tsv"));
+  const { mismatches, edits } = visit.search;
+  const { total: samples } = await visit.get("docs", { ...selectionParameters(visit.state), by_sample: true, limit: 1 });
   /** @type {(Column<Variant> | false)[]} */
   const columns = [
-    { title: "Matched sequence", cell: variant },
-    Boolean(mismatches || edits) && { title: edits ? "Edits" : "Mismatches", numeric: true, minor: true, cell: (row) => String(row.distance) },
-    { title: "Hits", numeric: true, cell: (row) => number(row.hits) },
-    { title: "Share", numeric: true, cell: (row) => share(row.hits / hits) },
+    { title: "Matched sequence", cell: (row) => resultLink(addressWith({ variant: row.text }), markedBases(row.text, row.distance, { ...visit.search, bases })) },
+    Boolean(mismatches || edits) && { title: edits ? "Edits" : "Mismatches", numeric: true, minor: true, text: (row) => row.distance },
+    { title: "Hits", numeric: true, minor: true, text: (row) => row.hits },
+    { title: "Samples", numeric: true, text: (row) => row.samples },
+    { title: "Share of samples", numeric: true, minor: true, cell: (row) => share(row.samples / samples) },
   ];
-  const { total = 0 } = await showPaged(visit, section, "variants", { ...visit.search, limit: 6 }, addTable(section, columns));
+  const { total = 0 } = await showPaged(visit, section, "variants", visit.pages("variants", parameters), 6, addTable(section, columns));
   heading.append(element("span", { class: "quiet" }, ` · ${number(total)}`));
 }
 
-/** @param {number} fraction */
-function share(fraction) {
-  const bar = element("span");
-  bar.style.width = `${100 * fraction}%`;
-  const percent = fraction < 0.001 ? "< 0.1" : fraction > 0.999 && fraction < 1 ? "> 99.9" : (100 * fraction).toFixed(1);
-  return element("span", {}, `${percent} %`, element("span", { class: "share" }, bar));
+/**
+ * @param {Visit} visit
+ * @param {Record<string, string>} search
+ * @param {number} hits
+ */
+function hitDownloads(visit, search, hits) {
+  return withinLimit(visit, hits, downloadLink(visit, "locate", search, "bed"), downloadLink(visit, "locate", { ...search, samples: true }, "tsv"));
 }
 
 /**
@@ -64,7 +75,7 @@ function share(fraction) {
  * @param {number} hits
  */
 async function addPlaces(visit, hits) {
-  const { section, heading } = addSection(visit.root, "Where the hits lie", ...hitDownloads(visit, hits, "locate"));
+  const { section, heading } = addSection(visit.root, "Where the hits lie", ...hitDownloads(visit, visit.search, hits));
   /** @type {Page<Bin>} */
   const { rows } = await visit.get("histogram", { ...visit.search, bins: 120 });
   const stranded = !visit.search.forward;
@@ -84,21 +95,26 @@ async function addPlaces(visit, hits) {
 export async function showHits(visit) {
   const { section, links } = addSection(visit.root, "Hits");
   section.classList.add("stacked"); // on a narrow screen, a name has a line of its own
-  const { search } = visit;
+  const search = listedSearch(visit);
   const inexact = Boolean(search.mismatches || search.edits);
+  // The count may take longer than the first hits, and is waited for only if their marks need it.
+  const totals = visit.get("totals", search);
+  totals.catch(() => {}); // it is awaited below
+  const bases = inexact ? (await totals).bases : undefined;
   // The page counts bases from 1, as people do. BED and the API count from 0.
   /** @type {(Column<Hit> | false)[]} */
   const columns = [
     { title: "Sequence", cell: (row) => resultLink(addressOfPlace(row, row.start, row.end), nameOf(row.document)) },
-    hasSamplesOfSeveralRecords(visit) && { title: "Sample", minor: true, cell: (row) => sampleName(row.source ?? "") },
+    hasSamplesOfSeveralRecords(visit) && { title: "Sample", minor: true, cell: (row) => nameOf(row.sample) },
     { title: "From", numeric: true, cell: (row) => number(row.start + 1) },
     { title: "To", numeric: true, minor: true, cell: (row) => number(row.end) },
     !search.forward && { title: "Strand", cell: (row) => (row.strand === "-" ? "−" : "+") },
-    inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, search) },
+    inexact && { title: "Match", cell: (row) => markedBases(row.text ?? "", row.distance ?? 0, { ...search, bases }) },
   ];
-  await showPaged(visit, section, "locate", { ...search, limit: 100 }, addTable(section, columns));
-  const total = await countHits(visit, "sequences"); // which may take longer than the first hits
-  if (total === 0) return;
-  links.append(...hitDownloads(visit, total, "locate"));
-  visit.summarize(plural(total, "hit"));
+  await showPaged(visit, section, "hits", visit.pages("locate", { ...search, samples: true }), 100, addTable(section, columns));
+  const { hits } = await totals;
+  section.hidden = hits === 0;
+  if (hits === 0) return showNothing(visit, "sequences");
+  links.append(...hitDownloads(visit, search, hits));
+  visit.summarize(plural(hits, "hit"));
 }

@@ -1,21 +1,22 @@
 // Shows a document at some place. It reads only a stretch around that place, and more
 // on request, so the document may have any size.
 
-import { addressOfPlace, addressWith, openDocument } from "./address.js";
+import { addressOfPlace, addressWith } from "./address.js";
 import { element, nameOf, number, plural } from "./dom.js";
 import { basesPerRow, sequenceRows, textRows, wholeLines } from "./rows.js";
 
 /** @import { Visit } from "./visit.js" */
-/** @typedef {{document: string, document_base64?: string, length: number, sequence: boolean, header?: string}} Described */
+/** @typedef {{document: string, document_base64?: string, length: number, offset: number, sequence: boolean, header?: string}} Described */
 
 /** @param {Visit} visit */
 export async function showDocument(visit) {
-  const name = openDocument(visit.state);
+  const name = visit.state.get("doc") ?? "";
   /** @type {Described} */
-  const described = await visit.get("document", { document: name });
+  const described = await visit.get("document", { document: name, line: visit.state.get("line") ?? undefined });
   const { length, sequence } = described;
-  const at = Math.min(Math.max(Math.trunc(Number(visit.state.get("at"))) || 0, 0), Math.max(length - 1, 0));
-  const target = { start: visit.state.has("at") ? at : -1, end: Number(visit.state.get("end")) || 0 };
+  const wanted = await targetOf(visit, described);
+  const at = Math.min(Math.max(wanted.start, 0), Math.max(length - 1, 0));
+  const target = { start: wanted.start < 0 ? -1 : at, end: wanted.end };
   const stretch = sequence ? 40 * basesPerRow : 16 << 10;
 
   /**
@@ -50,8 +51,24 @@ export async function showDocument(visit) {
     shown.to = part.to;
   });
   visit.root.append(element("section", { class: "viewer" }, toolbar(visit, described, name), earlier, text, later));
-  visit.summarize([described.header, plural(length, sequence ? "base" : "byte")].filter(Boolean).join(" · "));
+  const place = sequence && target.end > at + 1 && `marked: ${number(at + 1)}–${number(target.end)}, on the ${wanted.reverse ? "reverse strand, so the pattern is its reverse complement" : "forward strand"}`;
+  visit.summarize([described.header, plural(length, sequence ? "base" : "byte"), place].filter(Boolean).join(" · "));
   (text.querySelector("mark") ?? text.querySelector(".target"))?.scrollIntoView({ block: "center" });
+}
+
+/**
+ * Returns what the address asks to be marked: a range, a line or the first hit. Its start is -1 if there is none.
+ * @param {Visit} visit
+ * @param {Described} described
+ */
+async function targetOf(visit, described) {
+  const { state } = visit;
+  if (state.has("find") && visit.search.pattern) {
+    const [hit] = (await visit.get("locate", { ...visit.search, only: undefined, sample: undefined, name: state.get("doc") ?? "", limit: 1 })).rows;
+    if (hit) return { start: hit.start, end: hit.end, reverse: hit.strand === "-" };
+  }
+  const start = state.has("line") ? described.offset : state.has("at") ? Math.trunc(Number(state.get("at"))) || 0 : -1;
+  return { start, end: Number(state.get("end")) || 0, reverse: state.has("strand") };
 }
 
 /**
@@ -94,17 +111,17 @@ function extender(visit, label, hasMore, extend) {
  */
 function toolbar(visit, described, name) {
   const most = Math.max(described.length, 1);
-  const input = element("input", { type: "number", min: "1", max: String(most), required: "", title: `1 to ${number(most)}` });
+  const input = element("input", { type: "number", min: "1", max: String(most), required: "" });
   const link = element("a", { hidden: "" });
-  const goTo = element("form", {}, element("label", {}, described.sequence ? "Go to base " : "Go to byte ", input), link);
+  const goTo = element("form", {}, element("label", {}, described.sequence ? "Go to base " : "Go to line ", input), link);
   goTo.onsubmit = (event) => {
     event.preventDefault();
-    link.href = addressOfPlace(described, input.valueAsNumber - 1, input.valueAsNumber);
+    link.href = described.sequence ? addressOfPlace(described, input.valueAsNumber - 1, input.valueAsNumber) : addressWith({ doc: name, line: input.value });
     link.click();
   };
   const download = element("a", { href: visit.address("extract", { document: name, format: "txt" }), download: "" }, described.sequence ? "↓ FASTA" : "↓ Text");
   return element("div", { class: "bar" },
-    element("a", { href: addressWith({}) }, "← Back"),
+    element("a", { href: addressWith({}), id: "back" }, "← Back"),
     element("h2", {}, nameOf(described.document)),
     element("span", { class: "downloads" }, goTo, download));
 }

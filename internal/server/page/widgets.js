@@ -1,22 +1,25 @@
-// The parts that several views share: paged lists, tables, headings and downloads.
+// The parts that several views share: paged lists, tables and headings.
 
-import { element, number, plural } from "./dom.js";
+import { rowsOpen } from "./address.js";
+import { element, number } from "./dom.js";
+import { tableDownload } from "./downloads.js";
 
-/** @import { Page, Parameters } from "./api.js" */
+/** @import { Page } from "./api.js" */
 /** @import { Child } from "./dom.js" */
 /** @import { Visit } from "./visit.js" */
 
 /**
- * Shows the first rows of an answer, and adds a button for more to parent.
+ * Shows the first rows of an answer, or as many as the address says, and adds a button for more to parent.
  * @template Row
  * @param {Visit} visit
  * @param {HTMLElement} parent
- * @param {string} endpoint
- * @param {Parameters & {limit: number}} parameters
+ * @param {string} list is its name in the address.
+ * @param {(limit: number, cursor?: string) => Promise<Page<Row>>} getPage
+ * @param {number} first is the number of rows to start with.
  * @param {(row: Row) => void} add
  * @returns {Promise<Page<Row>>} the last page that was needed for that.
  */
-export async function showPaged(visit, parent, endpoint, parameters, add) {
+export async function showPaged(visit, parent, list, getPage, first, add) {
   const more = element("button", { class: "more", hidden: "" });
   parent.append(more);
   /** @type {string | undefined} */
@@ -29,9 +32,8 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
     try {
       // Each press of the button doubles a long list. A page may be short, or even
       // empty, and yet not be the last.
-      for (let wanted = shown === 0 ? parameters.limit : Math.min(Math.max(shown, 50), 1000); ; ) {
-        /** @type {Page<Row>} */
-        const page = await visit.get(endpoint, { ...parameters, limit: wanted, cursor });
+      for (let wanted = shown === 0 ? Math.max(first, rowsOpen(list)) : Math.min(Math.max(shown, 50), 1000); ; ) {
+        const page = await getPage(wanted, cursor);
         page.rows.forEach(add);
         cursor = page.next;
         shown += page.rows.length;
@@ -51,6 +53,7 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
     const before = parent.querySelectorAll(".result").length;
     visit.run(async () => {
       await load();
+      rowsOpen(list, shown);
       /** @type {HTMLElement | undefined} */ (parent.querySelectorAll(".result")[before])?.focus();
     });
   };
@@ -58,9 +61,10 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
 }
 
 /**
- * A minor column is left out on a narrow screen.
+ * A column shows its cell, or else its text, and is downloaded if it has a text. On a narrow screen
+ * a minor column is left out. A wide one takes the room that is left.
  * @template Row
- * @typedef {{title: string, numeric?: boolean, minor?: boolean, cell: (row: Row) => Child}} Column
+ * @typedef {{title: string, numeric?: boolean, minor?: boolean, wide?: boolean, text?: (row: Row) => string | number, cell?: (row: Row) => Child}} Column
  */
 
 /**
@@ -73,14 +77,16 @@ export async function showPaged(visit, parent, endpoint, parameters, add) {
 export function addTable(parent, offered) {
   const columns = offered.filter((column) => column !== false);
   /** @param {Column<Row>} column */
-  const style = (column) => ({ class: [column.numeric && "numeric", column.minor && "minor"].filter(Boolean).join(" ") });
+  const style = (column) => ({ class: [column.numeric && "numeric", column.minor && "minor", column.wide && "wide"].filter(Boolean).join(" ") });
   const head = element("tr", {}, ...columns.map((column) => element("th", { scope: "col", ...style(column) }, column.title)));
   const body = element("tbody");
   const frame = element("div", { class: "scrolls", hidden: "" }, element("table", {}, element("thead", {}, head), body));
   parent.append(frame);
+  /** @type {(column: Column<Row>, row: Row) => Child} */
+  const content = (column, row) => (column.cell ? column.cell(row) : column.text?.(row).toLocaleString("en"));
   return (row) => {
     frame.hidden = false;
-    body.append(element("tr", {}, ...columns.map((column) => element("td", style(column), column.cell(row)))));
+    body.append(element("tr", {}, ...columns.map((column) => element("td", style(column), content(column, row)))));
   };
 }
 
@@ -99,26 +105,35 @@ export function addSection(parent, title, ...downloads) {
 }
 
 /**
+ * Adds a section with a paged table of rows that the page holds, and their download.
+ * @template Row
  * @param {Visit} visit
- * @param {string} endpoint
- * @param {Parameters} parameters
- * @param {"tsv" | "bed"} format
+ * @param {string} list
+ * @param {string} title
+ * @param {Row[]} rows
+ * @param {Column<Row>[]} columns
+ * @param {Child[]} downloads
  */
-export function downloadLink(visit, endpoint, parameters, format) {
-  return element("a", { href: visit.address(endpoint, { ...parameters, format }), download: "" }, `↓ ${format.toUpperCase()}`);
+export function addList(visit, list, title, rows, columns, ...downloads) {
+  const saved = columns.filter((column) => column.text);
+  const whole = () => [saved.map((column) => column.title), ...rows.map((row) => saved.map((column) => column.text?.(row) ?? ""))];
+  const added = addSection(visit.root, title, rows.length > 0 && tableDownload(visit, list, whole), ...downloads);
+  added.heading.append(element("span", { class: "quiet" }, ` · ${rows.length > 0 ? number(rows.length) : "none"}`));
+  /** @type {(limit: number, cursor?: string) => Promise<Page<Row>>} */
+  const getPage = async (limit, cursor = "0") => {
+    const end = Number(cursor) + limit;
+    return { rows: rows.slice(Number(cursor), end), total: rows.length, next: end < rows.length ? String(end) : undefined };
+  };
+  showPaged(visit, added.section, list, getPage, columns.some((column) => column.wide) ? 100 : 15, addTable(added.section, columns));
+  return added;
 }
 
-/**
- * Returns the links that download a query's hits, or a note if the server would refuse.
- * @param {Visit} visit
- * @param {number} hits
- * @param {"locate" | "grep"} table is the endpoint for TSV.
- */
-export function hitDownloads(visit, hits, table) {
-  if (hits > visit.limits.download_rows) {
-    return [element("span", { class: "quiet" }, `A download may have up to ${plural(visit.limits.download_rows, "hit")}`)];
-  }
-  return [downloadLink(visit, "locate", visit.search, "bed"), downloadLink(visit, table, visit.search, "tsv")];
+/** @param {number} fraction */
+export function share(fraction) {
+  const bar = element("span");
+  bar.style.width = `${100 * fraction}%`;
+  const percent = fraction < 0.001 ? "< 0.1" : fraction > 0.999 && fraction < 1 ? "> 99.9" : (100 * fraction).toFixed(1);
+  return element("span", {}, `${percent} %`, element("span", { class: "share" }, bar));
 }
 
 /**
@@ -131,30 +146,18 @@ export function resultLink(href, content) {
 }
 
 /**
- * Empties the view, and says that nothing was found and what else to try.
+ * Says that nothing was found and what else to try.
  * @param {Visit} visit
  * @param {"text" | "sequences"} kind
  */
 export function showNothing(visit, kind) {
-  const { pattern, regex, ignore_case, mismatches, edits, glob, source } = visit.search;
+  const { pattern, regex, ignore_case, mismatches, edits, only, sample, name } = visit.search;
   const hints = [
     kind === "text" && !ignore_case && "“Ignore case”",
     kind === "text" && !regex && /[*+?|[{^$\\]/.test(pattern) && "“Regular expression”",
     kind === "sequences" && !regex && !mismatches && !edits && "allowing mismatches",
-    (glob || source) && "searching all documents",
+    (only || sample || name) && "searching all documents",
   ].filter(Boolean);
-  visit.root.replaceChildren(element("p", { class: "quiet" }, hints.length > 0 && `Try ${hints.join(", or ")}.`));
+  visit.root.prepend(element("p", { class: "quiet" }, hints.length > 0 && `Try ${hints.join(", or ")}.`));
   visit.summarize("Nothing was found.", true);
-}
-
-/**
- * Counts the query's hits, and says so if there are none.
- * @param {Visit} visit
- * @param {"text" | "sequences"} kind
- * @returns {Promise<number>}
- */
-export async function countHits(visit, kind) {
-  const hits = (await visit.get("count", visit.search)).rows[0].count;
-  if (hits === 0) showNothing(visit, kind);
-  return hits;
 }
