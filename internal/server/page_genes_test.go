@@ -44,7 +44,7 @@ func testGenes(b browser) {
 	b.upload("\ufeff>first\r\n" + genome[:200] + "\r\n>second\r\n" + genome[200:] + "\r\n>none\r\n" + primer + primer)
 	b.shows("#status", "2 of 3 genes found, in 4 of 4 samples")
 	b.await(`[...document.querySelectorAll("canvas")].map(c => [0, 1, 2, 3].map(x => Math.round(c.getContext("2d").getImageData(x, 0, 1, 1).data[3] / 51))).join(" ")`, "5,5,5,5 5,4,5,0")
-	b.click(`.result[href*="first"]`)
+	b.click(`.result[href*="gene=1"]`)
 	b.shows("#status", "first is in 3 of 4 samples")
 	b.shows("h2", "Alleles · 2", "Hits · 3", "Samples without it · 1")
 	b.click(`tr:nth-child(2) .result[href*="allele"]`)

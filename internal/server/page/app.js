@@ -35,7 +35,7 @@ const hasSequences = (index) => index.sequences > 0;
 const allViews = [
   { name: "lines", title: "Lines", kind: "text", suits: hasText, show: showLines },
   { name: "documents", title: "Documents", kind: "text", suits: hasText, show: showDocuments },
-  { name: "variants", title: "Variants and samples", kind: "sequences", suits: hasSequences, show: showOverview },
+  { name: "variants", title: "Variants", kind: "sequences", suits: hasSequences, show: showOverview },
   { name: "hits", title: "Hits", kind: "sequences", suits: hasSequences, show: showHits },
   {
     name: "genes", title: "Genes", kind: "genes", suits: (index) => index.nucleotides, show: showGenes,
