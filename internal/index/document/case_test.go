@@ -17,6 +17,12 @@ func TestCaseFoldsOnlyLetters(t *testing.T) {
 			if got := AppendUpper(nil, text); !bytes.Equal(got, want) || HasLower(text) == bytes.Equal(text, want) {
 				t.Fatalf("%q folds to %q; HasLower is %v", text, got, HasLower(text))
 			}
+			if want[at] = byte(b); 'A' <= b && b <= 'Z' {
+				want[at] += 'a' - 'A'
+			}
+			if ToLower(text); !bytes.Equal(text, want) {
+				t.Fatalf("byte %d in lower case gives %q", b, text)
+			}
 		}
 	}
 }

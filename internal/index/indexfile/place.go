@@ -196,12 +196,7 @@ func (p Place) RestoreCase(text []byte, offset int64) error {
 		if run.Start >= end {
 			break
 		}
-		part := text[max(run.Start, offset)-offset : min(run.End, end)-offset]
-		for i, b := range part {
-			if b-'A' < 26 {
-				part[i] = b | 0x20
-			}
-		}
+		document.ToLower(text[max(run.Start, offset)-offset : min(run.End, end)-offset])
 	}
 	return nil
 }

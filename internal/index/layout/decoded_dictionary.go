@@ -8,7 +8,7 @@ import (
 
 const (
 	// longestEntry is the longest expansion that a dictionary holds.
-	longestEntry = 256
+	longestEntry = 1024
 	// dictionaryShare bounds a dictionary's text, in bytes for each unit of N.
 	dictionaryShare = 16
 	// wideCopy is the length up to which an entry is copied by one fixed move.
