@@ -121,6 +121,13 @@ func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
 			if got := mustRun(t, s.dir, "gidx-pipe", "extract", "out/x.gidx"); got != string(s.read("old.txt"))+string(s.read("new.txt")) {
 				t.Fatal("the finished index has the wrong text")
 			}
+			// An append joins segments in a second write, before which the index is complete too.
+			unjoined := whole
+			if args[0] == "append" {
+				s.reset()
+				mustRun(t, s.dir, "gidx-pipe", append(slices.Clone(args), "--keep-segments")...)
+				unjoined = s.read("out/x.gidx")
+			}
 			random, caught := rand.New(rand.NewPCG(1, uint64(len(name)))), 0
 			for round := 0; round < 8 || caught == 0; round++ {
 				if round == 200 {
@@ -135,9 +142,9 @@ func TestKilledWriterLeavesOldOrNewIndex(t *testing.T) {
 				if len(s.leftovers()) > 0 {
 					caught++
 				}
-				if bytes.Equal(s.read("out/x.gidx"), whole) {
+				if left := s.read("out/x.gidx"); bytes.Equal(left, whole) || bytes.Equal(left, unjoined) {
 					s.reset()
-				} else if !bytes.Equal(s.read("out/x.gidx"), s.old) {
+				} else if !bytes.Equal(left, s.old) {
 					t.Fatalf("round %d left neither the old index nor the new one", round)
 				}
 				mustRun(t, s.dir, "gidx-pipe", args...)

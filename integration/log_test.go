@@ -168,7 +168,7 @@ func TestLogOfMergesDeletionsAndRemovals(t *testing.T) {
 	rows := []string{first + " a 0 1", side + " a 1 2", main + " a 1 2", merge + " b 0 1"}
 	s.wantLog("x.gidx", rows...)
 	s.wantLog("x.gidx --source b", rows[3])
-	want := `{"commit":"` + merge + `","date":"2001-09-08T22:16:55-03:30","path":"b","before":0,"after":1}` + "\n"
+	want := `{"commit":"` + merge + `","date":"2001-09-08T22:16:55-03:30","path":"b","before":0,"after":1,"document":"` + merge + `:b","source":"b"}` + "\n"
 	if got := s.pipe("log x.gidx --json own"); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
