@@ -186,7 +186,8 @@ type chunkReader struct {
 }
 
 func (r *chunkReader) Read(p []byte) (n int, _ error) {
-	for more := true; len(r.rest) == 0; {
+	for len(r.rest) == 0 {
+		var more bool
 		if r.rest, more = r.next(); !more {
 			return 0, cmp.Or(r.err, errAnswer)
 		}

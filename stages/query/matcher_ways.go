@@ -77,7 +77,7 @@ func (c *collector) fromSeeds(matcher match.Seeded, strands []int32) (rest []int
 	if c.scans() { // finding the seeds takes a pass over the rules, so a task has as many as it can hold
 		passes := int(expectedPlaces(matcher, len(strands), alphabet)/maxPlacesPerUnit) + 1
 		if passes > 1 {
-			if _, err := c.segment.tryToIndex(c.ctx); err != nil {
+			if _, err := c.tryToIndex(c.ctx); err != nil {
 				return nil, err
 			}
 		}

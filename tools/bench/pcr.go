@@ -92,7 +92,7 @@ func (t *trial) compareProducts(ctx context.Context, ours, assays []string) erro
 			continue
 		}
 		var start, end int
-		_, _ = fmt.Sscan(cells[6]+" "+cells[7], &start, &end) // an absent product has neither
+		_, _ = fmt.Sscan(cells[6]+" "+cells[7], &start, &end)                   // an absent product has neither
 		theirs := products[cells[0]+" "+strings.ReplaceAll(cells[1], "/", "_")] // as EMBOSS writes a name
 		if checked++; end == 0 && theirs != nil || end > 0 && !slices.Contains(theirs, fmt.Sprint(start+1, end-start)) {
 			t.phase.disagreef("pcr gives %q, and primersearch has the starts and lengths %q", cells[:3], theirs)
