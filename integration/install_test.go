@@ -37,18 +37,19 @@ func mainJob(t *testing.T, bin, version string) {
 	}
 }
 
-// checkFirstMinute runs the README's first two commands in an unpacked archive.
+// checkFirstMinute runs the README's examples in an unpacked archive.
 func checkFirstMinute(t *testing.T, dir string) {
 	t.Helper()
 	readme, err := os.ReadFile(filepath.Join(dir, "README.md"))
 	check(t, err)
-	commands := regexp.MustCompile(`(?m)^go run \./cmd/gidx-pipe ([^#\n]*)`).FindAllStringSubmatch(string(readme), 2)
-	if len(commands) < 2 {
+	commands := regexp.MustCompile(`(?m)^gidx-pipe (\w+).*`).FindAllStringSubmatch(string(readme), -1)
+	if len(commands) < 5 {
 		t.Fatalf("the README has the commands %q", commands)
 	}
 	for _, command := range commands {
-		got := run(t, dir, "env", append([]string{"-i", "./gidx-pipe"}, strings.Fields(command[1])...)...)
-		if rows := strings.Count(got.stdout, "\n"); got.status != 0 || rows < 2 || rows > 10 || strings.Contains(got.stderr, "WARN") {
+		got := run(t, dir, "env", "-i", "sh", "-c", "./"+command[0])
+		rows, searches := strings.Count(got.stdout, "\n"), command[1] != "build" && command[1] != "extract"
+		if got.status != 0 || searches && rows < 2 || rows > 10 || strings.Contains(got.stderr, "WARN") {
 			t.Errorf("%s: want a few rows and no warning, got %+v", command[0], got)
 		}
 	}

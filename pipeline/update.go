@@ -22,7 +22,7 @@ import (
 // AppendNew is like [Pipeline.Append], but adds only what is new. A file that the index
 // has is skipped, also if it was moved or compressed, and one that has grown takes the
 // place of its shorter self. Of a git history it reads only the versions that are new, and
-// what comes from a pipe is always added. docs/segments.md has the rules.
+// what comes from a pipe is always added. docs/files.md has the rules.
 //
 // New files are read twice. If nothing is new, the index is left as it is.
 func (p *Pipeline) AppendNew(ctx context.Context, path string, source Source) (*Report, error) {

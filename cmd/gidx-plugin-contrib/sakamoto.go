@@ -5,8 +5,19 @@ package main
 // replaces the maximal runs of the string, and then a set of disjoint pairs,
 // chosen so that two copies of a substring are paired alike apart from their ends.
 //
-// It is a variant, for which the paper's approximation ratio is not claimed.
-// docs/builders.md says what it was checked against, and where it differs.
+// It is a variant, for which the paper's ratio of O(log(u/g)) to the smallest grammar is
+// not claimed. It was checked only against the abstract (doi:10.1016/j.jda.2004.08.016) and
+// against the pseudocode of Ichinco and Winslow's implementation of the conference version
+// (github.com/andrewwinslow/grammar-approx). It differs from that in three ways:
+//
+//   - Of equally frequent pairs, the one that occurs first goes first.
+//   - An occurrence with two assigned neighbours is left alone, so that no two replaced pairs
+//     overlap. There the pseudocode is unclear, and the program looks only at the left one.
+//   - It ends after a level's runs if no pair repeats, and not before the level.
+//
+// Two properties are tested on seeded strings, and not proved. Of any six neighbouring pairs
+// one is replaced, so the time is linear. Two copies of a substring have the same pairs
+// replaced, except among the two at each end.
 
 import (
 	"context"

@@ -1,5 +1,5 @@
 // Package grammarfile reads and writes grammars in the formats of outside
-// compressors, and in a text format of our own. docs/grammar-files.md describes
+// compressors, and in a text format of our own. docs/stages.md describes
 // them.
 package grammarfile
 
