@@ -157,7 +157,7 @@ func (t *trial) checkLog(ctx context.Context, path, pattern string) error {
 	sets := map[string]map[string]bool{}
 	for who, argv := range map[string][]string{
 		gidx:     {t.binary, "log", path, pattern},
-		gitTool:  {gitTool, "-C", t.repository, "log", "--branches", "--tags", "--remotes", "--no-renames", "--format=%H", "-S", pattern},
+		gitTool:  {gitTool, "-C", t.repository, "log", "--all", "--no-renames", "--format=%H", "-S", pattern},
 		"merges": {gitTool, "-C", t.repository, "rev-list", "--all", "--merges"},
 	} {
 		rows, _, err := output(ctx, argv...)
