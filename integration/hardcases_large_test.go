@@ -30,7 +30,7 @@ func over4GiB(b *testing.B) {
 			want := func(want string, args ...string) {
 				b.Helper()
 				if got := mustRun(b, dir, "gidx-pipe", args...); got != want {
-					b.Errorf("%q gave %q, want %q", args, got, want)
+					b.Errorf("%q gave %.300q, want %q", args, got, want)
 				}
 			}
 			document, _, _ := strings.Cut(mustRun(b, dir, "gidx-pipe", "docs", "i.gidx"), "\t")
@@ -41,7 +41,7 @@ func over4GiB(b *testing.B) {
 				rows += fmt.Sprintf("%s\t%d\t%d\t%s\n", document, at, end, needle)
 				want(c.needle+unit[:20], "extract", "i.gidx", "--raw", fmt.Sprintf("%s:%d-%d", document, at+1, end+20))
 			}
-			want(rows, "locate", "i.gidx", needle)
+			want(rows, "locate", "--forward", "--literal", "i.gidx", needle)
 			want("i.gidx: ok\n", "verify", "i.gidx")
 		})
 	}
