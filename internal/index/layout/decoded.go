@@ -43,6 +43,7 @@ type Decoded struct {
 	eager    uint32
 	deferred Deferred
 	blocks   []block
+	ahead    atomic.Int64 // the next block for Meanwhile
 
 	order   func() []uint32
 	weights func() []int64

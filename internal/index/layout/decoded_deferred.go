@@ -5,6 +5,7 @@ import (
 	"context"
 	"sort"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gidx-pipe/gidx/internal/succinct/wire"
 	"github.com/gidx-pipe/gidx/internal/system/parallel"
@@ -76,6 +77,30 @@ func NewDeferred(g *stages.NormalGrammar, deferred Deferred, threads int) (*Deco
 		return nil, err
 	}
 	return d, d.measure()
+}
+
+// Meanwhile does some work on one thread, for a caller that will then read every block.
+// Until the work ends, the other threads decode them.
+func (d *Decoded) Meanwhile(work func() error) error {
+	var done atomic.Bool
+	left := max(len(d.blocks)-int(d.ahead.Load()), 0)
+	return parallel.Do(d.threads, min(d.threads, 1+left), func(_, task int) error {
+		if task == 0 {
+			defer done.Store(true)
+			return work()
+		}
+		_ = wire.Catch(func() error { // a damaged block fails again when it is read
+			for !done.Load() {
+				number := int(d.ahead.Add(1) - 1)
+				if number >= len(d.blocks) {
+					break
+				}
+				d.blocks[number].fill()
+			}
+			return nil
+		})
+		return nil
+	})
 }
 
 // mark sets the marks of a block by adding up a value of each symbol. It checks the sums

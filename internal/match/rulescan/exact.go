@@ -84,7 +84,8 @@ func (s *Searcher) scan(ctx context.Context, patterns [][]byte, found func(part 
 	e.filter, e.summaries = newFilter(e.automaton), huge.Around[summary](int(eager))
 	e.allowance.Store(s.Allowance)
 	defer func() { s.Allowance = e.allowance.Load() }()
-	if err := (&reader{exactScan: e, out: e.summaries}).readShared(g); err != nil {
+	shared := reader{exactScan: e, out: e.summaries}
+	if err := s.rules.Meanwhile(func() error { return shared.readShared(g) }); err != nil {
 		return err
 	}
 	return s.rules.EachDeferred(func(block int, symbol, from, to uint32) error {
