@@ -31,9 +31,9 @@ var roleEnds = [...]string{forwardEnd, reverseEnd, probeEnd}
 var roleNames = sync.OnceValue(func() []*regexp.Regexp {
 	const words = `(?:(left|forward|fwd|for|fw|sense|f)|(right|reverse|rev|rv|antisense|r)|(probe|prb|pr|p))`
 	return []*regexp.Regexp{
-		regexp.MustCompile(`^(.*)_(?:(LEFT)|(RIGHT)|(PROBE))()(?:[_-].*)?$`),
-		regexp.MustCompile(`(?i)^(?:(.*?)[-_. ]+)??` + words + `(\d*)(?:[-_. ]*(?:alt\w*|primer|\d+))*$`),
-		regexp.MustCompile(`^(.*[a-z\d])(?:(Fw?d?)|(Re?v?)|(P))(\d*)$`),
+		regexp.MustCompile(`(?s)^(.*)_(?:(LEFT)|(RIGHT)|(PROBE))()(?:[_-].*)?$`),
+		regexp.MustCompile(`(?is)^(?:(.*?)[-_. ]+)??` + words + `(\d*)(?:[-_. ]*(?:alt\w*|primer|\d+))*$`),
+		regexp.MustCompile(`(?s)^(.*[a-z\d])(?:(Fw?d?)|(Re?v?)|(P))(\d*)$`),
 	}
 })
 
@@ -96,12 +96,12 @@ func Assays(oligos []Pattern) (names []string, assays []query.Assay, _ error) {
 	places, firsts := map[string]int{}, []string{}
 	for i, name := range AssayNames(oligos) {
 		p := oligos[i]
+		if _, err := dna.Oligo(p.Text, false); err != nil {
+			return nil, nil, fmt.Errorf("the text %.60q of %.60q cannot be read as nucleotides: %w", p.Text, p.ID, err)
+		}
 		_, role, _ := roleOf(p.ID)
 		if role < 0 {
 			return nil, nil, fmt.Errorf("the name %.60q does not say what the oligonucleotide is; end it with _F, _R or _P, or with _LEFT, _RIGHT or _PROBE", p.ID)
-		}
-		if _, err := dna.Oligo(p.Text, false); err != nil {
-			return nil, nil, fmt.Errorf("%.60q cannot be read as nucleotides: %w", p.ID, err)
 		}
 		if _, known := places[name]; !known {
 			places[name], names, assays, firsts = len(names), append(names, name), append(assays, query.Assay{}), append(firsts, p.ID)

@@ -30,3 +30,13 @@ func TestNamesMakeAssays(t *testing.T) {
 		}
 	}
 }
+
+func TestAssaysOfAwkwardTables(t *testing.T) {
+	names, _, err := Assays([]Pattern{{"two\nlines_LEFT", []byte("ACGT")}, {"two\nlines_RIGHT", []byte("ACGT")}})
+	if err != nil || len(names) != 1 || names[0] != "two\nlines" {
+		t.Errorf("a name of two lines gives %q and %v", names, err)
+	}
+	if _, _, err := Assays([]Pattern{{"1", []byte("name,forward")}}); err == nil || !strings.Contains(err.Error(), `"name,forward"`) {
+		t.Errorf("a header alone gives %v", err)
+	}
+}
