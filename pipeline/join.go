@@ -14,9 +14,11 @@ import (
 
 // Segments share nothing, so each append stores again what the index has already. After an
 // append, the last segments are therefore indexed anew as one, as soon as those that follow
-// some segment take over half its room. One build of their text is no smaller than that
-// segment, so the file stays within 1.5 times such a build. And each segment is at least twice
-// the size of all later ones, so they are few, and a large one is seldom indexed again.
+// the earliest that may be joined take over half its room. One build of their text is no smaller
+// than that segment, so the file stays within 1.5 times such a build.
+//
+// The same holds for a later segment once several follow it, so that the segments stay few.
+// Joining fewer would mostly index text again that the next large join reads anyway.
 
 // appending is [Pipeline.change], followed by a join if one is due. That is a second write, so
 // if it fails the documents have been added all the same, and it only warns.
@@ -67,23 +69,30 @@ func (r *run) join(ctx context.Context, old *indexfile.File) error {
 	return r.indexStream(ctx, documents)
 }
 
-// joinBytes is about what a build takes for each unit of N.
-const joinBytes = 110
+const (
+	// joinBytes is about what a build takes for each unit of N.
+	joinBytes = 110
+	// several is how many segments must follow one that is not the earliest.
+	several = 4
+)
 
 // firstToJoin returns the first of the segments that are to become one. It leaves alone those
 // that the budget closed or would close, and those that other stages built.
 func firstToJoin(segments []*indexfile.Stored, budget int64) int {
-	first := len(segments)
-	var later, size int64
-	for i, s := range slices.Backward(segments) {
+	from, size := len(segments), int64(0)
+	for _, s := range slices.Backward(segments) {
 		if size += s.GrammarSize; s.Full || s.Resumes || size > budget/joinBytes || !builtAlike(&s.Entry, &segments[len(segments)-1].Entry) {
 			break
 		}
+		from--
+	}
+	first, later := len(segments), int64(0)
+	for i := len(segments) - 1; i >= from; i-- {
 		var bytes int64
-		for _, section := range s.Sections {
+		for _, section := range segments[i].Sections {
 			bytes += int64(section.Bytes())
 		}
-		if later > bytes/2 {
+		if later > bytes/2 && (i == from || len(segments)-i > several) {
 			first = i
 		}
 		later += bytes
