@@ -49,7 +49,7 @@ func TestAppendingKeepsAnIndexSmall(t *testing.T) {
 				t.Fatalf("%s: after %d documents the report is %+v, and one build takes %d bytes", layout, n, report, fresh.FileBytes)
 			}
 		}
-		if names := stats(t, path).Documents; names != len(docs) || most < 2 {
+		if names := stats(t, path).Documents; names != len(docs) || most < 2 || most > 8 {
 			t.Errorf("%s: there are %d documents, and were at most %d segments", layout, names, most)
 		}
 	}
