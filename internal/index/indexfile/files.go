@@ -29,6 +29,7 @@ const (
 // AddFiles adds files to the list, whose documents are numbered from first. One that
 // resumes is joined to the file before it.
 func (e *Encoder) AddFiles(files []document.File, first int) {
+	e.files = slices.Grow(e.files, len(files))
 	for _, f := range files {
 		f = f.Shifted(first)
 		if n := len(e.files); !f.Resumes || n == 0 || e.files[n-1].Path != f.Path {
@@ -49,11 +50,19 @@ func (e *Encoder) Files() []document.File { return e.files }
 
 // encodeFiles puts the folders first. It keeps like with like, which compresses best.
 func encodeFiles(files []document.File) []byte {
-	files = slices.SortedStableFunc(slices.Values(files), func(a, b document.File) int { return int(bit(b.Mode.IsDir())) - int(bit(a.Mode.IsDir())) })
+	ordered := make([]*document.File, 0, len(files))
+	for _, folders := range []bool{true, false} {
+		for i := range files {
+			if files[i].Mode.IsDir() == folders {
+				ordered = append(ordered, &files[i])
+			}
+		}
+	}
 	var paths, numbers, hashes []byte
 	var seconds int64
 	end := 0 // of the documents so far
-	for _, f := range files {
+	for _, file := range ordered {
+		f := *file
 		if f.Mode.IsDir() {
 			f.First = 0
 		}

@@ -49,7 +49,9 @@ func holdWithin(size, live int64) {
 // GrowSlowly keeps a large heap from doubling between collections. It lets the heap
 // grow by a twentieth, or by 6 MiB if that is more. A heap smaller than that may
 // double. That suits a build, whose heap is a few arrays without pointers, so that a
-// collection costs little. It takes effect after the next collection.
+// collection costs little. A build of many files also holds a list of them, which every
+// collection must scan, so the heap may grow by half of what has pointers too.
+// It takes effect after the next collection.
 //
 // The heap may also return to two thirds of the most that was ever live. That hardly
 // raises the peak, and spares giving memory back that the next stage will need again.
@@ -59,7 +61,7 @@ func GrowSlowly() {
 	AfterCollection(func() {
 		pace(func(live int64) {
 			most = max(most, live)
-			growth := max(leastGrowth, most*2/3-live)
+			growth := max(leastGrowth, most*2/3-live, metric("/gc/scan/heap:bytes")/2)
 			debug.SetGCPercent(max(int(100*growth/max(live, leastGrowth)), 5))
 		})
 	})
@@ -67,10 +69,14 @@ func GrowSlowly() {
 
 // pace calls adjust with the bytes of the live heap, now and after each collection.
 func pace(adjust func(live int64)) {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	adjust(int64(sample[0].Value.Uint64()))
+	adjust(metric("/gc/heap/live:bytes"))
 	AfterCollection(func() { pace(adjust) })
+}
+
+func metric(name string) int64 {
+	sample := []metrics.Sample{{Name: name}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
 }
 
 // AfterCollection calls do once, after the next garbage collection.
