@@ -35,7 +35,8 @@ func (a *app) serveCommand() *cobra.Command {
 describes. Print the page's address, and run until SIGTERM or Ctrl-C.
 
 A folder or an s3:// prefix is served as one collection. The server only reads,
-and follows an index that is added, replaced or removed. It listens on loopback. Any other address needs --token-file, or else --no-token.`,
+and follows an index that is added, replaced or removed. It listens on loopback.
+Any other address needs --token-file, or else --no-token.`,
 		Example: `  gidx-pipe serve genomes.gidx logs.gidx
   gidx-pipe serve genomes.gidx --listen :8080 --token-file token.txt
   curl 'localhost:8080/api/v1/indexes/genomes/count?pattern=ACGTTGCA'`,

@@ -120,8 +120,7 @@ func (r *result) phases() (list []*phase) {
 }
 
 // figure returns the median of the runs in the best way, or NaN if there were none.
-// What is
-// computed from NaN is NaN, and is shown as not measured.
+// What is computed from NaN is NaN, and is shown as not measured.
 func (r *result) figure(what, who string) float64 {
 	for _, p := range r.phases() {
 		var medians []float64
