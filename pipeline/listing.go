@@ -100,7 +100,7 @@ func (l *listing) holdIndex(ctx context.Context, r *run, path string) error {
 		l.units = append(l.units, input.Unit{Name: f.Path, Mode: f.Mode, Modified: f.Modified, Link: f.Link, Pipe: f.Piped})
 		err = l.hold(len(l.units)-1, func(w io.Writer) error { return index.Restore(ctx, w, f) })
 	}
-	return errors.Join(err, index.Close(), eachIndex([]string{path}, func(file *indexfile.File) error {
+	return errors.Join(err, index.Close(), withIndexFile(path, func(file *indexfile.File) error {
 		recorded, err := file.History()
 		l.commits = history.Merge(l.commits, recorded)
 		return err

@@ -136,7 +136,7 @@ func (p *Pipeline) change(ctx context.Context, path string, source Source, fill 
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && p.Create && source != nil {
 			return r.index(ctx, source)
 		}
-		return eachIndex([]string{path}, func(old *indexfile.File) error {
+		return withIndexFile(path, func(old *indexfile.File) error {
 			index, err := r.openIndex(path)
 			if err != nil {
 				return err

@@ -72,17 +72,13 @@ func (r *run) eachInput(ctx context.Context, names []string, visit func(*indexfi
 	return err
 }
 
-func eachIndex(paths []string, visit func(*indexfile.File) error) error {
-	for _, path := range paths {
-		file, err := indexfile.Open(path)
-		if err == nil {
-			err = errors.Join(visit(file), file.Close())
-		}
-		if err != nil {
-			return err
-		}
+// withIndexFile calls use with the index at path open.
+func withIndexFile(path string, use func(*indexfile.File) error) error {
+	file, err := indexfile.Open(path)
+	if err != nil {
+		return err
 	}
-	return nil
+	return errors.Join(use(file), file.Close())
 }
 
 // A run is the writing of one index file.

@@ -3,10 +3,8 @@ package request
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"sort"
 	"sync"
 
 	"github.com/gidx-pipe/gidx/internal/match/align"
@@ -97,15 +95,7 @@ func (a *alignment) each(ctx context.Context, j *job, yield func(sample int, hit
 	}
 	options := a.options.AlignOptions
 	options.Progress = a.progress()
-	return unlessNoNucleotides(j.Align(ctx, texts, options, yield))
-}
-
-// unlessNoNucleotides lets a share of a search have none, where the whole has.
-func unlessNoNucleotides(err error) error {
-	if errors.Is(err, query.ErrNoNucleotides) {
-		return nil
-	}
-	return err
+	return j.Align(ctx, texts, options, yield)
 }
 
 // progress returns what adds up shares of the work for s.Progress.
@@ -141,7 +131,7 @@ func (a *alignment) pieces(ctx context.Context, j *job) error {
 	}
 	row := &PieceRow{blast: a.options.Report == AlignBlast}
 	return held.Each(func(query int, records []byte) (err error) {
-		j.pattern, row.ID = query, j.patterns[query].ID
+		row.ID = j.patterns[query].ID
 		row.space = float64(len(j.patterns[query].Text)) * float64(a.index.Stats.TextBytes)
 		for len(records) > 0 && err == nil {
 			records = row.read(records)
@@ -174,7 +164,6 @@ func (a *alignment) alleles(ctx context.Context, j *job) error {
 		return nil
 	})
 	for i := 0; i < len(sets) && err == nil; i++ {
-		j.pattern = i
 		err = j.emit(sets[i].rows(j.patterns[i].ID, a.options.Report == AlignFASTA))
 	}
 	return err
@@ -186,7 +175,7 @@ func (a *alignment) matrix(ctx context.Context, j *job) error {
 	documents := a.Documents()
 	emitUpTo := func(sample int) (err error) {
 		for len(documents) > 0 && err == nil {
-			next := sort.Search(len(a.samples), func(i int) bool { return a.samples[i].First > documents[0] }) - 1
+			next := query.SampleOf(a.samples, documents[0])
 			if next >= sample {
 				break
 			}

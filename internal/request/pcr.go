@@ -60,13 +60,12 @@ func planPCR(ctx context.Context, s *Search) (plan, error) {
 		}
 		options.Progress = s.progress()
 		err = j.PCR(ctx, assays, options.PCROptions, func(assay int, outcomes []query.Outcome) error {
-			j.pattern = assay
 			return j.emit(rowsOf(names[assay], outcomes))
 		})
 		if bad, ok := errors.AsType[*query.PatternError](err); ok {
 			return &PatternError{fmt.Errorf("assay %.60q: %w", names[bad.Pattern], bad.Err)}
 		}
-		return unlessNoNucleotides(err)
+		return err
 	}
 	check := func(list []patterns.Pattern) error {
 		_, _, err := patterns.Assays(list)

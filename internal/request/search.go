@@ -170,7 +170,6 @@ type job struct {
 	query    *query.Query // of the patterns
 	yield    func(Rows) error
 	found    bool
-	pattern  int // the place of that whose rows come next
 }
 
 // emit passes on rows, each of which counts as something found.

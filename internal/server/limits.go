@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"runtime"
-	"runtime/metrics"
 	"time"
 
 	"github.com/gidx-pipe/gidx/internal/system/capacity"
@@ -138,11 +137,7 @@ func (a *admission) awaitLimit(ended <-chan struct{}, limit, spent time.Duration
 
 // heapExceeds collects garbage before it says yes, since the heap's size includes that.
 func heapExceeds(limit int64) bool {
-	exceeds := func() bool {
-		sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
-		metrics.Read(sample)
-		return sample[0].Value.Uint64() > uint64(limit)
-	}
+	exceeds := func() bool { return capacity.Metric("/memory/classes/heap/objects:bytes") > limit }
 	if !exceeds() {
 		return false
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"iter"
 	"slices"
-	"strings"
 	"unique"
 
 	"github.com/gidx-pipe/gidx/internal/request"
@@ -117,9 +116,7 @@ func (c *Cluster) CountByMatch(ctx context.Context, q *query.Query) ([][]query.V
 		for v, hits := range sum {
 			variants[i] = append(variants[i], query.Variant{Text: v.Text, Distance: v.Distance, Hits: hits})
 		}
-		slices.SortFunc(variants[i], func(a, b query.Variant) int {
-			return cmp.Or(cmp.Compare(b.Hits, a.Hits), a.Distance-b.Distance, strings.Compare(a.Text, b.Text))
-		})
+		slices.SortFunc(variants[i], query.Variant.Compare)
 	}
 	return variants, err
 }
@@ -227,7 +224,7 @@ func (c *Cluster) Align(ctx context.Context, queries [][]byte, options query.Ali
 	var hits []query.GeneHit
 	return c.ask(ctx, shares, task{Question: askGenes, Patterns: queries, Align: options}, options.Progress, func(in *codec, _ int) {
 		if list(in, &hits, func(h *query.GeneHit) { in.geneHit(h, len(queries)) }); in.err == nil && len(hits) > 0 {
-			in.err = yield(sampleOf(samples, hits[0].Pieces[0].Document), hits)
+			in.err = yield(query.SampleOf(samples, hits[0].Pieces[0].Document), hits)
 		}
 	})
 }
@@ -251,7 +248,7 @@ func (c *Cluster) PCR(ctx context.Context, assays []query.Assay, options query.P
 			err = c.ask(ctx, shares, task{Question: askOutcomes, Assays: some, PCR: options}, progress, func(in *codec, place int) {
 				list(in, &more, func(o *query.Outcome) {
 					in.outcome(o)
-					o.Sample, o.Text = sampleOf(samples, o.Sample), unique.Make(o.Text).Value()
+					o.Sample, o.Text = query.SampleOf(samples, o.Sample), unique.Make(o.Text).Value()
 				})
 				all := at(in, outcomes, place)
 				*all = append(*all, more...)

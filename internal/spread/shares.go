@@ -36,7 +36,7 @@ func cutsOf(stats query.Stats, samples []query.Sample) []int {
 	cuts, size, end := []int{0}, int64(0), 0
 	for _, s := range stats.Segments {
 		cut := s.FirstDocument
-		if i := sampleOf(samples, cut); i >= 0 {
+		if i := query.SampleOf(samples, cut); i >= 0 {
 			cut = samples[i].First
 		}
 		if s.FirstDocument == end && cut > cuts[len(cuts)-1] && size >= min(leastShare, stats.GrammarSize/fewestShares) {
@@ -45,10 +45,6 @@ func cutsOf(stats query.Stats, samples []query.Sample) []int {
 		size, end = size+s.GrammarSize, s.FirstDocument+s.Documents
 	}
 	return append(cuts, stats.Documents)
-}
-
-func sampleOf(samples []query.Sample, document int) int {
-	return sort.Search(len(samples), func(i int) bool { return samples[i].First > document }) - 1
 }
 
 // shares returns those that have a selected document.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"sort"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
 	"github.com/gidx-pipe/gidx/internal/match"
@@ -77,7 +76,7 @@ func (x *Index) Align(ctx context.Context, queries [][]byte, options AlignOption
 			for i := 0; i < len(selected) && err == nil; i++ {
 				number := t.firstDocument + selected[i]
 				if number >= samples[sample].First+samples[sample].Documents {
-					err, sample = flush(), sampleOf(samples, number)
+					err, sample = flush(), SampleOf(samples, number)
 				}
 				err = cmp.Or(err, t.Guard(new(bool), func() error { pieces = found.AppendPieces(pieces, selected[i], number); return nil }))
 			}
@@ -87,10 +86,6 @@ func (x *Index) Align(ctx context.Context, queries [][]byte, options AlignOption
 		}
 		return flush()
 	})
-}
-
-func sampleOf(samples []Sample, document int) int {
-	return sort.Search(len(samples), func(i int) bool { return samples[i].First > document }) - 1
 }
 
 // withNucleotides calls do with the view of the nucleotides, in which U is T and there are no gaps.

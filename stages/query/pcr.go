@@ -123,7 +123,7 @@ func (x *Index) eachReaction(ctx context.Context, assays []Assay, options PCROpt
 		b := &reactionBatch{Index: x, PCROptions: options, ctx: ctx, all: all}
 		for number := range documentsIn(x.searched) {
 			if last := len(b.samples) - 1; last < 0 || number >= all[b.samples[last]].First+all[b.samples[last]].Documents {
-				b.samples = append(b.samples, sampleOf(all, number))
+				b.samples = append(b.samples, SampleOf(all, number))
 			}
 		}
 		for b.reactions = range slices.Chunk(reactions, max(maxOutcomes/len(b.samples), 1)) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/internal/index/document"
@@ -20,6 +21,11 @@ type Sample struct {
 	First, Documents int
 	// IsRecord says that it is one record.
 	IsRecord bool
+}
+
+// SampleOf returns the place in a result of [Index.Samples] of the one that has a document, or -1 if the list is empty.
+func SampleOf(samples []Sample, document int) int {
+	return sort.Search(len(samples), func(i int) bool { return samples[i].First > document }) - 1
 }
 
 // Samples lists them in the order of the documents. The caller must not change the list.

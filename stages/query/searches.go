@@ -91,6 +91,11 @@ type Variant struct {
 	Hits int64
 }
 
+// Compare gives the order of [Index.CountByMatch]: the most frequent first, then by distance and text.
+func (v Variant) Compare(w Variant) int {
+	return cmp.Or(cmp.Compare(w.Hits, v.Hits), v.Distance-w.Distance, strings.Compare(v.Text, w.Text))
+}
+
 // CountMatches returns the number of matches of each pattern of a query. It does
 // not enumerate them, except those of an expression such as a|a.*z, for which many
 // matches at a time may turn out to be part of a longer one.
@@ -133,9 +138,7 @@ func (x *Index) variants(ctx context.Context, s search) ([][]Variant, error) {
 		for v, count := range counts {
 			variants[pattern] = append(variants[pattern], Variant{v.Text, v.Distance, count})
 		}
-		slices.SortFunc(variants[pattern], func(a, b Variant) int {
-			return cmp.Or(cmp.Compare(b.Hits, a.Hits), a.Distance-b.Distance, strings.Compare(a.Text, b.Text))
-		})
+		slices.SortFunc(variants[pattern], Variant.Compare)
 	}
 	return variants, nil
 }

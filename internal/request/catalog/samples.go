@@ -3,7 +3,6 @@ package catalog
 import (
 	"context"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/gidx-pipe/gidx/stages/query"
@@ -28,7 +27,7 @@ func (c *Catalog) Sample(document int) query.Sample {
 	if c.keep(err); err != nil {
 		return query.Sample{}
 	}
-	return samples[sort.Search(len(samples), func(i int) bool { return samples[i].First > document })-1]
+	return samples[query.SampleOf(samples, document)]
 }
 
 // qualify puts the sample before the name of a sequence that other samples have too. It returns

@@ -61,7 +61,7 @@ func GrowSlowly() {
 	AfterCollection(func() {
 		pace(func(live int64) {
 			most = max(most, live)
-			growth := max(leastGrowth, most*2/3-live, metric("/gc/scan/heap:bytes")/2)
+			growth := max(leastGrowth, most*2/3-live, Metric("/gc/scan/heap:bytes")/2)
 			debug.SetGCPercent(max(int(100*growth/max(live, leastGrowth)), 5))
 		})
 	})
@@ -69,11 +69,12 @@ func GrowSlowly() {
 
 // pace calls adjust with the bytes of the live heap, now and after each collection.
 func pace(adjust func(live int64)) {
-	adjust(metric("/gc/heap/live:bytes"))
+	adjust(Metric("/gc/heap/live:bytes"))
 	AfterCollection(func() { pace(adjust) })
 }
 
-func metric(name string) int64 {
+// Metric returns a counter of package runtime/metrics.
+func Metric(name string) int64 {
 	sample := []metrics.Sample{{Name: name}}
 	metrics.Read(sample)
 	return int64(sample[0].Value.Uint64())
